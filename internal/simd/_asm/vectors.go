@@ -1,0 +1,174 @@
+package main
+
+import (
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// sweep covers n elements of the given arrays: whole(i) handles the vector i
+// places ahead, and single the next element.
+func (t target) sweep(n reg.Register, arrays []reg.Register, whole func(i int), single func()) {
+	advance := func(bytes int) {
+		for _, p := range arrays {
+			ADDQ(U32(bytes), p)
+		}
+	}
+	for _, unroll := range []int{4, 1} {
+		consume(n, unroll*t.width, func() {
+			for i := range unroll {
+				whole(i)
+			}
+			advance(unroll * t.bytes())
+		})
+	}
+	consume(n, 1, func() {
+		single()
+		advance(8)
+	})
+}
+
+func (t target) dot() {
+	t.function("dot", "func(x, y *float64, n int) float64")
+	x, y := arg("x"), arg("y")
+	for i := range 5 {
+		t.zero(i)
+	}
+	t.sweep(arg("n"), []reg.Register{x, y}, func(i int) {
+		VMOVUPD(at(x, i*t.bytes()), t.v(5))
+		VFMADD231PD(at(y, i*t.bytes()), t.v(5), t.v(i))
+	}, func() {
+		VMOVSD(at(x, 0), xmm(5))
+		VFMADD231SD(at(y, 0), xmm(5), xmm(4))
+	})
+	VADDPD(t.v(1), t.v(0), t.v(0))
+	VADDPD(t.v(3), t.v(2), t.v(2))
+	VADDPD(t.v(2), t.v(0), t.v(0))
+	if t.wide() {
+		VEXTRACTF64X4(U8(1), t.v(0), ymm(1))
+		VADDPD(ymm(1), ymm(0), ymm(0))
+	}
+	VEXTRACTF128(U8(1), ymm(0), xmm(1))
+	VADDPD(xmm(1), xmm(0), xmm(0))
+	VUNPCKHPD(xmm(0), xmm(0), xmm(1))
+	VADDSD(xmm(1), xmm(0), xmm(0))
+	VADDSD(xmm(4), xmm(0), xmm(0))
+	VZEROUPPER()
+	Store(xmm(0), ReturnIndex(0))
+	RET()
+}
+
+func (t target) axpy() {
+	t.function("axpy", "func(alpha float64, x, y *float64, n int)")
+	x, y := arg("x"), arg("y")
+	t.splat("alpha", 0)
+	t.sweep(arg("n"), []reg.Register{x, y}, func(i int) {
+		VMOVUPD(at(x, i*t.bytes()), t.v(1))
+		VFMADD213PD(at(y, i*t.bytes()), t.v(0), t.v(1))
+		VMOVUPD(t.v(1), at(y, i*t.bytes()))
+	}, func() {
+		VMOVSD(at(x, 0), xmm(1))
+		VFMADD213SD(at(y, 0), xmm(0), xmm(1))
+		VMOVSD(xmm(1), at(y, 0))
+	})
+	done()
+}
+
+func (t target) shift() {
+	t.function("shift", "func(dst, x, origin *float64, scale float64, n int)")
+	dst, x, origin := arg("dst"), arg("x"), arg("origin")
+	t.splat("scale", 0)
+	t.sweep(arg("n"), []reg.Register{dst, x, origin}, func(i int) {
+		VMOVUPD(at(x, i*t.bytes()), t.v(1))
+		VSUBPD(at(origin, i*t.bytes()), t.v(1), t.v(1))
+		VMULPD(t.v(0), t.v(1), t.v(1))
+		VMOVUPD(t.v(1), at(dst, i*t.bytes()))
+	}, func() {
+		VMOVSD(at(x, 0), xmm(1))
+		VSUBSD(at(origin, 0), xmm(1), xmm(1))
+		VMULSD(xmm(0), xmm(1), xmm(1))
+		VMOVSD(xmm(1), at(dst, 0))
+	})
+	done()
+}
+
+func (t target) rankOne() {
+	t.function("rankOne", "func(dst, src, pivot *float64, scale float64, ld int, rows *int, n, from, to int)")
+	dst, src, pivot, ld, rows := arg("dst"), arg("src"), arg("pivot"), stride("ld"), arg("rows")
+	from, to := arg("from"), arg("to")
+	t.splat("scale", 0)
+	consume(arg("n"), 1, func() {
+		in, out := GP64(), GP64()
+		MOVQ(at(rows, 0), in)
+		VBROADCASTSD(indexed(pivot, in, 8), t.v(1))
+		VMULPD(t.v(0), t.v(1), t.v(1))
+		IMULQ(ld, in)
+		LEAQ(indexed(dst, in, 1), out)
+		ADDQ(src, in)
+		j := copyOf(from)
+		while(j, to, func() {
+			VMOVUPD(indexed(in, j, 8), t.v(2))
+			VFNMADD231PD(indexed(pivot, j, 8), t.v(1), t.v(2))
+			VMOVUPD(t.v(2), indexed(out, j, 8))
+			ADDQ(U32(t.width), j)
+		})
+		ADDQ(U32(8), rows)
+	})
+	done()
+}
+
+func (t target) scanPairs() {
+	t.function("scanPairs", "func(s *float64, ld int, diag, cross *float64, gap float64, rows *int, n, to int) int")
+	s, ld, diag, cross, rows, n, to := arg("s"), stride("ld"), arg("diag"), arg("cross"), arg("rows"), arg("n"), arg("to")
+	gap, unit, nought, inverse, slope, left := t.v(0), t.v(1), t.v(2), t.v(3), t.v(4), t.v(5)
+	x, d, y, hits := t.v(6), t.v(7), t.v(8), t.v(9)
+	const notLess = 0x15 // NLT_UQ: true for NaN
+	t.splat("gap", 0)
+	VBROADCASTSD(one(), unit)
+	t.zero(2)
+	t.zero(9)
+	if t.wide() {
+		KXORW(reg.K2, reg.K2, reg.K2)
+	}
+	found, i := newLabel("found"), zeroed()
+	while(i, n, func() {
+		j := GP64()
+		MOVQ(indexed(rows, i, 8), j)
+		VDIVSD(indexed(diag, j, 8), xmm(1), xmm(3))
+		VBROADCASTSD(xmm(3), inverse)
+		VBROADCASTSD(indexed(cross, j, 8), left)
+		VMULPD(inverse, left, slope)
+		VFNMADD213PD(gap, slope, left)
+		VMAXPD(nought, left, left)
+		row := copyOf(j)
+		IMULQ(ld, row)
+		ADDQ(s, row)
+		INCQ(j)
+		while(j, to, func() {
+			VMOVUPD(indexed(row, j, 8), x)
+			VMULPD(inverse, x, d)
+			VFNMADD213PD(indexed(diag, j, 8), x, d)
+			VFNMADD213PD(indexed(cross, j, 8), slope, x)
+			VMULPD(left, d, d)
+			VMULPD(x, x, y)
+			if t.wide() {
+				VCMPPD(U8(notLess), d, y, reg.K1)
+				KORW(reg.K1, reg.K2, reg.K2)
+			} else {
+				VCMPPD(U8(notLess), d, y, y)
+				VORPD(y, hits, hits)
+			}
+			ADDQ(U32(t.width), j)
+		})
+		if t.wide() {
+			KORTESTW(reg.K2, reg.K2)
+		} else {
+			VTESTPD(hits, hits)
+		}
+		JNE(LabelRef(found))
+		INCQ(i)
+	})
+	Label(found)
+	Store(i, ReturnIndex(0))
+	done()
+}

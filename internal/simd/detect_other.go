@@ -1,0 +1,39 @@
+//go:build !amd64 || purego
+
+package simd
+
+// Without assembly only Portable is available, so nothing calls the leaves
+// below. They let the dispatch in this package compile everywhere.
+
+const best = Portable
+
+const noAssembly = "simd: this build has no assembly"
+
+func gatherLanesAVX2(*float64, int, *float64, int, *int, int)                      { panic(noAssembly) }
+func factorLanesAVX2(*float64, int, int, *float64)                                 { panic(noAssembly) }
+func guardLanesAVX2(*float64, int, int, *float64)                                  { panic(noAssembly) }
+func gatherPanelAVX2(*float64, *float64, int, *int, *int, int)                     { panic(noAssembly) }
+func multiplyTileAVX2(*float64, int, float64, *float64, *float64, int, int, int)   { panic(noAssembly) }
+func solveTileAVX2(*float64, *float64, int, int, int)                              { panic(noAssembly) }
+func dotAVX2(*float64, *float64, int) float64                                      { panic(noAssembly) }
+func axpyAVX2(float64, *float64, *float64, int)                                    { panic(noAssembly) }
+func shiftAVX2(*float64, *float64, *float64, float64, int)                         { panic(noAssembly) }
+func rankOneAVX2(*float64, *float64, *float64, float64, int, *int, int, int, int)  { panic(noAssembly) }
+func scanPairsAVX2(*float64, int, *float64, *float64, float64, *int, int, int) int { panic(noAssembly) }
+func spinAVX2(int)                                                                 { panic(noAssembly) }
+func gatherLanesAVX512(*float64, int, *float64, int, *int, int)                    { panic(noAssembly) }
+func factorLanesAVX512(*float64, int, int, *float64)                               { panic(noAssembly) }
+func guardLanesAVX512(*float64, int, int, *float64)                                { panic(noAssembly) }
+func gatherPanelAVX512(*float64, *float64, int, *int, *int, int)                   { panic(noAssembly) }
+func multiplyTileAVX512(*float64, int, float64, *float64, *float64, int, int, int) { panic(noAssembly) }
+func solveTileAVX512(*float64, *float64, int, int, int)                            { panic(noAssembly) }
+func dotAVX512(*float64, *float64, int) float64                                    { panic(noAssembly) }
+func axpyAVX512(float64, *float64, *float64, int)                                  { panic(noAssembly) }
+func shiftAVX512(*float64, *float64, *float64, float64, int)                       { panic(noAssembly) }
+func rankOneAVX512(*float64, *float64, *float64, float64, int, *int, int, int, int) {
+	panic(noAssembly)
+}
+func scanPairsAVX512(*float64, int, *float64, *float64, float64, *int, int, int) int {
+	panic(noAssembly)
+}
+func spinAVX512(int) { panic(noAssembly) }

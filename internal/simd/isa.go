@@ -1,0 +1,66 @@
+// Package simd holds the leaves under postsel's algorithms: small routines in
+// AVX-512, in AVX2+FMA and in portable Go. A method of [ISA] states a leaf's
+// contract, checks the slice lengths and calls the right version. No leaf needs
+// aligned memory, but [Aligned] memory is faster.
+package simd
+
+import "unsafe"
+
+//go:generate go run -C _asm . -out ../leaves_amd64.s -stubs ../leaves_amd64.go -pkg simd
+
+// ISA is an instruction set.
+type ISA int
+
+// The instruction sets, slowest first.
+const (
+	Portable ISA = iota
+	AVX2
+	AVX512
+)
+
+// MaxWidth is the largest [ISA.Width].
+const MaxWidth = 8
+
+func (s ISA) String() string { return [...]string{"portable", "avx2", "avx512"}[s] }
+
+// Width is the number of lanes in a vector, and of columns in a panel.
+func (s ISA) Width() int {
+	if s == AVX512 {
+		return 8
+	}
+	return 4
+}
+
+// Best returns the fastest instruction set of this build and processor.
+func Best() ISA { return best }
+
+// Available lists the instruction sets that can run, slowest first.
+func Available() []ISA { return []ISA{Portable, AVX2, AVX512}[:best+1] }
+
+// Named returns the available instruction set with the given name.
+func Named(name string) (ISA, bool) {
+	for _, s := range Available() {
+		if s.String() == name {
+			return s, true
+		}
+	}
+	return Portable, false
+}
+
+// Aligned returns n zeros that start on a cache line.
+func Aligned(n int) []float64 {
+	x := make([]float64, n+7)
+	skip := int(-uintptr(unsafe.Pointer(&x[0])) % 64 / 8)
+	return x[skip : skip+n : skip+n]
+}
+
+// Grow returns aligned scratch of length n, which is x if that has the room.
+func Grow(x []float64, n int) []float64 {
+	if cap(x) < n {
+		return Aligned(n)
+	}
+	return x[:n]
+}
+
+// RoundUp returns the least multiple of step that is at least n.
+func RoundUp(n, step int) int { return (n + step - 1) / step * step }

@@ -1,0 +1,117 @@
+package simd
+
+import (
+	"math"
+	"unsafe"
+)
+
+// Dot returns xᵀy, over the length of x.
+func (s ISA) Dot(x, y []float64) float64 {
+	y = y[:len(x)]
+	switch s {
+	case AVX512:
+		return dotAVX512(reads(x), reads(y), len(x))
+	case AVX2:
+		return dotAVX2(reads(x), reads(y), len(x))
+	}
+	var a, b, c, d float64
+	for ; len(x) >= 4; x, y = x[4:], y[4:] {
+		a, b, c, d = a+x[0]*y[0], b+x[1]*y[1], c+x[2]*y[2], d+x[3]*y[3]
+	}
+	for i, v := range x {
+		a += v * y[i]
+	}
+	return (a + b) + (c + d)
+}
+
+// Norm returns ‖x‖₂, for x whose squares stay in range.
+func (s ISA) Norm(x []float64) float64 { return math.Sqrt(s.Dot(x, x)) }
+
+// Axpy computes y += alpha·x, over the length of x.
+func (s ISA) Axpy(alpha float64, x, y []float64) {
+	y = y[:len(x)]
+	switch s {
+	case AVX512:
+		axpyAVX512(alpha, reads(x), writes(y), len(x))
+	case AVX2:
+		axpyAVX2(alpha, reads(x), writes(y), len(x))
+	default:
+		for i, v := range x {
+			y[i] += alpha * v
+		}
+	}
+}
+
+// Shift computes dst = (x − origin)·scale, over the length of x. dst may be x.
+func (s ISA) Shift(dst, x, origin []float64, scale float64) {
+	dst, origin = dst[:len(x)], origin[:len(x)]
+	switch s {
+	case AVX512:
+		shiftAVX512(writes(dst), reads(x), reads(origin), scale, len(x))
+	case AVX2:
+		shiftAVX2(writes(dst), reads(x), reads(origin), scale, len(x))
+	default:
+		for i, v := range x {
+			dst[i] = (v - origin[i]) * scale
+		}
+	}
+}
+
+// RankOne eliminates row p of the symmetric ld×ld matrix src from the listed
+// rows, which must be below ld and other than p:
+//
+//	dst(i, j) = src(i, j) − scale·src(p, i)·src(p, j),  from ≤ j < to.
+//
+// The range of j is widened to whole vectors, so ld must be a multiple of
+// MaxWidth. dst may be src.
+func (s ISA) RankOne(dst, src []float64, ld, p int, scale float64, rows []int, from, to int) {
+	dst, src = dst[:ld*ld], src[:ld*ld]
+	pivot := src[p*ld:][:ld]
+	from &^= s.Width() - 1
+	_ = pivot[from:to:ld]
+	switch s {
+	case AVX512:
+		rankOneAVX512(writes(dst), reads(src), &pivot[0], scale, ld, unsafe.SliceData(rows), len(rows), from, to)
+	case AVX2:
+		rankOneAVX2(writes(dst), reads(src), &pivot[0], scale, ld, unsafe.SliceData(rows), len(rows), from, to)
+	default:
+		for _, i := range rows {
+			f, in, out := scale*pivot[i], src[i*ld+from:i*ld+to], dst[i*ld+from:i*ld+to]
+			for j, v := range pivot[from:to] {
+				out[j] = in[j] - f*v
+			}
+		}
+	}
+}
+
+// ScanPairs looks for two columns that together may explain gap or more of a
+// response. a is their ld×ld Gram matrix, diag its diagonal and cross their
+// products with the response. It returns the position in rows of the first i
+// for which some j, i < j < to, has
+//
+//	not ( (cross[j] − a(i,j)·b)² < max(0, gap − cross[i]·b) · (diag[j] − a(i,j)²/diag[i]) ),
+//
+// with b = cross[i]/diag[i], or len(rows) if there is none. NaN is a find. It may
+// look up to MaxWidth columns past to, so a, diag and cross need that much slack.
+// A column with a huge diag and a zero cross is never a partner.
+func (s ISA) ScanPairs(a []float64, ld int, diag, cross []float64, gap float64, rows []int, to int) int {
+	a, diag, cross = a[:(to-1)*ld+to+MaxWidth], diag[:to+MaxWidth], cross[:to+MaxWidth]
+	switch s {
+	case AVX512:
+		return scanPairsAVX512(reads(a), ld, reads(diag), reads(cross), gap, unsafe.SliceData(rows), len(rows), to)
+	case AVX2:
+		return scanPairsAVX2(reads(a), ld, reads(diag), reads(cross), gap, unsafe.SliceData(rows), len(rows), to)
+	}
+	for at, i := range rows {
+		inverse := 1 / diag[i]
+		slope := cross[i] * inverse
+		left := max(0, gap-cross[i]*slope)
+		for j := i + 1; j < to; j++ {
+			x := a[i*ld+j]
+			if y := cross[j] - x*slope; !(y*y < left*(diag[j]-x*x*inverse)) {
+				return at
+			}
+		}
+	}
+	return len(rows)
+}
