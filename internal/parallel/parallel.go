@@ -1,0 +1,65 @@
+// Package parallel runs numbered tasks on a bounded set of goroutines.
+package parallel
+
+import (
+	"context"
+	"sync"
+	"sync/atomic"
+)
+
+// For calls do(worker, i) for each i in [0, n), on at most workers goroutines
+// numbered from 0, and returns when all have ended. After an error or a
+// cancellation it starts no more tasks. Tasks start in order, so the error
+// returned, that of the lowest i, does not depend on the number of workers.
+func For(ctx context.Context, workers, n int, do func(worker, i int) error) error {
+	workers = min(workers, n)
+	if workers <= 1 {
+		for i := range n {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
+			if err := do(0, i); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	var run struct {
+		sync.WaitGroup
+		sync.Mutex
+		next     atomic.Int64
+		failedAt int
+		err      error
+	}
+	work := func(worker int) {
+		defer run.Done()
+		for i := int(run.next.Add(1) - 1); i < n; i = int(run.next.Add(1) - 1) {
+			err := ctx.Err()
+			if err == nil {
+				err = do(worker, i)
+			}
+			if err != nil {
+				run.next.Store(int64(n))
+				run.Lock()
+				if run.err == nil || i < run.failedAt {
+					run.failedAt, run.err = i, err
+				}
+				run.Unlock()
+			}
+		}
+	}
+	run.Add(workers)
+	for worker := 1; worker < workers; worker++ {
+		go work(worker)
+	}
+	work(0)
+	run.Wait()
+	return run.err
+}
+
+// Ranges is For over [0, n) cut into ranges of the given size.
+func Ranges(ctx context.Context, workers, n, size int, do func(worker, from, to int) error) error {
+	return For(ctx, workers, (n+size-1)/size, func(worker, i int) error {
+		return do(worker, i*size, min(n, (i+1)*size))
+	})
+}

@@ -1,0 +1,158 @@
+package reduced
+
+import (
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
+
+	"github.com/postsel/postsel/internal/parallel"
+)
+
+// Direct reduces rows to their Gram matrix in one pass, with half the work of a
+// QR factorisation and all of it in matrix products. It returns nil, and no
+// error, unless it can prove that this loses nothing: the values must be finite
+// and of moderate size, and the problem [Data.Safe].
+func Direct(m Machine, l Layout, rows Rows) (*Data, error) {
+	d := &Data{Machine: m, Layout: l, Moments: newMoments(l.P + 1), Norm: make([]float64, l.P+1)}
+	var heaviest int
+	if d.N, heaviest, d.WeightExp = rows.weights(0, len(rows.Y)); d.N < l.P+2 {
+		return nil, nil
+	}
+	for _, w := range rows.W {
+		d.Weighted = d.Weighted || w != 0 && w != 1
+	}
+	if l.Intercept {
+		d.sampleMean(rows, heaviest)
+	}
+	g, err := d.crossProduct(rows)
+	if err != nil {
+		return nil, err
+	}
+	ones := l.P + 1
+	d.Weight = Row(g, ones)[ones]
+	sums := make([]float64, ones)
+	for j := range ones {
+		square := Row(g, j)[j]
+		if l.Intercept {
+			sums[j] = Row(g, j)[ones]
+			d.MeanLow[j] = sums[j] / d.Weight
+		}
+		left := square - sums[j]*d.MeanLow[j]
+		moderate := square > 1e-200 && square < 1e200 && left > square/2
+		if !moderate && (square != 0 || !d.isConstant(rows, j)) {
+			return nil, nil
+		}
+		d.Norm[j] = math.Sqrt(left)
+	}
+	if err := d.measure(); err != nil {
+		return nil, err
+	}
+	d.Gram, d.fromGram = Slice(g, 0, ones, 0, ones), true
+	inverse := d.inverseNorms()
+	for i, f := range inverse {
+		row, low, scale := Row(d.Gram, i)[i:], d.MeanLow[i:], inverse[i:]
+		for j := range row {
+			row[j] = (row[j] - sums[i]*low[j]) * f * scale[j]
+		}
+	}
+	if err := d.finishGram(1); err != nil || !d.Safe {
+		return nil, err
+	}
+	return d, nil
+}
+
+// sampleMean sets Mean to the mean of a sample of rows, which is near enough as an
+// origin. It starts from one row, so that a constant column gets its exact value.
+func (d *Data) sampleMean(rows Rows, heaviest int) {
+	const sample = 256
+	n, scratch := len(rows.Y), make([]float64, d.P+1)
+	anchor := append(append([]float64(nil), rows.X(heaviest, scratch)...), rows.Y[heaviest])
+	total := 0.0
+	for t := range min(n, sample) {
+		i := t
+		if n > sample { // steps of the golden ratio fall in with no period in the data
+			_, place := math.Modf(float64(t) * math.Phi)
+			i = int(place * float64(n))
+		}
+		w := rows.weight(i) / rows.weight(heaviest)
+		d.ISA.Shift(scratch, rows.X(i, scratch), anchor, w)
+		scratch[d.P] = (rows.Y[i] - anchor[d.P]) * w
+		d.ISA.Axpy(1, scratch, d.Mean)
+		total += w
+	}
+	for j, sum := range d.Mean {
+		d.Mean[j] = anchor[j] + sum/total
+	}
+}
+
+// isConstant tells a column that equals its origin from one whose squares underflow.
+func (d *Data) isConstant(rows Rows, j int) bool {
+	scratch := make([]float64, d.P)
+	for i, v := range rows.Y {
+		if j < d.P {
+			v = rows.X(i, scratch)[j]
+		}
+		if v != d.Mean[j] && rows.weight(i) > 0 {
+			return false
+		}
+	}
+	return true
+}
+
+// crossProduct returns the upper triangle of AᵀA, for A = √w·[X−Mean y−Mean 1].
+// Segments of rows are summed apart and added with compensation, in order, so
+// that the error neither grows with n nor depends on the number of workers.
+func (d *Data) crossProduct(rows Rows) (blas64.General, error) {
+	const blockRows, segmentRows = 384, 16 * 384
+	n, cols := len(rows.Y), d.P+2
+	segments := (n + segmentRows - 1) / segmentRows
+	workers, wave, backend := 1, 1, d.Backend
+	if cols <= 512 && segments > 1 {
+		workers, backend = min(d.Workers, segments), d.Serial
+		wave = min(segments, 4*workers)
+	}
+	blocks, parts := make([]blas64.General, workers), make([]blas64.General, wave)
+	for i := range blocks {
+		blocks[i] = Dense(min(n, blockRows), cols)
+	}
+	for i := range parts {
+		parts[i] = Dense(cols, cols)
+	}
+	total, lost := parts[0], []float64(nil)
+	if segments > 1 {
+		total, lost = Dense(cols, cols), make([]float64, cols*cols)
+	}
+	ctx, unit := context.Background(), math.Ldexp(1, -d.WeightExp)
+	for first := 0; first < segments; first += wave {
+		count := min(wave, segments-first)
+		err := parallel.For(ctx, workers, count, func(worker, part int) error {
+			start := (first + part) * segmentRows
+			for from, beta := start, 0.0; from < min(n, start+segmentRows); from, beta = from+blockRows, 1 {
+				block := Slice(blocks[worker], 0, min(blockRows, n-from), 0, cols)
+				for i := range block.Rows {
+					row, root := Row(block, i), 1.0
+					if rows.W != nil {
+						root = math.Sqrt(rows.W[from+i] * unit)
+					}
+					d.ISA.Shift(row, rows.X(from+i, row), d.Mean, root)
+					row[d.P], row[d.P+1] = (rows.Y[from+i]-d.Mean[d.P])*root, root
+				}
+				if err := backend.Syrk(ctx, blas.Trans, 1, block, beta, parts[part]); err != nil {
+					return err
+				}
+			}
+			return nil
+		})
+		if err != nil || segments == 1 {
+			return total, err
+		}
+		for _, part := range parts[:count] {
+			for at, v := range part.Data {
+				total.Data[at], lost[at] = twoSum(total.Data[at], v+lost[at])
+			}
+		}
+	}
+	return total, nil
+}

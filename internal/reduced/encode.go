@@ -1,0 +1,223 @@
+package reduced
+
+import (
+	"bytes"
+	"context"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"math"
+
+	"gonum.org/v1/gonum/blas/blas64"
+)
+
+// The stored form is described in docs/formats.md.
+const (
+	magic   = "postsel\x00"
+	version = 1
+)
+
+// What the matrix of a stored reduction is.
+const (
+	kindSummary = iota + 1 // a Summary's R, transposed
+	kindColumns            // a problem's Columns
+	kindGram               // a problem's Gram
+)
+
+const (
+	flagIntercept = 1 << iota
+	flagWeighted
+	flagNames
+)
+
+// Errors of decoding.
+var (
+	ErrDamaged = errors.New("damaged or truncated")
+	ErrNewer   = errors.New("written by a newer postsel")
+)
+
+type header struct {
+	Magic                  [8]byte
+	Version, Kind, Flags   uint32
+	WeightExp              int32
+	Rows, Columns, Heights uint64
+	Weight                 float64
+}
+
+type columnRecord struct {
+	Exp                 int64
+	Mean, MeanLow, Norm float64
+}
+
+// Stored is a decoded reduction.
+type Stored struct {
+	Layout
+	moments Moments
+	kind    uint32
+	norm    []float64
+	matrix  blas64.General // a row for each column of the data; the lower triangle if square
+}
+
+// EncodeSummary returns the stored form of s, which may be nil.
+func EncodeSummary(l Layout, s *Summary) ([]byte, error) {
+	if s == nil {
+		s = &Summary{Moments: newMoments(l.P + 1), R: Dense(0, l.P+1)}
+	}
+	return Stored{l, s.Moments, kindSummary, make([]float64, l.P+1), Transpose(s.R)}.encode()
+}
+
+// Encode returns the stored form of d.
+func (d *Data) Encode() ([]byte, error) {
+	if d.fromGram {
+		return Stored{d.Layout, d.Moments, kindGram, d.Norm, d.Gram}.encode()
+	}
+	columns, err := d.Columns(context.Background())
+	if err != nil {
+		return nil, err
+	}
+	return Stored{d.Layout, d.Moments, kindColumns, d.Norm, columns}.encode()
+}
+
+func (s Stored) encode() ([]byte, error) {
+	m := s.moments
+	h := header{[8]byte([]byte(magic)), version, s.kind, 0, int32(m.WeightExp), uint64(m.N), uint64(s.P), uint64(s.matrix.Cols), m.Weight}
+	for flag, set := range map[uint32]bool{flagIntercept: s.Intercept, flagWeighted: m.Weighted, flagNames: s.Names != nil} {
+		if set {
+			h.Flags |= flag
+		}
+	}
+	records := make([]columnRecord, s.P+1)
+	for j := range records {
+		records[j] = columnRecord{int64(m.Exp[j]), m.Mean[j], m.MeanLow[j], s.norm[j]}
+	}
+	out, errHeader := binary.Append(nil, binary.LittleEndian, h)
+	out, errRecords := binary.Append(out, binary.LittleEndian, records)
+	for j := range s.matrix.Rows {
+		for _, v := range Row(s.matrix, j)[:Height(s.matrix, j)] {
+			out = binary.LittleEndian.AppendUint64(out, math.Float64bits(v))
+		}
+	}
+	for _, name := range s.Names {
+		out = append(binary.LittleEndian.AppendUint32(out, uint32(len(name))), name...)
+	}
+	return binary.LittleEndian.AppendUint32(out, crc32.ChecksumIEEE(out)), errors.Join(errHeader, errRecords)
+}
+
+func damaged(cause string) error {
+	return fmt.Errorf("postsel: the stored reduction is %w: %s", ErrDamaged, cause)
+}
+
+// Decode reads a stored reduction. It allocates in proportion to len(data).
+func Decode(data []byte) (*Stored, error) {
+	var h header
+	used, err := binary.Decode(data, binary.LittleEndian, &h)
+	switch {
+	case !bytes.HasPrefix(data, []byte(magic)):
+		return nil, damaged("it does not start as one")
+	case len(data) >= 12 && binary.LittleEndian.Uint32(data[8:]) > version:
+		return nil, fmt.Errorf("postsel: the stored reduction was %w: it has version %d, and this one reads up to %d", ErrNewer, binary.LittleEndian.Uint32(data[8:]), version)
+	case err != nil || len(data) < used+4:
+		return nil, damaged("it ends within its header")
+	case crc32.ChecksumIEEE(data[:len(data)-4]) != binary.LittleEndian.Uint32(data[len(data)-4:]):
+		return nil, damaged("its checksum does not match")
+	}
+	body, cols := data[used:len(data)-4], h.Columns+1
+	entries := cols * h.Heights
+	if h.Heights == cols {
+		entries = cols * (cols + 1) / 2
+	}
+	if h.Version == 0 || h.Kind < kindSummary || h.Kind > kindGram || h.Flags >= 2*flagNames || h.Rows > math.MaxInt ||
+		h.Columns > math.MaxInt32 || h.Heights > cols || h.Kind == kindGram && h.Heights != cols || 4*cols+entries > uint64(len(body))/8 {
+		return nil, damaged("its header does not fit its contents")
+	}
+	s := &Stored{Layout: Layout{P: int(h.Columns), Intercept: h.Flags&flagIntercept != 0}, moments: newMoments(int(cols)), kind: h.Kind}
+	m := &s.moments
+	m.N, m.Weighted, m.Weight, m.WeightExp = int(h.Rows), h.Flags&flagWeighted != 0, h.Weight, int(h.WeightExp)
+	next := func() uint64 {
+		v := binary.LittleEndian.Uint64(body)
+		body = body[8:]
+		return v
+	}
+	number := func() float64 { return math.Float64frombits(next()) }
+	for j := range int(cols) {
+		m.Exp[j], m.Mean[j], m.MeanLow[j] = int(int64(next())), number(), number()
+		s.norm = append(s.norm, number())
+	}
+	s.matrix = Dense(int(cols), int(h.Heights))
+	for j := range s.matrix.Rows {
+		for i := range Height(s.matrix, j) {
+			Row(s.matrix, j)[i] = number()
+		}
+	}
+	for h.Flags&flagNames != 0 && len(s.Names) < s.P {
+		if len(body) < 4 || uint64(binary.LittleEndian.Uint32(body)) > uint64(len(body)-4) {
+			return nil, damaged("its names are cut short")
+		}
+		end := 4 + int(binary.LittleEndian.Uint32(body))
+		s.Names, body = append(s.Names, string(body[4:end])), body[end:]
+	}
+	if len(body) > 0 || !s.plausible() {
+		return nil, damaged("it holds values that no data gives")
+	}
+	return s, nil
+}
+
+// plausible checks the invariants that the arithmetic relies on.
+func (s *Stored) plausible() bool {
+	m := s.moments
+	within := func(x, limit float64) bool { return math.Abs(x) <= limit }
+	ok := m.WeightExp%2 == 0 && within(float64(m.WeightExp), 1100) && within(m.Weight, 1e30) &&
+		(m.N == 0 && s.kind == kindSummary || m.N > 0 && m.Weight > 0 && s.matrix.Cols > 0)
+	meanLimit := math.MaxFloat64
+	if s.kind == kindSummary {
+		meanLimit = 1e30
+	}
+	for j, norm := range s.norm {
+		ok = ok && within(float64(m.Exp[j]), 1100) && within(m.Mean[j], meanLimit) && within(m.MeanLow[j], meanLimit) && norm >= 0 && within(norm, 1e101)
+		square := 0.0
+		for _, v := range Row(s.matrix, j) {
+			square += v * v
+		}
+		ok = ok && within(square, 1e60) && (s.kind != kindColumns || square == 0 || within(square-1, 1e-6))
+	}
+	return ok
+}
+
+// Summary returns what an accumulator stored, which is nil for no rows.
+func (s *Stored) Summary() (*Summary, error) {
+	if s.kind != kindSummary {
+		return nil, errors.New("postsel: this is a stored Problem, not an Accumulator")
+	}
+	if s.moments.N == 0 {
+		return nil, nil
+	}
+	return &Summary{s.moments, Transpose(s.matrix)}, nil
+}
+
+// Data returns the stored problem, or that of a stored accumulator: nil for no rows.
+func (s *Stored) Data(m Machine) (*Data, error) {
+	if s.kind == kindSummary {
+		summary, err := s.Summary()
+		if summary == nil {
+			return nil, err
+		}
+		return FromSummary(m, s.Layout, summary)
+	}
+	d := &Data{Machine: m, Layout: s.Layout, Moments: s.moments, Norm: s.norm}
+	if err := d.measure(); err != nil {
+		return nil, err
+	}
+	if s.kind == kindColumns {
+		return d, d.adopt(s.matrix)
+	}
+	// The proof is repeated with slack, for another backend's rounding.
+	d.Gram, d.fromGram = Transpose(s.matrix), true
+	if err := d.finishGram(0.999); err != nil {
+		return nil, err
+	}
+	if !d.Safe {
+		return nil, damaged("its Gram matrix is not well conditioned")
+	}
+	return d, nil
+}

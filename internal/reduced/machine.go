@@ -1,0 +1,95 @@
+// Package reduced turns rows into the small summary that all scoring and
+// searching start from, and holds the numerical rules that they share.
+//
+// Columns are numbered as in the caller's X, and the response is column P. All
+// matrices here are of standardised columns: centred, weighted and of unit
+// norm. A residual sum of squares is therefore a fraction of the total.
+package reduced
+
+import (
+	"context"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
+
+	"github.com/postsel/postsel/internal/simd"
+)
+
+// Backend is what packages lapack and fallback both provide.
+type Backend interface {
+	Gemm(ctx context.Context, tA, tB blas.Transpose, alpha float64, a, b blas64.General, beta float64, c blas64.General) error
+	Syrk(ctx context.Context, t blas.Transpose, alpha float64, a blas64.General, beta float64, c blas64.General) error
+	Trsm(ctx context.Context, t blas.Transpose, u, b blas64.General) error
+	Cholesky(ctx context.Context, a blas64.General) error
+	QR(ctx context.Context, a blas64.General, tau []float64) error
+}
+
+// Machine is how a problem computes.
+type Machine struct {
+	ISA     simd.ISA
+	Workers int
+	Backend Backend // the chosen backend
+	Serial  Backend // the same, for use inside a worker
+	Go      Backend // a backend that a context can interrupt
+	Foreign bool    // whether Backend calls C
+}
+
+// Interruptible returns the backend for an operation of about the given number of
+// multiply-adds that must heed its context. A call into C cannot, so it gets only
+// work that ends within a few hundredths of a second.
+func (m Machine) Interruptible(work int) Backend {
+	if work > 5e8 {
+		return m.Go
+	}
+	return m.Backend
+}
+
+// Dense returns a zero matrix.
+func Dense(rows, cols int) blas64.General {
+	return blas64.General{Rows: rows, Cols: cols, Stride: max(1, cols), Data: simd.Aligned(rows * max(1, cols))}
+}
+
+// Row returns row i of a.
+func Row(a blas64.General, i int) []float64 { return a.Data[i*a.Stride:][:a.Cols] }
+
+// Slice returns rows [i, k) and columns [j, l) of a.
+func Slice(a blas64.General, i, k, j, l int) blas64.General {
+	return blas64.General{Rows: k - i, Cols: l - j, Stride: a.Stride, Data: a.Data[min(len(a.Data), i*a.Stride+j):]}
+}
+
+// Transpose returns a copy of aᵀ.
+func Transpose(a blas64.General) blas64.General {
+	t := Dense(a.Cols, a.Rows)
+	const tile = 8
+	for i0 := 0; i0 < a.Rows; i0 += tile {
+		for j := range a.Cols {
+			row := Row(t, j)[i0:min(i0+tile, a.Rows)]
+			for i := range row {
+				row[i] = a.Data[(i0+i)*a.Stride+j]
+			}
+		}
+	}
+	return t
+}
+
+// Mirror copies the upper triangle of a to the lower.
+func Mirror(a blas64.General) {
+	const tile = 8
+	for i0 := 0; i0 < a.Rows; i0 += tile {
+		for j := i0 + 1; j < a.Rows; j++ {
+			row := Row(a, j)[i0:min(i0+tile, j)]
+			for i := range row {
+				row[i] = a.Data[(i0+i)*a.Stride+j]
+			}
+		}
+	}
+}
+
+// Sequence returns 0, 1, ..., n−1.
+func Sequence(n int) []int {
+	s := make([]int, n)
+	for i := range s {
+		s[i] = i
+	}
+	return s
+}

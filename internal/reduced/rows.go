@@ -1,0 +1,98 @@
+package reduced
+
+import (
+	"math"
+	"slices"
+	"sync"
+
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/mat"
+)
+
+// Rows is a caller's data. W is nil if all weights are 1.
+type Rows struct {
+	Y, W []float64
+	P    int
+
+	dense blas64.General // X, if it is stored row by row
+	other mat.Matrix     // X otherwise
+	lock  *sync.Mutex    // guards other, whose At need not be safe for concurrent use
+}
+
+// NewRows wraps data whose lengths agree.
+func NewRows(x mat.Matrix, y, w []float64) Rows {
+	r := Rows{Y: y, W: w}
+	_, r.P = x.Dims()
+	if raw, ok := x.(mat.RawMatrixer); ok {
+		r.dense = raw.RawMatrix()
+	} else {
+		r.other, r.lock = x, new(sync.Mutex)
+	}
+	return r
+}
+
+// X returns row i of X, which it may first copy to scratch.
+func (r Rows) X(i int, scratch []float64) []float64 {
+	scratch = scratch[:r.P]
+	switch {
+	case r.P == 0:
+	case r.other == nil:
+		return Row(r.dense, i)
+	default:
+		r.lock.Lock()
+		defer r.lock.Unlock()
+		for j := range scratch {
+			scratch[j] = r.other.At(i, j)
+		}
+	}
+	return scratch
+}
+
+func (r Rows) weight(i int) float64 {
+	if r.W == nil {
+		return 1
+	}
+	return r.W[i]
+}
+
+// weights describes the weights of rows [from, to): how many are positive, the
+// row with the largest, and an even power of two that brings it near 1.
+func (r Rows) weights(from, to int) (positive, heaviest, exp int) {
+	if r.W == nil {
+		return to - from, from, 0
+	}
+	heaviest = from
+	for i := from; i < to; i++ {
+		if r.W[i] > 0 {
+			positive++
+		}
+		if r.W[i] > r.W[heaviest] {
+			heaviest = i
+		}
+	}
+	return positive, heaviest, exponent(r.W[heaviest]) &^ 1
+}
+
+// appendRows adds a copy of rows [from, to) of src to r, which owns its storage.
+func (r *Rows) appendRows(src Rows, from, to int) {
+	r.P, r.dense.Cols, r.dense.Stride = src.P, src.P, src.P
+	r.dense.Data = slices.Grow(r.dense.Data, (to-from)*src.P)
+	scratch := make([]float64, src.P)
+	for i := from; i < to; i++ {
+		r.dense.Data = append(r.dense.Data, src.X(i, scratch)...)
+		r.W = append(r.W, src.weight(i))
+	}
+	r.Y = append(r.Y, src.Y[from:to]...)
+}
+
+// minExponent keeps 2^-exponent finite.
+const minExponent = -1000
+
+// exponent returns the e for which |x|·2⁻ᵉ is near 1.
+func exponent(x float64) int {
+	if x == 0 {
+		return minExponent
+	}
+	_, e := math.Frexp(x)
+	return max(e, minExponent)
+}

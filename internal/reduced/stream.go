@@ -1,0 +1,101 @@
+package reduced
+
+import (
+	"context"
+
+	"github.com/postsel/postsel/internal/parallel"
+)
+
+// Stream reduces rows block by block. Blocks are merged in pairs, like the digits
+// of a binary counter, so that rounding errors and memory both grow with the
+// logarithm of the number of rows. Block edges depend only on the rows' order.
+type Stream struct {
+	Machine
+	Layout
+	pending Rows
+	levels  []*Summary // levels[i] holds 2^i blocks, or nil
+	scratch [][]float64
+}
+
+// blockRows fills the second-level cache, but is tall enough to make merging cheap.
+func (s *Stream) blockRows() int { return max(8*(s.P+1), 48<<10/(s.P+1)) }
+
+// Add takes finite rows. With last, it reduces the tail at once, to spare a copy.
+func (s *Stream) Add(rows Rows, last bool) error {
+	size, from, n := s.blockRows(), 0, len(rows.Y)
+	if have := len(s.pending.Y); have > 0 {
+		from = min(n, size-have)
+		s.pending.appendRows(rows, 0, from)
+		if have+from < size {
+			return nil
+		}
+		if err := s.reduce(s.pending, 0, size); err != nil {
+			return err
+		}
+		s.pending.Y, s.pending.W, s.pending.dense.Data = s.pending.Y[:0], s.pending.W[:0], s.pending.dense.Data[:0]
+	}
+	to := n
+	if !last {
+		to -= (n - from) % size
+	}
+	for wave := 16 * s.Workers * size; from < to; from += wave {
+		if err := s.reduce(rows, from, min(to, from+wave)); err != nil {
+			return err
+		}
+	}
+	s.pending.appendRows(rows, to, n)
+	return nil
+}
+
+// reduce summarises the blocks of rows [from, to) in parallel, and counts them in.
+func (s *Stream) reduce(rows Rows, from, to int) error {
+	size := s.blockRows()
+	parts := make([]*Summary, (to-from+size-1)/size)
+	backend := s.Serial
+	if len(parts) == 1 {
+		backend = s.Backend
+	}
+	for len(s.scratch) < min(s.Workers, len(parts)) {
+		s.scratch = append(s.scratch, nil)
+	}
+	err := parallel.Ranges(context.Background(), s.Workers, to-from, size, func(worker, i, j int) (err error) {
+		parts[i/size], err = summarise(s.Machine, backend, s.Layout, rows, from+i, from+j, &s.scratch[worker])
+		return err
+	})
+	for _, part := range parts {
+		if err == nil {
+			err = s.Merge(part)
+		}
+	}
+	return err
+}
+
+// Merge counts in a summary of other rows.
+func (s *Stream) Merge(part *Summary) error {
+	level := 0
+	for ; level < len(s.levels) && s.levels[level] != nil; level++ {
+		var err error
+		if part, err = merge(s.Backend, s.Layout, s.levels[level], part); err != nil {
+			return err
+		}
+	}
+	clear(s.levels[:level])
+	if level == len(s.levels) {
+		s.levels = append(s.levels, nil)
+	}
+	s.levels[level] = part
+	return nil
+}
+
+// Summary returns the summary of all rows so far, and leaves the stream as it is.
+func (s *Stream) Summary() (total *Summary, err error) {
+	if n := len(s.pending.Y); n > 0 {
+		total, err = summarise(s.Machine, s.Backend, s.Layout, s.pending, 0, n, new([]float64))
+	}
+	for _, part := range s.levels {
+		if err == nil {
+			total, err = merge(s.Backend, s.Layout, part, total)
+		}
+	}
+	return total, err
+}

@@ -1,0 +1,187 @@
+package reduced
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/blas/blas64"
+)
+
+// Layout is what two reductions must share to be merged.
+type Layout struct {
+	P         int
+	Intercept bool
+	Names     []string // of the P columns, or nil
+}
+
+// Moments describe the rows of positive weight. Column j is held in units of
+// 2^Exp[j], and weights in units of 2^WeightExp, so that no square overflows.
+type Moments struct {
+	N         int
+	Weighted  bool
+	Weight    float64 // the sum of the weights
+	WeightExp int     // even
+	Exp       []int
+	// The mean is Mean + MeanLow, to twice the working precision: the difference
+	// between two shards' means must be accurate even under a large offset.
+	// Without an intercept both are zero.
+	Mean, MeanLow []float64
+}
+
+func newMoments(cols int) Moments {
+	return Moments{Exp: make([]int, cols), Mean: make([]float64, cols), MeanLow: make([]float64, cols)}
+}
+
+// Summary is a set of rows, reduced: RᵀR is the cross-product of the centred
+// and weighted [X y]. R is upper triangular if it is square, and has fewer rows
+// than columns otherwise. A summary is immutable; nil stands for no rows.
+type Summary struct {
+	Moments
+	R blas64.General
+}
+
+// summarise reduces rows [from, to), which must be finite. It grows and reuses
+// scratch, or keeps it for the result and leaves nil in its place.
+func summarise(m Machine, b Backend, l Layout, rows Rows, from, to int, scratch *[]float64) (*Summary, error) {
+	s := &Summary{Moments: newMoments(l.P + 1)}
+	var heaviest int
+	if s.N, heaviest, s.WeightExp = rows.weights(from, to); s.N == 0 {
+		return nil, nil
+	}
+	*scratch = slices.Grow((*scratch)[:0], s.N*(l.P+1))
+	a := blas64.General{Rows: s.N, Cols: l.P + 1, Stride: l.P + 1, Data: (*scratch)[:s.N*(l.P+1)]}
+	weights, scale := make([]float64, 0, s.N), make([]float64, a.Cols)
+	unit := math.Ldexp(1, -s.WeightExp)
+	var anchor []float64
+	for i := from; i < to; i++ {
+		if rows.weight(i) == 0 {
+			continue
+		}
+		row := Row(a, len(weights))
+		copy(row, rows.X(i, row))
+		row[l.P] = rows.Y[i]
+		for j, v := range row {
+			if v = math.Abs(v); v > scale[j] {
+				scale[j] = v
+			}
+		}
+		if i == heaviest {
+			anchor = row
+		}
+		weights = append(weights, rows.weight(i)*unit)
+		s.Weight += rows.weight(i) * unit
+		s.Weighted = s.Weighted || rows.weight(i) != 1
+	}
+	for j, largest := range scale {
+		s.Exp[j] = exponent(largest)
+		scale[j] = math.Ldexp(1, -s.Exp[j])
+	}
+	for i := range a.Rows {
+		row := Row(a, i)
+		for j, f := range scale {
+			row[j] *= f
+		}
+	}
+	if l.Intercept {
+		s.centre(m, a, weights, anchor)
+	}
+	for i, w := range weights {
+		m.ISA.Shift(Row(a, i), Row(a, i), s.MeanLow, math.Sqrt(w))
+	}
+	if a.Rows < a.Cols {
+		s.R, *scratch = a, nil
+		return s, nil
+	}
+	var err error
+	s.R, err = triangulate(context.Background(), b, a)
+	return s, err
+}
+
+// centre sets Mean and subtracts it from a, then sets MeanLow to the mean of what
+// is left. It starts from one row, so that a constant column becomes exactly zero.
+func (s *Summary) centre(m Machine, a blas64.General, weights, anchor []float64) {
+	difference := make([]float64, a.Cols)
+	for i, w := range weights {
+		m.ISA.Shift(difference, Row(a, i), anchor, 1)
+		m.ISA.Axpy(w/s.Weight, difference, s.Mean)
+	}
+	m.ISA.Axpy(1, anchor, s.Mean)
+	for i, w := range weights {
+		m.ISA.Shift(Row(a, i), Row(a, i), s.Mean, 1)
+		m.ISA.Axpy(w/s.Weight, Row(a, i), s.MeanLow)
+	}
+}
+
+// triangulate returns the R of a's QR factorisation, and destroys a.
+func triangulate(ctx context.Context, b Backend, a blas64.General) (blas64.General, error) {
+	r := Dense(min(a.Rows, a.Cols), a.Cols)
+	if err := b.QR(ctx, a, make([]float64, r.Rows)); err != nil {
+		return r, err
+	}
+	for i := range r.Rows {
+		copy(Row(r, i)[i:], Row(a, i)[i:])
+	}
+	return r, nil
+}
+
+// merge returns the summary of the rows of both: the two factors stacked on one
+// row for the difference of the means, and reduced again.
+func merge(backend Backend, l Layout, a, b *Summary) (*Summary, error) {
+	if a == nil {
+		return b, nil
+	}
+	if b == nil {
+		return a, nil
+	}
+	s := &Summary{Moments: newMoments(l.P + 1)}
+	s.N, s.Weighted, s.WeightExp = a.N+b.N, a.Weighted || b.Weighted, max(a.WeightExp, b.WeightExp)
+	wa, wb := math.Ldexp(a.Weight, a.WeightExp-s.WeightExp), math.Ldexp(b.Weight, b.WeightExp-s.WeightExp)
+	if wa < wb {
+		a, b, wa, wb = b, a, wb, wa
+	}
+	s.Weight = wa + wb
+	for j := range s.Exp {
+		s.Exp[j] = max(a.Exp[j], b.Exp[j])
+	}
+	stack, filled := Dense(a.R.Rows+b.R.Rows+1, l.P+1), 0
+	scale := make([]float64, l.P+1)
+	for _, part := range []*Summary{a, b} {
+		if part.N == 1 && l.Intercept {
+			continue // one centred row is zero
+		}
+		for j := range scale {
+			scale[j] = math.Ldexp(1, part.Exp[j]-s.Exp[j]+(part.WeightExp-s.WeightExp)/2)
+		}
+		for i := range part.R.Rows {
+			row := Row(stack, filled)
+			for j, v := range Row(part.R, i) {
+				row[j] = v * scale[j]
+			}
+			filled++
+		}
+	}
+	if l.Intercept {
+		between := Row(stack, filled)
+		for j := range between {
+			fa, fb := math.Ldexp(1, a.Exp[j]-s.Exp[j]), math.Ldexp(1, b.Exp[j]-s.Exp[j])
+			gap := (fb*b.Mean[j] - fa*a.Mean[j]) + (fb*b.MeanLow[j] - fa*a.MeanLow[j])
+			between[j] = gap * math.Sqrt(wa/s.Weight*wb)
+			s.Mean[j], s.MeanLow[j] = twoSum(fa*a.Mean[j], fa*a.MeanLow[j]+gap*(wb/s.Weight))
+		}
+		filled++
+	}
+	s.R = Slice(stack, 0, filled, 0, l.P+1)
+	var err error
+	if filled > l.P {
+		s.R, err = triangulate(context.Background(), backend, s.R)
+	}
+	return s, err
+}
+
+// twoSum returns a+b rounded, and the rounding error.
+func twoSum(a, b float64) (sum, rest float64) {
+	sum = a + b
+	part := sum - a
+	return sum, (a - (sum - part)) + (b - part)
+}
