@@ -1,0 +1,89 @@
+package ranking
+
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+// Entry is a scored model, with its columns in ascending order.
+type Entry struct {
+	Model []int
+	RSS   float64
+	Rank  int
+	Key   float64
+}
+
+// Compare orders by key, then by fewer columns, then by lower column numbers.
+func Compare(a, b Entry) int {
+	if order := cmp.Or(cmp.Compare(a.Key, b.Key), cmp.Compare(len(a.Model), len(b.Model))); order != 0 {
+		return order
+	}
+	return slices.Compare(a.Model, b.Model)
+}
+
+// List keeps the best N distinct models.
+type List struct {
+	Criterion
+	N       int
+	entries []Entry // the first sorted of them are in order
+	sorted  int
+	limits  []float64 // by rank, for the current cutoff; NaN where not yet known
+}
+
+// Cutoff returns a key that no entry of the final list exceeds.
+func (l *List) Cutoff() float64 {
+	if l.sorted < l.N {
+		return math.Inf(1)
+	}
+	return l.entries[l.N-1].Key
+}
+
+// Admits is a quick test that is false only if the model cannot enter the list.
+func (l *List) Admits(rss float64, rank int) bool {
+	if uint(rank) >= uint(len(l.limits)) {
+		if !l.Defined(rank) {
+			return false
+		}
+		l.limits = append(l.limits, slices.Repeat([]float64{math.NaN()}, rank+1-len(l.limits))...)
+	}
+	if math.IsNaN(l.limits[rank]) {
+		l.limits[rank] = l.Limit(l.Cutoff(), rank)
+	}
+	return rss <= l.limits[rank]
+}
+
+// Add offers a model, which it copies. It reports whether the cutoff may have moved.
+func (l *List) Add(model []int, rss float64, rank int) bool {
+	if !l.Admits(rss, rank) {
+		return false
+	}
+	columns := append([]int{}, model...)
+	slices.Sort(columns)
+	l.entries = append(l.entries, Entry{slices.Compact(columns), rss, rank, l.Key(rss, rank)})
+	// Sorting after every N/4 additions keeps the cost of each logarithmic.
+	if len(l.entries)-l.sorted <= l.N/4 && len(l.entries) != l.N {
+		return false
+	}
+	l.settle()
+	return true
+}
+
+func (l *List) settle() {
+	// Copies of a model, scored by different routes, may differ in the last bits.
+	slices.SortFunc(l.entries, func(a, b Entry) int {
+		return cmp.Or(slices.Compare(a.Model, b.Model), cmp.Compare(a.RSS, b.RSS))
+	})
+	l.entries = slices.CompactFunc(l.entries, func(a, b Entry) bool { return slices.Equal(a.Model, b.Model) })
+	slices.SortFunc(l.entries, Compare)
+	l.sorted = min(l.N, len(l.entries))
+	l.entries, l.limits = l.entries[:l.sorted], l.limits[:0]
+}
+
+// Entries returns the list, best first. It is valid until the next Add.
+func (l *List) Entries() []Entry {
+	if l.sorted < len(l.entries) {
+		l.settle()
+	}
+	return l.entries
+}

@@ -1,0 +1,101 @@
+package kernel
+
+import (
+	"errors"
+	"math"
+
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/postsel/postsel/internal/panel"
+	"github.com/postsel/postsel/internal/reduced"
+	"github.com/postsel/postsel/internal/simd"
+)
+
+// scoreOne scores a large model by a blocked Cholesky factorisation of its own.
+func (s *scorer) scoreOne(i int) error {
+	model, d := s.models[i], s.d
+	k := len(model)
+	if k-d.Constants >= d.N || k > d.P {
+		return s.redo(i)
+	}
+	ok, err := s.factor(append(append(s.index[:0], model...), d.P))
+	if err != nil {
+		return err
+	}
+	if !ok {
+		return s.redo(i)
+	}
+	last := 1 / s.triangle.At(k, k)
+	if rss := last * last; d.Safe || believable(d, rss, floats.Norm(s.coefficients(k), 1), s.triangle.Growth(s.vector)) {
+		s.accept(i, rss, reduced.RouteLarge)
+		return nil
+	}
+	return s.redo(i)
+}
+
+// coefficients returns, in s.vector, the regression of column k of s.triangle on
+// those before it.
+func (s *scorer) coefficients(k int) []float64 {
+	s.vector = simd.Grow(s.vector, k)
+	for j := range k {
+		s.vector[j] = s.triangle.At(j, k)
+	}
+	s.triangle.Back(s.vector)
+	return s.vector
+}
+
+// factor sets s.triangle to the Cholesky factor of the Gram matrix of the listed
+// columns, and reports whether all pivots were clear of rounding level. It takes
+// over index as s.index.
+func (s *scorer) factor(index []int) (bool, error) {
+	d, m, g := s.d, len(index), s.d.Gram
+	s.index = index
+	if g.Data == nil {
+		g = s.localSquare(m)
+		if err := s.computeGram(g, index); err != nil {
+			return false, err
+		}
+		for j := range index {
+			index[j] = j
+		}
+	}
+	factor := s.factorPanels
+	if onBackend(d, m) {
+		factor = s.factorOnBackend
+	}
+	ok, err := factor(g, m)
+	for j := 0; ok && j < m; j++ {
+		ok = math.Abs(s.triangle.At(j, j)) < largestReciprocal
+	}
+	return ok, err
+}
+
+func (s *scorer) localSquare(m int) blas64.General {
+	s.local = simd.Grow(s.local, m*m)
+	return blas64.General{Rows: m, Cols: m, Stride: m, Data: s.local}
+}
+
+func (s *scorer) factorPanels(g blas64.General, m int) (bool, error) {
+	isa, t := s.d.ISA, &s.triangle
+	w := isa.Width()
+	for len(s.index)%w != 0 { // any column will do as padding
+		s.index = append(s.index, s.index[0])
+	}
+	t.Reset(isa, m)
+	good, err := t.Cholesky(s.ctx, func(j int) { isa.GatherPanel(t.Panel(j), g.Data, g.Stride, s.index[j:], s.index[:j+w]) })
+	return good == m, err
+}
+
+func (s *scorer) factorOnBackend(g blas64.General, m int) (bool, error) {
+	a := s.localSquare(m) // which may be g, with the identity for an index
+	reduced.GatherUpper(a, g, s.index)
+	if err := s.d.Serial.Cholesky(s.ctx, a); errors.Is(err, mat.ErrNotPSD) {
+		return false, nil
+	} else if err != nil {
+		return false, err
+	}
+	s.triangle.LoadFactor(s.d.ISA, panel.ViewOf(a))
+	return true, nil
+}

@@ -1,0 +1,114 @@
+package kernel
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"iter"
+	"slices"
+
+	"github.com/postsel/postsel/internal/ranking"
+)
+
+// Candidate is a scored model, with its columns in ascending order.
+type Candidate struct {
+	Model Model
+	Score
+	Value float64 // of the criterion in use; NaN where that is undefined
+}
+
+// Ranking keeps the best distinct models of a problem, in bounded memory. Models
+// with no criterion never enter. Two whose RSS agree to about eleven digits, or
+// that both fit perfectly, count as fitting equally well; ties go to fewer columns,
+// then to lower column numbers. So the result does not depend on the order of adding
+// and merging. A Ranking is not safe for concurrent use.
+type Ranking struct {
+	problem   *Problem
+	criterion Criterion
+	list      ranking.List
+}
+
+// NewRanking returns an empty ranking of the best n models under c.
+func (p *Problem) NewRanking(c Criterion, n int) (*Ranking, error) {
+	criterion, err := p.criterion(c)
+	if err != nil {
+		return nil, err
+	}
+	if n < 1 {
+		return nil, optionError(fmt.Sprintf("cannot keep the best %d models", n))
+	}
+	return &Ranking{p, cmp.Or(c, Rho2), ranking.List{Criterion: criterion, N: n}}, nil
+}
+
+// Score scores the models in batches, and adds them. The sequence may reuse its
+// slice. After an error the ranking holds the best of the batches before it.
+func (r *Ranking) Score(ctx context.Context, models iter.Seq[Model]) error {
+	const mostModels, mostColumns = 1 << 14, 1 << 20
+	var (
+		batch   []Model
+		columns []int
+		scores  []Score
+		done    int
+	)
+	flush := func() error {
+		scores = slices.Grow(scores[:0], len(batch))[:len(batch)]
+		if err := r.problem.Score(ctx, scores, batch); err != nil {
+			if bad := new(ModelError); errors.As(err, &bad) {
+				bad.Model += done
+			}
+			return err
+		}
+		for i, s := range scores {
+			r.list.Add(batch[i], s.RSS, s.Rank)
+		}
+		done, batch, columns = done+len(batch), batch[:0], columns[:0]
+		return nil
+	}
+	stop := ctx.Done()
+	for model := range models {
+		select { // the sequence may be slow
+		case <-stop:
+			return ctx.Err()
+		default:
+		}
+		columns = append(columns, model...)
+		batch = append(batch, columns[len(columns)-len(model):])
+		if len(batch) == mostModels || len(columns) >= mostColumns {
+			if err := flush(); err != nil {
+				return err
+			}
+		}
+	}
+	return flush()
+}
+
+// Add offers a model that was scored on the same data, here or elsewhere.
+func (r *Ranking) Add(model Model, s Score) {
+	if s.RSS >= 0 {
+		r.list.Add(model, s.RSS, s.Rank)
+	}
+}
+
+// Merge adds the models of other, which must use the same criterion, keep at least as
+// many, and belong to the same data.
+func (r *Ranking) Merge(other *Ranking) error {
+	mine, theirs := r.problem.described(), other.problem.described()
+	if r.criterion != other.criterion || r.list.N > other.list.N || mine.N != theirs.N || mine.P != theirs.P {
+		return fmt.Errorf("postsel: %w: cannot merge the best %d by %s on %d×%d data into the best %d by %s on %d×%d",
+			ErrShape, other.list.N, other.criterion, theirs.N, theirs.P, r.list.N, r.criterion, mine.N, mine.P)
+	}
+	for _, c := range other.Best() {
+		r.Add(c.Model, c.Score)
+	}
+	return nil
+}
+
+// Best returns a copy of the ranking, best first.
+func (r *Ranking) Best() []Candidate {
+	var best []Candidate
+	for _, e := range r.list.Entries() {
+		best = append(best, Candidate{slices.Clone(e.Model), Score{e.RSS, e.Rank}, r.list.Value(e.RSS, e.Rank)})
+	}
+	return best
+}

@@ -1,0 +1,272 @@
+package kernel_test
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+	"sync"
+	"testing"
+	"time"
+
+	"go.uber.org/goleak"
+
+	. "github.com/postsel/postsel/internal/fixture"
+	"github.com/postsel/postsel/internal/reduced"
+	"github.com/postsel/postsel/kernel"
+)
+
+func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+
+func near(got, want float64) bool { return math.Abs(got-want) <= 1e-9*math.Abs(want) }
+
+func skipIfShort(t *testing.T) {
+	if testing.Short() {
+		t.Skip("needs large problems")
+	}
+}
+
+func TestEverySizeAgainstQR(t *testing.T) {
+	rng := Rand(1)
+	n, p, sizes := 340, 310, append(reduced.Sequence(71), 95, 96, 97, 128, 203, 300)
+	if testing.Short() {
+		n, p, sizes = 100, 75, reduced.Sequence(71)
+	}
+	data := Gaussian(rng, n, p, 0.3, 20, 20)
+	twinned := Gaussian(rng, n, p+1, 0, 0, 1) // its last column makes every model need the guard
+	twinned.X.Copy(data.X)
+	twinned.Y = data.Y
+	twinned.SetColumn(p, func(row []float64) float64 { return row[0] })
+	var models []kernel.Model
+	var want []float64
+	for _, k := range sizes {
+		for _, m := range RandomModels(rng, 2, p, k) {
+			models, want = append(models, m), append(want, data.QR(m, nil, true))
+		}
+	}
+	Machines(t, func(t *testing.T, opts ...kernel.Option) {
+		for i, d := range []Data{data, twinned} {
+			problem := d.Problem(t, opts...)
+			for at, got := range Scores(t, problem, models...) {
+				if !near(got.RSS, want[at]) || got.Rank != len(models[at])+1 {
+					t.Fatalf("%d columns: got %v, want %v", len(models[at]), got, want[at])
+				}
+			}
+			if inside := Inside(t, problem); inside.Safe != (i == 0) || inside.Scored[reduced.RouteQR].Load() > 0 {
+				t.Errorf("data %d: safe is %v, and %d models were redone", i, inside.Safe, inside.Scored[reduced.RouteQR].Load())
+			}
+		}
+	})
+}
+
+func TestRemaindersMixesShufflesAndRepeats(t *testing.T) {
+	rng := Rand(2)
+	data := Gaussian(rng, 60, 30, 0.5, 5, 1)
+	Machines(t, func(t *testing.T, opts ...kernel.Option) {
+		p := data.Problem(t, opts...)
+		for count := range 35 {
+			distinct := RandomModels(rng, count, 30, 5)
+			for range count / 2 {
+				distinct = append(distinct, RandomModels(rng, 1, 30, rng.IntN(20))...)
+			}
+			rng.Shuffle(len(distinct), func(i, j int) { distinct[i], distinct[j] = distinct[j], distinct[i] })
+			models := slices.Clone(distinct)
+			for i, m := range models {
+				if len(m) > 0 && rng.IntN(4) == 0 {
+					models[i] = slices.Insert(slices.Clone(m), rng.IntN(len(m)), m[rng.IntN(len(m))])
+				}
+			}
+			for i, got := range Scores(t, p, models...) {
+				if want := data.QR(distinct[i], nil, true); !near(got.RSS, want) || got.Rank != len(distinct[i])+1 {
+					t.Fatalf("%v: got %v, want %v", models[i], got, want)
+				}
+			}
+		}
+	})
+}
+
+func checkPromise(t *testing.T, p *kernel.Problem, models []kernel.Model, truths []Truth) {
+	t.Helper()
+	for i, got := range Scores(t, p, models...) {
+		if !truths[i].Holds(got) {
+			t.Fatalf("%d columns: got %v, want %+v", len(models[i]), got, truths[i])
+		}
+	}
+}
+
+func truthsOf(d Data, models []kernel.Model) (truths []Truth) {
+	oracle := d.Oracle()
+	for _, m := range models {
+		truths = append(truths, oracle.Score(m))
+	}
+	return truths
+}
+
+func TestHardDesignsKeepThePromise(t *testing.T) {
+	for seed, kind := range Kinds {
+		rng := Rand(seed)
+		data := Design(rng, kind, 70, 30)
+		var models []kernel.Model
+		for k := range 31 {
+			models = append(append(models, RandomModels(rng, 3, 30, k)...), reduced.Sequence(k))
+		}
+		truths := truthsOf(data, models)
+		t.Run(kind, func(t *testing.T) {
+			Machines(t, func(t *testing.T, opts ...kernel.Option) { checkPromise(t, data.Problem(t, opts...), models, truths) })
+		})
+	}
+}
+
+func TestSharedRoutesKeepThePromise(t *testing.T) {
+	skipIfShort(t)
+	const p = 130
+	for seed, kind := range Kinds {
+		rng := Rand(seed)
+		data := Design(rng, kind, 400, p)
+		chain := Chain(rng, p)
+		rng.Shuffle(p, func(i, j int) { chain[i], chain[j] = chain[j], chain[i] })
+		lacking := append(RandomModels(rng, 9, p, p-5), RandomModels(rng, 3, p, p-1)...)
+		lacking = append(lacking, append(slices.Clone(lacking[0]), lacking[0][0]), rng.Perm(p))
+		for route, models := range map[int][]kernel.Model{
+			reduced.RouteChain:      chain,
+			reduced.RouteBase:       AroundBase(rng, 21, p, 80, 4),
+			reduced.RouteComplement: lacking,
+			reduced.RouteLarge:      RandomModels(rng, 5, p, 81),
+		} {
+			truths := truthsOf(data, models)
+			t.Run(kind, func(t *testing.T) {
+				Machines(t, func(t *testing.T, opts ...kernel.Option) {
+					problem := data.Problem(t, opts...)
+					checkPromise(t, problem, models, truths)
+					mustReach := kind == "plain" || kind == "near-perfect" || kind == "near-twin" && route == reduced.RouteChain
+					if mustReach && Inside(t, problem).Scored[route].Load() == 0 {
+						t.Errorf("route %d was not taken", route)
+					}
+				})
+			})
+		}
+	}
+}
+
+func TestMoreColumnsThanRows(t *testing.T) {
+	skipIfShort(t)
+	for _, p := range []int{120, 1100} { // with and without a stored Gram matrix
+		rng := Rand(p)
+		data := Gaussian(rng, 90, p, 0.2, 3, 1)
+		models := Chain(rng, p)[:100]
+		for _, k := range []int{0, 1, 9, 40, 70, 88, 89, 90, 120} {
+			models = append(models, RandomModels(rng, 5, p, k)...)
+		}
+		truths := truthsOf(data, models)
+		Machines(t, func(t *testing.T, opts ...kernel.Option) {
+			problem := data.Problem(t, opts...)
+			checkPromise(t, problem, models, truths)
+			if stored := Inside(t, problem).Gram.Data != nil; stored != (p == 120) {
+				t.Errorf("%d columns: Gram matrix stored: %v", p, stored)
+			}
+		})
+	}
+}
+
+func TestWeightsAndNoIntercept(t *testing.T) {
+	rng := Rand(3)
+	for _, kind := range []string{"plain", "near-twin"} { // one for each way of reducing
+		data := Design(rng, kind, 50, 8)
+		for _, scale := range []float64{1, 1e120} {
+			weights, positive := make([]float64, 50), 0
+			for i := range weights {
+				if i%7 != 0 {
+					weights[i], positive = scale*math.Exp(2*rng.NormFloat64()), positive+1
+				}
+			}
+			models := append(RandomModels(rng, 6, 8, 1), nil)
+			for base, opt := range []kernel.Option{kernel.WithoutIntercept(), nil} {
+				p := data.Problem(t, kernel.WithWeights(weights), opt)
+				if n, _ := p.Dims(); n != positive || !p.Weighted() || p.HasIntercept() != (base == 1) {
+					t.Errorf("%d rows, weighted %v, intercept %v", n, p.Weighted(), p.HasIntercept())
+				}
+				for i, got := range Scores(t, p, models...) {
+					if want := data.QR(models[i], weights, base == 1); !near(got.RSS, want) || got.Rank != len(models[i])+base {
+						t.Errorf("%s %v: got %v, want %v", kind, models[i], got, want)
+					}
+				}
+			}
+		}
+	}
+}
+
+func mixedBatch(p int) []kernel.Model {
+	rng := Rand(4)
+	models := slices.Concat(Chain(rng, p), AroundBase(rng, 20, p, 70, 3), RandomModels(rng, 12, p, p-3))
+	for range 700 {
+		models = append(models, RandomModels(rng, 1, p, rng.IntN(80))...)
+	}
+	return models
+}
+
+func TestWorkersDoNotChangeBits(t *testing.T) {
+	skipIfShort(t)
+	models := mixedBatch(110)
+	for _, kind := range []string{"plain", "near-perfect"} {
+		data := Design(Rand(5), kind, 13000, 110)
+		for _, backend := range kernel.Backends() {
+			want := Scores(t, data.Problem(t, kernel.WithBackend(backend), kernel.WithWorkers(1)), models...)
+			for _, workers := range []int{2, 7} {
+				if !slices.Equal(want, Scores(t, data.Problem(t, kernel.WithBackend(backend), kernel.WithWorkers(workers)), models...)) {
+					t.Errorf("%s on %s: %d workers differ from one", kind, backend, workers)
+				}
+			}
+		}
+	}
+}
+
+func TestConcurrentCallers(t *testing.T) {
+	skipIfShort(t)
+	data, models := Design(Rand(6), "plain", 300, 110), append(mixedBatch(110)[:200], kernel.Model{1, 1})
+	want, p := Scores(t, data.Problem(t), models...), data.Problem(t)
+	var callers sync.WaitGroup
+	for range 32 {
+		callers.Add(1)
+		go func() {
+			defer callers.Done()
+			got := make([]kernel.Score, len(models))
+			if err := p.Score(t.Context(), got, models); err != nil || !slices.Equal(got, want) {
+				t.Errorf("scores differ; error %v", err)
+			}
+		}()
+	}
+	callers.Wait()
+}
+
+func TestNoAllocationPerModel(t *testing.T) {
+	rng := Rand(7)
+	p := Gaussian(rng, 100, 40, 0, 5, 1).Problem(t)
+	models, dst := RandomModels(rng, 20000, 40, 8), make([]kernel.Score, 20000)
+	if allocs := testing.AllocsPerRun(3, func() { Check(t, p.Score(t.Context(), dst, models)) }); !(allocs < 100) {
+		t.Errorf("%v allocations for %d models", allocs, len(models))
+	}
+}
+
+// Each batch takes far longer than its deadline. BenchmarkCancel measures the delay.
+func TestCancellationStopsEveryRoute(t *testing.T) {
+	skipIfShort(t)
+	rng := Rand(8)
+	p := Gaussian(rng, 900, 600, 0, 5, 5).Problem(t)
+	large := RandomModels(rng, 8, 600, 380)
+	for name, models := range map[string][]kernel.Model{
+		"lanes": RandomModels(rng, 8, 600, 48),
+		"large": large,
+		"redo":  {append(slices.Clone(large[0]), large[0][0])},
+	} {
+		models = slices.Repeat(models, 100000)
+		ctx, cancel := context.WithTimeout(t.Context(), 20*time.Millisecond)
+		err := p.Score(ctx, make([]kernel.Score, len(models)), models)
+		if cancel(); !errors.Is(err, context.DeadlineExceeded) {
+			t.Errorf("%s: got %v", name, err)
+		}
+	}
+	after := Scores(t, p, kernel.Model{1, 1}, kernel.Model{1})
+	if !near(after[0].RSS, after[1].RSS) {
+		t.Errorf("after a cancellation: %v", after)
+	}
+}
