@@ -124,7 +124,9 @@ func TestStoredProblemsScoreTheSame(t *testing.T) {
 			t.Error("a round trip changed the problem")
 		}
 		truths := truthsOf(d, models)
-		Machines(t, func(t *testing.T, opts ...kernel.Option) { checkPromise(t, Must(kernel.Load(stored, opts...))(t), models, truths) })
+		Machines(t, func(t *testing.T, opts ...kernel.Option) {
+			checkPromise(t, Must(kernel.Load(stored, opts...))(t), models, truths)
+		})
 	}
 }
 

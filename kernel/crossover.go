@@ -10,7 +10,7 @@ import (
 // largestInLanes is the most columns for which one model in each lane beats one
 // model at a time.
 func largestInLanes(d *reduced.Data) int {
-	return [...]int{simd.Portable: 48, simd.AVX2: 64, simd.AVX512: 64}[d.ISA]
+	return [...]int{simd.Portable: 48, simd.AVX2: 112, simd.AVX512: 112}[d.ISA]
 }
 
 // onBackend reports whether the backend factors a model of k columns faster than

@@ -85,17 +85,14 @@ func (s *scorer) startLanes(k, used, last int) []int {
 
 // scoreLanes scores a group of models of k columns, one in each lane.
 func (s *scorer) scoreLanes(group []int, k int) error {
-	d, w := s.d, s.d.ISA.Width()
+	d := s.d
+	var models [simd.MaxWidth][]int
+	for lane := range d.ISA.Width() {
+		models[lane] = s.models[group[min(lane, len(group)-1)]]
+	}
 	index := s.startLanes(k, len(group), d.P)
-	for lane, i := range group {
-		at, p := lane, uint(d.P)
-		for _, j := range s.models[i] {
-			if uint(j) >= p {
-				return &ModelError{i, j}
-			}
-			index[at] = j
-			at += w
-		}
+	if !d.ISA.IndexLanes(index, &models, k, d.P) {
+		return ErrColumn // scoreSmall finds out which
 	}
 	g := d.Gram
 	if g.Data == nil {

@@ -3,6 +3,7 @@ package kernel
 import (
 	"errors"
 	"math"
+	"math/bits"
 
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
@@ -20,7 +21,7 @@ func (s *scorer) scoreOne(i int) error {
 	if k-d.Constants >= d.N || k > d.P {
 		return s.redo(i)
 	}
-	ok, err := s.factor(append(append(s.index[:0], model...), d.P))
+	ok, err := s.factor(append(s.ascending(model), d.P))
 	if err != nil {
 		return err
 	}
@@ -33,6 +34,25 @@ func (s *scorer) scoreOne(i int) error {
 		return nil
 	}
 	return s.redo(i)
+}
+
+// ascending returns the model's columns in order, in s.index, so that the gather reads
+// each row of the Gram matrix from left to right. A bitmap sorts them in linear time.
+func (s *scorer) ascending(model Model) []int {
+	s.bitmap = append(s.bitmap[:0], make([]uint64, s.d.P/64+1)...)
+	index := s.index[:0]
+	for _, j := range model {
+		s.bitmap[j>>6] |= 1 << (j & 63)
+	}
+	for at, word := range s.bitmap {
+		for ; word != 0; word &= word - 1 {
+			index = append(index, at<<6+bits.TrailingZeros64(word))
+		}
+	}
+	if len(index) < len(model) { // the factorisation must see the repeats
+		return append(index[:0], model...)
+	}
+	return index
 }
 
 // coefficients returns, in s.vector, the regression of column k of s.triangle on

@@ -80,6 +80,7 @@ type scorer struct {
 	laneIndex, index             []int
 	order                        []int
 	lanes, local, shared, vector []float64
+	bitmap                       []uint64
 	triangle                     panel.Triangle
 	pivoted                      reduced.Pivoted
 }

@@ -28,7 +28,7 @@ func skipIfShort(t *testing.T) {
 
 func TestEverySizeAgainstQR(t *testing.T) {
 	rng := Rand(1)
-	n, p, sizes := 340, 310, append(reduced.Sequence(71), 95, 96, 97, 128, 203, 300)
+	n, p, sizes := 340, 310, append(reduced.Sequence(71), 95, 112, 113, 128, 203, 300)
 	if testing.Short() {
 		n, p, sizes = 100, 75, reduced.Sequence(71)
 	}
@@ -119,7 +119,7 @@ func TestHardDesignsKeepThePromise(t *testing.T) {
 
 func TestSharedRoutesKeepThePromise(t *testing.T) {
 	skipIfShort(t)
-	const p = 130
+	const p = 190
 	for seed, kind := range Kinds {
 		rng := Rand(seed)
 		data := Design(rng, kind, 400, p)
@@ -129,9 +129,9 @@ func TestSharedRoutesKeepThePromise(t *testing.T) {
 		lacking = append(lacking, append(slices.Clone(lacking[0]), lacking[0][0]), rng.Perm(p))
 		for route, models := range map[int][]kernel.Model{
 			reduced.RouteChain:      chain,
-			reduced.RouteBase:       AroundBase(rng, 21, p, 80, 4),
+			reduced.RouteBase:       AroundBase(rng, 21, p, 115, 4),
 			reduced.RouteComplement: lacking,
-			reduced.RouteLarge:      RandomModels(rng, 5, p, 81),
+			reduced.RouteLarge:      RandomModels(rng, 5, p, 117),
 		} {
 			truths := truthsOf(data, models)
 			t.Run(kind, func(t *testing.T) {
@@ -197,18 +197,18 @@ func TestWeightsAndNoIntercept(t *testing.T) {
 
 func mixedBatch(p int) []kernel.Model {
 	rng := Rand(4)
-	models := slices.Concat(Chain(rng, p), AroundBase(rng, 20, p, 70, 3), RandomModels(rng, 12, p, p-3))
+	models := slices.Concat(Chain(rng, p), AroundBase(rng, 20, p, 115, 3), RandomModels(rng, 12, p, p-3))
 	for range 700 {
-		models = append(models, RandomModels(rng, 1, p, rng.IntN(80))...)
+		models = append(models, RandomModels(rng, 1, p, rng.IntN(125))...)
 	}
 	return models
 }
 
 func TestWorkersDoNotChangeBits(t *testing.T) {
 	skipIfShort(t)
-	models := mixedBatch(110)
+	models := mixedBatch(160)
 	for _, kind := range []string{"plain", "near-perfect"} {
-		data := Design(Rand(5), kind, 13000, 110)
+		data := Design(Rand(5), kind, 13000, 160)
 		for _, backend := range kernel.Backends() {
 			want := Scores(t, data.Problem(t, kernel.WithBackend(backend), kernel.WithWorkers(1)), models...)
 			for _, workers := range []int{2, 7} {
@@ -222,7 +222,7 @@ func TestWorkersDoNotChangeBits(t *testing.T) {
 
 func TestConcurrentCallers(t *testing.T) {
 	skipIfShort(t)
-	data, models := Design(Rand(6), "plain", 300, 110), append(mixedBatch(110)[:200], kernel.Model{1, 1})
+	data, models := Design(Rand(6), "plain", 300, 160), append(mixedBatch(160)[:200], kernel.Model{1, 1})
 	want, p := Scores(t, data.Problem(t), models...), data.Problem(t)
 	var callers sync.WaitGroup
 	for range 32 {

@@ -9,6 +9,8 @@ const best = Portable
 
 const noAssembly = "simd: this build has no assembly"
 
+func indexLanesAVX2(*int, **int, int, int) int                                     { panic(noAssembly) }
+func indexLanesAVX512(*int, **int, int, int) int                                   { panic(noAssembly) }
 func gatherLanesAVX2(*float64, int, *float64, int, *int, int)                      { panic(noAssembly) }
 func factorLanesAVX2(*float64, int, int, *float64)                                 { panic(noAssembly) }
 func guardLanesAVX2(*float64, int, int, *float64)                                  { panic(noAssembly) }

@@ -50,6 +50,7 @@ func Named(name string) (ISA, bool) {
 // Aligned returns n zeros that start on a cache line.
 func Aligned(n int) []float64 {
 	x := make([]float64, n+7)
+	preferHugePages(x)
 	skip := int(-uintptr(unsafe.Pointer(&x[0])) % 64 / 8)
 	return x[skip : skip+n : skip+n]
 }

@@ -17,6 +17,39 @@ func (s ISA) LaneLen(m int) int { return (m + 1) * s.LaneStride(m) }
 // LanePair is two results for each lane: the first at l, the second at Width+l.
 type LanePair [2 * MaxWidth]float64
 
+// IndexLanes sets index[j*Width+lane] to the j-th smallest column of models[lane].
+// The first Width models must have k columns each. It reports whether all are in
+// [0, p), for p < 2³¹; if not, index is unspecified. In ascending order, a model
+// reads only one triangle of its Gram matrix, and each row from left to right.
+func (s ISA) IndexLanes(index []int, models *[MaxWidth][]int, k, p int) bool {
+	if k == 0 {
+		return true
+	}
+	var first [MaxWidth]*int
+	for lane, model := range models[:s.Width()] {
+		first[lane] = &model[:k][0]
+	}
+	index = index[:k*s.Width()]
+	switch s {
+	case AVX512:
+		return indexLanesAVX512(&index[0], &first[0], k, p-1) == 0
+	case AVX2:
+		return indexLanesAVX2(&index[0], &first[0], k, p-1) == 0
+	}
+	for lane, model := range models[:4] {
+		for j, x := range model[:k] {
+			if uint(x) >= uint(p) {
+				return false
+			}
+			for at := lane; at < 4*j; at += 4 {
+				index[at], x = min(index[at], x), max(index[at], x)
+			}
+			index[4*j+lane] = x
+		}
+	}
+	return true
+}
+
 // GatherLanes fills the lane matrix l of order m ≥ 1:
 //
 //	l(i, j, lane) = g[index[i*Width+lane]*ldg + index[j*Width+lane]],  j ≤ i.

@@ -5,6 +5,9 @@
 package simd
 
 //go:noescape
+func indexLanesAVX2(index *int, models **int, k int, last int) int
+
+//go:noescape
 func gatherLanesAVX2(l *float64, ld int, gram *float64, ldg int, index *int, m int)
 
 //go:noescape
@@ -39,6 +42,9 @@ func scanPairsAVX2(s *float64, ld int, diag *float64, cross *float64, gap float6
 
 //go:noescape
 func spinAVX2(n int)
+
+//go:noescape
+func indexLanesAVX512(index *int, models **int, k int, last int) int
 
 //go:noescape
 func gatherLanesAVX512(l *float64, ld int, gram *float64, ldg int, index *int, m int)

@@ -4,6 +4,64 @@
 
 #include "textflag.h"
 
+// func indexLanesAVX2(index *int, models **int, k int, last int) int
+// Requires: AVX, AVX2
+TEXT ·indexLanesAVX2(SB), NOSPLIT, $0-40
+	MOVQ         index+0(FP), AX
+	MOVQ         models+8(FP), CX
+	MOVQ         k+16(FP), DX
+	MOVQ         last+24(FP), BX
+	VMOVQ        BX, X4
+	VPBROADCASTQ X4, Y4
+	VXORPD       Y5, Y5, Y5
+	MOVQ         (CX), BX
+	MOVQ         8(CX), SI
+	MOVQ         16(CX), DI
+	MOVQ         24(CX), CX
+	XORQ         R8, R8
+	MOVQ         AX, R9
+	CMPQ         DX, $0x00000001
+	JL           end2
+
+loop1:
+	VBROADCASTSD (BX)(R8*1), Y0
+	VBROADCASTSD (SI)(R8*1), Y1
+	VBROADCASTSD (DI)(R8*1), Y2
+	VBROADCASTSD (CX)(R8*1), Y3
+	VBLENDPD     $0x02, Y1, Y0, Y0
+	VBLENDPD     $0x08, Y3, Y2, Y2
+	VBLENDPD     $0x0c, Y2, Y0, Y0
+	VMOVUPD      Y0, (R9)
+	VPSUBQ       Y0, Y4, Y2
+	VORPD        Y0, Y5, Y5
+	VORPD        Y2, Y5, Y5
+	MOVQ         AX, R10
+	CMPQ         R10, R9
+	JGE          end4
+
+loop3:
+	VMOVUPD (R10), Y1
+	VPMINSD Y1, Y0, Y2
+	VPMAXSD Y1, Y0, Y0
+	VMOVUPD Y2, (R10)
+	ADDQ    $0x00000020, R10
+	CMPQ    R10, R9
+	JL      loop3
+
+end4:
+	VMOVUPD Y0, (R9)
+	ADDQ    $0x00000008, R8
+	ADDQ    $0x00000020, R9
+	SUBQ    $0x00000001, DX
+	CMPQ    DX, $0x00000001
+	JGE     loop1
+
+end2:
+	VMOVMSKPD Y5, AX
+	MOVQ      AX, ret+32(FP)
+	VZEROUPPER
+	RET
+
 // func gatherLanesAVX2(l *float64, ld int, gram *float64, ldg int, index *int, m int)
 // Requires: AVX
 TEXT ·gatherLanesAVX2(SB), NOSPLIT, $0-48
@@ -18,9 +76,9 @@ TEXT ·gatherLanesAVX2(SB), NOSPLIT, $0-48
 	MOVQ BX, R8
 	XORQ R9, R9
 	CMPQ SI, $0x00000001
-	JL   end2
+	JL   end6
 
-loop1:
+loop5:
 	ADDQ  $0x00000020, R9
 	XORQ  R10, R10
 	MOVQ  (R8), R11
@@ -36,9 +94,9 @@ loop1:
 	IMULQ DI, R14
 	ADDQ  DX, R14
 	CMPQ  R10, R9
-	JGE   end4
+	JGE   end8
 
-loop3:
+loop7:
 	MOVQ         (BX)(R10*1), R15
 	VBROADCASTSD (R11)(R15*8), Y0
 	MOVQ         8(BX)(R10*1), R15
@@ -53,16 +111,16 @@ loop3:
 	VMOVUPD      Y0, (AX)(R10*1)
 	ADDQ         $0x00000020, R10
 	CMPQ         R10, R9
-	JL           loop3
+	JL           loop7
 
-end4:
+end8:
 	ADDQ $0x00000020, R8
 	ADDQ CX, AX
 	SUBQ $0x00000001, SI
 	CMPQ SI, $0x00000001
-	JGE  loop1
+	JGE  loop5
 
-end2:
+end6:
 	VZEROUPPER
 	RET
 
@@ -80,9 +138,9 @@ TEXT ·factorLanesAVX2(SB), NOSPLIT, $0-32
 	MOVQ    AX, DI
 	DECQ    CX
 	CMPQ    CX, $0x00000004
-	JL      end6
+	JL      end10
 
-loop5:
+loop9:
 	VMOVUPD (DI), Y0
 	VMOVUPD (DI)(BX*1), Y1
 	VMOVUPD 32(DI)(BX*1), Y2
@@ -95,9 +153,9 @@ loop5:
 	VMOVUPD 96(DI)(SI*1), Y9
 	MOVQ    AX, R8
 	CMPQ    R8, DI
-	JGE     end8
+	JGE     end12
 
-loop7:
+loop11:
 	VMOVUPD      (R8), Y10
 	VMOVUPD      (R8)(BX*1), Y11
 	VMOVUPD      (R8)(BX*2), Y12
@@ -114,9 +172,9 @@ loop7:
 	VFNMADD231PD Y13, Y13, Y9
 	ADDQ         $0x00000020, R8
 	CMPQ         R8, DI
-	JL           loop7
+	JL           loop11
 
-end8:
+end12:
 	VMOVUPD      32(DX), Y15
 	VBROADCASTSD one<>+0(SB), Y11
 	VSQRTPD      Y0, Y10
@@ -168,9 +226,9 @@ end8:
 	LEAQ         (AX)(BX*4), R8
 	LEAQ         -3(CX), R9
 	CMPQ         R9, $0x00000003
-	JL           end10
+	JL           end14
 
-loop9:
+loop13:
 	MOVQ    DI, R10
 	SUBQ    AX, R10
 	ADDQ    R8, R10
@@ -189,9 +247,9 @@ loop9:
 	MOVQ    AX, R11
 	MOVQ    R8, R12
 	CMPQ    R11, DI
-	JGE     end12
+	JGE     end16
 
-loop11:
+loop15:
 	VMOVUPD      (R12), Y12
 	VMOVUPD      (R12)(BX*1), Y13
 	VMOVUPD      (R12)(BX*2), Y14
@@ -233,9 +291,9 @@ loop11:
 	ADDQ         $0x00000040, R11
 	ADDQ         $0x00000040, R12
 	CMPQ         R11, DI
-	JL           loop11
+	JL           loop15
 
-end12:
+end16:
 	VMOVUPD      (DI), Y15
 	VMULPD       Y15, Y0, Y0
 	VMOVUPD      Y0, (R10)
@@ -293,11 +351,11 @@ end12:
 	ADDQ         BX, R8
 	SUBQ         $0x00000003, R9
 	CMPQ         R9, $0x00000003
-	JGE          loop9
+	JGE          loop13
 
-end10:
+end14:
 	CMPQ    R9, $0x00000001
-	JNE     skip13
+	JNE     skip17
 	MOVQ    DI, R10
 	SUBQ    AX, R10
 	ADDQ    R8, R10
@@ -308,9 +366,9 @@ end10:
 	MOVQ    AX, R11
 	MOVQ    R8, R12
 	CMPQ    R11, DI
-	JGE     end15
+	JGE     end19
 
-loop14:
+loop18:
 	VMOVUPD      (R12), Y4
 	VMOVUPD      (R11), Y5
 	VFNMADD231PD Y4, Y5, Y0
@@ -332,9 +390,9 @@ loop14:
 	ADDQ         $0x00000040, R11
 	ADDQ         $0x00000040, R12
 	CMPQ         R11, DI
-	JL           loop14
+	JL           loop18
 
-end15:
+end19:
 	VMOVUPD      (DI), Y5
 	VMULPD       Y5, Y0, Y0
 	VMOVUPD      Y0, (R10)
@@ -360,9 +418,9 @@ end15:
 	VMULPD       Y5, Y3, Y3
 	VMOVUPD      Y3, 96(R10)
 
-skip13:
+skip17:
 	CMPQ    R9, $0x00000002
-	JNE     skip16
+	JNE     skip20
 	MOVQ    DI, R9
 	SUBQ    AX, R9
 	ADDQ    R8, R9
@@ -376,9 +434,9 @@ skip13:
 	VMOVUPD 96(R9)(BX*1), Y7
 	MOVQ    AX, R10
 	CMPQ    R10, DI
-	JGE     end18
+	JGE     end22
 
-loop17:
+loop21:
 	VMOVUPD      (R8), Y8
 	VMOVUPD      (R8)(BX*1), Y9
 	VMOVUPD      (R10), Y10
@@ -410,9 +468,9 @@ loop17:
 	ADDQ         $0x00000040, R10
 	ADDQ         $0x00000040, R8
 	CMPQ         R10, DI
-	JL           loop17
+	JL           loop21
 
-end18:
+end22:
 	VMOVUPD      (DI), Y10
 	VMULPD       Y10, Y0, Y0
 	VMOVUPD      Y0, (R9)
@@ -452,45 +510,45 @@ end18:
 	VMULPD       Y10, Y7, Y7
 	VMOVUPD      Y7, 96(R9)(BX*1)
 
-skip16:
+skip20:
 	LEAQ (AX)(BX*4), AX
 	LEAQ 128(DI)(BX*4), DI
 	SUBQ $0x00000004, CX
 	CMPQ CX, $0x00000004
-	JGE  loop5
+	JGE  loop9
 
-end6:
+end10:
 	INCQ    CX
 	CMPQ    CX, $0x00000001
-	JNE     skip19
+	JNE     skip23
 	VMOVUPD (DI), Y0
 	MOVQ    AX, R8
 	CMPQ    R8, DI
-	JGE     end21
+	JGE     end25
 
-loop20:
+loop24:
 	VMOVUPD      (R8), Y10
 	VFNMADD231PD Y10, Y10, Y0
 	ADDQ         $0x00000020, R8
 	CMPQ         R8, DI
-	JL           loop20
+	JL           loop24
 
-end21:
+end25:
 	VMOVUPD 32(DX), Y15
 	VMOVUPD Y0, (DX)
 	VMOVUPD Y15, 32(DX)
 
-skip19:
+skip23:
 	CMPQ    CX, $0x00000002
-	JNE     skip22
+	JNE     skip26
 	VMOVUPD (DI), Y0
 	VMOVUPD (DI)(BX*1), Y1
 	VMOVUPD 32(DI)(BX*1), Y2
 	MOVQ    AX, R8
 	CMPQ    R8, DI
-	JGE     end24
+	JGE     end28
 
-loop23:
+loop27:
 	VMOVUPD      (R8), Y10
 	VMOVUPD      (R8)(BX*1), Y11
 	VFNMADD231PD Y10, Y10, Y0
@@ -498,9 +556,9 @@ loop23:
 	VFNMADD231PD Y11, Y11, Y2
 	ADDQ         $0x00000020, R8
 	CMPQ         R8, DI
-	JL           loop23
+	JL           loop27
 
-end24:
+end28:
 	VMOVUPD      32(DX), Y15
 	VBROADCASTSD one<>+0(SB), Y11
 	VSQRTPD      Y0, Y10
@@ -514,9 +572,9 @@ end24:
 	VMOVUPD      Y2, (DX)
 	VMOVUPD      Y15, 32(DX)
 
-skip22:
+skip26:
 	CMPQ    CX, $0x00000003
-	JNE     skip25
+	JNE     skip29
 	VMOVUPD (DI), Y0
 	VMOVUPD (DI)(BX*1), Y1
 	VMOVUPD 32(DI)(BX*1), Y2
@@ -525,9 +583,9 @@ skip22:
 	VMOVUPD 64(DI)(BX*2), Y5
 	MOVQ    AX, R8
 	CMPQ    R8, DI
-	JGE     end27
+	JGE     end31
 
-loop26:
+loop30:
 	VMOVUPD      (R8), Y10
 	VMOVUPD      (R8)(BX*1), Y11
 	VMOVUPD      (R8)(BX*2), Y12
@@ -539,9 +597,9 @@ loop26:
 	VFNMADD231PD Y12, Y12, Y5
 	ADDQ         $0x00000020, R8
 	CMPQ         R8, DI
-	JL           loop26
+	JL           loop30
 
-end27:
+end31:
 	VMOVUPD      32(DX), Y15
 	VBROADCASTSD one<>+0(SB), Y11
 	VSQRTPD      Y0, Y10
@@ -568,9 +626,9 @@ end27:
 	VMOVUPD      Y5, (DX)
 	VMOVUPD      Y15, 32(DX)
 
-skip25:
+skip29:
 	CMPQ    CX, $0x00000004
-	JNE     skip28
+	JNE     skip32
 	VMOVUPD (DI), Y0
 	VMOVUPD (DI)(BX*1), Y1
 	VMOVUPD 32(DI)(BX*1), Y2
@@ -582,9 +640,9 @@ skip25:
 	VMOVUPD 64(DI)(SI*1), Y8
 	VMOVUPD 96(DI)(SI*1), Y9
 	CMPQ    AX, DI
-	JGE     end30
+	JGE     end34
 
-loop29:
+loop33:
 	VMOVUPD      (AX), Y10
 	VMOVUPD      (AX)(BX*1), Y11
 	VMOVUPD      (AX)(BX*2), Y12
@@ -601,9 +659,9 @@ loop29:
 	VFNMADD231PD Y13, Y13, Y9
 	ADDQ         $0x00000020, AX
 	CMPQ         AX, DI
-	JL           loop29
+	JL           loop33
 
-end30:
+end34:
 	VMOVUPD      32(DX), Y15
 	VBROADCASTSD one<>+0(SB), Y11
 	VSQRTPD      Y0, Y10
@@ -648,7 +706,7 @@ end30:
 	VMOVUPD      Y9, (DX)
 	VMOVUPD      Y15, 32(DX)
 
-skip28:
+skip32:
 	VZEROUPPER
 	RET
 
@@ -677,19 +735,19 @@ TEXT ·guardLanesAVX2(SB), NOSPLIT, $0-32
 	VBROADCASTSD one<>+0(SB), Y7
 	XORQ         R9, R9
 	CMPQ         R9, R8
-	JGE          end32
+	JGE          end36
 
-loop31:
+loop35:
 	VMOVUPD Y4, (SI)(R9*1)
 	ADDQ    $0x00000020, R9
 	CMPQ    R9, R8
-	JL      loop31
+	JL      loop35
 
-end32:
+end36:
 	CMPQ CX, $0x00000001
-	JL   end34
+	JL   end38
 
-loop33:
+loop37:
 	SUBQ        AX, DI
 	SUBQ        $0x00000020, R8
 	VMOVUPD     (DI)(R8*1), Y2
@@ -704,9 +762,9 @@ loop33:
 	VFMADD231PD Y1, Y1, Y5
 	XORQ        R9, R9
 	CMPQ        R9, R8
-	JGE         end36
+	JGE         end40
 
-loop35:
+loop39:
 	VMOVUPD      (DI)(R9*1), Y2
 	VMOVAPD      Y2, Y3
 	VFNMADD213PD (BX)(R9*1), Y0, Y2
@@ -715,14 +773,14 @@ loop35:
 	VMOVUPD      Y3, (SI)(R9*1)
 	ADDQ         $0x00000020, R9
 	CMPQ         R9, R8
-	JL           loop35
+	JL           loop39
 
-end36:
+end40:
 	SUBQ $0x00000001, CX
 	CMPQ CX, $0x00000001
-	JGE  loop33
+	JGE  loop37
 
-end34:
+end38:
 	VMOVUPD Y4, (DX)
 	VMOVUPD Y5, 32(DX)
 	VZEROUPPER
@@ -754,9 +812,9 @@ TEXT ·gatherPanelAVX2(SB), NOSPLIT, $0-48
 	IMULQ DI, DX
 	ADDQ  CX, DX
 	CMPQ  SI, $0x00000001
-	JL    end38
+	JL    end42
 
-loop37:
+loop41:
 	MOVQ         (BX), CX
 	VBROADCASTSD (R8)(CX*8), Y0
 	VBROADCASTSD (R9)(CX*8), Y1
@@ -770,9 +828,9 @@ loop37:
 	ADDQ         $0x00000020, AX
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop37
+	JGE          loop41
 
-end38:
+end42:
 	VZEROUPPER
 	RET
 
@@ -789,7 +847,7 @@ TEXT ·multiplyTileAVX2(SB), NOSPLIT, $0-64
 	MOVQ       k+48(FP), DI
 	MOVQ       n+56(FP), R8
 	CMPQ       R8, $0x00000001
-	JNE        skip39
+	JNE        skip43
 	MOVQ       AX, R9
 	PREFETCHT0 (R9)
 	PREFETCHT0 24(R9)
@@ -808,9 +866,9 @@ TEXT ·multiplyTileAVX2(SB), NOSPLIT, $0-64
 	VXORPD     Y6, Y6, Y6
 	VXORPD     Y9, Y9, Y9
 	CMPQ       DI, $0x00000004
-	JL         end41
+	JL         end45
 
-loop40:
+loop44:
 	VMOVUPD      (BX), Y12
 	VBROADCASTSD (DX), Y15
 	VFMADD231PD  Y12, Y15, Y0
@@ -851,13 +909,13 @@ loop40:
 	ADDQ         $0x00000080, BX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop40
+	JGE          loop44
 
-end41:
+end45:
 	CMPQ DI, $0x00000001
-	JL   end43
+	JL   end47
 
-loop42:
+loop46:
 	VMOVUPD      (BX), Y12
 	VBROADCASTSD (DX), Y15
 	VFMADD231PD  Y12, Y15, Y0
@@ -871,9 +929,9 @@ loop42:
 	ADDQ         $0x00000020, BX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop42
+	JGE          loop46
 
-end43:
+end47:
 	VBROADCASTSD alpha+16(FP), Y12
 	VFMADD213PD  (AX), Y12, Y0
 	VMOVUPD      Y0, (AX)
@@ -888,9 +946,9 @@ end43:
 	VMOVUPD      Y9, (AX)
 	ADDQ         CX, AX
 
-skip39:
+skip43:
 	CMPQ       R8, $0x00000002
-	JNE        skip44
+	JNE        skip48
 	MOVQ       AX, R9
 	PREFETCHT0 (R9)
 	PREFETCHT0 56(R9)
@@ -913,9 +971,9 @@ skip39:
 	VXORPD     Y9, Y9, Y9
 	VXORPD     Y10, Y10, Y10
 	CMPQ       DI, $0x00000004
-	JL         end46
+	JL         end50
 
-loop45:
+loop49:
 	VMOVUPD      (BX), Y12
 	VMOVUPD      (BX)(SI*1), Y13
 	VBROADCASTSD (DX), Y15
@@ -976,13 +1034,13 @@ loop45:
 	ADDQ         $0x00000080, BX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop45
+	JGE          loop49
 
-end46:
+end50:
 	CMPQ DI, $0x00000001
-	JL   end48
+	JL   end52
 
-loop47:
+loop51:
 	VMOVUPD      (BX), Y12
 	VMOVUPD      (BX)(SI*1), Y13
 	VBROADCASTSD (DX), Y15
@@ -1001,9 +1059,9 @@ loop47:
 	ADDQ         $0x00000020, BX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop47
+	JGE          loop51
 
-end48:
+end52:
 	VBROADCASTSD alpha+16(FP), Y12
 	VFMADD213PD  (AX), Y12, Y0
 	VMOVUPD      Y0, (AX)
@@ -1026,9 +1084,9 @@ end48:
 	VMOVUPD      Y10, 32(AX)
 	ADDQ         CX, AX
 
-skip44:
+skip48:
 	CMPQ       R8, $0x00000003
-	JNE        skip49
+	JNE        skip53
 	MOVQ       AX, R8
 	PREFETCHT0 (R8)
 	PREFETCHT0 64(R8)
@@ -1059,9 +1117,9 @@ skip44:
 	VXORPD     Y10, Y10, Y10
 	VXORPD     Y11, Y11, Y11
 	CMPQ       DI, $0x00000004
-	JL         end51
+	JL         end55
 
-loop50:
+loop54:
 	VMOVUPD      (BX), Y12
 	VMOVUPD      (BX)(SI*1), Y13
 	VMOVUPD      (BX)(SI*2), Y14
@@ -1142,13 +1200,13 @@ loop50:
 	ADDQ         $0x00000080, BX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop50
+	JGE          loop54
 
-end51:
+end55:
 	CMPQ DI, $0x00000001
-	JL   end53
+	JL   end57
 
-loop52:
+loop56:
 	VMOVUPD      (BX), Y12
 	VMOVUPD      (BX)(SI*1), Y13
 	VMOVUPD      (BX)(SI*2), Y14
@@ -1172,9 +1230,9 @@ loop52:
 	ADDQ         $0x00000020, BX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop52
+	JGE          loop56
 
-end53:
+end57:
 	VBROADCASTSD alpha+16(FP), Y12
 	VFMADD213PD  (AX), Y12, Y0
 	VMOVUPD      Y0, (AX)
@@ -1205,7 +1263,7 @@ end53:
 	VMOVUPD      Y11, 64(AX)
 	ADDQ         CX, AX
 
-skip49:
+skip53:
 	VZEROUPPER
 	RET
 
@@ -1219,15 +1277,15 @@ TEXT ·solveTileAVX2(SB), NOSPLIT, $0-40
 	MOVQ   k+24(FP), BX
 	MOVQ   n+32(FP), SI
 	CMPQ   SI, $0x00000001
-	JNE    skip54
+	JNE    skip58
 	VXORPD Y0, Y0, Y0
 	VXORPD Y3, Y3, Y3
 	VXORPD Y6, Y6, Y6
 	VXORPD Y9, Y9, Y9
 	CMPQ   BX, $0x00000004
-	JL     end56
+	JL     end60
 
-loop55:
+loop59:
 	VMOVUPD      (CX), Y12
 	VBROADCASTSD (AX), Y15
 	VFMADD231PD  Y12, Y15, Y0
@@ -1268,13 +1326,13 @@ loop55:
 	ADDQ         $0x00000080, CX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop55
+	JGE          loop59
 
-end56:
+end60:
 	CMPQ BX, $0x00000001
-	JL   end58
+	JL   end62
 
-loop57:
+loop61:
 	VMOVUPD      (CX), Y12
 	VBROADCASTSD (AX), Y15
 	VFMADD231PD  Y12, Y15, Y0
@@ -1288,9 +1346,9 @@ loop57:
 	ADDQ         $0x00000020, CX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop57
+	JGE          loop61
 
-end58:
+end62:
 	VBROADCASTSD (AX), Y15
 	VMOVUPD      (CX), Y12
 	VSUBPD       Y0, Y12, Y12
@@ -1324,9 +1382,9 @@ end58:
 	VMULPD       Y15, Y12, Y12
 	VMOVUPD      Y12, 96(CX)
 
-skip54:
+skip58:
 	CMPQ   SI, $0x00000002
-	JNE    skip59
+	JNE    skip63
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y3, Y3, Y3
@@ -1336,9 +1394,9 @@ skip54:
 	VXORPD Y9, Y9, Y9
 	VXORPD Y10, Y10, Y10
 	CMPQ   BX, $0x00000004
-	JL     end61
+	JL     end65
 
-loop60:
+loop64:
 	VMOVUPD      (CX), Y12
 	VMOVUPD      (CX)(DX*1), Y13
 	VBROADCASTSD (AX), Y15
@@ -1399,13 +1457,13 @@ loop60:
 	ADDQ         $0x00000080, CX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop60
+	JGE          loop64
 
-end61:
+end65:
 	CMPQ BX, $0x00000001
-	JL   end63
+	JL   end67
 
-loop62:
+loop66:
 	VMOVUPD      (CX), Y12
 	VMOVUPD      (CX)(DX*1), Y13
 	VBROADCASTSD (AX), Y15
@@ -1424,9 +1482,9 @@ loop62:
 	ADDQ         $0x00000020, CX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop62
+	JGE          loop66
 
-end63:
+end67:
 	VBROADCASTSD (AX), Y15
 	VMOVUPD      (CX), Y12
 	VSUBPD       Y0, Y12, Y12
@@ -1482,9 +1540,9 @@ end63:
 	VMULPD       Y15, Y13, Y13
 	VMOVUPD      Y13, 96(CX)(DX*1)
 
-skip59:
+skip63:
 	CMPQ   SI, $0x00000003
-	JNE    skip64
+	JNE    skip68
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -1498,9 +1556,9 @@ skip59:
 	VXORPD Y10, Y10, Y10
 	VXORPD Y11, Y11, Y11
 	CMPQ   BX, $0x00000004
-	JL     end66
+	JL     end70
 
-loop65:
+loop69:
 	VMOVUPD      (CX), Y12
 	VMOVUPD      (CX)(DX*1), Y13
 	VMOVUPD      (CX)(DX*2), Y14
@@ -1581,13 +1639,13 @@ loop65:
 	ADDQ         $0x00000080, CX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop65
+	JGE          loop69
 
-end66:
+end70:
 	CMPQ BX, $0x00000001
-	JL   end68
+	JL   end72
 
-loop67:
+loop71:
 	VMOVUPD      (CX), Y12
 	VMOVUPD      (CX)(DX*1), Y13
 	VMOVUPD      (CX)(DX*2), Y14
@@ -1611,9 +1669,9 @@ loop67:
 	ADDQ         $0x00000020, CX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop67
+	JGE          loop71
 
-end68:
+end72:
 	VBROADCASTSD (AX), Y15
 	VMOVUPD      (CX), Y12
 	VSUBPD       Y0, Y12, Y12
@@ -1691,7 +1749,7 @@ end68:
 	VMULPD       Y15, Y14, Y14
 	VMOVUPD      Y14, 96(CX)(DX*2)
 
-skip64:
+skip68:
 	VZEROUPPER
 	RET
 
@@ -1707,9 +1765,9 @@ TEXT ·dotAVX2(SB), NOSPLIT, $0-32
 	VXORPD Y4, Y4, Y4
 	MOVQ   n+16(FP), DX
 	CMPQ   DX, $0x00000010
-	JL     end70
+	JL     end74
 
-loop69:
+loop73:
 	VMOVUPD     (AX), Y5
 	VFMADD231PD (CX), Y5, Y0
 	VMOVUPD     32(AX), Y5
@@ -1722,35 +1780,35 @@ loop69:
 	ADDQ        $0x00000080, CX
 	SUBQ        $0x00000010, DX
 	CMPQ        DX, $0x00000010
-	JGE         loop69
+	JGE         loop73
 
-end70:
+end74:
 	CMPQ DX, $0x00000004
-	JL   end72
+	JL   end76
 
-loop71:
+loop75:
 	VMOVUPD     (AX), Y5
 	VFMADD231PD (CX), Y5, Y0
 	ADDQ        $0x00000020, AX
 	ADDQ        $0x00000020, CX
 	SUBQ        $0x00000004, DX
 	CMPQ        DX, $0x00000004
-	JGE         loop71
+	JGE         loop75
 
-end72:
+end76:
 	CMPQ DX, $0x00000001
-	JL   end74
+	JL   end78
 
-loop73:
+loop77:
 	VMOVSD      (AX), X5
 	VFMADD231SD (CX), X5, X4
 	ADDQ        $0x00000008, AX
 	ADDQ        $0x00000008, CX
 	SUBQ        $0x00000001, DX
 	CMPQ        DX, $0x00000001
-	JGE         loop73
+	JGE         loop77
 
-end74:
+end78:
 	VADDPD       Y1, Y0, Y0
 	VADDPD       Y3, Y2, Y2
 	VADDPD       Y2, Y0, Y0
@@ -1771,9 +1829,9 @@ TEXT ·axpyAVX2(SB), NOSPLIT, $0-32
 	VBROADCASTSD alpha+0(FP), Y0
 	MOVQ         n+24(FP), DX
 	CMPQ         DX, $0x00000010
-	JL           end76
+	JL           end80
 
-loop75:
+loop79:
 	VMOVUPD     (AX), Y1
 	VFMADD213PD (CX), Y0, Y1
 	VMOVUPD     Y1, (CX)
@@ -1790,13 +1848,13 @@ loop75:
 	ADDQ        $0x00000080, CX
 	SUBQ        $0x00000010, DX
 	CMPQ        DX, $0x00000010
-	JGE         loop75
+	JGE         loop79
 
-end76:
+end80:
 	CMPQ DX, $0x00000004
-	JL   end78
+	JL   end82
 
-loop77:
+loop81:
 	VMOVUPD     (AX), Y1
 	VFMADD213PD (CX), Y0, Y1
 	VMOVUPD     Y1, (CX)
@@ -1804,13 +1862,13 @@ loop77:
 	ADDQ        $0x00000020, CX
 	SUBQ        $0x00000004, DX
 	CMPQ        DX, $0x00000004
-	JGE         loop77
+	JGE         loop81
 
-end78:
+end82:
 	CMPQ DX, $0x00000001
-	JL   end80
+	JL   end84
 
-loop79:
+loop83:
 	VMOVSD      (AX), X1
 	VFMADD213SD (CX), X0, X1
 	VMOVSD      X1, (CX)
@@ -1818,9 +1876,9 @@ loop79:
 	ADDQ        $0x00000008, CX
 	SUBQ        $0x00000001, DX
 	CMPQ        DX, $0x00000001
-	JGE         loop79
+	JGE         loop83
 
-end80:
+end84:
 	VZEROUPPER
 	RET
 
@@ -1833,9 +1891,9 @@ TEXT ·shiftAVX2(SB), NOSPLIT, $0-40
 	VBROADCASTSD scale+24(FP), Y0
 	MOVQ         n+32(FP), BX
 	CMPQ         BX, $0x00000010
-	JL           end82
+	JL           end86
 
-loop81:
+loop85:
 	VMOVUPD (CX), Y1
 	VSUBPD  (DX), Y1, Y1
 	VMULPD  Y0, Y1, Y1
@@ -1857,13 +1915,13 @@ loop81:
 	ADDQ    $0x00000080, DX
 	SUBQ    $0x00000010, BX
 	CMPQ    BX, $0x00000010
-	JGE     loop81
+	JGE     loop85
 
-end82:
+end86:
 	CMPQ BX, $0x00000004
-	JL   end84
+	JL   end88
 
-loop83:
+loop87:
 	VMOVUPD (CX), Y1
 	VSUBPD  (DX), Y1, Y1
 	VMULPD  Y0, Y1, Y1
@@ -1873,13 +1931,13 @@ loop83:
 	ADDQ    $0x00000020, DX
 	SUBQ    $0x00000004, BX
 	CMPQ    BX, $0x00000004
-	JGE     loop83
+	JGE     loop87
 
-end84:
+end88:
 	CMPQ BX, $0x00000001
-	JL   end86
+	JL   end90
 
-loop85:
+loop89:
 	VMOVSD (CX), X1
 	VSUBSD (DX), X1, X1
 	VMULSD X0, X1, X1
@@ -1889,9 +1947,9 @@ loop85:
 	ADDQ   $0x00000008, DX
 	SUBQ   $0x00000001, BX
 	CMPQ   BX, $0x00000001
-	JGE    loop85
+	JGE    loop89
 
-end86:
+end90:
 	VZEROUPPER
 	RET
 
@@ -1909,9 +1967,9 @@ TEXT ·rankOneAVX2(SB), NOSPLIT, $0-72
 	VBROADCASTSD scale+24(FP), Y0
 	MOVQ         n+48(FP), R9
 	CMPQ         R9, $0x00000001
-	JL           end88
+	JL           end92
 
-loop87:
+loop91:
 	MOVQ         (SI), R10
 	VBROADCASTSD (DX)(R10*8), Y1
 	VMULPD       Y0, Y1, Y1
@@ -1920,23 +1978,23 @@ loop87:
 	ADDQ         CX, R10
 	MOVQ         DI, R12
 	CMPQ         R12, R8
-	JGE          end90
+	JGE          end94
 
-loop89:
+loop93:
 	VMOVUPD      (R10)(R12*8), Y2
 	VFNMADD231PD (DX)(R12*8), Y1, Y2
 	VMOVUPD      Y2, (R11)(R12*8)
 	ADDQ         $0x00000004, R12
 	CMPQ         R12, R8
-	JL           loop89
+	JL           loop93
 
-end90:
+end94:
 	ADDQ $0x00000008, SI
 	SUBQ $0x00000001, R9
 	CMPQ R9, $0x00000001
-	JGE  loop87
+	JGE  loop91
 
-end88:
+end92:
 	VZEROUPPER
 	RET
 
@@ -1957,9 +2015,9 @@ TEXT ·scanPairsAVX2(SB), NOSPLIT, $0-72
 	VXORPD       Y9, Y9, Y9
 	XORQ         R9, R9
 	CMPQ         R9, DI
-	JGE          end93
+	JGE          end97
 
-loop92:
+loop96:
 	MOVQ         (SI)(R9*8), R10
 	VDIVSD       (DX)(R10*8), X1, X3
 	VBROADCASTSD X3, Y3
@@ -1972,9 +2030,9 @@ loop92:
 	ADDQ         AX, R11
 	INCQ         R10
 	CMPQ         R10, R8
-	JGE          end95
+	JGE          end99
 
-loop94:
+loop98:
 	VMOVUPD      (R11)(R10*8), Y6
 	VMULPD       Y3, Y6, Y7
 	VFNMADD213PD (DX)(R10*8), Y6, Y7
@@ -1985,17 +2043,17 @@ loop94:
 	VORPD        Y8, Y9, Y9
 	ADDQ         $0x00000004, R10
 	CMPQ         R10, R8
-	JL           loop94
+	JL           loop98
 
-end95:
+end99:
 	VTESTPD Y9, Y9
-	JNE     found91
+	JNE     found95
 	INCQ    R9
 	CMPQ    R9, DI
-	JL      loop92
+	JL      loop96
 
-end93:
-found91:
+end97:
+found95:
 	MOVQ R9, ret+64(FP)
 	VZEROUPPER
 	RET
@@ -2018,9 +2076,9 @@ TEXT ·spinAVX2(SB), NOSPLIT, $0-8
 	VXORPD Y12, Y12, Y12
 	MOVQ   n+0(FP), AX
 	CMPQ   AX, $0x00000001
-	JL     end97
+	JL     end101
 
-loop96:
+loop100:
 	VFMADD231PD Y12, Y12, Y0
 	VFMADD231PD Y12, Y12, Y1
 	VFMADD231PD Y12, Y12, Y2
@@ -2035,9 +2093,60 @@ loop96:
 	VFMADD231PD Y12, Y12, Y11
 	SUBQ        $0x00000001, AX
 	CMPQ        AX, $0x00000001
-	JGE         loop96
+	JGE         loop100
 
-end97:
+end101:
+	VZEROUPPER
+	RET
+
+// func indexLanesAVX512(index *int, models **int, k int, last int) int
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·indexLanesAVX512(SB), NOSPLIT, $0-40
+	MOVQ         index+0(FP), AX
+	MOVQ         models+8(FP), CX
+	MOVQ         k+16(FP), DX
+	MOVQ         last+24(FP), BX
+	VMOVQ        BX, X4
+	VPBROADCASTQ X4, Z4
+	VXORPD       Z5, Z5, Z5
+	VMOVUPD      (CX), Z6
+	XORQ         CX, CX
+	MOVQ         AX, BX
+	CMPQ         DX, $0x00000001
+	JL           end103
+
+loop102:
+	KXNORW     K0, K0, K1
+	VXORPD     Z0, Z0, Z0
+	VGATHERQPD (CX)(Z6*1), K1, Z0
+	VPSUBQ     Z0, Z4, Z2
+	VORPD      Z0, Z5, Z5
+	VORPD      Z2, Z5, Z5
+	MOVQ       AX, SI
+	CMPQ       SI, BX
+	JGE        end105
+
+loop104:
+	VMOVUPD (SI), Z1
+	VPMINSD Z1, Z0, Z2
+	VPMAXSD Z1, Z0, Z0
+	VMOVUPD Z2, (SI)
+	ADDQ    $0x00000040, SI
+	CMPQ    SI, BX
+	JL      loop104
+
+end105:
+	VMOVUPD Z0, (BX)
+	ADDQ    $0x00000008, CX
+	ADDQ    $0x00000040, BX
+	SUBQ    $0x00000001, DX
+	CMPQ    DX, $0x00000001
+	JGE     loop102
+
+end103:
+	VPMOVQ2M Z5, K1
+	KMOVW    K1, AX
+	MOVQ     AX, ret+32(FP)
 	VZEROUPPER
 	RET
 
@@ -2055,16 +2164,16 @@ TEXT ·gatherLanesAVX512(SB), NOSPLIT, $0-48
 	MOVQ         BX, DI
 	XORQ         R8, R8
 	CMPQ         SI, $0x00000001
-	JL           end99
+	JL           end107
 
-loop98:
+loop106:
 	ADDQ     $0x00000040, R8
 	XORQ     R9, R9
 	VPMULUDQ (DI), Z3, Z2
 	CMPQ     R9, R8
-	JGE      end101
+	JGE      end109
 
-loop100:
+loop108:
 	VPADDQ     (BX)(R9*1), Z2, Z1
 	KXNORW     K0, K0, K1
 	VXORPD     Z0, Z0, Z0
@@ -2072,16 +2181,16 @@ loop100:
 	VMOVUPD    Z0, (AX)(R9*1)
 	ADDQ       $0x00000040, R9
 	CMPQ       R9, R8
-	JL         loop100
+	JL         loop108
 
-end101:
+end109:
 	ADDQ $0x00000040, DI
 	ADDQ CX, AX
 	SUBQ $0x00000001, SI
 	CMPQ SI, $0x00000001
-	JGE  loop98
+	JGE  loop106
 
-end99:
+end107:
 	VZEROUPPER
 	RET
 
@@ -2099,9 +2208,9 @@ TEXT ·factorLanesAVX512(SB), NOSPLIT, $0-32
 	MOVQ    AX, DI
 	DECQ    CX
 	CMPQ    CX, $0x00000004
-	JL      end103
+	JL      end111
 
-loop102:
+loop110:
 	VMOVUPD (DI), Z0
 	VMOVUPD (DI)(BX*1), Z1
 	VMOVUPD 64(DI)(BX*1), Z2
@@ -2114,9 +2223,9 @@ loop102:
 	VMOVUPD 192(DI)(SI*1), Z9
 	MOVQ    AX, R8
 	CMPQ    R8, DI
-	JGE     end105
+	JGE     end113
 
-loop104:
+loop112:
 	VMOVUPD      (R8), Z10
 	VMOVUPD      (R8)(BX*1), Z11
 	VMOVUPD      (R8)(BX*2), Z12
@@ -2133,9 +2242,9 @@ loop104:
 	VFNMADD231PD Z13, Z13, Z9
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, DI
-	JL           loop104
+	JL           loop112
 
-end105:
+end113:
 	VMOVUPD           64(DX), Z15
 	VRSQRT14PD        Z0, Z10
 	VMULPD            Z0, Z10, Z11
@@ -2207,9 +2316,9 @@ end105:
 	LEAQ              (AX)(BX*4), R8
 	LEAQ              -3(CX), R9
 	CMPQ              R9, $0x00000004
-	JL                end107
+	JL                end115
 
-loop106:
+loop114:
 	MOVQ    DI, R10
 	SUBQ    AX, R10
 	ADDQ    R8, R10
@@ -2232,9 +2341,9 @@ loop106:
 	MOVQ    AX, R11
 	MOVQ    R8, R12
 	CMPQ    R11, DI
-	JGE     end109
+	JGE     end117
 
-loop108:
+loop116:
 	VMOVUPD      (R12), Z16
 	VMOVUPD      (R12)(BX*1), Z17
 	VMOVUPD      (R12)(BX*2), Z18
@@ -2286,9 +2395,9 @@ loop108:
 	ADDQ         $0x00000080, R11
 	ADDQ         $0x00000080, R12
 	CMPQ         R11, DI
-	JL           loop108
+	JL           loop116
 
-end109:
+end117:
 	VMOVUPD      (DI), Z20
 	VMULPD       Z20, Z0, Z0
 	VMOVUPD      Z0, (R10)
@@ -2361,11 +2470,11 @@ end109:
 	ADDQ         BX, R8
 	SUBQ         $0x00000004, R9
 	CMPQ         R9, $0x00000004
-	JGE          loop106
+	JGE          loop114
 
-end107:
+end115:
 	CMPQ    R9, $0x00000001
-	JNE     skip110
+	JNE     skip118
 	MOVQ    DI, R10
 	SUBQ    AX, R10
 	ADDQ    R8, R10
@@ -2376,9 +2485,9 @@ end107:
 	MOVQ    AX, R11
 	MOVQ    R8, R12
 	CMPQ    R11, DI
-	JGE     end112
+	JGE     end120
 
-loop111:
+loop119:
 	VMOVUPD      (R12), Z4
 	VMOVUPD      (R11), Z5
 	VFNMADD231PD Z4, Z5, Z0
@@ -2400,9 +2509,9 @@ loop111:
 	ADDQ         $0x00000080, R11
 	ADDQ         $0x00000080, R12
 	CMPQ         R11, DI
-	JL           loop111
+	JL           loop119
 
-end112:
+end120:
 	VMOVUPD      (DI), Z5
 	VMULPD       Z5, Z0, Z0
 	VMOVUPD      Z0, (R10)
@@ -2428,9 +2537,9 @@ end112:
 	VMULPD       Z5, Z3, Z3
 	VMOVUPD      Z3, 192(R10)
 
-skip110:
+skip118:
 	CMPQ    R9, $0x00000002
-	JNE     skip113
+	JNE     skip121
 	MOVQ    DI, R10
 	SUBQ    AX, R10
 	ADDQ    R8, R10
@@ -2445,9 +2554,9 @@ skip110:
 	MOVQ    AX, R11
 	MOVQ    R8, R12
 	CMPQ    R11, DI
-	JGE     end115
+	JGE     end123
 
-loop114:
+loop122:
 	VMOVUPD      (R12), Z8
 	VMOVUPD      (R12)(BX*1), Z9
 	VMOVUPD      (R11), Z10
@@ -2479,9 +2588,9 @@ loop114:
 	ADDQ         $0x00000080, R11
 	ADDQ         $0x00000080, R12
 	CMPQ         R11, DI
-	JL           loop114
+	JL           loop122
 
-end115:
+end123:
 	VMOVUPD      (DI), Z10
 	VMULPD       Z10, Z0, Z0
 	VMOVUPD      Z0, (R10)
@@ -2521,9 +2630,9 @@ end115:
 	VMULPD       Z10, Z7, Z7
 	VMOVUPD      Z7, 192(R10)(BX*1)
 
-skip113:
+skip121:
 	CMPQ    R9, $0x00000003
-	JNE     skip116
+	JNE     skip124
 	MOVQ    DI, R9
 	SUBQ    AX, R9
 	ADDQ    R8, R9
@@ -2541,9 +2650,9 @@ skip113:
 	VMOVUPD 192(R9)(BX*2), Z11
 	MOVQ    AX, R10
 	CMPQ    R10, DI
-	JGE     end118
+	JGE     end126
 
-loop117:
+loop125:
 	VMOVUPD      (R8), Z12
 	VMOVUPD      (R8)(BX*1), Z13
 	VMOVUPD      (R8)(BX*2), Z14
@@ -2585,9 +2694,9 @@ loop117:
 	ADDQ         $0x00000080, R10
 	ADDQ         $0x00000080, R8
 	CMPQ         R10, DI
-	JL           loop117
+	JL           loop125
 
-end118:
+end126:
 	VMOVUPD      (DI), Z15
 	VMULPD       Z15, Z0, Z0
 	VMOVUPD      Z0, (R9)
@@ -2641,45 +2750,45 @@ end118:
 	VMULPD       Z15, Z11, Z11
 	VMOVUPD      Z11, 192(R9)(BX*2)
 
-skip116:
+skip124:
 	LEAQ (AX)(BX*4), AX
 	LEAQ 256(DI)(BX*4), DI
 	SUBQ $0x00000004, CX
 	CMPQ CX, $0x00000004
-	JGE  loop102
+	JGE  loop110
 
-end103:
+end111:
 	INCQ    CX
 	CMPQ    CX, $0x00000001
-	JNE     skip119
+	JNE     skip127
 	VMOVUPD (DI), Z0
 	MOVQ    AX, R8
 	CMPQ    R8, DI
-	JGE     end121
+	JGE     end129
 
-loop120:
+loop128:
 	VMOVUPD      (R8), Z10
 	VFNMADD231PD Z10, Z10, Z0
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, DI
-	JL           loop120
+	JL           loop128
 
-end121:
+end129:
 	VMOVUPD 64(DX), Z15
 	VMOVUPD Z0, (DX)
 	VMOVUPD Z15, 64(DX)
 
-skip119:
+skip127:
 	CMPQ    CX, $0x00000002
-	JNE     skip122
+	JNE     skip130
 	VMOVUPD (DI), Z0
 	VMOVUPD (DI)(BX*1), Z1
 	VMOVUPD 64(DI)(BX*1), Z2
 	MOVQ    AX, R8
 	CMPQ    R8, DI
-	JGE     end124
+	JGE     end132
 
-loop123:
+loop131:
 	VMOVUPD      (R8), Z10
 	VMOVUPD      (R8)(BX*1), Z11
 	VFNMADD231PD Z10, Z10, Z0
@@ -2687,9 +2796,9 @@ loop123:
 	VFNMADD231PD Z11, Z11, Z2
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, DI
-	JL           loop123
+	JL           loop131
 
-end124:
+end132:
 	VMOVUPD           64(DX), Z15
 	VRSQRT14PD        Z0, Z10
 	VMULPD            Z0, Z10, Z11
@@ -2708,9 +2817,9 @@ end124:
 	VMOVUPD           Z2, (DX)
 	VMOVUPD           Z15, 64(DX)
 
-skip122:
+skip130:
 	CMPQ    CX, $0x00000003
-	JNE     skip125
+	JNE     skip133
 	VMOVUPD (DI), Z0
 	VMOVUPD (DI)(BX*1), Z1
 	VMOVUPD 64(DI)(BX*1), Z2
@@ -2719,9 +2828,9 @@ skip122:
 	VMOVUPD 128(DI)(BX*2), Z5
 	MOVQ    AX, R8
 	CMPQ    R8, DI
-	JGE     end127
+	JGE     end135
 
-loop126:
+loop134:
 	VMOVUPD      (R8), Z10
 	VMOVUPD      (R8)(BX*1), Z11
 	VMOVUPD      (R8)(BX*2), Z12
@@ -2733,9 +2842,9 @@ loop126:
 	VFNMADD231PD Z12, Z12, Z5
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, DI
-	JL           loop126
+	JL           loop134
 
-end127:
+end135:
 	VMOVUPD           64(DX), Z15
 	VRSQRT14PD        Z0, Z10
 	VMULPD            Z0, Z10, Z11
@@ -2772,9 +2881,9 @@ end127:
 	VMOVUPD           Z5, (DX)
 	VMOVUPD           Z15, 64(DX)
 
-skip125:
+skip133:
 	CMPQ    CX, $0x00000004
-	JNE     skip128
+	JNE     skip136
 	VMOVUPD (DI), Z0
 	VMOVUPD (DI)(BX*1), Z1
 	VMOVUPD 64(DI)(BX*1), Z2
@@ -2786,9 +2895,9 @@ skip125:
 	VMOVUPD 128(DI)(SI*1), Z8
 	VMOVUPD 192(DI)(SI*1), Z9
 	CMPQ    AX, DI
-	JGE     end130
+	JGE     end138
 
-loop129:
+loop137:
 	VMOVUPD      (AX), Z10
 	VMOVUPD      (AX)(BX*1), Z11
 	VMOVUPD      (AX)(BX*2), Z12
@@ -2805,9 +2914,9 @@ loop129:
 	VFNMADD231PD Z13, Z13, Z9
 	ADDQ         $0x00000040, AX
 	CMPQ         AX, DI
-	JL           loop129
+	JL           loop137
 
-end130:
+end138:
 	VMOVUPD           64(DX), Z15
 	VRSQRT14PD        Z0, Z10
 	VMULPD            Z0, Z10, Z11
@@ -2867,7 +2976,7 @@ end130:
 	VMOVUPD           Z9, (DX)
 	VMOVUPD           Z15, 64(DX)
 
-skip128:
+skip136:
 	VZEROUPPER
 	RET
 
@@ -2896,19 +3005,19 @@ TEXT ·guardLanesAVX512(SB), NOSPLIT, $0-32
 	VBROADCASTSD one<>+0(SB), Z7
 	XORQ         R9, R9
 	CMPQ         R9, R8
-	JGE          end132
+	JGE          end140
 
-loop131:
+loop139:
 	VMOVUPD Z4, (SI)(R9*1)
 	ADDQ    $0x00000040, R9
 	CMPQ    R9, R8
-	JL      loop131
+	JL      loop139
 
-end132:
+end140:
 	CMPQ CX, $0x00000001
-	JL   end134
+	JL   end142
 
-loop133:
+loop141:
 	SUBQ        AX, DI
 	SUBQ        $0x00000040, R8
 	VMOVUPD     (DI)(R8*1), Z2
@@ -2923,9 +3032,9 @@ loop133:
 	VFMADD231PD Z1, Z1, Z5
 	XORQ        R9, R9
 	CMPQ        R9, R8
-	JGE         end136
+	JGE         end144
 
-loop135:
+loop143:
 	VMOVUPD      (DI)(R9*1), Z2
 	VMOVAPD      Z2, Z3
 	VFNMADD213PD (BX)(R9*1), Z0, Z2
@@ -2934,14 +3043,14 @@ loop135:
 	VMOVUPD      Z3, (SI)(R9*1)
 	ADDQ         $0x00000040, R9
 	CMPQ         R9, R8
-	JL           loop135
+	JL           loop143
 
-end136:
+end144:
 	SUBQ $0x00000001, CX
 	CMPQ CX, $0x00000001
-	JGE  loop133
+	JGE  loop141
 
-end134:
+end142:
 	VMOVUPD Z4, (DX)
 	VMOVUPD Z5, 64(DX)
 	VZEROUPPER
@@ -2959,9 +3068,9 @@ TEXT ·gatherPanelAVX512(SB), NOSPLIT, $0-48
 	VPBROADCASTQ DI, Z1
 	VPMULUDQ     (DX), Z1, Z1
 	CMPQ         SI, $0x00000001
-	JL           end138
+	JL           end146
 
-loop137:
+loop145:
 	MOVQ       (BX), DX
 	LEAQ       (CX)(DX*8), DX
 	KXNORW     K0, K0, K1
@@ -2972,9 +3081,9 @@ loop137:
 	ADDQ       $0x00000040, AX
 	SUBQ       $0x00000001, SI
 	CMPQ       SI, $0x00000001
-	JGE        loop137
+	JGE        loop145
 
-end138:
+end146:
 	VZEROUPPER
 	RET
 
@@ -2991,7 +3100,7 @@ TEXT ·multiplyTileAVX512(SB), NOSPLIT, $0-64
 	MOVQ       k+48(FP), DI
 	MOVQ       n+56(FP), R8
 	CMPQ       R8, $0x00000001
-	JNE        skip139
+	JNE        skip147
 	MOVQ       AX, R9
 	PREFETCHT0 (R9)
 	PREFETCHT0 56(R9)
@@ -3026,9 +3135,9 @@ TEXT ·multiplyTileAVX512(SB), NOSPLIT, $0-64
 	VXORPD     Z18, Z18, Z18
 	VXORPD     Z21, Z21, Z21
 	CMPQ       DI, $0x00000004
-	JL         end141
+	JL         end149
 
-loop140:
+loop148:
 	VMOVUPD      (BX), Z24
 	VBROADCASTSD (DX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -3101,13 +3210,13 @@ loop140:
 	ADDQ         $0x00000100, BX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop140
+	JGE          loop148
 
-end141:
+end149:
 	CMPQ DI, $0x00000001
-	JL   end143
+	JL   end151
 
-loop142:
+loop150:
 	VMOVUPD      (BX), Z24
 	VBROADCASTSD (DX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -3129,9 +3238,9 @@ loop142:
 	ADDQ         $0x00000040, BX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop142
+	JGE          loop150
 
-end143:
+end151:
 	VBROADCASTSD alpha+16(FP), Z24
 	VFMADD213PD  (AX), Z24, Z0
 	VMOVUPD      Z0, (AX)
@@ -3158,9 +3267,9 @@ end143:
 	VMOVUPD      Z21, (AX)
 	ADDQ         CX, AX
 
-skip139:
+skip147:
 	CMPQ       R8, $0x00000002
-	JNE        skip144
+	JNE        skip152
 	MOVQ       AX, R9
 	PREFETCHT0 (R9)
 	PREFETCHT0 64(R9)
@@ -3211,9 +3320,9 @@ skip139:
 	VXORPD     Z21, Z21, Z21
 	VXORPD     Z22, Z22, Z22
 	CMPQ       DI, $0x00000004
-	JL         end146
+	JL         end154
 
-loop145:
+loop153:
 	VMOVUPD      (BX), Z24
 	VMOVUPD      (BX)(SI*1), Z25
 	VBROADCASTSD (DX), Z27
@@ -3322,13 +3431,13 @@ loop145:
 	ADDQ         $0x00000100, BX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop145
+	JGE          loop153
 
-end146:
+end154:
 	CMPQ DI, $0x00000001
-	JL   end148
+	JL   end156
 
-loop147:
+loop155:
 	VMOVUPD      (BX), Z24
 	VMOVUPD      (BX)(SI*1), Z25
 	VBROADCASTSD (DX), Z27
@@ -3359,9 +3468,9 @@ loop147:
 	ADDQ         $0x00000040, BX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop147
+	JGE          loop155
 
-end148:
+end156:
 	VBROADCASTSD alpha+16(FP), Z24
 	VFMADD213PD  (AX), Z24, Z0
 	VMOVUPD      Z0, (AX)
@@ -3404,9 +3513,9 @@ end148:
 	VMOVUPD      Z22, 64(AX)
 	ADDQ         CX, AX
 
-skip144:
+skip152:
 	CMPQ       R8, $0x00000003
-	JNE        skip149
+	JNE        skip157
 	MOVQ       AX, R8
 	PREFETCHT0 (R8)
 	PREFETCHT0 64(R8)
@@ -3473,9 +3582,9 @@ skip144:
 	VXORPD     Z22, Z22, Z22
 	VXORPD     Z23, Z23, Z23
 	CMPQ       DI, $0x00000004
-	JL         end151
+	JL         end159
 
-loop150:
+loop158:
 	VMOVUPD      (BX), Z24
 	VMOVUPD      (BX)(SI*1), Z25
 	VMOVUPD      (BX)(SI*2), Z26
@@ -3620,13 +3729,13 @@ loop150:
 	ADDQ         $0x00000100, BX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop150
+	JGE          loop158
 
-end151:
+end159:
 	CMPQ DI, $0x00000001
-	JL   end153
+	JL   end161
 
-loop152:
+loop160:
 	VMOVUPD      (BX), Z24
 	VMOVUPD      (BX)(SI*1), Z25
 	VMOVUPD      (BX)(SI*2), Z26
@@ -3666,9 +3775,9 @@ loop152:
 	ADDQ         $0x00000040, BX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop152
+	JGE          loop160
 
-end153:
+end161:
 	VBROADCASTSD alpha+16(FP), Z24
 	VFMADD213PD  (AX), Z24, Z0
 	VMOVUPD      Z0, (AX)
@@ -3727,7 +3836,7 @@ end153:
 	VMOVUPD      Z23, 128(AX)
 	ADDQ         CX, AX
 
-skip149:
+skip157:
 	VZEROUPPER
 	RET
 
@@ -3741,7 +3850,7 @@ TEXT ·solveTileAVX512(SB), NOSPLIT, $0-40
 	MOVQ   k+24(FP), BX
 	MOVQ   n+32(FP), SI
 	CMPQ   SI, $0x00000001
-	JNE    skip154
+	JNE    skip162
 	VXORPD Z0, Z0, Z0
 	VXORPD Z3, Z3, Z3
 	VXORPD Z6, Z6, Z6
@@ -3751,9 +3860,9 @@ TEXT ·solveTileAVX512(SB), NOSPLIT, $0-40
 	VXORPD Z18, Z18, Z18
 	VXORPD Z21, Z21, Z21
 	CMPQ   BX, $0x00000004
-	JL     end156
+	JL     end164
 
-loop155:
+loop163:
 	VMOVUPD      (CX), Z24
 	VBROADCASTSD (AX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -3826,13 +3935,13 @@ loop155:
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop155
+	JGE          loop163
 
-end156:
+end164:
 	CMPQ BX, $0x00000001
-	JL   end158
+	JL   end166
 
-loop157:
+loop165:
 	VMOVUPD      (CX), Z24
 	VBROADCASTSD (AX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -3854,9 +3963,9 @@ loop157:
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop157
+	JGE          loop165
 
-end158:
+end166:
 	VBROADCASTSD (AX), Z27
 	VMOVUPD      (CX), Z24
 	VSUBPD       Z0, Z24, Z24
@@ -3954,9 +4063,9 @@ end158:
 	VMULPD       Z27, Z24, Z24
 	VMOVUPD      Z24, 448(CX)
 
-skip154:
+skip162:
 	CMPQ   SI, $0x00000002
-	JNE    skip159
+	JNE    skip167
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z3, Z3, Z3
@@ -3974,9 +4083,9 @@ skip154:
 	VXORPD Z21, Z21, Z21
 	VXORPD Z22, Z22, Z22
 	CMPQ   BX, $0x00000004
-	JL     end161
+	JL     end169
 
-loop160:
+loop168:
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
 	VBROADCASTSD (AX), Z27
@@ -4085,13 +4194,13 @@ loop160:
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop160
+	JGE          loop168
 
-end161:
+end169:
 	CMPQ BX, $0x00000001
-	JL   end163
+	JL   end171
 
-loop162:
+loop170:
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
 	VBROADCASTSD (AX), Z27
@@ -4122,9 +4231,9 @@ loop162:
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop162
+	JGE          loop170
 
-end163:
+end171:
 	VBROADCASTSD (AX), Z27
 	VMOVUPD      (CX), Z24
 	VSUBPD       Z0, Z24, Z24
@@ -4282,9 +4391,9 @@ end163:
 	VMULPD       Z27, Z25, Z25
 	VMOVUPD      Z25, 448(CX)(DX*1)
 
-skip159:
+skip167:
 	CMPQ   SI, $0x00000003
-	JNE    skip164
+	JNE    skip172
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -4310,9 +4419,9 @@ skip159:
 	VXORPD Z22, Z22, Z22
 	VXORPD Z23, Z23, Z23
 	CMPQ   BX, $0x00000004
-	JL     end166
+	JL     end174
 
-loop165:
+loop173:
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
 	VMOVUPD      (CX)(DX*2), Z26
@@ -4457,13 +4566,13 @@ loop165:
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop165
+	JGE          loop173
 
-end166:
+end174:
 	CMPQ BX, $0x00000001
-	JL   end168
+	JL   end176
 
-loop167:
+loop175:
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
 	VMOVUPD      (CX)(DX*2), Z26
@@ -4503,9 +4612,9 @@ loop167:
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop167
+	JGE          loop175
 
-end168:
+end176:
 	VBROADCASTSD (AX), Z27
 	VMOVUPD      (CX), Z24
 	VSUBPD       Z0, Z24, Z24
@@ -4723,7 +4832,7 @@ end168:
 	VMULPD       Z27, Z26, Z26
 	VMOVUPD      Z26, 448(CX)(DX*2)
 
-skip164:
+skip172:
 	VZEROUPPER
 	RET
 
@@ -4739,9 +4848,9 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-32
 	VXORPD Z4, Z4, Z4
 	MOVQ   n+16(FP), DX
 	CMPQ   DX, $0x00000020
-	JL     end170
+	JL     end178
 
-loop169:
+loop177:
 	VMOVUPD     (AX), Z5
 	VFMADD231PD (CX), Z5, Z0
 	VMOVUPD     64(AX), Z5
@@ -4754,35 +4863,35 @@ loop169:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop169
+	JGE         loop177
 
-end170:
+end178:
 	CMPQ DX, $0x00000008
-	JL   end172
+	JL   end180
 
-loop171:
+loop179:
 	VMOVUPD     (AX), Z5
 	VFMADD231PD (CX), Z5, Z0
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop171
+	JGE         loop179
 
-end172:
+end180:
 	CMPQ DX, $0x00000001
-	JL   end174
+	JL   end182
 
-loop173:
+loop181:
 	VMOVSD      (AX), X5
 	VFMADD231SD (CX), X5, X4
 	ADDQ        $0x00000008, AX
 	ADDQ        $0x00000008, CX
 	SUBQ        $0x00000001, DX
 	CMPQ        DX, $0x00000001
-	JGE         loop173
+	JGE         loop181
 
-end174:
+end182:
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z2
 	VADDPD        Z2, Z0, Z0
@@ -4805,9 +4914,9 @@ TEXT ·axpyAVX512(SB), NOSPLIT, $0-32
 	VBROADCASTSD alpha+0(FP), Z0
 	MOVQ         n+24(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           end176
+	JL           end184
 
-loop175:
+loop183:
 	VMOVUPD     (AX), Z1
 	VFMADD213PD (CX), Z0, Z1
 	VMOVUPD     Z1, (CX)
@@ -4824,13 +4933,13 @@ loop175:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop175
+	JGE         loop183
 
-end176:
+end184:
 	CMPQ DX, $0x00000008
-	JL   end178
+	JL   end186
 
-loop177:
+loop185:
 	VMOVUPD     (AX), Z1
 	VFMADD213PD (CX), Z0, Z1
 	VMOVUPD     Z1, (CX)
@@ -4838,13 +4947,13 @@ loop177:
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop177
+	JGE         loop185
 
-end178:
+end186:
 	CMPQ DX, $0x00000001
-	JL   end180
+	JL   end188
 
-loop179:
+loop187:
 	VMOVSD      (AX), X1
 	VFMADD213SD (CX), X0, X1
 	VMOVSD      X1, (CX)
@@ -4852,9 +4961,9 @@ loop179:
 	ADDQ        $0x00000008, CX
 	SUBQ        $0x00000001, DX
 	CMPQ        DX, $0x00000001
-	JGE         loop179
+	JGE         loop187
 
-end180:
+end188:
 	VZEROUPPER
 	RET
 
@@ -4867,9 +4976,9 @@ TEXT ·shiftAVX512(SB), NOSPLIT, $0-40
 	VBROADCASTSD scale+24(FP), Z0
 	MOVQ         n+32(FP), BX
 	CMPQ         BX, $0x00000020
-	JL           end182
+	JL           end190
 
-loop181:
+loop189:
 	VMOVUPD (CX), Z1
 	VSUBPD  (DX), Z1, Z1
 	VMULPD  Z0, Z1, Z1
@@ -4891,13 +5000,13 @@ loop181:
 	ADDQ    $0x00000100, DX
 	SUBQ    $0x00000020, BX
 	CMPQ    BX, $0x00000020
-	JGE     loop181
+	JGE     loop189
 
-end182:
+end190:
 	CMPQ BX, $0x00000008
-	JL   end184
+	JL   end192
 
-loop183:
+loop191:
 	VMOVUPD (CX), Z1
 	VSUBPD  (DX), Z1, Z1
 	VMULPD  Z0, Z1, Z1
@@ -4907,13 +5016,13 @@ loop183:
 	ADDQ    $0x00000040, DX
 	SUBQ    $0x00000008, BX
 	CMPQ    BX, $0x00000008
-	JGE     loop183
+	JGE     loop191
 
-end184:
+end192:
 	CMPQ BX, $0x00000001
-	JL   end186
+	JL   end194
 
-loop185:
+loop193:
 	VMOVSD (CX), X1
 	VSUBSD (DX), X1, X1
 	VMULSD X0, X1, X1
@@ -4923,9 +5032,9 @@ loop185:
 	ADDQ   $0x00000008, DX
 	SUBQ   $0x00000001, BX
 	CMPQ   BX, $0x00000001
-	JGE    loop185
+	JGE    loop193
 
-end186:
+end194:
 	VZEROUPPER
 	RET
 
@@ -4943,9 +5052,9 @@ TEXT ·rankOneAVX512(SB), NOSPLIT, $0-72
 	VBROADCASTSD scale+24(FP), Z0
 	MOVQ         n+48(FP), R9
 	CMPQ         R9, $0x00000001
-	JL           end188
+	JL           end196
 
-loop187:
+loop195:
 	MOVQ         (SI), R10
 	VBROADCASTSD (DX)(R10*8), Z1
 	VMULPD       Z0, Z1, Z1
@@ -4954,23 +5063,23 @@ loop187:
 	ADDQ         CX, R10
 	MOVQ         DI, R12
 	CMPQ         R12, R8
-	JGE          end190
+	JGE          end198
 
-loop189:
+loop197:
 	VMOVUPD      (R10)(R12*8), Z2
 	VFNMADD231PD (DX)(R12*8), Z1, Z2
 	VMOVUPD      Z2, (R11)(R12*8)
 	ADDQ         $0x00000008, R12
 	CMPQ         R12, R8
-	JL           loop189
+	JL           loop197
 
-end190:
+end198:
 	ADDQ $0x00000008, SI
 	SUBQ $0x00000001, R9
 	CMPQ R9, $0x00000001
-	JGE  loop187
+	JGE  loop195
 
-end188:
+end196:
 	VZEROUPPER
 	RET
 
@@ -4992,9 +5101,9 @@ TEXT ·scanPairsAVX512(SB), NOSPLIT, $0-72
 	KXORW        K2, K2, K2
 	XORQ         R9, R9
 	CMPQ         R9, DI
-	JGE          end193
+	JGE          end201
 
-loop192:
+loop200:
 	MOVQ         (SI)(R9*8), R10
 	VDIVSD       (DX)(R10*8), X1, X3
 	VBROADCASTSD X3, Z3
@@ -5007,9 +5116,9 @@ loop192:
 	ADDQ         AX, R11
 	INCQ         R10
 	CMPQ         R10, R8
-	JGE          end195
+	JGE          end203
 
-loop194:
+loop202:
 	VMOVUPD      (R11)(R10*8), Z6
 	VMULPD       Z3, Z6, Z7
 	VFNMADD213PD (DX)(R10*8), Z6, Z7
@@ -5020,17 +5129,17 @@ loop194:
 	KORW         K1, K2, K2
 	ADDQ         $0x00000008, R10
 	CMPQ         R10, R8
-	JL           loop194
+	JL           loop202
 
-end195:
+end203:
 	KORTESTW K2, K2
-	JNE      found191
+	JNE      found199
 	INCQ     R9
 	CMPQ     R9, DI
-	JL       loop192
+	JL       loop200
 
-end193:
-found191:
+end201:
+found199:
 	MOVQ R9, ret+64(FP)
 	VZEROUPPER
 	RET
@@ -5053,9 +5162,9 @@ TEXT ·spinAVX512(SB), NOSPLIT, $0-8
 	VXORPD Z12, Z12, Z12
 	MOVQ   n+0(FP), AX
 	CMPQ   AX, $0x00000001
-	JL     end197
+	JL     end205
 
-loop196:
+loop204:
 	VFMADD231PD Z12, Z12, Z0
 	VFMADD231PD Z12, Z12, Z1
 	VFMADD231PD Z12, Z12, Z2
@@ -5070,8 +5179,8 @@ loop196:
 	VFMADD231PD Z12, Z12, Z11
 	SUBQ        $0x00000001, AX
 	CMPQ        AX, $0x00000001
-	JGE         loop196
+	JGE         loop204
 
-end197:
+end205:
 	VZEROUPPER
 	RET

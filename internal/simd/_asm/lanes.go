@@ -38,6 +38,59 @@ func (t target) gather(base, offsets reg.Register, dst Mem) {
 	VMOVUPD(t.v(0), dst)
 }
 
+func (t target) indexLanes() {
+	t.function("indexLanes", "func(index *int, models **int, k, last int) int")
+	index, models, k := arg("index"), arg("models"), arg("k")
+	x, old, low, last, signs := t.v(0), t.v(1), t.v(2), t.v(4), t.v(5)
+	VMOVQ(arg("last"), xmm(4))
+	VPBROADCASTQ(xmm(4), last)
+	t.zero(5)
+	var from [4]reg.Register
+	if t.wide() {
+		VMOVUPD(at(models, 0), t.v(6))
+	} else {
+		for lane := range from {
+			from[lane] = GP64()
+			MOVQ(at(models, 8*lane), from[lane])
+		}
+	}
+	offset, end := zeroed(), copyOf(index)
+	consume(k, 1, func() {
+		if t.wide() {
+			KXNORW(reg.K0, reg.K0, reg.K1)
+			t.zero(0)
+			VGATHERQPD(indexed(offset, t.v(6), 1), reg.K1, x)
+		} else {
+			blend(func(lane int) Mem { return indexed(from[lane], offset, 1) }, at(end, 0))
+		}
+		// A column is in range if neither it nor last less it is negative.
+		VPSUBQ(x, last, low)
+		VORPD(x, signs, signs)
+		VORPD(low, signs, signs)
+		// Insert it. Columns in range are below 2³¹, so 32-bit comparisons do.
+		p := copyOf(index)
+		while(p, end, func() {
+			VMOVUPD(at(p, 0), old)
+			VPMINSD(old, x, low)
+			VPMAXSD(old, x, x)
+			VMOVUPD(low, at(p, 0))
+			ADDQ(U32(t.bytes()), p)
+		})
+		VMOVUPD(x, at(end, 0))
+		ADDQ(U32(8), offset)
+		ADDQ(U32(t.bytes()), end)
+	})
+	bad := GP64()
+	if t.wide() {
+		VPMOVQ2M(signs, reg.K1)
+		KMOVW(reg.K1, bad.As32())
+	} else {
+		VMOVMSKPD(signs, bad.As32())
+	}
+	Store(bad, ReturnIndex(0))
+	done()
+}
+
 func (t target) gatherLanes() {
 	t.function("gatherLanes", "func(l *float64, ld int, gram *float64, ldg int, index *int, m int)")
 	l, ld, g, index, m := arg("l"), stride("ld"), arg("gram"), arg("index"), arg("m")

@@ -12,6 +12,7 @@ import (
 func main() {
 	ConstraintExpr("!purego")
 	for _, t := range []target{{"AVX2", 4}, {"AVX512", 8}} {
+		t.indexLanes()
 		t.gatherLanes()
 		t.factorLanes()
 		t.guardLanes()
