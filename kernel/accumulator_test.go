@@ -139,7 +139,7 @@ var (
 )
 
 func TestFrozenSamples(t *testing.T) {
-	want := Must(Data{frozenX, frozenY}.Problem(t).Fit(t.Context(), kernel.Model{0, 1}))(t)
+	want := Must(Data{X: frozenX, Y: frozenY}.Problem(t).Fit(t.Context(), kernel.Model{0, 1}))(t)
 	for _, path := range frozen {
 		p := Must(kernel.Load(Must(os.ReadFile(path))(t)))(t)
 		got := Must(p.Fit(t.Context(), kernel.Model{0, 1}))(t)

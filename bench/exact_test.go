@@ -1,0 +1,125 @@
+package bench
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	. "github.com/postsel/postsel/internal/fixture"
+	"github.com/postsel/postsel/kernel"
+	"github.com/postsel/postsel/kernel/search"
+)
+
+// patience is how long an exact search may take, here or in a peer.
+const patience = time.Minute
+
+// exactCase is one search, which postsel and the R peers each do from raw rows.
+type exactCase struct {
+	name    string
+	data    Data
+	maxSize int
+	byBIC   bool
+	radii   []int // lmSubsets' preordering radii to try, for the best to count
+}
+
+// BenchmarkExact runs each case once in every peer, whatever the benchmark time.
+func BenchmarkExact(b *testing.B) {
+	for _, p := range []int{46, 100} {
+		for _, rho := range []float64{0, 0.5, 0.9} {
+			for _, sd := range []float64{1, 10} {
+				c := exactCase{fmt.Sprintf("goal=sizes/p=%d/rho=%v/sd=%v", p, rho, sd), Gaussian(Rand(1), 1000, p, rho, p/2, sd), p, p == 100, []int{p / 3, p / 2, 2 * p / 3}}
+				if c.byBIC {
+					c.name = strings.Replace(c.name, "sizes", "bic", 1)
+				}
+				b.Run(c.name, c.run)
+			}
+		}
+	}
+	b.Run("goal=sizes/data=diabetes64", func(b *testing.B) {
+		exactCase{data: ReadCSV(b, Reference(b, "data", "diabetes64.csv"), "y"), maxSize: 8, radii: []int{21, 32, 42}}.run(b)
+	})
+}
+
+// run stands in for a benchmark with sub-benchmarks: postsel's, then the peers'.
+func (c exactCase) run(b *testing.B) {
+	_, p := c.data.X.Dims()
+	var rss []float64
+	for workers, impl := range []string{"postsel", "postsel-serial"} {
+		b.Run("impl="+impl, func(b *testing.B) {
+			family, o := Must(search.Unions(p, search.MaxSize(c.maxSize)))(b), search.Options{}
+			if c.byBIC {
+				o = search.Options{Criterion: kernel.BIC, Overall: true}
+			}
+			for b.Loop() {
+				ctx, cancel := context.WithTimeout(b.Context(), patience)
+				result := Must(search.Exact(ctx, c.data.Problem(b, cores(b, workers)), family, o))(b)
+				if cancel(); !result.Optimal {
+					b.Skipf("not finished in %v", patience)
+				}
+				rss = rss[:0]
+				for _, m := range result.Models {
+					if len(m.Model) > 0 {
+						rss = append(rss, m.RSS)
+					}
+				}
+			}
+		})
+	}
+	peer := "lmSubsets"
+	if c.byBIC {
+		peer = "lmSelect"
+	} else {
+		b.Run("impl=leaps", func(b *testing.B) { c.runR(b, "leaps", "leaps", 0, rss) })
+	}
+	for _, radius := range c.radii {
+		b.Run(fmt.Sprintf("impl=%s-%d", peer, radius), func(b *testing.B) { c.runR(b, "lmSubsets", peer, radius, rss) })
+	}
+}
+
+// runR reports the time that R measures around the peer alone, and checks its answer.
+func (c exactCase) runR(b *testing.B, pkg, peer string, radius int, want []float64) {
+	if exec.CommandContext(b.Context(), "Rscript", "-e", "library("+pkg+")").Run() != nil {
+		fmt.Printf("absent: the R package %s\n", pkg)
+		b.SkipNow()
+	}
+	var rows strings.Builder
+	for i, y := range c.data.Y {
+		for _, x := range c.data.X.RawRowView(i) {
+			fmt.Fprintf(&rows, "%v,", x)
+		}
+		fmt.Fprintln(&rows, y)
+	}
+	path := filepath.Join(b.TempDir(), "data.csv")
+	Check(b, os.WriteFile(path, []byte(rows.String()), 0o600))
+	ctx, cancel := context.WithTimeout(b.Context(), patience+time.Second)
+	defer cancel()
+	var out []byte
+	var err error
+	for b.Loop() {
+		if out == nil {
+			out, err = exec.CommandContext(ctx, "Rscript", "testdata/subsets.R", path, peer, strconv.Itoa(c.maxSize), strconv.Itoa(radius)).Output()
+		}
+		if ctx.Err() != nil {
+			fmt.Printf("unfinished: %s\n", b.Name())
+			b.SkipNow()
+		}
+	}
+	Check(b, err)
+	fields := strings.Fields(string(out))
+	if want != nil && len(fields) != len(want)+1 {
+		b.Fatalf("%s printed %d values for %d sizes", peer, len(fields), len(want))
+	}
+	for i, mine := range want {
+		if theirs := Must(strconv.ParseFloat(fields[i+1], 64))(b); !(math.Abs(theirs-mine) <= 1e-8*mine) {
+			b.Errorf("model %d: %s has RSS %v, postsel %v", i+1, peer, theirs, mine)
+		}
+	}
+	b.ReportMetric(1e9*Must(strconv.ParseFloat(fields[0], 64))(b), "ns/op")
+}

@@ -1,0 +1,60 @@
+package bench
+
+import (
+	"fmt"
+	"slices"
+	"testing"
+
+	. "github.com/postsel/postsel/internal/fixture"
+	"github.com/postsel/postsel/kernel"
+	"github.com/postsel/postsel/kernel/search"
+)
+
+// BenchmarkGreedy goes from raw rows to the selected model, on all cores, on the data
+// size of the paper's section 5.
+func BenchmarkGreedy(b *testing.B) {
+	data := gaussian(2000, 1000)
+	for _, block := range []int{20, 1} {
+		machines(b, fmt.Sprint("search=backward/block=", block), func(b *testing.B, opts ...kernel.Option) {
+			d := data()
+			for b.Loop() {
+				family := Must(search.Unions(1000, search.Blocks(block)))(b)
+				Must(search.Backward(b.Context(), d.Problem(b, opts...), family, search.Options{}))(b)
+			}
+		})
+	}
+	netlibDgeqrf(b, "search=backward", data)
+}
+
+// BenchmarkWide selects 64 columns out of 8,192 on 88 rows. B/op bounds its memory.
+func BenchmarkWide(b *testing.B) {
+	d := gaussian(88, 8192)()
+	b.ReportAllocs()
+	for b.Loop() {
+		Must(search.Forward(b.Context(), d.Problem(b), Must(search.Unions(8192, search.MaxSize(64)))(b), search.Options{}))(b)
+	}
+}
+
+// BenchmarkEnumerate keeps the best 100 of all models of up to 3 columns out of 500,
+// on one core. The C loop scores one in 200 of them, in runs of 500 neighbours.
+func BenchmarkEnumerate(b *testing.B) {
+	data, family := gaussian(2000, 500), Must(search.Unions(500, search.MaxSize(3)))(b)
+	const total = 1 + 500 + 500*499/2 + 500*499*498/6
+	machines(b, "p=500", func(b *testing.B, opts ...kernel.Option) {
+		p := data().Problem(b, append(opts, cores(b, 1))...)
+		for b.Loop() {
+			Must(search.Exact(b.Context(), p, family, search.Options{Keep: 100, Overall: true}))(b)
+		}
+		perSecond(b, total, "models/s")
+	})
+	var sample []kernel.Model
+	for shard := range total / 200 / 500 {
+		taken := 0
+		for m := range Must(family.Models(shard, total/200/500))(b) {
+			if sample, taken = append(sample, slices.Clone(m)), taken+1; taken == 500 {
+				break
+			}
+		}
+	}
+	cLoop(b, "p=500", data, sample)
+}

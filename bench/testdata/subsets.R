@@ -1,0 +1,29 @@
+# Times one R peer on the data in a CSV file whose last column is the response.
+# Prints the seconds of its fastest run, then its RSS by size or that of its choice.
+#
+# usage: Rscript subsets.R FILE lmSubsets|lmSelect|leaps MAX_SIZE RADIUS
+args <- commandArgs(TRUE)
+data <- as.matrix(read.csv(args[1], header = FALSE))
+x <- data[, -ncol(data)]
+y <- data[, ncol(data)]
+size <- as.integer(args[3])
+radius <- as.integer(args[4])
+ones <- cbind(1, x)
+
+run <- switch(args[2],
+  lmSubsets = function() {
+    best <- lmSubsets::lmSubsets_fit(ones, y, include = 1, nmax = size + 1, pradius = radius)$submodel
+    best$RSS[best$SIZE > 1 & best$SIZE <= size + 1]
+  },
+  lmSelect = function() lmSubsets::lmSelect_fit(ones, y, include = 1, penalty = "BIC", pradius = radius)$submodel$RSS[1],
+  leaps = function() summary(leaps::regsubsets(x, y, nvmax = size, really.big = TRUE), matrix = FALSE)$rss
+)
+
+invisible(loadNamespace(if (args[2] == "leaps") "leaps" else "lmSubsets"))
+seconds <- c()
+while (sum(seconds) < 0.5) {
+  start <- Sys.time()
+  rss <- run()
+  seconds <- c(seconds, as.numeric(Sys.time() - start, units = "secs"))
+}
+cat(sprintf("%.17g", c(min(seconds), rss)), "\n")

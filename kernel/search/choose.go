@@ -1,0 +1,111 @@
+package search
+
+import (
+	"math"
+
+	"github.com/postsel/postsel/internal/parallel"
+	"github.com/postsel/postsel/internal/reduced"
+)
+
+// tie is the relative difference in RSS below which two moves are equally good.
+const tie = 1e-12
+
+// A key orders moves, least first, and grows with the RSS. +Inf rules a move out.
+// For unknownRank it is at most what it is for any rank that the move may have.
+type key func(m move, rss float64, rank int) float64
+
+const unknownRank = -1
+
+// choice is a move, and what is known of it.
+type choice struct {
+	move
+	estimate
+	refitted bool
+	// The key lies in [low, high]; lowTied and highTied are those for an RSS one tie less.
+	low, high, lowTied, highTied float64
+}
+
+func (s *stepper) bracket(c *choice, by key) {
+	floor, rank := s.d.Floor, c.Rank
+	if !c.sure && !c.refitted {
+		rank = unknownRank
+	}
+	least, most := max(floor, c.RSS-c.margin), max(floor, c.RSS+c.margin)
+	if c.add == none { // a drop cannot lower the RSS
+		least = max(least, s.state.current().RSS)
+		most = max(most, least)
+	}
+	c.low, c.lowTied = by(c.move, least, rank), by(c.move, least*(1-tie), rank)
+	c.high, c.highTied = math.Inf(1), math.Inf(1)
+	if rank != unknownRank {
+		c.high, c.highTied = by(c.move, most, rank), by(c.move, most*(1-tie), rank)
+	}
+}
+
+// choose returns the first of s.moves that ties with the best, or stay if all are
+// ruled out. Where the estimates cannot tell which that is, it refits models, one at
+// a time, until they can.
+func (s *stepper) choose(by key) (choice, error) {
+	err := parallel.Ranges(s.ctx, s.d.Workers, len(s.moves), s.state.grain(), func(worker, from, to int) error {
+		for i := from; i < to; i++ {
+			c := &s.moves[i]
+			if c.estimate = (estimate{Score: s.state.current(), sure: true}); c.move != stay {
+				c.estimate = s.state.estimate(worker, c.move)
+			}
+			s.bracket(c, by)
+		}
+		return nil
+	})
+	var now *reduced.Score
+	for err == nil {
+		first, vague := s.contenders()
+		if first == nil {
+			return choice{move: stay}, s.ctx.Err()
+		}
+		if vague == nil {
+			return *first, nil
+		}
+		if now == nil {
+			now = new(reduced.Score)
+			if *now, err = s.d.ScoreOf(s.ctx, s.family.model(s.in)); err != nil {
+				break
+			}
+		}
+		vague.toggle(s.in)
+		vague.Score, err = s.d.ScoreOf(s.ctx, s.family.model(s.in))
+		vague.toggle(s.in)
+		// The estimates share the factorisation's error in the current RSS.
+		if now.RSS > s.d.Floor {
+			vague.RSS *= s.state.current().RSS / now.RSS
+		}
+		vague.margin, vague.refitted = 0, true
+		s.bracket(vague, by)
+	}
+	return choice{}, err
+}
+
+// contenders returns the first move that may tie with the best. If it may also not,
+// vague is a move whose refit would help to tell.
+func (s *stepper) contenders() (first, vague *choice) {
+	best := math.Inf(1)
+	for i := range s.moves {
+		best = min(best, s.moves[i].high)
+	}
+	wide := func(c *choice) bool { return !c.refitted && (!c.sure || c.margin > tie/16*c.RSS) }
+	for i := range s.moves {
+		c := &s.moves[i]
+		switch {
+		case c.lowTied > best || math.IsInf(c.low, 1):
+		case first == nil:
+			if first = c; !c.sure && !c.refitted {
+				return first, first
+			}
+		case c.low >= first.highTied: // it cannot beat first by more than a tie
+		case wide(first):
+			return first, first
+		case wide(c):
+			return first, c
+		}
+	}
+	return first, nil
+}

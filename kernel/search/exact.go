@@ -1,0 +1,211 @@
+package search
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/postsel/postsel/internal/reduced"
+	"github.com/postsel/postsel/kernel"
+)
+
+// Exact finds the best models of the family, by branch and bound where it can and by
+// enumeration where it cannot. The result does not depend on the number of workers,
+// and the models of a size do not depend on the size limit. Memory does not grow with
+// the work done. Sizes beyond the first that fits perfectly are left out, as all ties.
+//
+// If the context ends first, Exact returns the best so far and no error, with
+// Interrupted set and a Bound on the rest.
+//
+// With n−2 or more independent columns, all but a small family need a size limit
+// that keeps the rank below n−1; otherwise the error wraps [ErrSaturated].
+func Exact(ctx context.Context, p *kernel.Problem, f *Family, o Options) (Result, error) {
+	j, err := newJob(ctx, p, f, o)
+	if err != nil {
+		return Result{}, err
+	}
+	return j.exact(math.Inf(1))
+}
+
+// exact gives up after the given work, if that is finite. It then runs one worker, so
+// that whether it does is the same every time.
+func (j job) exact(budget float64) (Result, error) {
+	e := &exactSearch{job: j, budget: budget, board: newBoard(j)}
+	// Until more is known, any model may fit perfectly.
+	e.remaining, e.shortfall = make([]float64, j.family.maxSize+1), j.family.maxSize
+	err := e.run()
+	if err != nil && !j.stopped(err) {
+		return Result{}, err
+	}
+	result := Result{Method: "exact", Optimal: err == nil && !e.exhausted, Interrupted: err != nil, Models: e.board.models()}
+	if result.Selected, err = j.selected(&e.board.overall); err != nil {
+		return Result{}, err
+	}
+	result.Bound = result.Selected.Value
+	for _, size := range j.family.Sizes() {
+		rank := j.d.BaseRank() + max(0, size-e.shortfall)
+		if rss := e.remaining[size]; !result.Optimal && !math.IsInf(rss, 1) && j.criterion.Defined(rank) {
+			result.Bound = min(result.Bound, j.criterion.Value(rss*j.d.TSS, rank))
+		}
+	}
+	if result.Optimal {
+		e.report(1)
+	}
+	return result, nil
+}
+
+// exactSearch is an exact search under way.
+type exactSearch struct {
+	job
+	board     *board
+	budget    float64
+	exhausted bool
+	shortfall int       // the most that a model's rank can be below its size
+	remaining []float64 // by size: a lower bound on the RSS of the models not yet settled
+	reported  time.Time
+}
+
+func (e *exactSearch) report(done float64) {
+	if e.Progress == nil || done < 1 && time.Since(e.reported) < 90*time.Millisecond {
+		return
+	}
+	e.reported = time.Now()
+	if best, err := e.board.best(); err == nil {
+		e.Progress(Progress{done, best})
+	}
+}
+
+func (e *exactSearch) run() error {
+	f, d := e.family, e.d
+	smallest := kernel.Model(f.forced)
+	if f.list != nil {
+		smallest = slices.MinFunc(f.list, func(a, b kernel.Model) int { return len(a) - len(b) })
+	}
+	// There is always a best so far.
+	if err := e.board.offer(context.WithoutCancel(e.ctx), smallest, math.Inf(1)); err != nil || d.TSS == 0 {
+		return err
+	}
+	if f.list != nil {
+		return e.enumerate()
+	}
+	if _, err := e.board.best(); err != nil {
+		return err
+	}
+	all := f.all()
+	live := d.Live(nil, all)
+	e.board.shortfall = len(all) - len(live)
+	var q *reduced.Pivoted
+	if e.shortfall = e.board.shortfall; !d.Stable {
+		q, e.shortfall = new(reduced.Pivoted), len(all)
+		if err := q.Factor(e.ctx, d, all); err != nil {
+			return err
+		}
+		e.shortfall = len(all) - q.Basis
+	}
+	if rank := len(all) - e.shortfall + d.BaseRank(); !e.fits(rank) && !e.fits(f.maxSize+d.BaseRank()) {
+		if f.LogTotal() > 22*math.Ln2 {
+			return fmt.Errorf("postsel: %w: exact search of %d columns on %d rows needs a size limit of at most %d",
+				ErrSaturated, len(all), d.N, d.N-2-d.BaseRank())
+		}
+		return e.enumerate()
+	}
+	tree, err := e.plant(live, q)
+	if err != nil {
+		return err
+	}
+	if tree == nil {
+		return e.enumerate()
+	}
+	if err := e.seed(len(all)); err != nil {
+		return err
+	}
+	return e.traverse(tree)
+}
+
+// plant returns the best tree for the family, or nil if plain enumeration is better.
+func (e *exactSearch) plant(live []int, q *reduced.Pivoted) (tree, error) {
+	f := e.family
+	gram := f.singles() && e.d.Gram.Data != nil
+	// Bounds from the model with all columns are of no use if it is saturated, and do
+	// not repay their cost for a few free columns.
+	bounded := e.fits(len(live)+e.d.BaseRank()) && f.maxSize-len(f.forced) > 3
+	if gram {
+		if t, err := e.newGramTree(live, bounded && (q == nil || q.Basis == len(live))); err != nil || t.bounded || !bounded {
+			return t, err
+		}
+	}
+	if !bounded || len(live) > 100 && f.LogTotal() < math.Log(1e9) {
+		return nil, nil
+	}
+	e.board.shortfall = e.shortfall
+	return e.newRotationTree(live, q)
+}
+
+// seed starts the board from the greedy paths.
+func (e *exactSearch) seed(columns int) error {
+	for _, method := range []string{forward, backward} {
+		if method == backward && (!e.fits(columns+1) || columns > 128 && 4*e.family.maxSize < columns) {
+			break
+		}
+		path, err := e.path(method)
+		for _, model := range path {
+			if err == nil {
+				err = e.board.offer(e.ctx, model, math.Inf(1))
+			}
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// enumerate scores every model, in batches.
+func (e *exactSearch) enumerate() error {
+	const batchModels = 1 << 13
+	f := e.family
+	total := math.Exp(f.LogTotal())
+	if e.exhausted = total*float64(50+f.maxSize*f.maxSize) > e.budget; e.exhausted {
+		return nil
+	}
+	models, err := f.Models(0, 1)
+	if err != nil {
+		return err
+	}
+	var (
+		batch   []kernel.Model
+		columns []int
+		done    float64
+		limits  []float64
+	)
+	scores := make([]kernel.Score, batchModels)
+	flush := func() error {
+		err := e.problem.Score(e.ctx, scores[:len(batch)], batch)
+		version := int64(-1)
+		for i := 0; i < len(batch) && err == nil; i++ {
+			if e.board.version.Load() != version {
+				limits, version = e.board.limits(limits[:0])
+			}
+			// A batch may share factors, so what may be kept is scored again, alone.
+			s, limit := scores[i], limits[len(batch[i])]
+			dependent := s.Rank < len(batch[i])+e.d.BaseRank()
+			if e.fits(s.Rank) && (dependent || s.RSS <= (limit*(1+4*reduced.Promise)+e.d.Floor)*e.d.TSS) {
+				err = e.board.offer(e.ctx, batch[i], limit)
+			}
+		}
+		done, batch, columns = done+float64(len(batch)), batch[:0], columns[:0]
+		e.report(min(done/total, 0.999))
+		return err
+	}
+	for model := range models {
+		columns = append(columns, model...)
+		if batch = append(batch, columns[len(columns)-len(model):]); len(batch) == batchModels || len(columns) > 1<<20 {
+			if err := flush(); err != nil {
+				return err
+			}
+		}
+	}
+	return flush()
+}
