@@ -26,7 +26,7 @@ type exactCase struct {
 	data    Data
 	maxSize int
 	byBIC   bool
-	radii   []int // lmSubsets' preordering radii to try, for the best to count
+	radii   []int // lmSubsets' preordering radii to try, for the better to count; its default is p/3
 }
 
 // BenchmarkExact runs each case once in every peer, whatever the benchmark time.
@@ -34,7 +34,7 @@ func BenchmarkExact(b *testing.B) {
 	for _, p := range []int{46, 100} {
 		for _, rho := range []float64{0, 0.5, 0.9} {
 			for _, sd := range []float64{1, 10} {
-				c := exactCase{fmt.Sprintf("goal=sizes/p=%d/rho=%v/sd=%v", p, rho, sd), Gaussian(Rand(1), 1000, p, rho, p/2, sd), p, p == 100, []int{p / 3, p / 2, 2 * p / 3}}
+				c := exactCase{fmt.Sprintf("goal=sizes/p=%d/rho=%v/sd=%v", p, rho, sd), Gaussian(Rand(1), 1000, p, rho, p/2, sd), p, p == 100, []int{2 * p / 7, p / 3}}
 				if c.byBIC {
 					c.name = strings.Replace(c.name, "sizes", "bic", 1)
 				}
@@ -43,7 +43,7 @@ func BenchmarkExact(b *testing.B) {
 		}
 	}
 	b.Run("goal=sizes/data=diabetes64", func(b *testing.B) {
-		exactCase{data: ReadCSV(b, Reference(b, "data", "diabetes64.csv"), "y"), maxSize: 8, radii: []int{21, 32, 42}}.run(b)
+		exactCase{data: ReadCSV(b, Reference(b, "data", "diabetes64.csv"), "y"), maxSize: 8, radii: []int{18, 21}}.run(b)
 	})
 }
 

@@ -111,7 +111,7 @@ func (s *scorer) factorPanels(g blas64.General, m int) (bool, error) {
 func (s *scorer) factorOnBackend(g blas64.General, m int) (bool, error) {
 	a := s.localSquare(m) // which may be g, with the identity for an index
 	reduced.GatherUpper(a, g, s.index)
-	if err := s.d.Serial.Cholesky(s.ctx, a); errors.Is(err, mat.ErrNotPSD) {
+	if err := s.d.Backend.Cholesky(s.ctx, a); errors.Is(err, mat.ErrNotPSD) {
 		return false, nil
 	} else if err != nil {
 		return false, err

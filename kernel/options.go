@@ -134,7 +134,11 @@ func configure(opts []Option) (settings, reduced.Machine, error) {
 	case Go:
 	case OpenBLAS, "":
 		if b, _, err := openBLAS(); err == nil {
-			m.Backend, m.Serial, m.Foreign = b, b, true
+			m.Backend, m.Foreign = b, true
+			// Inside a worker, OpenBLAS's threads cost more than it gains over our assembly.
+			if m.ISA == simd.Portable {
+				m.Serial = b
+			}
 		} else if s.backend == OpenBLAS {
 			return s, m, fmt.Errorf("postsel: %w: %w", ErrOption, err)
 		}

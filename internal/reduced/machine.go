@@ -29,7 +29,7 @@ type Machine struct {
 	ISA     simd.ISA
 	Workers int
 	Backend Backend // the chosen backend
-	Serial  Backend // the same, for use inside a worker
+	Serial  Backend // for use inside a worker
 	Go      Backend // a backend that a context can interrupt
 	Foreign bool    // whether Backend calls C
 }

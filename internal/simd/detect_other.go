@@ -22,6 +22,8 @@ func axpyAVX2(float64, *float64, *float64, int)                                 
 func shiftAVX2(*float64, *float64, *float64, float64, int)                         { panic(noAssembly) }
 func rankOneAVX2(*float64, *float64, *float64, float64, int, *int, int, int, int)  { panic(noAssembly) }
 func scanPairsAVX2(*float64, int, *float64, *float64, float64, *int, int, int) int { panic(noAssembly) }
+func ranksAVX2(*int, *float64, int)                                                { panic(noAssembly) }
+func ranksAVX512(*int, *float64, int)                                              { panic(noAssembly) }
 func spinAVX2(int)                                                                 { panic(noAssembly) }
 func gatherLanesAVX512(*float64, int, *float64, int, *int, int)                    { panic(noAssembly) }
 func factorLanesAVX512(*float64, int, int, *float64)                               { panic(noAssembly) }

@@ -41,6 +41,9 @@ func rankOneAVX2(dst *float64, src *float64, pivot *float64, scale float64, ld i
 func scanPairsAVX2(s *float64, ld int, diag *float64, cross *float64, gap float64, rows *int, n int, to int) int
 
 //go:noescape
+func ranksAVX2(dst *int, keys *float64, n int)
+
+//go:noescape
 func spinAVX2(n int)
 
 //go:noescape
@@ -78,6 +81,9 @@ func rankOneAVX512(dst *float64, src *float64, pivot *float64, scale float64, ld
 
 //go:noescape
 func scanPairsAVX512(s *float64, ld int, diag *float64, cross *float64, gap float64, rows *int, n int, to int) int
+
+//go:noescape
+func ranksAVX512(dst *int, keys *float64, n int)
 
 //go:noescape
 func spinAVX512(n int)

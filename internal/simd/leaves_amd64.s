@@ -2058,6 +2058,50 @@ found95:
 	VZEROUPPER
 	RET
 
+// func ranksAVX2(dst *int, keys *float64, n int)
+// Requires: AVX, AVX2
+TEXT ·ranksAVX2(SB), NOSPLIT, $0-24
+	MOVQ         dst+0(FP), AX
+	MOVQ         keys+8(FP), CX
+	MOVQ         n+16(FP), DX
+	XORQ         BX, BX
+	VBROADCASTSD allBits<>+0(SB), Y6
+	CMPQ         BX, DX
+	JGE          end101
+
+loop100:
+	VMOVUPD (CX)(BX*8), Y0
+	VXORPD  Y2, Y2, Y2
+	VMOVUPD 32(CX)(BX*8), Y1
+	VXORPD  Y3, Y3, Y3
+	XORQ    SI, SI
+	CMPQ    SI, DX
+	JGE     end103
+
+loop102:
+	VBROADCASTSD (CX)(SI*8), Y4
+	VPCMPGTQ     Y0, Y4, Y5
+	VPSUBQ       Y5, Y2, Y2
+	VPCMPGTQ     Y1, Y4, Y5
+	VPSUBQ       Y5, Y3, Y3
+	INCQ         SI
+	CMPQ         SI, DX
+	JL           loop102
+
+end103:
+	VMOVUPD Y2, (AX)(BX*8)
+	VMOVUPD Y3, 32(AX)(BX*8)
+	ADDQ    $0x00000008, BX
+	CMPQ    BX, DX
+	JL      loop100
+
+end101:
+	VZEROUPPER
+	RET
+
+DATA allBits<>+0(SB)/8, $0xffffffffffffffff
+GLOBL allBits<>(SB), RODATA|NOPTR, $8
+
 // func spinAVX2(n int)
 // Requires: AVX, FMA3
 TEXT ·spinAVX2(SB), NOSPLIT, $0-8
@@ -2076,9 +2120,9 @@ TEXT ·spinAVX2(SB), NOSPLIT, $0-8
 	VXORPD Y12, Y12, Y12
 	MOVQ   n+0(FP), AX
 	CMPQ   AX, $0x00000001
-	JL     end101
+	JL     end105
 
-loop100:
+loop104:
 	VFMADD231PD Y12, Y12, Y0
 	VFMADD231PD Y12, Y12, Y1
 	VFMADD231PD Y12, Y12, Y2
@@ -2093,9 +2137,9 @@ loop100:
 	VFMADD231PD Y12, Y12, Y11
 	SUBQ        $0x00000001, AX
 	CMPQ        AX, $0x00000001
-	JGE         loop100
+	JGE         loop104
 
-end101:
+end105:
 	VZEROUPPER
 	RET
 
@@ -2113,9 +2157,9 @@ TEXT ·indexLanesAVX512(SB), NOSPLIT, $0-40
 	XORQ         CX, CX
 	MOVQ         AX, BX
 	CMPQ         DX, $0x00000001
-	JL           end103
+	JL           end107
 
-loop102:
+loop106:
 	KXNORW     K0, K0, K1
 	VXORPD     Z0, Z0, Z0
 	VGATHERQPD (CX)(Z6*1), K1, Z0
@@ -2124,26 +2168,26 @@ loop102:
 	VORPD      Z2, Z5, Z5
 	MOVQ       AX, SI
 	CMPQ       SI, BX
-	JGE        end105
+	JGE        end109
 
-loop104:
+loop108:
 	VMOVUPD (SI), Z1
 	VPMINSD Z1, Z0, Z2
 	VPMAXSD Z1, Z0, Z0
 	VMOVUPD Z2, (SI)
 	ADDQ    $0x00000040, SI
 	CMPQ    SI, BX
-	JL      loop104
+	JL      loop108
 
-end105:
+end109:
 	VMOVUPD Z0, (BX)
 	ADDQ    $0x00000008, CX
 	ADDQ    $0x00000040, BX
 	SUBQ    $0x00000001, DX
 	CMPQ    DX, $0x00000001
-	JGE     loop102
+	JGE     loop106
 
-end103:
+end107:
 	VPMOVQ2M Z5, K1
 	KMOVW    K1, AX
 	MOVQ     AX, ret+32(FP)
@@ -2164,16 +2208,16 @@ TEXT ·gatherLanesAVX512(SB), NOSPLIT, $0-48
 	MOVQ         BX, DI
 	XORQ         R8, R8
 	CMPQ         SI, $0x00000001
-	JL           end107
+	JL           end111
 
-loop106:
+loop110:
 	ADDQ     $0x00000040, R8
 	XORQ     R9, R9
 	VPMULUDQ (DI), Z3, Z2
 	CMPQ     R9, R8
-	JGE      end109
+	JGE      end113
 
-loop108:
+loop112:
 	VPADDQ     (BX)(R9*1), Z2, Z1
 	KXNORW     K0, K0, K1
 	VXORPD     Z0, Z0, Z0
@@ -2181,16 +2225,16 @@ loop108:
 	VMOVUPD    Z0, (AX)(R9*1)
 	ADDQ       $0x00000040, R9
 	CMPQ       R9, R8
-	JL         loop108
+	JL         loop112
 
-end109:
+end113:
 	ADDQ $0x00000040, DI
 	ADDQ CX, AX
 	SUBQ $0x00000001, SI
 	CMPQ SI, $0x00000001
-	JGE  loop106
+	JGE  loop110
 
-end107:
+end111:
 	VZEROUPPER
 	RET
 
@@ -2208,9 +2252,9 @@ TEXT ·factorLanesAVX512(SB), NOSPLIT, $0-32
 	MOVQ    AX, DI
 	DECQ    CX
 	CMPQ    CX, $0x00000004
-	JL      end111
+	JL      end115
 
-loop110:
+loop114:
 	VMOVUPD (DI), Z0
 	VMOVUPD (DI)(BX*1), Z1
 	VMOVUPD 64(DI)(BX*1), Z2
@@ -2223,9 +2267,9 @@ loop110:
 	VMOVUPD 192(DI)(SI*1), Z9
 	MOVQ    AX, R8
 	CMPQ    R8, DI
-	JGE     end113
+	JGE     end117
 
-loop112:
+loop116:
 	VMOVUPD      (R8), Z10
 	VMOVUPD      (R8)(BX*1), Z11
 	VMOVUPD      (R8)(BX*2), Z12
@@ -2242,9 +2286,9 @@ loop112:
 	VFNMADD231PD Z13, Z13, Z9
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, DI
-	JL           loop112
+	JL           loop116
 
-end113:
+end117:
 	VMOVUPD           64(DX), Z15
 	VRSQRT14PD        Z0, Z10
 	VMULPD            Z0, Z10, Z11
@@ -2316,9 +2360,9 @@ end113:
 	LEAQ              (AX)(BX*4), R8
 	LEAQ              -3(CX), R9
 	CMPQ              R9, $0x00000004
-	JL                end115
+	JL                end119
 
-loop114:
+loop118:
 	MOVQ    DI, R10
 	SUBQ    AX, R10
 	ADDQ    R8, R10
@@ -2341,9 +2385,9 @@ loop114:
 	MOVQ    AX, R11
 	MOVQ    R8, R12
 	CMPQ    R11, DI
-	JGE     end117
+	JGE     end121
 
-loop116:
+loop120:
 	VMOVUPD      (R12), Z16
 	VMOVUPD      (R12)(BX*1), Z17
 	VMOVUPD      (R12)(BX*2), Z18
@@ -2395,9 +2439,9 @@ loop116:
 	ADDQ         $0x00000080, R11
 	ADDQ         $0x00000080, R12
 	CMPQ         R11, DI
-	JL           loop116
+	JL           loop120
 
-end117:
+end121:
 	VMOVUPD      (DI), Z20
 	VMULPD       Z20, Z0, Z0
 	VMOVUPD      Z0, (R10)
@@ -2470,11 +2514,11 @@ end117:
 	ADDQ         BX, R8
 	SUBQ         $0x00000004, R9
 	CMPQ         R9, $0x00000004
-	JGE          loop114
+	JGE          loop118
 
-end115:
+end119:
 	CMPQ    R9, $0x00000001
-	JNE     skip118
+	JNE     skip122
 	MOVQ    DI, R10
 	SUBQ    AX, R10
 	ADDQ    R8, R10
@@ -2485,9 +2529,9 @@ end115:
 	MOVQ    AX, R11
 	MOVQ    R8, R12
 	CMPQ    R11, DI
-	JGE     end120
+	JGE     end124
 
-loop119:
+loop123:
 	VMOVUPD      (R12), Z4
 	VMOVUPD      (R11), Z5
 	VFNMADD231PD Z4, Z5, Z0
@@ -2509,9 +2553,9 @@ loop119:
 	ADDQ         $0x00000080, R11
 	ADDQ         $0x00000080, R12
 	CMPQ         R11, DI
-	JL           loop119
+	JL           loop123
 
-end120:
+end124:
 	VMOVUPD      (DI), Z5
 	VMULPD       Z5, Z0, Z0
 	VMOVUPD      Z0, (R10)
@@ -2537,9 +2581,9 @@ end120:
 	VMULPD       Z5, Z3, Z3
 	VMOVUPD      Z3, 192(R10)
 
-skip118:
+skip122:
 	CMPQ    R9, $0x00000002
-	JNE     skip121
+	JNE     skip125
 	MOVQ    DI, R10
 	SUBQ    AX, R10
 	ADDQ    R8, R10
@@ -2554,9 +2598,9 @@ skip118:
 	MOVQ    AX, R11
 	MOVQ    R8, R12
 	CMPQ    R11, DI
-	JGE     end123
+	JGE     end127
 
-loop122:
+loop126:
 	VMOVUPD      (R12), Z8
 	VMOVUPD      (R12)(BX*1), Z9
 	VMOVUPD      (R11), Z10
@@ -2588,9 +2632,9 @@ loop122:
 	ADDQ         $0x00000080, R11
 	ADDQ         $0x00000080, R12
 	CMPQ         R11, DI
-	JL           loop122
+	JL           loop126
 
-end123:
+end127:
 	VMOVUPD      (DI), Z10
 	VMULPD       Z10, Z0, Z0
 	VMOVUPD      Z0, (R10)
@@ -2630,9 +2674,9 @@ end123:
 	VMULPD       Z10, Z7, Z7
 	VMOVUPD      Z7, 192(R10)(BX*1)
 
-skip121:
+skip125:
 	CMPQ    R9, $0x00000003
-	JNE     skip124
+	JNE     skip128
 	MOVQ    DI, R9
 	SUBQ    AX, R9
 	ADDQ    R8, R9
@@ -2650,9 +2694,9 @@ skip121:
 	VMOVUPD 192(R9)(BX*2), Z11
 	MOVQ    AX, R10
 	CMPQ    R10, DI
-	JGE     end126
+	JGE     end130
 
-loop125:
+loop129:
 	VMOVUPD      (R8), Z12
 	VMOVUPD      (R8)(BX*1), Z13
 	VMOVUPD      (R8)(BX*2), Z14
@@ -2694,9 +2738,9 @@ loop125:
 	ADDQ         $0x00000080, R10
 	ADDQ         $0x00000080, R8
 	CMPQ         R10, DI
-	JL           loop125
+	JL           loop129
 
-end126:
+end130:
 	VMOVUPD      (DI), Z15
 	VMULPD       Z15, Z0, Z0
 	VMOVUPD      Z0, (R9)
@@ -2750,45 +2794,45 @@ end126:
 	VMULPD       Z15, Z11, Z11
 	VMOVUPD      Z11, 192(R9)(BX*2)
 
-skip124:
+skip128:
 	LEAQ (AX)(BX*4), AX
 	LEAQ 256(DI)(BX*4), DI
 	SUBQ $0x00000004, CX
 	CMPQ CX, $0x00000004
-	JGE  loop110
+	JGE  loop114
 
-end111:
+end115:
 	INCQ    CX
 	CMPQ    CX, $0x00000001
-	JNE     skip127
+	JNE     skip131
 	VMOVUPD (DI), Z0
 	MOVQ    AX, R8
 	CMPQ    R8, DI
-	JGE     end129
+	JGE     end133
 
-loop128:
+loop132:
 	VMOVUPD      (R8), Z10
 	VFNMADD231PD Z10, Z10, Z0
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, DI
-	JL           loop128
+	JL           loop132
 
-end129:
+end133:
 	VMOVUPD 64(DX), Z15
 	VMOVUPD Z0, (DX)
 	VMOVUPD Z15, 64(DX)
 
-skip127:
+skip131:
 	CMPQ    CX, $0x00000002
-	JNE     skip130
+	JNE     skip134
 	VMOVUPD (DI), Z0
 	VMOVUPD (DI)(BX*1), Z1
 	VMOVUPD 64(DI)(BX*1), Z2
 	MOVQ    AX, R8
 	CMPQ    R8, DI
-	JGE     end132
+	JGE     end136
 
-loop131:
+loop135:
 	VMOVUPD      (R8), Z10
 	VMOVUPD      (R8)(BX*1), Z11
 	VFNMADD231PD Z10, Z10, Z0
@@ -2796,9 +2840,9 @@ loop131:
 	VFNMADD231PD Z11, Z11, Z2
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, DI
-	JL           loop131
+	JL           loop135
 
-end132:
+end136:
 	VMOVUPD           64(DX), Z15
 	VRSQRT14PD        Z0, Z10
 	VMULPD            Z0, Z10, Z11
@@ -2817,9 +2861,9 @@ end132:
 	VMOVUPD           Z2, (DX)
 	VMOVUPD           Z15, 64(DX)
 
-skip130:
+skip134:
 	CMPQ    CX, $0x00000003
-	JNE     skip133
+	JNE     skip137
 	VMOVUPD (DI), Z0
 	VMOVUPD (DI)(BX*1), Z1
 	VMOVUPD 64(DI)(BX*1), Z2
@@ -2828,9 +2872,9 @@ skip130:
 	VMOVUPD 128(DI)(BX*2), Z5
 	MOVQ    AX, R8
 	CMPQ    R8, DI
-	JGE     end135
+	JGE     end139
 
-loop134:
+loop138:
 	VMOVUPD      (R8), Z10
 	VMOVUPD      (R8)(BX*1), Z11
 	VMOVUPD      (R8)(BX*2), Z12
@@ -2842,9 +2886,9 @@ loop134:
 	VFNMADD231PD Z12, Z12, Z5
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, DI
-	JL           loop134
+	JL           loop138
 
-end135:
+end139:
 	VMOVUPD           64(DX), Z15
 	VRSQRT14PD        Z0, Z10
 	VMULPD            Z0, Z10, Z11
@@ -2881,9 +2925,9 @@ end135:
 	VMOVUPD           Z5, (DX)
 	VMOVUPD           Z15, 64(DX)
 
-skip133:
+skip137:
 	CMPQ    CX, $0x00000004
-	JNE     skip136
+	JNE     skip140
 	VMOVUPD (DI), Z0
 	VMOVUPD (DI)(BX*1), Z1
 	VMOVUPD 64(DI)(BX*1), Z2
@@ -2895,9 +2939,9 @@ skip133:
 	VMOVUPD 128(DI)(SI*1), Z8
 	VMOVUPD 192(DI)(SI*1), Z9
 	CMPQ    AX, DI
-	JGE     end138
+	JGE     end142
 
-loop137:
+loop141:
 	VMOVUPD      (AX), Z10
 	VMOVUPD      (AX)(BX*1), Z11
 	VMOVUPD      (AX)(BX*2), Z12
@@ -2914,9 +2958,9 @@ loop137:
 	VFNMADD231PD Z13, Z13, Z9
 	ADDQ         $0x00000040, AX
 	CMPQ         AX, DI
-	JL           loop137
+	JL           loop141
 
-end138:
+end142:
 	VMOVUPD           64(DX), Z15
 	VRSQRT14PD        Z0, Z10
 	VMULPD            Z0, Z10, Z11
@@ -2976,7 +3020,7 @@ end138:
 	VMOVUPD           Z9, (DX)
 	VMOVUPD           Z15, 64(DX)
 
-skip136:
+skip140:
 	VZEROUPPER
 	RET
 
@@ -3005,19 +3049,19 @@ TEXT ·guardLanesAVX512(SB), NOSPLIT, $0-32
 	VBROADCASTSD one<>+0(SB), Z7
 	XORQ         R9, R9
 	CMPQ         R9, R8
-	JGE          end140
+	JGE          end144
 
-loop139:
+loop143:
 	VMOVUPD Z4, (SI)(R9*1)
 	ADDQ    $0x00000040, R9
 	CMPQ    R9, R8
-	JL      loop139
+	JL      loop143
 
-end140:
+end144:
 	CMPQ CX, $0x00000001
-	JL   end142
+	JL   end146
 
-loop141:
+loop145:
 	SUBQ        AX, DI
 	SUBQ        $0x00000040, R8
 	VMOVUPD     (DI)(R8*1), Z2
@@ -3032,9 +3076,9 @@ loop141:
 	VFMADD231PD Z1, Z1, Z5
 	XORQ        R9, R9
 	CMPQ        R9, R8
-	JGE         end144
+	JGE         end148
 
-loop143:
+loop147:
 	VMOVUPD      (DI)(R9*1), Z2
 	VMOVAPD      Z2, Z3
 	VFNMADD213PD (BX)(R9*1), Z0, Z2
@@ -3043,14 +3087,14 @@ loop143:
 	VMOVUPD      Z3, (SI)(R9*1)
 	ADDQ         $0x00000040, R9
 	CMPQ         R9, R8
-	JL           loop143
+	JL           loop147
 
-end144:
+end148:
 	SUBQ $0x00000001, CX
 	CMPQ CX, $0x00000001
-	JGE  loop141
+	JGE  loop145
 
-end142:
+end146:
 	VMOVUPD Z4, (DX)
 	VMOVUPD Z5, 64(DX)
 	VZEROUPPER
@@ -3068,9 +3112,9 @@ TEXT ·gatherPanelAVX512(SB), NOSPLIT, $0-48
 	VPBROADCASTQ DI, Z1
 	VPMULUDQ     (DX), Z1, Z1
 	CMPQ         SI, $0x00000001
-	JL           end146
+	JL           end150
 
-loop145:
+loop149:
 	MOVQ       (BX), DX
 	LEAQ       (CX)(DX*8), DX
 	KXNORW     K0, K0, K1
@@ -3081,9 +3125,9 @@ loop145:
 	ADDQ       $0x00000040, AX
 	SUBQ       $0x00000001, SI
 	CMPQ       SI, $0x00000001
-	JGE        loop145
+	JGE        loop149
 
-end146:
+end150:
 	VZEROUPPER
 	RET
 
@@ -3100,7 +3144,7 @@ TEXT ·multiplyTileAVX512(SB), NOSPLIT, $0-64
 	MOVQ       k+48(FP), DI
 	MOVQ       n+56(FP), R8
 	CMPQ       R8, $0x00000001
-	JNE        skip147
+	JNE        skip151
 	MOVQ       AX, R9
 	PREFETCHT0 (R9)
 	PREFETCHT0 56(R9)
@@ -3135,9 +3179,9 @@ TEXT ·multiplyTileAVX512(SB), NOSPLIT, $0-64
 	VXORPD     Z18, Z18, Z18
 	VXORPD     Z21, Z21, Z21
 	CMPQ       DI, $0x00000004
-	JL         end149
+	JL         end153
 
-loop148:
+loop152:
 	VMOVUPD      (BX), Z24
 	VBROADCASTSD (DX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -3210,13 +3254,13 @@ loop148:
 	ADDQ         $0x00000100, BX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop148
+	JGE          loop152
 
-end149:
+end153:
 	CMPQ DI, $0x00000001
-	JL   end151
+	JL   end155
 
-loop150:
+loop154:
 	VMOVUPD      (BX), Z24
 	VBROADCASTSD (DX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -3238,9 +3282,9 @@ loop150:
 	ADDQ         $0x00000040, BX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop150
+	JGE          loop154
 
-end151:
+end155:
 	VBROADCASTSD alpha+16(FP), Z24
 	VFMADD213PD  (AX), Z24, Z0
 	VMOVUPD      Z0, (AX)
@@ -3267,9 +3311,9 @@ end151:
 	VMOVUPD      Z21, (AX)
 	ADDQ         CX, AX
 
-skip147:
+skip151:
 	CMPQ       R8, $0x00000002
-	JNE        skip152
+	JNE        skip156
 	MOVQ       AX, R9
 	PREFETCHT0 (R9)
 	PREFETCHT0 64(R9)
@@ -3320,9 +3364,9 @@ skip147:
 	VXORPD     Z21, Z21, Z21
 	VXORPD     Z22, Z22, Z22
 	CMPQ       DI, $0x00000004
-	JL         end154
+	JL         end158
 
-loop153:
+loop157:
 	VMOVUPD      (BX), Z24
 	VMOVUPD      (BX)(SI*1), Z25
 	VBROADCASTSD (DX), Z27
@@ -3431,13 +3475,13 @@ loop153:
 	ADDQ         $0x00000100, BX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop153
+	JGE          loop157
 
-end154:
+end158:
 	CMPQ DI, $0x00000001
-	JL   end156
+	JL   end160
 
-loop155:
+loop159:
 	VMOVUPD      (BX), Z24
 	VMOVUPD      (BX)(SI*1), Z25
 	VBROADCASTSD (DX), Z27
@@ -3468,9 +3512,9 @@ loop155:
 	ADDQ         $0x00000040, BX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop155
+	JGE          loop159
 
-end156:
+end160:
 	VBROADCASTSD alpha+16(FP), Z24
 	VFMADD213PD  (AX), Z24, Z0
 	VMOVUPD      Z0, (AX)
@@ -3513,9 +3557,9 @@ end156:
 	VMOVUPD      Z22, 64(AX)
 	ADDQ         CX, AX
 
-skip152:
+skip156:
 	CMPQ       R8, $0x00000003
-	JNE        skip157
+	JNE        skip161
 	MOVQ       AX, R8
 	PREFETCHT0 (R8)
 	PREFETCHT0 64(R8)
@@ -3582,9 +3626,9 @@ skip152:
 	VXORPD     Z22, Z22, Z22
 	VXORPD     Z23, Z23, Z23
 	CMPQ       DI, $0x00000004
-	JL         end159
+	JL         end163
 
-loop158:
+loop162:
 	VMOVUPD      (BX), Z24
 	VMOVUPD      (BX)(SI*1), Z25
 	VMOVUPD      (BX)(SI*2), Z26
@@ -3729,13 +3773,13 @@ loop158:
 	ADDQ         $0x00000100, BX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop158
+	JGE          loop162
 
-end159:
+end163:
 	CMPQ DI, $0x00000001
-	JL   end161
+	JL   end165
 
-loop160:
+loop164:
 	VMOVUPD      (BX), Z24
 	VMOVUPD      (BX)(SI*1), Z25
 	VMOVUPD      (BX)(SI*2), Z26
@@ -3775,9 +3819,9 @@ loop160:
 	ADDQ         $0x00000040, BX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop160
+	JGE          loop164
 
-end161:
+end165:
 	VBROADCASTSD alpha+16(FP), Z24
 	VFMADD213PD  (AX), Z24, Z0
 	VMOVUPD      Z0, (AX)
@@ -3836,7 +3880,7 @@ end161:
 	VMOVUPD      Z23, 128(AX)
 	ADDQ         CX, AX
 
-skip157:
+skip161:
 	VZEROUPPER
 	RET
 
@@ -3850,7 +3894,7 @@ TEXT ·solveTileAVX512(SB), NOSPLIT, $0-40
 	MOVQ   k+24(FP), BX
 	MOVQ   n+32(FP), SI
 	CMPQ   SI, $0x00000001
-	JNE    skip162
+	JNE    skip166
 	VXORPD Z0, Z0, Z0
 	VXORPD Z3, Z3, Z3
 	VXORPD Z6, Z6, Z6
@@ -3860,9 +3904,9 @@ TEXT ·solveTileAVX512(SB), NOSPLIT, $0-40
 	VXORPD Z18, Z18, Z18
 	VXORPD Z21, Z21, Z21
 	CMPQ   BX, $0x00000004
-	JL     end164
+	JL     end168
 
-loop163:
+loop167:
 	VMOVUPD      (CX), Z24
 	VBROADCASTSD (AX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -3935,13 +3979,13 @@ loop163:
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop163
+	JGE          loop167
 
-end164:
+end168:
 	CMPQ BX, $0x00000001
-	JL   end166
+	JL   end170
 
-loop165:
+loop169:
 	VMOVUPD      (CX), Z24
 	VBROADCASTSD (AX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -3963,9 +4007,9 @@ loop165:
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop165
+	JGE          loop169
 
-end166:
+end170:
 	VBROADCASTSD (AX), Z27
 	VMOVUPD      (CX), Z24
 	VSUBPD       Z0, Z24, Z24
@@ -4063,9 +4107,9 @@ end166:
 	VMULPD       Z27, Z24, Z24
 	VMOVUPD      Z24, 448(CX)
 
-skip162:
+skip166:
 	CMPQ   SI, $0x00000002
-	JNE    skip167
+	JNE    skip171
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z3, Z3, Z3
@@ -4083,9 +4127,9 @@ skip162:
 	VXORPD Z21, Z21, Z21
 	VXORPD Z22, Z22, Z22
 	CMPQ   BX, $0x00000004
-	JL     end169
+	JL     end173
 
-loop168:
+loop172:
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
 	VBROADCASTSD (AX), Z27
@@ -4194,13 +4238,13 @@ loop168:
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop168
+	JGE          loop172
 
-end169:
+end173:
 	CMPQ BX, $0x00000001
-	JL   end171
+	JL   end175
 
-loop170:
+loop174:
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
 	VBROADCASTSD (AX), Z27
@@ -4231,9 +4275,9 @@ loop170:
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop170
+	JGE          loop174
 
-end171:
+end175:
 	VBROADCASTSD (AX), Z27
 	VMOVUPD      (CX), Z24
 	VSUBPD       Z0, Z24, Z24
@@ -4391,9 +4435,9 @@ end171:
 	VMULPD       Z27, Z25, Z25
 	VMOVUPD      Z25, 448(CX)(DX*1)
 
-skip167:
+skip171:
 	CMPQ   SI, $0x00000003
-	JNE    skip172
+	JNE    skip176
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -4419,9 +4463,9 @@ skip167:
 	VXORPD Z22, Z22, Z22
 	VXORPD Z23, Z23, Z23
 	CMPQ   BX, $0x00000004
-	JL     end174
+	JL     end178
 
-loop173:
+loop177:
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
 	VMOVUPD      (CX)(DX*2), Z26
@@ -4566,13 +4610,13 @@ loop173:
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop173
+	JGE          loop177
 
-end174:
+end178:
 	CMPQ BX, $0x00000001
-	JL   end176
+	JL   end180
 
-loop175:
+loop179:
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
 	VMOVUPD      (CX)(DX*2), Z26
@@ -4612,9 +4656,9 @@ loop175:
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop175
+	JGE          loop179
 
-end176:
+end180:
 	VBROADCASTSD (AX), Z27
 	VMOVUPD      (CX), Z24
 	VSUBPD       Z0, Z24, Z24
@@ -4832,7 +4876,7 @@ end176:
 	VMULPD       Z27, Z26, Z26
 	VMOVUPD      Z26, 448(CX)(DX*2)
 
-skip172:
+skip176:
 	VZEROUPPER
 	RET
 
@@ -4848,9 +4892,9 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-32
 	VXORPD Z4, Z4, Z4
 	MOVQ   n+16(FP), DX
 	CMPQ   DX, $0x00000020
-	JL     end178
+	JL     end182
 
-loop177:
+loop181:
 	VMOVUPD     (AX), Z5
 	VFMADD231PD (CX), Z5, Z0
 	VMOVUPD     64(AX), Z5
@@ -4863,35 +4907,35 @@ loop177:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop177
+	JGE         loop181
 
-end178:
+end182:
 	CMPQ DX, $0x00000008
-	JL   end180
+	JL   end184
 
-loop179:
+loop183:
 	VMOVUPD     (AX), Z5
 	VFMADD231PD (CX), Z5, Z0
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop179
+	JGE         loop183
 
-end180:
+end184:
 	CMPQ DX, $0x00000001
-	JL   end182
+	JL   end186
 
-loop181:
+loop185:
 	VMOVSD      (AX), X5
 	VFMADD231SD (CX), X5, X4
 	ADDQ        $0x00000008, AX
 	ADDQ        $0x00000008, CX
 	SUBQ        $0x00000001, DX
 	CMPQ        DX, $0x00000001
-	JGE         loop181
+	JGE         loop185
 
-end182:
+end186:
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z2
 	VADDPD        Z2, Z0, Z0
@@ -4914,9 +4958,9 @@ TEXT ·axpyAVX512(SB), NOSPLIT, $0-32
 	VBROADCASTSD alpha+0(FP), Z0
 	MOVQ         n+24(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           end184
+	JL           end188
 
-loop183:
+loop187:
 	VMOVUPD     (AX), Z1
 	VFMADD213PD (CX), Z0, Z1
 	VMOVUPD     Z1, (CX)
@@ -4933,13 +4977,13 @@ loop183:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop183
+	JGE         loop187
 
-end184:
+end188:
 	CMPQ DX, $0x00000008
-	JL   end186
+	JL   end190
 
-loop185:
+loop189:
 	VMOVUPD     (AX), Z1
 	VFMADD213PD (CX), Z0, Z1
 	VMOVUPD     Z1, (CX)
@@ -4947,13 +4991,13 @@ loop185:
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop185
+	JGE         loop189
 
-end186:
+end190:
 	CMPQ DX, $0x00000001
-	JL   end188
+	JL   end192
 
-loop187:
+loop191:
 	VMOVSD      (AX), X1
 	VFMADD213SD (CX), X0, X1
 	VMOVSD      X1, (CX)
@@ -4961,9 +5005,9 @@ loop187:
 	ADDQ        $0x00000008, CX
 	SUBQ        $0x00000001, DX
 	CMPQ        DX, $0x00000001
-	JGE         loop187
+	JGE         loop191
 
-end188:
+end192:
 	VZEROUPPER
 	RET
 
@@ -4976,9 +5020,9 @@ TEXT ·shiftAVX512(SB), NOSPLIT, $0-40
 	VBROADCASTSD scale+24(FP), Z0
 	MOVQ         n+32(FP), BX
 	CMPQ         BX, $0x00000020
-	JL           end190
+	JL           end194
 
-loop189:
+loop193:
 	VMOVUPD (CX), Z1
 	VSUBPD  (DX), Z1, Z1
 	VMULPD  Z0, Z1, Z1
@@ -5000,13 +5044,13 @@ loop189:
 	ADDQ    $0x00000100, DX
 	SUBQ    $0x00000020, BX
 	CMPQ    BX, $0x00000020
-	JGE     loop189
+	JGE     loop193
 
-end190:
+end194:
 	CMPQ BX, $0x00000008
-	JL   end192
+	JL   end196
 
-loop191:
+loop195:
 	VMOVUPD (CX), Z1
 	VSUBPD  (DX), Z1, Z1
 	VMULPD  Z0, Z1, Z1
@@ -5016,13 +5060,13 @@ loop191:
 	ADDQ    $0x00000040, DX
 	SUBQ    $0x00000008, BX
 	CMPQ    BX, $0x00000008
-	JGE     loop191
+	JGE     loop195
 
-end192:
+end196:
 	CMPQ BX, $0x00000001
-	JL   end194
+	JL   end198
 
-loop193:
+loop197:
 	VMOVSD (CX), X1
 	VSUBSD (DX), X1, X1
 	VMULSD X0, X1, X1
@@ -5032,9 +5076,9 @@ loop193:
 	ADDQ   $0x00000008, DX
 	SUBQ   $0x00000001, BX
 	CMPQ   BX, $0x00000001
-	JGE    loop193
+	JGE    loop197
 
-end194:
+end198:
 	VZEROUPPER
 	RET
 
@@ -5052,9 +5096,9 @@ TEXT ·rankOneAVX512(SB), NOSPLIT, $0-72
 	VBROADCASTSD scale+24(FP), Z0
 	MOVQ         n+48(FP), R9
 	CMPQ         R9, $0x00000001
-	JL           end196
+	JL           end200
 
-loop195:
+loop199:
 	MOVQ         (SI), R10
 	VBROADCASTSD (DX)(R10*8), Z1
 	VMULPD       Z0, Z1, Z1
@@ -5063,23 +5107,23 @@ loop195:
 	ADDQ         CX, R10
 	MOVQ         DI, R12
 	CMPQ         R12, R8
-	JGE          end198
+	JGE          end202
 
-loop197:
+loop201:
 	VMOVUPD      (R10)(R12*8), Z2
 	VFNMADD231PD (DX)(R12*8), Z1, Z2
 	VMOVUPD      Z2, (R11)(R12*8)
 	ADDQ         $0x00000008, R12
 	CMPQ         R12, R8
-	JL           loop197
+	JL           loop201
 
-end198:
+end202:
 	ADDQ $0x00000008, SI
 	SUBQ $0x00000001, R9
 	CMPQ R9, $0x00000001
-	JGE  loop195
+	JGE  loop199
 
-end196:
+end200:
 	VZEROUPPER
 	RET
 
@@ -5101,9 +5145,9 @@ TEXT ·scanPairsAVX512(SB), NOSPLIT, $0-72
 	KXORW        K2, K2, K2
 	XORQ         R9, R9
 	CMPQ         R9, DI
-	JGE          end201
+	JGE          end205
 
-loop200:
+loop204:
 	MOVQ         (SI)(R9*8), R10
 	VDIVSD       (DX)(R10*8), X1, X3
 	VBROADCASTSD X3, Z3
@@ -5116,9 +5160,9 @@ loop200:
 	ADDQ         AX, R11
 	INCQ         R10
 	CMPQ         R10, R8
-	JGE          end203
+	JGE          end207
 
-loop202:
+loop206:
 	VMOVUPD      (R11)(R10*8), Z6
 	VMULPD       Z3, Z6, Z7
 	VFNMADD213PD (DX)(R10*8), Z6, Z7
@@ -5129,18 +5173,59 @@ loop202:
 	KORW         K1, K2, K2
 	ADDQ         $0x00000008, R10
 	CMPQ         R10, R8
-	JL           loop202
+	JL           loop206
 
-end203:
+end207:
 	KORTESTW K2, K2
-	JNE      found199
+	JNE      found203
 	INCQ     R9
 	CMPQ     R9, DI
-	JL       loop200
+	JL       loop204
 
-end201:
-found199:
+end205:
+found203:
 	MOVQ R9, ret+64(FP)
+	VZEROUPPER
+	RET
+
+// func ranksAVX512(dst *int, keys *float64, n int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·ranksAVX512(SB), NOSPLIT, $0-24
+	MOVQ         dst+0(FP), AX
+	MOVQ         keys+8(FP), CX
+	MOVQ         n+16(FP), DX
+	XORQ         BX, BX
+	VBROADCASTSD allBits<>+0(SB), Z6
+	CMPQ         BX, DX
+	JGE          end209
+
+loop208:
+	VMOVUPD (CX)(BX*8), Z0
+	VXORPD  Z2, Z2, Z2
+	VMOVUPD 64(CX)(BX*8), Z1
+	VXORPD  Z3, Z3, Z3
+	XORQ    SI, SI
+	CMPQ    SI, DX
+	JGE     end211
+
+loop210:
+	VBROADCASTSD (CX)(SI*8), Z4
+	VPCMPGTQ     Z0, Z4, K1
+	VPSUBQ       Z6, Z2, K1, Z2
+	VPCMPGTQ     Z1, Z4, K1
+	VPSUBQ       Z6, Z3, K1, Z3
+	INCQ         SI
+	CMPQ         SI, DX
+	JL           loop210
+
+end211:
+	VMOVUPD Z2, (AX)(BX*8)
+	VMOVUPD Z3, 64(AX)(BX*8)
+	ADDQ    $0x00000010, BX
+	CMPQ    BX, DX
+	JL      loop208
+
+end209:
 	VZEROUPPER
 	RET
 
@@ -5162,9 +5247,9 @@ TEXT ·spinAVX512(SB), NOSPLIT, $0-8
 	VXORPD Z12, Z12, Z12
 	MOVQ   n+0(FP), AX
 	CMPQ   AX, $0x00000001
-	JL     end205
+	JL     end213
 
-loop204:
+loop212:
 	VFMADD231PD Z12, Z12, Z0
 	VFMADD231PD Z12, Z12, Z1
 	VFMADD231PD Z12, Z12, Z2
@@ -5179,8 +5264,8 @@ loop204:
 	VFMADD231PD Z12, Z12, Z11
 	SUBQ        $0x00000001, AX
 	CMPQ        AX, $0x00000001
-	JGE         loop204
+	JGE         loop212
 
-end205:
+end213:
 	VZEROUPPER
 	RET

@@ -115,3 +115,28 @@ func (s ISA) ScanPairs(a []float64, ld int, diag, cross []float64, gap float64, 
 	}
 	return len(rows)
 }
+
+// SortDistinct sets dst to the keys, which are positive and distinct, in descending
+// order. It counts the keys above each, which on short lists beats any sort that
+// branches. keys needs spare capacity for 2·MaxWidth more, and scratch that length.
+func (s ISA) SortDistinct(dst, keys []float64, scratch []int) {
+	n := len(keys)
+	dst, scratch = dst[:n], scratch[:n+2*MaxWidth]
+	switch s {
+	case AVX512:
+		ranksAVX512(&scratch[0], reads(keys[:n+2*MaxWidth]), n)
+	case AVX2:
+		ranksAVX2(&scratch[0], reads(keys[:n+2*MaxWidth]), n)
+	default:
+		for i, key := range keys {
+			for ; i > 0 && dst[i-1] < key; i-- {
+				dst[i] = dst[i-1]
+			}
+			dst[i] = key
+		}
+		return
+	}
+	for i, key := range keys {
+		dst[scratch[i]] = key
+	}
+}

@@ -18,7 +18,7 @@ type crew struct {
 	tree    tree
 	singles bool
 
-	hungry atomic.Int32 // waiting workers, less the nodes queued for them
+	hungry atomic.Int32 // nodes to queue: one for each waiting worker, and one that spares the next a sleep
 	halt   atomic.Bool
 
 	lock    sync.Mutex
@@ -33,7 +33,7 @@ type crew struct {
 func (e *exactSearch) traverse(t tree) error {
 	c := &crew{exactSearch: e, treeLayout: t.layout(), tree: t, singles: e.family.singles()}
 	c.wake = sync.NewCond(&c.lock)
-	first := &walker{crew: c, version: -1}
+	first := c.newWalker()
 	root := first.spare()
 	root.free, root.size = reduced.Sequence(len(c.groups)), len(e.family.forced)
 	root.width = first.columnsIn(root.free)
@@ -50,9 +50,10 @@ func (e *exactSearch) traverse(t tree) error {
 	}
 	walkers := []*walker{first}
 	for len(walkers) < e.d.Workers && math.IsInf(e.budget, 1) {
-		walkers = append(walkers, &walker{crew: c, version: -1})
+		walkers = append(walkers, c.newWalker())
 	}
 	c.busy = len(walkers)
+	c.hungry.Store(int32(min(1, len(walkers)-1)))
 	ended := make(chan struct{}, len(walkers))
 	for _, w := range walkers {
 		go func() {
@@ -116,7 +117,7 @@ func (w *walker) walk() {
 			}
 			w.stop(w.err)
 		}
-		if w.hungry.Load() > 0 || steps%256 == 0 || w.depth == 1 {
+		if w.hungry.Load() > 0 || steps%256 == 0 {
 			w.donate()
 		}
 	}
@@ -162,7 +163,8 @@ func (w *walker) fetch() bool {
 
 // leave records the bounds of the children of n that were not reached.
 func (w *walker) leave(n *node) {
-	for j := n.next; j < n.end; j++ {
+	for at := n.next; at < n.end; at++ {
+		j := at % n.children
 		for _, o := range n.open {
 			if o.size >= n.size+w.columnsIn(n.free[:j]) {
 				w.remaining[o.size] = min(w.remaining[o.size], w.narrow(max(o.bound, n.dropped[j])))

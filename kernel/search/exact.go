@@ -124,6 +124,9 @@ func (e *exactSearch) run() error {
 	return e.traverse(tree)
 }
 
+// mostTreeBytes bounds the memory of one worker.
+const mostTreeBytes = 1 << 30
+
 // plant returns the best tree for the family, or nil if plain enumeration is better.
 func (e *exactSearch) plant(live []int, q *reduced.Pivoted) (tree, error) {
 	f := e.family
@@ -131,6 +134,14 @@ func (e *exactSearch) plant(live []int, q *reduced.Pivoted) (tree, error) {
 	// Bounds from the model with all columns are of no use if it is saturated, and do
 	// not repay their cost for a few free columns.
 	bounded := e.fits(len(live)+e.d.BaseRank()) && f.maxSize-len(f.forced) > 3
+	// A worker holds two matrices for each level of the tree.
+	order, depth := float64(len(live)+8), float64(min(f.maxSize-len(f.forced), len(f.groups)/2+1))
+	if 16*order*order*depth > mostTreeBytes || len(f.groups) >= 1<<tagBits {
+		if f.LogTotal() > math.Log(1e13) {
+			return nil, familyError(fmt.Sprintf("exact search of up to %d columns out of %d needs too much memory; lower the size limit, or search greedily", f.maxSize, len(live)))
+		}
+		return nil, nil
+	}
 	if gram {
 		if t, err := e.newGramTree(live, bounded && (q == nil || q.Basis == len(live))); err != nil || t.bounded || !bounded {
 			return t, err

@@ -35,12 +35,17 @@ type gramTree struct {
 }
 
 type gramState struct {
-	schur      []float64 // the parent's memory, or ownSchur
-	ownSchur   []float64
-	absorbed   int     // how many free columns schur has been advanced past
-	fixedRSS   float64 // of the fixed columns and those
-	inverse    []float64
-	largestRSS float64
+	start, advanced schur     // as the node began, and after absorbing free columns
+	absorbed        int       // how many
+	own             []float64 // the memory of advanced; that of start is an ancestor's
+	inverse         []float64
+	largestRSS      float64
+}
+
+// schur is a Schur complement, and the RSS of the columns that it comes after.
+type schur struct {
+	a   []float64
+	rss float64
 }
 
 func (g gramState) clone() gramState {
@@ -49,8 +54,8 @@ func (g gramState) clone() gramState {
 		copy(c, x)
 		return c
 	}
-	g.schur, g.inverse = aligned(g.schur), aligned(g.inverse)
-	g.ownSchur = g.schur
+	g.start.a, g.advanced.a, g.inverse = aligned(g.start.a), aligned(g.advanced.a), aligned(g.inverse)
+	g.own = g.advanced.a
 	return g
 }
 
@@ -87,11 +92,11 @@ func (e *exactSearch) newGramTree(live []int, bounded bool) (*gramTree, error) {
 		}
 	}
 	reduced.Mirror(a)
-	t.root.schur = t.matrix(nil)
+	start := t.matrix(nil)
 	for i := range t.y + 1 {
-		copy(t.root.schur[i*t.ld:], reduced.Row(a, forced+i)[forced:])
+		copy(start[i*t.ld:], reduced.Row(a, forced+i)[forced:])
 	}
-	t.root.fixedRSS = t.root.schur[t.y*t.ld+t.y]
+	t.root.start = schur{start, start[t.y*t.ld+t.y]}
 	return t, nil
 }
 
@@ -159,17 +164,20 @@ func (t *gramTree) expand(w *walker, parent *node, j int, child *node) {
 		source, drop, largestRSS = &parent.gramState, parent.free[j], parent.dropped[j]
 	}
 	w.settleLargest(child, largestRSS)
-	child.dropped = append(child.dropped[:0], make([]float64, len(child.free))...)
+	if !t.bounded {
+		child.dropped = append(child.dropped[:0], make([]float64, len(child.free))...)
+	}
 	if t.bounded && len(child.open) > 0 && child.open[len(child.open)-1].size > child.size+1 {
 		t.order(w, source.inverse, drop, largestRSS, child)
 	}
 	if len(child.open) == 0 {
 		return
 	}
-	if parent != nil {
+	if child.start = source.start; j > 0 {
 		t.absorb(w, parent, j)
+		child.start = parent.advanced
 	}
-	child.schur, child.fixedRSS, child.absorbed = source.schur, source.fixedRSS, 0
+	child.advanced, child.absorbed = child.start, 0
 	if t.settleSmallest(w, child); len(child.open) == 0 || !t.bounded {
 		return
 	}
@@ -185,8 +193,7 @@ func (t *gramTree) expand(w *walker, parent *node, j int, child *node) {
 // inverse v, and raises the bounds of its open sizes.
 func (t *gramTree) order(w *walker, v []float64, drop int, rss float64, n *node) {
 	u := len(n.free)
-	w.a, w.b = slices.Grow(w.a[:0], u)[:u], slices.Grow(w.b[:0], u)[:u]
-	weighted, floors := w.a, w.b
+	costs, weighted, floors := w.costs[:u], w.weighted[:u], w.weighted[:u]
 	pivot, scale := v, 0.0
 	if drop != none {
 		pivot = v[drop*t.ld:]
@@ -196,23 +203,15 @@ func (t *gramTree) order(w *walker, v []float64, drop int, rss float64, n *node)
 	for at, i := range n.free {
 		row, x := v[i*t.ld:], pivot[i]
 		b := row[t.y] - slope*x
-		n.dropped[at], weighted[u-1-at] = rss+b*b/(row[i]-scale*x*x), b*b*t.weight[i]
+		costs[at], weighted[at] = tagged(rss+b*b/(row[i]-scale*x*x), i), tagged(b*b*t.weight[i], i)
 	}
-	sortDescending(n.dropped, n.free)
-	for i := 1; i < u; i++ {
-		x, at := weighted[i], i
-		for ; at > 0 && weighted[at-1] > x; at-- {
-			weighted[at] = weighted[at-1]
-		}
-		weighted[at] = x
-	}
+	w.arrange(n, costs)
+	t.isa.SortDistinct(w.sorted, weighted, w.ranks)
 	// Dropping d columns costs at least the d-th least of one, and at least the sum of
 	// the d least weighted squares.
-	for d, x := range weighted {
-		rss += x
-		if floors[d] = n.dropped[u-1-d]; rss > floors[d] {
-			floors[d] = rss
-		}
+	for d := range floors {
+		rss += w.sorted[u-1-d]
+		floors[d] = max(rss, n.dropped[u-1-d])
 	}
 	w.raise(n, floors)
 	w.work += float64(20 * u)
@@ -222,12 +221,12 @@ func (t *gramTree) order(w *walker, v []float64, drop int, rss float64, n *node)
 func (t *gramTree) absorb(w *walker, n *node, j int) {
 	for ; n.absorbed < j; n.absorbed++ {
 		p, rest := n.free[n.absorbed], n.free[n.absorbed+1:]
-		pivot := n.schur[p*t.ld:]
+		pivot := n.advanced.a[p*t.ld:]
 		scale := 1 / positive(pivot[p])
-		n.fixedRSS -= scale * pivot[t.y] * pivot[t.y]
-		n.ownSchur = t.matrix(n.ownSchur)
-		t.isa.RankOne(n.ownSchur, n.schur, t.ld, p, scale, rest, slices.Min(rest), t.y+1)
-		n.schur = n.ownSchur
+		n.own = t.matrix(n.own)
+		rss := n.advanced.rss - scale*pivot[t.y]*pivot[t.y]
+		t.isa.RankOne(n.own, n.advanced.a, t.ld, p, scale, rest, slices.Min(rest), t.y+1)
+		n.advanced = schur{n.own, rss}
 		w.work += float64(len(rest) * t.y / 6)
 	}
 }
@@ -238,11 +237,11 @@ func (t *gramTree) settleSmallest(w *walker, n *node) {
 	for ; settled < len(n.open) && n.open[settled].size <= n.size+2; settled++ {
 		switch size := n.open[settled].size; size - n.size {
 		case 0:
-			w.nominate(n, size, n.fixedRSS)
+			w.nominate(n, size, n.start.rss)
 		case 1:
 			for _, i := range n.free {
-				row := n.schur[i*t.ld:]
-				if rss := n.fixedRSS - row[t.y]*row[t.y]/positive(row[i]); !(rss > w.limits[size]) {
+				row := n.start.a[i*t.ld:]
+				if rss := n.start.rss - row[t.y]*row[t.y]/positive(row[i]); !(rss > w.limits[size]) {
 					w.nominate(n, size, rss, i)
 				}
 			}
@@ -260,19 +259,19 @@ func (t *gramTree) settlePairs(w *walker, n *node) {
 	}
 	diag, cross, size, to := w.diag, w.cross, n.size+2, 0
 	for _, i := range n.free {
-		diag[i], cross[i], to = positive(n.schur[i*t.ld+i]), n.schur[i*t.ld+t.y], max(to, i+1)
+		diag[i], cross[i], to = positive(n.start.a[i*t.ld+i]), n.start.a[i*t.ld+t.y], max(to, i+1)
 	}
 	for rows := n.free; w.err == nil; rows = rows[1:] {
-		rows = rows[t.isa.ScanPairs(n.schur, t.ld, diag, cross, n.fixedRSS-w.limits[size], rows, to):]
+		rows = rows[t.isa.ScanPairs(n.start.a, t.ld, diag, cross, n.start.rss-w.limits[size], rows, to):]
 		if len(rows) == 0 {
 			break
 		}
 		i := rows[0]
 		slope := cross[i] / diag[i]
 		for _, j := range n.free {
-			x := n.schur[i*t.ld+j]
+			x := n.start.a[i*t.ld+j]
 			if y := cross[j] - slope*x; j > i {
-				w.nominate(n, size, n.fixedRSS-slope*cross[i]-y*y/positive(diag[j]-x*x/diag[i]), i, j)
+				w.nominate(n, size, n.start.rss-slope*cross[i]-y*y/positive(diag[j]-x*x/diag[i]), i, j)
 			}
 		}
 	}

@@ -125,15 +125,14 @@ func (t *rotationTree) expand(w *walker, parent *node, j int, child *node) {
 		return
 	}
 	starts, start := make([]int, len(t.groups)), 0
-	child.dropped = child.dropped[:0]
-	for _, g := range child.free {
+	for at, g := range child.free {
 		if w.err = cmp.Or(w.err, w.ctx.Err()); w.err != nil {
 			return
 		}
 		w.b = trailing(w.b, a, m, start, t.live[g])
-		child.dropped, starts[g], start = append(child.dropped, lastSquare(w.b)), start, start+t.live[g]
+		w.costs[at], starts[g], start = tagged(lastSquare(w.b), g), start, start+t.live[g]
 	}
-	sortDescending(child.dropped, child.free)
+	w.arrange(child, w.costs[:len(child.free)])
 	// To drop d columns takes a group at least as dear as the one at which the cheapest
 	// groups reach d.
 	w.b = w.b[:0]

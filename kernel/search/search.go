@@ -121,7 +121,7 @@ func Auto(ctx context.Context, p *kernel.Problem, f *Family, o Options) (Result,
 	columns := len(f.all())
 	if columns <= 200 || f.LogTotal() < math.Log(1e9) {
 		result, err := j.exact(autoWork)
-		if err == nil && (result.Optimal || result.Interrupted) || err != nil && !errors.Is(err, ErrSaturated) {
+		if err == nil && (result.Optimal || result.Interrupted) || err != nil && !errors.Is(err, ErrSaturated) && !errors.Is(err, ErrFamily) {
 			return result, err
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/postsel/postsel/internal/simd"
 	"github.com/postsel/postsel/kernel"
 )
 
@@ -11,12 +12,16 @@ import (
 // ones. With the free groups in order, child j drops the j-th and fixes those before
 // it; the children and the node's largest model cover the node exactly. The groups
 // that cost most to drop come first, so the largest subtrees have the highest bounds.
+//
+// Child 0 is visited last, and takes its parent's place on the stack. Every other
+// child has more fixed columns than its parent, so the size limit bounds the depth.
 type node struct {
 	fixed, free []int     // groups, by the tree's numbers
 	size, width int       // columns in fixed, the forced ones included, and in free
 	dropped     []float64 // at j, a lower bound on the RSS without free[j]
 	open        []opening // the sizes that may still improve, ascending
-	next, end   int       // the children that are left
+	next, end   int       // the children that are left, counted from 1
+	children    int       // which, as one of those counts, stands for child 0
 	share       float64   // of the whole tree, for each child
 
 	gramState
@@ -82,9 +87,19 @@ type walker struct {
 	done    float64 // share of the tree not yet reported
 	err     error
 
-	model       kernel.Model
-	a, b        []float64 // scratch for the tree
-	diag, cross []float64 // for a gramTree
+	model                   kernel.Model
+	a, b                    []float64 // scratch for the tree
+	costs, weighted, sorted []float64 // with room for all groups, and slack
+	ranks                   []int     // likewise
+	diag, cross             []float64 // for a gramTree
+}
+
+func (c *crew) newWalker() *walker {
+	room := len(c.groups) + 2*simd.MaxWidth
+	return &walker{
+		crew: c, version: -1,
+		costs: make([]float64, room), weighted: make([]float64, room), sorted: make([]float64, room), ranks: make([]int, room),
+	}
 }
 
 func (w *walker) refresh() {
@@ -158,7 +173,7 @@ func (w *walker) columnsIn(groups []int) (count int) {
 // step expands the next child of the top node.
 func (w *walker) step() {
 	parent, child := w.stack[w.depth-1], w.spare()
-	j := parent.next
+	j := parent.next % parent.children
 	child.size, child.width = parent.size+w.columnsIn(parent.free[:j]), w.columnsIn(parent.free[j+1:])
 	child.open = child.open[:0]
 	for _, o := range parent.open {
@@ -176,7 +191,10 @@ func (w *walker) step() {
 			return
 		}
 	}
-	parent.next++
+	if parent.next++; j == 0 {
+		w.depth--
+		w.stack[w.depth], w.stack[w.depth+1] = child, parent
+	}
 	w.enter(child, parent.share)
 }
 
@@ -186,22 +204,29 @@ func (w *walker) enter(n *node, share float64) {
 		w.done += share
 		return
 	}
-	n.next, n.end = 0, 0
-	for size := n.size; n.end < len(n.free) && size <= n.open[len(n.open)-1].size; n.end++ {
-		size += len(w.groups[n.free[n.end]])
+	n.children = 0
+	for size := n.size; n.children < len(n.free) && size <= n.open[len(n.open)-1].size; n.children++ {
+		size += len(w.groups[n.free[n.children]])
 	}
-	n.share = share / float64(n.end)
+	n.next, n.end, n.share = 1, n.children+1, share/float64(n.children)
 	w.depth++
 }
 
-// sortDescending sorts keys, and values with them. Both are nearly in order already,
-// as a child's costs are near its parent's.
-func sortDescending(keys []float64, values []int) {
-	for i := 1; i < len(keys); i++ {
-		key, value, at := keys[i], values[i], i
-		for ; at > 0 && keys[at-1] < key; at-- {
-			keys[at], values[at] = keys[at-1], values[at-1]
-		}
-		keys[at], values[at] = key, value
+// tagBits is how many low bits of a cost make room for a tag. That moves it by far
+// less than a tree's relative margin.
+const tagBits = 16
+
+// tagged returns a cost that differs from every cost with another tag, and is never
+// subnormal, which would be slow.
+func tagged(cost float64, tag int) float64 {
+	return math.Float64frombits(math.Float64bits(cost+1e-100)&^(1<<tagBits-1) | uint64(tag))
+}
+
+// arrange sets n.dropped to the costs in descending order, and n.free to their tags.
+func (w *walker) arrange(n *node, costs []float64) {
+	n.dropped = slices.Grow(n.dropped[:0], len(costs))[:len(costs)]
+	w.d.ISA.SortDistinct(n.dropped, costs, w.ranks)
+	for at, cost := range n.dropped {
+		n.free[at] = int(math.Float64bits(cost) & (1<<tagBits - 1))
 	}
 }

@@ -24,6 +24,7 @@ func main() {
 		t.shift()
 		t.rankOne()
 		t.scanPairs()
+		t.ranks()
 		t.spin()
 	}
 	Generate()

@@ -172,3 +172,35 @@ func (t target) scanPairs() {
 	Store(i, ReturnIndex(0))
 	done()
 }
+
+func (t target) ranks() {
+	t.function("ranks", "func(dst *int, keys *float64, n int)")
+	dst, keys, n, i := arg("dst"), arg("keys"), arg("n"), zeroed()
+	const blocks, other, above, minusOne = 2, 4, 5, 6
+	VBROADCASTSD(constant("allBits", U64(1<<64-1)), t.v(minusOne))
+	while(i, n, func() {
+		for b := range blocks {
+			VMOVUPD(indexed(keys, i, 8).Offset(b*t.bytes()), t.v(b))
+			t.zero(blocks + b)
+		}
+		j := zeroed()
+		while(j, n, func() {
+			VBROADCASTSD(indexed(keys, j, 8), t.v(other))
+			for b := range blocks {
+				if count := t.v(blocks + b); t.wide() {
+					VPCMPGTQ(t.v(b), t.v(other), reg.K1)
+					VPSUBQ(t.v(minusOne), count, reg.K1, count)
+				} else {
+					VPCMPGTQ(t.v(b), t.v(other), t.v(above))
+					VPSUBQ(t.v(above), count, count)
+				}
+			}
+			INCQ(j)
+		})
+		for b := range blocks {
+			VMOVUPD(t.v(blocks+b), indexed(dst, i, 8).Offset(b*t.bytes()))
+		}
+		ADDQ(U32(blocks*t.width), i)
+	})
+	done()
+}
