@@ -22,11 +22,10 @@ const patience = time.Minute
 
 // exactCase is one search, which postsel and the R peers each do from raw rows.
 type exactCase struct {
-	name    string
-	data    Data
-	maxSize int
-	byBIC   bool
-	radii   []int // lmSubsets' preordering radii to try, for the better to count; its default is p/3
+	data         Data
+	maxSize      int
+	byBIC, leaps bool
+	radii        []int // lmSubsets' preordering radii to try, for the better to count; its default is p/3
 }
 
 // BenchmarkExact runs each case once in every peer, whatever the benchmark time.
@@ -34,25 +33,31 @@ func BenchmarkExact(b *testing.B) {
 	for _, p := range []int{46, 100} {
 		for _, rho := range []float64{0, 0.5, 0.9} {
 			for _, sd := range []float64{1, 10} {
-				c := exactCase{fmt.Sprintf("goal=sizes/p=%d/rho=%v/sd=%v", p, rho, sd), Gaussian(Rand(1), 1000, p, rho, p/2, sd), p, p == 100, []int{2 * p / 7, p / 3}}
-				if c.byBIC {
-					c.name = strings.Replace(c.name, "sizes", "bic", 1)
+				goal, c := "sizes", exactCase{data: Gaussian(Rand(1), 1000, p, rho, p/2, sd), maxSize: p, radii: []int{2 * p / 7, p / 3}}
+				if p == 100 {
+					goal, c.byBIC, c.radii = "bic", true, []int{5, 10, p / 3}
 				}
-				b.Run(c.name, c.run)
+				b.Run(fmt.Sprintf("goal=%s/p=%d/rho=%v/sd=%v", goal, p, rho, sd), c.run)
 			}
 		}
 	}
+	// leaps needs a smaller case, to finish.
+	b.Run("goal=sizes/p=36/rho=0.5/sd=10", exactCase{data: Gaussian(Rand(1), 1000, 36, 0.5, 18, 10), maxSize: 36, leaps: true, radii: []int{10, 12}}.run)
 	b.Run("goal=sizes/data=diabetes64", func(b *testing.B) {
 		exactCase{data: ReadCSV(b, Reference(b, "data", "diabetes64.csv"), "y"), maxSize: 8, radii: []int{18, 21}}.run(b)
 	})
 }
 
-// run stands in for a benchmark with sub-benchmarks: postsel's, then the peers'.
+// run measures postsel, then the peers.
 func (c exactCase) run(b *testing.B) {
 	_, p := c.data.X.Dims()
-	var rss []float64
+	var rss []float64 // by size, or the least BIC
+	unfinished := false
 	for workers, impl := range []string{"postsel", "postsel-serial"} {
 		b.Run("impl="+impl, func(b *testing.B) {
+			if unfinished {
+				b.SkipNow()
+			}
 			family, o := Must(search.Unions(p, search.MaxSize(c.maxSize)))(b), search.Options{}
 			if c.byBIC {
 				o = search.Options{Criterion: kernel.BIC, Overall: true}
@@ -61,7 +66,9 @@ func (c exactCase) run(b *testing.B) {
 				ctx, cancel := context.WithTimeout(b.Context(), patience)
 				result := Must(search.Exact(ctx, c.data.Problem(b, cores(b, workers)), family, o))(b)
 				if cancel(); !result.Optimal {
-					b.Skipf("not finished in %v", patience)
+					unfinished = true
+					fmt.Printf("unfinished: %s\n", b.Name())
+					b.SkipNow()
 				}
 				rss = rss[:0]
 				for _, m := range result.Models {
@@ -69,13 +76,17 @@ func (c exactCase) run(b *testing.B) {
 						rss = append(rss, m.RSS)
 					}
 				}
+				if c.byBIC {
+					rss[0] = result.Selected.Value
+				}
 			}
 		})
 	}
 	peer := "lmSubsets"
 	if c.byBIC {
 		peer = "lmSelect"
-	} else {
+	}
+	if c.leaps {
 		b.Run("impl=leaps", func(b *testing.B) { c.runR(b, "leaps", "leaps", 0, rss) })
 	}
 	for _, radius := range c.radii {
@@ -118,7 +129,7 @@ func (c exactCase) runR(b *testing.B, pkg, peer string, radius int, want []float
 	}
 	for i, mine := range want {
 		if theirs := Must(strconv.ParseFloat(fields[i+1], 64))(b); !(math.Abs(theirs-mine) <= 1e-8*mine) {
-			b.Errorf("model %d: %s has RSS %v, postsel %v", i+1, peer, theirs, mine)
+			b.Errorf("model %d: %s has %v, postsel %v", i+1, peer, theirs, mine)
 		}
 	}
 	b.ReportMetric(1e9*Must(strconv.ParseFloat(fields[0], 64))(b), "ns/op")

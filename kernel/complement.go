@@ -27,7 +27,7 @@ func (p *planner) planComplements(large []int) (rest []int, err error) {
 	if cost < 6 {
 		return large, nil
 	}
-	inverse, err := d.FullInverse(p.ctx)
+	inverse, err := d.InverseOf(p.ctx, d.Live(nil, reduced.Sequence(d.P)))
 	for part := range slices.Chunk(near, 64) {
 		p.shared = append(p.shared, func(s *scorer) error { return s.scoreComplements(part, inverse) })
 	}

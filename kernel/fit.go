@@ -135,7 +135,7 @@ func (s *scorer) leastNorm(b []float64, copies map[int]float64) ([]float64, erro
 			return nil, err
 		}
 	}
-	backend, u := d.Interruptible(k*r*r), reduced.Slice(a, 0, r, 0, r)
+	backend, u := d.For(k*r*r), reduced.Slice(a, 0, r, 0, r)
 	x := reduced.Dense(r, 1)
 	copy(x.Data, b)
 	err := backend.QR(s.ctx, a, make([]float64, r))

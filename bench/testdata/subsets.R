@@ -1,5 +1,5 @@
 # Times one R peer on the data in a CSV file whose last column is the response.
-# Prints the seconds of its fastest run, then its RSS by size or that of its choice.
+# Prints the mean seconds of a run, then its RSS by size or the BIC of its choice.
 #
 # usage: Rscript subsets.R FILE lmSubsets|lmSelect|leaps MAX_SIZE RADIUS
 args <- commandArgs(TRUE)
@@ -15,15 +15,16 @@ run <- switch(args[2],
     best <- lmSubsets::lmSubsets_fit(ones, y, include = 1, nmax = size + 1, pradius = radius)$submodel
     best$RSS[best$SIZE > 1 & best$SIZE <= size + 1]
   },
-  lmSelect = function() lmSubsets::lmSelect_fit(ones, y, include = 1, penalty = "BIC", pradius = radius)$submodel$RSS[1],
+  lmSelect = function() lmSubsets::lmSelect_fit(ones, y, include = 1, penalty = "BIC", pradius = radius)$submodel$IC[1],
   leaps = function() summary(leaps::regsubsets(x, y, nvmax = size, really.big = TRUE), matrix = FALSE)$rss
 )
 
 invisible(loadNamespace(if (args[2] == "leaps") "leaps" else "lmSubsets"))
-seconds <- c()
+first <- system.time(rss <- run())[["elapsed"]]
+seconds <- if (first < 0.5) c() else first # a short first run only warms up
 while (sum(seconds) < 0.5) {
   start <- Sys.time()
   rss <- run()
   seconds <- c(seconds, as.numeric(Sys.time() - start, units = "secs"))
 }
-cat(sprintf("%.17g", c(min(seconds), rss)), "\n")
+cat(sprintf("%.17g", c(mean(seconds), rss)), "\n")

@@ -195,7 +195,7 @@ func (d *Data) finishGram(slack float64) error {
 		copy(Row(u, i)[i:], Row(d.Gram, i)[i:])
 		Row(u, i)[i] -= tau
 	}
-	if err := d.Backend.Cholesky(context.Background(), u); errors.Is(err, mat.ErrNotPSD) {
+	if err := d.For(d.P*d.P*d.P/6).Cholesky(context.Background(), u); errors.Is(err, mat.ErrNotPSD) {
 		return nil
 	} else if err != nil {
 		return err

@@ -44,7 +44,7 @@ func (d *Data) choleskyOf(ctx context.Context, index []int) (blas64.General, err
 	k := len(index)
 	u := Dense(k, k)
 	GatherUpper(u, d.Gram, index)
-	return u, d.Interruptible(k*k*k/6).Cholesky(ctx, u)
+	return u, d.For(k*k*k/6).Cholesky(ctx, u)
 }
 
 // Triangle returns the R of the given columns, in their order, followed by y.
@@ -65,7 +65,7 @@ func (d *Data) Triangle(ctx context.Context, model []int) (blas64.General, error
 	for i, j := range index {
 		copy(Row(a, i), Row(columns, j))
 	}
-	return triangulate(ctx, d.Interruptible(a.Rows*a.Rows*a.Cols), Transpose(a))
+	return triangulate(ctx, d.For(a.Rows*a.Rows*a.Cols), Transpose(a))
 }
 
 // Invert returns the inverse of the leading k×k triangle of r.
@@ -77,7 +77,7 @@ func (d *Data) Invert(ctx context.Context, r blas64.General, k int) (blas64.Gene
 	}
 	for j := 0; j < k; j += block {
 		end := min(j+block, k)
-		if err := d.Interruptible(end*end*block/2).Trsm(ctx, blas.NoTrans, Slice(r, 0, end, 0, end), Slice(t, 0, end, j, end)); err != nil {
+		if err := d.For(end*end*block/2).Trsm(ctx, blas.NoTrans, Slice(r, 0, end, 0, end), Slice(t, 0, end, j, end)); err != nil {
 			return t, err
 		}
 	}
@@ -97,8 +97,16 @@ type Inverse struct {
 	RSS      float64
 }
 
-// InverseOf returns the Inverse of model, which needs more rows than columns.
+// InverseOf returns the Inverse of model, which needs more rows than columns. That of
+// all live columns, in order, is computed once and shared, so none may be changed.
 func (d *Data) InverseOf(ctx context.Context, model []int) (*Inverse, error) {
+	if len(model) == d.P-d.Constants && slices.IsSorted(model) {
+		return d.inverse.get(ctx, func() (*Inverse, error) { return d.invertModel(ctx, slices.Clone(model)) })
+	}
+	return d.invertModel(ctx, model)
+}
+
+func (d *Data) invertModel(ctx context.Context, model []int) (*Inverse, error) {
 	k := len(model)
 	r, err := d.Triangle(ctx, model)
 	if err != nil {
@@ -109,7 +117,7 @@ func (d *Data) InverseOf(ctx context.Context, model []int) (*Inverse, error) {
 		return nil, err
 	}
 	inv := &Inverse{Columns: model, Bordered: Dense(k+1, k+1)}
-	if err := UpperProduct(ctx, d.Interruptible(96*k*k), t, Slice(inv.Bordered, 0, k, 0, k), true); err != nil {
+	if err := UpperProduct(ctx, d.For(96*k*k), t, Slice(inv.Bordered, 0, k, 0, k), true); err != nil {
 		return nil, err
 	}
 	w := Transpose(Slice(r, 0, r.Rows, k, k+1)).Data
@@ -119,9 +127,4 @@ func (d *Data) InverseOf(ctx context.Context, model []int) (*Inverse, error) {
 	Mirror(inv.Bordered)
 	inv.RSS = d.ISA.Dot(w[k:], w[k:])
 	return inv, nil
-}
-
-// FullInverse returns the Inverse of all live columns of a Stable problem.
-func (d *Data) FullInverse(ctx context.Context) (*Inverse, error) {
-	return d.inverse.get(ctx, func() (*Inverse, error) { return d.InverseOf(ctx, d.Live(nil, Sequence(d.P))) })
 }

@@ -30,15 +30,15 @@ type Machine struct {
 	Workers int
 	Backend Backend // the chosen backend
 	Serial  Backend // for use inside a worker
-	Go      Backend // a backend that a context can interrupt
+	Go      Backend // package fallback
 	Foreign bool    // whether Backend calls C
 }
 
-// Interruptible returns the backend for an operation of about the given number of
-// multiply-adds that must heed its context. A call into C cannot, so it gets only
-// work that ends within a few hundredths of a second.
-func (m Machine) Interruptible(work int) Backend {
-	if work > 5e8 {
+// For returns the backend for an operation of about the given number of multiply-adds.
+// A call into C cannot heed a context, so it gets only work that ends within a few
+// hundredths of a second; and waking its threads costs more than a small job.
+func (m Machine) For(work int) Backend {
+	if work > 5e8 || work < 4e6 && m.ISA != simd.Portable {
 		return m.Go
 	}
 	return m.Backend

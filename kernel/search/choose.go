@@ -20,26 +20,30 @@ const unknownRank = -1
 type choice struct {
 	move
 	estimate
-	refitted bool
-	// The key lies in [low, high]; lowTied and highTied are those for an RSS one tie less.
-	low, high, lowTied, highTied float64
+	refitted      bool
+	least, most   float64 // bounds on the RSS
+	lowTied, high float64 // the keys of one tie below least, and of most
+}
+
+func (c *choice) rank() int {
+	if c.sure || c.refitted {
+		return c.Rank
+	}
+	return unknownRank
 }
 
 func (s *stepper) bracket(c *choice, by key) {
-	floor, rank := s.d.Floor, c.Rank
-	if !c.sure && !c.refitted {
-		rank = unknownRank
-	}
+	floor, rank := s.d.Floor, c.rank()
 	least, most := max(floor, c.RSS-c.margin), max(floor, c.RSS+c.margin)
 	if c.add == none { // a drop cannot lower the RSS
 		least = max(least, s.state.current().RSS)
 		most = max(most, least)
 	}
-	c.low, c.lowTied = by(c.move, least, rank), by(c.move, least*(1-tie), rank)
-	c.high, c.highTied = math.Inf(1), math.Inf(1)
-	if rank != unknownRank {
-		c.high, c.highTied = by(c.move, most, rank), by(c.move, most*(1-tie), rank)
+	c.least, c.lowTied = least, by(c.move, least*(1-tie), rank)
+	if c.high = math.Inf(1); rank != unknownRank {
+		c.high = by(c.move, most, rank)
 	}
+	c.most = most
 }
 
 // choose returns the first of s.moves that ties with the best, or stay if all are
@@ -58,7 +62,7 @@ func (s *stepper) choose(by key) (choice, error) {
 	})
 	var now *reduced.Score
 	for err == nil {
-		first, vague := s.contenders()
+		first, vague := s.contenders(by)
 		if first == nil {
 			return choice{move: stay}, s.ctx.Err()
 		}
@@ -86,7 +90,7 @@ func (s *stepper) choose(by key) (choice, error) {
 
 // contenders returns the first move that may tie with the best. If it may also not,
 // vague is a move whose refit would help to tell.
-func (s *stepper) contenders() (first, vague *choice) {
+func (s *stepper) contenders(by key) (first, vague *choice) {
 	best := math.Inf(1)
 	for i := range s.moves {
 		best = min(best, s.moves[i].high)
@@ -95,12 +99,12 @@ func (s *stepper) contenders() (first, vague *choice) {
 	for i := range s.moves {
 		c := &s.moves[i]
 		switch {
-		case c.lowTied > best || math.IsInf(c.low, 1):
+		case c.lowTied > best || math.IsInf(c.lowTied, 1):
 		case first == nil:
-			if first = c; !c.sure && !c.refitted {
+			if first = c; c.rank() == unknownRank {
 				return first, first
 			}
-		case c.low >= first.highTied: // it cannot beat first by more than a tie
+		case by(c.move, c.least, c.rank()) >= by(first.move, first.most*(1-tie), first.Rank): // it beats first by a tie at most
 		case wide(first):
 			return first, first
 		case wide(c):

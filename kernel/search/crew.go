@@ -17,6 +17,7 @@ type crew struct {
 	*treeLayout
 	tree    tree
 	singles bool
+	allowed float64 // work
 
 	hungry atomic.Int32 // nodes to queue: one for each waiting worker, and one that spares the next a sleep
 	halt   atomic.Bool
@@ -29,9 +30,11 @@ type crew struct {
 	err     error
 }
 
-// traverse searches the tree, and leaves in e.remaining what it did not reach.
-func (e *exactSearch) traverse(t tree) error {
-	c := &crew{exactSearch: e, treeLayout: t.layout(), tree: t, singles: e.family.singles()}
+// traverse searches the tree, and leaves in e.remaining what it did not reach. A finite
+// budget of work means one worker.
+func (e *exactSearch) traverse(t tree, budget float64) error {
+	e.exhausted = false
+	c := &crew{exactSearch: e, allowed: budget, treeLayout: t.layout(), tree: t, singles: e.family.singles()}
 	c.wake = sync.NewCond(&c.lock)
 	first := c.newWalker()
 	root := first.spare()
@@ -49,7 +52,7 @@ func (e *exactSearch) traverse(t tree) error {
 		e.remaining[size] = math.Inf(1)
 	}
 	walkers := []*walker{first}
-	for len(walkers) < e.d.Workers && math.IsInf(e.budget, 1) {
+	for len(walkers) < e.d.Workers && math.IsInf(budget, 1) {
 		walkers = append(walkers, c.newWalker())
 	}
 	c.busy = len(walkers)
@@ -111,7 +114,7 @@ func (w *walker) walk() {
 			continue
 		}
 		w.refresh()
-		if w.step(); w.err != nil || w.work > w.budget {
+		if w.step(); w.err != nil || w.work > w.allowed {
 			if w.err == nil {
 				w.exhausted = true
 			}

@@ -1,6 +1,7 @@
 package search
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -65,15 +66,16 @@ type exactSearch struct {
 	shortfall int       // the most that a model's rank can be below its size
 	remaining []float64 // by size: a lower bound on the RSS of the models not yet settled
 	reported  time.Time
+	done      float64 // as last reported
 }
 
 func (e *exactSearch) report(done float64) {
 	if e.Progress == nil || done < 1 && time.Since(e.reported) < 90*time.Millisecond {
 		return
 	}
-	e.reported = time.Now()
+	e.reported, e.done = time.Now(), max(e.done, done)
 	if best, err := e.board.best(); err == nil {
-		e.Progress(Progress{done, best})
+		e.Progress(Progress{e.done, best})
 	}
 }
 
@@ -118,10 +120,25 @@ func (e *exactSearch) run() error {
 	if tree == nil {
 		return e.enumerate()
 	}
-	if err := e.seed(len(all)); err != nil {
-		return err
+	// An easy search ends sooner than a second greedy path would, so it gets a short
+	// try with one.
+	seeds := []string{backward, forward}
+	if !e.fits(len(all)+1) || len(all) > 128 && 4*f.maxSize < len(all) {
+		seeds = seeds[1:]
 	}
-	return e.traverse(tree)
+	for i, method := range seeds {
+		budget := e.budget
+		if i < len(seeds)-1 {
+			budget = min(budget, 3e6)
+		}
+		if err := e.seed(method); err != nil {
+			return err
+		}
+		if err := e.traverse(tree, budget); err != nil || !e.exhausted {
+			return err
+		}
+	}
+	return nil
 }
 
 // mostTreeBytes bounds the memory of one worker.
@@ -154,23 +171,22 @@ func (e *exactSearch) plant(live []int, q *reduced.Pivoted) (tree, error) {
 	return e.newRotationTree(live, q)
 }
 
-// seed starts the board from the greedy paths.
-func (e *exactSearch) seed(columns int) error {
-	for _, method := range []string{forward, backward} {
-		if method == backward && (!e.fits(columns+1) || columns > 128 && 4*e.family.maxSize < columns) {
-			break
+// seed offers the board the models of a greedy path that look good enough, best first.
+func (e *exactSearch) seed(method string) error {
+	path, err := e.path(method)
+	slices.SortFunc(path, func(a, b visit) int {
+		return cmp.Compare(e.criterion.Value(a.RSS, a.Rank), e.criterion.Value(b.RSS, b.Rank))
+	})
+	limits, version := e.board.limits(nil)
+	for _, v := range path {
+		if e.board.version.Load() != version {
+			limits, version = e.board.limits(limits[:0])
 		}
-		path, err := e.path(method)
-		for _, model := range path {
-			if err == nil {
-				err = e.board.offer(e.ctx, model, math.Inf(1))
-			}
-		}
-		if err != nil {
-			return err
+		if err == nil && v.RSS <= limits[len(v.model)]*e.d.TSS {
+			err = e.board.offer(e.ctx, v.model, math.Inf(1))
 		}
 	}
-	return nil
+	return err
 }
 
 // enumerate scores every model, in batches.

@@ -147,7 +147,13 @@ func (f *Family) all() []int { return slices.Concat(f.forced, slices.Concat(f.gr
 
 // model returns the forced columns and those of the groups marked in, in order.
 func (f *Family) model(in []bool) kernel.Model {
-	m := append(kernel.Model{}, f.forced...)
+	size := len(f.forced)
+	for g, group := range f.groups {
+		if in[g] {
+			size += len(group)
+		}
+	}
+	m := append(make(kernel.Model, 0, size), f.forced...)
 	for g, group := range f.groups {
 		if in[g] {
 			m = append(m, group...)

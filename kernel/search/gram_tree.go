@@ -2,10 +2,12 @@ package search
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/postsel/postsel/internal/reduced"
@@ -70,7 +72,7 @@ func (e *exactSearch) newGramTree(live []int, bounded bool) (*gramTree, error) {
 			return nil, err
 		}
 		if err == nil {
-			t.bound(d, inverse)
+			t.bound(e.ctx, d, inverse)
 		}
 	}
 	order := slices.Concat(f.forced, slices.Concat(t.groups...), []int{d.P})
@@ -112,9 +114,9 @@ func positive(x float64) float64 {
 func (t *gramTree) matrix(old []float64) []float64 { return simd.Grow(old, t.ld*t.ld+2*simd.MaxWidth) }
 
 // bound adopts the inverse of all live columns, unless its errors would swamp the bounds.
-func (t *gramTree) bound(d *reduced.Data, inverse *reduced.Inverse) {
+func (t *gramTree) bound(ctx context.Context, d *reduced.Data, inverse *reduced.Inverse) {
 	normV, normG := conditioning(d, inverse)
-	k, row, leastRatio := len(inverse.Columns), map[int]int{}, 1.0
+	k, row, leastRatio := len(inverse.Columns), slices.Repeat([]int{none}, d.P+1), 1.0
 	for i, c := range inverse.Columns {
 		row[c], leastRatio = i, min(leastRatio, d.Ratio[c])
 	}
@@ -125,10 +127,8 @@ func (t *gramTree) bound(d *reduced.Data, inverse *reduced.Inverse) {
 	t.bounded, t.relative, t.absolute = true, t.relative+relative, reduced.EntryError*math.Sqrt(normV*float64(k))
 	row[d.P] = k
 	entry := func(a, b int) float64 {
-		i, liveA := row[a]
-		j, liveB := row[b]
-		if liveA && liveB {
-			return reduced.Row(inverse.Bordered, i)[j]
+		if row[a] != none && row[b] != none {
+			return reduced.Row(inverse.Bordered, row[a])[row[b]]
 		}
 		if a == b { // a constant column, which is free to drop
 			return 1
@@ -138,23 +138,45 @@ func (t *gramTree) bound(d *reduced.Data, inverse *reduced.Inverse) {
 	cost := func(g []int) float64 { return entry(g[0], d.P) * entry(g[0], d.P) / entry(g[0], g[0]) }
 	slices.SortStableFunc(t.groups, func(a, b []int) int { return cmp.Compare(cost(b), cost(a)) })
 	t.root.inverse, t.root.largestRSS = t.matrix(nil), inverse.RSS
-	v, scaled := t.root.inverse, mat.NewSymDense(t.y, nil)
+	v := t.root.inverse
 	for i, a := range t.groups {
 		for j, b := range t.groups {
 			v[i*t.ld+j] = entry(a[0], b[0])
 		}
 		v[i*t.ld+t.y] = entry(a[0], d.P)
-		for j := range i + 1 {
-			scaled.SetSym(i, j, v[i*t.ld+j]/math.Sqrt(v[i*t.ld+i]*v[j*t.ld+j]))
-		}
 	}
-	largest := mat.Norm(scaled, 1)
-	if eigen := new(mat.EigenSym); t.y <= 256 && eigen.Factorize(scaled, false) {
-		largest = slices.Max(eigen.Values(nil))
-	}
+	largest := t.largestEigenvalue(ctx, d, v)
 	for i := range t.y {
 		t.weight = append(t.weight, 1/(largest*v[i*t.ld+i]))
 	}
+}
+
+// largestEigenvalue bounds that of v at unit diagonal from above: by a little more than
+// the power method finds, if a Cholesky factorisation confirms that, or else by a norm.
+func (t *gramTree) largestEigenvalue(ctx context.Context, d *reduced.Data, v []float64) float64 {
+	a, x, next := reduced.Dense(t.y, t.y), make([]float64, t.y), make([]float64, t.y)
+	norm, estimate := 0.0, 0.0
+	for i := range t.y {
+		row := reduced.Row(a, i)
+		for j := range row {
+			row[j] = -v[i*t.ld+j] / math.Sqrt(v[i*t.ld+i]*v[j*t.ld+j])
+		}
+		x[i], norm = math.Sin(float64(i*i+1)), max(norm, floats.Norm(row, 1))
+	}
+	for step := 0; step < 100 && ctx.Err() == nil; step++ {
+		for i := range next {
+			next[i] = t.isa.Dot(reduced.Row(a, i), x)
+		}
+		estimate = t.isa.Norm(next)
+		floats.ScaleTo(x, 1/estimate, next)
+	}
+	for i := range t.y {
+		reduced.Row(a, i)[i] += 1.03 * estimate
+	}
+	if d.Go.Cholesky(ctx, a) != nil {
+		return norm
+	}
+	return min(norm, 1.03*estimate)
 }
 
 func (t *gramTree) expand(w *walker, parent *node, j int, child *node) {

@@ -52,7 +52,11 @@ func greedy(ctx context.Context, p *kernel.Problem, f *Family, o Options, method
 // walk runs a greedy search, and scores its path.
 func (j job) walk(method string) (Result, error) {
 	result := Result{Method: method, Bound: math.Inf(-1)}
-	path, err := j.path(method)
+	visits, err := j.path(method)
+	path := make([]kernel.Model, len(visits))
+	for i, v := range visits {
+		path[i] = v.model
+	}
 	if result.Interrupted = j.stopped(err) && len(path) > 0; err != nil && !result.Interrupted {
 		return Result{}, err
 	}
@@ -78,8 +82,14 @@ func (j job) walk(method string) (Result, error) {
 	return result, err
 }
 
+// visit is a model on a path, with the factorisation's own idea of its score.
+type visit struct {
+	model kernel.Model
+	kernel.Score
+}
+
 // path returns the models of the family that a greedy search visits, also after an error.
-func (j job) path(method string) (path []kernel.Model, err error) {
+func (j job) path(method string) (path []visit, err error) {
 	s := &stepper{job: j, in: make([]bool, len(j.family.groups))}
 	if err := s.start(method); err != nil {
 		return nil, err
@@ -87,11 +97,12 @@ func (j job) path(method string) (path []kernel.Model, err error) {
 	next := map[string]func() (choice, error){forward: s.add, backward: s.drop, stepwise: s.improve}[method]
 	for {
 		model := j.family.model(s.in)
-		if method == stepwise && slices.ContainsFunc(path, func(m kernel.Model) bool { return slices.Equal(m, model) }) {
+		if method == stepwise && slices.ContainsFunc(path, func(v visit) bool { return slices.Equal(v.model, model) }) {
 			return path, nil // rounding has led in a circle
 		}
 		if s.size = len(model); s.size <= j.family.maxSize {
-			path = append(path, model)
+			now := s.state.current()
+			path = append(path, visit{model, kernel.Score{RSS: now.RSS * j.d.TSS, Rank: now.Rank}})
 		}
 		c, err := next()
 		if err != nil || c.move == stay {

@@ -33,8 +33,9 @@ func newInverseSweep(j job) (*inverseSweep, error) {
 	}
 	s := &inverseSweep{
 		job: j, score: reduced.Score{RSS: inverse.RSS, Rank: len(columns) + j.d.BaseRank()},
-		a: inverse.Bordered, columns: columns, row: make([]int, j.d.P), scratch: make([][]float64, j.d.Workers),
+		a: inverse.Bordered, columns: slices.Clone(columns), row: make([]int, j.d.P), scratch: make([][]float64, j.d.Workers),
 	}
+	s.a.Data = slices.Clone(s.a.Data)
 	for i, c := range columns {
 		s.row[c] = i
 	}
@@ -120,7 +121,7 @@ func (s *inverseSweep) apply(m move, _ bool) error {
 	s.score.RSS += s.eliminate(w, func(i int) int { return rows[i] })
 	s.score.Rank -= len(rows)
 	if len(rows) > 2 {
-		if err := s.d.Interruptible(n*n*len(rows)/2).Syrk(s.ctx, blas.Trans, -1, w, 1, s.a); err != nil {
+		if err := s.d.For(n*n*len(rows)/2).Syrk(s.ctx, blas.Trans, -1, w, 1, s.a); err != nil {
 			return err
 		}
 	} else {
