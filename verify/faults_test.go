@@ -1,0 +1,106 @@
+package verify
+
+import (
+	"context"
+	"encoding/json"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/postsel/postsel/internal/fixture"
+	"github.com/postsel/postsel/kernel"
+)
+
+// tampered changes what a problem is asked, or what it answers.
+type tampered struct {
+	*kernel.Problem
+	model  func(*kernel.Problem, kernel.Model) kernel.Model
+	scores func([]kernel.Score)
+}
+
+func (f tampered) asked(m kernel.Model) kernel.Model {
+	if f.model == nil {
+		return m
+	}
+	return f.model(f.Problem, m)
+}
+
+func (f tampered) Score(ctx context.Context, dst []kernel.Score, models []kernel.Model) error {
+	models = slices.Clone(models)
+	for i, m := range models {
+		models[i] = f.asked(m)
+	}
+	err := f.Problem.Score(ctx, dst, models)
+	if f.scores != nil {
+		f.scores(dst)
+	}
+	return err
+}
+
+func (f tampered) Fit(ctx context.Context, m kernel.Model) (kernel.Fit, error) {
+	return f.Problem.Fit(ctx, f.asked(m))
+}
+
+func (f tampered) Regress(x *mat.Dense, y []float64) (_ Regression, err error) {
+	f.Problem, err = kernel.New(x, y, kernel.WithWorkers(1))
+	return f, err
+}
+
+func changing(change func(*kernel.Score)) Implementation {
+	return tampered{scores: func(scores []kernel.Score) {
+		for i := range scores {
+			change(&scores[i])
+		}
+	}}
+}
+
+func scaling(factor float64) Implementation {
+	return changing(func(s *kernel.Score) { s.RSS *= factor })
+}
+
+// peek replaces the model's last column with the one that fits the data best.
+func peek(p *kernel.Problem, m kernel.Model) kernel.Model {
+	_, columns := p.Dims()
+	best, _ := p.NewRanking(kernel.Rho2, 1)
+	_ = best.Score(context.Background(), func(yield func(kernel.Model) bool) {
+		for j := range columns {
+			if rest := slices.Clone(m[:len(m)-1]); !slices.Contains(rest, j) && !yield(append(rest, j)) {
+				return
+			}
+		}
+	})
+	return best.Best()[0].Model
+}
+
+func TestPlantedFaultsAreCaught(t *testing.T) {
+	least := 0.011 // the bias that the documentation promises to detect
+	if *full {
+		least = 0.0035
+	}
+	for name, c := range map[string]struct {
+		impl         Implementation
+		setting, law string
+	}{
+		"one degree of freedom too few":  {changing(func(s *kernel.Score) { s.Rank++ }), "omitted", "E[σ̂²]"},
+		"one degree of freedom too many": {changing(func(s *kernel.Score) { s.Rank-- }), "omitted", "E[σ̂²]"},
+		"a lost intercept":               {Kernel(kernel.WithoutIntercept()), "omitted", "ν²"},
+		"RSS 2% too small":               {scaling(0.98), "correct", "E[σ̂²]"},
+		"the least bias":                 {scaling(1 - least), "correct", "E[σ̂²]"},
+		"two lanes swapped":              {tampered{scores: func(s []kernel.Score) { s[1], s[2] = s[2], s[1] }}, "omitted", "E[σ̂²]"},
+		"a model chosen on the data":     {tampered{model: peek}, "no signal", "δ²"},
+		"NaN":                            {scaling(math.NaN()), "fewest", "σ̂² ~"},
+		"a gross error, in the bounds":   {scaling(0.3), "8 models", "Proposition 4.3"},
+		"narrow intervals":               {scaling(0.9), "one fixed", "certified interval"},
+	} {
+		some := slices.DeleteFunc(parts(false), func(p part) bool { return !strings.HasPrefix(p.name, c.setting) })
+		report := fixture.Must(run(t.Context(), c.impl, Options{Seed: *seed, Full: *full}, some))(t)
+		// This is below the threshold of the whole suite.
+		caught := slices.ContainsFunc(report.Checks, func(check Check) bool { return strings.HasPrefix(check.Law, c.law) && check.P < 5e-6 })
+		if _, err := json.Marshal(report); !caught || report.Passed || err != nil {
+			t.Errorf("%s: not caught by %s, or %v: %+v", name, c.law, err, report.Checks)
+		}
+	}
+}
