@@ -86,7 +86,7 @@ func TestPlantedFaultsAreCaught(t *testing.T) {
 	}{
 		"one degree of freedom too few":  {changing(func(s *kernel.Score) { s.Rank++ }), "omitted", "E[σ̂²]"},
 		"one degree of freedom too many": {changing(func(s *kernel.Score) { s.Rank-- }), "omitted", "E[σ̂²]"},
-		"a lost intercept":               {Kernel(kernel.WithoutIntercept()), "omitted", "ν²"},
+		"a lost intercept":               {Kernel(kernel.WithoutIntercept()), "omitted", "E[ν]"},
 		"RSS 2% too small":               {scaling(0.98), "correct", "E[σ̂²]"},
 		"the least bias":                 {scaling(1 - least), "correct", "E[σ̂²]"},
 		"two lanes swapped":              {tampered{scores: func(s []kernel.Score) { s[1], s[2] = s[2], s[1] }}, "omitted", "E[σ̂²]"},
