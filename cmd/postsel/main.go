@@ -1,0 +1,96 @@
+// Command postsel scores and selects linear models, and predicts with intervals that hold
+// after selection.
+package main
+
+import (
+	"bufio"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/postsel/postsel/internal/display"
+	"github.com/postsel/postsel/kernel"
+)
+
+func main() { os.Exit(run(context.Background(), os.Args[1:], os.Stdin, os.Stdout, os.Stderr)) }
+
+// app is one run of the command.
+type app struct {
+	stdin  io.Reader
+	out    *bufio.Writer // keeps its first error, which run reports
+	stderr io.Writer
+	bar    *display.Bar
+
+	workers      int
+	backend, isa string
+	started      bool // whether the arguments were accepted
+}
+
+// usageError is a fault in the arguments.
+type usageError struct{ error }
+
+func usage(text string) error { return usageError{errors.New(text)} }
+
+// run returns the exit code: 0, 1 for bad data or a failed check, or 2 for bad usage.
+func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	a := &app{stdin: stdin, out: bufio.NewWriterSize(stdout, 1<<16), stderr: stderr, bar: display.NewBar(stderr)}
+	root := &cobra.Command{
+		Use:           "postsel",
+		Short:         "Score and select linear models, with prediction intervals that hold after selection",
+		SilenceUsage:  true,
+		SilenceErrors: true,
+		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
+			_, err := kernel.Describe(a.options()...)
+			if err = cmp.Or(err, cmd.ValidateRequiredFlags(), cmd.ValidateFlagGroups()); err == nil {
+				a.started = true
+				limitOpenBLAS(a.workers)
+			}
+			return err
+		},
+	}
+	flags := root.PersistentFlags()
+	flags.IntVar(&a.workers, "workers", 0, "cores to use (default all)")
+	flags.StringVar(&a.backend, "backend", "", "go or openblas (default the best in this build)")
+	flags.StringVar(&a.isa, "isa", "", "avx512, avx2 or portable (default the best on this processor)")
+	root.AddCommand(a.scoreCommand(), a.selectCommand(), a.predictCommand(), a.reduceCommand(), a.verifyCommand(), a.infoCommand())
+	root.SetArgs(args)
+	root.SetOut(a.out)
+	root.SetErr(stderr)
+	cmd, err := root.ExecuteContextC(ctx)
+	if err = cmp.Or(err, a.out.Flush()); err == nil {
+		return 0
+	}
+	a.say(strings.ReplaceAll(err.Error(), "postsel: ", ""))
+	if !a.started || errors.As(err, new(usageError)) {
+		a.say("see " + cmd.CommandPath() + " --help")
+		return 2
+	}
+	return 1
+}
+
+func (a *app) options() []kernel.Option {
+	return []kernel.Option{kernel.WithWorkers(a.workers), kernel.WithBackend(kernel.Backend(a.backend)), kernel.WithISA(kernel.ISA(a.isa))}
+}
+
+// say writes a message to standard error, after the results so far.
+func (a *app) say(message string) {
+	a.bar.Clear()
+	_ = a.out.Flush() // run reports the error
+	for line := range strings.Lines(message) {
+		if line = strings.TrimSpace(line); line != "" {
+			_, _ = fmt.Fprintln(a.stderr, "postsel:", display.Name(line)) // there is nowhere left to report to
+		}
+	}
+}
+
+// print writes a line of results.
+func (a *app) print(line string) {
+	a.bar.Clear()
+	_, _ = a.out.WriteString(line + "\n") // run reports the error
+}

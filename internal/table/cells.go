@@ -1,0 +1,132 @@
+package table
+
+import (
+	"bytes"
+	"errors"
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+	"unsafe"
+)
+
+type kind int
+
+const (
+	missing kind = iota
+	number
+	// nearNumber is what no one means as a category, yet cannot be used: Inf, 12%, $5.
+	nearNumber
+	word
+)
+
+// reading is what a cell can mean.
+type reading struct {
+	kind kind
+	// The value of a number if the decimal mark is a point, and if it is a comma: NaN
+	// where it cannot be.
+	point, comma float64
+}
+
+func (r reading) value(decimal byte) float64 {
+	if decimal == ',' {
+		return r.comma
+	}
+	return r.point
+}
+
+func isMissing(cell []byte) bool {
+	if len(cell) > 4 {
+		return false
+	}
+	for _, mark := range [...]string{"", "NA", "NaN", "#N/A", "null", "N/A", "<NA>"} {
+		if bytes.EqualFold(cell, []byte(mark)) {
+			return true
+		}
+	}
+	return false
+}
+
+// plainNumber reads a finite number with a decimal point and no separators.
+func plainNumber(cell []byte) (float64, bool) {
+	v, err := strconv.ParseFloat(unsafe.String(unsafe.SliceData(cell), len(cell)), 64)
+	// Hexadecimal needs a prefix, after the sign at most.
+	hex := len(cell) > 2 && (cell[1]|0x20 == 'x' || cell[2]|0x20 == 'x')
+	return v, err == nil && !hex && math.Abs(v) <= math.MaxFloat64
+}
+
+// quickNumber reads a number without separators under either decimal mark.
+func quickNumber(cell []byte, decimal byte) (float64, bool) {
+	if decimal != ',' {
+		return plainNumber(cell)
+	}
+	var room [32]byte
+	text := append(room[:0], cell...)
+	for i, c := range text {
+		switch c {
+		case '.':
+			return 0, false
+		case ',':
+			text[i] = '.'
+		}
+	}
+	return plainNumber(text)
+}
+
+var (
+	signs = strings.NewReplacer("\u2212", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "\u2019", "'")
+	// Digits in threes, or in twos before the last three as in India.
+	groupedPoint = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}((,\d{3})+|(,\d{2})+,\d{3}|( \d{3})+|('\d{3})+)(\.\d*)?$`)
+	groupedComma = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}((\.\d{3})+|( \d{3})+|('\d{3})+)(,\d*)?$`)
+	decorated    = regexp.MustCompile(`^(?i:[-+]?inf(inity)?|[-+(]?\p{Sc}? ?[-+(]?\d[\d.,' ]*\)? ?[%\p{Sc}]?\)?-?)$`)
+	// What decorated would take, but is a code or a date: 1.2.3, 31.12.2024, 12 34.
+	code = regexp.MustCompile(`^\d+([. ]\d+)+$`)
+)
+
+// classify works out what a cell can mean.
+func classify(cell []byte) reading {
+	r := reading{word, math.NaN(), math.NaN()}
+	if isMissing(cell) {
+		r.kind = missing
+		return r
+	}
+	if v, ok := plainNumber(cell); ok {
+		if r.kind, r.point = number, v; bytes.IndexByte(cell, '.') < 0 {
+			r.comma = v
+			return r
+		}
+		if len(cell) < 5 || len(cell) > 8 || cell[len(cell)-4] != '.' {
+			return r
+		}
+	} else if v, ok := quickNumber(cell, ','); ok && (len(cell) < 5 || cell[len(cell)-4] != ',') {
+		return reading{number, math.NaN(), v}
+	}
+	if c := cell[0] | 0x20; c >= 'a' && c <= 'z' && c != 'i' {
+		return r
+	}
+	text := signs.Replace(decode(cell))
+	if isMissing([]byte(text)) {
+		return reading{missing, math.NaN(), math.NaN()}
+	}
+	read := func(decimal byte, grouped *regexp.Regexp, separators string) float64 {
+		digits := text
+		if grouped.MatchString(text) {
+			digits = strings.Map(func(c rune) rune {
+				if strings.ContainsRune(separators, c) {
+					return -1
+				}
+				return c
+			}, text)
+		}
+		if v, ok := quickNumber([]byte(digits), decimal); ok {
+			r.kind = number
+			return v
+		}
+		return math.NaN()
+	}
+	r.point, r.comma = read('.', groupedPoint, ", '"), read(',', groupedComma, ". '")
+	if _, err := strconv.ParseFloat(text, 64); r.kind == word && (errors.Is(err, strconv.ErrRange) || decorated.MatchString(text) && !code.MatchString(text)) {
+		r.kind = nearNumber
+	}
+	return r
+}

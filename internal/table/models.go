@@ -1,0 +1,101 @@
+package table
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"strings"
+)
+
+// Models is a file with one model on each line: column names, or (intercept) for none.
+// It can be read more than once.
+type Models struct {
+	*source
+	skip int
+}
+
+// OpenModels opens a models file, of which the first skip lines are ignored; "-" is stdin.
+func OpenModels(path string, stdin io.Reader, skip int) (*Models, error) {
+	s, err := openSource(path, stdin)
+	if err != nil {
+		return nil, err
+	}
+	if err := s.keep(); err != nil {
+		s.Close()
+		return nil, err
+	}
+	return &Models{s, skip}, nil
+}
+
+// Resolver finds the columns that a models file names.
+type Resolver interface {
+	Lookup(name string) (int, bool)
+	Find(name string) (int, error)
+}
+
+// Each calls visit with the places of each model's names, in a slice that it reuses. A line
+// is split at the first delimiter that gives known names only.
+func (m *Models) Each(ctx context.Context, names Resolver, visit func(places []int) error) error {
+	from, err := m.stream()
+	pieces := chunker{source: m.source, from: from, delimiter: ',', line: 1}
+	var s splitter
+	var places []int
+	count := 0
+	for err == nil && !pieces.ended {
+		s, err = pieces.next(s.text)
+		for err == nil && s.more() {
+			if s.line <= m.skip || s.line == m.skip+1 && separatorLine.Match(s.text[s.at:]) {
+				s.skipLine()
+				continue
+			}
+			line := s.line
+			if places, err = resolve(&s, names, places); err != nil {
+				if count == 0 {
+					err = fmt.Errorf("%w (--models-skip %d skips a title)", err, line)
+				}
+				return m.problem(line, err.Error())
+			}
+			if (record{cells: s.cells}).filled() > 0 {
+				count, err = count+1, visit(places)
+			}
+		}
+		err = cmp.Or(err, ctx.Err())
+	}
+	if err == nil && count == 0 {
+		return m.problem(0, "it has no models")
+	}
+	return err
+}
+
+// resolve reads one line.
+func resolve(s *splitter, names Resolver, places []int) ([]int, error) {
+	start, most := *s, -1
+	var unknown string
+	for _, delimiter := range []byte(",;\t| ") {
+		*s = start
+		if s.delimiter = delimiter; s.next() != nil {
+			continue
+		}
+		places = places[:0]
+		missed := ""
+		for _, cell := range s.cells {
+			if j, ok := names.Lookup(string(cell)); ok {
+				places = append(places, j)
+			} else if name := decode(cell); name != "" && !strings.EqualFold(name, "(intercept)") {
+				missed = cmp.Or(missed, name)
+			}
+		}
+		if missed == "" {
+			return places, nil
+		}
+		if len(places) > most {
+			most, unknown = len(places), missed
+		}
+	}
+	if most < 0 {
+		return nil, errQuote
+	}
+	_, err := names.Find(unknown)
+	return nil, err
+}

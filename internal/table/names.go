@@ -1,0 +1,76 @@
+package table
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/agnivade/levenshtein"
+	"golang.org/x/text/cases"
+)
+
+// Index finds columns by name: exactly, or in another letter case if only one fits.
+type Index struct {
+	names  []string
+	exact  map[string]int
+	folded map[string][]int
+}
+
+// NewIndex indexes the names that are not empty.
+func NewIndex(names []string) *Index {
+	x := &Index{names, make(map[string]int, len(names)), make(map[string][]int, len(names))}
+	for j, name := range names {
+		if key := fold(name); name != "" {
+			x.exact[name], x.folded[key] = j, append(x.folded[key], j)
+		}
+	}
+	return x
+}
+
+func fold(name string) string { return cases.Fold().String(name) }
+
+// Lookup returns the place of a name, without the cost of explaining a failure.
+func (x *Index) Lookup(name string) (int, bool) {
+	if j, ok := x.exact[name]; ok {
+		return j, true
+	}
+	name = decode([]byte(name))
+	if j, ok := x.exact[name]; ok {
+		return j, true
+	}
+	if found := x.folded[fold(name)]; len(found) == 1 {
+		return found[0], true
+	}
+	return 0, false
+}
+
+// Find returns the place of a name, or an error with the nearest name.
+func (x *Index) Find(name string) (int, error) {
+	if j, ok := x.Lookup(name); ok {
+		return j, nil
+	}
+	key := fold(name)
+	if found := x.folded[key]; len(found) > 1 {
+		return 0, fmt.Errorf("%s could be %s or %s; write it in the same letter case", quote(name), quote(x.names[found[0]]), quote(x.names[found[1]]))
+	}
+	nearest, least := "", 0
+	for _, other := range x.names {
+		if d := levenshtein.ComputeDistance(shorten(key), shorten(fold(other))); other != "" && (nearest == "" || d < least) {
+			nearest, least = other, d
+		}
+	}
+	if nearest == "" {
+		return 0, fmt.Errorf("there is no column %s", quote(name))
+	}
+	return 0, fmt.Errorf("there is no column %s; the nearest name is %s", quote(name), quote(nearest))
+}
+
+func shorten(text string) string {
+	if len(text) > 80 {
+		return strings.ToValidUTF8(text[:80], "") + "..."
+	}
+	return text
+}
+
+// quote makes any text short and safe for a message.
+func quote(text string) string { return strconv.Quote(shorten(text)) }

@@ -1,0 +1,214 @@
+package table
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/unicode/norm"
+)
+
+// splitter cuts text into records and cells. It takes LF, CRLF and CR as line ends, and
+// trims the spaces around a cell. encoding/csv does neither, and allocates for each record.
+type splitter struct {
+	text      []byte
+	delimiter byte
+	at        int
+	line      int // of the next record
+	cells     [][]byte
+	quoted    bool // whether the last record's first cell was
+}
+
+var (
+	errQuote   = errors.New("a quoted cell is not closed, or has text after its closing quote")
+	errColumns = fmt.Errorf("more than %d columns", MaxColumns)
+)
+
+func isEnd(c byte) bool { return c == '\n' || c == '\r' }
+
+func (s *splitter) isSpace(c byte) bool {
+	return c == ' ' || c == '\t' && s.delimiter != '\t' || c == 0x1a // DOS ends files with 0x1a
+}
+
+func (s *splitter) skipSpace() {
+	for s.at < len(s.text) && s.isSpace(s.text[s.at]) {
+		s.at++
+	}
+}
+
+func (s *splitter) more() bool { return s.at < len(s.text) }
+
+// next reads a record into s.cells, which point into the text.
+func (s *splitter) next() error {
+	s.cells = s.cells[:0]
+	s.skipSpace()
+	s.quoted = s.more() && s.text[s.at] == '"'
+	for {
+		if len(s.cells) > MaxColumns {
+			return errColumns
+		}
+		if s.more() && s.text[s.at] == '"' {
+			if err := s.quotedCell(); err != nil {
+				return err
+			}
+		} else {
+			s.plainCell()
+		}
+		before := s.at
+		if s.skipSpace(); !s.more() || isEnd(s.text[s.at]) {
+			s.endLine()
+			return nil
+		}
+		if s.text[s.at] == s.delimiter {
+			s.at++
+			s.skipSpace()
+		} else if s.delimiter != ' ' || s.at == before {
+			return errQuote
+		}
+	}
+}
+
+func (s *splitter) endLine() {
+	if bytes.HasPrefix(s.text[s.at:], []byte("\r\n")) {
+		s.at++
+	}
+	s.at, s.line = min(s.at+1, len(s.text)), s.line+1
+}
+
+// skipLine moves past one line, whatever it holds.
+func (s *splitter) skipLine() {
+	for s.more() && !isEnd(s.text[s.at]) {
+		s.at++
+	}
+	s.endLine()
+}
+
+func (s *splitter) plainCell() {
+	text, end, delimiter := s.text, s.at, s.delimiter
+	for ; end < len(text); end++ {
+		if c := text[end]; c == delimiter || c <= '\r' && (isEnd(c) || c == '\t' && delimiter == ' ') {
+			break
+		}
+	}
+	for end > s.at && s.isSpace(text[end-1]) {
+		end--
+	}
+	s.cells, s.at = append(s.cells, text[s.at:end]), end
+}
+
+// closingQuote returns the place of the quote that closes the one at open, or −1.
+func closingQuote(text []byte, open int) int {
+	for at := open + 1; ; at += 2 {
+		next := bytes.IndexByte(text[at:], '"')
+		if next < 0 {
+			return -1
+		}
+		if at += next; at+1 == len(text) || text[at+1] != '"' {
+			return at
+		}
+	}
+}
+
+func (s *splitter) quotedCell() error {
+	end := closingQuote(s.text, s.at)
+	if end < 0 {
+		return errQuote
+	}
+	cell := s.text[s.at+1 : end]
+	if bytes.ContainsAny(cell, "\"\r\n") {
+		s.line += countLines(cell)
+		cell = bytes.ReplaceAll(cell, []byte(`""`), []byte(`"`))
+		cell = bytes.ReplaceAll(bytes.ReplaceAll(cell, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))
+	}
+	s.cells, s.at = append(s.cells, bytes.TrimSpace(cell)), end+1
+	return nil
+}
+
+// blank reports whether the last record is an empty row. A lone "" is a missing value.
+func (s *splitter) blank() bool {
+	for _, cell := range s.cells {
+		if len(cell) > 0 {
+			return false
+		}
+	}
+	return len(s.cells) > 1 || !s.quoted
+}
+
+func countLines(text []byte) int {
+	lines := bytes.Count(text, []byte{'\n'})
+	if returns := bytes.Count(text, []byte{'\r'}); returns > 0 {
+		lines += returns - bytes.Count(text, []byte("\r\n"))
+	}
+	return lines
+}
+
+// lastRecordEnd returns where the last record that is surely whole ends, or 0.
+func lastRecordEnd(text []byte, delimiter byte) (end int) {
+	text = bytes.TrimSuffix(text, []byte{'\r'}) // an LF may follow
+	for from := 0; ; {
+		open := bytes.IndexByte(text[from:], '"')
+		if open += from; open < from {
+			open = len(text)
+		}
+		if last := bytes.LastIndexAny(text[from:open], "\r\n"); last >= 0 {
+			end = from + last + 1
+		}
+		if open == len(text) {
+			return end
+		}
+		before := open - 1
+		for before >= 0 && text[before] != delimiter && (text[before] == ' ' || text[before] == '\t') {
+			before--
+		}
+		if before < 0 || text[before] == delimiter || isEnd(text[before]) || delimiter == ' ' && before < open-1 {
+			if open = closingQuote(text, open); open < 0 {
+				return end
+			}
+		}
+		from = open + 1
+	}
+}
+
+// chunker cuts a stream into pieces of whole records.
+type chunker struct {
+	*source
+	from      io.Reader
+	delimiter byte
+	line      int // of the next piece
+	rest      []byte
+	ended     bool
+}
+
+const chunkBytes = 1 << 20
+
+// next returns a splitter for the next piece, in the memory of buffer. The piece is empty at the end.
+func (c *chunker) next(buffer []byte) (splitter, error) {
+	text, end := bytes.NewBuffer(append(buffer[:0], c.rest...)), 0
+	for end == 0 && !c.ended {
+		if text.Len() > MaxLineBytes {
+			return splitter{}, c.problem(c.line, fmt.Sprintf("the line is longer than %d MiB, or a quote is not closed", MaxLineBytes>>20))
+		}
+		_, err := io.CopyN(text, c.from, int64(min(max(chunkBytes, text.Len()), MaxLineBytes+1-text.Len())))
+		if c.ended = errors.Is(err, io.EOF); err != nil && !c.ended {
+			return splitter{}, c.wrap(err)
+		}
+		end = lastRecordEnd(text.Bytes(), c.delimiter)
+	}
+	if c.ended {
+		end = text.Len()
+	}
+	s := splitter{text: text.Bytes()[:end], delimiter: c.delimiter, line: c.line}
+	c.rest, c.line = append(c.rest[:0], text.Bytes()[end:]...), c.line+countLines(s.text)
+	return s, nil
+}
+
+// decode returns a cell as composed Unicode. What is not UTF-8 is taken as Windows-1252.
+func decode(cell []byte) string {
+	if !utf8.Valid(cell) {
+		cell, _ = charmap.Windows1252.NewDecoder().Bytes(cell) // every byte has a meaning
+	}
+	return string(bytes.TrimSpace(norm.NFC.Bytes(cell)))
+}
