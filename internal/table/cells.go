@@ -50,9 +50,9 @@ func isMissing(cell []byte) bool {
 // plainNumber reads a finite number with a decimal point and no separators.
 func plainNumber(cell []byte) (float64, bool) {
 	v, err := strconv.ParseFloat(unsafe.String(unsafe.SliceData(cell), len(cell)), 64)
-	// Hexadecimal needs a prefix, after the sign at most.
-	hex := len(cell) > 2 && (cell[1]|0x20 == 'x' || cell[2]|0x20 == 'x')
-	return v, err == nil && !hex && math.Abs(v) <= math.MaxFloat64
+	// Go's own forms are no numbers here: hexadecimal, and underscores between digits.
+	goOnly := len(cell) > 2 && (cell[1]|0x20 == 'x' || cell[2]|0x20 == 'x' || bytes.IndexByte(cell, '_') >= 0)
+	return v, err == nil && !goOnly && math.Abs(v) <= math.MaxFloat64
 }
 
 // quickNumber reads a number without separators under either decimal mark.
@@ -101,7 +101,7 @@ func classify(cell []byte) reading {
 	} else if v, ok := quickNumber(cell, ','); ok && (len(cell) < 5 || cell[len(cell)-4] != ',') {
 		return reading{number, math.NaN(), v}
 	}
-	if c := cell[0] | 0x20; c >= 'a' && c <= 'z' && c != 'i' {
+	if c := cell[0] | 0x20; c >= 'a' && c <= 'z' && c != 'i' || len(cell) > 1000 {
 		return r
 	}
 	text := signs.Replace(decode(cell))

@@ -2,7 +2,6 @@ package table
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 )
@@ -16,12 +15,29 @@ func (f *File) sampleRows(visit func(line int, cells [][]byte) error) (all bool,
 	return f.whole, f.rows(&s, visit)
 }
 
-// evidence is what the numbers say of the decimal mark.
+// evidence is what a column's numbers say of the decimal mark.
 type evidence struct {
 	point, comma int // cells that make sense with that mark only
-	// The first cell that has a different value under each, such as 1,234.
-	line, column int
+	whole        int // cells with no mark
+	either       int // cells that have a different value under each, such as 1,234
+	line         int // of the first of those
 	cell         string
+}
+
+func (e *evidence) add(line int, cell []byte, delimiter byte) {
+	switch r := classify(cell); {
+	case r.kind != number:
+	case r.point == r.comma:
+		e.whole++
+	case math.IsNaN(r.comma), delimiter == ',' && math.Abs(r.point) < math.Abs(r.comma): // 1.234 among commas
+		e.point++
+	case math.IsNaN(r.point):
+		e.comma++
+	default:
+		if e.either++; e.either == 1 {
+			e.line, e.cell = line, decode(cell)
+		}
+	}
 }
 
 // settleDecimal sets f.Decimal from the numeric variables' cells: from the first megabyte
@@ -30,49 +46,41 @@ func (f *File) settleDecimal(ctx context.Context, variables []Variable, places [
 	if f.Decimal != 0 {
 		return nil
 	}
-	var e evidence
+	columns := make([]evidence, len(places))
 	weigh := func(line int, cells [][]byte) error {
 		for i, j := range places {
-			if variables[i].Levels != nil {
-				continue
+			if variables[i].Levels == nil {
+				columns[i].add(line, cells[j], f.Delimiter)
 			}
-			switch r := classify(cells[j]); {
-			case r.kind != number || r.point == r.comma:
-			case math.IsNaN(r.comma):
-				e.point++
-			case math.IsNaN(r.point):
-				e.comma++
-			case f.Delimiter == ',' && math.Abs(r.point) < math.Abs(r.comma): // 1.234 among commas
-				e.point++
-			case e.line == 0:
-				e.line, e.column, e.cell = line, j, decode(cells[j])
-			}
-		}
-		if e.point+e.comma >= 1000 {
-			return errEnough
 		}
 		return nil
 	}
+	votes := func() (point, comma int) {
+		for _, e := range columns {
+			point, comma = point+e.point, comma+e.comma
+		}
+		return point, comma
+	}
 	all, err := f.sampleRows(weigh)
-	if err == nil && !all && e.point+e.comma == 0 {
+	if point, comma := votes(); err == nil && !all && point+comma == 0 {
+		clear(columns)
 		if err = f.keep(); err == nil {
 			err = f.scan(ctx, weigh)
 		}
 	}
-	switch {
-	case err != nil && !errors.Is(err, errEnough):
-		return err
-	case e.comma > e.point:
+	point, comma := votes()
+	if f.Decimal = '.'; comma > point {
 		f.Decimal = ','
-	case e.point > 0 || e.line == 0:
-		f.Decimal = '.'
-	default:
-		r := classify([]byte(e.cell))
-		return f.problem(e.line, fmt.Sprintf("column %s: %s could be %v or %v, and no other number tells; give --decimal point or --decimal comma",
-			quote(f.Names[e.column]), quote(e.cell), r.point, r.comma))
 	}
-	return nil
+	for i, e := range columns {
+		// Whole numbers beside others that all have three decimals look like thousands,
+		// whatever the other columns say.
+		r := classify([]byte(e.cell))
+		thousands := e.point+e.comma == 0 && e.whole > 0 && e.either >= 3 && math.Abs(r.value(f.Decimal)) < 1000
+		if err == nil && e.either > 0 && (point+comma == 0 || thousands) {
+			return f.problem(e.line, fmt.Sprintf("column %s: %s could be %v or %v; give --decimal point or --decimal comma",
+				quote(f.Names[places[i]]), quote(e.cell), r.point, r.comma))
+		}
+	}
+	return err
 }
-
-// errEnough ends a pass that has seen all it needs.
-var errEnough = errors.New("enough")

@@ -35,8 +35,9 @@ type File struct {
 	*source
 	Options
 	// Names are the columns' names; that of a column of row labels is empty.
-	Names []string
-	index *Index
+	Names   []string
+	index   *Index
+	spacers []int // the other columns without a name, which must be empty
 
 	sample     []byte // the start of the text
 	whole      bool   // whether that is all of it

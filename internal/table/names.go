@@ -53,9 +53,10 @@ func (x *Index) Find(name string) (int, error) {
 	if found := x.folded[key]; len(found) > 1 {
 		return 0, fmt.Errorf("%s could be %s or %s; write it in the same letter case", quote(name), quote(x.names[found[0]]), quote(x.names[found[1]]))
 	}
-	nearest, least := "", 0
+	nearest, least := "", 2.0
 	for _, other := range x.names {
-		if d := levenshtein.ComputeDistance(shorten(key), shorten(fold(other))); other != "" && (nearest == "" || d < least) {
+		a, b := shorten(key), shorten(fold(other))
+		if d := float64(levenshtein.ComputeDistance(a, b)) / float64(max(len(a), len(b))); other != "" && d < least {
 			nearest, least = other, d
 		}
 	}

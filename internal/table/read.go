@@ -37,12 +37,6 @@ func (f *File) pieces() (*chunker, error) {
 
 // rows calls visit for each row of a piece that is not empty, once it is known not to be ragged.
 func (f *File) rows(s *splitter, visit func(line int, cells [][]byte) error) error {
-	var unnamed []int
-	for j, name := range f.Names {
-		if name == "" && j > 0 {
-			unnamed = append(unnamed, j)
-		}
-	}
 	for s.more() {
 		line := s.line
 		if err := s.next(); err != nil {
@@ -52,9 +46,9 @@ func (f *File) rows(s *splitter, visit func(line int, cells [][]byte) error) err
 			continue
 		}
 		if len(s.cells) < len(f.Names) || (record{cells: s.cells}).filled() > len(f.Names) {
-			return f.problem(line, fmt.Sprintf("%d cells, but the header on line %d has %d names (split at %q; see --delimiter and --skip)", len(s.cells), f.headerLine, len(f.Names), f.Delimiter))
+			return f.problem(line, fmt.Sprintf("the header on line %d has %d columns, and this line has %d (split at %q; see --delimiter and --skip)", f.headerLine, len(f.Names), len(s.cells), f.Delimiter))
 		}
-		for _, j := range unnamed {
+		for _, j := range f.spacers {
 			if len(s.cells[j]) > 0 {
 				return f.problem(line, fmt.Sprintf("column %d holds %s, but has no name in the header on line %d", j+1, quote(decode(s.cells[j])), f.headerLine))
 			}

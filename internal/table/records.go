@@ -24,6 +24,7 @@ type splitter struct {
 
 var (
 	errQuote   = errors.New("a quoted cell is not closed, or has text after its closing quote")
+	errLine    = fmt.Errorf("the line is longer than %d MiB, or a quote is not closed", MaxLineBytes>>20)
 	errColumns = fmt.Errorf("more than %d columns", MaxColumns)
 )
 
@@ -43,6 +44,7 @@ func (s *splitter) more() bool { return s.at < len(s.text) }
 
 // next reads a record into s.cells, which point into the text.
 func (s *splitter) next() error {
+	start := s.at
 	s.cells = s.cells[:0]
 	s.skipSpace()
 	s.quoted = s.more() && s.text[s.at] == '"'
@@ -59,7 +61,9 @@ func (s *splitter) next() error {
 		}
 		before := s.at
 		if s.skipSpace(); !s.more() || isEnd(s.text[s.at]) {
-			s.endLine()
+			if s.endLine(); s.at-start > MaxLineBytes {
+				return errLine
+			}
 			return nil
 		}
 		if s.text[s.at] == s.delimiter {
@@ -189,7 +193,7 @@ func (c *chunker) next(buffer []byte) (splitter, error) {
 	text, end := bytes.NewBuffer(append(buffer[:0], c.rest...)), 0
 	for end == 0 && !c.ended {
 		if text.Len() > MaxLineBytes {
-			return splitter{}, c.problem(c.line, fmt.Sprintf("the line is longer than %d MiB, or a quote is not closed", MaxLineBytes>>20))
+			return splitter{}, c.problem(c.line, errLine.Error())
 		}
 		_, err := io.CopyN(text, c.from, int64(min(max(chunkBytes, text.Len()), MaxLineBytes+1-text.Len())))
 		if c.ended = errors.Is(err, io.EOF); err != nil && !c.ended {

@@ -49,7 +49,7 @@ func (f *File) sniff() error {
 	if !f.whole {
 		top.text = f.sample[:bytes.LastIndexAny(f.sample, "\r\n")+1]
 		if len(top.text) == 0 {
-			return f.problem(1, fmt.Sprintf("the line is longer than %d MiB", MaxLineBytes>>20))
+			return f.problem(1, errLine.Error())
 		}
 	}
 	for skipped := 0; skipped < f.Skip && top.more(); skipped++ {
@@ -68,7 +68,7 @@ func (f *File) sniff() error {
 	for _, delimiter := range candidates {
 		top.delimiter = delimiter
 		g, err := f.try(top)
-		if errors.Is(err, errColumns) {
+		if errors.Is(err, errColumns) || errors.Is(err, errLine) {
 			return err
 		}
 		if fault = cmp.Or(fault, err); g.merit() > best.merit() {
@@ -105,7 +105,7 @@ func (f *File) try(s splitter) (g guess, fault error) {
 			s.at += 2
 		}
 		s.cells = nil
-		if err := s.next(); errors.Is(err, errColumns) {
+		if err := s.next(); errors.Is(err, errColumns) || errors.Is(err, errLine) {
 			return guess{}, fmt.Errorf("%s, line %d: %w", f.Name, before.line, err)
 		} else if err != nil { // a title need not be CSV
 			fault, s = cmp.Or(fault, f.problem(before.line, err.Error())), before
@@ -159,11 +159,16 @@ func (f *File) try(s splitter) (g guess, fault error) {
 }
 
 func (f *File) nameColumns(g guess) error {
-	for _, cell := range g.header.cells[:g.header.filled()] {
-		f.Names = append(f.Names, decode(cell))
-	}
-	if len(f.Names) == 0 {
+	// Empty cells at the end of the header are columns only if a row fills them.
+	width := g.header.filled()
+	if width == 0 {
 		return f.problem(g.header.line, "the header has no names")
+	}
+	for _, r := range g.rows {
+		width = max(width, min(r.filled(), len(g.header.cells)))
+	}
+	for _, cell := range g.header.cells[:width] {
+		f.Names = append(f.Names, decode(cell))
 	}
 	if g.hasRowLabels() {
 		f.Names = slices.Insert(f.Names, 0, "")
@@ -171,8 +176,15 @@ func (f *File) nameColumns(g guess) error {
 	if f.Names[0] == "Unnamed: 0" { // what pandas makes of an unnamed first column
 		f.Names[0] = ""
 	}
-	if f.Names[0] == "" && slices.ContainsFunc(g.rows, func(r record) bool { return len(r.cells[0]) > 0 }) {
-		f.note("the unnamed first column is taken as row labels, and left out")
+	for j, name := range f.Names {
+		labels := func(r record) bool {
+			return j < len(r.cells) && len(r.cells[j]) > 0 && (j == 0 || classify(r.cells[j]).kind == word)
+		}
+		if name == "" && slices.ContainsFunc(g.rows, labels) {
+			f.note(fmt.Sprintf("column %d has no name, so it is taken as row labels, and left out", j+1))
+		} else if name == "" && j > 0 {
+			f.spacers = append(f.spacers, j)
+		}
 	}
 	return nil
 }

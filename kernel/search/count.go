@@ -66,5 +66,5 @@ func (f *Family) LogTotal() float64 {
 // when the sizes share it equally, and so do the models of each: −log(K·N_size).
 // It is +Inf if the family has no such model.
 func (f *Family) LogShare(size int) float64 {
-	return -math.Log(float64(len(f.Sizes()))) - f.LogCount(size)
+	return math.Log(1/float64(len(f.Sizes()))) - f.LogCount(size)
 }
