@@ -100,15 +100,8 @@ func (c exactCase) runR(b *testing.B, pkg, peer string, radius int, want []float
 		fmt.Printf("absent: the R package %s\n", pkg)
 		b.SkipNow()
 	}
-	var rows strings.Builder
-	for i, y := range c.data.Y {
-		for _, x := range c.data.X.RawRowView(i) {
-			fmt.Fprintf(&rows, "%v,", x)
-		}
-		fmt.Fprintln(&rows, y)
-	}
 	path := filepath.Join(b.TempDir(), "data.csv")
-	Check(b, os.WriteFile(path, []byte(rows.String()), 0o600))
+	Check(b, os.WriteFile(path, []byte(c.data.CSV(0, len(c.data.Y))), 0o600))
 	ctx, cancel := context.WithTimeout(b.Context(), patience+time.Second)
 	defer cancel()
 	var out []byte

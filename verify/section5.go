@@ -35,8 +35,8 @@ type scenario struct {
 }
 
 var scenarios = []scenario{
-	{"sparse", 1.47, 0, 100, [4]float64{0.949, 0.936, 0.931, 0.919}, [2]float64{0.945, 0.953}, [2]float64{0.925, 0.94}},
-	{"non-sparse", 0.9, 1, 900, [4]float64{0.942, 0.924, 0.934, 0.918}, [2]float64{0.94, 0.95}, [2]float64{0.925, 0.94}},
+	{"sparse", 1.6, 8, 100, [4]float64{0.949, 0.936, 0.931, 0.919}, [2]float64{0.945, 0.953}, [2]float64{0.925, 0.94}},
+	{"non-sparse", 0.8, 0, 900, [4]float64{0.942, 0.924, 0.934, 0.918}, [2]float64{0.94, 0.95}, [2]float64{0.925, 0.94}},
 }
 
 // spec scales β to a signal-to-noise ratio of five, and the means so that E[y] = √2.

@@ -3,7 +3,7 @@
 #
 # usage: Rscript subsets.R FILE lmSubsets|lmSelect|leaps MAX_SIZE RADIUS
 args <- commandArgs(TRUE)
-data <- as.matrix(read.csv(args[1], header = FALSE))
+data <- as.matrix(read.csv(args[1]))
 x <- data[, -ncol(data)]
 y <- data[, ncol(data)]
 size <- as.integer(args[3])

@@ -72,24 +72,8 @@ func TestSelectRules(t *testing.T) {
 	}
 }
 
-// csvOf writes data with the columns x1, x2, ... and y.
-func csvOf(d Data) string {
-	var text strings.Builder
-	for j := range d.X.RawRowView(0) {
-		fmt.Fprintf(&text, "x%d,", j+1)
-	}
-	text.WriteString("y\n")
-	for i, y := range d.Y {
-		for _, x := range d.X.RawRowView(i) {
-			fmt.Fprintf(&text, "%v,", x)
-		}
-		fmt.Fprintln(&text, y)
-	}
-	return text.String()
-}
-
 func TestLargePools(t *testing.T) {
-	data, model := file(t, csvOf(Gaussian(Rand(1), 250, 120, 0.5, 0, 1))), scratch(t, "model.json")
+	data, model := file(t, Gaussian(Rand(1), 250, 120, 0.5, 0, 1).CSV(0, 250)), scratch(t, "model.json")
 	o := succeed(t, "select", data, "--response", "y", "--save", model)
 	if o.refused(t, 0, "warning", "--interval certified"); !strings.Contains(o.out, "backward search was used") {
 		t.Error(o.out)
@@ -101,7 +85,7 @@ func TestLargePools(t *testing.T) {
 	if r := selected(t, data, "--response", "y", "--search", "exact", "--timeout", "200ms"); r.Optimal || !r.Interrupted || !(*r.Bound < *r.Selected.Rho2) {
 		t.Errorf("after a timeout: %+v", r)
 	}
-	wide := file(t, csvOf(Gaussian(Rand(1), 10, 30, 0, 3, 1)))
+	wide := file(t, Gaussian(Rand(1), 10, 30, 0, 3, 1).CSV(0, 10))
 	postsel(t, "", "select", wide, "--response", "y", "--search", "backward").refused(t, 1, "forward search")
 }
 
@@ -197,7 +181,7 @@ func TestReduce(t *testing.T) {
 
 func TestNamesStayText(t *testing.T) {
 	names := []string{"<script>&", "=1+1", "\x1b[2J", "$x^2$", `a "b", c`}
-	text := csvOf(Gaussian(Rand(1), 40, 5, 0, 5, 0.1))
+	text := Gaussian(Rand(1), 40, 5, 0, 5, 0.1).CSV(0, 40)
 	text = "<script>&,=1+1,\x1b[2J,$x^2$,\"a \"\"b\"\", c\",y" + text[strings.Index(text, "\n"):]
 	data, svg, image, model := file(t, text), scratch(t, "path.svg"), scratch(t, "path.png"), scratch(t, "model.json")
 	if got := selected(t, data, "--response", "y", "--plot", image, "--save", model).Selected.Columns; !slices.Equal(got, names) {

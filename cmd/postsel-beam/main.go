@@ -1,0 +1,106 @@
+// Command postsel-beam selects a model on a cluster, with Apache Beam. It reduces numeric
+// CSV shards, scores shards of the candidates, and writes the model file that postsel
+// predict reads. It is a module of its own, so that the library's users never download Beam.
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/apache/beam/sdks/v2/go/pkg/beam"
+	"github.com/apache/beam/sdks/v2/go/pkg/beam/x/beamx"
+
+	"github.com/postsel/postsel/internal/design"
+	"github.com/postsel/postsel/kernel"
+)
+
+// request is what the flags ask for.
+type request struct {
+	job
+	input   string
+	exclude []string
+}
+
+func parseFlags() request {
+	var r request
+	list := func(to func(names []string)) func(string) error {
+		return func(text string) error {
+			to(strings.Split(text, ","))
+			return nil
+		}
+	}
+	flag.StringVar(&r.input, "input", "", "the CSV shards, as a glob; each has a header")
+	flag.StringVar(&r.Design.Response, "response", "", "the column to predict")
+	flag.StringVar(&r.Design.Weights, "weights", "", "the column of case weights")
+	noIntercept := flag.Bool("no-intercept", false, "fit through the origin")
+	flag.Func("include", "columns that every model has", list(func(names []string) { r.Rules.Include = append(r.Rules.Include, names...) }))
+	flag.Func("exclude", "columns to leave out", list(func(names []string) { r.exclude = append(r.exclude, names...) }))
+	flag.Func("group", "columns that enter and leave together; may be repeated", list(func(names []string) { r.Rules.Groups = append(r.Rules.Groups, names) }))
+	flag.IntVar(&r.Rules.BlockSize, "block-size", 1, "group the columns in blocks of N")
+	flag.IntVar(&r.Rules.MaxSize, "max-size", -1, "the most columns in a model; -1 for no limit")
+	flag.StringVar((*string)(&r.Criterion), "criterion", string(kernel.Rho2), fmt.Sprint("one of ", kernel.Criteria()))
+	flag.IntVar(&r.Keep, "nbest", 10, "how many models to keep")
+	flag.IntVar(&r.Shards, "shards", 16, "how many pieces to cut the candidates into")
+	flag.Float64Var(&r.MaxMemory, "max-memory", 16, "refuse data that needs more working memory than this, in GiB")
+	flag.StringVar(&r.Save, "save", "", "the model file to write")
+	flag.StringVar(&r.Ranking, "ranking", "", "a file for the best models, one JSON object on each line")
+	flag.Parse()
+	r.Design.Intercept = !*noIntercept
+	return r
+}
+
+func (r request) check() error {
+	switch {
+	case r.input == "" || r.Design.Response == "" || r.Save == "" || flag.NArg() > 0:
+		return errors.New("give --input (in quotes, if it is a glob), --response and --save, and no other arguments")
+	case r.Keep < 1 || r.Shards < 1 || r.Shards > 1e6 || r.Rules.BlockSize < 1:
+		return errors.New("--nbest and --block-size must be positive, and --shards from 1 to a million")
+	case !slices.Contains(kernel.Criteria(), r.Criterion):
+		return fmt.Errorf("--criterion must be one of %v", kernel.Criteria())
+	case r.Save == r.Ranking:
+		return errors.New("--save and --ranking name the same file")
+	}
+	return nil
+}
+
+func main() {
+	r := parseFlags()
+	beam.Init() // on a worker, this does not return
+	code, err := 2, r.check()
+	if err == nil {
+		code, err = 1, r.run(context.Background())
+	}
+	if err != nil {
+		fmt.Fprintln(os.Stderr, "postsel-beam:", err)
+		os.Exit(code)
+	}
+}
+
+// run finds what it can that is wrong before it starts the pipeline.
+func (r request) run(ctx context.Context) error {
+	paths, err := listFiles(ctx, r.input)
+	if err != nil {
+		return err
+	}
+	for _, path := range []string{r.Save, r.Ranking} {
+		if path != "" && isLocal(path) {
+			err = errors.Join(err, design.CheckDestination(path, paths...))
+		}
+	}
+	if err = errors.Join(err, r.readHeader(ctx, paths[0])); err != nil {
+		return err
+	}
+	family, _, err := r.Design.Family(r.Rules)
+	if err != nil {
+		return err
+	}
+	if _, err := family.Models(0, r.Shards); err != nil {
+		return err
+	}
+	return beamx.Run(ctx, r.pipeline(paths))
+}
