@@ -7,6 +7,7 @@ import (
 
 	. "github.com/postsel/postsel/internal/fixture"
 	"github.com/postsel/postsel/kernel"
+	"github.com/postsel/postsel/kernel/infer"
 	"github.com/postsel/postsel/kernel/search"
 )
 
@@ -57,4 +58,17 @@ func BenchmarkEnumerate(b *testing.B) {
 		}
 	}
 	cLoop(b, "p=500", data, sample)
+}
+
+// BenchmarkCertified computes a certified interval and a guaranteed coverage.
+func BenchmarkCertified(b *testing.B) {
+	for _, c := range []struct{ n, k, logRisk int }{{30, 10, -3}, {2000, 1001, -38}, {400, 41, -5000}} {
+		b.Run(fmt.Sprintf("n=%d/k=%d/logrisk=%d", c.n, c.k, c.logRisk), func(b *testing.B) {
+			e := infer.Estimate{Rows: c.n, Score: kernel.Score{RSS: 1, Rank: c.k}}
+			for b.Loop() {
+				Must(e.Certified(0.95, infer.TwoSided, float64(c.logRisk)))(b)
+				Must(e.GuaranteedCoverage(0.95, infer.TwoSided, float64(c.logRisk)))(b)
+			}
+		})
+	}
 }

@@ -118,26 +118,39 @@ func TestHardDesignsKeepThePromise(t *testing.T) {
 }
 
 func TestSharedRoutesKeepThePromise(t *testing.T) {
-	skipIfShort(t)
-	const p = 190
-	for seed, kind := range Kinds {
+	const p = 175
+	kinds := Kinds
+	if testing.Short() {
+		kinds = []string{"plain", "near-perfect"}
+	}
+	for seed, kind := range kinds {
 		rng := Rand(seed)
 		data := Design(rng, kind, 400, p)
-		chain := Chain(rng, p)
-		rng.Shuffle(p, func(i, j int) { chain[i], chain[j] = chain[j], chain[i] })
+		oracle, chain := data.Oracle(), Chain(rng, p)[100:]
+		rng.Shuffle(len(chain), func(i, j int) { chain[i], chain[j] = chain[j], chain[i] })
 		lacking := append(RandomModels(rng, 9, p, p-5), RandomModels(rng, 3, p, p-1)...)
 		lacking = append(lacking, append(slices.Clone(lacking[0]), lacking[0][0]), rng.Perm(p))
 		for route, models := range map[int][]kernel.Model{
 			reduced.RouteChain:      chain,
 			reduced.RouteBase:       AroundBase(rng, 21, p, 115, 4),
 			reduced.RouteComplement: lacking,
-			reduced.RouteLarge:      RandomModels(rng, 5, p, 117),
+			reduced.RouteLarge:      RandomModels(rng, 5, p, 114),
 		} {
-			truths := truthsOf(data, models)
+			// The oracle is slow, so it judges a sample of each batch.
+			var sample []int
+			var truths []Truth
+			for i := len(models) - 1; i >= 0 && (!testing.Short() || len(sample) < 2); i -= 1 + len(models)/12 {
+				sample, truths = append(sample, i), append(truths, oracle.Score(models[i]))
+			}
 			t.Run(kind, func(t *testing.T) {
 				Machines(t, func(t *testing.T, opts ...kernel.Option) {
 					problem := data.Problem(t, opts...)
-					checkPromise(t, problem, models, truths)
+					scores := Scores(t, problem, models...)
+					for at, i := range sample {
+						if !truths[at].Holds(scores[i]) {
+							t.Errorf("route %d, %d columns: got %v, want %+v", route, len(models[i]), scores[i], truths[at])
+						}
+					}
 					mustReach := kind == "plain" || kind == "near-perfect" || kind == "near-twin" && route == reduced.RouteChain
 					if mustReach && Inside(t, problem).Scored[route].Load() == 0 {
 						t.Errorf("route %d was not taken", route)

@@ -155,17 +155,6 @@ func TestBounds(t *testing.T) {
 	}
 }
 
-func BenchmarkCertified(b *testing.B) {
-	for _, row := range table {
-		b.Run(fmt.Sprintf("n=%d/k=%d", row.n, row.k), func(b *testing.B) {
-			for b.Loop() {
-				fixture.Must(estimate(row.n, row.k).Certified(0.95, TwoSided, row.logRisk))(b)
-				fixture.Must(estimate(row.n, row.k).GuaranteedCoverage(0.95, TwoSided, row.logRisk))(b)
-			}
-		})
-	}
-}
-
 func Example() {
 	// The largest of 2⁵⁰ models, on 2000 rows.
 	e := Estimate{Rows: 2000, Score: kernel.Score{RSS: 999, Rank: 1001}}

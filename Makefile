@@ -1,0 +1,59 @@
+# postsel. Everything that is built goes to .build.
+
+BIN     := .build/postsel
+DATA    := cmd/postsel/testdata/diabetes.csv
+VERSION  = $(shell git describe --tags --always)
+# The first use sets up OpenBLAS; the tag is empty if that cannot be done.
+TAGS     = $(eval TAGS := $(shell .ci/openblas))$(TAGS)
+# These hold OpenBLAS to an older processor's kernels, and a peer deserves its best.
+BENCH    = env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE go test -tags '$(TAGS)' -run '^$$' -timeout 0
+
+.PHONY: run build test test-beam test-arm64 test-avx512 bench report dist
+
+run: build
+	$(BIN) info
+	$(BIN) score $(DATA) --response y --all --nbest 10
+	$(BIN) select $(DATA) --response y --save .build/model.json --plot .build/path.svg
+	head -n 6 $(DATA) | $(BIN) predict .build/model.json -
+
+build:
+	go build -tags '$(TAGS)' -o $(BIN) ./cmd/postsel
+
+test:
+	@if [ -z '$(TAGS)' ]; then echo 'SKIPPED: the openblas build'; test -z "$$POSTSEL_REQUIRE_OPENBLAS"; fi
+	$(if $(TAGS),go test -tags openblas ./...)
+	CGO_ENABLED=0 go test ./...
+	go test -tags purego ./...
+	$(if $(filter 1,$(shell go env CGO_ENABLED)),go test -race -run 'Concurrent|ExactDepends|ProgressAnd' ./kernel/...)
+
+# Linux only: the tests run in a network namespace.
+test-beam:
+	go test -C cmd/postsel-beam -exec $(CURDIR)/.ci/isolated ./...
+
+# Needs qemu-user.
+test-arm64:
+	GOARCH=arm64 CGO_ENABLED=0 go test -exec qemu-aarch64 -short ./fallback ./kernel/...
+
+# For a processor without AVX-512. Needs Debian.
+test-avx512:
+	.ci/emulate-avx512
+
+bench:
+	@mkdir -p .build
+	$(BENCH) -bench 'Score$$/p=200|Cholesky' -benchtime 100ms -count 6 ./bench > .build/bench.txt || { cat .build/bench.txt; exit 1; }
+	go run golang.org/x/perf/cmd/benchstat@v0.0.0-20260908200009-22c9c6c9d4da -filter '.unit:(models/s OR GFLOP/s)' -col /impl .build/bench.txt
+
+# Rewrites the figures in docs/performance.md. The rounds are apart in time, so that a
+# busy minute cannot spoil every run of one benchmark.
+report:
+	@mkdir -p .build
+	$(BENCH) -bench 'Exact|Read|Stream' -benchtime 1s ./bench > .build/report.txt
+	for round in 1 2 3 4 5; do \
+		$(BENCH) -bench 'Peak|Score|Guarded|Family|Scaling|Cancel|New|Cholesky|Greedy|Wide|Enumerate|Certified' -benchtime 150ms ./bench >> .build/report.txt || exit 1; \
+	done
+	go run ./bench/report .build/report.txt docs
+
+dist:
+	@mkdir -p .build
+	git archive --prefix=postsel-$(VERSION)/ -o .build/postsel-$(VERSION).tar.gz HEAD
+	@echo .build/postsel-$(VERSION).tar.gz
