@@ -115,12 +115,18 @@ func (a *app) predict(ctx context.Context, modelPath, dataPath string, f *predic
 	if f.test {
 		header, empty = header+",p_above", ",,,"
 	}
+	var gaps []int
 	err = file.Read(ctx, variables, func(b table.Block) error {
 		if header != "" {
 			a.print(header)
 			header = ""
 		}
+		gaps = append(gaps, b.Empty...)
 		for i, line := range b.Lines {
+			// A row of empty cells keeps its place too, unless no row follows it.
+			for ; len(gaps) > 0 && gaps[0] < line; gaps, missing = gaps[1:], missing+1 {
+				a.print(empty)
+			}
 			row, err := f.results(m, interval, b.Values[i*len(variables):][:len(variables)])
 			if err != nil {
 				return &table.Error{File: file.Name, Line: line, Cause: err.Error()}

@@ -89,12 +89,15 @@ func (f *selectFlags) check(data string) error {
 	case f.save != "" && f.save == f.plot:
 		return usage("--save and --plot name the same file")
 	}
+	if i := slices.IndexFunc(f.rules.Include, f.excludes); i >= 0 {
+		return usage(fmt.Sprintf("%q is both included and excluded", f.rules.Include[i]))
+	}
 	for _, group := range f.groups {
 		names, err := csv.NewReader(strings.NewReader(group)).Read()
 		if err != nil {
 			return usage(fmt.Sprintf("--group %q is not a list of names", group))
 		}
-		f.rules.Groups = append(f.rules.Groups, names)
+		f.rules.Groups = append(f.rules.Groups, slices.DeleteFunc(names, f.excludes))
 	}
 	err := cmp.Or(f.levelFlags.check(), checkPlot(f.plot, data, f.models.path))
 	if err == nil && f.save != "" {
@@ -102,6 +105,8 @@ func (f *selectFlags) check(data string) error {
 	}
 	return err
 }
+
+func (f *selectFlags) excludes(name string) bool { return slices.Contains(f.exclude, name) }
 
 func checkPlot(path string, inputs ...string) error {
 	if path == "" {
@@ -188,11 +193,6 @@ func (a *app) search(ctx context.Context, d dataset, family *search.Family, f *s
 }
 
 func (a *app) selectModel(ctx context.Context, path string, f *selectFlags) error {
-	for _, name := range f.rules.Include {
-		if slices.Contains(f.exclude, name) {
-			return usage(fmt.Sprintf("%q is both included and excluded", name))
-		}
-	}
 	d, err := a.prepare(ctx, path, &f.dataFlags, f.models)
 	defer d.close()
 	if err != nil {

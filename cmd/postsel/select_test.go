@@ -52,18 +52,19 @@ func TestScoreStreamsInOrder(t *testing.T) {
 func TestSelectRules(t *testing.T) {
 	models := file(t, "age\nbmi,s5\nbp,sex\n")
 	for args, want := range map[string]string{
-		"":                                   "sex bmi bp s1 s2 s5",
-		"--criterion bic":                    "sex bmi bp s3 s5",
-		"--criterion bic --overall":          "sex bmi bp s3 s5",
-		"--max-size 0":                       "",
-		"--max-size 3 --include AGE":         "age bmi s5",
-		"--max-size 1 --exclude bmi":         "s5",
-		"--max-size 2 --group age,bmi":       "bp s5",
-		"--max-size 2 --block-size 2":        "bmi bp",
-		"--search stepwise --start age,s6":   "sex bmi bp s1 s2 s5",
-		"--models " + models:                 "bmi s5",
-		"--search backward --max-size 1":     "bmi",
-		"--search forward --criterion aicc ": "sex bmi bp s1 s2 s5",
+		"":                             "sex bmi bp s1 s2 s5",
+		"--criterion bic":              "sex bmi bp s3 s5",
+		"--criterion bic --overall":    "sex bmi bp s3 s5",
+		"--max-size 0":                 "",
+		"--max-size 3 --include AGE":   "age bmi s5",
+		"--max-size 1 --exclude bmi":   "s5",
+		"--max-size 2 --group age,bmi": "bp s5",
+		"--max-size 1 --group age,bmi --exclude age": "bmi",
+		"--max-size 2 --block-size 2":                "bmi bp",
+		"--search stepwise --start age,s6":           "sex bmi bp s1 s2 s5",
+		"--models " + models:                         "bmi s5",
+		"--search backward --max-size 1":             "bmi",
+		"--search forward --criterion aicc ":         "sex bmi bp s1 s2 s5",
 	} {
 		r := selected(t, append(strings.Fields(args), diabetes, "--response", "y")...)
 		if got := strings.Join(r.Selected.Columns, " "); got != want || r.Optimal == strings.Contains(args, "--search") {
@@ -120,6 +121,24 @@ func TestPredict(t *testing.T) {
 		}
 		postsel(t, "g,x\na,1\nd,2\n", "predict", model, "-").refused(t, 1, "line 3", `"g"`, `"d"`)
 		postsel(t, "g,xx\na,1\n", "predict", model, "-").refused(t, 1, `no column "x"`, `"xx"`)
+	}
+}
+
+func TestPredictKeepsRowsInPlace(t *testing.T) {
+	single := scratch(t, "model.json")
+	succeed(t, "select", "testdata/data-v1.psd", "--exclude", "g", "--save", single)
+	for _, c := range []struct{ model, data, want string }{
+		{"testdata/model-v1.json", "g,x\na,1\n,\n\nb,\nc,2\n,\n,\n", "+--+"},
+		{single, "x\n1\n\n\"\"\n2\n\n", "+--+"},
+		{single, "x\n", ""},
+	} {
+		o, got := postsel(t, c.data, "predict", c.model, "-"), ""
+		for _, row := range numbers(t, o.out) {
+			got += map[bool]string{false: "+", true: "-"}[math.IsNaN(row[0])]
+		}
+		if got != c.want || !strings.HasPrefix(o.out, "fit,lower,upper\n") {
+			t.Errorf("%q: got %+v", c.data, o)
+		}
 	}
 }
 

@@ -23,6 +23,9 @@ type Variable struct {
 type Block struct {
 	Values []float64
 	Lines  []int // of each row
+	// Empty lists, in order, the lines that were left out although they have a cell for
+	// each column, all empty: a gap in a spreadsheet, or a row with every value missing.
+	Empty []int
 }
 
 // pieces starts a pass over the rows.
@@ -43,6 +46,9 @@ func (f *File) rows(s *splitter, visit func(line int, cells [][]byte) error) err
 			return f.problem(line, err.Error())
 		}
 		if s.blank() {
+			if len(s.cells) >= len(f.Names) {
+				s.empty = append(s.empty, line)
+			}
 			continue
 		}
 		if len(s.cells) < len(f.Names) || (record{cells: s.cells}).filled() > len(f.Names) {
@@ -118,9 +124,9 @@ func (f *File) Read(ctx context.Context, variables []Variable, emit func(Block) 
 		if err = parallel.For(ctx, f.Workers, count, func(_, i int) error { return p.parse(&wave[i], &parts[i]) }); err != nil {
 			return err
 		}
-		all.Values, all.Lines = all.Values[:0], all.Lines[:0]
+		all = Block{all.Values[:0], all.Lines[:0], all.Empty[:0]}
 		for _, part := range parts[:count] {
-			all.Values, all.Lines = append(all.Values, part.Values...), append(all.Lines, part.Lines...)
+			all = Block{append(all.Values, part.Values...), append(all.Lines, part.Lines...), append(all.Empty, part.Empty...)}
 		}
 		err = emit(all)
 	}
@@ -162,7 +168,7 @@ func (p parser) parse(piece *splitter, into *Block) error {
 		lines = append(lines, line)
 		return nil
 	})
-	into.Values, into.Lines = values, lines
+	*into = Block{values, lines, s.empty}
 	return err
 }
 
@@ -179,7 +185,7 @@ func (p parser) level(i int, cell []byte) (float64, bool) {
 }
 
 func (f *File) notNumber(line, column int, cell []byte) error {
-	cause := "is not a number; correct it, or name the column in --factor or --exclude"
+	cause := "is not a number; correct it, or give a predictor of categories to --factor"
 	switch classify(cell).kind {
 	case number:
 		cause = fmt.Sprintf("is not a number with the decimal mark %q; see --decimal", f.Decimal)

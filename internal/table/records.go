@@ -19,7 +19,8 @@ type splitter struct {
 	at        int
 	line      int // of the next record
 	cells     [][]byte
-	quoted    bool // whether the last record's first cell was
+	empty     []int // for Block.Empty
+	quoted    bool  // whether the last record's first cell was
 }
 
 var (
@@ -186,7 +187,7 @@ type chunker struct {
 	ended     bool
 }
 
-const chunkBytes = 1 << 20
+const chunkBytes = 1 << 19
 
 // next returns a splitter for the next piece, in the memory of buffer. The piece is empty at the end.
 func (c *chunker) next(buffer []byte) (splitter, error) {

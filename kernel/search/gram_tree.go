@@ -81,7 +81,8 @@ func (e *exactSearch) newGramTree(live []int, bounded bool) (*gramTree, error) {
 	for i, c := range order {
 		// The second term makes the pivot of a column near the rank tolerance fail too.
 		if reduced.Row(a, i)[i] -= reduced.Shift(f.maxSize + 1); d.Ratio[c] > 0 && c != d.P {
-			reduced.Row(a, i)[i] -= math.Pow(10*reduced.RankTolerance/d.Ratio[c], 2)
+			least := 10 * reduced.RankTolerance / d.Ratio[c]
+			reduced.Row(a, i)[i] -= least * least
 		}
 	}
 	for p := range forced {
