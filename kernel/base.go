@@ -113,16 +113,7 @@ func (s *scorer) scoreBase(run, base []int) error {
 		}
 		return s.settleLanes(group, g, index, k+1, 1/(scale[0]*scale[0]), reduced.RouteBase)
 	}
-	s.clearBuckets(mostExtras)
-	for at := range run {
-		k := starts[at+1] - starts[at]
-		if group := s.enqueue(at, k); group != nil {
-			if err := score(group, k); err != nil {
-				return err
-			}
-		}
-	}
-	return s.drain(score)
+	return s.inGroups(starts, mostExtras, score)
 }
 
 // project returns the coordinates of the other columns in the orthonormal basis of

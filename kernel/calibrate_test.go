@@ -26,7 +26,7 @@ func BenchmarkCalibrate(b *testing.B) {
 		}
 		d, all := problem.described(), reduced.Sequence(count)
 		for _, k := range []int{16, 32, 48, 64, 80, 96, 128, 160, 256, 500} {
-			s := scorer{batch: batch{b.Context(), d, make([]Score, count), nil}}
+			s := scorer{call: call{b.Context(), d, make([]Score, count), nil}}
 			for range count {
 				s.models = append(s.models, rng.Perm(p)[:k])
 			}

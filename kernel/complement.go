@@ -65,14 +65,5 @@ func (s *scorer) scoreComplements(models []int, inverse *reduced.Inverse) error 
 		s.scored[reduced.RouteComplement] += len(group)
 		return s.spend(k * k * k)
 	}
-	s.clearBuckets(most)
-	for at := range models {
-		k := starts[at+1] - starts[at]
-		if group := s.enqueue(at, k); group != nil {
-			if err := score(group, k); err != nil {
-				return err
-			}
-		}
-	}
-	return s.drain(score)
+	return s.inGroups(starts, most, score)
 }

@@ -53,7 +53,7 @@ func (p *Problem) Fit(ctx context.Context, model Model) (Fit, error) {
 		copies[j]++
 	}
 	var slopes map[int]float64
-	err = batch{ctx: ctx, d: d}.run(func(s *scorer) (err error) {
+	err = call{ctx: ctx, d: d}.run(func(s *scorer) (err error) {
 		f.Score, slopes, err = s.slopes(model, copies)
 		return err
 	})

@@ -41,6 +41,21 @@ func (s *scorer) drain(score func(group []int, k int) error) error {
 	return nil
 }
 
+// inGroups passes on items 0, 1, ... in groups of one size that fit the lanes. Item i has
+// the size starts[i+1] − starts[i], which is at most largest.
+func (s *scorer) inGroups(starts []int, largest int, score func(group []int, k int) error) error {
+	s.clearBuckets(largest)
+	for i := range starts[1:] {
+		k := starts[i+1] - starts[i]
+		if group := s.enqueue(i, k); group != nil {
+			if err := score(group, k); err != nil {
+				return err
+			}
+		}
+	}
+	return s.drain(score)
+}
+
 // scoreSmall checks models [from, to), scores those that fit the lanes, and reports
 // whether there are others.
 func (s *scorer) scoreSmall(from, to int) (large bool, err error) {

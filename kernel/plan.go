@@ -8,9 +8,9 @@ import (
 
 // scoreLarge scores the models that are too large for the lanes. It looks for work
 // to share within windows whose edges do not depend on the number of workers.
-func (b batch) scoreLarge() error {
+func (b call) scoreLarge() error {
 	const window = 4096
-	p := planner{batch: b, marks: marks{stamp: make([]int, b.d.P)}}
+	p := planner{call: b, marks: marks{stamp: make([]int, b.d.P)}}
 	var large []int
 	for i, model := range b.models {
 		if len(model) > largestInLanes(b.d) {
@@ -47,7 +47,7 @@ func (m *marks) has(j int) bool { return m.stamp[j] == m.now }
 
 // planner sorts large models into routes.
 type planner struct {
-	batch
+	call
 	marks
 	shared []func(*scorer) error // each scores several models
 }

@@ -8,6 +8,7 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/postsel/postsel/internal/batch"
 	"github.com/postsel/postsel/internal/ranking"
 )
 
@@ -44,43 +45,22 @@ func (p *Problem) NewRanking(c Criterion, n int) (*Ranking, error) {
 // Score scores the models in batches, and adds them. The sequence may reuse its
 // slice. After an error the ranking holds the best of the batches before it.
 func (r *Ranking) Score(ctx context.Context, models iter.Seq[Model]) error {
-	const mostModels, mostColumns = 1 << 14, 1 << 20
-	var (
-		batch   []Model
-		columns []int
-		scores  []Score
-		done    int
-	)
-	flush := func() error {
-		scores = slices.Grow(scores[:0], len(batch))[:len(batch)]
-		if err := r.problem.Score(ctx, scores, batch); err != nil {
+	var scores []Score
+	done := 0
+	for some := range batch.Of(ctx, models) {
+		scores = slices.Grow(scores[:0], len(some))[:len(some)]
+		if err := r.problem.Score(ctx, scores, some); err != nil {
 			if bad := new(ModelError); errors.As(err, &bad) {
 				bad.Model += done
 			}
 			return err
 		}
 		for i, s := range scores {
-			r.list.Add(batch[i], s.RSS, s.Rank)
+			r.list.Add(some[i], s.RSS, s.Rank)
 		}
-		done, batch, columns = done+len(batch), batch[:0], columns[:0]
-		return nil
+		done += len(some)
 	}
-	stop := ctx.Done()
-	for model := range models {
-		select { // the sequence may be slow
-		case <-stop:
-			return ctx.Err()
-		default:
-		}
-		columns = append(columns, model...)
-		batch = append(batch, columns[len(columns)-len(model):])
-		if len(batch) == mostModels || len(columns) >= mostColumns {
-			if err := flush(); err != nil {
-				return err
-			}
-		}
-	}
-	return flush()
+	return nil
 }
 
 // Add offers a model that was scored on the same data, here or elsewhere.

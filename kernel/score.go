@@ -39,7 +39,7 @@ func (p *Problem) Score(ctx context.Context, dst []Score, models []Model) error 
 	if len(dst) != len(models) {
 		return fmt.Errorf("postsel: %w: room for %d scores, and %d models", ErrShape, len(dst), len(models))
 	}
-	b := batch{ctx, d, dst, models}
+	b := call{ctx, d, dst, models}
 	// A small model's score does not depend on its neighbours, so the ranges may
 	// depend on the number of workers.
 	size := min(max(len(models)/(8*d.Workers), 128), 4096)
@@ -62,8 +62,8 @@ func (p *Problem) Score(ctx context.Context, dst []Score, models []Model) error 
 	return err
 }
 
-// batch is one call of Score.
-type batch struct {
+// call is one call of Score.
+type call struct {
 	ctx    context.Context
 	d      *reduced.Data
 	dst    []Score
@@ -72,7 +72,7 @@ type batch struct {
 
 // scorer is a worker's share of a batch, with its scratch memory.
 type scorer struct {
-	batch
+	call
 	scored [reduced.Routes]int
 	work   int // multiply-adds since the context was last asked
 
@@ -88,16 +88,16 @@ type scorer struct {
 var scorers = sync.Pool{New: func() any { return new(scorer) }}
 
 // run calls task with a scorer.
-func (b batch) run(task func(*scorer) error) error {
+func (b call) run(task func(*scorer) error) error {
 	s := scorers.Get().(*scorer)
-	s.batch, s.scored = b, [reduced.Routes]int{}
+	s.call, s.scored = b, [reduced.Routes]int{}
 	err := task(s)
 	for route, count := range s.scored {
 		if count > 0 {
 			b.d.Scored[route].Add(int64(count))
 		}
 	}
-	s.batch = batch{}
+	s.call = call{}
 	scorers.Put(s)
 	return err
 }

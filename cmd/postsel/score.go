@@ -6,10 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/spf13/cobra"
 
+	"github.com/postsel/postsel/internal/batch"
 	"github.com/postsel/postsel/internal/design"
 	"github.com/postsel/postsel/kernel"
 )
@@ -74,9 +74,21 @@ func (a *app) score(ctx context.Context, path string, f *scoreFlags) error {
 	if err != nil {
 		return err
 	}
-	each := func(visit func(kernel.Model) error) error { return d.eachModel(ctx, visit) }
+	var errModels error
+	models := func(yield func(kernel.Model) bool) {
+		errModels = d.eachModel(ctx, func(m kernel.Model) error {
+			if !yield(m) {
+				return errStopped
+			}
+			return nil
+		})
+	}
 	if f.all {
-		if each, err = d.allModels(f.maxSize); err != nil {
+		family, _, err := d.Family(design.Rules{Exclude: d.exclude, MaxSize: f.maxSize})
+		if err == nil {
+			models, err = family.Models(0, 1)
+		}
+		if err != nil {
 			return err
 		}
 	}
@@ -95,24 +107,24 @@ func (a *app) score(ctx context.Context, path string, f *scoreFlags) error {
 		a.print(entryLine(entry(m, s), f.criterion))
 		return nil
 	}
-	if f.best == 0 {
-		return a.scoreInOrder(ctx, d.problem, each, show)
+	scores, count := make([]kernel.Score, batch.MaxModels), 0
+	for some := range batch.Of(ctx, models) {
+		err := cmp.Or(errModels, d.problem.Score(ctx, scores[:len(some)], some))
+		for i := 0; i < len(some) && err == nil; i++ {
+			if f.best > 0 {
+				ranking.Add(some[i], scores[i])
+			} else {
+				err = show(some[i], scores[i])
+			}
+		}
+		if err = cmp.Or(err, a.out.Flush()); err != nil {
+			return err
+		}
+		count += len(some)
+		a.bar.Show(math.NaN(), "scored "+plural(count, "model"))
 	}
-	var errModels error
-	count := 0
-	err = ranking.Score(ctx, func(yield func(kernel.Model) bool) {
-		errModels = each(func(m kernel.Model) error {
-			if count++; count%(1<<16) == 0 {
-				a.bar.Show(math.NaN(), "scored "+plural(count, "model"))
-			}
-			if !yield(m) {
-				return errStopped
-			}
-			return nil
-		})
-	})
-	if err = cmp.Or(err, errModels); err != nil {
-		return err
+	if f.best == 0 {
+		return nil
 	}
 	best := ranking.Best()
 	if len(best) == 0 {
@@ -125,46 +137,4 @@ func (a *app) score(ctx context.Context, path string, f *scoreFlags) error {
 		err = cmp.Or(err, show(c.Model, c.Score))
 	}
 	return err
-}
-
-// allModels returns a walk over every subset of the predictors.
-func (d dataset) allModels(maxSize int) (func(visit func(kernel.Model) error) error, error) {
-	family, _, err := d.Family(design.Rules{Exclude: d.exclude, MaxSize: maxSize})
-	if err != nil {
-		return nil, err
-	}
-	models, err := family.Models(0, 1)
-	return func(visit func(kernel.Model) error) error {
-		for m := range models {
-			if err := visit(m); err != nil {
-				return err
-			}
-		}
-		return nil
-	}, err
-}
-
-// scoreInOrder scores models in batches, and shows each.
-func (a *app) scoreInOrder(ctx context.Context, p *kernel.Problem, each func(func(kernel.Model) error) error, show func(kernel.Model, kernel.Score) error) error {
-	var batch []kernel.Model
-	columns := 0
-	flush := func() error {
-		scores := make([]kernel.Score, len(batch))
-		err := p.Score(ctx, scores, batch)
-		for i := 0; i < len(batch) && err == nil; i++ {
-			err = show(batch[i], scores[i])
-		}
-		batch, columns = batch[:0], 0
-		return cmp.Or(err, a.out.Flush())
-	}
-	err := each(func(m kernel.Model) error {
-		if batch, columns = append(batch, slices.Clone(m)), columns+len(m); len(batch) == 4096 || columns > 1<<20 {
-			return flush()
-		}
-		return nil
-	})
-	if err != nil {
-		return err
-	}
-	return flush()
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/postsel/postsel/internal/batch"
 	"github.com/postsel/postsel/internal/reduced"
 	"github.com/postsel/postsel/kernel"
 )
@@ -191,7 +192,6 @@ func (e *exactSearch) seed(method string) error {
 
 // enumerate scores every model, in batches.
 func (e *exactSearch) enumerate() error {
-	const batchModels = 1 << 13
 	f := e.family
 	total := math.Exp(f.LogTotal())
 	if e.exhausted = total*float64(50+f.maxSize*f.maxSize) > e.budget; e.exhausted {
@@ -201,38 +201,26 @@ func (e *exactSearch) enumerate() error {
 	if err != nil {
 		return err
 	}
-	var (
-		batch   []kernel.Model
-		columns []int
-		done    float64
-		limits  []float64
-	)
-	scores := make([]kernel.Score, batchModels)
-	flush := func() error {
-		err := e.problem.Score(e.ctx, scores[:len(batch)], batch)
-		version := int64(-1)
-		for i := 0; i < len(batch) && err == nil; i++ {
+	scores, done := make([]kernel.Score, batch.MaxModels), 0.0
+	limits, version := e.board.limits(nil)
+	for some := range batch.Of(e.ctx, models) {
+		err := e.problem.Score(e.ctx, scores[:len(some)], some)
+		for i := 0; i < len(some) && err == nil; i++ {
 			if e.board.version.Load() != version {
 				limits, version = e.board.limits(limits[:0])
 			}
 			// A batch may share factors, so what may be kept is scored again, alone.
-			s, limit := scores[i], limits[len(batch[i])]
-			dependent := s.Rank < len(batch[i])+e.d.BaseRank()
+			s, limit := scores[i], limits[len(some[i])]
+			dependent := s.Rank < len(some[i])+e.d.BaseRank()
 			if e.fits(s.Rank) && (dependent || s.RSS <= (limit*(1+4*reduced.Promise)+e.d.Floor)*e.d.TSS) {
-				err = e.board.offer(e.ctx, batch[i], limit)
+				err = e.board.offer(e.ctx, some[i], limit)
 			}
 		}
-		done, batch, columns = done+float64(len(batch)), batch[:0], columns[:0]
+		if err != nil {
+			return err
+		}
+		done += float64(len(some))
 		e.report(min(done/total, 0.999))
-		return err
 	}
-	for model := range models {
-		columns = append(columns, model...)
-		if batch = append(batch, columns[len(columns)-len(model):]); len(batch) == batchModels || len(columns) > 1<<20 {
-			if err := flush(); err != nil {
-				return err
-			}
-		}
-	}
-	return flush()
+	return nil
 }
