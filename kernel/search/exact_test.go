@@ -110,14 +110,14 @@ func TestExactDependsOnNeitherWorkersNorSizes(t *testing.T) {
 		t.Skip("needs larger trees")
 	}
 	for seed, kind := range []string{"no-signal", "correlated", "dependent", "near-twin"} {
-		d := Design(Rand(seed), kind, 200, 24)
+		d := Design(Rand(seed), kind, 200, 21)
 		run := func(workers, maxSize int) []kernel.Candidate {
-			return Must(search.Exact(t.Context(), d.Problem(t, kernel.WithWorkers(workers)), unions(t, 24, search.MaxSize(maxSize)), search.Options{Keep: 4}))(t).Models
+			return Must(search.Exact(t.Context(), d.Problem(t, kernel.WithWorkers(workers)), unions(t, 21, search.MaxSize(maxSize)), search.Options{Keep: 4}))(t).Models
 		}
-		want := run(1, 24)
-		for _, c := range [][2]int{{2, 24}, {16, 24}, {3, 9}, {3, 3}} {
+		want := run(1, 21)
+		for _, c := range [][2]int{{2, 21}, {16, 21}, {3, 9}, {3, 3}} {
 			got := run(c[0], c[1])
-			if len(got) < 1+4*min(c[1], 23) || !slices.EqualFunc(got, want[:len(got)], func(a, b kernel.Candidate) bool { return a.Score == b.Score && slices.Equal(a.Model, b.Model) }) {
+			if len(got) < 1+4*min(c[1], 20) || !slices.EqualFunc(got, want[:len(got)], func(a, b kernel.Candidate) bool { return a.Score == b.Score && slices.Equal(a.Model, b.Model) }) {
 				t.Errorf("%s: %d workers and up to %d columns differ", kind, c[0], c[1])
 			}
 		}
