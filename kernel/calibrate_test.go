@@ -13,7 +13,7 @@ import (
 
 // BenchmarkCalibrate forces each route on the same models, to place the crossovers.
 func BenchmarkCalibrate(b *testing.B) {
-	const n, p, count = 2000, 600, 64
+	const n, p, count = 2000, 600, 128
 	rng := rand.New(rand.NewPCG(1, 1))
 	values := make([]float64, n*(p+1))
 	for i := range values {
@@ -25,7 +25,7 @@ func BenchmarkCalibrate(b *testing.B) {
 			b.Fatal(err)
 		}
 		d, all := problem.described(), reduced.Sequence(count)
-		for _, k := range []int{16, 32, 48, 64, 80, 96, 128, 160, 256, 500} {
+		for _, k := range []int{16, 32, 48, 64, 80, 96, 112, 128, 160, 192, 256, 500} {
 			s := scorer{call: call{b.Context(), d, make([]Score, count), nil}}
 			for range count {
 				s.models = append(s.models, rng.Perm(p)[:k])

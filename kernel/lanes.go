@@ -143,8 +143,7 @@ func (s *scorer) localLanes(index []int, m, used int, fill func(g blas64.General
 func (s *scorer) factorLanes(g blas64.General, index []int, m int, out *simd.LanePair) {
 	isa := s.d.ISA
 	s.lanes = simd.Grow(s.lanes, isa.LaneLen(m))
-	isa.GatherLanes(s.lanes, g.Data, g.Stride, index, m)
-	isa.FactorLanes(s.lanes, m, out)
+	isa.FactorLanes(s.lanes, g.Data, g.Stride, index, m, out)
 }
 
 // settleLanes records each lane's last pivot, times scale, as its model's RSS, or

@@ -11,8 +11,7 @@ const noAssembly = "simd: this build has no assembly"
 
 func indexLanesAVX2(*int, **int, int, int) int                                     { panic(noAssembly) }
 func indexLanesAVX512(*int, **int, int, int) int                                   { panic(noAssembly) }
-func gatherLanesAVX2(*float64, int, *float64, int, *int, int)                      { panic(noAssembly) }
-func factorLanesAVX2(*float64, int, int, *float64)                                 { panic(noAssembly) }
+func factorLanesAVX2(*float64, int, *float64, int, *int, int, *float64)            { panic(noAssembly) }
 func guardLanesAVX2(*float64, int, int, *float64)                                  { panic(noAssembly) }
 func gatherPanelAVX2(*float64, *float64, int, *int, *int, int)                     { panic(noAssembly) }
 func multiplyTileAVX2(*float64, int, float64, *float64, *float64, int, int, int)   { panic(noAssembly) }
@@ -25,8 +24,7 @@ func scanPairsAVX2(*float64, int, *float64, *float64, float64, *int, int, int) i
 func ranksAVX2(*int, *float64, int)                                                { panic(noAssembly) }
 func ranksAVX512(*int, *float64, int)                                              { panic(noAssembly) }
 func spinAVX2(int)                                                                 { panic(noAssembly) }
-func gatherLanesAVX512(*float64, int, *float64, int, *int, int)                    { panic(noAssembly) }
-func factorLanesAVX512(*float64, int, int, *float64)                               { panic(noAssembly) }
+func factorLanesAVX512(*float64, int, *float64, int, *int, int, *float64)          { panic(noAssembly) }
 func guardLanesAVX512(*float64, int, int, *float64)                                { panic(noAssembly) }
 func gatherPanelAVX512(*float64, *float64, int, *int, *int, int)                   { panic(noAssembly) }
 func multiplyTileAVX512(*float64, int, float64, *float64, *float64, int, int, int) { panic(noAssembly) }

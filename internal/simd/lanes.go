@@ -50,45 +50,36 @@ func (s ISA) IndexLanes(index []int, models *[MaxWidth][]int, k, p int) bool {
 	return true
 }
 
-// GatherLanes fills the lane matrix l of order m ≥ 1:
+// FactorLanes fills the lane matrix l of order m ≥ 1 with each lane's L, where LLᵀ is
 //
-//	l(i, j, lane) = g[index[i*Width+lane]*ldg + index[j*Width+lane]],  j ≤ i.
+//	A(i, j) = g[index[i*Width+lane]*ldg + index[j*Width+lane]],  j ≤ i,
 //
-// The caller must have checked that the indices stay inside g.
-func (s ISA) GatherLanes(l, g []float64, ldg int, index []int, m int) {
+// but for the last diagonal entry. The diagonal holds reciprocals. The results are the
+// last pivot, not rooted and of any sign, and the sum of the m−1 reciprocals, which is
+// huge or NaN if an earlier pivot is tiny or negative. The caller must have checked that
+// the indices stay inside g.
+func (s ISA) FactorLanes(l, g []float64, ldg int, index []int, m int, out *LanePair) {
 	ld := s.LaneStride(m)
 	l, index = l[:s.LaneLen(m)], index[:m*s.Width()]
 	switch s {
 	case AVX512:
-		gatherLanesAVX512(writes(l), ld, &g[0], ldg, &index[0], m)
+		factorLanesAVX512(writes(l), ld, &g[0], ldg, &index[0], m, &out[0])
 	case AVX2:
-		gatherLanesAVX2(writes(l), ld, &g[0], ldg, &index[0], m)
+		factorLanesAVX2(writes(l), ld, &g[0], ldg, &index[0], m, &out[0])
 	default:
-		for i := range m {
-			row, at := l[i*ld:], index[4*i:][:4]
-			g0, g1, g2, g3 := g[at[0]*ldg:], g[at[1]*ldg:], g[at[2]*ldg:], g[at[3]*ldg:]
-			for j := 0; j <= 4*i; j += 4 {
-				c := index[j:][:4]
-				*(*[4]float64)(row[j:]) = [4]float64{g0[c[0]], g1[c[1]], g2[c[2]], g3[c[3]]}
-			}
-		}
+		gatherLanesGo(l, ld, g, ldg, index)
+		factorLanesGo(l, ld, m, out)
 	}
 }
 
-// FactorLanes overwrites each lane's A with L, where A = LLᵀ, but for the last
-// diagonal entry. The diagonal holds reciprocals. The results are the last pivot,
-// not rooted and of any sign, and the sum of the m−1 reciprocals, which is huge
-// or NaN if an earlier pivot is tiny or negative.
-func (s ISA) FactorLanes(l []float64, m int, out *LanePair) {
-	ld := s.LaneStride(m)
-	l = l[:s.LaneLen(m)]
-	switch s {
-	case AVX512:
-		factorLanesAVX512(writes(l), ld, m, &out[0])
-	case AVX2:
-		factorLanesAVX2(writes(l), ld, m, &out[0])
-	default:
-		factorLanesGo(l, ld, m, out)
+func gatherLanesGo(l []float64, ld int, g []float64, ldg int, index []int) {
+	for i := range len(index) / 4 {
+		row, at := l[i*ld:], index[4*i:][:4]
+		g0, g1, g2, g3 := g[at[0]*ldg:], g[at[1]*ldg:], g[at[2]*ldg:], g[at[3]*ldg:]
+		for j := 0; j <= 4*i; j += 4 {
+			c := index[j:][:4]
+			*(*[4]float64)(row[j:]) = [4]float64{g0[c[0]], g1[c[1]], g2[c[2]], g3[c[3]]}
+		}
 	}
 }
 

@@ -8,10 +8,7 @@ package simd
 func indexLanesAVX2(index *int, models **int, k int, last int) int
 
 //go:noescape
-func gatherLanesAVX2(l *float64, ld int, gram *float64, ldg int, index *int, m int)
-
-//go:noescape
-func factorLanesAVX2(l *float64, ld int, m int, out *float64)
+func factorLanesAVX2(l *float64, ld int, gram *float64, ldg int, index *int, m int, out *float64)
 
 //go:noescape
 func guardLanesAVX2(l *float64, ld int, m int, out *float64)
@@ -50,10 +47,7 @@ func spinAVX2(n int)
 func indexLanesAVX512(index *int, models **int, k int, last int) int
 
 //go:noescape
-func gatherLanesAVX512(l *float64, ld int, gram *float64, ldg int, index *int, m int)
-
-//go:noescape
-func factorLanesAVX512(l *float64, ld int, m int, out *float64)
+func factorLanesAVX512(l *float64, ld int, gram *float64, ldg int, index *int, m int, out *float64)
 
 //go:noescape
 func guardLanesAVX512(l *float64, ld int, m int, out *float64)

@@ -13,7 +13,6 @@ func main() {
 	ConstraintExpr("!purego")
 	for _, t := range []target{{"AVX2", 4}, {"AVX512", 8}} {
 		t.indexLanes()
-		t.gatherLanes()
 		t.factorLanes()
 		t.guardLanes()
 		t.gatherPanel()

@@ -14,17 +14,18 @@ func (t target) gatherPanel() {
 		VPBROADCASTQ(arg("ldg"), t.v(1))
 		VPMULUDQ(at(across, 0), t.v(1), t.v(1))
 	} else {
-		rows = rowPointers(g, stride("ldg"), across)
+		rows = rowPointers(g, stride("ldg"), at(across, 0))
 	}
 	consume(n, 1, func() {
 		column := GP64()
 		MOVQ(at(down, 0), column)
 		if t.wide() {
 			LEAQ(indexed(g, column, 8), column)
-			t.gather(column, t.v(1), at(dst, 0))
+			t.gather(0, indexed(column, t.v(1), 8))
 		} else {
-			blend(func(lane int) Mem { return indexed(rows[lane], column, 8) }, at(dst, 0))
+			blend(0, 1, func(lane int) Mem { return indexed(rows[lane], column, 8) })
 		}
+		VMOVUPD(t.v(0), at(dst, 0))
 		ADDQ(U32(8), down)
 		ADDQ(U32(t.bytes()), dst)
 	})
