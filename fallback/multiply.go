@@ -125,10 +125,10 @@ func (e engine) multiplyBlock(ctx context.Context, p product) error {
 		}
 		k := min(packDepth, p.a.Rows-t)
 		a, b, ps := buffers.a, buffers.a, (k+2)*w
-		p.a.Slice(t, t+k, 0, p.a.Cols).Pack(a, w, ps)
+		p.a.Slice(t, t+k, 0, p.a.Cols).Pack(e.isa, a, ps)
 		if !p.upper {
 			b = buffers.b
-			p.b.Slice(t, t+k, 0, p.b.Cols).Pack(b, w, ps)
+			p.b.Slice(t, t+k, 0, p.b.Cols).Pack(e.isa, b, ps)
 		}
 		e.multiplyPanels(p, a, b, ps, k)
 	}

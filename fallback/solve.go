@@ -77,9 +77,9 @@ func (e engine) forward(ctx context.Context, u, b panel.View) error {
 		buffers := packs.Get().(*packed)
 		defer packs.Put(buffers)
 		strip := b.Slice(0, n, from, to)
-		strip.Pack(buffers.a, w, t.Stride())
+		strip.Pack(e.isa, buffers.a, t.Stride())
 		t.Forward(buffers.a, (to-from+w-1)/w)
-		strip.Unpack(buffers.a, w, t.Stride())
+		strip.Unpack(e.isa, buffers.a, t.Stride())
 		return nil
 	})
 }

@@ -135,7 +135,7 @@ func (s *scorer) project(base, others []int) (coordinates blas64.General, scale 
 			d.ISA.GatherPanel(s.lanes[q*t.Stride():], d.Gram.Data, d.Gram.Stride, across[from+q*w:], down)
 		}
 		t.Forward(s.lanes, panels)
-		panel.ViewOf(coordinates).T().Slice(0, k, from, to).Unpack(s.lanes, w, t.Stride())
+		panel.ViewOf(coordinates).T().Slice(0, k, from, to).Unpack(s.d.ISA, s.lanes, t.Stride())
 		if err := s.spend(k * k * (to - from)); err != nil {
 			return coordinates, nil, err
 		}

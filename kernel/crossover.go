@@ -16,5 +16,5 @@ func largestInLanes(d *reduced.Data) int {
 // onBackend reports whether the backend factors a model of k columns faster than
 // the panel kernels do, and soon enough to heed a cancellation.
 func onBackend(d *reduced.Data, k int) bool {
-	return d.Foreign && d.ISA == simd.Portable && k <= 1400
+	return d.PrefersC() && k <= 1400
 }

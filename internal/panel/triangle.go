@@ -36,7 +36,7 @@ func (t *Triangle) At(i, j int) float64 { return t.data[j/t.w*t.ps+i*t.w+j%t.w] 
 // Load fills the panel that starts at column j from the upper triangle of a.
 func (t *Triangle) Load(a View, j int) {
 	end, to := min(j+t.w, t.n), t.Panel(j)
-	a.Slice(0, j, j, end).Pack(to, t.w, t.ps)
+	a.Slice(0, j, j, end).Pack(t.isa, to, t.ps)
 	block := to[j*t.w:]
 	clear(block)
 	for r := range t.w {
@@ -63,7 +63,7 @@ func (t *Triangle) LoadFactor(isa simd.ISA, u View) {
 func (t *Triangle) StoreFactor(u View) {
 	for j := 0; j < t.n; j += t.w {
 		end, from := min(j+t.w, t.n), t.Panel(j)
-		u.Slice(0, j, j, end).Unpack(from, t.w, t.ps)
+		u.Slice(0, j, j, end).Unpack(t.isa, from, t.ps)
 		for c := j; c < end; c++ {
 			for r := j; r < c; r++ {
 				u.Data[u.Index(r, c)] = from[r*t.w+c-j]

@@ -2,7 +2,11 @@
 // simd read, and does Cholesky factorisation and substitution in that layout.
 package panel
 
-import "gonum.org/v1/gonum/blas/blas64"
+import (
+	"gonum.org/v1/gonum/blas/blas64"
+
+	"github.com/postsel/postsel/internal/simd"
+)
 
 // View is a strided matrix: entry (i, j) is Data[Offset + i*Down + j*Across].
 type View struct {
@@ -37,61 +41,40 @@ func (v View) Slice(i, k, j, l int) View {
 	return v
 }
 
-// Pack copies v into panels of width w that lie ps apart, and pads the last
-// panel with zeros.
-func (v View) Pack(dst []float64, w, ps int) {
-	whole := v.Cols &^ 3
-	if v.Across == 1 {
-		v.packRows(dst, w, ps, whole)
-	} else if v.Down == 1 {
-		v.packColumns(dst, w, ps, whole)
-	} else {
+// Pack copies v into panels that lie ps apart, and pads the last panel with zeros.
+func (v View) Pack(isa simd.ISA, dst []float64, ps int) {
+	w := isa.Width()
+	whole := v.Cols / w * w
+	switch {
+	case v.Across == 1:
+		isa.CopyVectors(simd.Grid{Data: dst, Down: w, Across: ps}, v.grid(w), v.Rows, whole/w)
+	case v.Down == 1 && v.Across > 0 && v.Rows > 0:
+		for j := 0; j < whole; j += w {
+			isa.Transpose(dst[j/w*ps:], w, v.Data[v.Index(0, j):], v.Across, v.Rows)
+		}
+	default:
 		whole = 0
 	}
-	for j := whole; j < v.Cols || j%w != 0; j++ {
-		to := dst[j/w*ps+j%w:]
+	for j := whole; j < v.Cols; j += w {
+		to, count := dst[j/w*ps:][:v.Rows*w], min(w, v.Cols-j)
+		clear(to)
 		for t := range v.Rows {
-			to[t*w] = 0
-			if j < v.Cols {
-				to[t*w] = v.Data[v.Index(t, j)]
+			at, row := v.Index(t, j), to[t*w:][:count]
+			for c := range row {
+				row[c] = v.Data[at+c*v.Across]
 			}
-		}
-	}
-}
-
-// packRows takes a few rows at a time, which keeps both sides in the cache.
-func (v View) packRows(dst []float64, w, ps, cols int) {
-	const rows = 16
-	for t0 := 0; t0 < v.Rows; t0 += rows {
-		count := min(rows, v.Rows-t0)
-		for j, base := 0, t0*w; j < cols; base += ps {
-			for c := 0; c < w && j < cols; c, j = c+4, j+4 {
-				from, to := v.Index(t0, j), base+c
-				for range count {
-					x := *(*[4]float64)(v.Data[from : from+4])
-					*(*[4]float64)(dst[to : to+4]) = x
-					from, to = from+v.Down, to+w
-				}
-			}
-		}
-	}
-}
-
-func (v View) packColumns(dst []float64, w, ps, cols int) {
-	column := func(j int) []float64 { return v.Data[v.Index(0, j):][:v.Rows] }
-	for j := 0; j < cols && v.Rows > 0; j += 4 {
-		a, b, c, d, to := column(j), column(j+1), column(j+2), column(j+3), j/w*ps+j%w
-		for t := range a {
-			x := (*[4]float64)(dst[to : to+4])
-			x[0], x[1], x[2], x[3] = a[t], b[t], c[t], d[t]
-			to += w
 		}
 	}
 }
 
 // Unpack is the reverse of Pack.
-func (v View) Unpack(src []float64, w, ps int) {
-	for j := 0; j < v.Cols; j += w {
+func (v View) Unpack(isa simd.ISA, src []float64, ps int) {
+	w, whole := isa.Width(), 0
+	if v.Across == 1 {
+		whole = v.Cols / w * w
+		isa.CopyVectors(v.grid(w), simd.Grid{Data: src, Down: w, Across: ps}, v.Rows, whole/w)
+	}
+	for j := whole; j < v.Cols; j += w {
 		from, count := src[j/w*ps:], min(w, v.Cols-j)
 		for t := range v.Rows {
 			at := v.Index(t, j)
@@ -100,4 +83,9 @@ func (v View) Unpack(src []float64, w, ps int) {
 			}
 		}
 	}
+}
+
+// grid cuts contiguous rows into vectors of w values.
+func (v View) grid(w int) simd.Grid {
+	return simd.Grid{Data: v.Data, Offset: v.Offset, Down: v.Down, Across: w}
 }

@@ -6,6 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
+
+	"github.com/postsel/postsel/internal/panel"
+	"github.com/postsel/postsel/internal/simd"
 )
 
 // Columns returns R transposed: row j is column j, in an orthonormal basis of the
@@ -112,19 +115,38 @@ func (d *Data) invertModel(ctx context.Context, model []int) (*Inverse, error) {
 	if err != nil {
 		return nil, err
 	}
-	t, err := d.Invert(ctx, r, k)
-	if err != nil {
+	order := simd.RoundUp(k+1, simd.MaxWidth)
+	inv := &Inverse{Columns: model, Bordered: Slice(Dense(order, order), 0, k+1, 0, k+1)}
+	if err := d.inverseGram(ctx, Slice(r, 0, k, 0, k), Slice(inv.Bordered, 0, k, 0, k)); err != nil {
 		return nil, err
 	}
-	inv := &Inverse{Columns: model, Bordered: Dense(k+1, k+1)}
-	if err := UpperProduct(ctx, d.For(96*k*k), t, Slice(inv.Bordered, 0, k, 0, k), true); err != nil {
-		return nil, err
-	}
-	w := Transpose(Slice(r, 0, r.Rows, k, k+1)).Data
-	for i := range k {
-		Row(inv.Bordered, i)[k] = d.ISA.Dot(Row(t, i), w)
+	b := Transpose(Slice(r, 0, r.Rows, k, k+1)).Data
+	inv.RSS = d.ISA.Dot(b[k:], b[k:])
+	for i := k - 1; i >= 0; i-- {
+		row := Row(r, i)
+		b[i] = (b[i] - d.ISA.Dot(row[i+1:k], b[i+1:])) / row[i]
+		Row(inv.Bordered, i)[k] = b[i]
 	}
 	Mirror(inv.Bordered)
-	inv.RSS = d.ISA.Dot(w[k:], w[k:])
 	return inv, nil
+}
+
+// inverseGram sets the upper triangle of the zero matrix v to (RᵀR)⁻¹. v is padded with
+// zeros to whole vectors.
+func (d *Data) inverseGram(ctx context.Context, r, v blas64.General) error {
+	k := r.Rows
+	if d.PrefersC() {
+		t, err := d.Invert(ctx, r, k)
+		if err != nil {
+			return err
+		}
+		return UpperProduct(ctx, d.For(96*k*k), t, v, true)
+	}
+	workers := d.Workers
+	if k < 192 {
+		workers = 1
+	}
+	var t panel.Triangle
+	t.LoadFactor(d.ISA, panel.ViewOf(r))
+	return t.AddInverse(ctx, workers, panel.ViewOf(v))
 }

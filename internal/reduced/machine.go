@@ -34,15 +34,19 @@ type Machine struct {
 	Foreign bool    // whether Backend calls C
 }
 
-// For returns the backend for an operation of about the given number of multiply-adds.
-// A call into C cannot heed a context, so it gets only work that ends within a few
-// hundredths of a second; and waking its threads costs more than a small job.
+// For returns the backend for an operation of about the given number of multiply-adds,
+// amid other work. C takes it only in place of portable Go: beside assembly it gains
+// nothing, and its threads fight the workers. A call into C cannot heed a context, so
+// it gets only work that ends within a few hundredths of a second.
 func (m Machine) For(work int) Backend {
-	if work > 5e8 || work < 4e6 && m.ISA != simd.Portable {
+	if work > 5e8 || !m.PrefersC() {
 		return m.Go
 	}
 	return m.Backend
 }
+
+// PrefersC reports whether the backend is much faster than postsel's own kernels.
+func (m Machine) PrefersC() bool { return m.Foreign && m.ISA == simd.Portable }
 
 // Dense returns a zero matrix.
 func Dense(rows, cols int) blas64.General {
@@ -59,14 +63,14 @@ func Slice(a blas64.General, i, k, j, l int) blas64.General {
 
 // Transpose returns a copy of aᵀ.
 func Transpose(a blas64.General) blas64.General {
-	t := Dense(a.Cols, a.Rows)
-	const tile = 8
-	for i0 := 0; i0 < a.Rows; i0 += tile {
+	t, isa := Dense(a.Cols, a.Rows), simd.Best()
+	whole := a.Rows - a.Rows%isa.Width()
+	for i := 0; i < whole && a.Cols > 0; i += isa.Width() {
+		isa.Transpose(t.Data[i:], t.Stride, a.Data[i*a.Stride:], a.Stride, a.Cols)
+	}
+	for i := whole; i < a.Rows; i++ {
 		for j := range a.Cols {
-			row := Row(t, j)[i0:min(i0+tile, a.Rows)]
-			for i := range row {
-				row[i] = a.Data[(i0+i)*a.Stride+j]
-			}
+			t.Data[j*t.Stride+i] = a.Data[i*a.Stride+j]
 		}
 	}
 	return t
@@ -74,13 +78,16 @@ func Transpose(a blas64.General) blas64.General {
 
 // Mirror copies the upper triangle of a to the lower.
 func Mirror(a blas64.General) {
-	const tile = 8
-	for i0 := 0; i0 < a.Rows; i0 += tile {
-		for j := i0 + 1; j < a.Rows; j++ {
-			row := Row(a, j)[i0:min(i0+tile, j)]
-			for i := range row {
-				row[i] = a.Data[(i0+i)*a.Stride+j]
+	isa := simd.Best()
+	for first := 0; first < a.Rows; first += isa.Width() {
+		end := min(first+isa.Width(), a.Rows)
+		for i := first; i < end; i++ {
+			for j := i + 1; j < end; j++ {
+				a.Data[j*a.Stride+i] = a.Data[i*a.Stride+j]
 			}
+		}
+		if end < a.Rows {
+			isa.Transpose(a.Data[end*a.Stride+first:], a.Stride, a.Data[first*a.Stride+end:], a.Stride, a.Rows-end)
 		}
 	}
 }

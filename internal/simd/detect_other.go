@@ -39,3 +39,8 @@ func scanPairsAVX512(*float64, int, *float64, *float64, float64, *int, int, int)
 	panic(noAssembly)
 }
 func spinAVX512(int) { panic(noAssembly) }
+
+func copyVectorsAVX2(*float64, int, int, *float64, int, int, int, int)   { panic(noAssembly) }
+func copyVectorsAVX512(*float64, int, int, *float64, int, int, int, int) { panic(noAssembly) }
+func transposeAVX2(*float64, int, *float64, int, int)                    { panic(noAssembly) }
+func transposeAVX512(*float64, int, *float64, int, int)                  { panic(noAssembly) }

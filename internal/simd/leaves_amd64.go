@@ -14,6 +14,12 @@ func factorLanesAVX2(l *float64, ld int, gram *float64, ldg int, index *int, m i
 func guardLanesAVX2(l *float64, ld int, m int, out *float64)
 
 //go:noescape
+func copyVectorsAVX2(dst *float64, dstDown int, dstAcross int, src *float64, srcDown int, srcAcross int, rows int, n int)
+
+//go:noescape
+func transposeAVX2(dst *float64, ldd int, src *float64, lds int, n int)
+
+//go:noescape
 func gatherPanelAVX2(dst *float64, gram *float64, ldg int, across *int, down *int, n int)
 
 //go:noescape
@@ -51,6 +57,12 @@ func factorLanesAVX512(l *float64, ld int, gram *float64, ldg int, index *int, m
 
 //go:noescape
 func guardLanesAVX512(l *float64, ld int, m int, out *float64)
+
+//go:noescape
+func copyVectorsAVX512(dst *float64, dstDown int, dstAcross int, src *float64, srcDown int, srcAcross int, rows int, n int)
+
+//go:noescape
+func transposeAVX512(dst *float64, ldd int, src *float64, lds int, n int)
 
 //go:noescape
 func gatherPanelAVX512(dst *float64, gram *float64, ldg int, across *int, down *int, n int)

@@ -1415,6 +1415,93 @@ end37:
 DATA signBit<>+0(SB)/8, $0x8000000000000000
 GLOBL signBit<>(SB), RODATA|NOPTR, $8
 
+// func copyVectorsAVX2(dst *float64, dstDown int, dstAcross int, src *float64, srcDown int, srcAcross int, rows int, n int)
+// Requires: AVX, MMX+
+TEXT ·copyVectorsAVX2(SB), NOSPLIT, $0-64
+	MOVQ dst+0(FP), AX
+	MOVQ dstDown+8(FP), CX
+	SHLQ $0x03, CX
+	MOVQ dstAcross+16(FP), DX
+	SHLQ $0x03, DX
+	MOVQ src+24(FP), BX
+	MOVQ srcDown+32(FP), SI
+	SHLQ $0x03, SI
+	MOVQ srcAcross+40(FP), DI
+	SHLQ $0x03, DI
+	MOVQ rows+48(FP), R8
+	CMPQ R8, $0x00000001
+	JL   end41
+
+loop40:
+	MOVQ AX, R9
+	MOVQ BX, R10
+	MOVQ n+56(FP), R11
+	CMPQ R11, $0x00000001
+	JL   end43
+
+loop42:
+	PREFETCHT0 (R10)(SI*4)
+	VMOVUPD    (R10), Y0
+	VMOVUPD    Y0, (R9)
+	ADDQ       DI, R10
+	ADDQ       DX, R9
+	SUBQ       $0x00000001, R11
+	CMPQ       R11, $0x00000001
+	JGE        loop42
+
+end43:
+	ADDQ SI, BX
+	ADDQ CX, AX
+	SUBQ $0x00000001, R8
+	CMPQ R8, $0x00000001
+	JGE  loop40
+
+end41:
+	VZEROUPPER
+	RET
+
+// func transposeAVX2(dst *float64, ldd int, src *float64, lds int, n int)
+// Requires: AVX
+TEXT ·transposeAVX2(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ ldd+8(FP), CX
+	SHLQ $0x03, CX
+	MOVQ lds+24(FP), BX
+	SHLQ $0x03, BX
+	LEAQ (CX)(CX*2), DX
+	LEAQ (BX)(BX*2), SI
+	MOVQ src+16(FP), DI
+	MOVQ n+32(FP), R8
+	CMPQ R8, $0x00000004
+	JL   end45
+
+loop44:
+	VMOVUPD     (DI), X0
+	VINSERTF128 $0x01, (DI)(BX*2), Y0, Y0
+	VMOVUPD     (DI)(BX*1), X1
+	VINSERTF128 $0x01, (DI)(SI*1), Y1, Y1
+	VUNPCKLPD   Y1, Y0, Y2
+	VUNPCKHPD   Y1, Y0, Y4
+	VMOVUPD     Y2, (AX)
+	VMOVUPD     Y4, (AX)(CX*1)
+	VMOVUPD     16(DI), X0
+	VINSERTF128 $0x01, 16(DI)(BX*2), Y0, Y0
+	VMOVUPD     16(DI)(BX*1), X1
+	VINSERTF128 $0x01, 16(DI)(SI*1), Y1, Y1
+	VUNPCKLPD   Y1, Y0, Y2
+	VUNPCKHPD   Y1, Y0, Y4
+	VMOVUPD     Y2, (AX)(CX*2)
+	VMOVUPD     Y4, (AX)(DX*1)
+	ADDQ        $0x00000020, DI
+	LEAQ        (AX)(CX*4), AX
+	SUBQ        $0x00000004, R8
+	CMPQ        R8, $0x00000004
+	JGE         loop44
+
+end45:
+	VZEROUPPER
+	RET
+
 // func gatherPanelAVX2(dst *float64, gram *float64, ldg int, across *int, down *int, n int)
 // Requires: AVX
 TEXT ·gatherPanelAVX2(SB), NOSPLIT, $0-48
@@ -1438,9 +1525,9 @@ TEXT ·gatherPanelAVX2(SB), NOSPLIT, $0-48
 	IMULQ DI, DX
 	ADDQ  CX, DX
 	CMPQ  SI, $0x00000001
-	JL    end41
+	JL    end47
 
-loop40:
+loop46:
 	MOVQ         (BX), CX
 	VBROADCASTSD (R8)(CX*8), Y0
 	VBROADCASTSD (R9)(CX*8), Y1
@@ -1454,9 +1541,9 @@ loop40:
 	ADDQ         $0x00000020, AX
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
-	JGE          loop40
+	JGE          loop46
 
-end41:
+end47:
 	VZEROUPPER
 	RET
 
@@ -1473,7 +1560,7 @@ TEXT ·multiplyTileAVX2(SB), NOSPLIT, $0-64
 	MOVQ       k+48(FP), DI
 	MOVQ       n+56(FP), R8
 	CMPQ       R8, $0x00000001
-	JNE        skip42
+	JNE        skip48
 	MOVQ       AX, R9
 	PREFETCHT0 (R9)
 	PREFETCHT0 24(R9)
@@ -1492,9 +1579,9 @@ TEXT ·multiplyTileAVX2(SB), NOSPLIT, $0-64
 	VXORPD     Y6, Y6, Y6
 	VXORPD     Y9, Y9, Y9
 	CMPQ       DI, $0x00000004
-	JL         end44
+	JL         end50
 
-loop43:
+loop49:
 	VMOVUPD      (BX), Y12
 	VBROADCASTSD (DX), Y15
 	VFMADD231PD  Y12, Y15, Y0
@@ -1535,13 +1622,13 @@ loop43:
 	ADDQ         $0x00000080, BX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop43
+	JGE          loop49
 
-end44:
+end50:
 	CMPQ DI, $0x00000001
-	JL   end46
+	JL   end52
 
-loop45:
+loop51:
 	VMOVUPD      (BX), Y12
 	VBROADCASTSD (DX), Y15
 	VFMADD231PD  Y12, Y15, Y0
@@ -1555,9 +1642,9 @@ loop45:
 	ADDQ         $0x00000020, BX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop45
+	JGE          loop51
 
-end46:
+end52:
 	VBROADCASTSD alpha+16(FP), Y12
 	VFMADD213PD  (AX), Y12, Y0
 	VMOVUPD      Y0, (AX)
@@ -1572,9 +1659,9 @@ end46:
 	VMOVUPD      Y9, (AX)
 	ADDQ         CX, AX
 
-skip42:
+skip48:
 	CMPQ       R8, $0x00000002
-	JNE        skip47
+	JNE        skip53
 	MOVQ       AX, R9
 	PREFETCHT0 (R9)
 	PREFETCHT0 56(R9)
@@ -1597,9 +1684,9 @@ skip42:
 	VXORPD     Y9, Y9, Y9
 	VXORPD     Y10, Y10, Y10
 	CMPQ       DI, $0x00000004
-	JL         end49
+	JL         end55
 
-loop48:
+loop54:
 	VMOVUPD      (BX), Y12
 	VMOVUPD      (BX)(SI*1), Y13
 	VBROADCASTSD (DX), Y15
@@ -1660,13 +1747,13 @@ loop48:
 	ADDQ         $0x00000080, BX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop48
+	JGE          loop54
 
-end49:
+end55:
 	CMPQ DI, $0x00000001
-	JL   end51
+	JL   end57
 
-loop50:
+loop56:
 	VMOVUPD      (BX), Y12
 	VMOVUPD      (BX)(SI*1), Y13
 	VBROADCASTSD (DX), Y15
@@ -1685,9 +1772,9 @@ loop50:
 	ADDQ         $0x00000020, BX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop50
+	JGE          loop56
 
-end51:
+end57:
 	VBROADCASTSD alpha+16(FP), Y12
 	VFMADD213PD  (AX), Y12, Y0
 	VMOVUPD      Y0, (AX)
@@ -1710,9 +1797,9 @@ end51:
 	VMOVUPD      Y10, 32(AX)
 	ADDQ         CX, AX
 
-skip47:
+skip53:
 	CMPQ       R8, $0x00000003
-	JNE        skip52
+	JNE        skip58
 	MOVQ       AX, R8
 	PREFETCHT0 (R8)
 	PREFETCHT0 64(R8)
@@ -1743,9 +1830,9 @@ skip47:
 	VXORPD     Y10, Y10, Y10
 	VXORPD     Y11, Y11, Y11
 	CMPQ       DI, $0x00000004
-	JL         end54
+	JL         end60
 
-loop53:
+loop59:
 	VMOVUPD      (BX), Y12
 	VMOVUPD      (BX)(SI*1), Y13
 	VMOVUPD      (BX)(SI*2), Y14
@@ -1826,13 +1913,13 @@ loop53:
 	ADDQ         $0x00000080, BX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop53
+	JGE          loop59
 
-end54:
+end60:
 	CMPQ DI, $0x00000001
-	JL   end56
+	JL   end62
 
-loop55:
+loop61:
 	VMOVUPD      (BX), Y12
 	VMOVUPD      (BX)(SI*1), Y13
 	VMOVUPD      (BX)(SI*2), Y14
@@ -1856,9 +1943,9 @@ loop55:
 	ADDQ         $0x00000020, BX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop55
+	JGE          loop61
 
-end56:
+end62:
 	VBROADCASTSD alpha+16(FP), Y12
 	VFMADD213PD  (AX), Y12, Y0
 	VMOVUPD      Y0, (AX)
@@ -1889,7 +1976,7 @@ end56:
 	VMOVUPD      Y11, 64(AX)
 	ADDQ         CX, AX
 
-skip52:
+skip58:
 	VZEROUPPER
 	RET
 
@@ -1903,15 +1990,15 @@ TEXT ·solveTileAVX2(SB), NOSPLIT, $0-40
 	MOVQ   k+24(FP), BX
 	MOVQ   n+32(FP), SI
 	CMPQ   SI, $0x00000001
-	JNE    skip57
+	JNE    skip63
 	VXORPD Y0, Y0, Y0
 	VXORPD Y3, Y3, Y3
 	VXORPD Y6, Y6, Y6
 	VXORPD Y9, Y9, Y9
 	CMPQ   BX, $0x00000004
-	JL     end59
+	JL     end65
 
-loop58:
+loop64:
 	VMOVUPD      (CX), Y12
 	VBROADCASTSD (AX), Y15
 	VFMADD231PD  Y12, Y15, Y0
@@ -1952,13 +2039,13 @@ loop58:
 	ADDQ         $0x00000080, CX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop58
+	JGE          loop64
 
-end59:
+end65:
 	CMPQ BX, $0x00000001
-	JL   end61
+	JL   end67
 
-loop60:
+loop66:
 	VMOVUPD      (CX), Y12
 	VBROADCASTSD (AX), Y15
 	VFMADD231PD  Y12, Y15, Y0
@@ -1972,9 +2059,9 @@ loop60:
 	ADDQ         $0x00000020, CX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop60
+	JGE          loop66
 
-end61:
+end67:
 	VBROADCASTSD (AX), Y15
 	VMOVUPD      (CX), Y12
 	VSUBPD       Y0, Y12, Y12
@@ -2008,9 +2095,9 @@ end61:
 	VMULPD       Y15, Y12, Y12
 	VMOVUPD      Y12, 96(CX)
 
-skip57:
+skip63:
 	CMPQ   SI, $0x00000002
-	JNE    skip62
+	JNE    skip68
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y3, Y3, Y3
@@ -2020,9 +2107,9 @@ skip57:
 	VXORPD Y9, Y9, Y9
 	VXORPD Y10, Y10, Y10
 	CMPQ   BX, $0x00000004
-	JL     end64
+	JL     end70
 
-loop63:
+loop69:
 	VMOVUPD      (CX), Y12
 	VMOVUPD      (CX)(DX*1), Y13
 	VBROADCASTSD (AX), Y15
@@ -2083,13 +2170,13 @@ loop63:
 	ADDQ         $0x00000080, CX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop63
+	JGE          loop69
 
-end64:
+end70:
 	CMPQ BX, $0x00000001
-	JL   end66
+	JL   end72
 
-loop65:
+loop71:
 	VMOVUPD      (CX), Y12
 	VMOVUPD      (CX)(DX*1), Y13
 	VBROADCASTSD (AX), Y15
@@ -2108,9 +2195,9 @@ loop65:
 	ADDQ         $0x00000020, CX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop65
+	JGE          loop71
 
-end66:
+end72:
 	VBROADCASTSD (AX), Y15
 	VMOVUPD      (CX), Y12
 	VSUBPD       Y0, Y12, Y12
@@ -2166,9 +2253,9 @@ end66:
 	VMULPD       Y15, Y13, Y13
 	VMOVUPD      Y13, 96(CX)(DX*1)
 
-skip62:
+skip68:
 	CMPQ   SI, $0x00000003
-	JNE    skip67
+	JNE    skip73
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -2182,9 +2269,9 @@ skip62:
 	VXORPD Y10, Y10, Y10
 	VXORPD Y11, Y11, Y11
 	CMPQ   BX, $0x00000004
-	JL     end69
+	JL     end75
 
-loop68:
+loop74:
 	VMOVUPD      (CX), Y12
 	VMOVUPD      (CX)(DX*1), Y13
 	VMOVUPD      (CX)(DX*2), Y14
@@ -2265,13 +2352,13 @@ loop68:
 	ADDQ         $0x00000080, CX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop68
+	JGE          loop74
 
-end69:
+end75:
 	CMPQ BX, $0x00000001
-	JL   end71
+	JL   end77
 
-loop70:
+loop76:
 	VMOVUPD      (CX), Y12
 	VMOVUPD      (CX)(DX*1), Y13
 	VMOVUPD      (CX)(DX*2), Y14
@@ -2295,9 +2382,9 @@ loop70:
 	ADDQ         $0x00000020, CX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop70
+	JGE          loop76
 
-end71:
+end77:
 	VBROADCASTSD (AX), Y15
 	VMOVUPD      (CX), Y12
 	VSUBPD       Y0, Y12, Y12
@@ -2375,7 +2462,7 @@ end71:
 	VMULPD       Y15, Y14, Y14
 	VMOVUPD      Y14, 96(CX)(DX*2)
 
-skip67:
+skip73:
 	VZEROUPPER
 	RET
 
@@ -2391,9 +2478,9 @@ TEXT ·dotAVX2(SB), NOSPLIT, $0-32
 	VXORPD Y4, Y4, Y4
 	MOVQ   n+16(FP), DX
 	CMPQ   DX, $0x00000010
-	JL     end73
+	JL     end79
 
-loop72:
+loop78:
 	VMOVUPD     (AX), Y5
 	VFMADD231PD (CX), Y5, Y0
 	VMOVUPD     32(AX), Y5
@@ -2406,35 +2493,35 @@ loop72:
 	ADDQ        $0x00000080, CX
 	SUBQ        $0x00000010, DX
 	CMPQ        DX, $0x00000010
-	JGE         loop72
+	JGE         loop78
 
-end73:
+end79:
 	CMPQ DX, $0x00000004
-	JL   end75
+	JL   end81
 
-loop74:
+loop80:
 	VMOVUPD     (AX), Y5
 	VFMADD231PD (CX), Y5, Y0
 	ADDQ        $0x00000020, AX
 	ADDQ        $0x00000020, CX
 	SUBQ        $0x00000004, DX
 	CMPQ        DX, $0x00000004
-	JGE         loop74
+	JGE         loop80
 
-end75:
+end81:
 	CMPQ DX, $0x00000001
-	JL   end77
+	JL   end83
 
-loop76:
+loop82:
 	VMOVSD      (AX), X5
 	VFMADD231SD (CX), X5, X4
 	ADDQ        $0x00000008, AX
 	ADDQ        $0x00000008, CX
 	SUBQ        $0x00000001, DX
 	CMPQ        DX, $0x00000001
-	JGE         loop76
+	JGE         loop82
 
-end77:
+end83:
 	VADDPD       Y1, Y0, Y0
 	VADDPD       Y3, Y2, Y2
 	VADDPD       Y2, Y0, Y0
@@ -2455,9 +2542,9 @@ TEXT ·axpyAVX2(SB), NOSPLIT, $0-32
 	VBROADCASTSD alpha+0(FP), Y0
 	MOVQ         n+24(FP), DX
 	CMPQ         DX, $0x00000010
-	JL           end79
+	JL           end85
 
-loop78:
+loop84:
 	VMOVUPD     (AX), Y1
 	VFMADD213PD (CX), Y0, Y1
 	VMOVUPD     Y1, (CX)
@@ -2474,13 +2561,13 @@ loop78:
 	ADDQ        $0x00000080, CX
 	SUBQ        $0x00000010, DX
 	CMPQ        DX, $0x00000010
-	JGE         loop78
+	JGE         loop84
 
-end79:
+end85:
 	CMPQ DX, $0x00000004
-	JL   end81
+	JL   end87
 
-loop80:
+loop86:
 	VMOVUPD     (AX), Y1
 	VFMADD213PD (CX), Y0, Y1
 	VMOVUPD     Y1, (CX)
@@ -2488,13 +2575,13 @@ loop80:
 	ADDQ        $0x00000020, CX
 	SUBQ        $0x00000004, DX
 	CMPQ        DX, $0x00000004
-	JGE         loop80
+	JGE         loop86
 
-end81:
+end87:
 	CMPQ DX, $0x00000001
-	JL   end83
+	JL   end89
 
-loop82:
+loop88:
 	VMOVSD      (AX), X1
 	VFMADD213SD (CX), X0, X1
 	VMOVSD      X1, (CX)
@@ -2502,9 +2589,9 @@ loop82:
 	ADDQ        $0x00000008, CX
 	SUBQ        $0x00000001, DX
 	CMPQ        DX, $0x00000001
-	JGE         loop82
+	JGE         loop88
 
-end83:
+end89:
 	VZEROUPPER
 	RET
 
@@ -2517,9 +2604,9 @@ TEXT ·shiftAVX2(SB), NOSPLIT, $0-40
 	VBROADCASTSD scale+24(FP), Y0
 	MOVQ         n+32(FP), BX
 	CMPQ         BX, $0x00000010
-	JL           end85
+	JL           end91
 
-loop84:
+loop90:
 	VMOVUPD (CX), Y1
 	VSUBPD  (DX), Y1, Y1
 	VMULPD  Y0, Y1, Y1
@@ -2541,13 +2628,13 @@ loop84:
 	ADDQ    $0x00000080, DX
 	SUBQ    $0x00000010, BX
 	CMPQ    BX, $0x00000010
-	JGE     loop84
+	JGE     loop90
 
-end85:
+end91:
 	CMPQ BX, $0x00000004
-	JL   end87
+	JL   end93
 
-loop86:
+loop92:
 	VMOVUPD (CX), Y1
 	VSUBPD  (DX), Y1, Y1
 	VMULPD  Y0, Y1, Y1
@@ -2557,13 +2644,13 @@ loop86:
 	ADDQ    $0x00000020, DX
 	SUBQ    $0x00000004, BX
 	CMPQ    BX, $0x00000004
-	JGE     loop86
+	JGE     loop92
 
-end87:
+end93:
 	CMPQ BX, $0x00000001
-	JL   end89
+	JL   end95
 
-loop88:
+loop94:
 	VMOVSD (CX), X1
 	VSUBSD (DX), X1, X1
 	VMULSD X0, X1, X1
@@ -2573,9 +2660,9 @@ loop88:
 	ADDQ   $0x00000008, DX
 	SUBQ   $0x00000001, BX
 	CMPQ   BX, $0x00000001
-	JGE    loop88
+	JGE    loop94
 
-end89:
+end95:
 	VZEROUPPER
 	RET
 
@@ -2593,9 +2680,9 @@ TEXT ·rankOneAVX2(SB), NOSPLIT, $0-72
 	VBROADCASTSD scale+24(FP), Y0
 	MOVQ         n+48(FP), R9
 	CMPQ         R9, $0x00000001
-	JL           end91
+	JL           end97
 
-loop90:
+loop96:
 	MOVQ         (SI), R10
 	VBROADCASTSD (DX)(R10*8), Y1
 	VMULPD       Y0, Y1, Y1
@@ -2604,23 +2691,23 @@ loop90:
 	ADDQ         CX, R10
 	MOVQ         DI, R12
 	CMPQ         R12, R8
-	JGE          end93
+	JGE          end99
 
-loop92:
+loop98:
 	VMOVUPD      (R10)(R12*8), Y2
 	VFNMADD231PD (DX)(R12*8), Y1, Y2
 	VMOVUPD      Y2, (R11)(R12*8)
 	ADDQ         $0x00000004, R12
 	CMPQ         R12, R8
-	JL           loop92
+	JL           loop98
 
-end93:
+end99:
 	ADDQ $0x00000008, SI
 	SUBQ $0x00000001, R9
 	CMPQ R9, $0x00000001
-	JGE  loop90
+	JGE  loop96
 
-end91:
+end97:
 	VZEROUPPER
 	RET
 
@@ -2641,9 +2728,9 @@ TEXT ·scanPairsAVX2(SB), NOSPLIT, $0-72
 	VXORPD       Y9, Y9, Y9
 	XORQ         R9, R9
 	CMPQ         R9, DI
-	JGE          end96
+	JGE          end102
 
-loop95:
+loop101:
 	MOVQ         (SI)(R9*8), R10
 	VDIVSD       (DX)(R10*8), X1, X3
 	VBROADCASTSD X3, Y3
@@ -2656,9 +2743,9 @@ loop95:
 	ADDQ         AX, R11
 	INCQ         R10
 	CMPQ         R10, R8
-	JGE          end98
+	JGE          end104
 
-loop97:
+loop103:
 	VMOVUPD      (R11)(R10*8), Y6
 	VMULPD       Y3, Y6, Y7
 	VFNMADD213PD (DX)(R10*8), Y6, Y7
@@ -2669,17 +2756,17 @@ loop97:
 	VORPD        Y8, Y9, Y9
 	ADDQ         $0x00000004, R10
 	CMPQ         R10, R8
-	JL           loop97
+	JL           loop103
 
-end98:
+end104:
 	VTESTPD Y9, Y9
-	JNE     found94
+	JNE     found100
 	INCQ    R9
 	CMPQ    R9, DI
-	JL      loop95
+	JL      loop101
 
-end96:
-found94:
+end102:
+found100:
 	MOVQ R9, ret+64(FP)
 	VZEROUPPER
 	RET
@@ -2693,18 +2780,18 @@ TEXT ·ranksAVX2(SB), NOSPLIT, $0-24
 	XORQ         BX, BX
 	VBROADCASTSD allBits<>+0(SB), Y6
 	CMPQ         BX, DX
-	JGE          end100
+	JGE          end106
 
-loop99:
+loop105:
 	VMOVUPD (CX)(BX*8), Y0
 	VXORPD  Y2, Y2, Y2
 	VMOVUPD 32(CX)(BX*8), Y1
 	VXORPD  Y3, Y3, Y3
 	XORQ    SI, SI
 	CMPQ    SI, DX
-	JGE     end102
+	JGE     end108
 
-loop101:
+loop107:
 	VBROADCASTSD (CX)(SI*8), Y4
 	VPCMPGTQ     Y0, Y4, Y5
 	VPSUBQ       Y5, Y2, Y2
@@ -2712,16 +2799,16 @@ loop101:
 	VPSUBQ       Y5, Y3, Y3
 	INCQ         SI
 	CMPQ         SI, DX
-	JL           loop101
+	JL           loop107
 
-end102:
+end108:
 	VMOVUPD Y2, (AX)(BX*8)
 	VMOVUPD Y3, 32(AX)(BX*8)
 	ADDQ    $0x00000008, BX
 	CMPQ    BX, DX
-	JL      loop99
+	JL      loop105
 
-end100:
+end106:
 	VZEROUPPER
 	RET
 
@@ -2746,9 +2833,9 @@ TEXT ·spinAVX2(SB), NOSPLIT, $0-8
 	VXORPD Y12, Y12, Y12
 	MOVQ   n+0(FP), AX
 	CMPQ   AX, $0x00000001
-	JL     end104
+	JL     end110
 
-loop103:
+loop109:
 	VFMADD231PD Y12, Y12, Y0
 	VFMADD231PD Y12, Y12, Y1
 	VFMADD231PD Y12, Y12, Y2
@@ -2763,9 +2850,9 @@ loop103:
 	VFMADD231PD Y12, Y12, Y11
 	SUBQ        $0x00000001, AX
 	CMPQ        AX, $0x00000001
-	JGE         loop103
+	JGE         loop109
 
-end104:
+end110:
 	VZEROUPPER
 	RET
 
@@ -2783,9 +2870,9 @@ TEXT ·indexLanesAVX512(SB), NOSPLIT, $0-40
 	XORQ         CX, CX
 	MOVQ         AX, BX
 	CMPQ         DX, $0x00000001
-	JL           end106
+	JL           end112
 
-loop105:
+loop111:
 	KXNORW     K0, K0, K1
 	VXORPD     Z0, Z0, Z0
 	VGATHERQPD (CX)(Z6*1), K1, Z0
@@ -2794,26 +2881,26 @@ loop105:
 	VORPD      Z2, Z5, Z5
 	MOVQ       AX, SI
 	CMPQ       SI, BX
-	JGE        end108
+	JGE        end114
 
-loop107:
+loop113:
 	VMOVUPD (SI), Z1
 	VPMINSD Z1, Z0, Z2
 	VPMAXSD Z1, Z0, Z0
 	VMOVUPD Z2, (SI)
 	ADDQ    $0x00000040, SI
 	CMPQ    SI, BX
-	JL      loop107
+	JL      loop113
 
-end108:
+end114:
 	VMOVUPD Z0, (BX)
 	ADDQ    $0x00000008, CX
 	ADDQ    $0x00000040, BX
 	SUBQ    $0x00000001, DX
 	CMPQ    DX, $0x00000001
-	JGE     loop105
+	JGE     loop111
 
-end106:
+end112:
 	VPMOVQ2M Z5, K1
 	KMOVW    K1, AX
 	MOVQ     AX, ret+32(FP)
@@ -2838,15 +2925,15 @@ TEXT ·factorLanesAVX512(SB), NOSPLIT, $0-56
 	VMOVUPD      Z0, 64(R9)
 	DECQ         SI
 	CMPQ         SI, $0x00000005
-	JL           end110
+	JL           end116
 
-loop109:
+loop115:
 	MOVQ l+0(FP), R10
 	XORQ R9, R9
 	CMPQ R10, BX
-	JGE  end112
+	JGE  end118
 
-loop111:
+loop117:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -2956,9 +3043,9 @@ loop111:
 	MOVQ       BX, R12
 	LEAQ       (R11)(R9*1), R13
 	CMPQ       R11, R13
-	JGE        end114
+	JGE        end120
 
-loop113:
+loop119:
 	VMOVUPD      (R12), Z25
 	VMOVUPD      (R12)(CX*1), Z26
 	VMOVUPD      (R12)(CX*2), Z27
@@ -3137,9 +3224,9 @@ loop113:
 	ADDQ         $0x00000140, R11
 	ADDQ         $0x00000140, R12
 	CMPQ         R11, R13
-	JL           loop113
+	JL           loop119
 
-end114:
+end120:
 	VMOVUPD      (R11), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R12)
@@ -3260,9 +3347,9 @@ end114:
 	ADDQ         CX, R10
 	ADDQ         $0x00000140, R9
 	CMPQ         R10, BX
-	JL           loop111
+	JL           loop117
 
-end112:
+end118:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -3331,9 +3418,9 @@ end112:
 	MOVQ       BX, R10
 	LEAQ       (R10)(R9*1), R9
 	CMPQ       R10, R9
-	JGE        end116
+	JGE        end122
 
-loop115:
+loop121:
 	VMOVUPD      (R10), Z25
 	VMOVUPD      (R10)(CX*1), Z26
 	VMOVUPD      (R10)(CX*2), Z27
@@ -3436,9 +3523,9 @@ loop115:
 	VFNMADD231PD Z29, Z29, Z14
 	ADDQ         $0x00000140, R10
 	CMPQ         R10, R9
-	JL           loop115
+	JL           loop121
 
-end116:
+end122:
 	MOVQ              out+48(FP), R9
 	VMOVUPD           64(R9), Z28
 	VRSQRT14PD        Z0, Z25
@@ -3543,18 +3630,18 @@ end116:
 	ADDQ              $0x00000140, R8
 	SUBQ              $0x00000005, SI
 	CMPQ              SI, $0x00000005
-	JGE               loop109
+	JGE               loop115
 
-end110:
+end116:
 	INCQ SI
 	CMPQ SI, $0x00000001
-	JNE  skip117
+	JNE  skip123
 	MOVQ l+0(FP), R10
 	XORQ R9, R9
 	CMPQ R10, BX
-	JGE  end119
+	JGE  end125
 
-loop118:
+loop124:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -3580,9 +3667,9 @@ loop118:
 	MOVQ       BX, R12
 	LEAQ       (R11)(R9*1), R13
 	CMPQ       R11, R13
-	JGE        end121
+	JGE        end127
 
-loop120:
+loop126:
 	VMOVUPD      (R12), Z25
 	VMOVUPD      (R11), Z30
 	VFNMADD231PD Z25, Z30, Z0
@@ -3641,9 +3728,9 @@ loop120:
 	ADDQ         $0x00000140, R11
 	ADDQ         $0x00000140, R12
 	CMPQ         R11, R13
-	JL           loop120
+	JL           loop126
 
-end121:
+end127:
 	VMOVUPD      (R11), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R12)
@@ -3684,9 +3771,9 @@ end121:
 	ADDQ         CX, R10
 	ADDQ         $0x00000140, R9
 	CMPQ         R10, BX
-	JL           loop118
+	JL           loop124
 
-end119:
+end125:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -3695,9 +3782,9 @@ end119:
 	MOVQ       BX, R10
 	LEAQ       (R10)(R9*1), R9
 	CMPQ       R10, R9
-	JGE        end123
+	JGE        end129
 
-loop122:
+loop128:
 	VMOVUPD      (R10), Z25
 	VFNMADD231PD Z25, Z25, Z0
 	VMOVUPD      64(R10), Z25
@@ -3710,23 +3797,23 @@ loop122:
 	VFNMADD231PD Z25, Z25, Z0
 	ADDQ         $0x00000140, R10
 	CMPQ         R10, R9
-	JL           loop122
+	JL           loop128
 
-end123:
+end129:
 	MOVQ    out+48(FP), R9
 	VMOVUPD 64(R9), Z28
 	VMOVUPD Z0, (R9)
 	VMOVUPD Z28, 64(R9)
 
-skip117:
+skip123:
 	CMPQ SI, $0x00000002
-	JNE  skip124
+	JNE  skip130
 	MOVQ l+0(FP), R10
 	XORQ R9, R9
 	CMPQ R10, BX
-	JGE  end126
+	JGE  end132
 
-loop125:
+loop131:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -3773,9 +3860,9 @@ loop125:
 	MOVQ       BX, R12
 	LEAQ       (R11)(R9*1), R13
 	CMPQ       R11, R13
-	JGE        end128
+	JGE        end134
 
-loop127:
+loop133:
 	VMOVUPD      (R12), Z25
 	VMOVUPD      (R12)(CX*1), Z26
 	VMOVUPD      (R11), Z30
@@ -3864,9 +3951,9 @@ loop127:
 	ADDQ         $0x00000140, R11
 	ADDQ         $0x00000140, R12
 	CMPQ         R11, R13
-	JL           loop127
+	JL           loop133
 
-end128:
+end134:
 	VMOVUPD      (R11), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R12)
@@ -3927,9 +4014,9 @@ end128:
 	ADDQ         CX, R10
 	ADDQ         $0x00000140, R9
 	CMPQ         R10, BX
-	JL           loop125
+	JL           loop131
 
-end126:
+end132:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -3947,9 +4034,9 @@ end126:
 	MOVQ       BX, R10
 	LEAQ       (R10)(R9*1), R9
 	CMPQ       R10, R9
-	JGE        end130
+	JGE        end136
 
-loop129:
+loop135:
 	VMOVUPD      (R10), Z25
 	VMOVUPD      (R10)(CX*1), Z26
 	VFNMADD231PD Z25, Z25, Z0
@@ -3977,9 +4064,9 @@ loop129:
 	VFNMADD231PD Z26, Z26, Z2
 	ADDQ         $0x00000140, R10
 	CMPQ         R10, R9
-	JL           loop129
+	JL           loop135
 
-end130:
+end136:
 	MOVQ              out+48(FP), R9
 	VMOVUPD           64(R9), Z28
 	VRSQRT14PD        Z0, Z25
@@ -3999,15 +4086,15 @@ end130:
 	VMOVUPD           Z2, (R9)
 	VMOVUPD           Z28, 64(R9)
 
-skip124:
+skip130:
 	CMPQ SI, $0x00000003
-	JNE  skip131
+	JNE  skip137
 	MOVQ l+0(FP), R10
 	XORQ R9, R9
 	CMPQ R10, BX
-	JGE  end133
+	JGE  end139
 
-loop132:
+loop138:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -4075,9 +4162,9 @@ loop132:
 	MOVQ       BX, R12
 	LEAQ       (R11)(R9*1), R13
 	CMPQ       R11, R13
-	JGE        end135
+	JGE        end141
 
-loop134:
+loop140:
 	VMOVUPD      (R12), Z25
 	VMOVUPD      (R12)(CX*1), Z26
 	VMOVUPD      (R12)(CX*2), Z27
@@ -4196,9 +4283,9 @@ loop134:
 	ADDQ         $0x00000140, R11
 	ADDQ         $0x00000140, R12
 	CMPQ         R11, R13
-	JL           loop134
+	JL           loop140
 
-end135:
+end141:
 	VMOVUPD      (R11), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R12)
@@ -4279,9 +4366,9 @@ end135:
 	ADDQ         CX, R10
 	ADDQ         $0x00000140, R9
 	CMPQ         R10, BX
-	JL           loop132
+	JL           loop138
 
-end133:
+end139:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -4312,9 +4399,9 @@ end133:
 	MOVQ       BX, R10
 	LEAQ       (R10)(R9*1), R9
 	CMPQ       R10, R9
-	JGE        end137
+	JGE        end143
 
-loop136:
+loop142:
 	VMOVUPD      (R10), Z25
 	VMOVUPD      (R10)(CX*1), Z26
 	VMOVUPD      (R10)(CX*2), Z27
@@ -4362,9 +4449,9 @@ loop136:
 	VFNMADD231PD Z27, Z27, Z5
 	ADDQ         $0x00000140, R10
 	CMPQ         R10, R9
-	JL           loop136
+	JL           loop142
 
-end137:
+end143:
 	MOVQ              out+48(FP), R9
 	VMOVUPD           64(R9), Z28
 	VRSQRT14PD        Z0, Z25
@@ -4402,15 +4489,15 @@ end137:
 	VMOVUPD           Z5, (R9)
 	VMOVUPD           Z28, 64(R9)
 
-skip131:
+skip137:
 	CMPQ SI, $0x00000004
-	JNE  skip138
+	JNE  skip144
 	MOVQ l+0(FP), R10
 	XORQ R9, R9
 	CMPQ R10, BX
-	JGE  end140
+	JGE  end146
 
-loop139:
+loop145:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -4499,9 +4586,9 @@ loop139:
 	MOVQ       BX, R12
 	LEAQ       (R11)(R9*1), R13
 	CMPQ       R11, R13
-	JGE        end142
+	JGE        end148
 
-loop141:
+loop147:
 	VMOVUPD      (R12), Z25
 	VMOVUPD      (R12)(CX*1), Z26
 	VMOVUPD      (R12)(CX*2), Z27
@@ -4650,9 +4737,9 @@ loop141:
 	ADDQ         $0x00000140, R11
 	ADDQ         $0x00000140, R12
 	CMPQ         R11, R13
-	JL           loop141
+	JL           loop147
 
-end142:
+end148:
 	VMOVUPD      (R11), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R12)
@@ -4753,9 +4840,9 @@ end142:
 	ADDQ         CX, R10
 	ADDQ         $0x00000140, R9
 	CMPQ         R10, BX
-	JL           loop139
+	JL           loop145
 
-end140:
+end146:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -4803,9 +4890,9 @@ end140:
 	MOVQ       BX, R10
 	LEAQ       (R10)(R9*1), R9
 	CMPQ       R10, R9
-	JGE        end144
+	JGE        end150
 
-loop143:
+loop149:
 	VMOVUPD      (R10), Z25
 	VMOVUPD      (R10)(CX*1), Z26
 	VMOVUPD      (R10)(CX*2), Z27
@@ -4878,9 +4965,9 @@ loop143:
 	VFNMADD231PD Z28, Z28, Z9
 	ADDQ         $0x00000140, R10
 	CMPQ         R10, R9
-	JL           loop143
+	JL           loop149
 
-end144:
+end150:
 	MOVQ              out+48(FP), R9
 	VMOVUPD           64(R9), Z28
 	VRSQRT14PD        Z0, Z25
@@ -4941,15 +5028,15 @@ end144:
 	VMOVUPD           Z9, (R9)
 	VMOVUPD           Z28, 64(R9)
 
-skip138:
+skip144:
 	CMPQ SI, $0x00000005
-	JNE  skip145
+	JNE  skip151
 	MOVQ l+0(FP), SI
 	XORQ R9, R9
 	CMPQ SI, BX
-	JGE  end147
+	JGE  end153
 
-loop146:
+loop152:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -5059,9 +5146,9 @@ loop146:
 	MOVQ       BX, R11
 	LEAQ       (R10)(R9*1), R12
 	CMPQ       R10, R12
-	JGE        end149
+	JGE        end155
 
-loop148:
+loop154:
 	VMOVUPD      (R11), Z25
 	VMOVUPD      (R11)(CX*1), Z26
 	VMOVUPD      (R11)(CX*2), Z27
@@ -5240,9 +5327,9 @@ loop148:
 	ADDQ         $0x00000140, R10
 	ADDQ         $0x00000140, R11
 	CMPQ         R10, R12
-	JL           loop148
+	JL           loop154
 
-end149:
+end155:
 	VMOVUPD      (R10), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R11)
@@ -5363,9 +5450,9 @@ end149:
 	ADDQ         CX, SI
 	ADDQ         $0x00000140, R9
 	CMPQ         SI, BX
-	JL           loop146
+	JL           loop152
 
-end147:
+end153:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -5434,9 +5521,9 @@ end147:
 	MOVQ       BX, AX
 	LEAQ       (AX)(R9*1), BX
 	CMPQ       AX, BX
-	JGE        end151
+	JGE        end157
 
-loop150:
+loop156:
 	VMOVUPD      (AX), Z25
 	VMOVUPD      (AX)(CX*1), Z26
 	VMOVUPD      (AX)(CX*2), Z27
@@ -5539,9 +5626,9 @@ loop150:
 	VFNMADD231PD Z29, Z29, Z14
 	ADDQ         $0x00000140, AX
 	CMPQ         AX, BX
-	JL           loop150
+	JL           loop156
 
-end151:
+end157:
 	MOVQ              out+48(FP), BX
 	VMOVUPD           64(BX), Z28
 	VRSQRT14PD        Z0, Z25
@@ -5631,7 +5718,7 @@ end151:
 	VMOVUPD           Z14, (BX)
 	VMOVUPD           Z28, 64(BX)
 
-skip145:
+skip151:
 	VZEROUPPER
 	RET
 
@@ -5660,19 +5747,19 @@ TEXT ·guardLanesAVX512(SB), NOSPLIT, $0-32
 	VBROADCASTSD one<>+0(SB), Z7
 	XORQ         R9, R9
 	CMPQ         R9, R8
-	JGE          end153
+	JGE          end159
 
-loop152:
+loop158:
 	VMOVUPD Z4, (SI)(R9*1)
 	ADDQ    $0x00000040, R9
 	CMPQ    R9, R8
-	JL      loop152
+	JL      loop158
 
-end153:
+end159:
 	CMPQ CX, $0x00000001
-	JL   end155
+	JL   end161
 
-loop154:
+loop160:
 	SUBQ        AX, DI
 	SUBQ        $0x00000040, R8
 	VMOVUPD     (DI)(R8*1), Z2
@@ -5687,9 +5774,9 @@ loop154:
 	VFMADD231PD Z1, Z1, Z5
 	XORQ        R9, R9
 	CMPQ        R9, R8
-	JGE         end157
+	JGE         end163
 
-loop156:
+loop162:
 	VMOVUPD      (DI)(R9*1), Z2
 	VMOVAPD      Z2, Z3
 	VFNMADD213PD (BX)(R9*1), Z0, Z2
@@ -5698,16 +5785,121 @@ loop156:
 	VMOVUPD      Z3, (SI)(R9*1)
 	ADDQ         $0x00000040, R9
 	CMPQ         R9, R8
-	JL           loop156
+	JL           loop162
 
-end157:
+end163:
 	SUBQ $0x00000001, CX
 	CMPQ CX, $0x00000001
-	JGE  loop154
+	JGE  loop160
 
-end155:
+end161:
 	VMOVUPD Z4, (DX)
 	VMOVUPD Z5, 64(DX)
+	VZEROUPPER
+	RET
+
+// func copyVectorsAVX512(dst *float64, dstDown int, dstAcross int, src *float64, srcDown int, srcAcross int, rows int, n int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·copyVectorsAVX512(SB), NOSPLIT, $0-64
+	MOVQ dst+0(FP), AX
+	MOVQ dstDown+8(FP), CX
+	SHLQ $0x03, CX
+	MOVQ dstAcross+16(FP), DX
+	SHLQ $0x03, DX
+	MOVQ src+24(FP), BX
+	MOVQ srcDown+32(FP), SI
+	SHLQ $0x03, SI
+	MOVQ srcAcross+40(FP), DI
+	SHLQ $0x03, DI
+	MOVQ rows+48(FP), R8
+	CMPQ R8, $0x00000001
+	JL   end165
+
+loop164:
+	MOVQ AX, R9
+	MOVQ BX, R10
+	MOVQ n+56(FP), R11
+	CMPQ R11, $0x00000001
+	JL   end167
+
+loop166:
+	PREFETCHT0 (R10)(SI*4)
+	VMOVUPD    (R10), Z0
+	VMOVUPD    Z0, (R9)
+	ADDQ       DI, R10
+	ADDQ       DX, R9
+	SUBQ       $0x00000001, R11
+	CMPQ       R11, $0x00000001
+	JGE        loop166
+
+end167:
+	ADDQ SI, BX
+	ADDQ CX, AX
+	SUBQ $0x00000001, R8
+	CMPQ R8, $0x00000001
+	JGE  loop164
+
+end165:
+	VZEROUPPER
+	RET
+
+// func transposeAVX512(dst *float64, ldd int, src *float64, lds int, n int)
+// Requires: AVX
+TEXT ·transposeAVX512(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ ldd+8(FP), CX
+	SHLQ $0x03, CX
+	MOVQ lds+24(FP), BX
+	SHLQ $0x03, BX
+	LEAQ (CX)(CX*2), DX
+	LEAQ (BX)(BX*2), SI
+	MOVQ src+16(FP), DI
+	LEAQ (DI)(BX*4), R8
+	MOVQ n+32(FP), R9
+	CMPQ R9, $0x00000004
+	JL   end169
+
+loop168:
+	VMOVUPD     (DI), X0
+	VINSERTF128 $0x01, (DI)(BX*2), Y0, Y0
+	VMOVUPD     (DI)(BX*1), X1
+	VINSERTF128 $0x01, (DI)(SI*1), Y1, Y1
+	VUNPCKLPD   Y1, Y0, Y2
+	VUNPCKHPD   Y1, Y0, Y4
+	VMOVUPD     (R8), X0
+	VINSERTF128 $0x01, (R8)(BX*2), Y0, Y0
+	VMOVUPD     (R8)(BX*1), X1
+	VINSERTF128 $0x01, (R8)(SI*1), Y1, Y1
+	VUNPCKLPD   Y1, Y0, Y3
+	VUNPCKHPD   Y1, Y0, Y5
+	VMOVUPD     Y2, (AX)
+	VMOVUPD     Y3, 32(AX)
+	VMOVUPD     Y4, (AX)(CX*1)
+	VMOVUPD     Y5, 32(AX)(CX*1)
+	VMOVUPD     16(DI), X0
+	VINSERTF128 $0x01, 16(DI)(BX*2), Y0, Y0
+	VMOVUPD     16(DI)(BX*1), X1
+	VINSERTF128 $0x01, 16(DI)(SI*1), Y1, Y1
+	VUNPCKLPD   Y1, Y0, Y2
+	VUNPCKHPD   Y1, Y0, Y4
+	VMOVUPD     16(R8), X0
+	VINSERTF128 $0x01, 16(R8)(BX*2), Y0, Y0
+	VMOVUPD     16(R8)(BX*1), X1
+	VINSERTF128 $0x01, 16(R8)(SI*1), Y1, Y1
+	VUNPCKLPD   Y1, Y0, Y3
+	VUNPCKHPD   Y1, Y0, Y5
+	VMOVUPD     Y2, (AX)(CX*2)
+	VMOVUPD     Y3, 32(AX)(CX*2)
+	VMOVUPD     Y4, (AX)(DX*1)
+	VMOVUPD     Y5, 32(AX)(DX*1)
+	ADDQ        $0x00000020, DI
+	ADDQ        $0x00000020, R8
+	LEAQ        (AX)(CX*4), AX
+	SUBQ        $0x00000004, R9
+	CMPQ        R9, $0x00000004
+	JGE         loop168
+
+end169:
 	VZEROUPPER
 	RET
 
@@ -5723,9 +5915,9 @@ TEXT ·gatherPanelAVX512(SB), NOSPLIT, $0-48
 	VPBROADCASTQ DI, Z1
 	VPMULUDQ     (DX), Z1, Z1
 	CMPQ         SI, $0x00000001
-	JL           end159
+	JL           end171
 
-loop158:
+loop170:
 	MOVQ       (BX), DX
 	LEAQ       (CX)(DX*8), DX
 	KXNORW     K0, K0, K1
@@ -5736,9 +5928,9 @@ loop158:
 	ADDQ       $0x00000040, AX
 	SUBQ       $0x00000001, SI
 	CMPQ       SI, $0x00000001
-	JGE        loop158
+	JGE        loop170
 
-end159:
+end171:
 	VZEROUPPER
 	RET
 
@@ -5755,7 +5947,7 @@ TEXT ·multiplyTileAVX512(SB), NOSPLIT, $0-64
 	MOVQ       k+48(FP), DI
 	MOVQ       n+56(FP), R8
 	CMPQ       R8, $0x00000001
-	JNE        skip160
+	JNE        skip172
 	MOVQ       AX, R9
 	PREFETCHT0 (R9)
 	PREFETCHT0 56(R9)
@@ -5790,9 +5982,9 @@ TEXT ·multiplyTileAVX512(SB), NOSPLIT, $0-64
 	VXORPD     Z18, Z18, Z18
 	VXORPD     Z21, Z21, Z21
 	CMPQ       DI, $0x00000004
-	JL         end162
+	JL         end174
 
-loop161:
+loop173:
 	VMOVUPD      (BX), Z24
 	VBROADCASTSD (DX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -5865,13 +6057,13 @@ loop161:
 	ADDQ         $0x00000100, BX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop161
+	JGE          loop173
 
-end162:
+end174:
 	CMPQ DI, $0x00000001
-	JL   end164
+	JL   end176
 
-loop163:
+loop175:
 	VMOVUPD      (BX), Z24
 	VBROADCASTSD (DX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -5893,9 +6085,9 @@ loop163:
 	ADDQ         $0x00000040, BX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop163
+	JGE          loop175
 
-end164:
+end176:
 	VBROADCASTSD alpha+16(FP), Z24
 	VFMADD213PD  (AX), Z24, Z0
 	VMOVUPD      Z0, (AX)
@@ -5922,9 +6114,9 @@ end164:
 	VMOVUPD      Z21, (AX)
 	ADDQ         CX, AX
 
-skip160:
+skip172:
 	CMPQ       R8, $0x00000002
-	JNE        skip165
+	JNE        skip177
 	MOVQ       AX, R9
 	PREFETCHT0 (R9)
 	PREFETCHT0 64(R9)
@@ -5975,9 +6167,9 @@ skip160:
 	VXORPD     Z21, Z21, Z21
 	VXORPD     Z22, Z22, Z22
 	CMPQ       DI, $0x00000004
-	JL         end167
+	JL         end179
 
-loop166:
+loop178:
 	VMOVUPD      (BX), Z24
 	VMOVUPD      (BX)(SI*1), Z25
 	VBROADCASTSD (DX), Z27
@@ -6086,13 +6278,13 @@ loop166:
 	ADDQ         $0x00000100, BX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop166
+	JGE          loop178
 
-end167:
+end179:
 	CMPQ DI, $0x00000001
-	JL   end169
+	JL   end181
 
-loop168:
+loop180:
 	VMOVUPD      (BX), Z24
 	VMOVUPD      (BX)(SI*1), Z25
 	VBROADCASTSD (DX), Z27
@@ -6123,9 +6315,9 @@ loop168:
 	ADDQ         $0x00000040, BX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop168
+	JGE          loop180
 
-end169:
+end181:
 	VBROADCASTSD alpha+16(FP), Z24
 	VFMADD213PD  (AX), Z24, Z0
 	VMOVUPD      Z0, (AX)
@@ -6168,9 +6360,9 @@ end169:
 	VMOVUPD      Z22, 64(AX)
 	ADDQ         CX, AX
 
-skip165:
+skip177:
 	CMPQ       R8, $0x00000003
-	JNE        skip170
+	JNE        skip182
 	MOVQ       AX, R8
 	PREFETCHT0 (R8)
 	PREFETCHT0 64(R8)
@@ -6237,9 +6429,9 @@ skip165:
 	VXORPD     Z22, Z22, Z22
 	VXORPD     Z23, Z23, Z23
 	CMPQ       DI, $0x00000004
-	JL         end172
+	JL         end184
 
-loop171:
+loop183:
 	VMOVUPD      (BX), Z24
 	VMOVUPD      (BX)(SI*1), Z25
 	VMOVUPD      (BX)(SI*2), Z26
@@ -6384,13 +6576,13 @@ loop171:
 	ADDQ         $0x00000100, BX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop171
+	JGE          loop183
 
-end172:
+end184:
 	CMPQ DI, $0x00000001
-	JL   end174
+	JL   end186
 
-loop173:
+loop185:
 	VMOVUPD      (BX), Z24
 	VMOVUPD      (BX)(SI*1), Z25
 	VMOVUPD      (BX)(SI*2), Z26
@@ -6430,9 +6622,9 @@ loop173:
 	ADDQ         $0x00000040, BX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop173
+	JGE          loop185
 
-end174:
+end186:
 	VBROADCASTSD alpha+16(FP), Z24
 	VFMADD213PD  (AX), Z24, Z0
 	VMOVUPD      Z0, (AX)
@@ -6491,7 +6683,7 @@ end174:
 	VMOVUPD      Z23, 128(AX)
 	ADDQ         CX, AX
 
-skip170:
+skip182:
 	VZEROUPPER
 	RET
 
@@ -6505,7 +6697,7 @@ TEXT ·solveTileAVX512(SB), NOSPLIT, $0-40
 	MOVQ   k+24(FP), BX
 	MOVQ   n+32(FP), SI
 	CMPQ   SI, $0x00000001
-	JNE    skip175
+	JNE    skip187
 	VXORPD Z0, Z0, Z0
 	VXORPD Z3, Z3, Z3
 	VXORPD Z6, Z6, Z6
@@ -6515,9 +6707,9 @@ TEXT ·solveTileAVX512(SB), NOSPLIT, $0-40
 	VXORPD Z18, Z18, Z18
 	VXORPD Z21, Z21, Z21
 	CMPQ   BX, $0x00000004
-	JL     end177
+	JL     end189
 
-loop176:
+loop188:
 	VMOVUPD      (CX), Z24
 	VBROADCASTSD (AX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -6590,13 +6782,13 @@ loop176:
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop176
+	JGE          loop188
 
-end177:
+end189:
 	CMPQ BX, $0x00000001
-	JL   end179
+	JL   end191
 
-loop178:
+loop190:
 	VMOVUPD      (CX), Z24
 	VBROADCASTSD (AX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -6618,9 +6810,9 @@ loop178:
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop178
+	JGE          loop190
 
-end179:
+end191:
 	VBROADCASTSD (AX), Z27
 	VMOVUPD      (CX), Z24
 	VSUBPD       Z0, Z24, Z24
@@ -6718,9 +6910,9 @@ end179:
 	VMULPD       Z27, Z24, Z24
 	VMOVUPD      Z24, 448(CX)
 
-skip175:
+skip187:
 	CMPQ   SI, $0x00000002
-	JNE    skip180
+	JNE    skip192
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z3, Z3, Z3
@@ -6738,9 +6930,9 @@ skip175:
 	VXORPD Z21, Z21, Z21
 	VXORPD Z22, Z22, Z22
 	CMPQ   BX, $0x00000004
-	JL     end182
+	JL     end194
 
-loop181:
+loop193:
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
 	VBROADCASTSD (AX), Z27
@@ -6849,13 +7041,13 @@ loop181:
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop181
+	JGE          loop193
 
-end182:
+end194:
 	CMPQ BX, $0x00000001
-	JL   end184
+	JL   end196
 
-loop183:
+loop195:
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
 	VBROADCASTSD (AX), Z27
@@ -6886,9 +7078,9 @@ loop183:
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop183
+	JGE          loop195
 
-end184:
+end196:
 	VBROADCASTSD (AX), Z27
 	VMOVUPD      (CX), Z24
 	VSUBPD       Z0, Z24, Z24
@@ -7046,9 +7238,9 @@ end184:
 	VMULPD       Z27, Z25, Z25
 	VMOVUPD      Z25, 448(CX)(DX*1)
 
-skip180:
+skip192:
 	CMPQ   SI, $0x00000003
-	JNE    skip185
+	JNE    skip197
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7074,9 +7266,9 @@ skip180:
 	VXORPD Z22, Z22, Z22
 	VXORPD Z23, Z23, Z23
 	CMPQ   BX, $0x00000004
-	JL     end187
+	JL     end199
 
-loop186:
+loop198:
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
 	VMOVUPD      (CX)(DX*2), Z26
@@ -7221,13 +7413,13 @@ loop186:
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop186
+	JGE          loop198
 
-end187:
+end199:
 	CMPQ BX, $0x00000001
-	JL   end189
+	JL   end201
 
-loop188:
+loop200:
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
 	VMOVUPD      (CX)(DX*2), Z26
@@ -7267,9 +7459,9 @@ loop188:
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop188
+	JGE          loop200
 
-end189:
+end201:
 	VBROADCASTSD (AX), Z27
 	VMOVUPD      (CX), Z24
 	VSUBPD       Z0, Z24, Z24
@@ -7487,7 +7679,7 @@ end189:
 	VMULPD       Z27, Z26, Z26
 	VMOVUPD      Z26, 448(CX)(DX*2)
 
-skip185:
+skip197:
 	VZEROUPPER
 	RET
 
@@ -7503,9 +7695,9 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-32
 	VXORPD Z4, Z4, Z4
 	MOVQ   n+16(FP), DX
 	CMPQ   DX, $0x00000020
-	JL     end191
+	JL     end203
 
-loop190:
+loop202:
 	VMOVUPD     (AX), Z5
 	VFMADD231PD (CX), Z5, Z0
 	VMOVUPD     64(AX), Z5
@@ -7518,35 +7710,35 @@ loop190:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop190
+	JGE         loop202
 
-end191:
+end203:
 	CMPQ DX, $0x00000008
-	JL   end193
+	JL   end205
 
-loop192:
+loop204:
 	VMOVUPD     (AX), Z5
 	VFMADD231PD (CX), Z5, Z0
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop192
+	JGE         loop204
 
-end193:
+end205:
 	CMPQ DX, $0x00000001
-	JL   end195
+	JL   end207
 
-loop194:
+loop206:
 	VMOVSD      (AX), X5
 	VFMADD231SD (CX), X5, X4
 	ADDQ        $0x00000008, AX
 	ADDQ        $0x00000008, CX
 	SUBQ        $0x00000001, DX
 	CMPQ        DX, $0x00000001
-	JGE         loop194
+	JGE         loop206
 
-end195:
+end207:
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z2
 	VADDPD        Z2, Z0, Z0
@@ -7569,9 +7761,9 @@ TEXT ·axpyAVX512(SB), NOSPLIT, $0-32
 	VBROADCASTSD alpha+0(FP), Z0
 	MOVQ         n+24(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           end197
+	JL           end209
 
-loop196:
+loop208:
 	VMOVUPD     (AX), Z1
 	VFMADD213PD (CX), Z0, Z1
 	VMOVUPD     Z1, (CX)
@@ -7588,13 +7780,13 @@ loop196:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop196
+	JGE         loop208
 
-end197:
+end209:
 	CMPQ DX, $0x00000008
-	JL   end199
+	JL   end211
 
-loop198:
+loop210:
 	VMOVUPD     (AX), Z1
 	VFMADD213PD (CX), Z0, Z1
 	VMOVUPD     Z1, (CX)
@@ -7602,13 +7794,13 @@ loop198:
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop198
+	JGE         loop210
 
-end199:
+end211:
 	CMPQ DX, $0x00000001
-	JL   end201
+	JL   end213
 
-loop200:
+loop212:
 	VMOVSD      (AX), X1
 	VFMADD213SD (CX), X0, X1
 	VMOVSD      X1, (CX)
@@ -7616,9 +7808,9 @@ loop200:
 	ADDQ        $0x00000008, CX
 	SUBQ        $0x00000001, DX
 	CMPQ        DX, $0x00000001
-	JGE         loop200
+	JGE         loop212
 
-end201:
+end213:
 	VZEROUPPER
 	RET
 
@@ -7631,9 +7823,9 @@ TEXT ·shiftAVX512(SB), NOSPLIT, $0-40
 	VBROADCASTSD scale+24(FP), Z0
 	MOVQ         n+32(FP), BX
 	CMPQ         BX, $0x00000020
-	JL           end203
+	JL           end215
 
-loop202:
+loop214:
 	VMOVUPD (CX), Z1
 	VSUBPD  (DX), Z1, Z1
 	VMULPD  Z0, Z1, Z1
@@ -7655,13 +7847,13 @@ loop202:
 	ADDQ    $0x00000100, DX
 	SUBQ    $0x00000020, BX
 	CMPQ    BX, $0x00000020
-	JGE     loop202
+	JGE     loop214
 
-end203:
+end215:
 	CMPQ BX, $0x00000008
-	JL   end205
+	JL   end217
 
-loop204:
+loop216:
 	VMOVUPD (CX), Z1
 	VSUBPD  (DX), Z1, Z1
 	VMULPD  Z0, Z1, Z1
@@ -7671,13 +7863,13 @@ loop204:
 	ADDQ    $0x00000040, DX
 	SUBQ    $0x00000008, BX
 	CMPQ    BX, $0x00000008
-	JGE     loop204
+	JGE     loop216
 
-end205:
+end217:
 	CMPQ BX, $0x00000001
-	JL   end207
+	JL   end219
 
-loop206:
+loop218:
 	VMOVSD (CX), X1
 	VSUBSD (DX), X1, X1
 	VMULSD X0, X1, X1
@@ -7687,9 +7879,9 @@ loop206:
 	ADDQ   $0x00000008, DX
 	SUBQ   $0x00000001, BX
 	CMPQ   BX, $0x00000001
-	JGE    loop206
+	JGE    loop218
 
-end207:
+end219:
 	VZEROUPPER
 	RET
 
@@ -7707,9 +7899,9 @@ TEXT ·rankOneAVX512(SB), NOSPLIT, $0-72
 	VBROADCASTSD scale+24(FP), Z0
 	MOVQ         n+48(FP), R9
 	CMPQ         R9, $0x00000001
-	JL           end209
+	JL           end221
 
-loop208:
+loop220:
 	MOVQ         (SI), R10
 	VBROADCASTSD (DX)(R10*8), Z1
 	VMULPD       Z0, Z1, Z1
@@ -7718,23 +7910,23 @@ loop208:
 	ADDQ         CX, R10
 	MOVQ         DI, R12
 	CMPQ         R12, R8
-	JGE          end211
+	JGE          end223
 
-loop210:
+loop222:
 	VMOVUPD      (R10)(R12*8), Z2
 	VFNMADD231PD (DX)(R12*8), Z1, Z2
 	VMOVUPD      Z2, (R11)(R12*8)
 	ADDQ         $0x00000008, R12
 	CMPQ         R12, R8
-	JL           loop210
+	JL           loop222
 
-end211:
+end223:
 	ADDQ $0x00000008, SI
 	SUBQ $0x00000001, R9
 	CMPQ R9, $0x00000001
-	JGE  loop208
+	JGE  loop220
 
-end209:
+end221:
 	VZEROUPPER
 	RET
 
@@ -7756,9 +7948,9 @@ TEXT ·scanPairsAVX512(SB), NOSPLIT, $0-72
 	KXORW        K2, K2, K2
 	XORQ         R9, R9
 	CMPQ         R9, DI
-	JGE          end214
+	JGE          end226
 
-loop213:
+loop225:
 	MOVQ         (SI)(R9*8), R10
 	VDIVSD       (DX)(R10*8), X1, X3
 	VBROADCASTSD X3, Z3
@@ -7771,9 +7963,9 @@ loop213:
 	ADDQ         AX, R11
 	INCQ         R10
 	CMPQ         R10, R8
-	JGE          end216
+	JGE          end228
 
-loop215:
+loop227:
 	VMOVUPD      (R11)(R10*8), Z6
 	VMULPD       Z3, Z6, Z7
 	VFNMADD213PD (DX)(R10*8), Z6, Z7
@@ -7784,17 +7976,17 @@ loop215:
 	KORW         K1, K2, K2
 	ADDQ         $0x00000008, R10
 	CMPQ         R10, R8
-	JL           loop215
+	JL           loop227
 
-end216:
+end228:
 	KORTESTW K2, K2
-	JNE      found212
+	JNE      found224
 	INCQ     R9
 	CMPQ     R9, DI
-	JL       loop213
+	JL       loop225
 
-end214:
-found212:
+end226:
+found224:
 	MOVQ R9, ret+64(FP)
 	VZEROUPPER
 	RET
@@ -7808,18 +8000,18 @@ TEXT ·ranksAVX512(SB), NOSPLIT, $0-24
 	XORQ         BX, BX
 	VBROADCASTSD allBits<>+0(SB), Z6
 	CMPQ         BX, DX
-	JGE          end218
+	JGE          end230
 
-loop217:
+loop229:
 	VMOVUPD (CX)(BX*8), Z0
 	VXORPD  Z2, Z2, Z2
 	VMOVUPD 64(CX)(BX*8), Z1
 	VXORPD  Z3, Z3, Z3
 	XORQ    SI, SI
 	CMPQ    SI, DX
-	JGE     end220
+	JGE     end232
 
-loop219:
+loop231:
 	VBROADCASTSD (CX)(SI*8), Z4
 	VPCMPGTQ     Z0, Z4, K1
 	VPSUBQ       Z6, Z2, K1, Z2
@@ -7827,16 +8019,16 @@ loop219:
 	VPSUBQ       Z6, Z3, K1, Z3
 	INCQ         SI
 	CMPQ         SI, DX
-	JL           loop219
+	JL           loop231
 
-end220:
+end232:
 	VMOVUPD Z2, (AX)(BX*8)
 	VMOVUPD Z3, 64(AX)(BX*8)
 	ADDQ    $0x00000010, BX
 	CMPQ    BX, DX
-	JL      loop217
+	JL      loop229
 
-end218:
+end230:
 	VZEROUPPER
 	RET
 
@@ -7858,9 +8050,9 @@ TEXT ·spinAVX512(SB), NOSPLIT, $0-8
 	VXORPD Z12, Z12, Z12
 	MOVQ   n+0(FP), AX
 	CMPQ   AX, $0x00000001
-	JL     end222
+	JL     end234
 
-loop221:
+loop233:
 	VFMADD231PD Z12, Z12, Z0
 	VFMADD231PD Z12, Z12, Z1
 	VFMADD231PD Z12, Z12, Z2
@@ -7875,8 +8067,8 @@ loop221:
 	VFMADD231PD Z12, Z12, Z11
 	SUBQ        $0x00000001, AX
 	CMPQ        AX, $0x00000001
-	JGE         loop221
+	JGE         loop233
 
-end222:
+end234:
 	VZEROUPPER
 	RET

@@ -15,6 +15,8 @@ func main() {
 		t.indexLanes()
 		t.factorLanes()
 		t.guardLanes()
+		t.copyVectors()
+		t.transpose()
 		t.gatherPanel()
 		t.multiplyTile()
 		t.solveTile()
