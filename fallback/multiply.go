@@ -155,8 +155,8 @@ func (e engine) multiplyPanels(p product, a, b []float64, ps, k int) {
 				if p.upper {
 					from = max(0, i+r-j)
 				}
-				for col := from; col < cols; col++ {
-					row[col] += spill[r*span+col]
+				if from < cols {
+					e.isa.Axpy(1, spill[r*span+from:r*span+cols], row[from:])
 				}
 			}
 		}

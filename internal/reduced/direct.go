@@ -3,11 +3,13 @@ package reduced
 import (
 	"context"
 	"math"
+	"sync"
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 
 	"github.com/postsel/postsel/internal/parallel"
+	"github.com/postsel/postsel/internal/simd"
 )
 
 // Direct reduces rows to their Gram matrix in one pass, with half the work of a
@@ -101,6 +103,8 @@ func (d *Data) isConstant(rows Rows, j int) bool {
 	return true
 }
 
+var rowBlocks = sync.Pool{New: func() any { return new([]float64) }}
+
 // crossProduct returns the upper triangle of AᵀA, for A = √w·[X−Mean y−Mean 1].
 // Segments of rows are summed apart and added with compensation, in order, so
 // that the error neither grows with n nor depends on the number of workers.
@@ -109,13 +113,22 @@ func (d *Data) crossProduct(rows Rows) (blas64.General, error) {
 	n, cols := len(rows.Y), d.P+2
 	segments := (n + segmentRows - 1) / segmentRows
 	workers, wave, backend := 1, 1, d.Backend
+	// OpenBLAS's threads spin for about a tenth of a second after a call, and slow
+	// whatever comes next; the product must last long enough to repay that.
+	if !d.PrefersC() && float64(n)*float64(cols)*float64(cols) < 2e10 {
+		backend = d.Go
+	}
 	if cols <= 512 && segments > 1 {
 		workers, backend = min(d.Workers, segments), d.Serial
 		wave = min(segments, 4*workers)
 	}
 	blocks, parts := make([]blas64.General, workers), make([]blas64.General, wave)
 	for i := range blocks {
-		blocks[i] = Dense(min(n, blockRows), cols)
+		room := rowBlocks.Get().(*[]float64)
+		defer rowBlocks.Put(room)
+		height, stride := min(n, blockRows), simd.RoundUp(cols, simd.MaxWidth)
+		*room = simd.Grow(*room, height*stride)
+		blocks[i] = blas64.General{Rows: height, Cols: cols, Stride: stride, Data: *room}
 	}
 	for i := range parts {
 		parts[i] = Dense(cols, cols)

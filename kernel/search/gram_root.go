@@ -106,29 +106,36 @@ func (t *gramTree) bound(ctx context.Context, d *reduced.Data, inverse *reduced.
 }
 
 // largestEigenvalue bounds that of v at unit diagonal from above: by a little more than
-// the power method finds, if a Cholesky factorisation confirms that, or else by a norm.
+// the power method finds, once a Cholesky factorisation confirms that, or else by a norm.
 func (t *gramTree) largestEigenvalue(ctx context.Context, d *reduced.Data, v []float64) float64 {
-	a, x, next := reduced.Dense(t.y, t.y), make([]float64, t.y), make([]float64, t.y)
+	const rounds, steps, slack = 6, 20, 1.03
+	a, x, next, scale := reduced.Dense(t.y, t.y), make([]float64, t.y), make([]float64, t.y), make([]float64, t.y)
+	for i := range t.y {
+		x[i], scale[i] = math.Sin(float64(i*i+1)), 1/math.Sqrt(v[i*t.ld+i])
+	}
 	norm, estimate := 0.0, 0.0
-	for i := range t.y {
-		row := reduced.Row(a, i)
-		for j := range row {
-			row[j] = -v[i*t.ld+j] / math.Sqrt(v[i*t.ld+i]*v[j*t.ld+j])
+	for range rounds {
+		for i := range t.y {
+			row := floats.MulTo(reduced.Row(a, i), v[i*t.ld:][:t.y], scale)
+			floats.Scale(-scale[i], row)
+			norm = max(norm, floats.Norm(row, 1))
 		}
-		x[i], norm = math.Sin(float64(i*i+1)), max(norm, floats.Norm(row, 1))
-	}
-	for step := 0; step < 100 && ctx.Err() == nil; step++ {
-		for i := range next {
-			next[i] = t.isa.Dot(reduced.Row(a, i), x)
+		for step := 0; step < steps && ctx.Err() == nil; step++ {
+			for i := range next {
+				next[i] = t.isa.Dot(reduced.Row(a, i), x)
+			}
+			estimate = t.isa.Norm(next)
+			floats.ScaleTo(x, 1/estimate, next)
 		}
-		estimate = t.isa.Norm(next)
-		floats.ScaleTo(x, 1/estimate, next)
+		for i := range t.y {
+			reduced.Row(a, i)[i] += slack * estimate
+		}
+		if d.Go.Cholesky(ctx, a) == nil {
+			return min(norm, slack*estimate)
+		}
+		if ctx.Err() != nil {
+			break
+		}
 	}
-	for i := range t.y {
-		reduced.Row(a, i)[i] += 1.03 * estimate
-	}
-	if d.Go.Cholesky(ctx, a) != nil {
-		return norm
-	}
-	return min(norm, 1.03*estimate)
+	return norm
 }

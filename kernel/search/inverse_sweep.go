@@ -48,11 +48,12 @@ func newInverseSweep(j job) (*inverseSweep, error) {
 func conditioning(d *reduced.Data, inverse *reduced.Inverse) (normV, normG float64) {
 	k := len(inverse.Columns)
 	for i, c := range inverse.Columns {
-		sum, gram := 0.0, reduced.Row(d.Gram, c)
-		for _, other := range inverse.Columns {
-			sum += math.Abs(gram[other])
+		sumV, sumG := 0.0, 0.0
+		v, gram := reduced.Row(inverse.Bordered, i)[:k], reduced.Row(d.Gram, c)
+		for j, other := range inverse.Columns {
+			sumV, sumG = sumV+math.Abs(v[j]), sumG+math.Abs(gram[other])
 		}
-		normV, normG = max(normV, floats.Norm(reduced.Row(inverse.Bordered, i)[:k], 1)), max(normG, sum)
+		normV, normG = max(normV, sumV), max(normG, sumG)
 	}
 	return normV, normG
 }
