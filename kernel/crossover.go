@@ -7,10 +7,10 @@ import (
 
 // The sizes at which one route gives way to the next come from BenchmarkCalibrate.
 
-// largestInLanes is the most columns for which one model in each lane beats one
-// model at a time.
+// largestInLanes is the most columns for which one model in each lane clearly beats
+// one model at a time.
 func largestInLanes(d *reduced.Data) int {
-	return [...]int{simd.Portable: 48, simd.AVX2: 112, simd.AVX512: 112}[d.ISA]
+	return [...]int{simd.Portable: 48, simd.AVX2: 128, simd.AVX512: 128}[d.ISA]
 }
 
 // onBackend reports whether the backend factors a model of k columns faster than

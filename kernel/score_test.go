@@ -28,7 +28,7 @@ func skipIfShort(t *testing.T) {
 
 func TestEverySizeAgainstQR(t *testing.T) {
 	rng := Rand(1)
-	n, p, sizes := 340, 310, append(reduced.Sequence(71), 95, 112, 113, 128, 203, 300)
+	n, p, sizes := 340, 310, append(reduced.Sequence(71), 95, 112, 128, 129, 203, 300)
 	if testing.Short() {
 		n, p, sizes = 100, 75, reduced.Sequence(71)
 	}
@@ -118,7 +118,7 @@ func TestHardDesignsKeepThePromise(t *testing.T) {
 }
 
 func TestSharedRoutesKeepThePromise(t *testing.T) {
-	const p = 175
+	const p = 205
 	kinds := Kinds
 	if testing.Short() {
 		kinds = []string{"plain", "near-perfect"}
@@ -132,9 +132,9 @@ func TestSharedRoutesKeepThePromise(t *testing.T) {
 		lacking = append(lacking, append(slices.Clone(lacking[0]), lacking[0][0]), rng.Perm(p))
 		for route, models := range map[int][]kernel.Model{
 			reduced.RouteChain:      chain,
-			reduced.RouteBase:       AroundBase(rng, 21, p, 115, 4),
+			reduced.RouteBase:       AroundBase(rng, 21, p, 131, 4),
 			reduced.RouteComplement: lacking,
-			reduced.RouteLarge:      RandomModels(rng, 5, p, 114),
+			reduced.RouteLarge:      RandomModels(rng, 5, p, 130),
 		} {
 			// The oracle is slow, so it judges a sample of each batch.
 			var sample []int
@@ -210,18 +210,18 @@ func TestWeightsAndNoIntercept(t *testing.T) {
 
 func mixedBatch(p int) []kernel.Model {
 	rng := Rand(4)
-	models := slices.Concat(Chain(rng, p), AroundBase(rng, 20, p, 115, 3), RandomModels(rng, 12, p, p-3))
+	models := slices.Concat(Chain(rng, p), AroundBase(rng, 20, p, 131, 3), RandomModels(rng, 12, p, p-3))
 	for range 700 {
-		models = append(models, RandomModels(rng, 1, p, rng.IntN(125))...)
+		models = append(models, RandomModels(rng, 1, p, rng.IntN(141))...)
 	}
 	return models
 }
 
 func TestWorkersDoNotChangeBits(t *testing.T) {
 	skipIfShort(t)
-	models := mixedBatch(160)
+	models := mixedBatch(205)
 	for _, kind := range []string{"plain", "near-perfect"} {
-		data := Design(Rand(5), kind, 13000, 160)
+		data := Design(Rand(5), kind, 13000, 205)
 		for _, backend := range kernel.Backends() {
 			want := Scores(t, data.Problem(t, kernel.WithBackend(backend), kernel.WithWorkers(1)), models...)
 			for _, workers := range []int{2, 7} {
@@ -235,7 +235,7 @@ func TestWorkersDoNotChangeBits(t *testing.T) {
 
 func TestConcurrentCallers(t *testing.T) {
 	skipIfShort(t)
-	data, models := Design(Rand(6), "plain", 300, 160), append(mixedBatch(160)[:200], kernel.Model{1, 1})
+	data, models := Design(Rand(6), "plain", 300, 205), append(mixedBatch(205)[:200], kernel.Model{1, 1})
 	want, p := Scores(t, data.Problem(t), models...), data.Problem(t)
 	var callers sync.WaitGroup
 	for range 32 {

@@ -3,6 +3,7 @@ package verify
 import (
 	"context"
 	"encoding/json"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -11,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/postsel/postsel/internal/fixture"
+	"github.com/postsel/postsel/internal/simd"
 	"github.com/postsel/postsel/kernel"
 )
 
@@ -86,21 +88,34 @@ func TestPlantedFaultsAreCaught(t *testing.T) {
 	}{
 		"one degree of freedom too few":  {changing(func(s *kernel.Score) { s.Rank++ }), "omitted", "E[σ̂²]"},
 		"one degree of freedom too many": {changing(func(s *kernel.Score) { s.Rank-- }), "omitted", "E[σ̂²]"},
-		"a lost intercept":               {Kernel(kernel.WithoutIntercept()), "omitted", "E[ν]"},
+		"a lost intercept":               {Kernel(kernel.WithoutIntercept()), "a different error", "E[ν]"},
 		"RSS 2% too small":               {scaling(0.98), "correct", "E[σ̂²]"},
 		"the least bias":                 {scaling(1 - least), "correct", "E[σ̂²]"},
-		"two lanes swapped":              {tampered{scores: func(s []kernel.Score) { s[1], s[2] = s[2], s[1] }}, "omitted", "E[σ̂²]"},
 		"a model chosen on the data":     {tampered{model: peek}, "no signal", "δ²"},
 		"NaN":                            {scaling(math.NaN()), "fewest", "σ̂² ~"},
 		"a gross error, in the bounds":   {scaling(0.3), "8 models", "Proposition 4.3"},
 		"narrow intervals":               {scaling(0.9), "one fixed", "certified interval"},
 	} {
-		some := slices.DeleteFunc(parts(false), func(p part) bool { return !strings.HasPrefix(p.name, c.setting) })
-		report := fixture.Must(run(t.Context(), c.impl, Options{Seed: *seed, Full: *full}, some))(t)
-		// This is below the threshold of the whole suite.
-		caught := slices.ContainsFunc(report.Checks, func(check Check) bool { return strings.HasPrefix(check.Law, c.law) && check.P < 5e-6 })
-		if _, err := json.Marshal(report); !caught || report.Passed || err != nil {
-			t.Errorf("%s: not caught by %s, or %v: %+v", name, c.law, err, report.Checks)
+		t.Run(name, func(t *testing.T) { mustCatch(t, c.impl, c.setting, c.law) })
+	}
+}
+
+func TestAnyTwoSwappedLanesAreCaught(t *testing.T) {
+	for i := range simd.MaxWidth {
+		for j := range i {
+			swapped := tampered{scores: func(s []kernel.Score) { s[i], s[j] = s[j], s[i] }}
+			t.Run(fmt.Sprint(j, "and", i), func(t *testing.T) { mustCatch(t, swapped, "a different error", "E[σ̂²]") })
 		}
+	}
+}
+
+// mustCatch runs the parts whose names start with setting, and wants a check of law to fail.
+func mustCatch(t *testing.T, impl Implementation, setting, law string) {
+	some := slices.DeleteFunc(parts(false), func(p part) bool { return !strings.HasPrefix(p.name, setting) })
+	report := fixture.Must(run(t.Context(), impl, Options{Seed: *seed, Full: *full}, some))(t)
+	// This is below the threshold of the whole suite.
+	caught := slices.ContainsFunc(report.Checks, func(check Check) bool { return strings.HasPrefix(check.Law, law) && check.P < 5e-6 })
+	if _, err := json.Marshal(report); !caught || report.Passed || err != nil {
+		t.Errorf("not caught by %s, or %v: %+v", law, err, report.Checks)
 	}
 }

@@ -2,6 +2,8 @@ package verify
 
 import (
 	"fmt"
+	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -47,7 +49,15 @@ func lawSettings() []lawSetting {
 		1, 0, 0, 0, 0, 0.5, 1, 0, 0, 0, 0, 0, 2, 0, 0, 1, 0, 0, 0, 0, 0.5, 1, 2, 0, 0, 0, 0, 1, 1, 0, 0.5, 0, 0, 0, 1,
 	}))
 
-	const p = 126
+	// Model j lacks regressor j, and has σ² = 1 + 4^j: no lane can pass for another. The
+	// regressors have mean zero, so none can stand in for a lost intercept.
+	graded := Spec{Intercept: 2, Beta: make([]float64, 8), Covariance: AR1(8, 0)}
+	var lanes []kernel.Model
+	for j := range graded.Beta {
+		graded.Beta[j], lanes = math.Ldexp(1, j), append(lanes, slices.Delete(sequence(8), j, j+1))
+	}
+
+	const p = 142
 	large := spec(p, AR1(p, 0.5))
 	floats.Scale(0.2, large.Beta)
 	largePrecise := spec(p, AR1(p, 0.5))
@@ -55,8 +65,8 @@ func lawSettings() []lawSetting {
 	floats.Scale(1e5, largePrecise.Beta)
 	var chain, based []kernel.Model
 	for i := range 5 {
-		chain = append(chain, sequence(114+2*i))
-		based = append(based, append(sequence(114), 115+2*i, 116+2*i))
+		chain = append(chain, sequence(130+2*i))
+		based = append(based, append(sequence(130), 131+2*i, 132+2*i))
 	}
 	wide := spec(1030, AR1(1030, 0))
 	clear(wide.Beta[8:])
@@ -71,8 +81,9 @@ func lawSettings() []lawSetting {
 		{"far more columns than rows", 14, 600, wide, random(9, 12, 5)},
 		{"reduced rank", 20, 3000, spec(6, &singular), []kernel.Model{{0, 3}, {1, 2, 4, 5}, sequence(6), {5, 5}}},
 		{"near-perfect fit", 60, 3000, precise, []kernel.Model{sequence(6)}},
-		{"large models", 260, 300, large, random(2, p, 115)},
-		{"large models that lack few columns", 260, 200, large, random(8, p, 120)},
+		{"a different error in each lane", 40, 1000, graded, lanes},
+		{"large models", 260, 300, large, random(2, p, 131)},
+		{"large models that lack few columns", 260, 200, large, random(8, p, 136)},
 		{"large models around one base", 260, 200, large, based},
 		{"large nested models", 260, 200, large, chain},
 		{"large nested models, near-perfect fit", 200, 150, largePrecise, chain},

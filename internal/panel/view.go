@@ -1,5 +1,5 @@
 // Package panel holds matrices in the layout that the tile kernels of package
-// simd read, and does Cholesky factorisation and substitution in that layout.
+// simd read, and factors, solves and inverts in that layout.
 package panel
 
 import (
