@@ -119,6 +119,8 @@ func (r report) exact() string {
 		target, ours := 5.0, r.seconds(c+"/impl=postsel")
 		if strings.Contains(c, "bic") {
 			target = 3
+		} else if strings.Contains(c, "p=36") {
+			target = math.NaN()
 		}
 		words := strings.NewReplacer("Exact/goal=sizes", "each size", "Exact/goal=bic", "BIC", "/data=diabetes64", " to 8, diabetes64", "/", ", ").Replace(c)
 		for _, peer := range []string{r.fastest(c + "/impl=lm"), r.fastest(c + "/impl=leaps")} {

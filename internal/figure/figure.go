@@ -79,5 +79,8 @@ func render(format string, width, height vg.Length, plots [][]*plot.Plot) ([]byt
 	}
 	var out bytes.Buffer
 	_, err = canvas.WriteTo(&out)
+	if format == "svg" { // the layout assumes this font's widths, which these others share
+		return bytes.ReplaceAll(out.Bytes(), []byte(`style="font-family:Liberation Sans;`), []byte(`style="font-family:Liberation Sans,Arial,Helvetica,sans-serif;`)), err
+	}
 	return out.Bytes(), err
 }

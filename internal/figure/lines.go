@@ -23,6 +23,7 @@ func LogLog(format, title, x, y string, lines []Line) ([]byte, error) {
 		ticks = append(ticks, plot.Tick{Value: v, Label: strconv.Itoa(int(v))})
 	}
 	p.X.Scale, p.Y.Scale, p.X.Tick.Marker, p.Y.Tick.Marker = plot.LogScale{}, plot.LogScale{}, ticks, plot.LogTicks{Prec: -1}
+	p.Legend.Padding = 3
 	p.Add(plotter.NewGrid())
 	for i, l := range lines {
 		line := series(l.X, l.Y, plotutil.DarkColors[i%len(plotutil.DarkColors)])

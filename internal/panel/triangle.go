@@ -51,11 +51,15 @@ func (t *Triangle) Load(a View, j int) {
 func (t *Triangle) LoadFactor(isa simd.ISA, u View) {
 	t.Reset(isa, u.Rows)
 	for j := 0; j < t.n; j += t.w {
-		t.Load(u, j)
-		block := t.Panel(j)[j*t.w:]
-		for r := range t.w {
-			block[r*t.w+r] = 1 / block[r*t.w+r]
-		}
+		t.loadFactorPanel(u, j)
+	}
+}
+
+func (t *Triangle) loadFactorPanel(u View, j int) {
+	t.Load(u, j)
+	block := t.Panel(j)[j*t.w:]
+	for r := range t.w {
+		block[r*t.w+r] = 1 / block[r*t.w+r]
 	}
 }
 

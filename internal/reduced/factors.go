@@ -16,12 +16,15 @@ import (
 func (d *Data) Columns(ctx context.Context) (blas64.General, error) {
 	return d.columns.get(ctx, func() (blas64.General, error) {
 		u, err := d.choleskyOf(ctx, Sequence(d.P+1))
+		if err != nil {
+			return u, err
+		}
 		for j, ratio := range d.Ratio {
 			if ratio == 0 {
 				Row(u, j)[j] = 0
 			}
 		}
-		return Transpose(u), err
+		return d.Transposed(ctx, u)
 	})
 }
 
@@ -33,21 +36,12 @@ func Height(columns blas64.General, j int) int {
 	return columns.Cols
 }
 
-// GatherUpper copies the upper triangle of g's rows and columns at index to a.
-func GatherUpper(a, g blas64.General, index []int) {
-	for i, at := range index {
-		from, to := Row(g, at), Row(a, i)[i:]
-		for j, c := range index[i:] {
-			to[j] = from[c]
-		}
-	}
-}
-
 func (d *Data) choleskyOf(ctx context.Context, index []int) (blas64.General, error) {
-	k := len(index)
-	u := Dense(k, k)
-	GatherUpper(u, d.Gram, index)
-	return u, d.For(k*k*k/6).Cholesky(ctx, u)
+	u, err := d.UpperGram(ctx, index)
+	if k := len(index); err == nil {
+		err = d.For(k*k*k/6).Cholesky(ctx, u)
+	}
+	return u, err
 }
 
 // Triangle returns the R of the given columns, in their order, followed by y.
@@ -62,24 +56,32 @@ func (d *Data) Triangle(ctx context.Context, model []int) (blas64.General, error
 		return columns, err
 	}
 	if slices.Equal(index, Sequence(columns.Cols)) && columns.Rows == columns.Cols {
-		return Transpose(columns), nil
+		return d.Transposed(ctx, columns)
 	}
 	a := Dense(len(index), columns.Cols)
-	for i, j := range index {
-		copy(Row(a, i), Row(columns, j))
+	err = d.Strips(ctx, a, func(from, to int) {
+		for i := from; i < to; i++ {
+			copy(Row(a, i), Row(columns, index[i]))
+		}
+	})
+	if err == nil {
+		a, err = d.Transposed(ctx, a)
 	}
-	return triangulate(ctx, d.For(a.Rows*a.Rows*a.Cols), Transpose(a))
+	if err != nil {
+		return a, err
+	}
+	return triangulate(ctx, d.For(a.Cols*a.Cols*a.Rows), a)
 }
 
 // Invert returns the inverse of the leading k×k triangle of r.
 func (d *Data) Invert(ctx context.Context, r blas64.General, k int) (blas64.General, error) {
 	const block = 192
 	t := Dense(k, k)
-	for j := range k {
-		Row(t, j)[j] = 1
-	}
 	for j := 0; j < k; j += block {
 		end := min(j+block, k)
+		for i := j; i < end; i++ {
+			Row(t, i)[i] = 1
+		}
 		if err := d.For(end*end*block/2).Trsm(ctx, blas.NoTrans, Slice(r, 0, end, 0, end), Slice(t, 0, end, j, end)); err != nil {
 			return t, err
 		}
@@ -127,8 +129,7 @@ func (d *Data) invertModel(ctx context.Context, model []int) (*Inverse, error) {
 		b[i] = (b[i] - d.ISA.Dot(row[i+1:k], b[i+1:])) / row[i]
 		Row(inv.Bordered, i)[k] = b[i]
 	}
-	Mirror(inv.Bordered)
-	return inv, nil
+	return inv, d.Mirror(ctx, inv.Bordered)
 }
 
 // inverseGram sets the upper triangle of the zero matrix v to (RᵀR)⁻¹. v is padded with
@@ -146,7 +147,5 @@ func (d *Data) inverseGram(ctx context.Context, r, v blas64.General) error {
 	if k < 192 {
 		workers = 1
 	}
-	var t panel.Triangle
-	t.LoadFactor(d.ISA, panel.ViewOf(r))
-	return t.AddInverse(ctx, workers, panel.ViewOf(v))
+	return panel.AddInverse(ctx, d.ISA, workers, panel.ViewOf(r), panel.ViewOf(v))
 }

@@ -30,9 +30,9 @@ func (d *Data) finishGram(slack float64) error {
 	for j := range d.P + 1 {
 		Row(d.Gram, j)[j] = d.Diagonal(j)
 	}
-	Mirror(d.Gram)
-	if d.N <= d.P {
-		return nil
+	ctx := context.Background()
+	if err := d.Mirror(ctx, d.Gram); err != nil || d.N <= d.P {
+		return err
 	}
 	tau := slack * max(Shift(d.P+1)/Promise, 1/d.GrowthLimit)
 	u := Dense(d.P, d.P)
@@ -40,7 +40,7 @@ func (d *Data) finishGram(slack float64) error {
 		copy(Row(u, i)[i:], Row(d.Gram, i)[i:])
 		Row(u, i)[i] -= tau
 	}
-	if err := d.For(d.P*d.P*d.P/6).Cholesky(context.Background(), u); errors.Is(err, mat.ErrNotPSD) {
+	if err := d.For(d.P*d.P*d.P/6).Cholesky(ctx, u); errors.Is(err, mat.ErrNotPSD) {
 		return nil
 	} else if err != nil {
 		return err

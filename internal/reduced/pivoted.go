@@ -95,6 +95,9 @@ func (q *Pivoted) load(ctx context.Context, d *Data, model []int) (height int, e
 	q.store = simd.Grow(q.store, k*height+all.Cols)
 	q.columns, q.left, q.base = q.columns[:0], q.left[:0], q.base[:0]
 	for i := range k + 1 {
+		if i%64 == 63 && ctx.Err() != nil {
+			return 0, ctx.Err()
+		}
 		j, to := d.P, q.store[i*height:]
 		if i < k {
 			j, to = q.Order[i], to[:height]

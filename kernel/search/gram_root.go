@@ -29,8 +29,11 @@ func (e *exactSearch) newGramTree(live []int, bounded bool) (*gramTree, error) {
 		}
 	}
 	order := slices.Concat(f.forced, slices.Concat(t.groups...), []int{d.P})
-	a, forced := reduced.Dense(len(order), len(order)), len(f.forced)
-	reduced.GatherUpper(a, d.Gram, order)
+	forced := len(f.forced)
+	a, err := d.UpperGram(e.ctx, order)
+	if err != nil {
+		return nil, err
+	}
 	for i, c := range order {
 		// The second term makes the pivot of a column near the rank tolerance fail too.
 		if reduced.Row(a, i)[i] -= reduced.Shift(f.maxSize + 1); d.Ratio[c] > 0 && c != d.P {
@@ -47,7 +50,9 @@ func (e *exactSearch) newGramTree(live []int, bounded bool) (*gramTree, error) {
 			d.ISA.Axpy(-pivot[i]/positive(pivot[p]), pivot[i:], reduced.Row(a, i)[i:])
 		}
 	}
-	reduced.Mirror(a)
+	if err := d.Mirror(e.ctx, a); err != nil {
+		return nil, err
+	}
 	start := t.matrix(nil)
 	for i := range t.y + 1 {
 		copy(start[i*t.ld:], reduced.Row(a, forced+i)[forced:])

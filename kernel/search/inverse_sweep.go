@@ -31,11 +31,19 @@ func newInverseSweep(j job) (*inverseSweep, error) {
 	if err != nil {
 		return nil, err
 	}
+	n := inverse.Bordered.Rows
 	s := &inverseSweep{
 		job: j, score: reduced.Score{RSS: inverse.RSS, Rank: len(columns) + j.d.BaseRank()},
-		a: inverse.Bordered, columns: slices.Clone(columns), row: make([]int, j.d.P), scratch: make([][]float64, j.d.Workers),
+		a: reduced.Dense(n, n), columns: slices.Clone(columns), row: make([]int, j.d.P), scratch: make([][]float64, j.d.Workers),
 	}
-	s.a.Data = slices.Clone(s.a.Data)
+	err = j.d.Strips(j.ctx, s.a, func(from, to int) {
+		for i := from; i < to; i++ {
+			copy(reduced.Row(s.a, i)[i:], reduced.Row(inverse.Bordered, i)[i:])
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
 	for i, c := range columns {
 		s.row[c] = i
 	}

@@ -100,7 +100,10 @@ func (s *vectorSweep) factor(order []int, k int) (columns, duals blas64.General,
 	if err == nil {
 		duals, err = s.d.Invert(s.ctx, r, k)
 	}
-	return reduced.Transpose(r), duals, err
+	if err == nil {
+		columns, err = s.d.Transposed(s.ctx, r)
+	}
+	return columns, duals, err
 }
 
 // measure brings the score and the error estimates up to date. It reports whether a
