@@ -188,7 +188,11 @@ func (a *app) selectModel(ctx context.Context, path string, f *selectFlags) erro
 	if s.intervals, err = f.intervals(model, infer.TwoSided); err != nil {
 		return err
 	}
-	// The result is printed first, so that a file that cannot be written loses nothing.
+	// The files come first, because a closed pipe ends the process. One that cannot be
+	// written does not stop the printing.
+	errFiles := errors.Join(saveModel(f.save, model), writePlot(f.plot, func(format string) ([]byte, error) {
+		return figure.Search(format, s.result, s.criterion, d.problem.Names())
+	}))
 	if f.json {
 		err = printJSON(a, s.report())
 	} else {
@@ -198,13 +202,17 @@ func (a *app) selectModel(ctx context.Context, path string, f *selectFlags) erro
 		a.say("the search was stopped early; this is the best model so far, and not proven best")
 	}
 	a.warn(s.intervals)
-	if f.save != "" {
-		stored, errEncode := model.Encode()
-		if err = cmp.Or(err, errEncode); err == nil {
-			err = design.WriteFile(f.save, stored)
-		}
+	return errors.Join(err, errFiles)
+}
+
+// saveModel does nothing for an empty path.
+func saveModel(path string, model design.Model) error {
+	if path == "" {
+		return nil
 	}
-	return errors.Join(err, writePlot(f.plot, func(format string) ([]byte, error) {
-		return figure.Search(format, s.result, s.criterion, d.problem.Names())
-	}))
+	stored, err := model.Encode()
+	if err != nil {
+		return err
+	}
+	return design.WriteFile(path, stored)
 }

@@ -229,3 +229,27 @@ func TestNamesStayText(t *testing.T) {
 		t.Errorf("SVG has %q", labels)
 	}
 }
+
+// closedPipe refuses output, and notes which files were missing when a real one
+// would have ended the process.
+type closedPipe struct {
+	files   []string
+	missing error
+}
+
+func (p *closedPipe) Write([]byte) (int, error) {
+	for _, path := range p.files {
+		_, err := os.Stat(path)
+		p.missing = errors.Join(p.missing, err)
+	}
+	return 0, io.ErrClosedPipe
+}
+
+func TestAClosedPipeLosesNoFile(t *testing.T) {
+	// This data draws a warning, which flushes the output.
+	data := file(t, Gaussian(Rand(1), 60, 20, 0.5, 0, 1).CSV(0, 60))
+	pipe, stderr := closedPipe{files: []string{scratch(t, "model.json"), scratch(t, "path.svg")}}, new(strings.Builder)
+	code := run(t.Context(), []string{"select", data, "--response", "y", "--save", pipe.files[0], "--plot", pipe.files[1]}, nil, &pipe, stderr)
+	outcome{code: code, stderr: stderr.String()}.refused(t, 1, "warning", "closed pipe")
+	Check(t, pipe.missing)
+}

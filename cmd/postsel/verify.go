@@ -37,13 +37,15 @@ func (a *app) verifyCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return errors.Join(a.printReport(report, asJSON), writePlot(plot, func(format string) ([]byte, error) {
+			// The plot comes first, because a closed pipe ends the process.
+			errPlot := writePlot(plot, func(format string) ([]byte, error) {
 				paths, err := verify.Paths(cmd.Context(), impl, o)
 				if err != nil {
 					return nil, err
 				}
 				return figure.Section5(format, paths)
-			}))
+			})
+			return errors.Join(a.printReport(report, asJSON), errPlot)
 		},
 	}
 	cmd.Flags().BoolVar(&o.Full, "full", false, "ten times the samples, and the paper's section 5: some minutes")
