@@ -25,9 +25,9 @@ func (t target) copyVectors() {
 	done()
 }
 
-// fourRows addresses four rows that lie ld apart; ld3 is three times that.
-func fourRows(base, ld, ld3 reg.Register) [4]Mem {
-	return [4]Mem{at(base, 0), indexed(base, ld, 1), indexed(base, ld, 2), indexed(base, ld3, 1)}
+// rowsAt addresses five rows that lie ld apart; ld3 is three times that.
+func rowsAt(base, ld, ld3 reg.Register) [5]Mem {
+	return [5]Mem{at(base, 0), indexed(base, ld, 1), indexed(base, ld, 2), indexed(base, ld3, 1), indexed(base, ld, 4)}
 }
 
 func (t target) transpose() {
@@ -41,10 +41,10 @@ func (t target) transpose() {
 		LEAQ(indexed(blocks[0], lds, 4), blocks[1])
 	}
 	consume(arg("n"), 4, func() {
-		to := fourRows(dst, ldd, ldd3)
+		to := rowsAt(dst, ldd, ldd3)
 		for pair := range 2 { // of columns
 			for b, src := range blocks {
-				from := fourRows(src, lds, lds3)
+				from := rowsAt(src, lds, lds3)
 				for r := range 2 {
 					VMOVUPD(from[r].Offset(16*pair), xmm(r))
 					VINSERTF128(U8(1), from[r+2].Offset(16*pair), ymm(r), ymm(r))

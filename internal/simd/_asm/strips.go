@@ -110,7 +110,7 @@ func (s strips) load(r, n, first int) {
 }
 
 func (s strips) entry(base reg.Register, row, column int) Mem {
-	rows := [5]Mem{at(base, 0), indexed(base, s.ld, 1), indexed(base, s.ld, 2), indexed(base, s.ld3, 1), indexed(base, s.ld, 4)}
+	rows := rowsAt(base, s.ld, s.ld3)
 	return rows[row].Offset(column * s.bytes())
 }
 
