@@ -24,7 +24,7 @@ test:
 	$(if $(TAGS),go test -tags openblas ./...)
 	CGO_ENABLED=0 go test ./...
 	go test -tags purego ./...
-	$(if $(filter 1,$(shell go env CGO_ENABLED)),go test -race -run 'Concurrent|ExactDepends|ProgressAnd' ./kernel/...)
+	$(if $(filter 1,$(shell go env CGO_ENABLED)),go test -race -run 'Concurrent|ExactDepends|ProgressAnd' ./internal/score ./internal/exact)
 
 # Linux only: the tests run in a network namespace.
 test-beam:
@@ -32,7 +32,7 @@ test-beam:
 
 # Needs qemu-user.
 test-arm64:
-	GOARCH=arm64 CGO_ENABLED=0 go test -exec qemu-aarch64 -short ./fallback ./kernel/...
+	GOARCH=arm64 CGO_ENABLED=0 go test -exec qemu-aarch64 -short ./fallback ./kernel/... ./internal/...
 
 # For a processor without AVX-512. Needs Debian.
 test-avx512:
@@ -51,7 +51,7 @@ report:
 	for round in 1 2 3 4 5; do \
 		$(BENCH) -bench 'Peak|Score|Guarded|Family|Scaling|Cancel|New|Cholesky|Greedy|Wide|Enumerate|Certified' -benchtime 150ms ./bench >> .build/report.txt || exit 1; \
 	done
-	go run ./bench/report .build/report.txt docs
+	go run ./cmd/internal/report .build/report.txt docs
 
 dist:
 	@mkdir -p .build

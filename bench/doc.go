@@ -5,5 +5,5 @@
 //
 // Names are key=value pairs for benchstat; try benchstat -col /impl. The peers on
 // OpenBLAS need the openblas tag, and those in R and Python run if installed.
-// The command in bench/report turns the output into the tables of the manual.
+// The command in cmd/internal/report turns the output into the tables of the manual.
 package bench

@@ -14,7 +14,6 @@ import (
 	"testing"
 
 	. "github.com/postsel/postsel/internal/fixture"
-	"github.com/postsel/postsel/internal/table"
 )
 
 const textRows = 10000
@@ -33,7 +32,7 @@ func repeated(rows int, short bool) io.Reader {
 	return io.MultiReader(parts...)
 }
 
-// BenchmarkRead parses a million rows of 50 columns, beside NumPy's loadtxt.
+// BenchmarkRead reduces a million rows of 50 columns, beside NumPy's loadtxt.
 func BenchmarkRead(b *testing.B) {
 	for _, digits := range []string{"6", "17"} {
 		b.Run("digits="+digits, func(b *testing.B) {
@@ -41,29 +40,13 @@ func BenchmarkRead(b *testing.B) {
 			Must(io.Copy(file, repeated(1e6, digits == "6")))(b)
 			Check(b, file.Close())
 			b.Run("impl=postsel", func(b *testing.B) {
+				binary := command(b)
 				for b.Loop() {
-					parse(b, file.Name())
+					Check(b, exec.CommandContext(b.Context(), binary, "reduce", file.Name(), "--response", "y", "--save", binary+".psd").Run())
 				}
 			})
 			b.Run("impl=loadtxt", func(b *testing.B) { loadtxt(b, file.Name()) })
 		})
-	}
-}
-
-func parse(b *testing.B, path string) {
-	f := Must(table.Open(path, nil, table.Options{}))(b)
-	defer f.Close()
-	var columns []table.Column
-	for _, name := range f.Names {
-		columns = append(columns, table.Column{Name: name})
-	}
-	values := 0
-	Check(b, f.Read(b.Context(), Must(table.Infer(b.Context(), []*table.File{f}, columns))(b), func(block table.Block) error {
-		values += len(block.Values)
-		return nil
-	}))
-	if values != 50e6 {
-		b.Fatalf("read %d values", values)
 	}
 }
 
@@ -85,8 +68,7 @@ func loadtxt(b *testing.B, path string) {
 
 // BenchmarkStream pipes rows through postsel reduce, and reports its peak resident memory.
 func BenchmarkStream(b *testing.B) {
-	binary := filepath.Join(b.TempDir(), "postsel")
-	Check(b, exec.CommandContext(b.Context(), "go", "build", "-o", binary, "../cmd/postsel").Run())
+	binary := command(b)
 	for _, rows := range []int{1e6, 1e7} {
 		b.Run(fmt.Sprint("rows=", rows), func(b *testing.B) {
 			peak := &peakWatcher{}
@@ -118,4 +100,11 @@ func (w *peakWatcher) Read(p []byte) (int, error) {
 		w.kilobytes = regexp.MustCompile(`(?s)^.*VmHWM:\s*(\d+).*$`).ReplaceAllString(string(status), "$1")
 	}
 	return n, err
+}
+
+// command builds the command.
+func command(b *testing.B) string {
+	binary := filepath.Join(b.TempDir(), "postsel")
+	Check(b, exec.CommandContext(b.Context(), "go", "build", "-o", binary, "../cmd/postsel").Run())
+	return binary
 }

@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/lapack/gonum"
 
 	"github.com/postsel/postsel/fallback"
+	"github.com/postsel/postsel/internal/dense"
 	. "github.com/postsel/postsel/internal/fixture"
-	"github.com/postsel/postsel/internal/reduced"
 	"github.com/postsel/postsel/kernel"
 )
 
@@ -71,7 +71,7 @@ func BenchmarkNew(b *testing.B) {
 // BenchmarkCholesky factors a matrix of order 1000 on all cores.
 func BenchmarkCholesky(b *testing.B) {
 	const n = 1000
-	a := reduced.Dense(n, n)
+	a := dense.New(n, n)
 	Check(b, fallback.Backend{}.Syrk(b.Context(), blas.Trans, 1, gaussian(2000, n)().X.RawMatrix(), 0, a))
 	machines(b, "n=1000", func(b *testing.B, opts ...kernel.Option) {
 		backend, u := Inside(b, gaussian(2, 1)().Problem(b, opts...)).Backend, a

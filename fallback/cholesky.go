@@ -28,9 +28,6 @@ func (be Backend) Cholesky(ctx context.Context, a blas64.General) error {
 	return e.cholesky(ctx, panel.ViewOf(a), 0)
 }
 
-// Above this order Cholesky halves the matrix, so that threads share the work.
-const largestCholesky = 384
-
 // cholesky factors a, which starts at the given row of the caller's matrix.
 func (e engine) cholesky(ctx context.Context, a panel.View, row int) error {
 	n := a.Rows

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 
+	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/panel"
 	"github.com/postsel/postsel/internal/parallel"
 	"github.com/postsel/postsel/internal/simd"
@@ -57,16 +58,6 @@ type product struct {
 	upper       bool
 }
 
-const (
-	// blockEdge bounds the block of C that one task computes. A task packs its
-	// own operands, which costs a few percent at this size and needs no barrier.
-	blockEdge = 264
-	// packDepth rows of three panels of B stay in the first-level cache.
-	packDepth = 192
-	// leastParallel is the fewest multiply-adds that repay a second goroutine.
-	leastParallel = 1 << 20
-)
-
 type packed struct{ a, b []float64 }
 
 var packs = sync.Pool{New: func() any {
@@ -87,7 +78,7 @@ func (e engine) multiply(ctx context.Context, p product) error {
 	}
 	high, wide := e.edge(m), e.edge(n)
 	across, workers := (n+wide-1)/wide, e.workers
-	if m*n*p.a.Rows < leastParallel {
+	if dense.Work(m, n, p.a.Rows) < leastParallel {
 		workers = 1
 	}
 	return parallel.For(ctx, workers, (m+high-1)/high*across, func(_, task int) error {

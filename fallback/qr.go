@@ -27,11 +27,9 @@ func (be Backend) QR(ctx context.Context, a blas64.General, tau []float64) error
 	if len(tau) == 0 {
 		return nil
 	}
-	// A wide block feeds the multiply kernel, a narrow one keeps the
-	// column-by-column part small.
-	block := 48
-	if a.Cols <= 200 {
-		block = 12
+	block := wideBlock
+	if a.Cols <= narrowColumns {
+		block = narrowBlock
 	}
 	block = min(block, len(tau))
 	q := householder{engine: e, v: make([]float64, block*a.Rows), t: make([]float64, block*block), w: make([]float64, block*a.Cols)}

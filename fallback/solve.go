@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/panel"
 	"github.com/postsel/postsel/internal/parallel"
 	"github.com/postsel/postsel/internal/simd"
@@ -41,9 +42,6 @@ func (be Backend) Trsm(ctx context.Context, t blas.Transpose, u, b blas64.Genera
 	return e.forward(ctx, v.T(), panel.ViewOf(b))
 }
 
-// A triangle up to this order is handled whole, in panels; a larger one is halved.
-const largestTriangle = 1024
-
 var triangles = sync.Pool{New: func() any { return new(panel.Triangle) }}
 
 // forward overwrites B with U⁻ᵀB.
@@ -70,7 +68,7 @@ func (e engine) forward(ctx context.Context, u, b panel.View) error {
 	defer triangles.Put(t)
 	t.LoadFactor(e.isa, u)
 	workers := e.workers
-	if n*n*b.Cols < leastParallel {
+	if dense.Work(n, n, b.Cols) < leastParallel {
 		workers = 1
 	}
 	return parallel.Ranges(ctx, workers, b.Cols, simd.TilePanels*w, func(_, from, to int) error {

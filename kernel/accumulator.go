@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -8,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/reduced"
 )
 
@@ -29,7 +31,7 @@ func NewAccumulator(columns int, opts ...Option) (*Accumulator, error) {
 		return nil, optionError("an Accumulator takes weights with each block, in Add")
 	case columns < 0:
 		return nil, fmt.Errorf("postsel: %w: %d columns", ErrShape, columns)
-	case columns >= math.MaxInt32:
+	case columns >= math.MaxInt32 || !dense.Fits(1, columns+1):
 		return nil, fmt.Errorf("postsel: %w: %d columns", ErrTooLarge, columns)
 	}
 	layout, err := s.layout(columns)
@@ -55,7 +57,7 @@ func (a *Accumulator) Add(x mat.Matrix, y, weights []float64) error {
 	if err := checkValues(rows); err != nil {
 		return err
 	}
-	return a.stream.Add(rows, false)
+	return a.stream.Add(context.Background(), rows, false)
 }
 
 // Merge adds the rows of other, which stays as it is. The two must agree in their
@@ -76,23 +78,27 @@ func (a *Accumulator) Merge(other *Accumulator) error {
 	case mine.Intercept != theirs.Intercept:
 		return fmt.Errorf("postsel: %w: cannot merge rows with an intercept and rows without", ErrShape)
 	}
-	return a.stream.Merge(part)
+	return a.stream.Merge(context.Background(), part)
 }
 
 func (a *Accumulator) summary() (*reduced.Summary, error) {
 	if a == nil || a.stream == nil {
 		return nil, errNoAccumulator
 	}
-	return a.stream.Summary()
+	return a.stream.Summary(context.Background())
 }
 
 // Problem returns the problem of all rows so far. The accumulator can go on.
 func (a *Accumulator) Problem() (*Problem, error) {
 	s, err := a.summary()
-	if s == nil || err != nil {
-		return wrap(nil, err)
+	var d *reduced.Data
+	if s != nil && err == nil {
+		d, err = reduced.FromSummary(context.Background(), a.stream.Machine, a.stream.Layout, s)
 	}
-	return wrap(reduced.FromSummary(a.stream.Machine, a.stream.Layout, s))
+	if err != nil {
+		return nil, err
+	}
+	return wrap(context.Background(), a.stream.Machine, d)
 }
 
 // MarshalBinary returns the accumulator's state, in the form of [Problem.MarshalBinary].
@@ -122,5 +128,5 @@ func (a *Accumulator) UnmarshalBinary(data []byte) error {
 		return err
 	}
 	a.stream = stream
-	return stream.Merge(s)
+	return stream.Merge(context.Background(), s)
 }

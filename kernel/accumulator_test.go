@@ -15,21 +15,6 @@ import (
 	"github.com/postsel/postsel/kernel"
 )
 
-func accumulate(t *testing.T, d Data, from, to int, weights []float64, opts ...kernel.Option) *kernel.Accumulator {
-	_, p := d.X.Dims()
-	a := Must(kernel.NewAccumulator(p, opts...))(t)
-	for from < to {
-		end := min(to, from+1+from%1500)
-		var w []float64
-		if weights != nil {
-			w = weights[from:end]
-		}
-		Check(t, a.Add(d.X.Slice(from, end, 0, p), d.Y[from:end], w))
-		from = end
-	}
-	return a
-}
-
 func TestAnySplitKeepsThePromise(t *testing.T) {
 	rng := Rand(1)
 	models := Chain(rng, 12)
@@ -43,25 +28,25 @@ func TestAnySplitKeepsThePromise(t *testing.T) {
 				d.X.Set(i, 1, d.X.At(i, 1)+1e7*float64(i/50))
 			}
 		case "long":
-			skipIfShort(t)
+			SkipIfShort(t)
 			d = Design(rng, "dependent", 20000, 12)
 		default:
 			d = Design(rng, kind, 200, 12)
 		}
-		truths, n := truthsOf(d, models), len(d.Y)
+		truths, n := TruthsOf(d, models), len(d.Y)
 		for _, count := range []int{1, 2, 9, 250} {
 			cuts := []int{0, n}
 			for range count - 1 {
 				cuts = append(cuts, rng.IntN(n+1))
 			}
 			slices.Sort(cuts)
-			total := accumulate(t, d, 0, 0, nil)
+			total := Accumulate(t, d, 0, 0, nil)
 			for _, i := range rng.Perm(count) {
 				var shipped kernel.Accumulator
-				Check(t, shipped.UnmarshalBinary(Must(accumulate(t, d, cuts[i], cuts[i+1], nil).MarshalBinary())(t)))
+				Check(t, shipped.UnmarshalBinary(Must(Accumulate(t, d, cuts[i], cuts[i+1], nil).MarshalBinary())(t)))
 				Check(t, total.Merge(&shipped))
 			}
-			checkPromise(t, Must(total.Problem())(t), models, truths)
+			CheckPromise(t, Must(total.Problem())(t), models, truths)
 		}
 	}
 }
@@ -73,12 +58,12 @@ func TestWeightedShards(t *testing.T) {
 		weights[10+i] = math.Pow(1.2, float64(i))
 	}
 	for base, opt := range []kernel.Option{kernel.WithoutIntercept(), nil} {
-		total := accumulate(t, d, 0, 10, weights, opt)
+		total := Accumulate(t, d, 0, 10, weights, opt)
 		for _, cut := range [][2]int{{60, 90}, {10, 11}, {11, 60}} {
-			Check(t, total.Merge(accumulate(t, d, cut[0], cut[1], weights, opt)))
+			Check(t, total.Merge(Accumulate(t, d, cut[0], cut[1], weights, opt)))
 		}
 		model := kernel.Model{0, 2, 5}
-		if got, want := Scores(t, Must(total.Problem())(t), model)[0].RSS, d.QR(model, weights, base == 1); !near(got, want) {
+		if got, want := Scores(t, Must(total.Problem())(t), model)[0].RSS, d.QR(model, weights, base == 1); !Near(got, want) {
 			t.Errorf("got %v, want %v", got, want)
 		}
 	}
@@ -86,7 +71,7 @@ func TestWeightedShards(t *testing.T) {
 
 func TestAccumulatorRefusesAndLosesNothing(t *testing.T) {
 	d := Design(Rand(3), "plain", 30, 5)
-	a := accumulate(t, d, 0, 30, nil)
+	a := Accumulate(t, d, 0, 30, nil)
 	before := Must(a.MarshalBinary())(t)
 	for _, other := range []*kernel.Accumulator{
 		Must(kernel.NewAccumulator(4))(t),
@@ -123,9 +108,9 @@ func TestStoredProblemsScoreTheSame(t *testing.T) {
 		if !slices.Equal(Scores(t, p, models...), Scores(t, &loaded, models...)) || !slices.Equal(stored, Must(loaded.MarshalBinary())(t)) {
 			t.Error("a round trip changed the problem")
 		}
-		truths := truthsOf(d, models)
+		truths := TruthsOf(d, models)
 		Machines(t, func(t *testing.T, opts ...kernel.Option) {
-			checkPromise(t, Must(kernel.Load(stored, opts...))(t), models, truths)
+			CheckPromise(t, Must(kernel.Load(stored, opts...))(t), models, truths)
 		})
 	}
 }
@@ -143,8 +128,8 @@ func TestFrozenSamples(t *testing.T) {
 	for _, path := range frozen {
 		p := Must(kernel.Load(Must(os.ReadFile(path))(t)))(t)
 		got := Must(p.Fit(t.Context(), kernel.Model{0, 1}))(t)
-		if n, _ := p.Dims(); n != 7 || !slices.Equal(p.Names(), []string{"dose", "größe"}) || !near(got.RSS, want.RSS) ||
-			!near(got.Intercept, want.Intercept) || !slices.EqualFunc(got.Coefficients, want.Coefficients, near) {
+		if n, _ := p.Dims(); n != 7 || !slices.Equal(p.Names(), []string{"dose", "größe"}) || !Near(got.RSS, want.RSS) ||
+			!Near(got.Intercept, want.Intercept) || !slices.EqualFunc(got.Coefficients, want.Coefficients, Near) {
 			t.Errorf("%s: got %+v, want %+v", path, got, want)
 		}
 	}

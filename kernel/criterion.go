@@ -47,5 +47,5 @@ func (p *Problem) criterion(c Criterion) (ranking.Criterion, error) {
 	if err != nil {
 		return ranking.Criterion{}, err
 	}
-	return ranking.Named(context.Background(), d, string(c))
+	return ranking.Named(context.Background(), d.Problem, string(c))
 }

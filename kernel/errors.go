@@ -6,6 +6,7 @@ import (
 
 	"github.com/postsel/postsel/internal/ranking"
 	"github.com/postsel/postsel/internal/reduced"
+	"github.com/postsel/postsel/internal/score"
 )
 
 // The causes of errors, for use with [errors.Is].
@@ -17,11 +18,14 @@ var (
 	ErrTooLarge       = errors.New("too large")           // a dimension past int32
 	ErrColumn         = errors.New("column out of range") // see ModelError
 	ErrOption         = errors.New("bad option")          // invalid, or not in this build or processor
-	ErrRange          = reduced.ErrRange                  // a result overflows or underflows
-	ErrUndefined      = ranking.ErrUndefined              // a criterion has no value
-	ErrDamaged        = reduced.ErrDamaged                // stored data is damaged or truncated
-	ErrNewer          = reduced.ErrNewer                  // stored data has a later version
+	ErrRange          = errRange                          // a result overflows or underflows
+	ErrUndefined      = errUndefined                      // a criterion has no value
+	ErrDamaged        = errDamaged                        // stored data is damaged or truncated
+	ErrNewer          = errNewer                          // stored data has a later version
 )
+
+// These are raised further down.
+var errRange, errUndefined, errDamaged, errNewer = reduced.ErrRange, ranking.ErrUndefined, reduced.ErrDamaged, reduced.ErrNewer
 
 // The values of [DataError.Column] that stand for y and for the weights.
 const (
@@ -61,12 +65,13 @@ func (e *ModelError) Error() string {
 
 func (e *ModelError) Unwrap() error { return ErrColumn }
 
-// checkModel returns a ModelError if model number i has a column outside [0, p).
-func checkModel(i int, model Model, p int) error {
-	for _, j := range model {
-		if uint(j) >= uint(p) {
-			return &ModelError{i, j}
-		}
+// modelError turns the report of a bad column into a ModelError.
+func modelError(err error) error {
+	if err == nil {
+		return nil
 	}
-	return nil
+	if bad := new(score.ColumnError); errors.As(err, &bad) {
+		return &ModelError{bad.Model, bad.Column}
+	}
+	return err
 }

@@ -111,7 +111,7 @@ func TestDegenerateProblems(t *testing.T) {
 		"delicate column":   {mat.NewDense(3, 1, []float64{1e12, 1e12, 1e12 + 1}), []float64{1, 3, 9}, kernel.Model{0}, kernel.Score{RSS: 2, Rank: 2}},
 	} {
 		got := Scores(t, Must(kernel.New(c.x, c.y))(t), c.model)[0]
-		if !near(got.RSS, c.want.RSS) || got.Rank != c.want.Rank {
+		if !Near(got.RSS, c.want.RSS) || got.Rank != c.want.Rank {
 			t.Errorf("%s: got %v, want %v", name, got, c.want)
 		}
 	}

@@ -57,7 +57,7 @@ func TestTwinsOfExtremeScaleShareTheirCoefficient(t *testing.T) {
 	d.SetColumn(1, func(row []float64) float64 { return row[1] * 1e100 })
 	d.SetColumn(2, func(row []float64) float64 { return row[1] })
 	got := Must(d.Problem(t).Fit(t.Context(), kernel.Model{0, 1, 2}))(t).Coefficients
-	if !near(got[0], want[0]*1e100) || !near(got[1], want[1]*0.5e-100) || !near(got[2], got[1]) {
+	if !Near(got[0], want[0]*1e100) || !Near(got[1], want[1]*0.5e-100) || !Near(got[2], got[1]) {
 		t.Errorf("got %v from %v", got, want)
 	}
 }
@@ -73,7 +73,7 @@ func TestCriteria(t *testing.T) {
 		kernel.Unbiased: rss / 4 * 8 / 7, kernel.AIC: 24.400666265793, kernel.AICc: 24.400666265793 + 8, kernel.BIC: 24.238396712959,
 		kernel.Cp: rss/(scores[1].RSS/4) - 7 + 4,
 	} {
-		if got := Must(p.Value(c, scores[0]))(t); !near(got, want) {
+		if got := Must(p.Value(c, scores[0]))(t); !Near(got, want) {
 			t.Errorf("%s: got %v, want %v", c, got, want)
 		}
 		if _, err := p.Value(c, kernel.Score{RSS: 1, Rank: 6}); !errors.Is(err, kernel.ErrUndefined) {
@@ -112,7 +112,7 @@ func TestRankingKeepsTheBestInAnyOrder(t *testing.T) {
 			slices.Sort(values)
 			whole, merged := Must(p.NewRanking(c, 25))(t), Must(p.NewRanking(c, 25))(t)
 			Check(t, whole.Score(t.Context(), slices.Values(models)))
-			if !slices.EqualFunc(whole.Best(), values[:25], func(c kernel.Candidate, v float64) bool { return near(c.Value, v) }) {
+			if !slices.EqualFunc(whole.Best(), values[:25], func(c kernel.Candidate, v float64) bool { return Near(c.Value, v) }) {
 				t.Errorf("%s by %s: got %v, want %v", kind, c, whole.Best(), values[:25])
 			}
 			slices.Reverse(models)

@@ -5,14 +5,17 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
+
+	"go.uber.org/goleak"
 
 	. "github.com/postsel/postsel/internal/fixture"
 )
 
 func goCommand(t *testing.T, args ...string) string {
-	skipIfShort(t)
+	SkipIfShort(t)
 	out, err := exec.CommandContext(t.Context(), "go", args...).Output()
 	if err != nil {
 		t.Fatalf("go %v: %v: %s", args, err, out)
@@ -21,7 +24,7 @@ func goCommand(t *testing.T, args ...string) string {
 }
 
 func TestReadmeExample(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	code := regexp.MustCompile("(?s)```go\n(.*?// Output: (.*?\n).*?)```").FindSubmatch(Must(os.ReadFile("../README.md"))(t))
 	if code == nil {
 		t.Fatal("the README has no example with its output")
@@ -38,6 +41,63 @@ func TestLibraryLinksLittle(t *testing.T) {
 	for module := range strings.FieldsSeq(goCommand(t, "list", "-deps", "-tags", "openblas", "-f", "{{with .Module}}{{.Path}}{{end}}", "./...")) {
 		if !allowed.MatchString(module) {
 			t.Errorf("the library links %s", module)
+		}
+	}
+}
+
+func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+
+// layers lists the packages from the bottom up. One may import only those of earlier lines.
+var layers = []string{
+	"internal/simd internal/parallel internal/batch",
+	"internal/panel internal/dense",
+	"lapack fallback",
+	"internal/machine",
+	"internal/reduced",
+	"internal/factor",
+	"internal/family",
+	"internal/ranking",
+	"internal/score",
+	"internal/board",
+	"internal/greedy internal/sweep",
+	"internal/exact",
+	"kernel",
+	"kernel/search kernel/infer",
+	"verify",
+	"internal/fixture internal/backendtest cmd/internal/released",
+	"cmd/internal/table cmd/internal/display",
+	"cmd/internal/design cmd/internal/figure",
+	"cmd/postsel cmd/internal/report bench",
+}
+
+func TestLayersImportDownwards(t *testing.T) {
+	layer := func(path string) int {
+		return slices.IndexFunc(layers, func(l string) bool { return slices.Contains(strings.Fields(l), path) })
+	}
+	const module = "github.com/postsel/postsel/"
+	for line := range strings.Lines(goCommand(t, "list", "-tags", "openblas", "-f", `{{.ImportPath}} {{join .Imports " "}}`, module+"...")) {
+		paths := strings.Fields(line)
+		from := strings.TrimPrefix(paths[0], module)
+		if layer(from) < 0 {
+			t.Errorf("%s is in no layer", from)
+		}
+		for _, path := range paths[1:] {
+			if to, ours := strings.CutPrefix(path, module); ours && layer(to) >= layer(from) {
+				t.Errorf("%s imports %s", from, to)
+			}
+		}
+	}
+}
+
+func TestDocumentationShowsNothingInternal(t *testing.T) {
+	var names []string
+	for _, entry := range Must(os.ReadDir("../internal"))(t) {
+		names = append(names, entry.Name())
+	}
+	internal := regexp.MustCompile(`(?m)^(\t|[a-z]).*[ *(\]](` + strings.Join(names, "|") + `)\.[A-Z].*`)
+	for _, path := range []string{".", "./search", "./infer", "../verify", "../fallback"} {
+		if found := internal.FindAllString(goCommand(t, "doc", "-all", path), -1); found != nil {
+			t.Errorf("%s shows %q", path, found)
 		}
 	}
 }

@@ -5,7 +5,7 @@ import (
 	"runtime"
 	"slices"
 
-	"github.com/postsel/postsel/fallback"
+	"github.com/postsel/postsel/internal/machine"
 	"github.com/postsel/postsel/internal/reduced"
 	"github.com/postsel/postsel/internal/simd"
 )
@@ -32,7 +32,7 @@ const (
 // Backends lists the backends that work in this process. The last is the default.
 // An OpenBLAS that fails its check against Go is left out.
 func Backends() []Backend {
-	if _, _, err := openBLAS(); err != nil {
+	if _, _, err := machine.OpenBLAS(); err != nil {
 		return []Backend{Go}
 	}
 	return []Backend{Go, OpenBLAS}
@@ -46,6 +46,9 @@ func ISAs() []ISA {
 	}
 	return all
 }
+
+// mostWorkers is more goroutines than any machine has cores for.
+const mostWorkers = 1 << 16
 
 // An Option configures a Problem or an Accumulator.
 type Option func(*settings)
@@ -97,26 +100,26 @@ func Describe(opts ...Option) (Info, error) {
 	return describe(m), nil
 }
 
-func describe(m reduced.Machine) Info {
+func describe(m machine.Machine) Info {
 	info := Info{Backend: Go, ISA: ISA(m.ISA.String()), Workers: m.Workers}
 	if m.Foreign {
 		info.Backend = OpenBLAS
-		_, info.OpenBLASKernel, _ = openBLAS()
+		_, info.OpenBLASKernel, _ = machine.OpenBLAS()
 	}
 	return info
 }
 
 func optionError(cause string) error { return fmt.Errorf("postsel: %w: %s", ErrOption, cause) }
 
-func configure(opts []Option) (settings, reduced.Machine, error) {
+func configure(opts []Option) (settings, machine.Machine, error) {
 	var s settings
 	for _, opt := range opts {
 		if opt != nil {
 			opt(&s)
 		}
 	}
-	m := reduced.Machine{ISA: simd.Best(), Workers: s.workers}
-	if s.workers < 0 || s.workers > 1<<16 {
+	m := machine.Machine{ISA: simd.Best(), Workers: s.workers}
+	if s.workers < 0 || s.workers > mostWorkers {
 		return s, m, optionError(fmt.Sprintf("%d workers", s.workers))
 	}
 	if s.workers == 0 {
@@ -128,24 +131,19 @@ func configure(opts []Option) (settings, reduced.Machine, error) {
 			return s, m, optionError(fmt.Sprintf("instruction set %q is not available; this build and processor have %v", s.isa, ISAs()))
 		}
 	}
-	m.Go = fallback.Backend{Workers: m.Workers, ISA: m.ISA.String()}
-	m.Backend, m.Serial = m.Go, fallback.Backend{Workers: 1, ISA: m.ISA.String()}
+	var c machine.Backend
 	switch s.backend {
 	case Go:
 	case OpenBLAS, "":
-		if b, _, err := openBLAS(); err == nil {
-			m.Backend, m.Foreign = b, true
-			// Inside a worker, OpenBLAS's threads cost more than it gains over our assembly.
-			if m.ISA == simd.Portable {
-				m.Serial = b
-			}
+		if b, _, err := machine.OpenBLAS(); err == nil {
+			c = b
 		} else if s.backend == OpenBLAS {
 			return s, m, fmt.Errorf("postsel: %w: %w", ErrOption, err)
 		}
 	default:
 		return s, m, optionError(fmt.Sprintf("there is no backend %q; this build has %v", s.backend, Backends()))
 	}
-	return s, m, nil
+	return s, machine.New(m.ISA, m.Workers, c), nil
 }
 
 func (s settings) layout(p int) (reduced.Layout, error) {

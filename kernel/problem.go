@@ -1,29 +1,39 @@
 package kernel
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/postsel/postsel/internal/dense"
+	"github.com/postsel/postsel/internal/factor"
+	"github.com/postsel/postsel/internal/machine"
 	"github.com/postsel/postsel/internal/reduced"
+	"github.com/postsel/postsel/internal/score"
 )
 
 // Problem is a regression, reduced so that no cost depends on its number of rows.
 // It is immutable, and safe for concurrent use.
-type Problem reduced.Handle
+type Problem handle
 
-func (p *Problem) data() (*reduced.Data, error) { return (*reduced.Handle)(p).Data() }
+// handle lets this module's other packages look inside a Problem, by a conversion.
+type handle score.Handle
 
-func wrap(d *reduced.Data, err error) (*Problem, error) {
-	if err != nil {
-		return nil, err
-	}
+func (p *Problem) data() (*score.Problem, error) { return (*score.Handle)(p).Open() }
+
+// wrap returns the problem of d, which is nil for no rows.
+func wrap(ctx context.Context, m machine.Machine, d *reduced.Data) (*Problem, error) {
 	if d == nil {
 		return nil, fmt.Errorf("postsel: %w of positive weight", ErrNoRows)
 	}
-	return (*Problem)(reduced.NewHandle(d)), nil
+	p, err := factor.New(ctx, m, d)
+	if err != nil {
+		return nil, err
+	}
+	return (*Problem)(score.NewHandle(p)), nil
 }
 
 // New reduces the regression of y on the columns of x. There may be more columns
@@ -46,14 +56,17 @@ func New(x mat.Matrix, y []float64, opts ...Option) (*Problem, error) {
 		return nil, err
 	}
 	// Direct succeeds only on finite data, which spares that data a pass.
-	if d, err := reduced.Direct(m, layout, rows); d != nil || err != nil {
-		return wrap(d, err)
+	ctx := context.Background()
+	if d, err := reduced.Direct(ctx, m, layout, rows); err != nil {
+		return nil, err
+	} else if d != nil {
+		return wrap(ctx, m, d)
 	}
 	if err := checkValues(rows); err != nil {
 		return nil, err
 	}
 	a := Accumulator{stream: &reduced.Stream{Machine: m, Layout: layout}}
-	if err := a.stream.Add(rows, true); err != nil {
+	if err := a.stream.Add(ctx, rows, true); err != nil {
 		return nil, err
 	}
 	return a.Problem()
@@ -62,12 +75,12 @@ func New(x mat.Matrix, y []float64, opts ...Option) (*Problem, error) {
 // checkShape checks the lengths and the weights.
 func checkShape(x mat.Matrix, y, weights []float64) (reduced.Rows, error) {
 	var none reduced.Rows
-	if dense, ok := x.(*mat.Dense); x == nil || ok && dense == nil {
+	if d, ok := x.(*mat.Dense); x == nil || ok && d == nil {
 		x = &mat.Dense{}
 	}
 	n, p := x.Dims()
 	switch {
-	case n > math.MaxInt32 || p >= math.MaxInt32:
+	case n > math.MaxInt32 || p >= math.MaxInt32 || !dense.Fits(min(n, p+1), p+1):
 		return none, fmt.Errorf("postsel: %w: %d×%d is past int32; an Accumulator takes rows in blocks", ErrTooLarge, n, p)
 	case n != len(y) || p < 0:
 		return none, fmt.Errorf("postsel: %w: x is %d×%d and y has %d values", ErrShape, n, p, len(y))
@@ -103,11 +116,11 @@ func checkValues(rows reduced.Rows) error {
 func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
 
 // described returns p's data, or that of no rows and columns if p is empty.
-func (p *Problem) described() *reduced.Data {
+func (p *Problem) described() *factor.Problem {
 	if d, err := p.data(); err == nil {
-		return d
+		return d.Problem
 	}
-	return new(reduced.Data)
+	return &factor.Problem{Data: new(reduced.Data)}
 }
 
 // Dims returns the number of rows of positive weight, the paper's n, and of columns.
@@ -159,5 +172,9 @@ func Load(data []byte, opts ...Option) (*Problem, error) {
 	if err != nil {
 		return nil, err
 	}
-	return wrap(stored.Data(m))
+	d, err := stored.Data(context.Background(), m)
+	if err != nil {
+		return nil, err
+	}
+	return wrap(context.Background(), m, d)
 }

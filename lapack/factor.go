@@ -31,7 +31,7 @@ func (Backend) QR(ctx context.Context, a blas64.General, tau []float64) error {
 			return nil
 		}
 		// Room for LAPACK's largest block. Unlike netlib's Dgeqrf, lapacke's keeps the status.
-		work := make([]float64, min(min(64, a.Rows)*a.Cols, math.MaxInt32))
+		work := make([]float64, min(64, a.Rows)*a.Cols)
 		if !lapacke.Dgeqrf(a.Rows, a.Cols, a.Data, a.Stride, tau, work, len(work)) {
 			return errors.New("lapack: QR: LAPACKE could not allocate its copy of the matrix")
 		}

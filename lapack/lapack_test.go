@@ -12,11 +12,8 @@ import (
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 
-	"github.com/postsel/postsel/internal/backendtest"
 	"github.com/postsel/postsel/internal/parallel"
 )
-
-func TestSuite(t *testing.T) { backendtest.Run(t, Backend{}) }
 
 func TestSizesPastInt32AreRefused(t *testing.T) {
 	for _, a := range []blas64.General{

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/postsel/postsel/internal/fixture"
-	"github.com/postsel/postsel/internal/reduced"
+	"github.com/postsel/postsel/internal/score"
 	"github.com/postsel/postsel/kernel"
 )
 
@@ -44,7 +44,7 @@ func TestConformance(t *testing.T) {
 }
 
 func TestSettingsReachEveryRoute(t *testing.T) {
-	var problems []*reduced.Data
+	var problems []*score.Problem
 	var lock sync.Mutex
 	recording := regressWith(func(x *mat.Dense, y []float64) (Regression, error) {
 		p, err := kernel.New(x, y)
@@ -58,19 +58,19 @@ func TestSettingsReachEveryRoute(t *testing.T) {
 		fixture.Check(t, s.run(fixture.Must(newRunner(t.Context(), recording, Options{}))(t)))
 	}
 	type way struct {
-		route        int
+		route        string
 		safe, stored bool
 	}
 	reached := map[way]bool{}
 	for _, d := range problems {
-		for route := range d.Scored {
-			if d.Scored[route].Load() > 0 {
+		for _, route := range score.Routes() {
+			if d.Scored(route) > 0 {
 				reached[way{route, d.Safe, d.Gram.Data != nil}] = true
 			}
 		}
 	}
-	want := []way{{reduced.RouteLanes, false, true}, {reduced.RouteLanes, false, false}, {reduced.RouteChain, false, true}, {reduced.RouteQR, false, true}}
-	for route := range reduced.RouteQR {
+	want := []way{{"lanes", false, true}, {"lanes", false, false}, {"chain", false, true}, {"qr", false, true}}
+	for _, route := range score.Routes()[:len(score.Routes())-1] {
 		want = append(want, way{route, true, true})
 	}
 	for _, w := range want {

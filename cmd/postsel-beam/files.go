@@ -9,8 +9,8 @@ import (
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/io/filesystem"
 
-	"github.com/postsel/postsel/internal/design"
-	"github.com/postsel/postsel/internal/table"
+	"github.com/postsel/postsel/cmd/internal/design"
+	"github.com/postsel/postsel/cmd/internal/table"
 )
 
 func isLocal(path string) bool { return !strings.Contains(path, "://") }

@@ -15,43 +15,40 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/x/beamx"
 
-	"github.com/postsel/postsel/internal/design"
+	"github.com/postsel/postsel/cmd/internal/design"
 	"github.com/postsel/postsel/kernel"
 )
 
 // request is what the flags ask for.
 type request struct {
 	job
-	input   string
-	exclude []string
+	input       string
+	exclude     []string
+	noIntercept bool
 }
 
-func parseFlags() request {
-	var r request
+func (r *request) register(flags *flag.FlagSet) {
 	list := func(to func(names []string)) func(string) error {
 		return func(text string) error {
 			to(strings.Split(text, ","))
 			return nil
 		}
 	}
-	flag.StringVar(&r.input, "input", "", "the CSV shards, as a glob; each has a header")
-	flag.StringVar(&r.Design.Response, "response", "", "the column to predict")
-	flag.StringVar(&r.Design.Weights, "weights", "", "the column of case weights")
-	noIntercept := flag.Bool("no-intercept", false, "fit through the origin")
-	flag.Func("include", "columns that every model has", list(func(names []string) { r.Rules.Include = append(r.Rules.Include, names...) }))
-	flag.Func("exclude", "columns to leave out", list(func(names []string) { r.exclude = append(r.exclude, names...) }))
-	flag.Func("group", "columns that enter and leave together; may be repeated", list(func(names []string) { r.Rules.Groups = append(r.Rules.Groups, names) }))
-	flag.IntVar(&r.Rules.BlockSize, "block-size", 1, "group the columns in blocks of N")
-	flag.IntVar(&r.Rules.MaxSize, "max-size", -1, "the most columns in a model; -1 for no limit")
-	flag.StringVar((*string)(&r.Criterion), "criterion", string(kernel.Rho2), fmt.Sprint("one of ", kernel.Criteria()))
-	flag.IntVar(&r.Keep, "nbest", 10, "how many models to keep")
-	flag.IntVar(&r.Shards, "shards", 16, "how many pieces to cut the candidates into")
-	flag.Float64Var(&r.MaxMemory, "max-memory", 16, "refuse data that needs more working memory than this, in GiB")
-	flag.StringVar(&r.Save, "save", "", "the model file to write")
-	flag.StringVar(&r.Ranking, "ranking", "", "a file for the best models, one JSON object on each line")
-	flag.Parse()
-	r.Design.Intercept = !*noIntercept
-	return r
+	flags.StringVar(&r.input, "input", "", "the CSV shards, as a glob; each has a header")
+	flags.StringVar(&r.Design.Response, "response", "", "the column to predict")
+	flags.StringVar(&r.Design.Weights, "weights", "", "the column of case weights")
+	flags.BoolVar(&r.noIntercept, "no-intercept", false, "fit through the origin")
+	flags.Func("include", "columns that every model has", list(func(names []string) { r.Rules.Include = append(r.Rules.Include, names...) }))
+	flags.Func("exclude", "columns to leave out", list(func(names []string) { r.exclude = append(r.exclude, names...) }))
+	flags.Func("group", "columns that enter and leave together; may be repeated", list(func(names []string) { r.Rules.Groups = append(r.Rules.Groups, names) }))
+	flags.IntVar(&r.Rules.BlockSize, "block-size", 1, "group the columns in blocks of N")
+	flags.IntVar(&r.Rules.MaxSize, "max-size", -1, "the most columns in a model; -1 for no limit")
+	flags.StringVar((*string)(&r.Criterion), "criterion", string(kernel.Rho2), fmt.Sprint("one of ", kernel.Criteria()))
+	flags.IntVar(&r.Keep, "nbest", 10, "how many models to keep")
+	flags.IntVar(&r.Shards, "shards", 16, "how many pieces to cut the candidates into")
+	flags.Float64Var(&r.MaxMemory, "max-memory", 16, "refuse data that needs more working memory than this, in GiB")
+	flags.StringVar(&r.Save, "save", "", "the model file to write")
+	flags.StringVar(&r.Ranking, "ranking", "", "a file for the best models, one JSON object on each line")
 }
 
 func (r request) check() error {
@@ -69,7 +66,10 @@ func (r request) check() error {
 }
 
 func main() {
-	r := parseFlags()
+	var r request
+	r.register(flag.CommandLine)
+	flag.Parse()
+	r.Design.Intercept = !r.noIntercept
 	beam.Init() // on a worker, this does not return
 	code, err := 2, r.check()
 	if err == nil {

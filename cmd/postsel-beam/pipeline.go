@@ -10,9 +10,9 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/log"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
 
-	"github.com/postsel/postsel/internal/design"
-	"github.com/postsel/postsel/internal/reduced"
-	"github.com/postsel/postsel/internal/table"
+	"github.com/postsel/postsel/cmd/internal/design"
+	"github.com/postsel/postsel/cmd/internal/table"
+	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/kernel"
 	"github.com/postsel/postsel/kernel/search"
 )
@@ -34,7 +34,7 @@ func (j job) pipeline(paths []string) *beam.Pipeline {
 	p, s := beam.NewPipelineWithRoot()
 	parts := beam.ParDo(s.Scope("reduce"), &reduceFn{j}, beam.Reshuffle(s, beam.CreateList(s, paths)))
 	data := beam.SideInput{Input: beam.Combine(s.Scope("merge"), mergeReductions, parts)}
-	shards := beam.Reshuffle(s, beam.CreateList(s, reduced.Sequence(j.Shards)))
+	shards := beam.Reshuffle(s, beam.CreateList(s, dense.Sequence(j.Shards)))
 	best := beam.ParDo(s.Scope("score"), &scoreFn{Job: j}, shards, data)
 	beam.ParDo0(s.Scope("write"), &writeFn{j}, data.Input, beam.SideInput{Input: best})
 	return p

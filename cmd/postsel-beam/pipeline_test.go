@@ -1,7 +1,9 @@
 package main
 
 import (
+	"cmp"
 	"encoding/json"
+	"flag"
 	"fmt"
 	"math"
 	"net"
@@ -12,7 +14,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/postsel/postsel/internal/design"
+	"github.com/postsel/postsel/cmd/internal/design"
+	"github.com/postsel/postsel/cmd/internal/released"
 	. "github.com/postsel/postsel/internal/fixture"
 	"github.com/postsel/postsel/kernel"
 	"github.com/postsel/postsel/kernel/search"
@@ -120,4 +123,15 @@ func BenchmarkPipeline(b *testing.B) {
 			}
 		})
 	}
+}
+
+func TestReleasedFlags(t *testing.T) {
+	var today []string
+	flags := flag.NewFlagSet("", flag.PanicOnError)
+	new(request).register(flags)
+	flags.VisitAll(func(f *flag.Flag) {
+		kind, _ := flag.UnquoteUsage(f)
+		today = append(today, fmt.Sprintf("--%s %s, default %q", f.Name, cmp.Or(kind, "bool"), f.DefValue))
+	})
+	released.Check(t, "testdata/released-flags.txt", today)
 }

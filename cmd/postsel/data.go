@@ -10,8 +10,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/postsel/postsel/internal/design"
-	"github.com/postsel/postsel/internal/table"
+	"github.com/postsel/postsel/cmd/internal/design"
+	"github.com/postsel/postsel/cmd/internal/table"
 )
 
 // formatFlags settle what a file leaves open.

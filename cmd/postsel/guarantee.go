@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/postsel/postsel/internal/design"
+	"github.com/postsel/postsel/cmd/internal/design"
 	"github.com/postsel/postsel/kernel/infer"
 )
 

@@ -14,7 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/postsel/postsel/internal/display"
+	"github.com/postsel/postsel/cmd/internal/display"
 	"github.com/postsel/postsel/kernel"
 )
 
@@ -40,6 +40,23 @@ func usage(text string) error { return usageError{errors.New(text)} }
 // run returns the exit code: 0, 1 for bad data or a failed check, or 2 for bad usage.
 func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	a := &app{stdin: stdin, out: bufio.NewWriterSize(stdout, 1<<16), stderr: stderr, bar: display.NewBar(stderr)}
+	root := a.rootCommand()
+	root.SetArgs(args)
+	root.SetOut(a.out)
+	root.SetErr(stderr)
+	cmd, err := root.ExecuteContextC(ctx)
+	if err = cmp.Or(err, a.out.Flush()); err == nil {
+		return 0
+	}
+	a.say(strings.ReplaceAll(err.Error(), "postsel: ", ""))
+	if !a.started || errors.As(err, new(usageError)) {
+		a.say("see " + cmd.CommandPath() + " --help")
+		return 2
+	}
+	return 1
+}
+
+func (a *app) rootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:           "postsel",
 		Short:         "Score and select linear models, with prediction intervals that hold after selection",
@@ -59,19 +76,7 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	flags.StringVar(&a.backend, "backend", "", "go or openblas (default the best in this build)")
 	flags.StringVar(&a.isa, "isa", "", "avx512, avx2 or portable (default the best on this processor)")
 	root.AddCommand(a.scoreCommand(), a.selectCommand(), a.predictCommand(), a.reduceCommand(), a.verifyCommand(), a.infoCommand())
-	root.SetArgs(args)
-	root.SetOut(a.out)
-	root.SetErr(stderr)
-	cmd, err := root.ExecuteContextC(ctx)
-	if err = cmp.Or(err, a.out.Flush()); err == nil {
-		return 0
-	}
-	a.say(strings.ReplaceAll(err.Error(), "postsel: ", ""))
-	if !a.started || errors.As(err, new(usageError)) {
-		a.say("see " + cmd.CommandPath() + " --help")
-		return 2
-	}
-	return 1
+	return root
 }
 
 func (a *app) options() []kernel.Option {

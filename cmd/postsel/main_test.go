@@ -13,7 +13,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/postsel/postsel/internal/display"
+	"github.com/postsel/postsel/cmd/internal/display"
 	. "github.com/postsel/postsel/internal/fixture"
 	"github.com/postsel/postsel/kernel"
 	"github.com/postsel/postsel/verify"

@@ -8,8 +8,8 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/postsel/postsel/internal/design"
-	"github.com/postsel/postsel/internal/display"
+	"github.com/postsel/postsel/cmd/internal/design"
+	"github.com/postsel/postsel/cmd/internal/display"
 	"github.com/postsel/postsel/kernel"
 )
 
@@ -103,9 +103,16 @@ func oneOf[T ~string](value *T, allowed ...T) choice[T] {
 func (c choice[T]) String() string { return string(*c.value) }
 func (c choice[T]) Type() string   { return "name" }
 
+func (c choice[T]) choices() (names []string) {
+	for _, value := range c.allowed {
+		names = append(names, string(value))
+	}
+	return names
+}
+
 func (c choice[T]) Set(text string) error {
 	if *c.value = T(strings.ToLower(text)); !slices.Contains(c.allowed, *c.value) {
-		return fmt.Errorf("it must be one of %v", c.allowed)
+		return fmt.Errorf("it must be one of %v", c.choices())
 	}
 	return nil
 }

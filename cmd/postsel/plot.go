@@ -1,8 +1,8 @@
 package main
 
 import (
-	"github.com/postsel/postsel/internal/design"
-	"github.com/postsel/postsel/internal/figure"
+	"github.com/postsel/postsel/cmd/internal/design"
+	"github.com/postsel/postsel/cmd/internal/figure"
 )
 
 func checkPlot(path string, inputs ...string) error {

@@ -13,8 +13,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/postsel/postsel/internal/design"
-	"github.com/postsel/postsel/internal/table"
+	"github.com/postsel/postsel/cmd/internal/design"
+	"github.com/postsel/postsel/cmd/internal/table"
 	"github.com/postsel/postsel/kernel/infer"
 )
 

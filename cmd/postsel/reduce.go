@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/postsel/postsel/internal/design"
+	"github.com/postsel/postsel/cmd/internal/design"
 )
 
 func (a *app) reduceCommand() *cobra.Command {

@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/postsel/postsel/cmd/internal/design"
 	"github.com/postsel/postsel/internal/batch"
-	"github.com/postsel/postsel/internal/design"
 	"github.com/postsel/postsel/kernel"
 )
 

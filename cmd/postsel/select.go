@@ -14,8 +14,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/postsel/postsel/internal/design"
-	"github.com/postsel/postsel/internal/figure"
+	"github.com/postsel/postsel/cmd/internal/design"
+	"github.com/postsel/postsel/cmd/internal/figure"
 	"github.com/postsel/postsel/kernel"
 	"github.com/postsel/postsel/kernel/infer"
 	"github.com/postsel/postsel/kernel/search"

@@ -12,7 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/postsel/postsel/internal/design"
+	"github.com/postsel/postsel/cmd/internal/design"
 	. "github.com/postsel/postsel/internal/fixture"
 )
 

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/postsel/postsel/internal/design"
-	"github.com/postsel/postsel/internal/display"
+	"github.com/postsel/postsel/cmd/internal/design"
+	"github.com/postsel/postsel/cmd/internal/display"
 	"github.com/postsel/postsel/kernel"
 	"github.com/postsel/postsel/kernel/search"
 )

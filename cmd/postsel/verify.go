@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/postsel/postsel/internal/figure"
+	"github.com/postsel/postsel/cmd/internal/figure"
 	"github.com/postsel/postsel/kernel"
 	"github.com/postsel/postsel/verify"
 )

@@ -14,11 +14,11 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/postsel/postsel/internal/reduced"
+	"github.com/postsel/postsel/internal/machine"
 )
 
 // Run tests every operation of b.
-func Run(t *testing.T, b reduced.Backend) {
+func Run(t *testing.T, b machine.Backend) {
 	s := suite{b, rand.New(rand.NewPCG(1, 2))}
 	t.Run("Gemm", s.gemm)
 	t.Run("Syrk", s.syrk)
@@ -29,7 +29,7 @@ func Run(t *testing.T, b reduced.Backend) {
 }
 
 type suite struct {
-	reduced.Backend
+	machine.Backend
 	rng *rand.Rand
 }
 

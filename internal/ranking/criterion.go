@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/postsel/postsel/internal/factor"
 	"github.com/postsel/postsel/internal/reduced"
 )
 
@@ -23,7 +24,7 @@ type Criterion struct {
 }
 
 // ByRSS returns the criterion that is the RSS itself.
-func ByRSS(d *reduced.Data) Criterion {
+func ByRSS(d *factor.Problem) Criterion {
 	return Criterion{
 		n: float64(d.N), floor: d.Floor * d.TSS,
 		slope: func(float64) float64 { return 1 }, offset: func(float64) float64 { return 0 },
@@ -31,7 +32,7 @@ func ByRSS(d *reduced.Data) Criterion {
 }
 
 // Named returns a criterion of package kernel; "" is rho2.
-func Named(ctx context.Context, d *reduced.Data, name string) (Criterion, error) {
+func Named(ctx context.Context, d *factor.Problem, name string) (Criterion, error) {
 	c := ByRSS(d)
 	n := c.n
 	likelihood := func(penalty func(parameters float64) float64) {

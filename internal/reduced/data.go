@@ -1,3 +1,9 @@
+// Package reduced turns rows into the small summary that all scoring and
+// searching start from, and holds the numerical rules that they share.
+//
+// Columns are numbered as in the caller's X, and the response is column P. All
+// matrices here are of standardised columns: centred, weighted and of unit
+// norm. A residual sum of squares is therefore a fraction of the total.
 package reduced
 
 import (
@@ -5,36 +11,19 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"sync/atomic"
 
 	"gonum.org/v1/gonum/blas/blas64"
 
+	"github.com/postsel/postsel/internal/dense"
+	"github.com/postsel/postsel/internal/machine"
 	"github.com/postsel/postsel/internal/simd"
-)
-
-const (
-	// Eps is the spacing of float64 at 1.
-	Eps = 0x1p-52
-	// Promise is the relative error allowed in a residual sum of squares.
-	Promise = 1e-9
-	// EntryError bounds the error of one entry of the Gram matrix, that of a
-	// Cholesky factorisation included. A model with standardised coefficients b
-	// then has an error of at most EntryError·(1 + ‖b‖₁)².
-	EntryError = 16 * Eps
-	// RankTolerance is the share of its uncentred norm that must be left of a
-	// column for it to count as independent.
-	RankTolerance = 1e-13
-	// A column with a smaller Ratio than this is too near RankTolerance for the
-	// Gram matrix to judge.
-	delicate = 1e-10
 )
 
 // ErrRange reports a result that float64 cannot hold.
 var ErrRange = errors.New("out of the range of float64")
 
-// Data is a reduced problem. It is safe for concurrent use.
+// Data is a reduced problem. It is immutable.
 type Data struct {
-	Machine
 	Layout
 	Moments
 
@@ -43,81 +32,33 @@ type Data struct {
 	Constants int       // how many columns of X are constant
 	TSS       float64   // the total sum of squares, in the caller's units
 	Floor     float64   // the RSS at or below which a fit is perfect
-
-	// Gram is the Gram matrix, in full, or empty if P is too large beside N. A
-	// constant column stands in it as a unit vector at right angles to all others.
-	// A delicate one has NaN on the diagonal, which sends its models to QR.
-	Gram blas64.General
-	// Stable is set if the smallest eigenvalue of X's part of Gram is proved large
-	// enough for its inverse to keep the promise. Safe is set if that holds with y
-	// too; then every model keeps it, unchecked.
-	Stable, Safe bool
 	// GrowthLimit is the largest estimate of 1/λmin at which a model's Cholesky
 	// factor can be believed, for its rank and for its error bound.
 	GrowthLimit float64
-	// Scored counts models by route, for the conformance suite and the tests.
-	Scored [Routes]atomic.Int64
 
-	fromGram bool // Gram came first, and columns is derived from it
-	columns  lazy[blas64.General]
-	inverse  lazy[*Inverse]
-	full     lazy[Score]
-}
-
-// The routes by which a model can be scored.
-const (
-	RouteLanes = iota
-	RouteLarge
-	RouteComplement
-	RouteBase
-	RouteChain
-	RouteQR
-	Routes
-)
-
-// Handle is the underlying type of kernel.Problem. Converting a pointer gives
-// this module's other packages the Data, and exports nothing.
-type Handle struct{ data *Data }
-
-// NewHandle returns a handle on d.
-func NewHandle(d *Data) *Handle { return &Handle{d} }
-
-// Data returns the problem, or an error for a nil or zero handle.
-func (h *Handle) Data() (*Data, error) {
-	if h == nil || h.data == nil {
-		return nil, errors.New("postsel: the Problem is empty; make one with kernel.New")
-	}
-	return h.data, nil
+	// Matrix is the Gram matrix, in full, if IsGram is set; it is then proved Safe.
+	// Otherwise its row j is column j, in an orthonormal basis of the data, and it is
+	// lower triangular if it is square.
+	Matrix blas64.General
+	IsGram bool
 }
 
 // FromSummary returns the problem that s summarises.
-func FromSummary(m Machine, l Layout, s *Summary) (*Data, error) {
-	d := &Data{Machine: m, Layout: l, Moments: s.Moments, Norm: make([]float64, l.P+1)}
-	columns := Transpose(s.R)
+func FromSummary(ctx context.Context, m machine.Machine, l Layout, s *Summary) (d *Data, err error) {
+	d = &Data{Layout: l, Moments: s.Moments, Norm: make([]float64, l.P+1)}
+	if d.Matrix, err = m.Transposed(ctx, s.R); err != nil {
+		return nil, err
+	}
 	for j := range d.Norm {
-		d.Norm[j] = m.ISA.Norm(Row(columns, j))
+		d.Norm[j] = m.ISA.Norm(dense.Row(d.Matrix, j))
 	}
 	if err := d.measure(); err != nil {
 		return nil, err
 	}
 	for j, f := range d.inverseNorms() {
-		simd.Scale(f, Row(columns, j))
+		simd.Scale(f, dense.Row(d.Matrix, j))
 	}
-	return d, d.adopt(columns)
-}
-
-// adopt sets the standardised columns, and forms their Gram matrix if it is small
-// beside them.
-func (d *Data) adopt(columns blas64.General) error {
-	d.columns.set(columns)
-	if columns.Rows > max(1024, 2*columns.Cols) {
-		return nil
-	}
-	d.Gram = Dense(d.P+1, d.P+1)
-	if err := UpperProduct(context.Background(), d.Backend, columns, d.Gram, false); err != nil {
-		return err
-	}
-	return d.finishGram(1)
+	return d, nil
 }
 
 // measure derives what follows from the moments and norms.
@@ -139,7 +80,7 @@ func (d *Data) measure() error {
 		}
 	}
 	margin := least / (10 * RankTolerance)
-	d.GrowthLimit = min(1e9, margin*margin)
+	d.GrowthLimit = min(mostGrowth, margin*margin)
 	d.Floor = 1
 	if norm := d.Norm[d.P]; norm > 0 {
 		// The residual is the rounding of the arithmetic, or of y itself.
@@ -179,4 +120,24 @@ func (d *Data) Live(dst, model []int) []int {
 		}
 	}
 	return dst
+}
+
+// Units converts the standardised coefficient c of column from, in a regression of
+// column to, to the caller's units.
+func (d *Data) Units(c float64, from, to int) float64 {
+	return math.Ldexp(c*d.Norm[to]/d.Norm[from], d.Exp[to]-d.Exp[from])
+}
+
+// MeanOf returns the mean of column j, in the caller's units; 0 without an intercept.
+func (d *Data) MeanOf(j int) float64 { return math.Ldexp(d.Mean[j]+d.MeanLow[j], d.Exp[j]) }
+
+// InterceptOf returns the intercept that goes with a model's coefficients.
+func (d *Data) InterceptOf(model []int, coefficients []float64) (float64, error) {
+	intercept := d.MeanOf(d.P)
+	for i, j := range model {
+		if intercept -= coefficients[i] * d.MeanOf(j); !(math.Abs(intercept) <= math.MaxFloat64) {
+			return 0, fmt.Errorf("postsel: the coefficient of column %d is %w; rescale the column", j, ErrRange)
+		}
+	}
+	return intercept, nil
 }

@@ -8,6 +8,8 @@ import (
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 
+	"github.com/postsel/postsel/internal/dense"
+	"github.com/postsel/postsel/internal/machine"
 	"github.com/postsel/postsel/internal/parallel"
 	"github.com/postsel/postsel/internal/simd"
 )
@@ -15,9 +17,9 @@ import (
 // Direct reduces rows to their Gram matrix in one pass, with half the work of a
 // QR factorisation and all of it in matrix products. It returns nil, and no
 // error, unless it can prove that this loses nothing: the values must be finite
-// and of moderate size, and the problem [Data.Safe].
-func Direct(m Machine, l Layout, rows Rows) (*Data, error) {
-	d := &Data{Machine: m, Layout: l, Moments: newMoments(l.P + 1), Norm: make([]float64, l.P+1)}
+// and of moderate size, and the problem [Proof.Safe].
+func Direct(ctx context.Context, m machine.Machine, l Layout, rows Rows) (*Data, error) {
+	d := &Data{Layout: l, Moments: newMoments(l.P + 1), Norm: make([]float64, l.P+1)}
 	var heaviest int
 	if d.N, heaviest, d.WeightExp = rows.weights(0, len(rows.Y)); d.N < l.P+2 {
 		return nil, nil
@@ -26,19 +28,19 @@ func Direct(m Machine, l Layout, rows Rows) (*Data, error) {
 		d.Weighted = d.Weighted || w != 0 && w != 1
 	}
 	if l.Intercept {
-		d.sampleMean(rows, heaviest)
+		d.sampleMean(m.ISA, rows, heaviest)
 	}
-	g, err := d.crossProduct(rows)
+	g, err := d.crossProduct(ctx, m, rows)
 	if err != nil {
 		return nil, err
 	}
 	ones := l.P + 1
-	d.Weight = Row(g, ones)[ones]
+	d.Weight = dense.Row(g, ones)[ones]
 	sums := make([]float64, ones)
 	for j := range ones {
-		square := Row(g, j)[j]
+		square := dense.Row(g, j)[j]
 		if l.Intercept {
-			sums[j] = Row(g, j)[ones]
+			sums[j] = dense.Row(g, j)[ones]
 			d.MeanLow[j] = sums[j] / d.Weight
 		}
 		left := square - sums[j]*d.MeanLow[j]
@@ -51,15 +53,15 @@ func Direct(m Machine, l Layout, rows Rows) (*Data, error) {
 	if err := d.measure(); err != nil {
 		return nil, err
 	}
-	d.Gram, d.fromGram = Slice(g, 0, ones, 0, ones), true
+	d.Matrix, d.IsGram = dense.Slice(g, 0, ones, 0, ones), true
 	inverse := d.inverseNorms()
 	for i, f := range inverse {
-		row, low, scale := Row(d.Gram, i)[i:], d.MeanLow[i:], inverse[i:]
+		row, low, scale := dense.Row(d.Matrix, i)[i:], d.MeanLow[i:], inverse[i:]
 		for j := range row {
 			row[j] = (row[j] - sums[i]*low[j]) * f * scale[j]
 		}
 	}
-	if err := d.finishGram(1); err != nil || !d.Safe {
+	if proof, err := d.Finish(ctx, m, d.Matrix, 1); !proof.Safe {
 		return nil, err
 	}
 	return d, nil
@@ -67,21 +69,20 @@ func Direct(m Machine, l Layout, rows Rows) (*Data, error) {
 
 // sampleMean sets Mean to the mean of a sample of rows, which is near enough as an
 // origin. It starts from one row, so that a constant column gets its exact value.
-func (d *Data) sampleMean(rows Rows, heaviest int) {
-	const sample = 256
+func (d *Data) sampleMean(isa simd.ISA, rows Rows, heaviest int) {
 	n, scratch := len(rows.Y), make([]float64, d.P+1)
 	anchor := append(append([]float64(nil), rows.X(heaviest, scratch)...), rows.Y[heaviest])
 	total := 0.0
-	for t := range min(n, sample) {
+	for t := range min(n, meanSampleRows) {
 		i := t
-		if n > sample { // steps of the golden ratio fall in with no period in the data
+		if n > meanSampleRows { // steps of the golden ratio fall in with no period in the data
 			_, place := math.Modf(float64(t) * math.Phi)
 			i = int(place * float64(n))
 		}
 		w := rows.weight(i) / rows.weight(heaviest)
-		d.ISA.Shift(scratch, rows.X(i, scratch), anchor, w)
+		isa.Shift(scratch, rows.X(i, scratch), anchor, w)
 		scratch[d.P] = (rows.Y[i] - anchor[d.P]) * w
-		d.ISA.Axpy(1, scratch, d.Mean)
+		isa.Axpy(1, scratch, d.Mean)
 		total += w
 	}
 	for j, sum := range d.Mean {
@@ -108,48 +109,45 @@ var rowBlocks = sync.Pool{New: func() any { return new([]float64) }}
 // crossProduct returns the upper triangle of AᵀA, for A = √w·[X−Mean y−Mean 1].
 // Segments of rows are summed apart and added with compensation, in order, so
 // that the error neither grows with n nor depends on the number of workers.
-func (d *Data) crossProduct(rows Rows) (blas64.General, error) {
-	const blockRows, segmentRows = 384, 16 * 384
+func (d *Data) crossProduct(ctx context.Context, m machine.Machine, rows Rows) (blas64.General, error) {
 	n, cols := len(rows.Y), d.P+2
 	segments := (n + segmentRows - 1) / segmentRows
-	workers, wave, backend := 1, 1, d.Backend
-	// OpenBLAS's threads spin for about a tenth of a second after a call, and slow
-	// whatever comes next; the product must last long enough to repay that.
-	if !d.PrefersC() && float64(n)*float64(cols)*float64(cols) < 2e10 {
-		backend = d.Go
+	workers, wave, backend := 1, 1, m.Backend
+	if !m.PrefersC() && dense.Work(n, cols, cols) < leastProductInC {
+		backend = m.Go
 	}
-	if cols <= 512 && segments > 1 {
-		workers, backend = min(d.Workers, segments), d.Serial
-		wave = min(segments, 4*workers)
+	if cols <= widestBySegment && segments > 1 {
+		workers, backend = min(m.Workers, segments), m.Serial
+		wave = min(segments, segmentsPerWorker*workers)
 	}
 	blocks, parts := make([]blas64.General, workers), make([]blas64.General, wave)
 	for i := range blocks {
 		room := rowBlocks.Get().(*[]float64)
 		defer rowBlocks.Put(room)
-		height, stride := min(n, blockRows), simd.RoundUp(cols, simd.MaxWidth)
+		height, stride := min(n, productRows), simd.RoundUp(cols, simd.MaxWidth)
 		*room = simd.Grow(*room, height*stride)
 		blocks[i] = blas64.General{Rows: height, Cols: cols, Stride: stride, Data: *room}
 	}
 	for i := range parts {
-		parts[i] = Dense(cols, cols)
+		parts[i] = dense.New(cols, cols)
 	}
 	total, lost := parts[0], []float64(nil)
 	if segments > 1 {
-		total, lost = Dense(cols, cols), make([]float64, cols*cols)
+		total, lost = dense.New(cols, cols), make([]float64, cols*cols)
 	}
-	ctx, unit := context.Background(), math.Ldexp(1, -d.WeightExp)
+	unit := math.Ldexp(1, -d.WeightExp)
 	for first := 0; first < segments; first += wave {
 		count := min(wave, segments-first)
 		err := parallel.For(ctx, workers, count, func(worker, part int) error {
 			start := (first + part) * segmentRows
-			for from, beta := start, 0.0; from < min(n, start+segmentRows); from, beta = from+blockRows, 1 {
-				block := Slice(blocks[worker], 0, min(blockRows, n-from), 0, cols)
+			for from, beta := start, 0.0; from < min(n, start+segmentRows); from, beta = from+productRows, 1 {
+				block := dense.Slice(blocks[worker], 0, min(productRows, n-from), 0, cols)
 				for i := range block.Rows {
-					row, root := Row(block, i), 1.0
+					row, root := dense.Row(block, i), 1.0
 					if rows.W != nil {
 						root = math.Sqrt(rows.W[from+i] * unit)
 					}
-					d.ISA.Shift(row, rows.X(from+i, row), d.Mean, root)
+					m.ISA.Shift(row, rows.X(from+i, row), d.Mean, root)
 					row[d.P], row[d.P+1] = (rows.Y[from+i]-d.Mean[d.P])*root, root
 				}
 				if err := backend.Syrk(ctx, blas.Trans, 1, block, beta, parts[part]); err != nil {

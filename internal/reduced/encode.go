@@ -10,6 +10,9 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/blas/blas64"
+
+	"github.com/postsel/postsel/internal/dense"
+	"github.com/postsel/postsel/internal/machine"
 )
 
 // The stored form is described in docs/formats.md.
@@ -62,21 +65,18 @@ type Stored struct {
 // EncodeSummary returns the stored form of s, which may be nil.
 func EncodeSummary(l Layout, s *Summary) ([]byte, error) {
 	if s == nil {
-		s = &Summary{Moments: newMoments(l.P + 1), R: Dense(0, l.P+1)}
+		s = &Summary{Moments: newMoments(l.P + 1), R: dense.New(0, l.P+1)}
 	}
-	return Stored{l, s.Moments, kindSummary, make([]float64, l.P+1), Transpose(s.R)}.encode()
+	return Stored{l, s.Moments, kindSummary, make([]float64, l.P+1), dense.Transpose(s.R)}.encode()
 }
 
 // Encode returns the stored form of d.
 func (d *Data) Encode() ([]byte, error) {
-	if d.fromGram {
-		return Stored{d.Layout, d.Moments, kindGram, d.Norm, d.Gram}.encode()
+	kind := uint32(kindColumns)
+	if d.IsGram {
+		kind = kindGram
 	}
-	columns, err := d.Columns(context.Background())
-	if err != nil {
-		return nil, err
-	}
-	return Stored{d.Layout, d.Moments, kindColumns, d.Norm, columns}.encode()
+	return Stored{d.Layout, d.Moments, kind, d.Norm, d.Matrix}.encode()
 }
 
 func (s Stored) encode() ([]byte, error) {
@@ -94,7 +94,7 @@ func (s Stored) encode() ([]byte, error) {
 	out, errHeader := binary.Append(nil, binary.LittleEndian, h)
 	out, errRecords := binary.Append(out, binary.LittleEndian, records)
 	for j := range s.matrix.Rows {
-		for _, v := range Row(s.matrix, j)[:Height(s.matrix, j)] {
+		for _, v := range dense.Row(s.matrix, j)[:dense.Height(s.matrix, j)] {
 			out = binary.LittleEndian.AppendUint64(out, math.Float64bits(v))
 		}
 	}
@@ -144,10 +144,10 @@ func Decode(data []byte) (*Stored, error) {
 		m.Exp[j], m.Mean[j], m.MeanLow[j] = int(int64(next())), number(), number()
 		s.norm = append(s.norm, number())
 	}
-	s.matrix = Dense(int(cols), int(h.Heights))
+	s.matrix = dense.New(int(cols), int(h.Heights))
 	for j := range s.matrix.Rows {
-		for i := range Height(s.matrix, j) {
-			Row(s.matrix, j)[i] = number()
+		for i := range dense.Height(s.matrix, j) {
+			dense.Row(s.matrix, j)[i] = number()
 		}
 	}
 	for h.Flags&flagNames != 0 && len(s.Names) < s.P {
@@ -176,7 +176,7 @@ func (s *Stored) plausible() bool {
 	for j, norm := range s.norm {
 		ok = ok && within(float64(m.Exp[j]), 1100) && within(m.Mean[j], meanLimit) && within(m.MeanLow[j], meanLimit) && norm >= 0 && within(norm, 1e101)
 		square := 0.0
-		for _, v := range Row(s.matrix, j) {
+		for _, v := range dense.Row(s.matrix, j) {
 			square += v * v
 		}
 		ok = ok && within(square, 1e60) && (s.kind != kindColumns || square == 0 || within(square-1, 1e-6))
@@ -192,31 +192,32 @@ func (s *Stored) Summary() (*Summary, error) {
 	if s.moments.N == 0 {
 		return nil, nil
 	}
-	return &Summary{s.moments, Transpose(s.matrix)}, nil
+	return &Summary{s.moments, dense.Transpose(s.matrix)}, nil
 }
 
 // Data returns the stored problem, or that of a stored accumulator: nil for no rows.
-func (s *Stored) Data(m Machine) (*Data, error) {
+func (s *Stored) Data(ctx context.Context, m machine.Machine) (*Data, error) {
 	if s.kind == kindSummary {
 		summary, err := s.Summary()
 		if summary == nil {
 			return nil, err
 		}
-		return FromSummary(m, s.Layout, summary)
+		return FromSummary(ctx, m, s.Layout, summary)
 	}
-	d := &Data{Machine: m, Layout: s.Layout, Moments: s.moments, Norm: s.norm}
+	d := &Data{Layout: s.Layout, Moments: s.moments, Norm: s.norm, Matrix: s.matrix}
 	if err := d.measure(); err != nil {
 		return nil, err
 	}
 	if s.kind == kindColumns {
-		return d, d.adopt(s.matrix)
+		return d, nil
 	}
 	// The proof is repeated with slack, for another backend's rounding.
-	d.Gram, d.fromGram = Transpose(s.matrix), true
-	if err := d.finishGram(0.999); err != nil {
+	d.Matrix, d.IsGram = dense.Transpose(s.matrix), true
+	proof, err := d.Finish(ctx, m, d.Matrix, 0.999)
+	if err != nil {
 		return nil, err
 	}
-	if !d.Safe {
+	if !proof.Safe {
 		return nil, damaged("its Gram matrix is not well conditioned")
 	}
 	return d, nil

@@ -7,6 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/postsel/postsel/internal/dense"
 )
 
 // Rows is a caller's data. W is nil if all weights are 1.
@@ -37,7 +39,7 @@ func (r Rows) X(i int, scratch []float64) []float64 {
 	switch {
 	case r.P == 0:
 	case r.other == nil:
-		return Row(r.dense, i)
+		return dense.Row(r.dense, i)
 	default:
 		r.lock.Lock()
 		defer r.lock.Unlock()

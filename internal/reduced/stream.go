@@ -3,6 +3,8 @@ package reduced
 import (
 	"context"
 
+	"github.com/postsel/postsel/internal/dense"
+	"github.com/postsel/postsel/internal/machine"
 	"github.com/postsel/postsel/internal/parallel"
 )
 
@@ -10,18 +12,17 @@ import (
 // of a binary counter, so that rounding errors and memory both grow with the
 // logarithm of the number of rows. Block edges depend only on the rows' order.
 type Stream struct {
-	Machine
+	machine.Machine
 	Layout
 	pending Rows
 	levels  []*Summary // levels[i] holds 2^i blocks, or nil
 	scratch [][]float64
 }
 
-// blockRows fills the second-level cache, but is tall enough to make merging cheap.
-func (s *Stream) blockRows() int { return max(8*(s.P+1), 48<<10/(s.P+1)) }
+func (s *Stream) blockRows() int { return max(blockAspect*(s.P+1), blockEntries/(s.P+1)) }
 
 // Add takes finite rows. With last, it reduces the tail at once, to spare a copy.
-func (s *Stream) Add(rows Rows, last bool) error {
+func (s *Stream) Add(ctx context.Context, rows Rows, last bool) error {
 	size, from, n := s.blockRows(), 0, len(rows.Y)
 	if have := len(s.pending.Y); have > 0 {
 		from = min(n, size-have)
@@ -29,7 +30,7 @@ func (s *Stream) Add(rows Rows, last bool) error {
 		if have+from < size {
 			return nil
 		}
-		if err := s.reduce(s.pending, 0, size); err != nil {
+		if err := s.reduce(ctx, s.pending, 0, size); err != nil {
 			return err
 		}
 		s.pending.Y, s.pending.W, s.pending.dense.Data = s.pending.Y[:0], s.pending.W[:0], s.pending.dense.Data[:0]
@@ -38,8 +39,8 @@ func (s *Stream) Add(rows Rows, last bool) error {
 	if !last {
 		to -= (n - from) % size
 	}
-	for wave := 16 * s.Workers * size; from < to; from += wave {
-		if err := s.reduce(rows, from, min(to, from+wave)); err != nil {
+	for wave := int(min(dense.Work(blocksPerWorker, s.Workers, size), float64(n))); from < to; from += min(wave, to-from) {
+		if err := s.reduce(ctx, rows, from, from+min(wave, to-from)); err != nil {
 			return err
 		}
 	}
@@ -48,7 +49,7 @@ func (s *Stream) Add(rows Rows, last bool) error {
 }
 
 // reduce summarises the blocks of rows [from, to) in parallel, and counts them in.
-func (s *Stream) reduce(rows Rows, from, to int) error {
+func (s *Stream) reduce(ctx context.Context, rows Rows, from, to int) error {
 	size := s.blockRows()
 	parts := make([]*Summary, (to-from+size-1)/size)
 	backend := s.Serial
@@ -58,24 +59,24 @@ func (s *Stream) reduce(rows Rows, from, to int) error {
 	for len(s.scratch) < min(s.Workers, len(parts)) {
 		s.scratch = append(s.scratch, nil)
 	}
-	err := parallel.Ranges(context.Background(), s.Workers, to-from, size, func(worker, i, j int) (err error) {
-		parts[i/size], err = summarise(s.Machine, backend, s.Layout, rows, from+i, from+j, &s.scratch[worker])
+	err := parallel.Ranges(ctx, s.Workers, to-from, size, func(worker, i, j int) (err error) {
+		parts[i/size], err = summarise(ctx, s.Machine, backend, s.Layout, rows, from+i, from+j, &s.scratch[worker])
 		return err
 	})
 	for _, part := range parts {
 		if err == nil {
-			err = s.Merge(part)
+			err = s.Merge(ctx, part)
 		}
 	}
 	return err
 }
 
 // Merge counts in a summary of other rows.
-func (s *Stream) Merge(part *Summary) error {
+func (s *Stream) Merge(ctx context.Context, part *Summary) error {
 	level := 0
 	for ; level < len(s.levels) && s.levels[level] != nil; level++ {
 		var err error
-		if part, err = merge(s.Backend, s.Layout, s.levels[level], part); err != nil {
+		if part, err = merge(ctx, s.Backend, s.Layout, s.levels[level], part); err != nil {
 			return err
 		}
 	}
@@ -88,13 +89,13 @@ func (s *Stream) Merge(part *Summary) error {
 }
 
 // Summary returns the summary of all rows so far, and leaves the stream as it is.
-func (s *Stream) Summary() (total *Summary, err error) {
+func (s *Stream) Summary(ctx context.Context) (total *Summary, err error) {
 	if n := len(s.pending.Y); n > 0 {
-		total, err = summarise(s.Machine, s.Backend, s.Layout, s.pending, 0, n, new([]float64))
+		total, err = summarise(ctx, s.Machine, s.Backend, s.Layout, s.pending, 0, n, new([]float64))
 	}
 	for _, part := range s.levels {
 		if err == nil {
-			total, err = merge(s.Backend, s.Layout, part, total)
+			total, err = merge(ctx, s.Backend, s.Layout, part, total)
 		}
 	}
 	return total, err

@@ -6,6 +6,9 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/blas/blas64"
+
+	"github.com/postsel/postsel/internal/dense"
+	"github.com/postsel/postsel/internal/machine"
 )
 
 // Layout is what two reductions must share to be merged.
@@ -43,7 +46,7 @@ type Summary struct {
 
 // summarise reduces rows [from, to), which must be finite. It grows and reuses
 // scratch, or keeps it for the result and leaves nil in its place.
-func summarise(m Machine, b Backend, l Layout, rows Rows, from, to int, scratch *[]float64) (*Summary, error) {
+func summarise(ctx context.Context, m machine.Machine, b machine.Backend, l Layout, rows Rows, from, to int, scratch *[]float64) (*Summary, error) {
 	s := &Summary{Moments: newMoments(l.P + 1)}
 	var heaviest int
 	if s.N, heaviest, s.WeightExp = rows.weights(from, to); s.N == 0 {
@@ -58,7 +61,7 @@ func summarise(m Machine, b Backend, l Layout, rows Rows, from, to int, scratch 
 		if rows.weight(i) == 0 {
 			continue
 		}
-		row := Row(a, len(weights))
+		row := dense.Row(a, len(weights))
 		copy(row, rows.X(i, row))
 		row[l.P] = rows.Y[i]
 		for j, v := range row {
@@ -78,7 +81,7 @@ func summarise(m Machine, b Backend, l Layout, rows Rows, from, to int, scratch 
 		scale[j] = math.Ldexp(1, -s.Exp[j])
 	}
 	for i := range a.Rows {
-		row := Row(a, i)
+		row := dense.Row(a, i)
 		for j, f := range scale {
 			row[j] *= f
 		}
@@ -87,47 +90,47 @@ func summarise(m Machine, b Backend, l Layout, rows Rows, from, to int, scratch 
 		s.centre(m, a, weights, anchor)
 	}
 	for i, w := range weights {
-		m.ISA.Shift(Row(a, i), Row(a, i), s.MeanLow, math.Sqrt(w))
+		m.ISA.Shift(dense.Row(a, i), dense.Row(a, i), s.MeanLow, math.Sqrt(w))
 	}
 	if a.Rows < a.Cols {
 		s.R, *scratch = a, nil
 		return s, nil
 	}
 	var err error
-	s.R, err = triangulate(context.Background(), b, a)
+	s.R, err = Triangulate(ctx, b, a)
 	return s, err
 }
 
 // centre sets Mean and subtracts it from a, then sets MeanLow to the mean of what
 // is left. It starts from one row, so that a constant column becomes exactly zero.
-func (s *Summary) centre(m Machine, a blas64.General, weights, anchor []float64) {
+func (s *Summary) centre(m machine.Machine, a blas64.General, weights, anchor []float64) {
 	difference := make([]float64, a.Cols)
 	for i, w := range weights {
-		m.ISA.Shift(difference, Row(a, i), anchor, 1)
+		m.ISA.Shift(difference, dense.Row(a, i), anchor, 1)
 		m.ISA.Axpy(w/s.Weight, difference, s.Mean)
 	}
 	m.ISA.Axpy(1, anchor, s.Mean)
 	for i, w := range weights {
-		m.ISA.Shift(Row(a, i), Row(a, i), s.Mean, 1)
-		m.ISA.Axpy(w/s.Weight, Row(a, i), s.MeanLow)
+		m.ISA.Shift(dense.Row(a, i), dense.Row(a, i), s.Mean, 1)
+		m.ISA.Axpy(w/s.Weight, dense.Row(a, i), s.MeanLow)
 	}
 }
 
-// triangulate returns the R of a's QR factorisation, and destroys a.
-func triangulate(ctx context.Context, b Backend, a blas64.General) (blas64.General, error) {
-	r := Dense(min(a.Rows, a.Cols), a.Cols)
+// Triangulate returns the R of a's QR factorisation, and destroys a.
+func Triangulate(ctx context.Context, b machine.Backend, a blas64.General) (blas64.General, error) {
+	r := dense.New(min(a.Rows, a.Cols), a.Cols)
 	if err := b.QR(ctx, a, make([]float64, r.Rows)); err != nil {
 		return r, err
 	}
 	for i := range r.Rows {
-		copy(Row(r, i)[i:], Row(a, i)[i:])
+		copy(dense.Row(r, i)[i:], dense.Row(a, i)[i:])
 	}
 	return r, nil
 }
 
 // merge returns the summary of the rows of both: the two factors stacked on one
 // row for the difference of the means, and reduced again.
-func merge(backend Backend, l Layout, a, b *Summary) (*Summary, error) {
+func merge(ctx context.Context, backend machine.Backend, l Layout, a, b *Summary) (*Summary, error) {
 	if a == nil {
 		return b, nil
 	}
@@ -144,7 +147,7 @@ func merge(backend Backend, l Layout, a, b *Summary) (*Summary, error) {
 	for j := range s.Exp {
 		s.Exp[j] = max(a.Exp[j], b.Exp[j])
 	}
-	stack, filled := Dense(a.R.Rows+b.R.Rows+1, l.P+1), 0
+	stack, filled := dense.New(a.R.Rows+b.R.Rows+1, l.P+1), 0
 	scale := make([]float64, l.P+1)
 	for _, part := range []*Summary{a, b} {
 		if part.N == 1 && l.Intercept {
@@ -154,15 +157,15 @@ func merge(backend Backend, l Layout, a, b *Summary) (*Summary, error) {
 			scale[j] = math.Ldexp(1, part.Exp[j]-s.Exp[j]+(part.WeightExp-s.WeightExp)/2)
 		}
 		for i := range part.R.Rows {
-			row := Row(stack, filled)
-			for j, v := range Row(part.R, i) {
+			row := dense.Row(stack, filled)
+			for j, v := range dense.Row(part.R, i) {
 				row[j] = v * scale[j]
 			}
 			filled++
 		}
 	}
 	if l.Intercept {
-		between := Row(stack, filled)
+		between := dense.Row(stack, filled)
 		for j := range between {
 			fa, fb := math.Ldexp(1, a.Exp[j]-s.Exp[j]), math.Ldexp(1, b.Exp[j]-s.Exp[j])
 			gap := (fb*b.Mean[j] - fa*a.Mean[j]) + (fb*b.MeanLow[j] - fa*a.MeanLow[j])
@@ -171,10 +174,10 @@ func merge(backend Backend, l Layout, a, b *Summary) (*Summary, error) {
 		}
 		filled++
 	}
-	s.R = Slice(stack, 0, filled, 0, l.P+1)
+	s.R = dense.Slice(stack, 0, filled, 0, l.P+1)
 	var err error
 	if filled > l.P {
-		s.R, err = triangulate(context.Background(), backend, s.R)
+		s.R, err = Triangulate(ctx, backend, s.R)
 	}
 	return s, err
 }

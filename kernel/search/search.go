@@ -2,19 +2,27 @@ package search
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
 
+	"github.com/postsel/postsel/internal/board"
+	"github.com/postsel/postsel/internal/exact"
+	"github.com/postsel/postsel/internal/family"
 	"github.com/postsel/postsel/internal/ranking"
-	"github.com/postsel/postsel/internal/reduced"
+	"github.com/postsel/postsel/internal/score"
 	"github.com/postsel/postsel/kernel"
 )
 
+// ErrFamily reports a family that is invalid, or that a search cannot work on.
+var ErrFamily = errFamily
+
 // ErrSaturated reports that a search would have to start from, or could only
 // select, a model with too few rows for its columns.
-var ErrSaturated = errors.New("too few rows")
+var ErrSaturated = errSaturated
+
+// These are raised further down.
+var errFamily, errSaturated = family.ErrUnusable, board.ErrSaturated
 
 // Options configure a search. The zero value selects by ρ̂².
 type Options struct {
@@ -57,79 +65,61 @@ type Result struct {
 	Bound float64
 }
 
-// job is a search's arguments, checked.
-type job struct {
-	ctx       context.Context
-	problem   *kernel.Problem
-	d         *reduced.Data
-	family    *Family
-	criterion ranking.Criterion
-	Options
+// Exact finds the best models of the family, by branch and bound where it can and by
+// enumeration where it cannot. The result does not depend on the number of workers,
+// and the models of a size do not depend on the size limit. Memory does not grow with
+// the work done. Sizes beyond the first that fits perfectly are left out, as all ties.
+//
+// If the context ends first, Exact returns the best so far and no error, with
+// Interrupted set and a Bound on the rest.
+//
+// With n−2 or more independent columns, all but a small family need a size limit
+// that keeps the rank below n−1; otherwise the error wraps [ErrSaturated].
+func Exact(ctx context.Context, p *kernel.Problem, f *Family, o Options) (Result, error) {
+	return run(ctx, p, f, o, func(j board.Job) (board.Outcome, error) { return exact.Search(j, math.Inf(1)) })
 }
 
-func newJob(ctx context.Context, p *kernel.Problem, f *Family, o Options) (job, error) {
-	d, err := (*reduced.Handle)(p).Data()
-	switch {
-	case err != nil:
-		return job{}, err
-	case f == nil || f.logCounts == nil:
-		return job{}, familyError("it is empty; make one with Unions or List")
-	case f.columns > d.P:
-		return job{}, fmt.Errorf("postsel: %w: the family has %d columns and the problem %d", kernel.ErrColumn, f.columns, d.P)
-	case o.Keep < 0:
-		return job{}, fmt.Errorf("postsel: %w: cannot keep the best %d models", kernel.ErrOption, o.Keep)
-	}
-	o.Keep = max(o.Keep, 1)
-	criterion, err := ranking.Named(ctx, d, string(o.Criterion))
-	return job{ctx, p, d, f, criterion, o}, err
-}
-
-// fits reports whether a model of this rank satisfies the paper's |m| < n − 1.
-func (j job) fits(rank int) bool { return rank < j.d.N-1 }
-
-// stopped reports whether err is the end of the context.
-func (j job) stopped(err error) bool { return j.ctx.Err() != nil && errors.Is(err, j.ctx.Err()) }
-
-func (j job) candidate(e ranking.Entry) kernel.Candidate {
-	c := kernel.Candidate{Model: slices.Clone(e.Model), Score: kernel.Score{RSS: e.RSS, Rank: e.Rank}, Value: math.NaN()}
-	if j.criterion.Defined(e.Rank) {
-		c.Value = j.criterion.Value(e.RSS, e.Rank)
-	}
-	return c
-}
-
-// selected returns the head of a list.
-func (j job) selected(best *ranking.List) (kernel.Candidate, error) {
-	if len(best.Entries()) == 0 {
-		return kernel.Candidate{}, fmt.Errorf("postsel: %w: with %d rows the criterion is undefined for every model found", ErrSaturated, j.d.N)
-	}
-	return j.candidate(best.Entries()[0]), nil
-}
-
-// Auto is Exact if that ends within a fixed amount of work, about half a second of
-// one core. Otherwise it is Backward if the model with all columns is in the family
-// and has at most half as many columns as rows, and Forward if not. A list is always
-// scored whole. The choice does not depend on the machine's speed or its workers.
-func Auto(ctx context.Context, p *kernel.Problem, f *Family, o Options) (Result, error) {
+// run checks a search's arguments, and gives them to an engine.
+func run(ctx context.Context, p *kernel.Problem, f *Family, o Options, engine func(board.Job) (board.Outcome, error)) (Result, error) {
 	j, err := newJob(ctx, p, f, o)
 	if err != nil {
 		return Result{}, err
 	}
-	if f.list != nil {
-		return j.exact(math.Inf(1))
+	found, err := engine(j)
+	if err != nil {
+		return Result{}, err
 	}
-	columns := len(f.all())
-	if columns <= 200 || f.LogTotal() < math.Log(1e9) {
-		result, err := j.exact(autoWork)
-		if err == nil && (result.Optimal || result.Interrupted) || err != nil && !errors.Is(err, ErrSaturated) && !errors.Is(err, ErrFamily) {
-			return result, err
-		}
+	r := Result{Method: found.Method, Selected: candidate(j.Criterion, found.Selected), Optimal: found.Optimal, Interrupted: found.Interrupted, Bound: found.Bound}
+	for _, e := range found.Models {
+		r.Models = append(r.Models, candidate(j.Criterion, e))
 	}
-	if columns == f.maxSize && 2*columns <= j.d.N && j.fits(columns+1) {
-		return j.walk(backward)
-	}
-	return j.walk(forward)
+	return r, nil
 }
 
-// autoWork is in units of about a nanosecond.
-const autoWork = 5e8
+func newJob(ctx context.Context, p *kernel.Problem, f *Family, o Options) (j board.Job, err error) {
+	d, err := (*score.Handle)(p).Open()
+	switch {
+	case err != nil:
+		return j, err
+	case f == nil || len(f.Sizes()) == 0:
+		return j, family.Error("it is empty; make one with Unions or List")
+	case f.pool.Columns > d.P:
+		return j, fmt.Errorf("postsel: %w: the family has %d columns and the problem %d", kernel.ErrColumn, f.pool.Columns, d.P)
+	case o.Keep < 0:
+		return j, fmt.Errorf("postsel: %w: cannot keep the best %d models", kernel.ErrOption, o.Keep)
+	}
+	j = board.Job{Ctx: ctx, D: d, Family: &f.pool, Keep: max(o.Keep, 1), Overall: o.Overall}
+	j.Criterion, err = ranking.Named(ctx, d.Problem, string(o.Criterion))
+	if o.Progress != nil {
+		j.Progress = func(p board.Progress) { o.Progress(Progress{p.Done, candidate(j.Criterion, p.Best)}) }
+	}
+	return j, err
+}
+
+func candidate(by ranking.Criterion, e ranking.Entry) kernel.Candidate {
+	c := kernel.Candidate{Model: slices.Clone(e.Model), Score: kernel.Score{RSS: e.RSS, Rank: e.Rank}, Value: math.NaN()}
+	if by.Defined(e.Rank) {
+		c.Value = by.Value(e.RSS, e.Rank)
+	}
+	return c
+}

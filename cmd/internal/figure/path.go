@@ -1,0 +1,103 @@
+package figure
+
+import (
+	"fmt"
+	"image/color"
+	"slices"
+	"strconv"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/postsel/postsel/cmd/internal/display"
+	"github.com/postsel/postsel/kernel"
+	"github.com/postsel/postsel/kernel/search"
+)
+
+// mostNames is how many columns can be named on an axis.
+const mostNames = 64
+
+// Search draws the criterion of each model found, with the choice marked, above the
+// columns that each holds.
+func Search(format string, result search.Result, criterion kernel.Criterion, names []string) ([]byte, error) {
+	models := result.Models
+	chosen := slices.IndexFunc(models, func(c kernel.Candidate) bool { return slices.Equal(c.Model, result.Selected.Model) })
+	if chosen < 0 {
+		chosen, models = len(models), append(slices.Clip(models), result.Selected)
+	}
+	var x, values []float64
+	var ticks plot.ConstantTicks
+	holders := make([][]int, len(names))
+	for i, c := range models {
+		x, values = append(x, float64(i)), append(values, c.Value)
+		if i%(1+len(models)/22) == 0 {
+			ticks = append(ticks, plot.Tick{Value: float64(i), Label: strconv.Itoa(len(c.Model))})
+		}
+		for _, j := range c.Model {
+			holders[j] = append(holders[j], i)
+		}
+	}
+	top := newPlot("", string(criterion)+" (less is better)")
+	top.Title.Text = fmt.Sprintf("%s search: %d columns selected", result.Method, len(result.Selected.Model))
+	line := series(x, values, blue)
+	if top.Add(marker(chosen)); len(line.XYs) > 0 {
+		top.Add(line, dots(line.XYs, blue, min(2.5, 120/vg.Length(len(x)))), dots(series(x[chosen:chosen+1], values[chosen:], orange).XYs, orange, 4.5))
+	}
+	bottom, grid := newPlot("each model, by its number of columns", ""), membership{chosen: chosen}
+	var used []int
+	for j, list := range holders {
+		if len(list) > 0 {
+			used = append(used, j)
+		}
+	}
+	slices.SortStableFunc(used, func(a, b int) int { return len(holders[b]) - len(holders[a]) })
+	var labels plot.ConstantTicks
+	for row, j := range used {
+		if grid.rows = append(grid.rows, holders[j]); row%(1+(len(used)-1)/mostNames) == 0 {
+			name := []rune(display.Name(names[j]))
+			if len(name) > 28 {
+				name = append(name[:27], '…')
+			}
+			labels = append(labels, plot.Tick{Value: -float64(row), Label: string(name)})
+		}
+	}
+	bottom.Add(grid)
+	bottom.Y.Tick.Marker, bottom.Y.Min, bottom.Y.Max = labels, 0.5-float64(max(1, len(used))), 0.5
+	if len(labels) > 24 {
+		bottom.Y.Tick.Label.Font.Size = 6
+	}
+	for _, p := range []*plot.Plot{top, bottom} {
+		p.X.Tick.Marker, p.X.Min, p.X.Max = ticks, -0.5, float64(len(models))-0.5
+	}
+	return render(format, 640, max(560, 14*vg.Length(len(labels))), [][]*plot.Plot{{top}, {bottom}})
+}
+
+// membership draws a row for each column, filled at the models that hold it.
+type membership struct {
+	rows   [][]int
+	chosen int
+}
+
+func (m membership) Plot(c draw.Canvas, p *plot.Plot) {
+	x, y := p.Transforms(&c)
+	half := 0.4
+	if len(m.rows) > mostNames {
+		half = 0.5
+	}
+	for row, models := range m.rows {
+		fill := func(first, last int, ink color.Color) {
+			left, right, low, high := x(float64(first)-0.5), x(float64(last)+0.5), y(-float64(row)-half), y(-float64(row)+half)
+			c.FillPolygon(ink, []vg.Point{{X: left, Y: low}, {X: right, Y: low}, {X: right, Y: high}, {X: left, Y: high}})
+		}
+		for start, at := 0, 1; at <= len(models); at++ {
+			if at == len(models) || models[at] != models[at-1]+1 {
+				fill(models[start], models[at-1], blue)
+				start = at
+			}
+		}
+		if slices.Contains(models, m.chosen) {
+			fill(m.chosen, m.chosen, orange)
+		}
+	}
+}

@@ -1,0 +1,118 @@
+package board
+
+import (
+	"context"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/postsel/postsel/internal/ranking"
+)
+
+// Board holds the best models found by an exact search. Engines only nominate: every
+// model is scored here, alone, so its score does not depend on how it was reached.
+type Board struct {
+	Job
+	Shortfall int // the most that the rank of a model that is not nominated can be below its size
+	version   atomic.Int64
+
+	reported time.Time
+	done     float64 // as last reported
+
+	lock    sync.Mutex
+	overall ranking.List
+	bySize  []ranking.List // nil if Overall
+	perfect int            // the least size with a perfect fit
+}
+
+// New returns an empty board.
+func New(j Job) *Board {
+	b := &Board{Job: j, overall: ranking.List{Criterion: j.Criterion, N: j.Keep}, perfect: j.Family.MaxSize}
+	if !j.Overall {
+		b.overall.N = 1
+		for range j.Family.MaxSize + 1 {
+			b.bySize = append(b.bySize, ranking.List{Criterion: ranking.ByRSS(j.D.Problem), N: j.Keep})
+		}
+	}
+	return b
+}
+
+// Offer scores a model and enters it. limit, from Limits, spares the lock for a model
+// of full rank above it.
+func (b *Board) Offer(ctx context.Context, model []int, limit float64) error {
+	s, err := b.D.One(ctx, model)
+	if err != nil {
+		return err
+	}
+	rss, rank, size := s.RSS, s.Rank, len(model)
+	if rss > limit*b.D.TSS && rank == size+b.D.BaseRank() {
+		return nil
+	}
+	b.lock.Lock()
+	defer b.lock.Unlock()
+	moved := b.overall.Add(model, rss, rank)
+	if b.bySize != nil && b.Fits(rank) {
+		moved = b.bySize[size].Add(model, rss, rank) || moved
+		if rss <= b.D.Floor*b.D.TSS && size < b.perfect {
+			b.perfect, moved = size, true
+		}
+	}
+	if moved {
+		b.version.Add(1)
+	}
+	return nil
+}
+
+// Limits appends, for each size, the RSS, as a fraction, above which no model can
+// enter. It is negative if none can.
+func (b *Board) Limits(dst []float64) (limits []float64, version int64) {
+	b.lock.Lock()
+	defer b.lock.Unlock()
+	for size := range b.Family.MaxSize + 1 {
+		limit := b.Criterion.Limit(b.overall.Cutoff(), b.D.BaseRank()+max(0, size-b.Shortfall))
+		if b.bySize != nil && size <= b.perfect {
+			limit = max(limit, b.bySize[size].Limit(b.bySize[size].Cutoff(), 0))
+		}
+		if limit /= b.D.TSS; limit < b.D.Floor { // even a perfect fit is not enough
+			limit = -1
+		}
+		dst = append(dst, limit)
+	}
+	return dst, b.version.Load()
+}
+
+// Version changes when a limit may have.
+func (b *Board) Version() int64 { return b.version.Load() }
+
+// Best returns the best model so far.
+func (b *Board) Best() (ranking.Entry, error) {
+	b.lock.Lock()
+	defer b.lock.Unlock()
+	return b.Selected(&b.overall)
+}
+
+// Models returns the lists, once the workers have ended.
+func (b *Board) Models() (models []ranking.Entry) {
+	if b.bySize == nil {
+		return b.overall.Entries()
+	}
+	for size := range min(len(b.bySize), b.perfect+1) {
+		models = append(models, b.bySize[size].Entries()...)
+	}
+	return models
+}
+
+// Report passes on the share of the search that is done, at most ten times a second until
+// it is 1. Only the goroutine that started the search may call it.
+func (b *Board) Report(done float64) {
+	if b.Progress == nil || done < 1 && time.Since(b.reported) < ReportEvery*9/10 {
+		return
+	}
+	b.reported, b.done = time.Now(), max(b.done, done)
+	if best, err := b.Best(); err == nil {
+		b.Progress(Progress{b.done, best})
+	}
+}
+
+// ReportEvery is the time between reports of progress: as often as a person can read them.
+const ReportEvery = 100 * time.Millisecond

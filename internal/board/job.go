@@ -1,0 +1,57 @@
+// Package board is what the searches share: the job that they are given, the board to
+// which they nominate models, and the outcome.
+package board
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/postsel/postsel/internal/family"
+	"github.com/postsel/postsel/internal/ranking"
+	"github.com/postsel/postsel/internal/score"
+)
+
+// ErrSaturated reports a model with too few rows for its columns.
+var ErrSaturated = errors.New("too few rows")
+
+// Job is a search's arguments, checked.
+type Job struct {
+	Ctx       context.Context
+	D         *score.Problem // the data
+	Family    *family.Family
+	Criterion ranking.Criterion
+	Keep      int  // models to keep, at least 1
+	Overall   bool // whether those are the best by the criterion, and not of each size
+	// Progress may be nil. It is called from the goroutine that started the search.
+	Progress func(Progress)
+}
+
+// Progress is the state of a search.
+type Progress struct {
+	Done float64
+	Best ranking.Entry
+}
+
+// Outcome is what a search found, as search.Result documents it.
+type Outcome struct {
+	Method               string
+	Selected             ranking.Entry
+	Models               []ranking.Entry
+	Optimal, Interrupted bool
+	Bound                float64
+}
+
+// Fits reports whether a model of this rank satisfies the paper's |m| < n − 1.
+func (j Job) Fits(rank int) bool { return rank < j.D.N-1 }
+
+// Stopped reports whether err is the end of the context.
+func (j Job) Stopped(err error) bool { return j.Ctx.Err() != nil && errors.Is(err, j.Ctx.Err()) }
+
+// Selected returns the head of a list.
+func (j Job) Selected(best *ranking.List) (ranking.Entry, error) {
+	if len(best.Entries()) == 0 {
+		return ranking.Entry{}, fmt.Errorf("postsel: %w: with %d rows the criterion is undefined for every model found", ErrSaturated, j.D.N)
+	}
+	return best.Entries()[0], nil
+}

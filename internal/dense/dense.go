@@ -1,0 +1,82 @@
+// Package dense is the few helpers that postsel needs on row-major matrices.
+package dense
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/blas/blas64"
+
+	"github.com/postsel/postsel/internal/simd"
+)
+
+// New returns a zero matrix.
+func New(rows, cols int) blas64.General {
+	return blas64.General{Rows: rows, Cols: cols, Stride: max(1, cols), Data: simd.Aligned(rows * max(1, cols))}
+}
+
+// Row returns row i of a.
+func Row(a blas64.General, i int) []float64 { return a.Data[i*a.Stride:][:a.Cols] }
+
+// Slice returns rows [i, k) and columns [j, l) of a.
+func Slice(a blas64.General, i, k, j, l int) blas64.General {
+	return blas64.General{Rows: k - i, Cols: l - j, Stride: a.Stride, Data: a.Data[min(len(a.Data), i*a.Stride+j):]}
+}
+
+// Transpose returns a copy of aᵀ.
+func Transpose(a blas64.General) blas64.General {
+	t := New(a.Cols, a.Rows)
+	SetTransposed(t, a)
+	return t
+}
+
+// SetTransposed sets t to aᵀ.
+func SetTransposed(t, a blas64.General) {
+	isa := simd.Best() // a copy is the same in all
+	whole := a.Rows - a.Rows%isa.Width()
+	for i := 0; i < whole && a.Cols > 0; i += isa.Width() {
+		isa.Transpose(t.Data[i:], t.Stride, a.Data[i*a.Stride:], a.Stride, a.Cols)
+	}
+	for i := whole; i < a.Rows; i++ {
+		for j := range a.Cols {
+			t.Data[j*t.Stride+i] = a.Data[i*a.Stride+j]
+		}
+	}
+}
+
+// GatherUpper copies the upper triangle of g's rows and columns at index to a. If
+// index ascends, a may overlay g.
+func GatherUpper(a, g blas64.General, index []int) { GatherRows(a, g, index, 0, len(index)) }
+
+// GatherRows is GatherUpper for rows [first, end) of a.
+func GatherRows(a, g blas64.General, index []int, first, end int) {
+	for i := first; i < end; i++ {
+		from, to := Row(g, index[i]), Row(a, i)[i:]
+		for j, c := range index[i:] {
+			to[j] = from[c]
+		}
+	}
+}
+
+// Sequence returns 0, 1, ..., n−1.
+func Sequence(n int) []int {
+	s := make([]int, n)
+	for i := range s {
+		s[i] = i
+	}
+	return s
+}
+
+// Height returns how many leading entries of row j of columns can be other than zero,
+// where a square matrix is lower triangular.
+func Height(columns blas64.General, j int) int {
+	if columns.Rows == columns.Cols {
+		return j + 1
+	}
+	return columns.Cols
+}
+
+// Work returns a product of sizes, in a type that cannot overflow.
+func Work(a, b, c int) float64 { return float64(a) * float64(b) * float64(c) }
+
+// Fits reports whether a matrix of this shape can be addressed with an int.
+func Fits(rows, cols int) bool { return Work(rows, cols, 8) < math.MaxInt }

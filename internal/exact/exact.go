@@ -1,0 +1,169 @@
+// Package exact proves which models of a family are best, by branch and bound.
+package exact
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/postsel/postsel/internal/board"
+	"github.com/postsel/postsel/internal/factor"
+	"github.com/postsel/postsel/internal/family"
+	"github.com/postsel/postsel/internal/greedy"
+	"github.com/postsel/postsel/internal/ranking"
+	"github.com/postsel/postsel/internal/sweep"
+)
+
+// Search gives up after the given work, in about nanoseconds, if that is finite. It then
+// runs one worker, so that whether it does is the same every time.
+func Search(j board.Job, budget float64) (board.Outcome, error) {
+	e := &exactSearch{Job: j, budget: budget, board: board.New(j)}
+	// Until more is known, any model may fit perfectly.
+	e.remaining, e.shortfall = make([]float64, j.Family.MaxSize+1), j.Family.MaxSize
+	err := e.run()
+	if err != nil && !j.Stopped(err) {
+		return board.Outcome{}, err
+	}
+	result := board.Outcome{Method: "exact", Optimal: err == nil && !e.exhausted, Interrupted: err != nil, Models: e.board.Models()}
+	if result.Selected, err = e.board.Best(); err != nil {
+		return board.Outcome{}, err
+	}
+	result.Bound = j.Criterion.Value(result.Selected.RSS, result.Selected.Rank)
+	for _, size := range j.Family.Sizes() {
+		rank := j.D.BaseRank() + max(0, size-e.shortfall)
+		if rss := e.remaining[size]; !result.Optimal && !math.IsInf(rss, 1) && j.Criterion.Defined(rank) {
+			result.Bound = min(result.Bound, j.Criterion.Value(rss*j.D.TSS, rank))
+		}
+	}
+	if result.Optimal {
+		e.board.Report(1)
+	}
+	return result, nil
+}
+
+// exactSearch is an exact search under way.
+type exactSearch struct {
+	board.Job
+	board     *board.Board
+	budget    float64
+	exhausted bool
+	shortfall int       // the most that a model's rank can be below its size
+	remaining []float64 // by size: a lower bound on the RSS of the models not yet settled
+}
+
+func (e *exactSearch) run() error {
+	f, d := e.Family, e.D
+	smallest := f.Forced
+	if f.List != nil {
+		smallest = slices.MinFunc(f.List, func(a, b []int) int { return len(a) - len(b) })
+	}
+	// There is always a best so far.
+	if err := e.board.Offer(context.WithoutCancel(e.Ctx), smallest, math.Inf(1)); err != nil || d.TSS == 0 {
+		return err
+	}
+	if f.List != nil {
+		return e.enumerate()
+	}
+	if _, err := e.board.Best(); err != nil {
+		return err
+	}
+	all := f.All()
+	live := d.Live(nil, all)
+	e.board.Shortfall = len(all) - len(live)
+	var q *factor.Pivoted
+	if e.shortfall = e.board.Shortfall; !d.Stable {
+		q, e.shortfall = new(factor.Pivoted), len(all)
+		if err := q.Factor(e.Ctx, d.Problem, all); err != nil {
+			return err
+		}
+		e.shortfall = len(all) - q.Basis
+	}
+	if rank := len(all) - e.shortfall + d.BaseRank(); !e.Fits(rank) && !e.Fits(f.MaxSize+d.BaseRank()) {
+		if f.LogTotal() > math.Log(mostSaturated) {
+			return fmt.Errorf("postsel: %w: exact search of %d columns on %d rows needs a size limit of at most %d",
+				board.ErrSaturated, len(all), d.N, d.N-2-d.BaseRank())
+		}
+		return e.enumerate()
+	}
+	tree, err := e.plant(live, q)
+	if err != nil {
+		return err
+	}
+	if tree == nil {
+		return e.enumerate()
+	}
+	// An easy search ends sooner than a second greedy path would, so it gets a short
+	// try with one.
+	seeds := []greedy.Method{greedy.Backward, greedy.Forward}
+	if !e.Fits(len(all)+1) || len(all) > backwardSeedColumns && f.MaxSize < len(all)/backwardSeedShare {
+		seeds = seeds[1:]
+	}
+	for i, method := range seeds {
+		budget := e.budget
+		if i < len(seeds)-1 {
+			budget = min(budget, firstTryWork)
+		}
+		if err := e.seed(method); err != nil {
+			return err
+		}
+		if err := e.traverse(tree, budget); err != nil || !e.exhausted {
+			return err
+		}
+	}
+	return nil
+}
+
+// plant returns the best tree for the family, or nil if plain enumeration is better.
+func (e *exactSearch) plant(live []int, q *factor.Pivoted) (tree, error) {
+	f := e.Family
+	gram := f.Singles() && e.D.Gram.Data != nil
+	// Bounds from the model with all columns are of no use if it is saturated, and do
+	// not repay their cost for a few free columns.
+	bounded := e.Fits(len(live)+e.D.BaseRank()) && f.MaxSize-len(f.Forced) > mostUnbounded
+	// A worker holds two matrices for each level of the tree.
+	order, depth := float64(len(live)+8), float64(min(f.MaxSize-len(f.Forced), len(f.Groups)/2+1))
+	if 16*order*order*depth > mostTreeBytes || len(f.Groups) >= 1<<tagBits {
+		if f.LogTotal() > math.Log(mostEnumerated) {
+			return nil, family.Error(fmt.Sprintf("exact search of up to %d columns out of %d needs too much memory; lower the size limit, or search greedily", f.MaxSize, len(live)))
+		}
+		return nil, nil
+	}
+	if gram {
+		if t, err := e.newGramTree(live, bounded && (q == nil || q.Basis == len(live))); err != nil || t.bounded || !bounded {
+			return t, err
+		}
+	}
+	if !bounded || len(live) > widestRotated && f.LogTotal() < math.Log(quickEnumerated) {
+		return nil, nil
+	}
+	e.board.Shortfall = e.shortfall
+	return e.newRotationTree(live, q)
+}
+
+// seed offers the board the models of a greedy path that look good enough, best first.
+func (e *exactSearch) seed(method greedy.Method) error {
+	path, err := greedy.Path(e.Job, method, nil)
+	slices.SortFunc(path, func(a, b ranking.Entry) int {
+		return cmp.Compare(e.Criterion.Value(a.RSS, a.Rank), e.Criterion.Value(b.RSS, b.Rank))
+	})
+	limits, version := e.board.Limits(nil)
+	for _, v := range path {
+		if e.board.Version() != version {
+			limits, version = e.board.Limits(limits[:0])
+		}
+		if err == nil && v.RSS <= limits[len(v.Model)]*e.D.TSS {
+			err = e.board.Offer(e.Ctx, v.Model, math.Inf(1))
+		}
+	}
+	return err
+}
+
+// enumerate has every model scored, unless that would pass the budget.
+func (e *exactSearch) enumerate() error {
+	if e.exhausted = sweep.Cost(e.Family) > e.budget; e.exhausted {
+		return nil
+	}
+	return sweep.Best(e.board)
+}

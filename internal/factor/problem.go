@@ -1,0 +1,52 @@
+// Package factor holds the factorisations of a reduced problem. The large ones are
+// computed when first asked for, and shared.
+package factor
+
+import (
+	"context"
+
+	"gonum.org/v1/gonum/blas/blas64"
+
+	"github.com/postsel/postsel/internal/dense"
+	"github.com/postsel/postsel/internal/machine"
+	"github.com/postsel/postsel/internal/reduced"
+)
+
+// Problem is reduced data on a machine. It is safe for concurrent use.
+type Problem struct {
+	*reduced.Data
+	machine.Machine
+	reduced.Proof
+	// Gram is the Gram matrix, as [reduced.Data.Finish] leaves it, or empty if P is too
+	// large beside N.
+	Gram blas64.General
+
+	columns lazy[blas64.General]
+	inverse lazy[*Inverse]
+	full    lazy[Score]
+}
+
+// New returns d's problem, with its Gram matrix if that is small beside its columns.
+func New(ctx context.Context, m machine.Machine, d *reduced.Data) (p *Problem, err error) {
+	p = &Problem{Data: d, Machine: m}
+	if d.IsGram {
+		p.Gram, p.Proof = d.Matrix, reduced.Proof{Stable: true, Safe: true}
+		return p, nil
+	}
+	p.columns.set(d.Matrix)
+	if d.P+1 > max(smallGram, gramAspect*d.Matrix.Cols) {
+		return p, nil
+	}
+	p.Gram = dense.New(d.P+1, d.P+1)
+	if err := machine.UpperProduct(ctx, m.Backend, d.Matrix, p.Gram, false); err != nil {
+		return nil, err
+	}
+	p.Proof, err = d.Finish(ctx, m, p.Gram, 1)
+	return p, err
+}
+
+// UpperGram returns the upper triangle of the Gram matrix of the listed columns.
+func (d *Problem) UpperGram(ctx context.Context, index []int) (blas64.General, error) {
+	a := dense.New(len(index), len(index))
+	return a, d.Strips(ctx, a, func(from, to int) { dense.GatherRows(a, d.Gram, index, from, to) })
+}

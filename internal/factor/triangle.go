@@ -1,0 +1,83 @@
+package factor
+
+import (
+	"context"
+	"slices"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
+
+	"github.com/postsel/postsel/internal/dense"
+	"github.com/postsel/postsel/internal/machine"
+	"github.com/postsel/postsel/internal/reduced"
+)
+
+// Columns returns R transposed: row j is column j, in an orthonormal basis of the
+// data. A constant column is zero. If the matrix is square it is lower triangular.
+func (d *Problem) Columns(ctx context.Context) (blas64.General, error) {
+	return d.columns.get(ctx, func() (blas64.General, error) {
+		u, err := d.choleskyOf(ctx, dense.Sequence(d.P+1))
+		if err != nil {
+			return u, err
+		}
+		for j, ratio := range d.Ratio {
+			if ratio == 0 {
+				dense.Row(u, j)[j] = 0
+			}
+		}
+		return d.Transposed(ctx, u)
+	})
+}
+
+func (d *Problem) choleskyOf(ctx context.Context, index []int) (blas64.General, error) {
+	u, err := d.UpperGram(ctx, index)
+	if k := len(index); err == nil {
+		err = d.For(dense.Work(k, k, k)/6).Cholesky(ctx, u)
+	}
+	return u, err
+}
+
+// Triangle returns the R of the given columns, in their order, followed by y.
+// No column is judged dependent. R has fewer rows than columns if the data has.
+func (d *Problem) Triangle(ctx context.Context, model []int) (blas64.General, error) {
+	index := append(slices.Clone(model), d.P)
+	if d.Safe && !slices.ContainsFunc(index, func(j int) bool { return d.Ratio[j] == 0 }) {
+		return d.choleskyOf(ctx, index)
+	}
+	columns, err := d.Columns(ctx)
+	if err != nil {
+		return columns, err
+	}
+	if slices.Equal(index, dense.Sequence(columns.Cols)) && columns.Rows == columns.Cols {
+		return d.Transposed(ctx, columns)
+	}
+	a := dense.New(len(index), columns.Cols)
+	err = d.Strips(ctx, a, func(from, to int) {
+		for i := from; i < to; i++ {
+			copy(dense.Row(a, i), dense.Row(columns, index[i]))
+		}
+	})
+	if err == nil {
+		a, err = d.Transposed(ctx, a)
+	}
+	if err != nil {
+		return a, err
+	}
+	return reduced.Triangulate(ctx, d.For(dense.Work(a.Cols, a.Cols, a.Rows)), a)
+}
+
+// Invert returns the inverse of the leading k×k triangle of r.
+func (d *Problem) Invert(ctx context.Context, r blas64.General, k int) (blas64.General, error) {
+	const block = machine.BlockColumns
+	t := dense.New(k, k)
+	for j := 0; j < k; j += block {
+		end := min(j+block, k)
+		for i := j; i < end; i++ {
+			dense.Row(t, i)[i] = 1
+		}
+		if err := d.For(dense.Work(end, end, block)/2).Trsm(ctx, blas.NoTrans, dense.Slice(r, 0, end, 0, end), dense.Slice(t, 0, end, j, end)); err != nil {
+			return t, err
+		}
+	}
+	return t, nil
+}

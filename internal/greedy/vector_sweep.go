@@ -1,0 +1,210 @@
+package greedy
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/blas/blas64"
+
+	"github.com/postsel/postsel/internal/board"
+	"github.com/postsel/postsel/internal/dense"
+	"github.com/postsel/postsel/internal/factor"
+	"github.com/postsel/postsel/internal/parallel"
+	"github.com/postsel/postsel/internal/reduced"
+	"github.com/postsel/postsel/internal/simd"
+)
+
+// vectorSweep follows any greedy search on any problem, by orthogonalisation alone,
+// so its error grows with the condition number and not with its square.
+//
+// The model has a basis of independent columns. Each of those has its dual vector:
+// the one in their span that meets it in 1 and the others in 0. Every other column,
+// and y, has its residual. Adding a column takes its residual's direction out of the
+// residuals; dropping one takes its dual's direction out of the span.
+type vectorSweep struct {
+	board.Job
+	in      []bool // by group; the stepper's own
+	canGrow bool   // whether columns outside the model are followed
+
+	original, vector [][]float64 // by column, with y last; nil if not followed
+	basis, others    []int       // the columns with duals, and with residuals (y too)
+	dependent        []int       // the model's columns outside the basis
+	score            factor.Score
+
+	noise     float64 // bounds the error of a residual
+	condition float64 // estimates 1/σmin of the basis, scaled by uncentred norms
+	steps     int     // since the last reset
+	scratch   []trial // by worker
+}
+
+func newVectorSweep(j board.Job, in []bool, canGrow bool) (*vectorSweep, error) {
+	s := &vectorSweep{Job: j, in: in, canGrow: canGrow, scratch: make([]trial, j.D.Workers)}
+	return s, s.reset()
+}
+
+func (s *vectorSweep) current() factor.Score { return s.score }
+
+func (s *vectorSweep) grain() int { return 1 + grainEntries/(len(s.vector[s.D.P])+callEntries) }
+
+// reset factors the model afresh, on the basis that the kernel chooses for it.
+func (s *vectorSweep) reset() error {
+	d, model := s.D, s.Family.Model(s.in)
+	s.basis, s.dependent = d.Live(nil, model), nil
+	if !d.Stable {
+		var q factor.Pivoted
+		if err := q.Factor(s.Ctx, d.Problem, model); err != nil {
+			return err
+		}
+		s.basis, s.dependent = slices.Clone(q.Order[:q.Basis]), q.Order[q.Basis:]
+	}
+	if s.score.Rank = len(s.basis) + d.BaseRank(); !s.Fits(s.score.Rank) && s.vector == nil {
+		return nil // the stepper refuses to start
+	}
+	s.others = slices.Clone(s.dependent)
+	for g, group := range s.Family.Groups {
+		if !s.in[g] && s.canGrow {
+			s.others = d.Live(s.others, group)
+		}
+	}
+	k, order := len(s.basis), slices.Concat(s.basis, s.others)
+	s.others = append(s.others, d.P)
+	s.original, s.vector = make([][]float64, d.P+1), make([][]float64, d.P+1)
+	var columns, duals blas64.General
+	var err error
+	if k == 0 {
+		if columns, err = d.Columns(s.Ctx); err != nil {
+			return err
+		}
+	} else if columns, duals, err = s.factor(order, k); err != nil {
+		return err
+	}
+	vectors := dense.New(len(order)+1, columns.Cols)
+	for i, c := range append(order, d.P) {
+		if s.vector[c] = dense.Row(vectors, i); k == 0 {
+			s.original[c] = dense.Row(columns, c)
+		} else {
+			s.original[c] = dense.Row(columns, i)
+		}
+		if i < k {
+			copy(s.vector[c], dense.Row(duals, i))
+		} else {
+			copy(s.vector[c][k:], s.original[c][k:])
+		}
+	}
+	s.noise, s.steps = 0, 0
+	s.measure()
+	return nil
+}
+
+// factor returns the columns in order, and y, in coordinates of which the first k
+// span the first k columns, and those columns' duals.
+func (s *vectorSweep) factor(order []int, k int) (columns, duals blas64.General, err error) {
+	r, err := s.D.Triangle(s.Ctx, order)
+	if err == nil {
+		duals, err = s.D.Invert(s.Ctx, r, k)
+	}
+	if err == nil {
+		columns, err = s.D.Transposed(s.Ctx, r)
+	}
+	return columns, duals, err
+}
+
+// measure brings the score and the error estimates up to date. It reports whether a
+// reset would make the noise much smaller.
+func (s *vectorSweep) measure() (stale bool) {
+	d, squares := s.D, 1.0
+	s.condition = 0
+	for _, c := range s.basis {
+		norm := d.ISA.Norm(s.vector[c])
+		squares, s.condition = squares+norm*norm, max(s.condition, norm/d.Ratio[c])
+	}
+	noise := reduced.EntryError * math.Sqrt(squares)
+	for _, c := range s.dependent {
+		noise = max(noise, d.ISA.Norm(s.vector[c]))
+	}
+	s.noise = max(s.noise, noise)
+	s.score = factor.Score{RSS: d.ISA.Dot(s.vector[d.P], s.vector[d.P]), Rank: len(s.basis) + d.BaseRank()}
+	return s.noise > staleNoise*noise
+}
+
+func (s *vectorSweep) apply(m move, afresh bool) error {
+	// Only a walk that both adds and drops can pile up errors without end.
+	if m.drop != none && s.canGrow {
+		s.steps++
+	}
+	if afresh || s.steps > mostUpdates {
+		return s.reset()
+	}
+	if m.drop != none {
+		for _, c := range s.D.Live(nil, s.Family.Groups[m.drop]) {
+			if err := s.remove(c); err != nil {
+				return err
+			}
+		}
+	}
+	if m.add != none {
+		s.dependent = s.D.Live(s.dependent, s.Family.Groups[m.add])
+	}
+	for len(s.dependent) > 0 {
+		share := func(c int) float64 { return s.D.ISA.Norm(s.vector[c]) * s.D.Ratio[c] }
+		c := slices.MaxFunc(s.dependent, func(a, b int) int { return int(math.Copysign(1, share(a)-share(b))) })
+		if !(share(c) > reduced.RankTolerance) {
+			break
+		}
+		if err := s.enter(c); err != nil {
+			return err
+		}
+	}
+	if stale := s.measure(); stale || !(s.condition*reduced.RankTolerance < 1) {
+		return s.reset()
+	}
+	return nil
+}
+
+func without(list []int, c int) []int {
+	return slices.DeleteFunc(list, func(other int) bool { return other == c })
+}
+
+// update adds sign·(probe·source[c])·direction to the vector of each listed column.
+func (s *vectorSweep) update(list []int, source [][]float64, probe []float64, sign float64, direction []float64) error {
+	isa := s.D.ISA
+	return parallel.Ranges(s.Ctx, s.D.Workers, len(list), 2*s.grain(), func(_, from, to int) error {
+		for _, c := range list[from:to] {
+			isa.Axpy(sign*isa.Dot(probe, source[c]), direction, s.vector[c])
+		}
+		return nil
+	})
+}
+
+// enter moves a column from dependent to the basis.
+func (s *vectorSweep) enter(c int) error {
+	s.dependent, s.others = without(s.dependent, c), without(s.others, c)
+	z, dual := slices.Clone(s.vector[c]), s.vector[c]
+	simd.Scale(1/s.D.ISA.Dot(z, z), dual)
+	if err := s.update(s.others, s.vector, dual, -1, z); err != nil {
+		return err
+	}
+	s.basis = append(s.basis, c)
+	return s.update(s.basis[:len(s.basis)-1], s.vector, s.original[c], -1, dual)
+}
+
+// remove takes a column out of the model.
+func (s *vectorSweep) remove(c int) error {
+	if slices.Contains(s.dependent, c) {
+		if s.dependent = without(s.dependent, c); !s.canGrow {
+			s.others = without(s.others, c)
+		}
+		return nil
+	}
+	s.basis = without(s.basis, c)
+	dual, z := slices.Clone(s.vector[c]), s.vector[c]
+	simd.Scale(1/s.D.ISA.Dot(dual, dual), z)
+	if err := s.update(s.basis, s.vector, z, -1, dual); err != nil {
+		return err
+	}
+	err := s.update(s.others, s.original, dual, 1, z)
+	if s.canGrow {
+		s.others = append(s.others, c)
+	}
+	return err
+}

@@ -1,0 +1,26 @@
+package reduced
+
+const (
+	// Eps is the spacing of float64 at 1.
+	Eps = 0x1p-52
+	// Promise is the relative error allowed in a residual sum of squares.
+	Promise = 1e-9
+	// EntryError bounds the error of one entry of the Gram matrix, that of a
+	// Cholesky factorisation included. A model with standardised coefficients b
+	// then has an error of at most EntryError·(1 + ‖b‖₁)².
+	EntryError = 16 * Eps
+	// RankTolerance is the share of its uncentred norm that must be left of a
+	// column for it to count as independent.
+	RankTolerance = 1e-13
+	// RankMargin is how far below RankTolerance an estimate must stay for a rank to be sure.
+	RankMargin = 0.1
+	// A column with a smaller Ratio than this is too near RankTolerance for the
+	// Gram matrix to judge.
+	delicate = 1e-10
+	// mostGrowth is the largest 1/λmin at which a first-order error bound is believed.
+	mostGrowth = 1e9
+)
+
+// Shift bounds the 2-norm of the error in a Gram matrix of the given order. Taken
+// off the diagonal, it turns every RSS into a lower bound.
+func Shift(order int) float64 { return EntryError * float64(max(order, 32)) }

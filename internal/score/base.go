@@ -1,0 +1,144 @@
+package score
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/postsel/postsel/internal/dense"
+	"github.com/postsel/postsel/internal/panel"
+	"github.com/postsel/postsel/internal/simd"
+)
+
+// bases is the route for runs of large models with most columns in common.
+type bases struct{}
+
+func (bases) claim(p *plan, large []int) (rest []int, err error) {
+	if p.d.Gram.Data == nil {
+		return large, nil
+	}
+	var common, next []int
+	for len(large) > 0 && p.ctx.Err() == nil {
+		common = append(common[:0], p.models[large[0]]...)
+		length, largest := 1, len(common)
+		for ; length < min(len(large), longestRun); length++ {
+			model := p.models[large[length]]
+			if !p.set(model) {
+				break
+			}
+			next = next[:0]
+			for _, j := range common {
+				if p.has(j) {
+					next = append(next, j)
+				}
+			}
+			if largest = max(largest, len(model)); largest-len(next) > min(mostExtras, len(next)/basePerExtra) {
+				break
+			}
+			common, next = next, common
+		}
+		run := large[:length]
+		if large = large[length:]; length < shortestRun || !p.set(p.models[run[0]]) {
+			rest = append(rest, run...)
+			continue
+		}
+		base := slices.Clone(common)
+		p.queue(func(s *scorer) error { return s.scoreBase(run, base) })
+	}
+	return rest, p.ctx.Err()
+}
+
+// scoreBase factors base once, projects it out of the run's other columns, and runs
+// the lanes on what is left of those.
+func (s *scorer) scoreBase(run, base []int) error {
+	d, w := s.d, s.d.ISA.Width()
+	ok, err := s.factor(append(s.index[:0], base...))
+	s.vector = simd.Grow(s.vector, len(base))
+	if err != nil || !ok || !d.Safe && !(s.triangle.Growth(s.vector) <= d.GrowthLimit) {
+		for at := 0; at < len(run) && err == nil; at++ {
+			err = s.scoreOne(run[at])
+		}
+		return err
+	}
+	// others lists y and the extra columns; place[j] is 1 + the place of j in it, or
+	// −1 for the base. Model run[at] has the extras extras[starts[at]:starts[at+1]].
+	others, place := []int{d.P}, make([]int, d.P)
+	for _, j := range base {
+		place[j] = -1
+	}
+	extras, starts := make([]int, 0, 4*len(run)), make([]int, 1, len(run)+1)
+	for _, i := range run {
+		for _, j := range s.models[i] {
+			if place[j] == 0 {
+				others = append(others, j)
+				place[j] = len(others)
+			}
+			if place[j] > 0 {
+				extras = append(extras, place[j]-1)
+			}
+		}
+		starts = append(starts, len(extras))
+	}
+	coordinates, scale, err := s.project(base, others)
+	if err != nil {
+		return err
+	}
+	schur := func(g blas64.General, index []int) error {
+		for i, a := range index {
+			row, x, gram := dense.Row(g, i), dense.Row(coordinates, a), dense.Row(d.Gram, others[a])
+			for j, b := range index[:i+1] {
+				row[j] = (gram[others[b]] - d.ISA.Dot(x, dense.Row(coordinates, b))) * scale[a] * scale[b]
+			}
+		}
+		return s.spend(len(index), len(index), len(base))
+	}
+	score := func(group []int, k int) error {
+		index := s.startLanes(k, len(group), 0)
+		for lane, at := range group {
+			for j, extra := range extras[starts[at]:starts[at+1]] {
+				index[j*w+lane] = extra
+			}
+			group[lane] = run[at]
+		}
+		g, err := s.localLanes(index, k+1, len(group), schur)
+		if err != nil {
+			return err
+		}
+		return s.settleLanes(group, g, index, k+1, 1/(scale[0]*scale[0]))
+	}
+	return s.inGroups(starts, mostExtras, score)
+}
+
+// project returns the coordinates of the other columns in the orthonormal basis of
+// base, whose factor is s.triangle, and a scale for each. A column with coefficients
+// c on the base carries (1 + ‖c‖₁) times the usual error; scaled by the inverse of
+// that, the Schur complement obeys the same error bound as a Gram matrix.
+func (s *scorer) project(base, others []int) (coordinates blas64.General, scale []float64, err error) {
+	d, t := s.d, &s.triangle
+	w, k := d.ISA.Width(), len(base)
+	s.shared = simd.Grow(s.shared, len(others)*k)
+	coordinates = blas64.General{Rows: len(others), Cols: k, Stride: k, Data: s.shared}
+	s.lanes = simd.Grow(s.lanes, simd.TilePanels*t.Stride())
+	across := append(slices.Clone(others), make([]int, w)...)
+	down := append(slices.Clone(base), make([]int, simd.RoundUp(k, w)-k)...)
+	for from := 0; from < len(others); from += simd.TilePanels * w {
+		to := min(from+simd.TilePanels*w, len(others))
+		panels := (to - from + w - 1) / w
+		for q := range panels {
+			d.ISA.GatherPanel(s.lanes[q*t.Stride():], d.Gram.Data, d.Gram.Stride, across[from+q*w:], down)
+		}
+		t.Forward(s.lanes, panels)
+		panel.ViewOf(coordinates).T().Slice(0, k, from, to).Unpack(s.d.ISA, s.lanes, t.Stride())
+		if err := s.spend(k, k, to-from); err != nil {
+			return coordinates, nil, err
+		}
+	}
+	scale = slices.Repeat([]float64{1}, len(others))
+	for j := 0; j < len(others) && !d.Safe && err == nil; j++ {
+		copy(s.vector, dense.Row(coordinates, j))
+		t.Back(s.vector)
+		scale[j], err = 1/(1+floats.Norm(s.vector, 1)), s.spend(k, k, 1)
+	}
+	return coordinates, scale, err
+}

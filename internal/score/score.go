@@ -1,0 +1,120 @@
+// Package score computes the RSS and the rank of models, each by the fastest route that
+// keeps the promise of accuracy. Every number that postsel reports comes from here.
+package score
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/postsel/postsel/internal/dense"
+	"github.com/postsel/postsel/internal/factor"
+)
+
+// Score is a model's RSS, in the caller's units, and its rank.
+type Score struct {
+	RSS  float64
+	Rank int
+}
+
+// A route is one way to score models.
+type route interface {
+	// claim takes the models that suit the route out of pending, which lists places in
+	// the batch, and returns the rest. It scores them at once, or queues tasks that will.
+	claim(p *plan, pending []int) (rest []int, err error)
+}
+
+// routes are offered a batch in this order. A chain's longest models lack few columns
+// too, but cost nothing in the chain. The last takes all that is left, and also redoes
+// what another route cannot vouch for.
+var routes = [...]struct {
+	name string
+	route
+}{
+	{"lanes", lanes{}},
+	{"chain", chains{}},
+	{"complement", complements{}},
+	{"base", bases{}},
+	{"large", large{}},
+	{"qr", pivoted{}},
+}
+
+// Routes lists the routes' names.
+func Routes() (names []string) {
+	for _, r := range routes {
+		names = append(names, r.name)
+	}
+	return names
+}
+
+// Problem is a problem that can be scored. It is safe for concurrent use.
+type Problem struct {
+	*factor.Problem
+	scored []atomic.Int64 // models, by route
+}
+
+// Scored returns how many models the named route has scored, for the tests.
+func (p *Problem) Scored(route string) int64 { return p.scored[slices.Index(Routes(), route)].Load() }
+
+// ColumnError names the first model of a batch with a column out of range.
+type ColumnError struct{ Model, Column int }
+
+func (e *ColumnError) Error() string { return fmt.Sprintf("model %d has column %d", e.Model, e.Column) }
+
+// Check returns a ColumnError if model number i has a column outside [0, p).
+func Check(i int, model []int, p int) error {
+	for _, j := range model {
+		if uint(j) >= uint(p) {
+			return &ColumnError{i, j}
+		}
+	}
+	return nil
+}
+
+var places = sync.OnceValue(func() []int { return dense.Sequence(windowModels) })
+
+// Score sets dst[i] to the score of models[i]. It looks for work to share within windows
+// whose edges do not depend on the number of workers.
+func (p *Problem) Score(ctx context.Context, dst []Score, models [][]int) error {
+	if len(models) == 0 {
+		return ctx.Err()
+	}
+	for from := 0; from < len(models); from += windowModels {
+		to := from + min(windowModels, len(models)-from)
+		window := plan{batch: batch{ctx: ctx, problem: p, d: p.Problem, dst: dst[from:to], models: models[from:to]}}
+		if err := window.score(places()[:to-from]); err != nil {
+			if bad := new(ColumnError); errors.As(err, &bad) {
+				bad.Model += from
+			}
+			return err
+		}
+	}
+	return nil
+}
+
+// One scores a model alone, so that the result depends on nothing else.
+func (p *Problem) One(ctx context.Context, model []int) (Score, error) {
+	var dst [1]Score
+	err := p.Score(ctx, dst[:], [][]int{model})
+	return dst[0], err
+}
+
+// Handle is the underlying type of kernel.Problem. Converting a pointer gives this
+// module's other packages the Problem, and exports nothing.
+type Handle struct{ problem *Problem }
+
+// NewHandle returns a handle on p.
+func NewHandle(p *factor.Problem) *Handle {
+	return &Handle{&Problem{p, make([]atomic.Int64, len(routes))}}
+}
+
+// Open returns the problem, or an error for a nil or zero handle.
+func (h *Handle) Open() (*Problem, error) {
+	if h == nil || h.problem == nil {
+		return nil, errors.New("postsel: the Problem is empty; make one with kernel.New")
+	}
+	return h.problem, nil
+}

@@ -1,0 +1,94 @@
+package score
+
+import (
+	"sync"
+
+	"gonum.org/v1/gonum/blas/blas64"
+
+	"github.com/postsel/postsel/internal/dense"
+	"github.com/postsel/postsel/internal/factor"
+	"github.com/postsel/postsel/internal/panel"
+	"github.com/postsel/postsel/internal/reduced"
+)
+
+// scorer is a worker's share of a batch, with its scratch memory.
+type scorer struct {
+	batch
+	scored, redone int     // models, by the batch's route and by the last
+	work           float64 // multiply-adds since the context was last asked
+
+	buckets                      []bucket
+	laneIndex, index             []int
+	order                        []int
+	lanes, local, shared, vector []float64
+	bitmap                       []uint64
+	triangle                     panel.Triangle
+	pivoted                      factor.Pivoted
+}
+
+var scorers = sync.Pool{New: func() any { return new(scorer) }}
+
+// run calls task with a scorer.
+func (b batch) run(task func(*scorer) error) error {
+	s := scorers.Get().(*scorer)
+	s.batch, s.scored, s.redone = b, 0, 0
+	err := task(s)
+	counts := b.problem.scored
+	if counts[b.route].Add(int64(s.scored)); s.redone > 0 {
+		counts[len(counts)-1].Add(int64(s.redone))
+	}
+	s.batch = batch{}
+	scorers.Put(s)
+	return err
+}
+
+// spend counts a·b·c multiply-adds, and every millisecond or so asks whether to go on.
+func (s *scorer) spend(a, b, c int) error {
+	if s.work += dense.Work(a, b, c); s.work < pollWork {
+		return nil
+	}
+	s.work = 0
+	return s.ctx.Err()
+}
+
+// accept records the RSS, as a fraction, of a model with no dependent columns
+// except constant ones.
+func (s *scorer) accept(i int, rss float64) {
+	d := s.d
+	rank := d.BaseRank() + len(s.models[i])
+	if d.Constants > 0 {
+		for _, j := range s.models[i] {
+			if d.Ratio[j] == 0 {
+				rank--
+			}
+		}
+	}
+	s.dst[i] = Score{rss * d.TSS, rank}
+	s.scored++
+}
+
+// believable reports whether an RSS from a Cholesky factor keeps the promise, given
+// the 1-norm of the standardised coefficients and an estimate of 1/λmin.
+func believable(d *factor.Problem, rss, norm, growth float64) bool {
+	return reduced.EntryError*(1+norm)*(1+norm) <= reduced.Promise*rss && growth <= d.GrowthLimit
+}
+
+// In a Safe problem no pivot is below 1e-4, unless a model repeats a column; then
+// one is at rounding level. This is the reciprocal root of a pivot between the two.
+const largestReciprocal = 1e5
+
+// computeGram fills g with the Gram entries of the listed
+// columns, for a problem too wide to store them all.
+func (s *scorer) computeGram(g blas64.General, index []int) error {
+	columns, err := s.d.Columns(s.ctx)
+	for i := 0; i < len(index) && err == nil; i++ {
+		row, x := dense.Row(g, i), dense.Row(columns, index[i])
+		for j, c := range index[:i] {
+			row[j] = s.d.ISA.Dot(x, dense.Row(columns, c))
+			g.Data[j*g.Stride+i] = row[j]
+		}
+		row[i] = s.d.Diagonal(index[i])
+		err = s.spend(i, len(x), 1)
+	}
+	return err
+}

@@ -1,0 +1,43 @@
+package score
+
+import "github.com/postsel/postsel/internal/simd"
+
+// The sizes at which one route gives way to the next come from BenchmarkCalibrate.
+
+// largestInLanes is the most columns for which one model in each lane clearly beats
+// one model at a time.
+func largestInLanes(isa simd.ISA) int {
+	return [...]int{simd.Portable: 48, simd.AVX2: 128, simd.AVX512: 128}[isa]
+}
+
+const (
+	// windowModels is the models that are planned together. It bounds a plan's memory, and
+	// is long enough that the workers seldom wait at its end.
+	windowModels = 1 << 16
+	// pollWork is the multiply-adds between looks at the context: under a millisecond.
+	pollWork = 1 << 20
+
+	// The lanes cut a window into rangesPerWorker ranges for each worker, so that they end
+	// together, of shortestRange to longestRange models, to fill the lanes and stay in cache.
+	rangesPerWorker, shortestRange, longestRange = 8, 128, 4096
+
+	// shortestChain is the fewest nested models that repay a QR factorisation.
+	shortestChain = 4
+
+	// mostLacking is the most columns that a model may lack and fit the lanes' cache.
+	mostLacking = 256
+	// inverseCost is the time of the inverse, in Cholesky factorisations of the full model.
+	inverseCost = 6
+	// complementModels is the models in one task of the complement route.
+	complementModels = 64
+
+	// A run of fewer models than shortestRun does not repay the bookkeeping, and
+	// one of more than longestRun is cut, for the workers to share.
+	shortestRun, longestRun = 4, 512
+	// mostExtras bounds the columns that a model has beyond its run's base, and so does one
+	// in basePerExtra of the base's: past that, projecting them costs as much as a factor.
+	mostExtras, basePerExtra = 32, 4
+
+	// largestOnBackend is the most columns that C factors soon enough to heed a cancellation.
+	largestOnBackend = 1400
+)

@@ -1,0 +1,46 @@
+package search
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"github.com/postsel/postsel/internal/board"
+	"github.com/postsel/postsel/internal/exact"
+	"github.com/postsel/postsel/internal/greedy"
+	"github.com/postsel/postsel/kernel"
+)
+
+const (
+	// autoWork is what Auto spends on an exact search, in units of about a nanosecond.
+	autoWork = 5e8
+	// An exact search has no chance in that time with more than autoColumns columns, unless
+	// the family has fewer than autoModels models.
+	autoColumns, autoModels = 200, 1e9
+)
+
+// Auto is Exact if that ends within a fixed amount of work, about half a second of
+// one core. Otherwise it is Backward if the model with all columns is in the family
+// and has at most half as many columns as rows, and Forward if not. A list is always
+// scored whole. The choice does not depend on the machine's speed or its workers.
+func Auto(ctx context.Context, p *kernel.Problem, f *Family, o Options) (Result, error) {
+	return run(ctx, p, f, o, auto)
+}
+
+func auto(j board.Job) (board.Outcome, error) {
+	f := j.Family
+	if f.List != nil {
+		return exact.Search(j, math.Inf(1))
+	}
+	columns := len(f.All())
+	if columns <= autoColumns || f.LogTotal() < math.Log(autoModels) {
+		result, err := exact.Search(j, autoWork)
+		if err == nil && (result.Optimal || result.Interrupted) || err != nil && !errors.Is(err, ErrSaturated) && !errors.Is(err, ErrFamily) {
+			return result, err
+		}
+	}
+	if columns == f.MaxSize && columns <= j.D.N/2 && j.Fits(columns+1) {
+		return greedy.Search(j, greedy.Backward, nil)
+	}
+	return greedy.Search(j, greedy.Forward, nil)
+}
