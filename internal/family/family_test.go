@@ -47,7 +47,8 @@ func TestLargeFamilies(t *testing.T) {
 	if got := math.Log(0.05) + paper.LogShare(100); !Near(paper.LogTotal(), 50*math.Ln2) || !(math.Abs(got+21.493899) < 1e-6) {
 		t.Errorf("log total %v, log risk %v", paper.LogTotal(), got)
 	}
-	if last := Collect(t, paper, 1<<50-1, 1<<50); len(last) != 1 || len(last[0]) != 20 || last[0][0] != 980 {
+	const shards = min(1<<50, math.MaxInt)
+	if last := Collect(t, paper, shards-1, shards); math.MaxInt > shards && (len(last) != 1 || len(last[0]) != 20 || last[0][0] != 980) {
 		t.Errorf("the last of 2⁵⁰ models is %v", last)
 	}
 	huge := Unions(t, 100000)
