@@ -5,6 +5,8 @@ DATA    := cmd/postsel/testdata/diabetes.csv
 VERSION  = $(shell git describe --tags --always)
 # The first use sets up OpenBLAS; the tag is empty if that cannot be done.
 TAGS     = $(eval TAGS := $(shell .ci/openblas))$(TAGS)
+# The instruction set that make bench compares the backends on: the best, unless given.
+ISA      = $(shell $(BIN) info | awk '/^instruction set/ { print $$3 }' | tr -d ,)
 # These hold OpenBLAS to an older processor's kernels, and a peer deserves its best.
 BENCH    = env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE go test -tags '$(TAGS)' -run '^$$' -timeout 0
 
@@ -38,10 +40,9 @@ test-arm64:
 test-avx512:
 	.ci/emulate-avx512
 
-bench:
-	@mkdir -p .build
-	$(BENCH) -bench 'Score$$/p=200|Cholesky' -benchtime 100ms -count 6 ./bench > .build/bench.txt || { cat .build/bench.txt; exit 1; }
-	go run golang.org/x/perf/cmd/benchstat@v0.0.0-20260908200009-22c9c6c9d4da -filter '.unit:(models/s OR GFLOP/s)' -col /impl .build/bench.txt
+bench: build
+	$(BENCH) -bench 'New////isa=$(ISA)|Backends//isa=$(ISA)' -benchtime 200ms -count 6 ./bench > .build/bench.txt || { cat .build/bench.txt; exit 1; }
+	go run golang.org/x/perf/cmd/benchstat@v0.0.0-20260908200009-22c9c6c9d4da -filter '.unit:sec/op' -col /impl .build/bench.txt
 
 # Rewrites the figures in docs/performance.md. The rounds are apart in time, so that a
 # busy minute cannot spoil every run of one benchmark.

@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"cmp"
 	"flag"
 	"fmt"
 	"os"
@@ -8,6 +9,7 @@ import (
 	"slices"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/postsel/postsel/internal/fixture"
 	"github.com/postsel/postsel/internal/simd"
@@ -35,14 +37,27 @@ func cores(b *testing.B, n int) kernel.Option {
 	return kernel.WithWorkers(n)
 }
 
-// machines runs a benchmark for each backend and instruction set, with those options.
+// machines runs a benchmark on the default mix, with each instruction set.
 func machines(b *testing.B, name string, run func(b *testing.B, opts ...kernel.Option)) {
-	for _, backend := range slices.Backward(kernel.Backends()) {
-		for _, isa := range slices.Backward(kernel.ISAs()) {
-			b.Run(fmt.Sprintf("%s/impl=%s-%s", name, backend, isa), func(b *testing.B) {
-				run(b, kernel.WithBackend(backend), kernel.WithISA(isa))
-			})
-		}
+	for _, isa := range slices.Backward(kernel.ISAs()) {
+		b.Run(fmt.Sprintf("%s/impl=%s", name, isa), func(b *testing.B) { run(b, kernel.WithISA(isa)) })
+	}
+}
+
+// backends runs a benchmark on each backend, and on their mix.
+func backends(b *testing.B, name string, run func(b *testing.B, backend kernel.Option)) {
+	for _, backend := range append(kernel.Backends(), "") {
+		b.Run(fmt.Sprintf("%s/impl=%s", name, cmp.Or(backend, "mix")), func(b *testing.B) {
+			settle()
+			run(b, kernel.WithBackend(backend))
+		})
+	}
+}
+
+// settle waits for OpenBLAS's threads, which spin for a while after a call.
+func settle() {
+	if openBLAS != nil {
+		time.Sleep(150 * time.Millisecond)
 	}
 }
 

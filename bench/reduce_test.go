@@ -44,25 +44,26 @@ func netlibDgeqrf(b *testing.B, name string, data func() Data) {
 	}
 }
 
-// BenchmarkNew reduces rows on all cores. Twin columns force the Householder route,
-// after the Gram route has been tried and refused.
+// BenchmarkNew reduces rows on all cores. Twin columns force the Householder route.
 func BenchmarkNew(b *testing.B) {
 	for _, size := range [][2]int{{2000, 1000}, {1000000, 50}} {
 		data := gaussian(size[0], size[1])
 		for _, kind := range []string{"plain", "twins"} {
 			name := fmt.Sprintf("n=%d/p=%d/data=%s", size[0], size[1], kind)
-			machines(b, name, func(b *testing.B, opts ...kernel.Option) {
-				d := data()
-				if kind == "twins" {
-					d.SetColumn(1, func(row []float64) float64 { return row[0] })
-				}
-				for b.Loop() {
-					d.Problem(b, opts...)
-				}
-			})
+			for _, isa := range slices.Backward(kernel.ISAs()) {
+				backends(b, name+"/isa="+string(isa), func(b *testing.B, backend kernel.Option) {
+					d := data()
+					if kind == "twins" {
+						d.SetColumn(1, func(row []float64) float64 { return row[0] })
+					}
+					for b.Loop() {
+						d.Problem(b, backend, kernel.WithISA(isa))
+					}
+				})
+			}
 			if kind == "plain" {
-				netlibDgeqrf(b, name, data)
-				b.Run(name+"/impl=dgeqrf-gonum", func(b *testing.B) { dgeqrf(b, gonum.Implementation{}, data()) })
+				netlibDgeqrf(b, name+"/isa=any", data)
+				b.Run(name+"/isa=any/impl=dgeqrf-gonum", func(b *testing.B) { dgeqrf(b, gonum.Implementation{}, data()) })
 			}
 		}
 	}
@@ -73,8 +74,8 @@ func BenchmarkCholesky(b *testing.B) {
 	const n = 1000
 	a := dense.New(n, n)
 	Check(b, fallback.Backend{}.Syrk(b.Context(), blas.Trans, 1, gaussian(2000, n)().X.RawMatrix(), 0, a))
-	machines(b, "n=1000", func(b *testing.B, opts ...kernel.Option) {
-		backend, u := Inside(b, gaussian(2, 1)().Problem(b, opts...)).Backend, a
+	backends(b, "n=1000", func(b *testing.B, option kernel.Option) {
+		backend, u := Inside(b, gaussian(2, 1)().Problem(b, option)).For(b.Context(), 0), a
 		overCopies(b, a.Data, func(data []float64) {
 			u.Data = data
 			Check(b, backend.Cholesky(b.Context(), u))

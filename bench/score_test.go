@@ -83,6 +83,27 @@ func BenchmarkScore(b *testing.B) {
 	}
 }
 
+// BenchmarkBackends scores models out of 1000 columns on all cores, by each route that a
+// backend can take.
+func BenchmarkBackends(b *testing.B) {
+	data, rng := gaussian(2000, 1000), Rand(1)
+	for _, work := range []struct {
+		name   string
+		models []kernel.Model
+	}{
+		{"k=16", RandomModels(rng, 1<<14, 1000, 16)}, {"k=160", RandomModels(rng, 256, 1000, 160)}, {"k=500", RandomModels(rng, 32, 1000, 500)},
+		{"chain", Chain(rng, 1000)}, {"base", AroundBase(rng, 1000, 1000, 200, 4)},
+	} {
+		for _, isa := range slices.Backward(kernel.ISAs()) {
+			backends(b, fmt.Sprintf("work=%s/isa=%s", work.name, isa), func(b *testing.B, backend kernel.Option) {
+				p := data().Problem(b, backend, kernel.WithISA(isa))
+				settle()
+				score(b, p, work.models)
+			})
+		}
+	}
+}
+
 // BenchmarkGuarded scores a problem with twin columns, so that every model pays for
 // its own error bound. No model holds both twins.
 func BenchmarkGuarded(b *testing.B) {

@@ -7,7 +7,9 @@ import (
 
 	"gonum.org/v1/gonum/blas/blas64"
 
+	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/panel"
+	"github.com/postsel/postsel/internal/parallel"
 )
 
 // QR factors the m×n matrix a by Householder reflections,
@@ -50,25 +52,31 @@ type householder struct {
 // step factors the first len(tau) columns of a, and reflects the others.
 func (q householder) step(ctx context.Context, a panel.View, tau []float64) error {
 	m, k := a.Rows, len(tau)
-	column := func(j int) []float64 { return q.v[j*m:][:m] }
-	for i := range m {
-		for j, x := range a.Data[a.Index(i, 0):][:k] {
-			q.v[j*m+i] = x
+	block := blas64.General{Rows: m, Cols: k, Stride: a.Down, Data: a.Data[a.Offset:]}
+	columns := blas64.General{Rows: k, Cols: m, Stride: m, Data: q.v}
+	dense.SetTransposed(columns, block)
+	// A few reflections at a time stay in cache, and the workers share the later columns.
+	for first := 0; first < k; first += narrowBlock {
+		end := min(first+narrowBlock, k)
+		for j := first; j < end; j++ {
+			q.reflectColumn(a, tau, j, first, j)
+			a.Data[a.Index(j, j)], tau[j] = q.isa.Reflector(q.v[j*m:][j:m])
 		}
-	}
-	for j := range k {
-		if err := ctx.Err(); err != nil {
+		workers := q.workers
+		if dense.Work(m, narrowBlock, vectorCost*(k-end)) < leastParallel {
+			workers = 1
+		}
+		err := parallel.For(ctx, workers, k-end, func(_, j int) error {
+			q.reflectColumn(a, tau, end+j, first, end)
+			return nil
+		})
+		if err != nil {
 			return err
 		}
-		x := column(j)
-		for i := range j {
-			q.isa.Reflect(column(i)[i:], tau[i], x[i:])
-			a.Data[a.Index(i, j)], x[i] = x[i], 0
-		}
-		a.Data[a.Index(j, j)], tau[j] = q.isa.Reflector(x[j:])
 	}
-	for i := 1; i < m; i++ {
-		row := a.Data[a.Index(i, 0):][:min(i, k)]
+	dense.SetTransposed(dense.Slice(block, k, m, 0, k), dense.Slice(columns, 0, k, k, m))
+	for i := 1; i < k; i++ {
+		row := a.Data[a.Index(i, 0):][:i]
 		for j := range row {
 			row[j] = q.v[j*m+i]
 		}
@@ -77,6 +85,16 @@ func (q householder) step(ctx context.Context, a panel.View, tau []float64) erro
 		return nil
 	}
 	return q.reflect(ctx, tau, a.Slice(0, m, k, a.Cols))
+}
+
+// reflectColumn applies reflections [from, to) to column j of the block, and moves the
+// entries of R that this completes to a.
+func (q householder) reflectColumn(a panel.View, tau []float64, j, from, to int) {
+	x := q.v[j*a.Rows:][:a.Rows]
+	for i := from; i < to; i++ {
+		q.isa.Reflect(q.v[i*a.Rows:][i:a.Rows], tau[i], x[i:])
+		a.Data[a.Index(i, j)], x[i] = x[i], 0
+	}
 }
 
 // reflect applies the block's reflections to C: C −= V·W, where row i of W is

@@ -8,6 +8,8 @@ const (
 	packDepth = 192
 	// leastParallel is the fewest multiply-adds that repay a second goroutine.
 	leastParallel = 1 << 20
+	// vectorCost is how many of those a multiply-add on vectors costs, which waits for memory.
+	vectorCost = 8
 
 	// Above this order Cholesky halves the matrix, so that threads share the work.
 	largestCholesky = 384

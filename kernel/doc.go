@@ -11,6 +11,6 @@
 // depend on the number of workers. A column is dependent when less than 1e-13 of its
 // uncentred norm is left of it; such a model gets its true RSS and a lower rank.
 //
-// The build tag openblas adds the OpenBLAS backend and makes it the default. The
-// tag purego leaves out all assembly.
+// The build tag openblas adds the OpenBLAS backend, which by default takes only what it
+// does faster; see [WithBackend]. The tag purego leaves out all assembly.
 package kernel

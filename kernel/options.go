@@ -29,8 +29,8 @@ const (
 	AVX512   ISA = "avx512"
 )
 
-// Backends lists the backends that work in this process. The last is the default.
-// An OpenBLAS that fails its check against Go is left out.
+// Backends lists the backends that work in this process. An OpenBLAS that fails its
+// check against Go, or lacks the address space for its buffers, is left out.
 func Backends() []Backend {
 	if _, _, err := machine.OpenBLAS(); err != nil {
 		return []Backend{Go}
@@ -77,7 +77,9 @@ func WithNames(names []string) Option { return func(s *settings) { s.names = sli
 // own threads belong to the process: see OPENBLAS_NUM_THREADS.
 func WithWorkers(n int) Option { return func(s *settings) { s.workers = n } }
 
-// WithBackend chooses one of [Backends]; "" means the default.
+// WithBackend chooses one of [Backends]. OpenBLAS then runs every blocked factorisation
+// and product, and a context is checked only between its calls. "" means the fastest mix
+// of those in this build; [Info] says what runs where.
 func WithBackend(b Backend) Option { return func(s *settings) { s.backend = b } }
 
 // WithISA chooses one of [ISAs]; "" means the default.
@@ -85,10 +87,13 @@ func WithISA(isa ISA) Option { return func(s *settings) { s.isa = isa } }
 
 // Info says how a problem computes.
 type Info struct {
-	Backend        Backend
-	OpenBLASKernel string // such as "Haswell"; empty for the Go backend
+	Backend        Backend // OpenBLAS if that may be called, as in the default mix
+	OpenBLASKernel string  // such as "Haswell"; empty for the Go backend
 	ISA            ISA
 	Workers        int
+	// What reduces the rows, and what factors large and small models. Go is postsel's own
+	// code, in the instruction set ISA.
+	Reduction, LargeModels, SmallModels Backend
 }
 
 // Describe returns the Info of a problem made with these options.
@@ -101,8 +106,11 @@ func Describe(opts ...Option) (Info, error) {
 }
 
 func describe(m machine.Machine) Info {
-	info := Info{Backend: Go, ISA: ISA(m.ISA.String()), Workers: m.Workers}
-	if m.Foreign {
+	info := Info{Backend: Go, ISA: ISA(m.ISA.String()), Workers: m.Workers, Reduction: Go, LargeModels: Go, SmallModels: Go}
+	if m.PrefersC() {
+		info.Reduction, info.LargeModels = OpenBLAS, OpenBLAS
+	}
+	if m.HasC() {
 		info.Backend = OpenBLAS
 		_, info.OpenBLASKernel, _ = machine.OpenBLAS()
 	}
@@ -143,7 +151,7 @@ func configure(opts []Option) (settings, machine.Machine, error) {
 	default:
 		return s, m, optionError(fmt.Sprintf("there is no backend %q; this build has %v", s.backend, Backends()))
 	}
-	return s, machine.New(m.ISA, m.Workers, c), nil
+	return s, machine.New(m.ISA, m.Workers, c, s.backend == OpenBLAS), nil
 }
 
 func (s settings) layout(p int) (reduced.Layout, error) {

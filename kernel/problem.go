@@ -13,6 +13,7 @@ import (
 	"github.com/postsel/postsel/internal/machine"
 	"github.com/postsel/postsel/internal/reduced"
 	"github.com/postsel/postsel/internal/score"
+	"github.com/postsel/postsel/internal/simd"
 )
 
 // Problem is a regression, reduced so that no cost depends on its number of rows.
@@ -101,9 +102,10 @@ func checkShape(x mat.Matrix, y, weights []float64) (reduced.Rows, error) {
 func checkValues(rows reduced.Rows) error {
 	scratch := make([]float64, rows.P)
 	for i, y := range rows.Y {
-		for j, v := range rows.X(i, scratch) {
-			if !finite(v) {
-				return &DataError{i, j, v, ErrNotFinite}
+		// The sum of the squares is finite only if every value is, and is quick to take.
+		if x := rows.X(i, scratch); !finite(simd.Best().Dot(x, x)) {
+			if j := slices.IndexFunc(x, func(v float64) bool { return !finite(v) }); j >= 0 {
+				return &DataError{i, j, x[j], ErrNotFinite}
 			}
 		}
 		if !finite(y) {

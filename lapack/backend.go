@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"sync"
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
@@ -19,14 +20,25 @@ type Backend struct{}
 // ErrTooLarge reports a size that does not fit C's 32-bit integers.
 var ErrTooLarge = errors.New("lapack: size exceeds int32")
 
-// slots bounds the calls in C. OpenBLAS has a fixed pool of buffers, 50 in the
+// mostCalls bounds the calls in C. OpenBLAS has a fixed pool of buffers, 50 in the
 // smallest build, shared with its own threads, and can crash when it runs out.
-var slots = make(chan struct{}, 16)
+const mostCalls = 16
 
-// call runs f, which enters C, once OpenBLAS is known to be sound.
+var (
+	shared, alone = make(chan struct{}, mostCalls), make(chan struct{}, 1)
+	limited       = sync.OnceValue(addressSpaceLimited)
+)
+
+// call runs f, which enters C, once OpenBLAS is known to be sound. Calls take turns if
+// OpenBLAS has threads, for which two callers would fight at twenty times the cost, and
+// under a limit on address space: see roomForBuffers.
 func call(ctx context.Context, f func() error) error {
 	if err := errors.Join(ctx.Err(), Check()); err != nil {
 		return err
+	}
+	slots := shared
+	if Threads() > 1 || limited() {
+		slots = alone
 	}
 	select {
 	case slots <- struct{}{}:
@@ -42,7 +54,7 @@ func stored(op string, matrices ...blas64.General) error {
 	for _, a := range matrices {
 		switch {
 		case max(a.Rows, a.Cols, a.Stride) > math.MaxInt32 || int64(a.Rows)*int64(a.Stride) > math.MaxInt32:
-			// LAPACKE allocates its transposed copy with a 32-bit product.
+			// LAPACK's sizes are 32-bit, and its routines multiply them to find offsets and workspace.
 			return fmt.Errorf("%w: %s of a %d×%d matrix with stride %d", ErrTooLarge, op, a.Rows, a.Cols, a.Stride)
 		case a.Rows < 0 || a.Cols < 0 || !empty(a) && (a.Stride < a.Cols || len(a.Data) < (a.Rows-1)*a.Stride+a.Cols):
 			return shapeError(op, fmt.Sprintf("%d values with stride %d are not a %d×%d matrix", len(a.Data), a.Stride, a.Rows, a.Cols))

@@ -15,10 +15,14 @@ import (
 var ErrFaulty = errors.New("lapack: OpenBLAS computes wrong products")
 
 // Check compares OpenBLAS's products with Go's, once in a process, and returns an
-// error that wraps ErrFaulty if they differ. Every operation calls it first.
+// error that wraps ErrFaulty if they differ. Before that, it makes sure that OpenBLAS
+// has room for its buffers, without which it would hang. Every operation calls it first.
 func Check() error { return checked() }
 
 var checked = sync.OnceValue(func() error {
+	if err := roomForBuffers(); err != nil {
+		return err
+	}
 	return cmp.Or(checkProduct(gramByGemm), checkProduct(gramBySyrk))
 })
 

@@ -53,7 +53,7 @@ func (Backend) Cholesky(ctx context.Context, a blas64.General) error {
 		return shapeError("Cholesky", fmt.Sprintf("%d×%d is not square", a.Rows, a.Cols))
 	}
 	return call(ctx, func() error {
-		ok := empty(a) || lapacke.Dpotrf('U', a.Rows, a.Data, a.Stride)
+		ok := empty(a) || potrf(a.Rows, a.Data, a.Stride)
 		for i := 0; ok && i < a.Rows; i++ { // OpenBLAS lets a NaN pivot through
 			ok = a.Data[i*a.Stride+i] <= math.MaxFloat64
 		}

@@ -41,6 +41,8 @@ func TestCheckCatchesOneWrongEntry(t *testing.T) {
 
 func TestMoreCallersThanBuffers(t *testing.T) {
 	const n, callers = 150, 600
+	defer SetThreads(Threads())
+	SetThreads(1) // or the callers would take turns
 	a := blas64.General{Rows: n, Cols: n, Stride: n, Data: make([]float64, n*n)}
 	for i := range a.Data {
 		a.Data[i] = 1

@@ -3,6 +3,8 @@ package verify
 import (
 	"flag"
 	"reflect"
+	"slices"
+	"strings"
 	"sync"
 	"testing"
 
@@ -87,5 +89,13 @@ func TestWorkersDoNotChangeTheReport(t *testing.T) {
 	}
 	if one := report(7, 1); !reflect.DeepEqual(one, report(7, 5)) || reflect.DeepEqual(one.Checks, report(8, 5).Checks) {
 		t.Error("the report must depend on the seed, and not on the workers")
+	}
+}
+
+func TestTheDefaultRunsEveryBackend(t *testing.T) {
+	parts := otherBackendParts(Kernel())
+	onOpenBLAS := len(parts) > 0 && strings.HasSuffix(parts[len(parts)-1].name, "on openblas")
+	if onOpenBLAS != slices.Contains(kernel.Backends(), kernel.OpenBLAS) || len(otherBackendParts(Kernel(kernel.WithBackend(kernel.Go)))) > 0 {
+		t.Errorf("%d more parts for the backends %v", len(parts), kernel.Backends())
 	}
 }

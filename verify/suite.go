@@ -13,6 +13,7 @@ import (
 	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/postsel/postsel/internal/score"
 	"github.com/postsel/postsel/kernel"
 )
 
@@ -29,7 +30,8 @@ type Regression interface {
 	Fit(ctx context.Context, model kernel.Model) (kernel.Fit, error)
 }
 
-// Kernel returns package kernel, with these options, as an Implementation.
+// Kernel returns package kernel, with these options, as an Implementation. If they name no
+// backend and the build has several, the suite tests Proposition 2.1 through each.
 func Kernel(opts ...kernel.Option) Implementation {
 	return kernelWith(append([]kernel.Option{kernel.WithWorkers(1)}, opts...))
 }
@@ -86,7 +88,7 @@ const falseAlarm = 0.001
 // Run runs the conformance suite. An error means that it could not be run to its end;
 // a wrong result is a Report that has not Passed.
 func Run(ctx context.Context, impl Implementation, o Options) (Report, error) {
-	return run(ctx, impl, o, parts(o.Full))
+	return run(ctx, impl, o, slices.Concat(parts(o.Full), otherBackendParts(impl)))
 }
 
 // part is a setting of the suite.
@@ -103,13 +105,37 @@ func parts(full bool) []part {
 	return all
 }
 
+// otherBackendParts tests Proposition 2.1 again, on each backend that the default mix of
+// package kernel does not stand for.
+func otherBackendParts(impl Implementation) (parts []part) {
+	opts, ours := impl.(kernelWith)
+	probe, err := kernel.New(mat.NewDense(1, 1, nil), []float64{0}, opts...)
+	d, errOpen := (*score.Handle)(probe).Open()
+	if !ours || err != nil || errOpen != nil || !d.HasC() || d.OnlyC() {
+		return nil
+	}
+	for _, backend := range kernel.Backends() {
+		if backend == kernel.Go && !d.PrefersC() {
+			continue
+		}
+		named := append(slices.Clone(opts), kernel.WithBackend(backend))
+		for _, p := range lawParts() {
+			parts = append(parts, part{fmt.Sprintf("%s, on %s", p.name, backend), func(r *runner) error {
+				r.impl = named
+				return p.run(r)
+			}})
+		}
+	}
+	return parts
+}
+
 func run(ctx context.Context, impl Implementation, o Options, parts []part) (Report, error) {
 	r, err := newRunner(ctx, impl, o)
 	if err != nil {
 		return Report{}, err
 	}
 	for i, p := range parts {
-		if r.setting = p.name; o.Progress != nil {
+		if r.impl, r.setting = impl, p.name; o.Progress != nil {
 			o.Progress(i, len(parts), p.name)
 		}
 		if err := p.run(r); err != nil {

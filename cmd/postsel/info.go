@@ -16,7 +16,7 @@ import (
 func (a *app) infoCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "info",
-		Short: "Show the backend, the OpenBLAS kernel and the instruction set in use",
+		Short: "Show which backend and instruction set run what",
 		Args:  cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
 			info, err := kernel.Describe(a.options()...)
@@ -33,6 +33,9 @@ func (a *app) infoCommand() *cobra.Command {
 			a.print(fmt.Sprintf("version:          %s, %s, %s/%s", cmp.Or(version, "(devel)"), runtime.Version(), runtime.GOOS, runtime.GOARCH))
 			a.print(fmt.Sprintf("processor:        %s", cmp.Or(cpuid.CPU.BrandName, "unknown")))
 			a.print(fmt.Sprintf("backend:          %s, of %v", info.Backend, kernel.Backends()))
+			a.print(fmt.Sprintf("reduction:        %s", info.Reduction))
+			a.print(fmt.Sprintf("large models:     %s", info.LargeModels))
+			a.print(fmt.Sprintf("small models:     %s", info.SmallModels))
 			a.print(fmt.Sprintf("OpenBLAS kernel:  %s", openBLAS))
 			a.print(fmt.Sprintf("instruction set:  %s, of %v", info.ISA, kernel.ISAs()))
 			a.print(fmt.Sprintf("workers:          %d", info.Workers))

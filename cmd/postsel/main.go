@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"runtime"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -63,17 +64,20 @@ func (a *app) rootCommand() *cobra.Command {
 		SilenceUsage:  true,
 		SilenceErrors: true,
 		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
-			_, err := kernel.Describe(a.options()...)
-			if err = cmp.Or(err, cmd.ValidateRequiredFlags(), cmd.ValidateFlagGroups()); err == nil {
-				a.started = true
-				limitOpenBLAS(a.workers)
+			// OpenBLAS counts the machine's cores, and knows nothing of a container's quota.
+			limitOpenBLAS(cmp.Or(max(a.workers, 0), runtime.GOMAXPROCS(0)))
+			if a.backend == "" && openBLASFault() != nil {
+				a.say(fmt.Sprintf("%v; going on with the Go backend", openBLASFault()))
 			}
+			_, err := kernel.Describe(a.options()...)
+			err = cmp.Or(err, cmd.ValidateRequiredFlags(), cmd.ValidateFlagGroups())
+			a.started = err == nil
 			return err
 		},
 	}
 	flags := root.PersistentFlags()
 	flags.IntVar(&a.workers, "workers", 0, "cores to use (default all)")
-	flags.StringVar(&a.backend, "backend", "", "go or openblas (default the best in this build)")
+	flags.StringVar(&a.backend, "backend", "", "go or openblas (default the fastest mix in this build)")
 	flags.StringVar(&a.isa, "isa", "", "avx512, avx2 or portable (default the best on this processor)")
 	root.AddCommand(a.scoreCommand(), a.selectCommand(), a.predictCommand(), a.reduceCommand(), a.verifyCommand(), a.infoCommand())
 	return root

@@ -3,3 +3,5 @@
 package main
 
 func limitOpenBLAS(int) {}
+
+func openBLASFault() error { return nil }

@@ -4,9 +4,12 @@ package main
 
 import "github.com/postsel/postsel/lapack"
 
-// limitOpenBLAS holds OpenBLAS to at most so many threads; 0 leaves it alone.
+// limitOpenBLAS holds OpenBLAS to at most so many threads.
 func limitOpenBLAS(threads int) {
-	if threads > 0 && threads < lapack.Threads() {
+	if threads < lapack.Threads() {
 		lapack.SetThreads(threads)
 	}
 }
+
+// openBLASFault says why the OpenBLAS of this build cannot be used.
+func openBLASFault() error { return lapack.Check() }

@@ -137,7 +137,7 @@ func (t *gramTree) largestEigenvalue(ctx context.Context, d *score.Problem, v []
 		for i := range t.y {
 			dense.Row(a, i)[i] += powerSlack * estimate
 		}
-		if d.Go.Cholesky(ctx, a) == nil {
+		if d.For(ctx, dense.Work(t.y, t.y, t.y)/6).Cholesky(ctx, a) == nil {
 			return min(norm, powerSlack*estimate)
 		}
 		if ctx.Err() != nil {

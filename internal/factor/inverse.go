@@ -65,7 +65,7 @@ func (d *Problem) inverseGram(ctx context.Context, r, v blas64.General) error {
 		if err != nil {
 			return err
 		}
-		return machine.UpperProduct(ctx, d.For(dense.Work(k, k, machine.BlockColumns)/2), t, v, true)
+		return machine.UpperProduct(ctx, d.For(ctx, dense.Work(k, k, machine.BlockColumns)/2), t, v, true)
 	}
 	workers := d.Workers
 	if k < leastParallelInverse {

@@ -38,7 +38,7 @@ func New(ctx context.Context, m machine.Machine, d *reduced.Data) (p *Problem, e
 		return p, nil
 	}
 	p.Gram = dense.New(d.P+1, d.P+1)
-	if err := machine.UpperProduct(ctx, m.Backend, d.Matrix, p.Gram, false); err != nil {
+	if err := machine.UpperProduct(ctx, m.For(ctx, dense.Work(d.P, d.P, min(d.Matrix.Cols, machine.BlockColumns))/2), d.Matrix, p.Gram, false); err != nil {
 		return nil, err
 	}
 	p.Proof, err = d.Finish(ctx, m, p.Gram, 1)

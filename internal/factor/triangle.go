@@ -32,7 +32,7 @@ func (d *Problem) Columns(ctx context.Context) (blas64.General, error) {
 func (d *Problem) choleskyOf(ctx context.Context, index []int) (blas64.General, error) {
 	u, err := d.UpperGram(ctx, index)
 	if k := len(index); err == nil {
-		err = d.For(dense.Work(k, k, k)/6).Cholesky(ctx, u)
+		err = d.For(ctx, dense.Work(k, k, k)/6).Cholesky(ctx, u)
 	}
 	return u, err
 }
@@ -63,7 +63,7 @@ func (d *Problem) Triangle(ctx context.Context, model []int) (blas64.General, er
 	if err != nil {
 		return a, err
 	}
-	return reduced.Triangulate(ctx, d.For(dense.Work(a.Cols, a.Cols, a.Rows)), a)
+	return reduced.Triangulate(ctx, d.Machine, a)
 }
 
 // Invert returns the inverse of the leading k×k triangle of r.
@@ -75,7 +75,7 @@ func (d *Problem) Invert(ctx context.Context, r blas64.General, k int) (blas64.G
 		for i := j; i < end; i++ {
 			dense.Row(t, i)[i] = 1
 		}
-		if err := d.For(dense.Work(end, end, block)/2).Trsm(ctx, blas.NoTrans, dense.Slice(r, 0, end, 0, end), dense.Slice(t, 0, end, j, end)); err != nil {
+		if err := d.For(ctx, dense.Work(end, end, block)/2).Trsm(ctx, blas.NoTrans, dense.Slice(r, 0, end, 0, end), dense.Slice(t, 0, end, j, end)); err != nil {
 			return t, err
 		}
 	}

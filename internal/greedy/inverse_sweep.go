@@ -119,7 +119,7 @@ func (s *inverseSweep) apply(m move, _ bool) error {
 	s.score.RSS += s.eliminate(w, func(i int) int { return rows[i] })
 	s.score.Rank -= len(rows)
 	if len(rows) > widestByAxpy {
-		if err := s.D.For(dense.Work(n, n, len(rows))/2).Syrk(s.Ctx, blas.Trans, -1, w, 1, s.a); err != nil {
+		if err := s.D.For(s.Ctx, dense.Work(n, n, len(rows))/2).Syrk(s.Ctx, blas.Trans, -1, w, 1, s.a); err != nil {
 			return err
 		}
 	} else {

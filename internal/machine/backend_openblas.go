@@ -4,7 +4,8 @@ package machine
 
 import "github.com/postsel/postsel/lapack"
 
-// OpenBLAS returns that backend and the name of its kernel, or why there is none.
-func OpenBLAS() (backend Backend, kernel string, err error) {
+var openBLAS = func() (Backend, string, error) {
 	return lapack.Backend{}, lapack.Kernel(), lapack.Check()
 }
+
+func openBLASThreads() int { return lapack.Threads() }

@@ -21,40 +21,57 @@ type Backend interface {
 	QR(ctx context.Context, a blas64.General, tau []float64) error
 }
 
-// Machine is how a problem computes.
+// Machine is how a problem computes. It has one of three shapes: Go alone; C for every
+// blocked factorisation and product; or the mix, in which each takes what it does faster.
 type Machine struct {
 	ISA     simd.ISA
 	Workers int
-	Backend Backend // the chosen backend
-	Serial  Backend // for use inside a worker
-	Go      Backend // package fallback
-	Foreign bool    // whether Backend calls C
+
+	own, serial Backend // package fallback, on all workers and on one
+	c           Backend // or nil
+	onlyC       bool
+	leastInC    float64 // work, in the mix
 }
 
-// For returns the backend for an operation of about the given number of multiply-adds,
-// amid other work. C takes it only in place of portable Go: beside assembly it gains
-// nothing, and its threads fight the workers. A call into C cannot heed a context, so
-// it gets only work that ends within a few hundredths of a second.
-func (m Machine) For(work float64) Backend {
-	if work > mostWorkInC || !m.PrefersC() {
-		return m.Go
-	}
-	return m.Backend
-}
-
-// PrefersC reports whether the backend is much faster than postsel's own kernels.
-func (m Machine) PrefersC() bool { return m.Foreign && m.ISA == simd.Portable }
-
-// New returns a machine on package fallback, and also on c if that is not nil.
-func New(isa simd.ISA, workers int, c Backend) Machine {
-	m := Machine{ISA: isa, Workers: workers, Go: fallback.Backend{Workers: workers, ISA: isa.String()}}
-	m.Backend, m.Serial = m.Go, fallback.Backend{Workers: 1, ISA: isa.String()}
-	if c != nil {
-		m.Backend, m.Foreign = c, true
-		// Inside a worker, OpenBLAS's threads cost more than it gains over our assembly.
-		if isa == simd.Portable {
-			m.Serial = c
-		}
+// New returns a machine on package fallback. With c it is the mix, or with onlyC all C.
+func New(isa simd.ISA, workers int, c Backend, onlyC bool) Machine {
+	own := fallback.Backend{Workers: workers, ISA: isa.String()}
+	m := Machine{isa, workers, own, fallback.Backend{Workers: 1, ISA: own.ISA}, c, onlyC, 0}
+	if c != nil && openBLASThreads() > 1 {
+		m.leastInC = leastThreadedWork
 	}
 	return m
 }
+
+// HasC reports whether C may be called.
+func (m Machine) HasC() bool { return m.c != nil }
+
+// OnlyC reports whether C was asked for by name.
+func (m Machine) OnlyC() bool { return m.onlyC }
+
+// PrefersC reports whether C takes the blocked work. In the mix it does so in place of
+// portable Go: beside assembly it gains nothing, and its threads fight the workers.
+func (m Machine) PrefersC() bool { return m.onlyC || m.c != nil && m.ISA == simd.Portable }
+
+// For returns the backend for an operation of about the given number of multiply-adds.
+// A call into C cannot heed a context, so under one the mix gives it only short work.
+func (m Machine) For(ctx context.Context, work float64) Backend {
+	if m.TakesC(ctx, work) {
+		return m.c
+	}
+	return m.own
+}
+
+// TakesC reports whether For returns C.
+func (m Machine) TakesC(ctx context.Context, work float64) bool {
+	return m.onlyC || m.PrefersC() && work >= m.leastInC && (work <= mostWorkInC || ctx.Done() == nil)
+}
+
+// InWorker returns the machine for the work of one of m's workers.
+func (m Machine) InWorker() Machine {
+	m.Workers, m.own = 1, m.serial
+	return m
+}
+
+// OpenBLAS returns that backend and the name of its kernel, or why there is none.
+func OpenBLAS() (backend Backend, kernel string, err error) { return openBLAS() }

@@ -17,12 +17,15 @@ import (
 // Direct reduces rows to their Gram matrix in one pass, with half the work of a
 // QR factorisation and all of it in matrix products. It returns nil, and no
 // error, unless it can prove that this loses nothing: the values must be finite
-// and of moderate size, and the problem [Proof.Safe].
+// and of moderate size, and the problem [Proof.Safe]. A machine that is all C reduces by QR.
 func Direct(ctx context.Context, m machine.Machine, l Layout, rows Rows) (*Data, error) {
 	d := &Data{Layout: l, Moments: newMoments(l.P + 1), Norm: make([]float64, l.P+1)}
 	var heaviest int
-	if d.N, heaviest, d.WeightExp = rows.weights(0, len(rows.Y)); d.N < l.P+2 {
+	if d.N, heaviest, d.WeightExp = rows.weights(0, len(rows.Y)); d.N < l.P+2 || m.OnlyC() {
 		return nil, nil
+	}
+	if illConditioned(ctx, m, l, rows) {
+		return nil, ctx.Err()
 	}
 	for _, w := range rows.W {
 		d.Weighted = d.Weighted || w != 0 && w != 1
@@ -74,11 +77,7 @@ func (d *Data) sampleMean(isa simd.ISA, rows Rows, heaviest int) {
 	anchor := append(append([]float64(nil), rows.X(heaviest, scratch)...), rows.Y[heaviest])
 	total := 0.0
 	for t := range min(n, meanSampleRows) {
-		i := t
-		if n > meanSampleRows { // steps of the golden ratio fall in with no period in the data
-			_, place := math.Modf(float64(t) * math.Phi)
-			i = int(place * float64(n))
-		}
+		i := sampleRow(t, meanSampleRows, n)
 		w := rows.weight(i) / rows.weight(heaviest)
 		isa.Shift(scratch, rows.X(i, scratch), anchor, w)
 		scratch[d.P] = (rows.Y[i] - anchor[d.P]) * w
@@ -112,14 +111,12 @@ var rowBlocks = sync.Pool{New: func() any { return new([]float64) }}
 func (d *Data) crossProduct(ctx context.Context, m machine.Machine, rows Rows) (blas64.General, error) {
 	n, cols := len(rows.Y), d.P+2
 	segments := (n + segmentRows - 1) / segmentRows
-	workers, wave, backend := 1, 1, m.Backend
-	if !m.PrefersC() && dense.Work(n, cols, cols) < leastProductInC {
-		backend = m.Go
-	}
+	workers, wave := 1, 1
 	if cols <= widestBySegment && segments > 1 {
-		workers, backend = min(m.Workers, segments), m.Serial
+		workers, m = min(m.Workers, segments), m.InWorker()
 		wave = min(segments, segmentsPerWorker*workers)
 	}
+	backend := m.For(ctx, dense.Work(productRows, cols, cols)/2)
 	blocks, parts := make([]blas64.General, workers), make([]blas64.General, wave)
 	for i := range blocks {
 		room := rowBlocks.Get().(*[]float64)

@@ -42,12 +42,18 @@ func (d *Data) Finish(ctx context.Context, m machine.Machine, g blas64.General, 
 		return Proof{}, err
 	}
 	tau := slack * max(Shift(d.P+1)/Promise, 1/d.GrowthLimit)
+	// No pivot is below λmin, so a small one in the triangle spares the factorisation.
+	for j := 0; j < d.P && !d.IsGram && d.Matrix.Cols == d.P+1 && d.Constants == 0; j++ {
+		if pivot := dense.Row(d.Matrix, j)[j]; pivot*pivot < tau {
+			return Proof{}, nil
+		}
+	}
 	u := dense.New(d.P, d.P)
 	for i := range d.P {
 		copy(dense.Row(u, i)[i:], dense.Row(g, i)[i:])
 		dense.Row(u, i)[i] -= tau
 	}
-	if err := m.For(dense.Work(d.P, d.P, d.P)/6).Cholesky(ctx, u); errors.Is(err, mat.ErrNotPSD) {
+	if err := m.For(ctx, dense.Work(d.P, d.P, d.P)/6).Cholesky(ctx, u); errors.Is(err, mat.ErrNotPSD) {
 		return Proof{}, nil
 	} else if err != nil {
 		return Proof{}, err

@@ -10,7 +10,7 @@ import (
 )
 
 func TestDirectTakesOnlyWhatItCanProve(t *testing.T) {
-	m := machine.New(simd.Best(), 2, nil)
+	m := machine.New(simd.Best(), 2, nil, false)
 	for kind, want := range map[string]bool{"plain": true, "no-signal": true, "near-twin": false, "kahan": false, "near-perfect": false, "dependent": false} {
 		data := Design(Rand(1), kind, 80, 10)
 		d := Must(reduced.Direct(t.Context(), m, reduced.Layout{P: 10, Intercept: true}, reduced.NewRows(data.X, data.Y, nil)))(t)

@@ -52,15 +52,15 @@ func (s *Stream) Add(ctx context.Context, rows Rows, last bool) error {
 func (s *Stream) reduce(ctx context.Context, rows Rows, from, to int) error {
 	size := s.blockRows()
 	parts := make([]*Summary, (to-from+size-1)/size)
-	backend := s.Serial
-	if len(parts) == 1 {
-		backend = s.Backend
+	m := s.Machine
+	if len(parts) > 1 {
+		m = m.InWorker()
 	}
 	for len(s.scratch) < min(s.Workers, len(parts)) {
 		s.scratch = append(s.scratch, nil)
 	}
 	err := parallel.Ranges(ctx, s.Workers, to-from, size, func(worker, i, j int) (err error) {
-		parts[i/size], err = summarise(ctx, s.Machine, backend, s.Layout, rows, from+i, from+j, &s.scratch[worker])
+		parts[i/size], err = summarise(ctx, m, s.Layout, rows, from+i, from+j, &s.scratch[worker])
 		return err
 	})
 	for _, part := range parts {
@@ -76,7 +76,7 @@ func (s *Stream) Merge(ctx context.Context, part *Summary) error {
 	level := 0
 	for ; level < len(s.levels) && s.levels[level] != nil; level++ {
 		var err error
-		if part, err = merge(ctx, s.Backend, s.Layout, s.levels[level], part); err != nil {
+		if part, err = merge(ctx, s.Machine, s.Layout, s.levels[level], part); err != nil {
 			return err
 		}
 	}
@@ -91,11 +91,11 @@ func (s *Stream) Merge(ctx context.Context, part *Summary) error {
 // Summary returns the summary of all rows so far, and leaves the stream as it is.
 func (s *Stream) Summary(ctx context.Context) (total *Summary, err error) {
 	if n := len(s.pending.Y); n > 0 {
-		total, err = summarise(ctx, s.Machine, s.Backend, s.Layout, s.pending, 0, n, new([]float64))
+		total, err = summarise(ctx, s.Machine, s.Layout, s.pending, 0, n, new([]float64))
 	}
 	for _, part := range s.levels {
 		if err == nil {
-			total, err = merge(ctx, s.Backend, s.Layout, part, total)
+			total, err = merge(ctx, s.Machine, s.Layout, part, total)
 		}
 	}
 	return total, err

@@ -3,12 +3,14 @@ package reduced
 import (
 	"context"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/machine"
+	"github.com/postsel/postsel/internal/parallel"
+	"github.com/postsel/postsel/internal/simd"
 )
 
 // Layout is what two reductions must share to be merged.
@@ -46,80 +48,88 @@ type Summary struct {
 
 // summarise reduces rows [from, to), which must be finite. It grows and reuses
 // scratch, or keeps it for the result and leaves nil in its place.
-func summarise(ctx context.Context, m machine.Machine, b machine.Backend, l Layout, rows Rows, from, to int, scratch *[]float64) (*Summary, error) {
+func summarise(ctx context.Context, m machine.Machine, l Layout, rows Rows, from, to int, scratch *[]float64) (*Summary, error) {
 	s := &Summary{Moments: newMoments(l.P + 1)}
 	var heaviest int
 	if s.N, heaviest, s.WeightExp = rows.weights(from, to); s.N == 0 {
 		return nil, nil
 	}
-	*scratch = slices.Grow((*scratch)[:0], s.N*(l.P+1))
+	*scratch = simd.Grow(*scratch, s.N*(l.P+1))
 	a := blas64.General{Rows: s.N, Cols: l.P + 1, Stride: l.P + 1, Data: (*scratch)[:s.N*(l.P+1)]}
-	weights, scale := make([]float64, 0, s.N), make([]float64, a.Cols)
-	unit := math.Ldexp(1, -s.WeightExp)
-	var anchor []float64
+	weights, anchor := make([]float64, 0, s.N), 0
+	kept, unit := make([]int, 0, s.N), math.Ldexp(1, -s.WeightExp)
 	for i := from; i < to; i++ {
-		if rows.weight(i) == 0 {
-			continue
-		}
-		row := dense.Row(a, len(weights))
-		copy(row, rows.X(i, row))
-		row[l.P] = rows.Y[i]
-		for j, v := range row {
-			if v = math.Abs(v); v > scale[j] {
-				scale[j] = v
-			}
-		}
 		if i == heaviest {
-			anchor = row
+			anchor = len(kept)
 		}
-		weights = append(weights, rows.weight(i)*unit)
-		s.Weight += rows.weight(i) * unit
-		s.Weighted = s.Weighted || rows.weight(i) != 1
-	}
-	for j, largest := range scale {
-		s.Exp[j] = exponent(largest)
-		scale[j] = math.Ldexp(1, -s.Exp[j])
-	}
-	for i := range a.Rows {
-		row := dense.Row(a, i)
-		for j, f := range scale {
-			row[j] *= f
+		if w := rows.weight(i); w > 0 {
+			kept, weights = append(kept, i), append(weights, w*unit)
+			s.Weight, s.Weighted = s.Weight+w*unit, s.Weighted || w != 1
 		}
 	}
-	if l.Intercept {
-		s.centre(m, a, weights, anchor)
+	err := m.Strips(ctx, a, func(first, end int) {
+		for at := first; at < end; at++ {
+			row := dense.Row(a, at)
+			copy(row, rows.X(kept[at], row))
+			row[l.P] = rows.Y[kept[at]]
+		}
+	})
+	if err == nil {
+		err = parallel.Ranges(ctx, m.Workers, a.Cols, stripColumns, func(_, first, end int) error {
+			s.normalise(m.ISA, l, dense.Slice(a, 0, a.Rows, first, end), first, weights, anchor)
+			return nil
+		})
 	}
-	for i, w := range weights {
-		m.ISA.Shift(dense.Row(a, i), dense.Row(a, i), s.MeanLow, math.Sqrt(w))
+	if err != nil {
+		return nil, err
 	}
 	if a.Rows < a.Cols {
 		s.R, *scratch = a, nil
 		return s, nil
 	}
-	var err error
-	s.R, err = Triangulate(ctx, b, a)
+	s.R, err = Triangulate(ctx, m, a)
 	return s, err
 }
 
-// centre sets Mean and subtracts it from a, then sets MeanLow to the mean of what
-// is left. It starts from one row, so that a constant column becomes exactly zero.
-func (s *Summary) centre(m machine.Machine, a blas64.General, weights, anchor []float64) {
-	difference := make([]float64, a.Cols)
-	for i, w := range weights {
-		m.ISA.Shift(difference, dense.Row(a, i), anchor, 1)
-		m.ISA.Axpy(w/s.Weight, difference, s.Mean)
+// normalise scales, centres and weights a, which is the columns from first on, and sets
+// their moments. The mean starts from the row anchor, so that a constant column becomes
+// exactly zero; MeanLow is the mean of what Mean leaves.
+func (s *Summary) normalise(isa simd.ISA, l Layout, a blas64.General, first int, weights []float64, anchor int) {
+	scale, mean, low := make([]float64, a.Cols), s.Mean[first:][:a.Cols], s.MeanLow[first:][:a.Cols]
+	for i := range a.Rows {
+		for j, v := range dense.Row(a, i) {
+			if v = math.Abs(v); v > scale[j] {
+				scale[j] = v
+			}
+		}
 	}
-	m.ISA.Axpy(1, anchor, s.Mean)
+	for j, largest := range scale {
+		s.Exp[first+j] = exponent(largest)
+		scale[j] = math.Ldexp(1, -s.Exp[first+j])
+	}
+	for i := range a.Rows {
+		floats.Mul(dense.Row(a, i), scale)
+	}
+	if difference := scale; l.Intercept {
+		for i, w := range weights {
+			isa.Shift(difference, dense.Row(a, i), dense.Row(a, anchor), 1)
+			isa.Axpy(w/s.Weight, difference, mean)
+		}
+		isa.Axpy(1, dense.Row(a, anchor), mean)
+		for i, w := range weights {
+			isa.Shift(dense.Row(a, i), dense.Row(a, i), mean, 1)
+			isa.Axpy(w/s.Weight, dense.Row(a, i), low)
+		}
+	}
 	for i, w := range weights {
-		m.ISA.Shift(dense.Row(a, i), dense.Row(a, i), s.Mean, 1)
-		m.ISA.Axpy(w/s.Weight, dense.Row(a, i), s.MeanLow)
+		isa.Shift(dense.Row(a, i), dense.Row(a, i), low, math.Sqrt(w))
 	}
 }
 
 // Triangulate returns the R of a's QR factorisation, and destroys a.
-func Triangulate(ctx context.Context, b machine.Backend, a blas64.General) (blas64.General, error) {
+func Triangulate(ctx context.Context, m machine.Machine, a blas64.General) (blas64.General, error) {
 	r := dense.New(min(a.Rows, a.Cols), a.Cols)
-	if err := b.QR(ctx, a, make([]float64, r.Rows)); err != nil {
+	if err := m.For(ctx, dense.Work(a.Rows, a.Cols, r.Rows)).QR(ctx, a, make([]float64, r.Rows)); err != nil {
 		return r, err
 	}
 	for i := range r.Rows {
@@ -130,7 +140,7 @@ func Triangulate(ctx context.Context, b machine.Backend, a blas64.General) (blas
 
 // merge returns the summary of the rows of both: the two factors stacked on one
 // row for the difference of the means, and reduced again.
-func merge(ctx context.Context, backend machine.Backend, l Layout, a, b *Summary) (*Summary, error) {
+func merge(ctx context.Context, m machine.Machine, l Layout, a, b *Summary) (*Summary, error) {
 	if a == nil {
 		return b, nil
 	}
@@ -177,7 +187,7 @@ func merge(ctx context.Context, backend machine.Backend, l Layout, a, b *Summary
 	s.R = dense.Slice(stack, 0, filled, 0, l.P+1)
 	var err error
 	if filled > l.P {
-		s.R, err = Triangulate(ctx, backend, s.R)
+		s.R, err = Triangulate(ctx, m, s.R)
 	}
 	return s, err
 }

@@ -12,14 +12,25 @@ const (
 	// widestBySegment is the most columns at which workers share rows. A wider product has
 	// enough tiles to share.
 	widestBySegment = 512
-	// leastProductInC, in n·p², repays OpenBLAS's threads, which spin for about a tenth of
-	// a second after a call and slow whatever comes next.
-	leastProductInC = 2e10
+
+	// leastScreened, in n·p², is the smallest Gram product that is worth a look at a sample.
+	leastScreened = 1e8
+	// screenAspect is the sampled rows for each column of a window. Their least eigenvalue is
+	// then about a third of that of all rows.
+	screenAspect = 6
+	// screenColumns is the columns in a window, if there are too few rows to take them all.
+	screenColumns = 32
+	// screenShare is the rows for each sampled one at which a look at all columns is cheap.
+	screenShare = 32
+	// confirmFactor is how many times more rows confirm a suspicion, which rare indicators raise.
+	confirmFactor = 16
 
 	// blockEntries is the numbers in a block of rows that fills the second-level cache.
 	blockEntries = 48 << 10
 	// blockAspect is the fewest rows in a block, for each column, at which merging is cheap.
 	blockAspect = 8
+	// stripColumns is the columns of a block that one task centres: long enough for the prefetcher.
+	stripColumns = 256
 	// blocksPerWorker is the blocks, for each worker, that are summarised before they merge.
 	blocksPerWorker = 16
 )

@@ -3,6 +3,7 @@ package score
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 
@@ -115,10 +116,28 @@ func (s *scorer) scoreBase(run, base []int) error {
 // c on the base carries (1 + ‖c‖₁) times the usual error; scaled by the inverse of
 // that, the Schur complement obeys the same error bound as a Gram matrix.
 func (s *scorer) project(base, others []int) (coordinates blas64.General, scale []float64, err error) {
-	d, t := s.d, &s.triangle
-	w, k := d.ISA.Width(), len(base)
+	d, t, k := s.d, &s.triangle, len(base)
 	s.shared = simd.Grow(s.shared, len(others)*k)
 	coordinates = blas64.General{Rows: len(others), Cols: k, Stride: k, Data: s.shared}
+	solve := s.solvePanels
+	if d.TakesC(s.ctx, dense.Work(k, k, k)/6) {
+		solve = s.solveOnBackend
+	}
+	if err := solve(coordinates, base, others); err != nil {
+		return coordinates, nil, err
+	}
+	scale = slices.Repeat([]float64{1}, len(others))
+	for j := 0; j < len(others) && !d.Safe && err == nil; j++ {
+		copy(s.vector, dense.Row(coordinates, j))
+		t.Back(s.vector)
+		scale[j], err = 1/(1+floats.Norm(s.vector, 1)), s.spend(k, k, 1)
+	}
+	return coordinates, scale, err
+}
+
+// solvePanels sets the coordinates by forward substitution on s.triangle.
+func (s *scorer) solvePanels(coordinates blas64.General, base, others []int) error {
+	d, t, w, k := s.d, &s.triangle, s.d.ISA.Width(), len(base)
 	s.lanes = simd.Grow(s.lanes, simd.TilePanels*t.Stride())
 	across := append(slices.Clone(others), make([]int, w)...)
 	down := append(slices.Clone(base), make([]int, simd.RoundUp(k, w)-k)...)
@@ -131,14 +150,24 @@ func (s *scorer) project(base, others []int) (coordinates blas64.General, scale 
 		t.Forward(s.lanes, panels)
 		panel.ViewOf(coordinates).T().Slice(0, k, from, to).Unpack(s.d.ISA, s.lanes, t.Stride())
 		if err := s.spend(k, k, to-from); err != nil {
-			return coordinates, nil, err
+			return err
 		}
 	}
-	scale = slices.Repeat([]float64{1}, len(others))
-	for j := 0; j < len(others) && !d.Safe && err == nil; j++ {
-		copy(s.vector, dense.Row(coordinates, j))
-		t.Back(s.vector)
-		scale[j], err = 1/(1+floats.Norm(s.vector, 1)), s.spend(k, k, 1)
+	return nil
+}
+
+// solveOnBackend does so on the factor that factorOnBackend left in s.local.
+func (s *scorer) solveOnBackend(coordinates blas64.General, base, others []int) error {
+	k := len(base)
+	s.lanes = simd.Grow(s.lanes, k*len(others))
+	b := blas64.General{Rows: k, Cols: len(others), Stride: len(others), Data: s.lanes}
+	for i, c := range base {
+		from, to := dense.Row(s.d.Gram, c), dense.Row(b, i)
+		for j, other := range others {
+			to[j] = from[other]
+		}
 	}
-	return coordinates, scale, err
+	err := s.d.For(s.ctx, dense.Work(k, k, k)/6).Trsm(s.ctx, blas.Trans, s.localSquare(k), b)
+	dense.SetTransposed(coordinates, b)
+	return err
 }

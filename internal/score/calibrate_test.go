@@ -25,8 +25,8 @@ func BenchmarkCalibrate(b *testing.B) {
 	}
 	for _, isa := range simd.Available() {
 		c, _, _ := machine.OpenBLAS()
-		m := machine.New(isa, 1, c)
-		data, err := reduced.Direct(b.Context(), m, reduced.Layout{P: p, Intercept: true}, reduced.NewRows(mat.NewDense(n, p, values[n:]), values[:n], nil))
+		m := machine.New(isa, 1, c, c != nil)
+		data, err := reduced.Direct(b.Context(), machine.New(isa, 1, nil, false), reduced.Layout{P: p, Intercept: true}, reduced.NewRows(mat.NewDense(n, p, values[n:]), values[:n], nil))
 		if err != nil {
 			b.Fatal(err)
 		}

@@ -93,7 +93,7 @@ func (s *scorer) leastNorm(b []float64, copies map[int]float64) ([]float64, erro
 			return nil, err
 		}
 	}
-	backend, u := d.For(dense.Work(k, r, r)), dense.Slice(a, 0, r, 0, r)
+	backend, u := d.For(s.ctx, dense.Work(k, r, r)), dense.Slice(a, 0, r, 0, r)
 	x := dense.New(r, 1)
 	copy(x.Data, b)
 	err := backend.QR(s.ctx, a, make([]float64, r))

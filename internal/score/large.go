@@ -103,7 +103,7 @@ func (s *scorer) factor(index []int) (bool, error) {
 		}
 	}
 	cholesky := s.factorPanels
-	if d.PrefersC() && m <= largestOnBackend {
+	if d.TakesC(s.ctx, dense.Work(m, m, m)/6) {
 		cholesky = s.factorOnBackend
 	}
 	ok, err := cholesky(g, m)
@@ -132,7 +132,7 @@ func (s *scorer) factorPanels(g blas64.General, m int) (bool, error) {
 func (s *scorer) factorOnBackend(g blas64.General, m int) (bool, error) {
 	a := s.localSquare(m) // which may be g, with the identity for an index
 	dense.GatherUpper(a, g, s.index)
-	if err := s.d.Backend.Cholesky(s.ctx, a); errors.Is(err, mat.ErrNotPSD) {
+	if err := s.d.For(s.ctx, dense.Work(m, m, m)/6).Cholesky(s.ctx, a); errors.Is(err, mat.ErrNotPSD) {
 		return false, nil
 	} else if err != nil {
 		return false, err

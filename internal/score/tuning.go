@@ -37,7 +37,4 @@ const (
 	// mostExtras bounds the columns that a model has beyond its run's base, and so does one
 	// in basePerExtra of the base's: past that, projecting them costs as much as a factor.
 	mostExtras, basePerExtra = 32, 4
-
-	// largestOnBackend is the most columns that C factors soon enough to heed a cancellation.
-	largestOnBackend = 1400
 )

@@ -47,10 +47,19 @@ func Named(name string) (ISA, bool) {
 	return Portable, false
 }
 
+// HugePage is the number of values in a huge page.
+const HugePage = 2 << 20 / 8
+
 // Aligned returns n zeros that start on a cache line.
 func Aligned(n int) []float64 {
+	x := Reserve(n)
+	Populate(x)
+	return x
+}
+
+// Reserve is Aligned for a caller who will [Populate] the memory in parts.
+func Reserve(n int) []float64 {
 	x := make([]float64, n+7)
-	preferHugePages(x)
 	skip := int(-uintptr(unsafe.Pointer(&x[0])) % 64 / 8)
 	return x[skip : skip+n : skip+n]
 }

@@ -2,4 +2,5 @@
 
 package simd
 
-func preferHugePages([]float64) {}
+// Populate does nothing here.
+func Populate([]float64) {}
