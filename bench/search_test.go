@@ -1,9 +1,11 @@
 package bench
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"testing"
+	"time"
 
 	. "github.com/postsel/postsel/internal/fixture"
 	"github.com/postsel/postsel/kernel"
@@ -68,6 +70,22 @@ func BenchmarkCertified(b *testing.B) {
 			for b.Loop() {
 				Must(e.Certified(0.95, infer.TwoSided, float64(c.logRisk)))(b)
 				Must(e.GuaranteedCoverage(0.95, infer.TwoSided, float64(c.logRisk)))(b)
+			}
+		})
+	}
+}
+
+// BenchmarkAliased searches 22 factors of 55 levels, which share a level on 84% of 2000 rows.
+func BenchmarkAliased(b *testing.B) {
+	d, family := Aliased(Rand(1), 2000, 22, 55, 0.84), Must(search.Unions(22*54, search.Blocks(54)))(b)
+	for name, run := range map[string]SearchFunc{"auto": search.Auto, "forward": search.Forward, "backward": search.Backward, "stepwise": search.Stepwise} {
+		b.Run("search="+name, func(b *testing.B) {
+			for b.Loop() {
+				ctx, cancel := context.WithTimeout(b.Context(), 10*time.Second)
+				result := Must(run(ctx, d.Problem(b), family, search.Options{}))(b)
+				if cancel(); result.Interrupted {
+					b.Error("it did not finish")
+				}
 			}
 		})
 	}

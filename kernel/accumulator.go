@@ -90,11 +90,10 @@ func (a *Accumulator) summary() (*reduced.Summary, error) {
 
 // Problem returns the problem of all rows so far. The accumulator can go on.
 func (a *Accumulator) Problem() (*Problem, error) {
-	s, err := a.summary()
-	var d *reduced.Data
-	if s != nil && err == nil {
-		d, err = reduced.FromSummary(context.Background(), a.stream.Machine, a.stream.Layout, s)
+	if a == nil || a.stream == nil {
+		return nil, errNoAccumulator
 	}
+	d, err := a.stream.Data(context.Background())
 	if err != nil {
 		return nil, err
 	}

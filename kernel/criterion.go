@@ -25,21 +25,36 @@ const (
 	Cp       Criterion = "cp"       // RSS/σ̂²(all columns) − n + 2k
 )
 
+// The criteria that pay for the number of candidates, and so suit more columns than rows.
+// Here the candidates are all subsets of the problem's columns, the level is 0.95 and the
+// risk 0.05; in package search they are the family and its options.
+const (
+	EBIC      Criterion = "ebic"      // BIC + 2·log(the number of candidates of the model's size)
+	Certified Criterion = "certified" // the square of the certified interval's half-width
+)
+
 // Criteria lists the criteria.
-func Criteria() []Criterion { return []Criterion{Rho2, Sigma2, Unbiased, GCV, Sp, AIC, AICc, BIC, Cp} }
+func Criteria() []Criterion {
+	return []Criterion{Rho2, Sigma2, Unbiased, GCV, Sp, AIC, AICc, BIC, Cp, EBIC, Certified}
+}
 
 // Value returns the criterion c of a model with score s. The error wraps
 // [ErrUndefined] if s.Rank ≥ n−1 (n−2 for AICc), and for Cp if the model with all
-// columns fits perfectly. The first use of Cp fits that model.
+// columns fits perfectly. The first use of Cp fits that model. EBIC and Certified take
+// the size to be that of a model of independent columns.
 func (p *Problem) Value(c Criterion, s Score) (float64, error) {
 	criterion, err := p.criterion(c)
 	if err != nil {
 		return math.NaN(), err
 	}
-	if !criterion.Defined(s.Rank) || !(s.RSS >= 0) {
-		return math.NaN(), fmt.Errorf("postsel: %w for RSS %v and rank %d on %d rows", ErrUndefined, s.RSS, s.Rank, p.described().N)
+	return value(criterion, s, s.Rank-p.described().BaseRank(), p.described().N)
+}
+
+func value(criterion ranking.Criterion, s Score, size, rows int) (float64, error) {
+	if !criterion.Defined(s.Rank, size) || !(s.RSS >= 0) {
+		return math.NaN(), fmt.Errorf("postsel: %w for RSS %v and rank %d on %d rows", ErrUndefined, s.RSS, s.Rank, rows)
 	}
-	return criterion.Value(s.RSS, s.Rank), nil
+	return criterion.Value(s.RSS, s.Rank, size), nil
 }
 
 func (p *Problem) criterion(c Criterion) (ranking.Criterion, error) {
@@ -47,5 +62,5 @@ func (p *Problem) criterion(c Criterion) (ranking.Criterion, error) {
 	if err != nil {
 		return ranking.Criterion{}, err
 	}
-	return ranking.Named(context.Background(), d.Problem, string(c))
+	return ranking.Named(context.Background(), d.Problem, ranking.Usual(d.Problem, string(c)))
 }

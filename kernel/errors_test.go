@@ -1,6 +1,7 @@
 package kernel_test
 
 import (
+	"context"
 	"errors"
 	"math"
 	"slices"
@@ -113,6 +114,14 @@ func TestDegenerateProblems(t *testing.T) {
 		got := Scores(t, Must(kernel.New(c.x, c.y))(t), c.model)[0]
 		if !Near(got.RSS, c.want.RSS) || got.Rank != c.want.Rank {
 			t.Errorf("%s: got %v, want %v", name, got, c.want)
+		}
+	}
+}
+
+func TestNewStopsWithItsContext(t *testing.T) {
+	for _, d := range []Data{Design(Rand(1), "plain", 5000, 40), Design(Rand(1), "near-twin", 5000, 40), Gaussian(Rand(1), 20, 3000, 0, 1, 1)} {
+		if _, err := kernel.NewContext(After(t, 3), d.X, d.Y); !errors.Is(err, context.Canceled) {
+			t.Errorf("%d rows: got %v", len(d.Y), err)
 		}
 	}
 }

@@ -49,7 +49,7 @@ func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
 // layers lists the packages from the bottom up. One may import only those of earlier lines.
 var layers = []string{
-	"internal/simd internal/parallel internal/batch",
+	"internal/simd internal/parallel internal/batch internal/coverage",
 	"internal/panel internal/dense",
 	"lapack fallback",
 	"internal/machine",

@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -41,8 +42,13 @@ func wrap(ctx context.Context, m machine.Machine, d *reduced.Data) (*Problem, er
 // than rows. The Problem keeps no reference to x, y or the weights, and holds
 // O(min(n, p)·p) numbers.
 func New(x mat.Matrix, y []float64, opts ...Option) (*Problem, error) {
+	return NewContext(context.Background(), x, y, opts...)
+}
+
+// NewContext is [New], but returns the context's error if that ends first.
+func NewContext(ctx context.Context, x mat.Matrix, y []float64, opts ...Option) (*Problem, error) {
 	s, m, err := configure(opts)
-	if err != nil {
+	if err = cmp.Or(err, ctx.Err()); err != nil {
 		return nil, err
 	}
 	rows, err := checkShape(x, y, s.weights)
@@ -56,21 +62,11 @@ func New(x mat.Matrix, y []float64, opts ...Option) (*Problem, error) {
 	if err != nil {
 		return nil, err
 	}
-	// Direct succeeds only on finite data, which spares that data a pass.
-	ctx := context.Background()
-	if d, err := reduced.Direct(ctx, m, layout, rows); err != nil {
-		return nil, err
-	} else if d != nil {
-		return wrap(ctx, m, d)
-	}
-	if err := checkValues(rows); err != nil {
+	d, err := reduced.Reduce(ctx, m, layout, rows, func() error { return checkValues(rows) })
+	if err != nil {
 		return nil, err
 	}
-	a := Accumulator{stream: &reduced.Stream{Machine: m, Layout: layout}}
-	if err := a.stream.Add(ctx, rows, true); err != nil {
-		return nil, err
-	}
-	return a.Problem()
+	return wrap(ctx, m, d)
 }
 
 // checkShape checks the lengths and the weights.

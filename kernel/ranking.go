@@ -1,7 +1,6 @@
 package kernel
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,6 +9,7 @@ import (
 
 	"github.com/postsel/postsel/internal/batch"
 	"github.com/postsel/postsel/internal/ranking"
+	"github.com/postsel/postsel/internal/score"
 )
 
 // Candidate is a scored model, with its columns in ascending order.
@@ -24,10 +24,19 @@ type Candidate struct {
 // that both fit perfectly, count as fitting equally well; ties go to fewer columns,
 // then to lower column numbers. So the result does not depend on the order of adding
 // and merging. A Ranking is not safe for concurrent use.
-type Ranking struct {
-	problem   *Problem
-	criterion Criterion
-	list      ranking.List
+type Ranking shortlist
+
+// shortlist lets package search make a Ranking, by a conversion.
+type shortlist score.Ranking
+
+func (r *Ranking) list() *ranking.List {
+	_, list := (*score.Ranking)(r).Open()
+	return list
+}
+
+func (r *Ranking) data() *score.Problem {
+	d, _ := (*score.Ranking)(r).Open()
+	return d
 }
 
 // NewRanking returns an empty ranking of the best n models under c.
@@ -39,24 +48,25 @@ func (p *Problem) NewRanking(c Criterion, n int) (*Ranking, error) {
 	if n < 1 {
 		return nil, optionError(fmt.Sprintf("cannot keep the best %d models", n))
 	}
-	return &Ranking{p, cmp.Or(c, Rho2), ranking.List{Criterion: criterion, N: n}}, nil
+	d, err := p.data()
+	return (*Ranking)(score.NewRanking(d, criterion, n)), err
 }
 
 // Score scores the models in batches, and adds them. The sequence may reuse its
 // slice. After an error the ranking holds the best of the batches before it.
 func (r *Ranking) Score(ctx context.Context, models iter.Seq[Model]) error {
 	var scores []Score
-	done := 0
+	done, list := 0, r.list()
 	for some := range batch.Of(ctx, models) {
 		scores = slices.Grow(scores[:0], len(some))[:len(some)]
-		if err := r.problem.Score(ctx, scores, some); err != nil {
+		if err := scoreOn(ctx, r.data(), scores, some); err != nil {
 			if bad := new(ModelError); errors.As(err, &bad) {
 				bad.Model += done
 			}
 			return err
 		}
 		for i, s := range scores {
-			r.list.Add(some[i], s.RSS, s.Rank)
+			list.Add(some[i], s.RSS, s.Rank)
 		}
 		done += len(some)
 	}
@@ -66,17 +76,17 @@ func (r *Ranking) Score(ctx context.Context, models iter.Seq[Model]) error {
 // Add offers a model that was scored on the same data, here or elsewhere.
 func (r *Ranking) Add(model Model, s Score) {
 	if s.RSS >= 0 {
-		r.list.Add(model, s.RSS, s.Rank)
+		r.list().Add(model, s.RSS, s.Rank)
 	}
 }
 
 // Merge adds the models of other, which must use the same criterion, keep at least as
 // many, and belong to the same data.
 func (r *Ranking) Merge(other *Ranking) error {
-	mine, theirs := r.problem.described(), other.problem.described()
-	if r.criterion != other.criterion || r.list.N > other.list.N || mine.N != theirs.N || mine.P != theirs.P {
+	mine, theirs := r.data(), other.data()
+	if r.list().Name != other.list().Name || r.list().N > other.list().N || mine.N != theirs.N || mine.P != theirs.P {
 		return fmt.Errorf("postsel: %w: cannot merge the best %d by %s on %d×%d data into the best %d by %s on %d×%d",
-			ErrShape, other.list.N, other.criterion, theirs.N, theirs.P, r.list.N, r.criterion, mine.N, mine.P)
+			ErrShape, other.list().N, other.list().Name, theirs.N, theirs.P, r.list().N, r.list().Name, mine.N, mine.P)
 	}
 	for _, c := range other.Best() {
 		r.Add(c.Model, c.Score)
@@ -87,8 +97,13 @@ func (r *Ranking) Merge(other *Ranking) error {
 // Best returns a copy of the ranking, best first.
 func (r *Ranking) Best() []Candidate {
 	var best []Candidate
-	for _, e := range r.list.Entries() {
-		best = append(best, Candidate{slices.Clone(e.Model), Score{e.RSS, e.Rank}, r.list.Value(e.RSS, e.Rank)})
+	for _, e := range r.list().Entries() {
+		best = append(best, Candidate{slices.Clone(e.Model), Score{e.RSS, e.Rank}, r.list().ValueOf(e)})
 	}
 	return best
+}
+
+// Value returns the ranking's criterion of a model of distinct columns, as [Problem.Value] does.
+func (r *Ranking) Value(model Model, s Score) (float64, error) {
+	return value(r.list().Criterion, s, len(model), r.data().N)
 }

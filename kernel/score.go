@@ -34,6 +34,10 @@ func (p *Problem) Score(ctx context.Context, dst []Score, models []Model) error 
 	if len(dst) != len(models) {
 		return fmt.Errorf("postsel: %w: room for %d scores, and %d models", ErrShape, len(dst), len(models))
 	}
+	return scoreOn(ctx, d, dst, models)
+}
+
+func scoreOn(ctx context.Context, d *score.Problem, dst []Score, models []Model) error {
 	// The conversions of the pointers prove that the elements are alike.
 	scores := unsafe.Slice((*score.Score)(unsafe.SliceData(dst)), len(dst))
 	return modelError(d.Score(ctx, scores, unsafe.Slice((*[]int)(unsafe.SliceData(models)), len(models))))

@@ -13,7 +13,8 @@ import (
 // model is scored here, alone, so its score does not depend on how it was reached.
 type Board struct {
 	Job
-	Shortfall int // the most that the rank of a model that is not nominated can be below its size
+	Shortfall int     // the most that the rank of a model that is not nominated can be below its size
+	LeastRSS  float64 // of any model, as a fraction, if known; a limit below it need not be tight
 	version   atomic.Int64
 
 	reported time.Time
@@ -69,9 +70,9 @@ func (b *Board) Limits(dst []float64) (limits []float64, version int64) {
 	b.lock.Lock()
 	defer b.lock.Unlock()
 	for size := range b.Family.MaxSize + 1 {
-		limit := b.Criterion.Limit(b.overall.Cutoff(), b.D.BaseRank()+max(0, size-b.Shortfall))
+		limit := b.Criterion.Limit(b.overall.Cutoff(), b.D.BaseRank()+max(0, size-b.Shortfall), size, b.LeastRSS*b.D.TSS)
 		if b.bySize != nil && size <= b.perfect {
-			limit = max(limit, b.bySize[size].Limit(b.bySize[size].Cutoff(), 0))
+			limit = max(limit, b.bySize[size].Limit(b.bySize[size].Cutoff(), 0, 0, 0))
 		}
 		if limit /= b.D.TSS; limit < b.D.Floor { // even a perfect fit is not enough
 			limit = -1

@@ -2,17 +2,14 @@
 package exact
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/postsel/postsel/internal/board"
 	"github.com/postsel/postsel/internal/factor"
 	"github.com/postsel/postsel/internal/family"
 	"github.com/postsel/postsel/internal/greedy"
-	"github.com/postsel/postsel/internal/ranking"
 	"github.com/postsel/postsel/internal/sweep"
 )
 
@@ -30,11 +27,11 @@ func Search(j board.Job, budget float64) (board.Outcome, error) {
 	if result.Selected, err = e.board.Best(); err != nil {
 		return board.Outcome{}, err
 	}
-	result.Bound = j.Criterion.Value(result.Selected.RSS, result.Selected.Rank)
+	result.Bound = j.Criterion.ValueOf(result.Selected)
 	for _, size := range j.Family.Sizes() {
 		rank := j.D.BaseRank() + max(0, size-e.shortfall)
-		if rss := e.remaining[size]; !result.Optimal && !math.IsInf(rss, 1) && j.Criterion.Defined(rank) {
-			result.Bound = min(result.Bound, j.Criterion.Value(rss*j.D.TSS, rank))
+		if rss := e.remaining[size]; !result.Optimal && !math.IsInf(rss, 1) && j.Criterion.Defined(rank, size) {
+			result.Bound = min(result.Bound, j.Criterion.Least(rss*j.D.TSS, rank, size))
 		}
 	}
 	if result.Optimal {
@@ -55,12 +52,8 @@ type exactSearch struct {
 
 func (e *exactSearch) run() error {
 	f, d := e.Family, e.D
-	smallest := f.Forced
-	if f.List != nil {
-		smallest = slices.MinFunc(f.List, func(a, b []int) int { return len(a) - len(b) })
-	}
 	// There is always a best so far.
-	if err := e.board.Offer(context.WithoutCancel(e.Ctx), smallest, math.Inf(1)); err != nil || d.TSS == 0 {
+	if err := e.board.Offer(context.WithoutCancel(e.Ctx), f.Smallest(), math.Inf(1)); err != nil || d.TSS == 0 {
 		return err
 	}
 	if f.List != nil {
@@ -145,11 +138,8 @@ func (e *exactSearch) plant(live []int, q *factor.Pivoted) (tree, error) {
 // seed offers the board the models of a greedy path that look good enough, best first.
 func (e *exactSearch) seed(method greedy.Method) error {
 	path, err := greedy.Path(e.Job, method, nil)
-	slices.SortFunc(path, func(a, b ranking.Entry) int {
-		return cmp.Compare(e.Criterion.Value(a.RSS, a.Rank), e.Criterion.Value(b.RSS, b.Rank))
-	})
 	limits, version := e.board.Limits(nil)
-	for _, v := range path {
+	for _, v := range greedy.Likeliest(e.Job, path) {
 		if e.board.Version() != version {
 			limits, version = e.board.Limits(limits[:0])
 		}

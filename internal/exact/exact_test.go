@@ -1,6 +1,7 @@
 package exact_test
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -18,7 +19,7 @@ import (
 func agree(t *testing.T, p *kernel.Problem, f *search.Family, all []kernel.Model, o search.Options) bool {
 	t.Helper()
 	rank := func(c kernel.Criterion, models []kernel.Model, sameRank bool) []kernel.Candidate {
-		r := Must(p.NewRanking(c, o.Keep))(t)
+		r := Must(search.NewRanking(p, f, search.Options{Criterion: cmp.Or(c, kernel.Rho2), Keep: o.Keep}))(t)
 		n, _ := p.Dims()
 		for i, s := range Scores(t, p, models...) {
 			if sameRank && s.Rank < n-1 {
@@ -93,7 +94,7 @@ func TestExactOnOtherFamilies(t *testing.T) {
 			"wide, blocks": {wide.Problem(t), Unions(t, 24, search.MaxSize(6), search.Blocks(2))},
 			"saturating":   {wide.Problem(t), Unions(t, 12)},
 		} {
-			if !agree(t, c.p, c.f, Collect(t, c.f, 0, 1), search.Options{Keep: 3}) {
+			if !agree(t, c.p, c.f, Collect(t, c.f, 0, 1), search.Options{Keep: 3, Criterion: kernel.Rho2}) {
 				t.Fatalf("seed %d: %s", seed, name)
 			}
 		}

@@ -10,6 +10,8 @@ const (
 	pollWork = 1 << 18
 	// pollColumns is the columns that are copied between looks at the context.
 	pollColumns = 64
+	// productEntries is the entries of the columns that one task of a pass reads: 2 MB.
+	productEntries = 1 << 18
 	// staleNorm is the share of a squared norm that may be left by subtraction before it
 	// has lost too many digits to choose a pivot, and is computed again.
 	staleNorm = 1e-6

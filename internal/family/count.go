@@ -32,37 +32,70 @@ func (f *Family) countUnions() []float64 {
 		}
 		counts = next
 	}
+	for size := range f.MinSize {
+		counts[size] = math.Inf(-1)
+	}
 	return counts
 }
 
-// Sizes lists, in order, the sizes of which the family has a model.
-func (f *Family) Sizes() []int {
-	var sizes []int
-	for size, count := range f.logCounts {
-		if !math.IsInf(count, -1) {
+// Counts is the number of models of each size.
+type Counts struct {
+	logs  []float64 // by size; nil for every subset, of a size from least to most, of
+	among int       // so many columns
+	least int
+	most  int
+	sizes int // that have a model
+}
+
+func countsOf(logs []float64) Counts {
+	return Counts{logs: logs, most: len(logs) - 1, sizes: floats.Count(func(x float64) bool { return !math.IsInf(x, -1) }, logs)}
+}
+
+// Subsets counts those of least to most columns out of among.
+func Subsets(among, least, most int) Counts {
+	return Counts{among: among, least: least, most: most, sizes: most - least + 1}
+}
+
+// Empty reports whether there is no model.
+func (c Counts) Empty() bool { return c.sizes == 0 }
+
+// Sizes lists, in order, the sizes that have a model.
+func (c Counts) Sizes() (sizes []int) {
+	for size := c.least; len(sizes) < c.sizes; size++ {
+		if c.Has(size) {
 			sizes = append(sizes, size)
 		}
 	}
 	return sizes
 }
 
+// Has reports whether there is a model of this size.
+func (c Counts) Has(size int) bool {
+	return c.sizes > 0 && size >= c.least && size <= c.most && (c.logs == nil || !math.IsInf(c.logs[size], -1))
+}
+
 // LogCount returns the natural log of the number of models of a size: −Inf for none.
-func (f *Family) LogCount(size int) float64 {
-	if size < 0 || size >= len(f.logCounts) {
+func (c Counts) LogCount(size int) float64 {
+	switch {
+	case !c.Has(size):
 		return math.Inf(-1)
+	case c.logs == nil:
+		return combin.LogGeneralizedBinomial(float64(c.among), float64(size))
 	}
-	return f.logCounts[size]
+	return c.logs[size]
 }
 
-// LogTotal returns the natural log of the number of models, the paper's log #M.
-func (f *Family) LogTotal() float64 {
-	if len(f.logCounts) == 0 {
+// LogTotal returns the natural log of the number of models.
+func (c Counts) LogTotal() float64 {
+	logs := c.logs
+	for size := c.least; c.logs == nil && len(logs) < c.sizes; size++ {
+		logs = append(logs, c.LogCount(size))
+	}
+	if len(logs) == 0 {
 		return math.Inf(-1)
 	}
-	return floats.LogSumExp(f.logCounts)
+	return floats.LogSumExp(logs)
 }
 
-// LogShare returns −log(K·N), for a family of K sizes with N models of this one.
-func (f *Family) LogShare(size int) float64 {
-	return math.Log(1/float64(len(f.Sizes()))) - f.LogCount(size)
-}
+// LogShare returns −log(K·N), for K sizes with N models of this one.
+func (c Counts) LogShare(size int) float64 { return math.Log(1/float64(c.sizes)) - c.LogCount(size) }

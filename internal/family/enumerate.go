@@ -19,11 +19,10 @@ func (f *Family) Models(shard, shards int) (iter.Seq[[]int], error) {
 	if f.LogTotal() > mostListed {
 		return nil, Error(fmt.Sprintf("about 10^%.0f models are too many to list; limit their size", f.LogTotal()/math.Ln10))
 	}
-	total, room := uint64(len(f.List)), f.MaxSize-len(f.Forced)
-	var counts [][]uint64
+	total, start := uint64(len(f.List)), cursor{groups: f.Groups, room: f.MaxSize - len(f.Forced), slack: f.MaxSize - f.MinSize}
 	if f.List == nil {
-		counts = f.tailCounts(room)
-		total = counts[0][room]
+		start.counts = f.tailCounts(start.room)
+		total = start.count(0, start.room)
 	}
 	edge := func(i int) uint64 {
 		hi, lo := bits.Mul64(total, uint64(i))
@@ -32,13 +31,14 @@ func (f *Family) Models(shard, shards int) (iter.Seq[[]int], error) {
 	}
 	from, to := edge(shard), edge(shard+1)
 	return func(yield func([]int) bool) {
-		c := cursor{groups: f.Groups, room: room, model: slices.Clone(f.Forced)}
+		c := start
+		c.model = slices.Clone(f.Forced)
 		for at := from; at < to; at++ {
 			switch {
 			case f.List != nil:
 				c.model = append(c.model[:0], f.List[at]...)
 			case at == from:
-				c.seek(counts, at)
+				c.seek(at)
 			default:
 				c.advance()
 			}
@@ -49,7 +49,8 @@ func (f *Family) Models(shard, shards int) (iter.Seq[[]int], error) {
 	}, nil
 }
 
-// tailCounts returns, at [g][r], how many unions of groups g and up have at most r columns.
+// tailCounts returns, at [g][r], how many unions of groups g and up have at most r columns,
+// modulo 2⁶⁴: the differences that a least size needs are right all the same.
 func (f *Family) tailCounts(room int) [][]uint64 {
 	counts := make([][]uint64, len(f.Groups)+1)
 	counts[len(f.Groups)] = slices.Repeat([]uint64{1}, room+1)
@@ -67,6 +68,8 @@ type cursor struct {
 	groups [][]int
 	chosen []int
 	room   int // columns left under the size limit
+	slack  int // the most room that a model of the least size leaves
+	counts [][]uint64
 	model  []int
 }
 
@@ -77,31 +80,44 @@ func (c *cursor) push(g int) {
 	}
 }
 
-// seek moves from the first union to the one with the given number.
-func (c *cursor) seek(counts [][]uint64, number uint64) {
-	for g := 0; number > 0; g++ {
-		if width := len(c.groups[g]); width > c.room {
-			continue
-		} else if with := counts[g+1][c.room-width]; number > with {
-			number -= with
-		} else {
-			c.push(g)
-			number--
+// count returns how many models come of adding groups g and up to a union with so much room.
+func (c *cursor) count(g, room int) uint64 {
+	switch {
+	case room < 0:
+		return 0
+	case room <= c.slack:
+		return c.counts[g][room]
+	}
+	return c.counts[g][room] - c.counts[g][room-c.slack-1]
+}
+
+// seek moves from the empty union to the model with the given number.
+func (c *cursor) seek(number uint64) {
+	for g := 0; c.room > c.slack || number > 0; g++ {
+		if c.room <= c.slack {
+			number-- // for this union itself
 		}
+		for ; number >= c.count(g+1, c.room-len(c.groups[g])); g++ {
+			number -= c.count(g+1, c.room-len(c.groups[g]))
+		}
+		c.push(g)
 	}
 }
 
-// advance moves to the next union, which must exist.
+// advance moves to the next model, which must exist.
 func (c *cursor) advance() {
 	g := 0
 	if len(c.chosen) > 0 {
 		g = c.chosen[len(c.chosen)-1] + 1
 	}
-	for ; g == len(c.groups) || len(c.groups[g]) > c.room; g++ {
-		if g == len(c.groups) || c.room == 0 {
+	for ; ; g++ {
+		if g == len(c.groups) || c.room == 0 || c.count(g, c.room) == 0 {
 			g, c.chosen = c.chosen[len(c.chosen)-1], c.chosen[:len(c.chosen)-1]
 			c.room, c.model = c.room+len(c.groups[g]), c.model[:len(c.model)-len(c.groups[g])]
+		} else if c.count(g+1, c.room-len(c.groups[g])) > 0 {
+			if c.push(g); c.room <= c.slack {
+				return
+			}
 		}
 	}
-	c.push(g)
 }

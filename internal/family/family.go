@@ -17,26 +17,31 @@ func Error(cause string) error { return fmt.Errorf("postsel: %w: %s", ErrUnusabl
 // Family is a pool of models: a list, or all unions of groups. A model's size is its
 // number of columns. A Family is immutable.
 type Family struct {
-	Columns int     // more than any column that it uses
-	List    [][]int // for an explicit list; otherwise:
-	Forced  []int
-	Groups  [][]int // the free groups, by their first column
-	MaxSize int
+	Columns          int     // more than any column that it uses
+	List             [][]int // for an explicit list; otherwise:
+	Forced           []int
+	Groups           [][]int // the free groups, by their first column
+	MinSize, MaxSize int
 
-	logCounts []float64 // by size
+	Counts
+	// Pool counts the models that could have been chosen, which criteria and guarantees pay
+	// for. It is Counts, unless the columns were screened.
+	Pool Counts
+
+	limit int // on the size, before the columns at hand lowered it
 }
 
 // Rules restrict and group the columns of Unions, as package search documents.
 type Rules struct {
-	Groups           [][]int
-	Include, Exclude []int
-	Block, MaxSize   int
+	Groups                  [][]int
+	Include, Exclude        []int
+	Block, MinSize, MaxSize int
 }
 
 // Unions returns the family of all unions of groups. The rules' columns must be in range.
 func Unions(columns int, r Rules) (*Family, error) {
-	if columns < 0 || columns >= math.MaxInt32 || r.Block < 1 || r.MaxSize < 0 {
-		return nil, Error(fmt.Sprintf("%d columns, blocks of %d and a size limit of %d", columns, r.Block, r.MaxSize))
+	if columns < 0 || columns >= math.MaxInt32 || r.Block < 1 || r.MaxSize < 0 || r.MinSize < 0 {
+		return nil, Error(fmt.Sprintf("%d columns, blocks of %d and sizes from %d to %d", columns, r.Block, r.MinSize, r.MaxSize))
 	}
 	// label[j] is the same for the columns of a group, and negative for a Group.
 	label := make([]int, columns)
@@ -51,7 +56,7 @@ func Unions(columns int, r Rules) (*Family, error) {
 			label[j] = -1 - g
 		}
 	}
-	excluded, forced, place := make([]bool, columns), map[int]bool{}, map[int]int{}
+	excluded, forced, place := make([]bool, columns), make([]bool, len(r.Groups)+columns), make([]int, len(r.Groups)+columns)
 	for _, j := range r.Exclude {
 		excluded[j] = true
 	}
@@ -59,18 +64,18 @@ func Unions(columns int, r Rules) (*Family, error) {
 		if excluded[j] {
 			return nil, Error(fmt.Sprintf("column %d is both included and excluded", j))
 		}
-		forced[label[j]] = true
+		forced[len(r.Groups)+label[j]] = true
 	}
 	f := &Family{Columns: columns}
 	for j, l := range label {
-		switch g, seen := place[l]; {
+		switch l += len(r.Groups); {
 		case excluded[j]:
 		case forced[l]:
 			f.Forced = append(f.Forced, j)
-		case seen:
-			f.Groups[g] = append(f.Groups[g], j)
+		case place[l] > 0: // the group's number, from 1
+			f.Groups[place[l]-1] = append(f.Groups[place[l]-1], j)
 		default:
-			place[l], f.Groups = len(f.Groups), append(f.Groups, []int{j})
+			place[l], f.Groups = len(f.Groups)+1, append(f.Groups, []int{j})
 		}
 	}
 	if len(f.Forced) > r.MaxSize {
@@ -78,7 +83,12 @@ func Unions(columns int, r Rules) (*Family, error) {
 	}
 	f.Groups = slices.DeleteFunc(f.Groups, func(g []int) bool { return len(f.Forced)+len(g) > r.MaxSize })
 	f.MaxSize = min(r.MaxSize, len(f.All()))
-	f.logCounts = f.countUnions()
+	if f.MinSize, f.limit = r.MinSize, r.MaxSize; f.MinSize <= f.MaxSize {
+		f.Counts = countsOf(f.countUnions())
+	}
+	if f.Pool = f.Counts; f.Empty() {
+		return nil, Error(fmt.Sprintf("no model has %d or more columns, and at most %d", f.MinSize, f.MaxSize))
+	}
 	return f, nil
 }
 
@@ -88,7 +98,7 @@ func List(models [][]int) (*Family, error) {
 	if len(models) == 0 {
 		return nil, Error("the list has no models")
 	}
-	f := &Family{}
+	f := &Family{limit: math.MaxInt}
 	for _, m := range models {
 		m = slices.Compact(slices.Sorted(slices.Values(m)))
 		if len(m) > 0 {
@@ -98,13 +108,14 @@ func List(models [][]int) (*Family, error) {
 	}
 	slices.SortFunc(f.List, slices.Compare)
 	f.List = slices.CompactFunc(f.List, slices.Equal)
-	f.logCounts = make([]float64, f.MaxSize+1)
+	counts := make([]float64, f.MaxSize+1)
 	for _, m := range f.List {
-		f.logCounts[len(m)]++
+		counts[len(m)]++
 	}
-	for size, count := range f.logCounts {
-		f.logCounts[size] = math.Log(count)
+	for size, count := range counts {
+		counts[size] = math.Log(count)
 	}
+	f.Counts, f.Pool = countsOf(counts), countsOf(counts)
 	return f, nil
 }
 
@@ -132,4 +143,45 @@ func (f *Family) Model(in []bool) []int {
 // Singles reports whether every group is one column.
 func (f *Family) Singles() bool {
 	return !slices.ContainsFunc(f.Groups, func(g []int) bool { return len(g) > 1 })
+}
+
+// Screened returns f for columns that were picked, after a look at the data, from pool
+// candidates. Any subset of those could have been chosen, up to the size that rows allow.
+func (f *Family) Screened(pool, rows int) (*Family, error) {
+	used := len(slices.Compact(slices.Sorted(slices.Values(slices.Concat(f.All(), slices.Concat(f.List...))))))
+	if pool < used {
+		return nil, Error(fmt.Sprintf("%d columns cannot have been screened from a pool of %d", used, pool))
+	}
+	g, most := *f, min(pool, f.limit, max(0, rows-3))
+	if g.List != nil {
+		most = max(most, f.MaxSize)
+	} else if g.MaxSize > most {
+		g.Groups = slices.DeleteFunc(slices.Clone(f.Groups), func(group []int) bool { return len(f.Forced)+len(group) > most })
+		g.MaxSize, g.Counts = most, countsOf(f.logs[:most+1])
+	}
+	if g.Pool = Subsets(pool, f.MinSize, most); g.Empty() {
+		return nil, Error(fmt.Sprintf("%d rows allow no more than %d columns, and every model has more", rows, most))
+	}
+	return &g, nil
+}
+
+// Smallest returns a model of the least size.
+func (f *Family) Smallest() []int {
+	if f.List != nil {
+		return slices.MinFunc(f.List, func(a, b []int) int { return len(a) - len(b) })
+	}
+	// last[r] is the last group of the first union found with r columns, from 1.
+	need := slices.IndexFunc(f.logs, func(x float64) bool { return !math.IsInf(x, -1) }) - len(f.Forced)
+	last, in := make([]int, need+1), make([]bool, len(f.Groups))
+	for g := 0; need > 0 && last[need] == 0; g++ {
+		for r, width := need, len(f.Groups[g]); r >= width; r-- {
+			if last[r] == 0 && (r == width || last[r-width] > 0) {
+				last[r] = g + 1
+			}
+		}
+	}
+	for ; need > 0; need -= len(f.Groups[last[need]-1]) {
+		in[last[need]-1] = true
+	}
+	return f.Model(in)
 }

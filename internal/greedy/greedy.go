@@ -3,13 +3,12 @@
 package greedy
 
 import (
-	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
 	"github.com/postsel/postsel/internal/board"
-	"github.com/postsel/postsel/internal/factor"
 	"github.com/postsel/postsel/internal/ranking"
 	"github.com/postsel/postsel/internal/score"
 )
@@ -20,95 +19,101 @@ type Method string
 // The searches, as package search documents them.
 const Forward, Backward, Stepwise Method = "forward", "backward", "stepwise"
 
-// Search runs a greedy search, and scores its path. Only Stepwise uses start.
+// Swapping goes forward until larger sizes have plainly lost, and then swaps. Its outcome
+// has the best model found of each size, under the name of Forward.
+const Swapping Method = "swapping"
+
+// Search runs a greedy search, and scores its path. Only Stepwise uses start. If the context
+// ends, there is a model all the same.
 func Search(j board.Job, method Method, start []int) (board.Outcome, error) {
-	result := board.Outcome{Method: string(method), Bound: math.Inf(-1)}
-	visits, err := Path(j, method, start)
-	path := make([][]int, len(visits))
-	for i, v := range visits {
-		path[i] = v.Model
+	path, err := Path(j, method, start)
+	if method == Swapping {
+		method = Forward
 	}
-	if result.Interrupted = j.Stopped(err) && len(path) > 0; err != nil && !result.Interrupted {
+	result := board.Outcome{Method: string(method), Bound: math.Inf(-1)}
+	if err == nil {
+		result.Models, err = rescore(j.Ctx, j, path)
+	}
+	if result.Interrupted = j.Stopped(err); result.Interrupted {
+		result.Models, err = salvage(j, path)
+	}
+	if err != nil {
 		return board.Outcome{}, err
 	}
-	ctx := j.Ctx
-	if result.Interrupted {
-		var cancel func()
-		ctx, cancel = context.WithTimeout(context.WithoutCancel(ctx), grace)
-		defer cancel()
+	if len(result.Models) == 0 {
+		return board.Outcome{}, fmt.Errorf("postsel: %w: %s search reached no model of %d to %d columns on %d rows", board.ErrSaturated, method, j.Family.MinSize, j.Family.MaxSize, j.D.N)
 	}
-	scores := make([]score.Score, len(path))
-	if failed := j.D.Score(ctx, scores, path); failed != nil {
-		return board.Outcome{}, cmp.Or(err, failed)
-	}
-	best := ranking.List{Criterion: j.Criterion, N: 1}
-	for i, s := range scores {
-		result.Models = append(result.Models, ranking.Entry{Model: path[i], RSS: s.RSS, Rank: s.Rank})
-		best.Add(path[i], s.RSS, s.Rank)
-	}
-	result.Selected, err = j.Selected(&best)
+	result.Selected, err = j.Selected(best(j, result.Models))
 	return result, err
+}
+
+// rescore returns the path with the kernel's scores.
+func rescore(ctx context.Context, j board.Job, path []ranking.Entry) ([]ranking.Entry, error) {
+	models, scores, scored := make([][]int, len(path)), make([]score.Score, len(path)), make([]ranking.Entry, len(path))
+	for i, e := range path {
+		models[i] = e.Model
+	}
+	err := j.D.Score(ctx, scores, models)
+	for i, s := range scores {
+		scored[i] = ranking.Entry{Model: models[i], RSS: s.RSS, Rank: s.Rank}
+	}
+	return scored, err
+}
+
+// salvage scores a path after the context has ended: all of it if that is quick, or else
+// its best model, or else the family's smallest.
+func salvage(j board.Job, path []ranking.Entry) ([]ranking.Entry, error) {
+	leader := best(j, path).Entries()
+	if len(leader) == 0 {
+		path, leader = nil, []ranking.Entry{{Model: j.Family.Smallest()}}
+	}
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(j.Ctx), grace)
+	defer cancel()
+	if scored, err := rescore(ctx, j, path); err == nil && len(path) > 0 {
+		return scored, nil
+	}
+	return rescore(context.WithoutCancel(j.Ctx), j, leader)
+}
+
+// best ranks models. The likeliest go first, so that few need a certified interval.
+func best(j board.Job, models []ranking.Entry) *ranking.List {
+	list := &ranking.List{Criterion: j.Criterion, N: 1}
+	for _, e := range Likeliest(j, models) {
+		list.Add(e.Model, e.RSS, e.Rank)
+	}
+	return list
+}
+
+// Likeliest returns the models that have a criterion, about in its order.
+func Likeliest(j board.Job, models []ranking.Entry) (sorted []ranking.Entry) {
+	for _, e := range models {
+		if j.Criterion.Defined(e.Rank, len(e.Model)) {
+			e.Key = j.Criterion.Least(e.RSS, e.Rank, len(e.Model))
+			sorted = append(sorted, e)
+		}
+	}
+	slices.SortFunc(sorted, ranking.Compare)
+	return sorted
 }
 
 // Path returns the models of the family that a greedy search visits, also after an error,
 // with the factorisation's own idea of their scores.
-func Path(j board.Job, method Method, start []int) (path []ranking.Entry, err error) {
-	s := &stepper{Job: j, in: make([]bool, len(j.Family.Groups))}
-	if err := s.start(method, start); err != nil {
+func Path(j board.Job, method Method, start []int) ([]ranking.Entry, error) {
+	s := &stepper{Job: j, in: make([]bool, len(j.Family.Groups)), limit: j.Family.MaxSize}
+	err := s.start(method, start)
+	if err != nil {
 		return nil, err
 	}
-	next := map[Method]func() (choice, error){Forward: s.add, Backward: s.drop, Stepwise: s.improve}[method]
-	for {
-		model := j.Family.Model(s.in)
-		if method == Stepwise && slices.ContainsFunc(path, func(v ranking.Entry) bool { return slices.Equal(v.Model, model) }) {
-			return path, nil // rounding has led in a circle
-		}
-		if s.size = len(model); s.size <= j.Family.MaxSize {
-			now := s.state.current()
-			path = append(path, ranking.Entry{Model: model, RSS: now.RSS * j.D.TSS, Rank: now.Rank})
-		}
-		c, err := next()
-		if err != nil || c.move == stay {
-			return path, err
-		}
-		c.toggle(s.in)
-		if err := s.state.apply(c.move, !c.sure); err != nil {
-			return path, err
-		}
+	switch s.visit(); method {
+	case Forward:
+		err = s.walk(s.add)
+	case Backward:
+		err = s.walk(s.drop)
+	case Stepwise:
+		err = s.walk(s.improve)
+	case Swapping:
+		err = s.swapAbout()
+		return s.bestOfEachSize(), err
 	}
-}
-
-// move drops one group, adds one, or both.
-type move struct{ drop, add int }
-
-const none = -1
-
-var stay = move{none, none}
-
-func (m move) toggle(in []bool) {
-	for _, g := range [2]int{m.drop, m.add} {
-		if g != none {
-			in[g] = !in[g]
-		}
-	}
-}
-
-// estimate is what a factorisation expects of a move.
-type estimate struct {
-	factor.Score
-	// margin bounds the error of the change in RSS.
-	margin float64
-	// sure is set if the rank is beyond doubt. If not, the RSS is only a lower bound.
-	sure bool
-}
-
-// A factorisation follows a model through moves, without refitting.
-type factorisation interface {
-	current() factor.Score
-	// estimate may be called by several workers at once.
-	estimate(worker int, m move) estimate
-	// grain is how many estimates repay a goroutine.
-	grain() int
-	// apply makes a move; with afresh, by factoring the new model.
-	apply(m move, afresh bool) error
+	return s.path, err
 }

@@ -60,9 +60,10 @@ func TestEveryStepwiseStepIsTheBest(t *testing.T) {
 		s, rng := NewSetting(t, seed, 16), Rand(seed)
 		oracle, all := s.Oracle(), s.All()
 		o := search.Options{Criterion: RandomCriterion(rng), Start: all[rng.IntN(len(all))]}
+		ranking := Must(search.NewRanking(s.Problem, s.Family, o))(t)
 		value := func(m kernel.Model, slack float64) float64 {
 			truth := oracle.Score(m)
-			if v, err := s.Problem.Value(o.Criterion, kernel.Score{RSS: truth.RSS + slack*truth.Tolerance, Rank: truth.Rank}); err == nil {
+			if v, err := ranking.Value(m, kernel.Score{RSS: truth.RSS + slack*truth.Tolerance, Rank: truth.Rank}); err == nil {
 				return v
 			}
 			return math.Inf(1)

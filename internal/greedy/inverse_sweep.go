@@ -149,3 +149,5 @@ func (s *inverseSweep) compact() {
 	dense.GatherUpper(smaller, s.a, keep)
 	s.a, s.columns = smaller, slices.DeleteFunc(s.columns, func(c int) bool { return c == none })
 }
+
+func (s *inverseSweep) shortlist(int) []int { return nil }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/postsel/postsel/internal/board"
 	"github.com/postsel/postsel/internal/family"
+	"github.com/postsel/postsel/internal/ranking"
 )
 
 // stepper is a greedy search under way.
@@ -14,6 +15,8 @@ type stepper struct {
 	board.Job
 	in    []bool // by group
 	size  int
+	limit int // on the size
+	path  []ranking.Entry
 	state factorisation
 	moves []choice
 }
@@ -32,7 +35,7 @@ func (s *stepper) start(method Method, start []int) (err error) {
 	if method == Backward && s.D.Stable {
 		s.state, err = newInverseSweep(s.Job)
 	} else {
-		s.state, err = newVectorSweep(s.Job, s.in, method != Backward)
+		s.state, err = newVectorSweep(s.Job, s.in, method)
 	}
 	if err != nil || s.Fits(s.state.current().Rank) {
 		return err
@@ -44,9 +47,44 @@ func (s *stepper) start(method Method, start []int) (err error) {
 	return fmt.Errorf("postsel: %w: %s search starts from a model of %d columns, too large for %d rows; %s", board.ErrSaturated, method, len(model), s.D.N, advice)
 }
 
-// offer lists a move, if it keeps to the size limit or only drops.
+// visit adds the model to the path, if it is in the family, and reports whether it is new.
+func (s *stepper) visit() (fresh bool) {
+	model, now := s.Family.Model(s.in), s.state.current()
+	s.size, fresh = len(model), !slices.ContainsFunc(s.path, func(e ranking.Entry) bool { return slices.Equal(e.Model, model) })
+	if fresh && s.Family.Has(s.size) {
+		s.path = append(s.path, ranking.Entry{Model: model, RSS: now.RSS * s.D.TSS, Rank: now.Rank})
+	}
+	return fresh
+}
+
+// take makes a move, and reports whether it led somewhere new.
+func (s *stepper) take(c choice) (bool, error) {
+	c.toggle(s.in)
+	if err := s.state.apply(c.move, !c.sure); err != nil {
+		return false, err
+	}
+	return s.visit(), nil
+}
+
+// walk takes the moves that next chooses, until that stays or has led in a circle.
+func (s *stepper) walk(next func() (choice, error)) error {
+	for {
+		c, err := next()
+		if err != nil || c.move == stay {
+			return err
+		}
+		if fresh, err := s.take(c); !fresh {
+			return err
+		}
+	}
+}
+
+// sizeAfter returns the size that a move leads to.
+func (s *stepper) sizeAfter(m move) int { return s.size + s.width(m.add) - s.width(m.drop) }
+
+// offer lists a move, unless it adds past the limit or drops below the least size.
 func (s *stepper) offer(m move) {
-	if m.add == none || s.size+s.width(m.add)-s.width(m.drop) <= s.Family.MaxSize {
+	if size := s.sizeAfter(m); (m.add == none || size <= s.limit) && (m.drop == none || size >= s.Family.MinSize) {
 		s.moves = append(s.moves, choice{move: m})
 	}
 }
@@ -59,10 +97,8 @@ func (s *stepper) width(g int) int {
 }
 
 func (s *stepper) offerAdds(drop int) {
-	for g, in := range s.in {
-		if !in {
-			s.offer(move{drop, g})
-		}
+	for _, g := range s.state.shortlist(drop) {
+		s.offer(move{drop, g})
 	}
 }
 
@@ -88,12 +124,13 @@ func (s *stepper) perColumn() key {
 
 func (s *stepper) add() (choice, error) {
 	now := s.state.current()
-	if s.moves = s.moves[:0]; now.RSS > s.D.Floor && s.Fits(now.Rank+1) {
+	short := s.size < s.Family.MinSize // then even a useless column will do
+	if s.moves = s.moves[:0]; short || now.RSS > s.D.Floor && s.Fits(now.Rank+1) {
 		s.offerAdds(none)
 	}
 	perColumn := s.perColumn()
 	return s.choose(func(m move, rss float64, rank int) float64 {
-		if rank != unknownRank && (rank <= now.Rank || !s.Fits(rank)) {
+		if rank != unknownRank && (rank <= now.Rank && !short || !s.Fits(rank)) {
 			return math.Inf(1)
 		}
 		return perColumn(m, rss, rank)
@@ -106,30 +143,38 @@ func (s *stepper) drop() (choice, error) {
 	return s.choose(s.perColumn())
 }
 
+// value orders moves by the criterion.
+func (s *stepper) value(m move, rss float64, rank int) float64 {
+	if rank == unknownRank {
+		rank = max(s.D.BaseRank(), s.state.current().Rank-s.width(m.drop))
+	}
+	if !s.Criterion.Defined(rank, s.sizeAfter(m)) {
+		return math.Inf(1)
+	}
+	return s.Criterion.Value(rss*s.D.TSS, rank, s.sizeAfter(m))
+}
+
 func (s *stepper) improve() (choice, error) {
-	now := s.state.current()
-	value := func(m move, rss float64, rank int) float64 {
-		if rank == unknownRank {
-			rank = max(s.D.BaseRank(), now.Rank-s.width(m.drop))
-		}
-		if !s.Criterion.Defined(rank) {
-			return math.Inf(1)
-		}
-		return s.Criterion.Value(rss*s.D.TSS, rank)
+	if s.size < s.Family.MinSize {
+		return s.add()
 	}
 	s.moves = s.moves[:0]
 	s.offerDrops()
 	s.offer(stay)
 	s.offerAdds(none)
-	if c, err := s.choose(value); err != nil || c.move != stay {
+	if c, err := s.choose(s.value); err != nil || c.move != stay {
 		return c, err
 	}
+	return s.swap()
+}
+
+func (s *stepper) swap() (choice, error) {
 	s.moves = s.moves[:0]
 	s.offer(stay)
 	for g, in := range slices.Backward(s.in) {
-		if in {
+		if in && s.Ctx.Err() == nil {
 			s.offerAdds(g)
 		}
 	}
-	return s.choose(value)
+	return s.choose(s.value)
 }

@@ -44,9 +44,15 @@ func (s *vectorSweep) estimate(worker int, m move) estimate {
 	}
 	// withFreed returns column c's residual once the drop is made.
 	withFreed := func(c int) []float64 {
-		z := t.take(s.vector[c], len(t.freed))
+		var z []float64
+		if s.vector[c] != nil {
+			z = t.take(s.vector[c], len(t.freed))
+		} else { // the screen stands in for it
+			z = t.take(s.original[c], len(t.freed))
+			s.project(z[:len(s.original[c])])
+		}
 		for i, q := range t.freed {
-			z[len(s.vector[c])+i] = isa.Dot(q, s.original[c])
+			z[len(s.original[c])+i] = isa.Dot(q, s.original[c])
 		}
 		return z
 	}

@@ -28,4 +28,26 @@ const (
 	staleNoise = 100
 	// mostUpdates is the drops after which a walk that also adds factors afresh, to bound its error.
 	mostUpdates = 16
+
+	// A screen works out a group in full at every step, so it needs singlesPerGrouped groups
+	// for each column that is in a group of several.
+	singlesPerGrouped = 8
+	// passPanels is the vectors' worth of products that the multiply kernel takes at about the
+	// speed of memory.
+	passPanels = 2
+	// mostScreenedNoise is the error of a residual, for a condition number of 10⁴, up to which
+	// two passes of projection by the duals are as good as following it.
+	mostScreenedNoise = 1e4 * reduced.EntryError
+	// leastLeft is the square of a residual below which a screen does not judge a column.
+	leastLeft = 1e-8
+	// mostLeftError is the error in those squares at which a screen lets too many through.
+	mostLeftError = 1e-5
+
+	// leastPatience is the fewest columns, and leastSteps the fewest groups, that Swapping adds
+	// to the best model before it gives up: a true column that needs a partner seldom waits longer.
+	leastPatience, leastSteps = 10, 3
+	// mostSwapWork, in entries of the data times columns in the model, is a tenth of a second.
+	mostSwapWork = 5e8
+	// mostRounds bounds the rounds of Swapping, of which it seldom needs four.
+	mostRounds = 20
 )

@@ -9,9 +9,7 @@ import (
 	"github.com/postsel/postsel/internal/board"
 	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/factor"
-	"github.com/postsel/postsel/internal/parallel"
 	"github.com/postsel/postsel/internal/reduced"
-	"github.com/postsel/postsel/internal/simd"
 )
 
 // vectorSweep follows any greedy search on any problem, by orthogonalisation alone,
@@ -23,8 +21,10 @@ import (
 // residuals; dropping one takes its dual's direction out of the span.
 type vectorSweep struct {
 	board.Job
-	in      []bool // by group; the stepper's own
-	canGrow bool   // whether columns outside the model are followed
+	in      []bool  // by group; the stepper's own
+	canGrow bool    // whether columns outside the model are followed
+	canSwap bool    // whether the screen keeps the shadows of duals
+	screen  *screen // or nil, if every column outside the model has its residual
 
 	original, vector [][]float64 // by column, with y last; nil if not followed
 	basis, others    []int       // the columns with duals, and with residuals (y too)
@@ -37,8 +37,11 @@ type vectorSweep struct {
 	scratch   []trial // by worker
 }
 
-func newVectorSweep(j board.Job, in []bool, canGrow bool) (*vectorSweep, error) {
-	s := &vectorSweep{Job: j, in: in, canGrow: canGrow, scratch: make([]trial, j.D.Workers)}
+func newVectorSweep(j board.Job, in []bool, method Method) (*vectorSweep, error) {
+	s := &vectorSweep{Job: j, in: in, canGrow: method != Backward, canSwap: method != Forward, scratch: make([]trial, j.D.Workers)}
+	if s.canGrow {
+		s.screen = newScreen(s)
+	}
 	return s, s.reset()
 }
 
@@ -46,9 +49,22 @@ func (s *vectorSweep) current() factor.Score { return s.score }
 
 func (s *vectorSweep) grain() int { return 1 + grainEntries/(len(s.vector[s.D.P])+callEntries) }
 
-// reset factors the model afresh, on the basis that the kernel chooses for it.
+// reset factors the model afresh. If it is too ill-conditioned for a screen, that is on the
+// basis that the kernel chooses for it.
 func (s *vectorSweep) reset() error {
 	d, model := s.D, s.Family.Model(s.in)
+	if s.screen != nil && s.Fits(len(model)+d.BaseRank()) {
+		if err := s.screen.restart(model); err != nil {
+			return err
+		}
+		if err := s.enterAll(); err != nil {
+			return err
+		}
+		if s.measure(); s.noise <= mostScreenedNoise && s.condition*reduced.RankTolerance < reduced.RankMargin {
+			return nil
+		}
+	}
+	s.screen = nil
 	s.basis, s.dependent = d.Live(nil, model), nil
 	if !d.Stable {
 		var q factor.Pivoted
@@ -132,6 +148,9 @@ func (s *vectorSweep) apply(m move, afresh bool) error {
 	if m.drop != none && s.canGrow {
 		s.steps++
 	}
+	if afresh { // a rank is in doubt, and the kernel must judge it
+		s.screen = nil
+	}
 	if afresh || s.steps > mostUpdates {
 		return s.reset()
 	}
@@ -145,6 +164,26 @@ func (s *vectorSweep) apply(m move, afresh bool) error {
 	if m.add != none {
 		s.dependent = s.D.Live(s.dependent, s.Family.Groups[m.add])
 	}
+	if err := s.enterAll(); err != nil {
+		return err
+	}
+	stale := s.measure()
+	if s.screen != nil {
+		stale = stale || !(s.noise <= mostScreenedNoise && s.screen.leftError <= mostLeftError)
+	}
+	if stale || !(s.condition*reduced.RankTolerance < 1) {
+		return s.reset()
+	}
+	return nil
+}
+
+// enterAll moves to the basis those of the model's other columns that are independent.
+func (s *vectorSweep) enterAll() error {
+	if s.screen != nil {
+		if err := s.screen.ready(s.dependent); err != nil {
+			return err
+		}
+	}
 	for len(s.dependent) > 0 {
 		share := func(c int) float64 { return s.D.ISA.Norm(s.vector[c]) * s.D.Ratio[c] }
 		c := slices.MaxFunc(s.dependent, func(a, b int) int { return int(math.Copysign(1, share(a)-share(b))) })
@@ -155,56 +194,22 @@ func (s *vectorSweep) apply(m move, afresh bool) error {
 			return err
 		}
 	}
-	if stale := s.measure(); stale || !(s.condition*reduced.RankTolerance < 1) {
-		return s.reset()
-	}
 	return nil
 }
 
-func without(list []int, c int) []int {
-	return slices.DeleteFunc(list, func(other int) bool { return other == c })
+func (s *vectorSweep) shortlist(drop int) []int {
+	if s.screen == nil {
+		return outside(s.in)
+	}
+	return s.screen.shortlist(drop)
 }
 
-// update adds sign·(probe·source[c])·direction to the vector of each listed column.
-func (s *vectorSweep) update(list []int, source [][]float64, probe []float64, sign float64, direction []float64) error {
-	isa := s.D.ISA
-	return parallel.Ranges(s.Ctx, s.D.Workers, len(list), 2*s.grain(), func(_, from, to int) error {
-		for _, c := range list[from:to] {
-			isa.Axpy(sign*isa.Dot(probe, source[c]), direction, s.vector[c])
+// outside lists the groups that are not in.
+func outside(in []bool) (groups []int) {
+	for g, inside := range in {
+		if !inside {
+			groups = append(groups, g)
 		}
-		return nil
-	})
-}
-
-// enter moves a column from dependent to the basis.
-func (s *vectorSweep) enter(c int) error {
-	s.dependent, s.others = without(s.dependent, c), without(s.others, c)
-	z, dual := slices.Clone(s.vector[c]), s.vector[c]
-	simd.Scale(1/s.D.ISA.Dot(z, z), dual)
-	if err := s.update(s.others, s.vector, dual, -1, z); err != nil {
-		return err
 	}
-	s.basis = append(s.basis, c)
-	return s.update(s.basis[:len(s.basis)-1], s.vector, s.original[c], -1, dual)
-}
-
-// remove takes a column out of the model.
-func (s *vectorSweep) remove(c int) error {
-	if slices.Contains(s.dependent, c) {
-		if s.dependent = without(s.dependent, c); !s.canGrow {
-			s.others = without(s.others, c)
-		}
-		return nil
-	}
-	s.basis = without(s.basis, c)
-	dual, z := slices.Clone(s.vector[c]), s.vector[c]
-	simd.Scale(1/s.D.ISA.Dot(dual, dual), z)
-	if err := s.update(s.basis, s.vector, z, -1, dual); err != nil {
-		return err
-	}
-	err := s.update(s.others, s.original, dual, 1, z)
-	if s.canGrow {
-		s.others = append(s.others, c)
-	}
-	return err
+	return groups
 }

@@ -3,21 +3,41 @@
 package ranking
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
 
+	"github.com/postsel/postsel/internal/coverage"
 	"github.com/postsel/postsel/internal/factor"
+	"github.com/postsel/postsel/internal/family"
 	"github.com/postsel/postsel/internal/reduced"
 )
 
 // ErrUndefined reports a criterion that has no value.
 var ErrUndefined = errors.New("the criterion is undefined")
 
+const certified, ebic = "certified", "ebic"
+
+// Spec chooses a criterion of package kernel.
+type Spec struct {
+	Name        string
+	Pool        family.Counts // what ebic and certified pay for
+	Level, Risk float64       // of certified
+}
+
+// Usual returns the Spec that pays for all subsets of d's columns, at the usual level and risk.
+func Usual(d *factor.Problem, name string) Spec {
+	return Spec{name, family.Subsets(d.P, 0, d.P), usualLevel, usualRisk}
+}
+
 // Criterion is a selection criterion on one problem. With k the rank, it is
-// slope(k)·RSS + offset(k), or n·log RSS + offset(k) if slope is nil.
+// slope(k)·RSS + offset(k), or n·log RSS + offset(k) if slope is nil. ebic and
+// certified add a term for the size.
 type Criterion struct {
+	Spec
+	base          int // the rank of the empty model
 	n             float64
 	floor         float64 // a perfect fit's RSS
 	slope, offset func(k float64) float64
@@ -26,20 +46,21 @@ type Criterion struct {
 // ByRSS returns the criterion that is the RSS itself.
 func ByRSS(d *factor.Problem) Criterion {
 	return Criterion{
-		n: float64(d.N), floor: d.Floor * d.TSS,
+		base: d.BaseRank(), n: float64(d.N), floor: d.Floor * d.TSS,
 		slope: func(float64) float64 { return 1 }, offset: func(float64) float64 { return 0 },
 	}
 }
 
-// Named returns a criterion of package kernel; "" is rho2.
-func Named(ctx context.Context, d *factor.Problem, name string) (Criterion, error) {
+// Named returns a criterion of package kernel; the name "" is rho2.
+func Named(ctx context.Context, d *factor.Problem, spec Spec) (Criterion, error) {
 	c := ByRSS(d)
+	c.Spec, c.Name = spec, cmp.Or(spec.Name, "rho2")
 	n := c.n
 	likelihood := func(penalty func(parameters float64) float64) {
 		c.slope, c.offset = nil, func(k float64) float64 { return n*(math.Log(2*math.Pi/n)+1) + penalty(k+1) }
 	}
-	switch name {
-	case "rho2", "":
+	switch c.Name {
+	case "rho2", certified:
 		c.slope = func(k float64) float64 { return n / ((n - k) * (n + 1 - k)) }
 	case "sigma2":
 		c.slope = func(k float64) float64 { return 1 / (n - k) }
@@ -53,7 +74,7 @@ func Named(ctx context.Context, d *factor.Problem, name string) (Criterion, erro
 		likelihood(func(m float64) float64 { return 2 * m })
 	case "aicc":
 		likelihood(func(m float64) float64 { return 2 * m * n / (n - m - 1) })
-	case "bic":
+	case "bic", ebic:
 		likelihood(func(m float64) float64 { return m * math.Log(n) })
 	case "cp":
 		full, err := d.Full(ctx)
@@ -66,41 +87,86 @@ func Named(ctx context.Context, d *factor.Problem, name string) (Criterion, erro
 		precision := (n - float64(full.Rank)) / (full.RSS * d.TSS)
 		c.slope, c.offset = func(float64) float64 { return precision }, func(k float64) float64 { return 2*k - n }
 	default:
-		return c, fmt.Errorf("postsel: %w: there is none named %q", ErrUndefined, name)
+		return c, fmt.Errorf("postsel: %w: there is none named %q", ErrUndefined, c.Name)
 	}
 	return c, nil
 }
 
-// Defined reports whether a model of this rank has a value and can be selected.
-func (c Criterion) Defined(rank int) bool {
-	return rank >= 0 && float64(rank) < c.n-1 && !math.IsInf(c.offset(float64(rank)), 1)
+// BySize reports whether the criterion depends on a model's size, beside its rank.
+func (c Criterion) BySize() bool { return c.Name == certified || c.Name == ebic }
+
+// Defined reports whether a model of this rank and size has a value and can be selected.
+func (c Criterion) Defined(rank, size int) bool {
+	return rank >= 0 && float64(rank) < c.n-1 && !math.IsInf(c.offset(float64(rank)), 1) && (!c.BySize() || c.Pool.Has(size))
+}
+
+// terms returns the slope, or 0 for none, and the offset. With least the slope may be too
+// small, and is quick to compute.
+func (c Criterion) terms(rank, size int, least bool) (slope, offset float64) {
+	if offset = c.offset(float64(rank)); c.slope != nil {
+		slope = c.slope(float64(rank))
+	}
+	switch c.Name {
+	case ebic:
+		offset += 2 * c.Pool.LogCount(size)
+	case certified:
+		law := coverage.NewLaw(int(c.n), max(1, rank), false)
+		multiplier := law.Multiplier
+		if least {
+			multiplier = law.LeastMultiplier
+		}
+		m := multiplier(c.Level, math.Log(c.Risk)+c.Pool.LogShare(size))
+		slope *= m * m
+	}
+	return slope, offset
 }
 
 // Value returns the criterion of a model for which it is Defined.
-func (c Criterion) Value(rss float64, rank int) float64 {
-	k := float64(rank)
-	if c.slope == nil {
-		return c.n*math.Log(rss) + c.offset(k)
+func (c Criterion) Value(rss float64, rank, size int) float64 { return c.value(rss, rank, size, false) }
+
+// Least is a lower bound on Value that is always quick.
+func (c Criterion) Least(rss float64, rank, size int) float64 { return c.value(rss, rank, size, true) }
+
+func (c Criterion) value(rss float64, rank, size int, least bool) float64 {
+	switch slope, offset := c.terms(rank, size, least); {
+	case c.slope == nil:
+		return c.n*math.Log(rss) + offset
+	case rss == 0: // the slope may be infinite
+		return offset
+	default:
+		return slope*rss + offset
 	}
-	return c.slope(k)*rss + c.offset(k)
 }
 
 // Key is the Value by which models are ordered. The RSS is rounded to 36 bits, so
 // that models which differ by rounding alone nearly always tie, and all perfect
 // fits count as equal. Unlike a tolerance, this keeps the order transitive.
-func (c Criterion) Key(rss float64, rank int) float64 {
+func (c Criterion) Key(rss float64, rank, size int) float64 {
 	const dropped = 1 << 16
-	return c.Value(math.Float64frombits((math.Float64bits(max(rss, c.floor))+dropped/2)&^(dropped-1)), rank)
+	return c.Value(math.Float64frombits((math.Float64bits(max(rss, c.floor))+dropped/2)&^(dropped-1)), rank, size)
 }
 
-// Limit returns an RSS above which a model of this rank has a larger key.
-func (c Criterion) Limit(key float64, rank int) float64 {
-	k := float64(rank)
-	if !c.Defined(rank) {
+// Limit returns an RSS above which a model of this rank and size has a larger key. A limit
+// below reach may be higher than it need be, which spares the work of a certified interval.
+func (c Criterion) Limit(key float64, rank, size int, reach float64) float64 {
+	if !c.Defined(rank, size) {
 		return math.Inf(-1)
 	}
-	if c.slope == nil {
-		return math.Exp((key-c.offset(k))/c.n) * (1 + 1e-10)
+	if math.IsInf(key, 1) {
+		return key
 	}
-	return (key - c.offset(k) + 4*reduced.Eps*math.Abs(key)) / c.slope(k) * (1 + 1e-10)
+	limit := func(least bool) float64 {
+		slope, offset := c.terms(rank, size, least)
+		if c.slope == nil {
+			return math.Exp((key-offset)/c.n) * (1 + keySlack)
+		}
+		return (key - offset + 4*reduced.Eps*math.Abs(key)) / slope * (1 + keySlack)
+	}
+	if rough := limit(true); rough < reach || c.Name != certified {
+		return rough
+	}
+	return limit(false)
 }
+
+// keySlack covers the rounding of an RSS in Key.
+const keySlack = 1e-10

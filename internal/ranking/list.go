@@ -40,27 +40,33 @@ func (l *List) Cutoff() float64 {
 }
 
 // Admits is a quick test that is false only if the model cannot enter the list.
-func (l *List) Admits(rss float64, rank int) bool {
+func (l *List) Admits(rss float64, rank, size int) bool {
+	if l.BySize() && rank != size+l.base {
+		return rss <= l.Limit(l.Cutoff(), rank, size, rss)
+	}
 	if uint(rank) >= uint(len(l.limits)) {
-		if !l.Defined(rank) {
+		if !l.Defined(rank, size) {
 			return false
 		}
 		l.limits = append(l.limits, slices.Repeat([]float64{math.NaN()}, rank+1-len(l.limits))...)
 	}
 	if math.IsNaN(l.limits[rank]) {
-		l.limits[rank] = l.Limit(l.Cutoff(), rank)
+		l.limits[rank] = l.Limit(l.Cutoff(), rank, size, rss)
 	}
 	return rss <= l.limits[rank]
 }
 
 // Add offers a model, which it copies. It reports whether the cutoff may have moved.
 func (l *List) Add(model []int, rss float64, rank int) bool {
-	if !l.Admits(rss, rank) {
+	if l.BySize() && rank < len(model)+l.base { // a column may be repeated
+		model = slices.Compact(slices.Sorted(slices.Values(model)))
+	}
+	if !l.Admits(rss, rank, len(model)) {
 		return false
 	}
 	columns := append([]int{}, model...)
 	slices.Sort(columns)
-	l.entries = append(l.entries, Entry{slices.Compact(columns), rss, rank, l.Key(rss, rank)})
+	l.entries = append(l.entries, Entry{slices.Compact(columns), rss, rank, l.Key(rss, rank, len(model))})
 	// Sorting after every N/4 additions keeps the cost of each logarithmic.
 	if len(l.entries)-l.sorted <= l.N/4 && len(l.entries) != l.N {
 		return false
@@ -86,4 +92,12 @@ func (l *List) Entries() []Entry {
 		l.settle()
 	}
 	return l.entries
+}
+
+// ValueOf returns an entry's criterion, or NaN if that is undefined.
+func (c Criterion) ValueOf(e Entry) float64 {
+	if !c.Defined(e.Rank, len(e.Model)) {
+		return math.NaN()
+	}
+	return c.Value(e.RSS, e.Rank, len(e.Model))
 }

@@ -24,3 +24,6 @@ const (
 // Shift bounds the 2-norm of the error in a Gram matrix of the given order. Taken
 // off the diagonal, it turns every RSS into a lower bound.
 func Shift(order int) float64 { return EntryError * float64(max(order, 32)) }
+
+// moderate reports whether a sum of squares needs no scaling to stay far inside float64.
+func moderate(square float64) bool { return square > 1e-200 && square < 1e200 }

@@ -47,8 +47,7 @@ func Direct(ctx context.Context, m machine.Machine, l Layout, rows Rows) (*Data,
 			d.MeanLow[j] = sums[j] / d.Weight
 		}
 		left := square - sums[j]*d.MeanLow[j]
-		moderate := square > 1e-200 && square < 1e200 && left > square/2
-		if !moderate && (square != 0 || !d.isConstant(rows, j)) {
+		if centred := left > square/2; !(moderate(square) && centred) && (square != 0 || !d.isConstant(rows, j)) {
 			return nil, nil
 		}
 		d.Norm[j] = math.Sqrt(left)

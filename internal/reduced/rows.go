@@ -50,6 +50,21 @@ func (r Rows) X(i int, scratch []float64) []float64 {
 	return scratch
 }
 
+// transpose sets t to the transpose of the part of X that starts at (i, j).
+func (r Rows) transpose(t blas64.General, i, j int) {
+	if r.other == nil {
+		dense.SetTransposed(t, dense.Slice(r.dense, i, i+t.Cols, j, j+t.Rows))
+		return
+	}
+	r.lock.Lock()
+	defer r.lock.Unlock()
+	for column := range t.Rows {
+		for row := range t.Cols {
+			t.Data[column*t.Stride+row] = r.other.At(i+row, j+column)
+		}
+	}
+}
+
 func (r Rows) weight(i int) float64 {
 	if r.W == nil {
 		return 1

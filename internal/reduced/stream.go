@@ -2,6 +2,7 @@ package reduced
 
 import (
 	"context"
+	"errors"
 
 	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/machine"
@@ -99,4 +100,52 @@ func (s *Stream) Summary(ctx context.Context) (total *Summary, err error) {
 		}
 	}
 	return total, err
+}
+
+// Data returns the problem of all rows so far, nil for none, and leaves the stream as it is.
+func (s *Stream) Data(ctx context.Context) (*Data, error) {
+	if n := len(s.pending.Y); len(s.levels) == 0 && n > 0 && n <= s.P {
+		return wideData(ctx, s.Machine, s.Layout, s.pending)
+	}
+	total, err := s.Summary(ctx)
+	if total == nil || err != nil {
+		return nil, err
+	}
+	return FromSummary(ctx, s.Machine, s.Layout, total)
+}
+
+func wideData(ctx context.Context, m machine.Machine, l Layout, rows Rows) (*Data, error) {
+	positive, _, _ := rows.weights(0, len(rows.Y))
+	w, err := NewWide(ctx, m, l, positive)
+	if err == nil {
+		err = w.Add(ctx, rows)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return w.Data(ctx)
+}
+
+// Reduce returns the problem of the rows, nil for none, in the quickest way that keeps the
+// promise. Their weights must be valid; check is called only if a value may not be finite.
+func Reduce(ctx context.Context, m machine.Machine, l Layout, rows Rows, check func() error) (*Data, error) {
+	if len(rows.Y) <= l.P {
+		d, err := wideData(ctx, m, l, rows)
+		if errors.Is(err, ErrNotFinite) || err == nil && rows.W != nil { // it skips rows of no weight
+			err = check()
+		}
+		return d, err
+	}
+	// Direct succeeds only on finite data, which spares that data a pass.
+	if d, err := Direct(ctx, m, l, rows); d != nil || err != nil {
+		return d, err
+	}
+	if err := check(); err != nil {
+		return nil, err
+	}
+	s := Stream{Machine: m, Layout: l}
+	if err := s.Add(ctx, rows, true); err != nil {
+		return nil, err
+	}
+	return s.Data(ctx)
 }

@@ -31,6 +31,10 @@ const (
 	blockAspect = 8
 	// stripColumns is the columns of a block that one task centres: long enough for the prefetcher.
 	stripColumns = 256
+	// paddedRows is the fewest rows at which starting each column on a cache line wastes little.
+	paddedRows = 128
+	// populatePages is the huge pages that one task asks for: some milliseconds.
+	populatePages = 16
 	// blocksPerWorker is the blocks, for each worker, that are summarised before they merge.
 	blocksPerWorker = 16
 )

@@ -101,20 +101,3 @@ func (p *Problem) One(ctx context.Context, model []int) (Score, error) {
 	err := p.Score(ctx, dst[:], [][]int{model})
 	return dst[0], err
 }
-
-// Handle is the underlying type of kernel.Problem. Converting a pointer gives this
-// module's other packages the Problem, and exports nothing.
-type Handle struct{ problem *Problem }
-
-// NewHandle returns a handle on p.
-func NewHandle(p *factor.Problem) *Handle {
-	return &Handle{&Problem{p, make([]atomic.Int64, len(routes))}}
-}
-
-// Open returns the problem, or an error for a nil or zero handle.
-func (h *Handle) Open() (*Problem, error) {
-	if h == nil || h.problem == nil {
-		return nil, errors.New("postsel: the Problem is empty; make one with kernel.New")
-	}
-	return h.problem, nil
-}

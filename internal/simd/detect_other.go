@@ -44,3 +44,6 @@ func copyVectorsAVX2(*float64, int, int, *float64, int, int, int, int)   { panic
 func copyVectorsAVX512(*float64, int, int, *float64, int, int, int, int) { panic(noAssembly) }
 func transposeAVX2(*float64, int, *float64, int, int)                    { panic(noAssembly) }
 func transposeAVX512(*float64, int, *float64, int, int)                  { panic(noAssembly) }
+
+func multiplyRowsAVX2(*float64, int, *float64, int, *float64, int, int, int)   { panic(noAssembly) }
+func multiplyRowsAVX512(*float64, int, *float64, int, *float64, int, int, int) { panic(noAssembly) }

@@ -26,6 +26,9 @@ func gatherPanelAVX2(dst *float64, gram *float64, ldg int, across *int, down *in
 func multiplyTileAVX2(c *float64, ldc int, alpha float64, a *float64, b *float64, ps int, k int, n int)
 
 //go:noescape
+func multiplyRowsAVX2(c *float64, ldc int, a *float64, lda int, b *float64, ps int, k int, n int)
+
+//go:noescape
 func solveTileAVX2(a *float64, b *float64, ps int, k int, n int)
 
 //go:noescape
@@ -69,6 +72,9 @@ func gatherPanelAVX512(dst *float64, gram *float64, ldg int, across *int, down *
 
 //go:noescape
 func multiplyTileAVX512(c *float64, ldc int, alpha float64, a *float64, b *float64, ps int, k int, n int)
+
+//go:noescape
+func multiplyRowsAVX512(c *float64, ldc int, a *float64, lda int, b *float64, ps int, k int, n int)
 
 //go:noescape
 func solveTileAVX512(a *float64, b *float64, ps int, k int, n int)

@@ -1980,6 +1980,379 @@ skip58:
 	VZEROUPPER
 	RET
 
+// func multiplyRowsAVX2(c *float64, ldc int, a *float64, lda int, b *float64, ps int, k int, n int)
+// Requires: AVX, FMA3
+TEXT ·multiplyRowsAVX2(SB), NOSPLIT, $0-64
+	MOVQ   c+0(FP), AX
+	MOVQ   ldc+8(FP), CX
+	SHLQ   $0x03, CX
+	MOVQ   a+16(FP), DX
+	MOVQ   lda+24(FP), BX
+	SHLQ   $0x03, BX
+	MOVQ   b+32(FP), SI
+	MOVQ   ps+40(FP), DI
+	SHLQ   $0x03, DI
+	MOVQ   k+48(FP), R8
+	LEAQ   (BX)(BX*2), R9
+	LEAQ   (DX)(BX*4), R10
+	MOVQ   n+56(FP), R11
+	CMPQ   R11, $0x00000001
+	JNE    skip63
+	VXORPD Y0, Y0, Y0
+	VXORPD Y3, Y3, Y3
+	VXORPD Y6, Y6, Y6
+	VXORPD Y9, Y9, Y9
+	CMPQ   R8, $0x00000004
+	JL     end65
+
+loop64:
+	VMOVUPD      (SI), Y12
+	VBROADCASTSD (DX), Y15
+	VFMADD231PD  Y12, Y15, Y0
+	VBROADCASTSD (DX)(BX*1), Y15
+	VFMADD231PD  Y12, Y15, Y3
+	VBROADCASTSD (DX)(BX*2), Y15
+	VFMADD231PD  Y12, Y15, Y6
+	VBROADCASTSD (DX)(R9*1), Y15
+	VFMADD231PD  Y12, Y15, Y9
+	VMOVUPD      32(SI), Y12
+	VBROADCASTSD 8(DX), Y15
+	VFMADD231PD  Y12, Y15, Y0
+	VBROADCASTSD 8(DX)(BX*1), Y15
+	VFMADD231PD  Y12, Y15, Y3
+	VBROADCASTSD 8(DX)(BX*2), Y15
+	VFMADD231PD  Y12, Y15, Y6
+	VBROADCASTSD 8(DX)(R9*1), Y15
+	VFMADD231PD  Y12, Y15, Y9
+	VMOVUPD      64(SI), Y12
+	VBROADCASTSD 16(DX), Y15
+	VFMADD231PD  Y12, Y15, Y0
+	VBROADCASTSD 16(DX)(BX*1), Y15
+	VFMADD231PD  Y12, Y15, Y3
+	VBROADCASTSD 16(DX)(BX*2), Y15
+	VFMADD231PD  Y12, Y15, Y6
+	VBROADCASTSD 16(DX)(R9*1), Y15
+	VFMADD231PD  Y12, Y15, Y9
+	VMOVUPD      96(SI), Y12
+	VBROADCASTSD 24(DX), Y15
+	VFMADD231PD  Y12, Y15, Y0
+	VBROADCASTSD 24(DX)(BX*1), Y15
+	VFMADD231PD  Y12, Y15, Y3
+	VBROADCASTSD 24(DX)(BX*2), Y15
+	VFMADD231PD  Y12, Y15, Y6
+	VBROADCASTSD 24(DX)(R9*1), Y15
+	VFMADD231PD  Y12, Y15, Y9
+	ADDQ         $0x00000020, DX
+	ADDQ         $0x00000020, R10
+	ADDQ         $0x00000080, SI
+	SUBQ         $0x00000004, R8
+	CMPQ         R8, $0x00000004
+	JGE          loop64
+
+end65:
+	CMPQ R8, $0x00000001
+	JL   end67
+
+loop66:
+	VMOVUPD      (SI), Y12
+	VBROADCASTSD (DX), Y15
+	VFMADD231PD  Y12, Y15, Y0
+	VBROADCASTSD (DX)(BX*1), Y15
+	VFMADD231PD  Y12, Y15, Y3
+	VBROADCASTSD (DX)(BX*2), Y15
+	VFMADD231PD  Y12, Y15, Y6
+	VBROADCASTSD (DX)(R9*1), Y15
+	VFMADD231PD  Y12, Y15, Y9
+	ADDQ         $0x00000008, DX
+	ADDQ         $0x00000008, R10
+	ADDQ         $0x00000020, SI
+	SUBQ         $0x00000001, R8
+	CMPQ         R8, $0x00000001
+	JGE          loop66
+
+end67:
+	VMOVUPD Y0, (AX)
+	ADDQ    CX, AX
+	VMOVUPD Y3, (AX)
+	ADDQ    CX, AX
+	VMOVUPD Y6, (AX)
+	ADDQ    CX, AX
+	VMOVUPD Y9, (AX)
+	ADDQ    CX, AX
+
+skip63:
+	CMPQ   R11, $0x00000002
+	JNE    skip68
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	VXORPD Y9, Y9, Y9
+	VXORPD Y10, Y10, Y10
+	CMPQ   R8, $0x00000004
+	JL     end70
+
+loop69:
+	VMOVUPD      (SI), Y12
+	VMOVUPD      (SI)(DI*1), Y13
+	VBROADCASTSD (DX), Y15
+	VFMADD231PD  Y12, Y15, Y0
+	VFMADD231PD  Y13, Y15, Y1
+	VBROADCASTSD (DX)(BX*1), Y15
+	VFMADD231PD  Y12, Y15, Y3
+	VFMADD231PD  Y13, Y15, Y4
+	VBROADCASTSD (DX)(BX*2), Y15
+	VFMADD231PD  Y12, Y15, Y6
+	VFMADD231PD  Y13, Y15, Y7
+	VBROADCASTSD (DX)(R9*1), Y15
+	VFMADD231PD  Y12, Y15, Y9
+	VFMADD231PD  Y13, Y15, Y10
+	VMOVUPD      32(SI), Y12
+	VMOVUPD      32(SI)(DI*1), Y13
+	VBROADCASTSD 8(DX), Y15
+	VFMADD231PD  Y12, Y15, Y0
+	VFMADD231PD  Y13, Y15, Y1
+	VBROADCASTSD 8(DX)(BX*1), Y15
+	VFMADD231PD  Y12, Y15, Y3
+	VFMADD231PD  Y13, Y15, Y4
+	VBROADCASTSD 8(DX)(BX*2), Y15
+	VFMADD231PD  Y12, Y15, Y6
+	VFMADD231PD  Y13, Y15, Y7
+	VBROADCASTSD 8(DX)(R9*1), Y15
+	VFMADD231PD  Y12, Y15, Y9
+	VFMADD231PD  Y13, Y15, Y10
+	VMOVUPD      64(SI), Y12
+	VMOVUPD      64(SI)(DI*1), Y13
+	VBROADCASTSD 16(DX), Y15
+	VFMADD231PD  Y12, Y15, Y0
+	VFMADD231PD  Y13, Y15, Y1
+	VBROADCASTSD 16(DX)(BX*1), Y15
+	VFMADD231PD  Y12, Y15, Y3
+	VFMADD231PD  Y13, Y15, Y4
+	VBROADCASTSD 16(DX)(BX*2), Y15
+	VFMADD231PD  Y12, Y15, Y6
+	VFMADD231PD  Y13, Y15, Y7
+	VBROADCASTSD 16(DX)(R9*1), Y15
+	VFMADD231PD  Y12, Y15, Y9
+	VFMADD231PD  Y13, Y15, Y10
+	VMOVUPD      96(SI), Y12
+	VMOVUPD      96(SI)(DI*1), Y13
+	VBROADCASTSD 24(DX), Y15
+	VFMADD231PD  Y12, Y15, Y0
+	VFMADD231PD  Y13, Y15, Y1
+	VBROADCASTSD 24(DX)(BX*1), Y15
+	VFMADD231PD  Y12, Y15, Y3
+	VFMADD231PD  Y13, Y15, Y4
+	VBROADCASTSD 24(DX)(BX*2), Y15
+	VFMADD231PD  Y12, Y15, Y6
+	VFMADD231PD  Y13, Y15, Y7
+	VBROADCASTSD 24(DX)(R9*1), Y15
+	VFMADD231PD  Y12, Y15, Y9
+	VFMADD231PD  Y13, Y15, Y10
+	ADDQ         $0x00000020, DX
+	ADDQ         $0x00000020, R10
+	ADDQ         $0x00000080, SI
+	SUBQ         $0x00000004, R8
+	CMPQ         R8, $0x00000004
+	JGE          loop69
+
+end70:
+	CMPQ R8, $0x00000001
+	JL   end72
+
+loop71:
+	VMOVUPD      (SI), Y12
+	VMOVUPD      (SI)(DI*1), Y13
+	VBROADCASTSD (DX), Y15
+	VFMADD231PD  Y12, Y15, Y0
+	VFMADD231PD  Y13, Y15, Y1
+	VBROADCASTSD (DX)(BX*1), Y15
+	VFMADD231PD  Y12, Y15, Y3
+	VFMADD231PD  Y13, Y15, Y4
+	VBROADCASTSD (DX)(BX*2), Y15
+	VFMADD231PD  Y12, Y15, Y6
+	VFMADD231PD  Y13, Y15, Y7
+	VBROADCASTSD (DX)(R9*1), Y15
+	VFMADD231PD  Y12, Y15, Y9
+	VFMADD231PD  Y13, Y15, Y10
+	ADDQ         $0x00000008, DX
+	ADDQ         $0x00000008, R10
+	ADDQ         $0x00000020, SI
+	SUBQ         $0x00000001, R8
+	CMPQ         R8, $0x00000001
+	JGE          loop71
+
+end72:
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	ADDQ    CX, AX
+	VMOVUPD Y3, (AX)
+	VMOVUPD Y4, 32(AX)
+	ADDQ    CX, AX
+	VMOVUPD Y6, (AX)
+	VMOVUPD Y7, 32(AX)
+	ADDQ    CX, AX
+	VMOVUPD Y9, (AX)
+	VMOVUPD Y10, 32(AX)
+	ADDQ    CX, AX
+
+skip68:
+	CMPQ   R11, $0x00000003
+	JNE    skip73
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	VXORPD Y8, Y8, Y8
+	VXORPD Y9, Y9, Y9
+	VXORPD Y10, Y10, Y10
+	VXORPD Y11, Y11, Y11
+	CMPQ   R8, $0x00000004
+	JL     end75
+
+loop74:
+	VMOVUPD      (SI), Y12
+	VMOVUPD      (SI)(DI*1), Y13
+	VMOVUPD      (SI)(DI*2), Y14
+	VBROADCASTSD (DX), Y15
+	VFMADD231PD  Y12, Y15, Y0
+	VFMADD231PD  Y13, Y15, Y1
+	VFMADD231PD  Y14, Y15, Y2
+	VBROADCASTSD (DX)(BX*1), Y15
+	VFMADD231PD  Y12, Y15, Y3
+	VFMADD231PD  Y13, Y15, Y4
+	VFMADD231PD  Y14, Y15, Y5
+	VBROADCASTSD (DX)(BX*2), Y15
+	VFMADD231PD  Y12, Y15, Y6
+	VFMADD231PD  Y13, Y15, Y7
+	VFMADD231PD  Y14, Y15, Y8
+	VBROADCASTSD (DX)(R9*1), Y15
+	VFMADD231PD  Y12, Y15, Y9
+	VFMADD231PD  Y13, Y15, Y10
+	VFMADD231PD  Y14, Y15, Y11
+	VMOVUPD      32(SI), Y12
+	VMOVUPD      32(SI)(DI*1), Y13
+	VMOVUPD      32(SI)(DI*2), Y14
+	VBROADCASTSD 8(DX), Y15
+	VFMADD231PD  Y12, Y15, Y0
+	VFMADD231PD  Y13, Y15, Y1
+	VFMADD231PD  Y14, Y15, Y2
+	VBROADCASTSD 8(DX)(BX*1), Y15
+	VFMADD231PD  Y12, Y15, Y3
+	VFMADD231PD  Y13, Y15, Y4
+	VFMADD231PD  Y14, Y15, Y5
+	VBROADCASTSD 8(DX)(BX*2), Y15
+	VFMADD231PD  Y12, Y15, Y6
+	VFMADD231PD  Y13, Y15, Y7
+	VFMADD231PD  Y14, Y15, Y8
+	VBROADCASTSD 8(DX)(R9*1), Y15
+	VFMADD231PD  Y12, Y15, Y9
+	VFMADD231PD  Y13, Y15, Y10
+	VFMADD231PD  Y14, Y15, Y11
+	VMOVUPD      64(SI), Y12
+	VMOVUPD      64(SI)(DI*1), Y13
+	VMOVUPD      64(SI)(DI*2), Y14
+	VBROADCASTSD 16(DX), Y15
+	VFMADD231PD  Y12, Y15, Y0
+	VFMADD231PD  Y13, Y15, Y1
+	VFMADD231PD  Y14, Y15, Y2
+	VBROADCASTSD 16(DX)(BX*1), Y15
+	VFMADD231PD  Y12, Y15, Y3
+	VFMADD231PD  Y13, Y15, Y4
+	VFMADD231PD  Y14, Y15, Y5
+	VBROADCASTSD 16(DX)(BX*2), Y15
+	VFMADD231PD  Y12, Y15, Y6
+	VFMADD231PD  Y13, Y15, Y7
+	VFMADD231PD  Y14, Y15, Y8
+	VBROADCASTSD 16(DX)(R9*1), Y15
+	VFMADD231PD  Y12, Y15, Y9
+	VFMADD231PD  Y13, Y15, Y10
+	VFMADD231PD  Y14, Y15, Y11
+	VMOVUPD      96(SI), Y12
+	VMOVUPD      96(SI)(DI*1), Y13
+	VMOVUPD      96(SI)(DI*2), Y14
+	VBROADCASTSD 24(DX), Y15
+	VFMADD231PD  Y12, Y15, Y0
+	VFMADD231PD  Y13, Y15, Y1
+	VFMADD231PD  Y14, Y15, Y2
+	VBROADCASTSD 24(DX)(BX*1), Y15
+	VFMADD231PD  Y12, Y15, Y3
+	VFMADD231PD  Y13, Y15, Y4
+	VFMADD231PD  Y14, Y15, Y5
+	VBROADCASTSD 24(DX)(BX*2), Y15
+	VFMADD231PD  Y12, Y15, Y6
+	VFMADD231PD  Y13, Y15, Y7
+	VFMADD231PD  Y14, Y15, Y8
+	VBROADCASTSD 24(DX)(R9*1), Y15
+	VFMADD231PD  Y12, Y15, Y9
+	VFMADD231PD  Y13, Y15, Y10
+	VFMADD231PD  Y14, Y15, Y11
+	ADDQ         $0x00000020, DX
+	ADDQ         $0x00000020, R10
+	ADDQ         $0x00000080, SI
+	SUBQ         $0x00000004, R8
+	CMPQ         R8, $0x00000004
+	JGE          loop74
+
+end75:
+	CMPQ R8, $0x00000001
+	JL   end77
+
+loop76:
+	VMOVUPD      (SI), Y12
+	VMOVUPD      (SI)(DI*1), Y13
+	VMOVUPD      (SI)(DI*2), Y14
+	VBROADCASTSD (DX), Y15
+	VFMADD231PD  Y12, Y15, Y0
+	VFMADD231PD  Y13, Y15, Y1
+	VFMADD231PD  Y14, Y15, Y2
+	VBROADCASTSD (DX)(BX*1), Y15
+	VFMADD231PD  Y12, Y15, Y3
+	VFMADD231PD  Y13, Y15, Y4
+	VFMADD231PD  Y14, Y15, Y5
+	VBROADCASTSD (DX)(BX*2), Y15
+	VFMADD231PD  Y12, Y15, Y6
+	VFMADD231PD  Y13, Y15, Y7
+	VFMADD231PD  Y14, Y15, Y8
+	VBROADCASTSD (DX)(R9*1), Y15
+	VFMADD231PD  Y12, Y15, Y9
+	VFMADD231PD  Y13, Y15, Y10
+	VFMADD231PD  Y14, Y15, Y11
+	ADDQ         $0x00000008, DX
+	ADDQ         $0x00000008, R10
+	ADDQ         $0x00000020, SI
+	SUBQ         $0x00000001, R8
+	CMPQ         R8, $0x00000001
+	JGE          loop76
+
+end77:
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	VMOVUPD Y2, 64(AX)
+	ADDQ    CX, AX
+	VMOVUPD Y3, (AX)
+	VMOVUPD Y4, 32(AX)
+	VMOVUPD Y5, 64(AX)
+	ADDQ    CX, AX
+	VMOVUPD Y6, (AX)
+	VMOVUPD Y7, 32(AX)
+	VMOVUPD Y8, 64(AX)
+	ADDQ    CX, AX
+	VMOVUPD Y9, (AX)
+	VMOVUPD Y10, 32(AX)
+	VMOVUPD Y11, 64(AX)
+	ADDQ    CX, AX
+
+skip73:
+	VZEROUPPER
+	RET
+
 // func solveTileAVX2(a *float64, b *float64, ps int, k int, n int)
 // Requires: AVX, FMA3
 TEXT ·solveTileAVX2(SB), NOSPLIT, $0-40
@@ -1990,15 +2363,15 @@ TEXT ·solveTileAVX2(SB), NOSPLIT, $0-40
 	MOVQ   k+24(FP), BX
 	MOVQ   n+32(FP), SI
 	CMPQ   SI, $0x00000001
-	JNE    skip63
+	JNE    skip78
 	VXORPD Y0, Y0, Y0
 	VXORPD Y3, Y3, Y3
 	VXORPD Y6, Y6, Y6
 	VXORPD Y9, Y9, Y9
 	CMPQ   BX, $0x00000004
-	JL     end65
+	JL     end80
 
-loop64:
+loop79:
 	VMOVUPD      (CX), Y12
 	VBROADCASTSD (AX), Y15
 	VFMADD231PD  Y12, Y15, Y0
@@ -2039,13 +2412,13 @@ loop64:
 	ADDQ         $0x00000080, CX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop64
+	JGE          loop79
 
-end65:
+end80:
 	CMPQ BX, $0x00000001
-	JL   end67
+	JL   end82
 
-loop66:
+loop81:
 	VMOVUPD      (CX), Y12
 	VBROADCASTSD (AX), Y15
 	VFMADD231PD  Y12, Y15, Y0
@@ -2059,9 +2432,9 @@ loop66:
 	ADDQ         $0x00000020, CX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop66
+	JGE          loop81
 
-end67:
+end82:
 	VBROADCASTSD (AX), Y15
 	VMOVUPD      (CX), Y12
 	VSUBPD       Y0, Y12, Y12
@@ -2095,9 +2468,9 @@ end67:
 	VMULPD       Y15, Y12, Y12
 	VMOVUPD      Y12, 96(CX)
 
-skip63:
+skip78:
 	CMPQ   SI, $0x00000002
-	JNE    skip68
+	JNE    skip83
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y3, Y3, Y3
@@ -2107,9 +2480,9 @@ skip63:
 	VXORPD Y9, Y9, Y9
 	VXORPD Y10, Y10, Y10
 	CMPQ   BX, $0x00000004
-	JL     end70
+	JL     end85
 
-loop69:
+loop84:
 	VMOVUPD      (CX), Y12
 	VMOVUPD      (CX)(DX*1), Y13
 	VBROADCASTSD (AX), Y15
@@ -2170,13 +2543,13 @@ loop69:
 	ADDQ         $0x00000080, CX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop69
+	JGE          loop84
 
-end70:
+end85:
 	CMPQ BX, $0x00000001
-	JL   end72
+	JL   end87
 
-loop71:
+loop86:
 	VMOVUPD      (CX), Y12
 	VMOVUPD      (CX)(DX*1), Y13
 	VBROADCASTSD (AX), Y15
@@ -2195,9 +2568,9 @@ loop71:
 	ADDQ         $0x00000020, CX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop71
+	JGE          loop86
 
-end72:
+end87:
 	VBROADCASTSD (AX), Y15
 	VMOVUPD      (CX), Y12
 	VSUBPD       Y0, Y12, Y12
@@ -2253,9 +2626,9 @@ end72:
 	VMULPD       Y15, Y13, Y13
 	VMOVUPD      Y13, 96(CX)(DX*1)
 
-skip68:
+skip83:
 	CMPQ   SI, $0x00000003
-	JNE    skip73
+	JNE    skip88
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -2269,9 +2642,9 @@ skip68:
 	VXORPD Y10, Y10, Y10
 	VXORPD Y11, Y11, Y11
 	CMPQ   BX, $0x00000004
-	JL     end75
+	JL     end90
 
-loop74:
+loop89:
 	VMOVUPD      (CX), Y12
 	VMOVUPD      (CX)(DX*1), Y13
 	VMOVUPD      (CX)(DX*2), Y14
@@ -2352,13 +2725,13 @@ loop74:
 	ADDQ         $0x00000080, CX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop74
+	JGE          loop89
 
-end75:
+end90:
 	CMPQ BX, $0x00000001
-	JL   end77
+	JL   end92
 
-loop76:
+loop91:
 	VMOVUPD      (CX), Y12
 	VMOVUPD      (CX)(DX*1), Y13
 	VMOVUPD      (CX)(DX*2), Y14
@@ -2382,9 +2755,9 @@ loop76:
 	ADDQ         $0x00000020, CX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop76
+	JGE          loop91
 
-end77:
+end92:
 	VBROADCASTSD (AX), Y15
 	VMOVUPD      (CX), Y12
 	VSUBPD       Y0, Y12, Y12
@@ -2462,7 +2835,7 @@ end77:
 	VMULPD       Y15, Y14, Y14
 	VMOVUPD      Y14, 96(CX)(DX*2)
 
-skip73:
+skip88:
 	VZEROUPPER
 	RET
 
@@ -2478,9 +2851,9 @@ TEXT ·dotAVX2(SB), NOSPLIT, $0-32
 	VXORPD Y4, Y4, Y4
 	MOVQ   n+16(FP), DX
 	CMPQ   DX, $0x00000010
-	JL     end79
+	JL     end94
 
-loop78:
+loop93:
 	VMOVUPD     (AX), Y5
 	VFMADD231PD (CX), Y5, Y0
 	VMOVUPD     32(AX), Y5
@@ -2493,35 +2866,35 @@ loop78:
 	ADDQ        $0x00000080, CX
 	SUBQ        $0x00000010, DX
 	CMPQ        DX, $0x00000010
-	JGE         loop78
+	JGE         loop93
 
-end79:
+end94:
 	CMPQ DX, $0x00000004
-	JL   end81
+	JL   end96
 
-loop80:
+loop95:
 	VMOVUPD     (AX), Y5
 	VFMADD231PD (CX), Y5, Y0
 	ADDQ        $0x00000020, AX
 	ADDQ        $0x00000020, CX
 	SUBQ        $0x00000004, DX
 	CMPQ        DX, $0x00000004
-	JGE         loop80
+	JGE         loop95
 
-end81:
+end96:
 	CMPQ DX, $0x00000001
-	JL   end83
+	JL   end98
 
-loop82:
+loop97:
 	VMOVSD      (AX), X5
 	VFMADD231SD (CX), X5, X4
 	ADDQ        $0x00000008, AX
 	ADDQ        $0x00000008, CX
 	SUBQ        $0x00000001, DX
 	CMPQ        DX, $0x00000001
-	JGE         loop82
+	JGE         loop97
 
-end83:
+end98:
 	VADDPD       Y1, Y0, Y0
 	VADDPD       Y3, Y2, Y2
 	VADDPD       Y2, Y0, Y0
@@ -2542,9 +2915,9 @@ TEXT ·axpyAVX2(SB), NOSPLIT, $0-32
 	VBROADCASTSD alpha+0(FP), Y0
 	MOVQ         n+24(FP), DX
 	CMPQ         DX, $0x00000010
-	JL           end85
+	JL           end100
 
-loop84:
+loop99:
 	VMOVUPD     (AX), Y1
 	VFMADD213PD (CX), Y0, Y1
 	VMOVUPD     Y1, (CX)
@@ -2561,13 +2934,13 @@ loop84:
 	ADDQ        $0x00000080, CX
 	SUBQ        $0x00000010, DX
 	CMPQ        DX, $0x00000010
-	JGE         loop84
+	JGE         loop99
 
-end85:
+end100:
 	CMPQ DX, $0x00000004
-	JL   end87
+	JL   end102
 
-loop86:
+loop101:
 	VMOVUPD     (AX), Y1
 	VFMADD213PD (CX), Y0, Y1
 	VMOVUPD     Y1, (CX)
@@ -2575,13 +2948,13 @@ loop86:
 	ADDQ        $0x00000020, CX
 	SUBQ        $0x00000004, DX
 	CMPQ        DX, $0x00000004
-	JGE         loop86
+	JGE         loop101
 
-end87:
+end102:
 	CMPQ DX, $0x00000001
-	JL   end89
+	JL   end104
 
-loop88:
+loop103:
 	VMOVSD      (AX), X1
 	VFMADD213SD (CX), X0, X1
 	VMOVSD      X1, (CX)
@@ -2589,9 +2962,9 @@ loop88:
 	ADDQ        $0x00000008, CX
 	SUBQ        $0x00000001, DX
 	CMPQ        DX, $0x00000001
-	JGE         loop88
+	JGE         loop103
 
-end89:
+end104:
 	VZEROUPPER
 	RET
 
@@ -2604,9 +2977,9 @@ TEXT ·shiftAVX2(SB), NOSPLIT, $0-40
 	VBROADCASTSD scale+24(FP), Y0
 	MOVQ         n+32(FP), BX
 	CMPQ         BX, $0x00000010
-	JL           end91
+	JL           end106
 
-loop90:
+loop105:
 	VMOVUPD (CX), Y1
 	VSUBPD  (DX), Y1, Y1
 	VMULPD  Y0, Y1, Y1
@@ -2628,13 +3001,13 @@ loop90:
 	ADDQ    $0x00000080, DX
 	SUBQ    $0x00000010, BX
 	CMPQ    BX, $0x00000010
-	JGE     loop90
+	JGE     loop105
 
-end91:
+end106:
 	CMPQ BX, $0x00000004
-	JL   end93
+	JL   end108
 
-loop92:
+loop107:
 	VMOVUPD (CX), Y1
 	VSUBPD  (DX), Y1, Y1
 	VMULPD  Y0, Y1, Y1
@@ -2644,13 +3017,13 @@ loop92:
 	ADDQ    $0x00000020, DX
 	SUBQ    $0x00000004, BX
 	CMPQ    BX, $0x00000004
-	JGE     loop92
+	JGE     loop107
 
-end93:
+end108:
 	CMPQ BX, $0x00000001
-	JL   end95
+	JL   end110
 
-loop94:
+loop109:
 	VMOVSD (CX), X1
 	VSUBSD (DX), X1, X1
 	VMULSD X0, X1, X1
@@ -2660,9 +3033,9 @@ loop94:
 	ADDQ   $0x00000008, DX
 	SUBQ   $0x00000001, BX
 	CMPQ   BX, $0x00000001
-	JGE    loop94
+	JGE    loop109
 
-end95:
+end110:
 	VZEROUPPER
 	RET
 
@@ -2680,9 +3053,9 @@ TEXT ·rankOneAVX2(SB), NOSPLIT, $0-72
 	VBROADCASTSD scale+24(FP), Y0
 	MOVQ         n+48(FP), R9
 	CMPQ         R9, $0x00000001
-	JL           end97
+	JL           end112
 
-loop96:
+loop111:
 	MOVQ         (SI), R10
 	VBROADCASTSD (DX)(R10*8), Y1
 	VMULPD       Y0, Y1, Y1
@@ -2691,23 +3064,23 @@ loop96:
 	ADDQ         CX, R10
 	MOVQ         DI, R12
 	CMPQ         R12, R8
-	JGE          end99
+	JGE          end114
 
-loop98:
+loop113:
 	VMOVUPD      (R10)(R12*8), Y2
 	VFNMADD231PD (DX)(R12*8), Y1, Y2
 	VMOVUPD      Y2, (R11)(R12*8)
 	ADDQ         $0x00000004, R12
 	CMPQ         R12, R8
-	JL           loop98
+	JL           loop113
 
-end99:
+end114:
 	ADDQ $0x00000008, SI
 	SUBQ $0x00000001, R9
 	CMPQ R9, $0x00000001
-	JGE  loop96
+	JGE  loop111
 
-end97:
+end112:
 	VZEROUPPER
 	RET
 
@@ -2728,9 +3101,9 @@ TEXT ·scanPairsAVX2(SB), NOSPLIT, $0-72
 	VXORPD       Y9, Y9, Y9
 	XORQ         R9, R9
 	CMPQ         R9, DI
-	JGE          end102
+	JGE          end117
 
-loop101:
+loop116:
 	MOVQ         (SI)(R9*8), R10
 	VDIVSD       (DX)(R10*8), X1, X3
 	VBROADCASTSD X3, Y3
@@ -2743,9 +3116,9 @@ loop101:
 	ADDQ         AX, R11
 	INCQ         R10
 	CMPQ         R10, R8
-	JGE          end104
+	JGE          end119
 
-loop103:
+loop118:
 	VMOVUPD      (R11)(R10*8), Y6
 	VMULPD       Y3, Y6, Y7
 	VFNMADD213PD (DX)(R10*8), Y6, Y7
@@ -2756,17 +3129,17 @@ loop103:
 	VORPD        Y8, Y9, Y9
 	ADDQ         $0x00000004, R10
 	CMPQ         R10, R8
-	JL           loop103
+	JL           loop118
 
-end104:
+end119:
 	VTESTPD Y9, Y9
-	JNE     found100
+	JNE     found115
 	INCQ    R9
 	CMPQ    R9, DI
-	JL      loop101
+	JL      loop116
 
-end102:
-found100:
+end117:
+found115:
 	MOVQ R9, ret+64(FP)
 	VZEROUPPER
 	RET
@@ -2780,18 +3153,18 @@ TEXT ·ranksAVX2(SB), NOSPLIT, $0-24
 	XORQ         BX, BX
 	VBROADCASTSD allBits<>+0(SB), Y6
 	CMPQ         BX, DX
-	JGE          end106
+	JGE          end121
 
-loop105:
+loop120:
 	VMOVUPD (CX)(BX*8), Y0
 	VXORPD  Y2, Y2, Y2
 	VMOVUPD 32(CX)(BX*8), Y1
 	VXORPD  Y3, Y3, Y3
 	XORQ    SI, SI
 	CMPQ    SI, DX
-	JGE     end108
+	JGE     end123
 
-loop107:
+loop122:
 	VBROADCASTSD (CX)(SI*8), Y4
 	VPCMPGTQ     Y0, Y4, Y5
 	VPSUBQ       Y5, Y2, Y2
@@ -2799,16 +3172,16 @@ loop107:
 	VPSUBQ       Y5, Y3, Y3
 	INCQ         SI
 	CMPQ         SI, DX
-	JL           loop107
+	JL           loop122
 
-end108:
+end123:
 	VMOVUPD Y2, (AX)(BX*8)
 	VMOVUPD Y3, 32(AX)(BX*8)
 	ADDQ    $0x00000008, BX
 	CMPQ    BX, DX
-	JL      loop105
+	JL      loop120
 
-end106:
+end121:
 	VZEROUPPER
 	RET
 
@@ -2833,9 +3206,9 @@ TEXT ·spinAVX2(SB), NOSPLIT, $0-8
 	VXORPD Y12, Y12, Y12
 	MOVQ   n+0(FP), AX
 	CMPQ   AX, $0x00000001
-	JL     end110
+	JL     end125
 
-loop109:
+loop124:
 	VFMADD231PD Y12, Y12, Y0
 	VFMADD231PD Y12, Y12, Y1
 	VFMADD231PD Y12, Y12, Y2
@@ -2850,9 +3223,9 @@ loop109:
 	VFMADD231PD Y12, Y12, Y11
 	SUBQ        $0x00000001, AX
 	CMPQ        AX, $0x00000001
-	JGE         loop109
+	JGE         loop124
 
-end110:
+end125:
 	VZEROUPPER
 	RET
 
@@ -2870,9 +3243,9 @@ TEXT ·indexLanesAVX512(SB), NOSPLIT, $0-40
 	XORQ         CX, CX
 	MOVQ         AX, BX
 	CMPQ         DX, $0x00000001
-	JL           end112
+	JL           end127
 
-loop111:
+loop126:
 	KXNORW     K0, K0, K1
 	VXORPD     Z0, Z0, Z0
 	VGATHERQPD (CX)(Z6*1), K1, Z0
@@ -2881,26 +3254,26 @@ loop111:
 	VORPD      Z2, Z5, Z5
 	MOVQ       AX, SI
 	CMPQ       SI, BX
-	JGE        end114
+	JGE        end129
 
-loop113:
+loop128:
 	VMOVUPD (SI), Z1
 	VPMINSD Z1, Z0, Z2
 	VPMAXSD Z1, Z0, Z0
 	VMOVUPD Z2, (SI)
 	ADDQ    $0x00000040, SI
 	CMPQ    SI, BX
-	JL      loop113
+	JL      loop128
 
-end114:
+end129:
 	VMOVUPD Z0, (BX)
 	ADDQ    $0x00000008, CX
 	ADDQ    $0x00000040, BX
 	SUBQ    $0x00000001, DX
 	CMPQ    DX, $0x00000001
-	JGE     loop111
+	JGE     loop126
 
-end112:
+end127:
 	VPMOVQ2M Z5, K1
 	KMOVW    K1, AX
 	MOVQ     AX, ret+32(FP)
@@ -2925,15 +3298,15 @@ TEXT ·factorLanesAVX512(SB), NOSPLIT, $0-56
 	VMOVUPD      Z0, 64(R9)
 	DECQ         SI
 	CMPQ         SI, $0x00000005
-	JL           end116
+	JL           end131
 
-loop115:
+loop130:
 	MOVQ l+0(FP), R10
 	XORQ R9, R9
 	CMPQ R10, BX
-	JGE  end118
+	JGE  end133
 
-loop117:
+loop132:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -3043,9 +3416,9 @@ loop117:
 	MOVQ       BX, R12
 	LEAQ       (R11)(R9*1), R13
 	CMPQ       R11, R13
-	JGE        end120
+	JGE        end135
 
-loop119:
+loop134:
 	VMOVUPD      (R12), Z25
 	VMOVUPD      (R12)(CX*1), Z26
 	VMOVUPD      (R12)(CX*2), Z27
@@ -3224,9 +3597,9 @@ loop119:
 	ADDQ         $0x00000140, R11
 	ADDQ         $0x00000140, R12
 	CMPQ         R11, R13
-	JL           loop119
+	JL           loop134
 
-end120:
+end135:
 	VMOVUPD      (R11), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R12)
@@ -3347,9 +3720,9 @@ end120:
 	ADDQ         CX, R10
 	ADDQ         $0x00000140, R9
 	CMPQ         R10, BX
-	JL           loop117
+	JL           loop132
 
-end118:
+end133:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -3418,9 +3791,9 @@ end118:
 	MOVQ       BX, R10
 	LEAQ       (R10)(R9*1), R9
 	CMPQ       R10, R9
-	JGE        end122
+	JGE        end137
 
-loop121:
+loop136:
 	VMOVUPD      (R10), Z25
 	VMOVUPD      (R10)(CX*1), Z26
 	VMOVUPD      (R10)(CX*2), Z27
@@ -3523,9 +3896,9 @@ loop121:
 	VFNMADD231PD Z29, Z29, Z14
 	ADDQ         $0x00000140, R10
 	CMPQ         R10, R9
-	JL           loop121
+	JL           loop136
 
-end122:
+end137:
 	MOVQ              out+48(FP), R9
 	VMOVUPD           64(R9), Z28
 	VRSQRT14PD        Z0, Z25
@@ -3630,18 +4003,18 @@ end122:
 	ADDQ              $0x00000140, R8
 	SUBQ              $0x00000005, SI
 	CMPQ              SI, $0x00000005
-	JGE               loop115
+	JGE               loop130
 
-end116:
+end131:
 	INCQ SI
 	CMPQ SI, $0x00000001
-	JNE  skip123
+	JNE  skip138
 	MOVQ l+0(FP), R10
 	XORQ R9, R9
 	CMPQ R10, BX
-	JGE  end125
+	JGE  end140
 
-loop124:
+loop139:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -3667,9 +4040,9 @@ loop124:
 	MOVQ       BX, R12
 	LEAQ       (R11)(R9*1), R13
 	CMPQ       R11, R13
-	JGE        end127
+	JGE        end142
 
-loop126:
+loop141:
 	VMOVUPD      (R12), Z25
 	VMOVUPD      (R11), Z30
 	VFNMADD231PD Z25, Z30, Z0
@@ -3728,9 +4101,9 @@ loop126:
 	ADDQ         $0x00000140, R11
 	ADDQ         $0x00000140, R12
 	CMPQ         R11, R13
-	JL           loop126
+	JL           loop141
 
-end127:
+end142:
 	VMOVUPD      (R11), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R12)
@@ -3771,9 +4144,9 @@ end127:
 	ADDQ         CX, R10
 	ADDQ         $0x00000140, R9
 	CMPQ         R10, BX
-	JL           loop124
+	JL           loop139
 
-end125:
+end140:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -3782,9 +4155,9 @@ end125:
 	MOVQ       BX, R10
 	LEAQ       (R10)(R9*1), R9
 	CMPQ       R10, R9
-	JGE        end129
+	JGE        end144
 
-loop128:
+loop143:
 	VMOVUPD      (R10), Z25
 	VFNMADD231PD Z25, Z25, Z0
 	VMOVUPD      64(R10), Z25
@@ -3797,23 +4170,23 @@ loop128:
 	VFNMADD231PD Z25, Z25, Z0
 	ADDQ         $0x00000140, R10
 	CMPQ         R10, R9
-	JL           loop128
+	JL           loop143
 
-end129:
+end144:
 	MOVQ    out+48(FP), R9
 	VMOVUPD 64(R9), Z28
 	VMOVUPD Z0, (R9)
 	VMOVUPD Z28, 64(R9)
 
-skip123:
+skip138:
 	CMPQ SI, $0x00000002
-	JNE  skip130
+	JNE  skip145
 	MOVQ l+0(FP), R10
 	XORQ R9, R9
 	CMPQ R10, BX
-	JGE  end132
+	JGE  end147
 
-loop131:
+loop146:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -3860,9 +4233,9 @@ loop131:
 	MOVQ       BX, R12
 	LEAQ       (R11)(R9*1), R13
 	CMPQ       R11, R13
-	JGE        end134
+	JGE        end149
 
-loop133:
+loop148:
 	VMOVUPD      (R12), Z25
 	VMOVUPD      (R12)(CX*1), Z26
 	VMOVUPD      (R11), Z30
@@ -3951,9 +4324,9 @@ loop133:
 	ADDQ         $0x00000140, R11
 	ADDQ         $0x00000140, R12
 	CMPQ         R11, R13
-	JL           loop133
+	JL           loop148
 
-end134:
+end149:
 	VMOVUPD      (R11), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R12)
@@ -4014,9 +4387,9 @@ end134:
 	ADDQ         CX, R10
 	ADDQ         $0x00000140, R9
 	CMPQ         R10, BX
-	JL           loop131
+	JL           loop146
 
-end132:
+end147:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -4034,9 +4407,9 @@ end132:
 	MOVQ       BX, R10
 	LEAQ       (R10)(R9*1), R9
 	CMPQ       R10, R9
-	JGE        end136
+	JGE        end151
 
-loop135:
+loop150:
 	VMOVUPD      (R10), Z25
 	VMOVUPD      (R10)(CX*1), Z26
 	VFNMADD231PD Z25, Z25, Z0
@@ -4064,9 +4437,9 @@ loop135:
 	VFNMADD231PD Z26, Z26, Z2
 	ADDQ         $0x00000140, R10
 	CMPQ         R10, R9
-	JL           loop135
+	JL           loop150
 
-end136:
+end151:
 	MOVQ              out+48(FP), R9
 	VMOVUPD           64(R9), Z28
 	VRSQRT14PD        Z0, Z25
@@ -4086,15 +4459,15 @@ end136:
 	VMOVUPD           Z2, (R9)
 	VMOVUPD           Z28, 64(R9)
 
-skip130:
+skip145:
 	CMPQ SI, $0x00000003
-	JNE  skip137
+	JNE  skip152
 	MOVQ l+0(FP), R10
 	XORQ R9, R9
 	CMPQ R10, BX
-	JGE  end139
+	JGE  end154
 
-loop138:
+loop153:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -4162,9 +4535,9 @@ loop138:
 	MOVQ       BX, R12
 	LEAQ       (R11)(R9*1), R13
 	CMPQ       R11, R13
-	JGE        end141
+	JGE        end156
 
-loop140:
+loop155:
 	VMOVUPD      (R12), Z25
 	VMOVUPD      (R12)(CX*1), Z26
 	VMOVUPD      (R12)(CX*2), Z27
@@ -4283,9 +4656,9 @@ loop140:
 	ADDQ         $0x00000140, R11
 	ADDQ         $0x00000140, R12
 	CMPQ         R11, R13
-	JL           loop140
+	JL           loop155
 
-end141:
+end156:
 	VMOVUPD      (R11), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R12)
@@ -4366,9 +4739,9 @@ end141:
 	ADDQ         CX, R10
 	ADDQ         $0x00000140, R9
 	CMPQ         R10, BX
-	JL           loop138
+	JL           loop153
 
-end139:
+end154:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -4399,9 +4772,9 @@ end139:
 	MOVQ       BX, R10
 	LEAQ       (R10)(R9*1), R9
 	CMPQ       R10, R9
-	JGE        end143
+	JGE        end158
 
-loop142:
+loop157:
 	VMOVUPD      (R10), Z25
 	VMOVUPD      (R10)(CX*1), Z26
 	VMOVUPD      (R10)(CX*2), Z27
@@ -4449,9 +4822,9 @@ loop142:
 	VFNMADD231PD Z27, Z27, Z5
 	ADDQ         $0x00000140, R10
 	CMPQ         R10, R9
-	JL           loop142
+	JL           loop157
 
-end143:
+end158:
 	MOVQ              out+48(FP), R9
 	VMOVUPD           64(R9), Z28
 	VRSQRT14PD        Z0, Z25
@@ -4489,15 +4862,15 @@ end143:
 	VMOVUPD           Z5, (R9)
 	VMOVUPD           Z28, 64(R9)
 
-skip137:
+skip152:
 	CMPQ SI, $0x00000004
-	JNE  skip144
+	JNE  skip159
 	MOVQ l+0(FP), R10
 	XORQ R9, R9
 	CMPQ R10, BX
-	JGE  end146
+	JGE  end161
 
-loop145:
+loop160:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -4586,9 +4959,9 @@ loop145:
 	MOVQ       BX, R12
 	LEAQ       (R11)(R9*1), R13
 	CMPQ       R11, R13
-	JGE        end148
+	JGE        end163
 
-loop147:
+loop162:
 	VMOVUPD      (R12), Z25
 	VMOVUPD      (R12)(CX*1), Z26
 	VMOVUPD      (R12)(CX*2), Z27
@@ -4737,9 +5110,9 @@ loop147:
 	ADDQ         $0x00000140, R11
 	ADDQ         $0x00000140, R12
 	CMPQ         R11, R13
-	JL           loop147
+	JL           loop162
 
-end148:
+end163:
 	VMOVUPD      (R11), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R12)
@@ -4840,9 +5213,9 @@ end148:
 	ADDQ         CX, R10
 	ADDQ         $0x00000140, R9
 	CMPQ         R10, BX
-	JL           loop145
+	JL           loop160
 
-end146:
+end161:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -4890,9 +5263,9 @@ end146:
 	MOVQ       BX, R10
 	LEAQ       (R10)(R9*1), R9
 	CMPQ       R10, R9
-	JGE        end150
+	JGE        end165
 
-loop149:
+loop164:
 	VMOVUPD      (R10), Z25
 	VMOVUPD      (R10)(CX*1), Z26
 	VMOVUPD      (R10)(CX*2), Z27
@@ -4965,9 +5338,9 @@ loop149:
 	VFNMADD231PD Z28, Z28, Z9
 	ADDQ         $0x00000140, R10
 	CMPQ         R10, R9
-	JL           loop149
+	JL           loop164
 
-end150:
+end165:
 	MOVQ              out+48(FP), R9
 	VMOVUPD           64(R9), Z28
 	VRSQRT14PD        Z0, Z25
@@ -5028,15 +5401,15 @@ end150:
 	VMOVUPD           Z9, (R9)
 	VMOVUPD           Z28, 64(R9)
 
-skip144:
+skip159:
 	CMPQ SI, $0x00000005
-	JNE  skip151
+	JNE  skip166
 	MOVQ l+0(FP), SI
 	XORQ R9, R9
 	CMPQ SI, BX
-	JGE  end153
+	JGE  end168
 
-loop152:
+loop167:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -5146,9 +5519,9 @@ loop152:
 	MOVQ       BX, R11
 	LEAQ       (R10)(R9*1), R12
 	CMPQ       R10, R12
-	JGE        end155
+	JGE        end170
 
-loop154:
+loop169:
 	VMOVUPD      (R11), Z25
 	VMOVUPD      (R11)(CX*1), Z26
 	VMOVUPD      (R11)(CX*2), Z27
@@ -5327,9 +5700,9 @@ loop154:
 	ADDQ         $0x00000140, R10
 	ADDQ         $0x00000140, R11
 	CMPQ         R10, R12
-	JL           loop154
+	JL           loop169
 
-end155:
+end170:
 	VMOVUPD      (R10), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R11)
@@ -5450,9 +5823,9 @@ end155:
 	ADDQ         CX, SI
 	ADDQ         $0x00000140, R9
 	CMPQ         SI, BX
-	JL           loop152
+	JL           loop167
 
-end153:
+end168:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -5521,9 +5894,9 @@ end153:
 	MOVQ       BX, AX
 	LEAQ       (AX)(R9*1), BX
 	CMPQ       AX, BX
-	JGE        end157
+	JGE        end172
 
-loop156:
+loop171:
 	VMOVUPD      (AX), Z25
 	VMOVUPD      (AX)(CX*1), Z26
 	VMOVUPD      (AX)(CX*2), Z27
@@ -5626,9 +5999,9 @@ loop156:
 	VFNMADD231PD Z29, Z29, Z14
 	ADDQ         $0x00000140, AX
 	CMPQ         AX, BX
-	JL           loop156
+	JL           loop171
 
-end157:
+end172:
 	MOVQ              out+48(FP), BX
 	VMOVUPD           64(BX), Z28
 	VRSQRT14PD        Z0, Z25
@@ -5718,7 +6091,7 @@ end157:
 	VMOVUPD           Z14, (BX)
 	VMOVUPD           Z28, 64(BX)
 
-skip151:
+skip166:
 	VZEROUPPER
 	RET
 
@@ -5747,19 +6120,19 @@ TEXT ·guardLanesAVX512(SB), NOSPLIT, $0-32
 	VBROADCASTSD one<>+0(SB), Z7
 	XORQ         R9, R9
 	CMPQ         R9, R8
-	JGE          end159
+	JGE          end174
 
-loop158:
+loop173:
 	VMOVUPD Z4, (SI)(R9*1)
 	ADDQ    $0x00000040, R9
 	CMPQ    R9, R8
-	JL      loop158
+	JL      loop173
 
-end159:
+end174:
 	CMPQ CX, $0x00000001
-	JL   end161
+	JL   end176
 
-loop160:
+loop175:
 	SUBQ        AX, DI
 	SUBQ        $0x00000040, R8
 	VMOVUPD     (DI)(R8*1), Z2
@@ -5774,9 +6147,9 @@ loop160:
 	VFMADD231PD Z1, Z1, Z5
 	XORQ        R9, R9
 	CMPQ        R9, R8
-	JGE         end163
+	JGE         end178
 
-loop162:
+loop177:
 	VMOVUPD      (DI)(R9*1), Z2
 	VMOVAPD      Z2, Z3
 	VFNMADD213PD (BX)(R9*1), Z0, Z2
@@ -5785,14 +6158,14 @@ loop162:
 	VMOVUPD      Z3, (SI)(R9*1)
 	ADDQ         $0x00000040, R9
 	CMPQ         R9, R8
-	JL           loop162
+	JL           loop177
 
-end163:
+end178:
 	SUBQ $0x00000001, CX
 	CMPQ CX, $0x00000001
-	JGE  loop160
+	JGE  loop175
 
-end161:
+end176:
 	VMOVUPD Z4, (DX)
 	VMOVUPD Z5, 64(DX)
 	VZEROUPPER
@@ -5813,16 +6186,16 @@ TEXT ·copyVectorsAVX512(SB), NOSPLIT, $0-64
 	SHLQ $0x03, DI
 	MOVQ rows+48(FP), R8
 	CMPQ R8, $0x00000001
-	JL   end165
+	JL   end180
 
-loop164:
+loop179:
 	MOVQ AX, R9
 	MOVQ BX, R10
 	MOVQ n+56(FP), R11
 	CMPQ R11, $0x00000001
-	JL   end167
+	JL   end182
 
-loop166:
+loop181:
 	PREFETCHT0 (R10)(SI*4)
 	VMOVUPD    (R10), Z0
 	VMOVUPD    Z0, (R9)
@@ -5830,16 +6203,16 @@ loop166:
 	ADDQ       DX, R9
 	SUBQ       $0x00000001, R11
 	CMPQ       R11, $0x00000001
-	JGE        loop166
+	JGE        loop181
 
-end167:
+end182:
 	ADDQ SI, BX
 	ADDQ CX, AX
 	SUBQ $0x00000001, R8
 	CMPQ R8, $0x00000001
-	JGE  loop164
+	JGE  loop179
 
-end165:
+end180:
 	VZEROUPPER
 	RET
 
@@ -5857,9 +6230,9 @@ TEXT ·transposeAVX512(SB), NOSPLIT, $0-40
 	LEAQ (DI)(BX*4), R8
 	MOVQ n+32(FP), R9
 	CMPQ R9, $0x00000004
-	JL   end169
+	JL   end184
 
-loop168:
+loop183:
 	VMOVUPD     (DI), X0
 	VINSERTF128 $0x01, (DI)(BX*2), Y0, Y0
 	VMOVUPD     (DI)(BX*1), X1
@@ -5897,9 +6270,9 @@ loop168:
 	LEAQ        (AX)(CX*4), AX
 	SUBQ        $0x00000004, R9
 	CMPQ        R9, $0x00000004
-	JGE         loop168
+	JGE         loop183
 
-end169:
+end184:
 	VZEROUPPER
 	RET
 
@@ -5915,9 +6288,9 @@ TEXT ·gatherPanelAVX512(SB), NOSPLIT, $0-48
 	VPBROADCASTQ DI, Z1
 	VPMULUDQ     (DX), Z1, Z1
 	CMPQ         SI, $0x00000001
-	JL           end171
+	JL           end186
 
-loop170:
+loop185:
 	MOVQ       (BX), DX
 	LEAQ       (CX)(DX*8), DX
 	KXNORW     K0, K0, K1
@@ -5928,9 +6301,9 @@ loop170:
 	ADDQ       $0x00000040, AX
 	SUBQ       $0x00000001, SI
 	CMPQ       SI, $0x00000001
-	JGE        loop170
+	JGE        loop185
 
-end171:
+end186:
 	VZEROUPPER
 	RET
 
@@ -5947,7 +6320,7 @@ TEXT ·multiplyTileAVX512(SB), NOSPLIT, $0-64
 	MOVQ       k+48(FP), DI
 	MOVQ       n+56(FP), R8
 	CMPQ       R8, $0x00000001
-	JNE        skip172
+	JNE        skip187
 	MOVQ       AX, R9
 	PREFETCHT0 (R9)
 	PREFETCHT0 56(R9)
@@ -5982,9 +6355,9 @@ TEXT ·multiplyTileAVX512(SB), NOSPLIT, $0-64
 	VXORPD     Z18, Z18, Z18
 	VXORPD     Z21, Z21, Z21
 	CMPQ       DI, $0x00000004
-	JL         end174
+	JL         end189
 
-loop173:
+loop188:
 	VMOVUPD      (BX), Z24
 	VBROADCASTSD (DX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -6057,13 +6430,13 @@ loop173:
 	ADDQ         $0x00000100, BX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop173
+	JGE          loop188
 
-end174:
+end189:
 	CMPQ DI, $0x00000001
-	JL   end176
+	JL   end191
 
-loop175:
+loop190:
 	VMOVUPD      (BX), Z24
 	VBROADCASTSD (DX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -6085,9 +6458,9 @@ loop175:
 	ADDQ         $0x00000040, BX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop175
+	JGE          loop190
 
-end176:
+end191:
 	VBROADCASTSD alpha+16(FP), Z24
 	VFMADD213PD  (AX), Z24, Z0
 	VMOVUPD      Z0, (AX)
@@ -6114,9 +6487,9 @@ end176:
 	VMOVUPD      Z21, (AX)
 	ADDQ         CX, AX
 
-skip172:
+skip187:
 	CMPQ       R8, $0x00000002
-	JNE        skip177
+	JNE        skip192
 	MOVQ       AX, R9
 	PREFETCHT0 (R9)
 	PREFETCHT0 64(R9)
@@ -6167,9 +6540,9 @@ skip172:
 	VXORPD     Z21, Z21, Z21
 	VXORPD     Z22, Z22, Z22
 	CMPQ       DI, $0x00000004
-	JL         end179
+	JL         end194
 
-loop178:
+loop193:
 	VMOVUPD      (BX), Z24
 	VMOVUPD      (BX)(SI*1), Z25
 	VBROADCASTSD (DX), Z27
@@ -6278,13 +6651,13 @@ loop178:
 	ADDQ         $0x00000100, BX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop178
+	JGE          loop193
 
-end179:
+end194:
 	CMPQ DI, $0x00000001
-	JL   end181
+	JL   end196
 
-loop180:
+loop195:
 	VMOVUPD      (BX), Z24
 	VMOVUPD      (BX)(SI*1), Z25
 	VBROADCASTSD (DX), Z27
@@ -6315,9 +6688,9 @@ loop180:
 	ADDQ         $0x00000040, BX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop180
+	JGE          loop195
 
-end181:
+end196:
 	VBROADCASTSD alpha+16(FP), Z24
 	VFMADD213PD  (AX), Z24, Z0
 	VMOVUPD      Z0, (AX)
@@ -6360,9 +6733,9 @@ end181:
 	VMOVUPD      Z22, 64(AX)
 	ADDQ         CX, AX
 
-skip177:
+skip192:
 	CMPQ       R8, $0x00000003
-	JNE        skip182
+	JNE        skip197
 	MOVQ       AX, R8
 	PREFETCHT0 (R8)
 	PREFETCHT0 64(R8)
@@ -6429,9 +6802,9 @@ skip177:
 	VXORPD     Z22, Z22, Z22
 	VXORPD     Z23, Z23, Z23
 	CMPQ       DI, $0x00000004
-	JL         end184
+	JL         end199
 
-loop183:
+loop198:
 	VMOVUPD      (BX), Z24
 	VMOVUPD      (BX)(SI*1), Z25
 	VMOVUPD      (BX)(SI*2), Z26
@@ -6576,13 +6949,13 @@ loop183:
 	ADDQ         $0x00000100, BX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop183
+	JGE          loop198
 
-end184:
+end199:
 	CMPQ DI, $0x00000001
-	JL   end186
+	JL   end201
 
-loop185:
+loop200:
 	VMOVUPD      (BX), Z24
 	VMOVUPD      (BX)(SI*1), Z25
 	VMOVUPD      (BX)(SI*2), Z26
@@ -6622,9 +6995,9 @@ loop185:
 	ADDQ         $0x00000040, BX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop185
+	JGE          loop200
 
-end186:
+end201:
 	VBROADCASTSD alpha+16(FP), Z24
 	VFMADD213PD  (AX), Z24, Z0
 	VMOVUPD      Z0, (AX)
@@ -6683,7 +7056,620 @@ end186:
 	VMOVUPD      Z23, 128(AX)
 	ADDQ         CX, AX
 
-skip182:
+skip197:
+	VZEROUPPER
+	RET
+
+// func multiplyRowsAVX512(c *float64, ldc int, a *float64, lda int, b *float64, ps int, k int, n int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·multiplyRowsAVX512(SB), NOSPLIT, $0-64
+	MOVQ   c+0(FP), AX
+	MOVQ   ldc+8(FP), CX
+	SHLQ   $0x03, CX
+	MOVQ   a+16(FP), DX
+	MOVQ   lda+24(FP), BX
+	SHLQ   $0x03, BX
+	MOVQ   b+32(FP), SI
+	MOVQ   ps+40(FP), DI
+	SHLQ   $0x03, DI
+	MOVQ   k+48(FP), R8
+	LEAQ   (BX)(BX*2), R9
+	LEAQ   (DX)(BX*4), R10
+	MOVQ   n+56(FP), R11
+	CMPQ   R11, $0x00000001
+	JNE    skip202
+	VXORPD Z0, Z0, Z0
+	VXORPD Z3, Z3, Z3
+	VXORPD Z6, Z6, Z6
+	VXORPD Z9, Z9, Z9
+	VXORPD Z12, Z12, Z12
+	VXORPD Z15, Z15, Z15
+	VXORPD Z18, Z18, Z18
+	VXORPD Z21, Z21, Z21
+	CMPQ   R8, $0x00000004
+	JL     end204
+
+loop203:
+	VMOVUPD      (SI), Z24
+	VBROADCASTSD (DX), Z27
+	VFMADD231PD  Z24, Z27, Z0
+	VBROADCASTSD (DX)(BX*1), Z27
+	VFMADD231PD  Z24, Z27, Z3
+	VBROADCASTSD (DX)(BX*2), Z27
+	VFMADD231PD  Z24, Z27, Z6
+	VBROADCASTSD (DX)(R9*1), Z27
+	VFMADD231PD  Z24, Z27, Z9
+	VBROADCASTSD (R10), Z27
+	VFMADD231PD  Z24, Z27, Z12
+	VBROADCASTSD (R10)(BX*1), Z27
+	VFMADD231PD  Z24, Z27, Z15
+	VBROADCASTSD (R10)(BX*2), Z27
+	VFMADD231PD  Z24, Z27, Z18
+	VBROADCASTSD (R10)(R9*1), Z27
+	VFMADD231PD  Z24, Z27, Z21
+	VMOVUPD      64(SI), Z24
+	VBROADCASTSD 8(DX), Z27
+	VFMADD231PD  Z24, Z27, Z0
+	VBROADCASTSD 8(DX)(BX*1), Z27
+	VFMADD231PD  Z24, Z27, Z3
+	VBROADCASTSD 8(DX)(BX*2), Z27
+	VFMADD231PD  Z24, Z27, Z6
+	VBROADCASTSD 8(DX)(R9*1), Z27
+	VFMADD231PD  Z24, Z27, Z9
+	VBROADCASTSD 8(R10), Z27
+	VFMADD231PD  Z24, Z27, Z12
+	VBROADCASTSD 8(R10)(BX*1), Z27
+	VFMADD231PD  Z24, Z27, Z15
+	VBROADCASTSD 8(R10)(BX*2), Z27
+	VFMADD231PD  Z24, Z27, Z18
+	VBROADCASTSD 8(R10)(R9*1), Z27
+	VFMADD231PD  Z24, Z27, Z21
+	VMOVUPD      128(SI), Z24
+	VBROADCASTSD 16(DX), Z27
+	VFMADD231PD  Z24, Z27, Z0
+	VBROADCASTSD 16(DX)(BX*1), Z27
+	VFMADD231PD  Z24, Z27, Z3
+	VBROADCASTSD 16(DX)(BX*2), Z27
+	VFMADD231PD  Z24, Z27, Z6
+	VBROADCASTSD 16(DX)(R9*1), Z27
+	VFMADD231PD  Z24, Z27, Z9
+	VBROADCASTSD 16(R10), Z27
+	VFMADD231PD  Z24, Z27, Z12
+	VBROADCASTSD 16(R10)(BX*1), Z27
+	VFMADD231PD  Z24, Z27, Z15
+	VBROADCASTSD 16(R10)(BX*2), Z27
+	VFMADD231PD  Z24, Z27, Z18
+	VBROADCASTSD 16(R10)(R9*1), Z27
+	VFMADD231PD  Z24, Z27, Z21
+	VMOVUPD      192(SI), Z24
+	VBROADCASTSD 24(DX), Z27
+	VFMADD231PD  Z24, Z27, Z0
+	VBROADCASTSD 24(DX)(BX*1), Z27
+	VFMADD231PD  Z24, Z27, Z3
+	VBROADCASTSD 24(DX)(BX*2), Z27
+	VFMADD231PD  Z24, Z27, Z6
+	VBROADCASTSD 24(DX)(R9*1), Z27
+	VFMADD231PD  Z24, Z27, Z9
+	VBROADCASTSD 24(R10), Z27
+	VFMADD231PD  Z24, Z27, Z12
+	VBROADCASTSD 24(R10)(BX*1), Z27
+	VFMADD231PD  Z24, Z27, Z15
+	VBROADCASTSD 24(R10)(BX*2), Z27
+	VFMADD231PD  Z24, Z27, Z18
+	VBROADCASTSD 24(R10)(R9*1), Z27
+	VFMADD231PD  Z24, Z27, Z21
+	ADDQ         $0x00000020, DX
+	ADDQ         $0x00000020, R10
+	ADDQ         $0x00000100, SI
+	SUBQ         $0x00000004, R8
+	CMPQ         R8, $0x00000004
+	JGE          loop203
+
+end204:
+	CMPQ R8, $0x00000001
+	JL   end206
+
+loop205:
+	VMOVUPD      (SI), Z24
+	VBROADCASTSD (DX), Z27
+	VFMADD231PD  Z24, Z27, Z0
+	VBROADCASTSD (DX)(BX*1), Z27
+	VFMADD231PD  Z24, Z27, Z3
+	VBROADCASTSD (DX)(BX*2), Z27
+	VFMADD231PD  Z24, Z27, Z6
+	VBROADCASTSD (DX)(R9*1), Z27
+	VFMADD231PD  Z24, Z27, Z9
+	VBROADCASTSD (R10), Z27
+	VFMADD231PD  Z24, Z27, Z12
+	VBROADCASTSD (R10)(BX*1), Z27
+	VFMADD231PD  Z24, Z27, Z15
+	VBROADCASTSD (R10)(BX*2), Z27
+	VFMADD231PD  Z24, Z27, Z18
+	VBROADCASTSD (R10)(R9*1), Z27
+	VFMADD231PD  Z24, Z27, Z21
+	ADDQ         $0x00000008, DX
+	ADDQ         $0x00000008, R10
+	ADDQ         $0x00000040, SI
+	SUBQ         $0x00000001, R8
+	CMPQ         R8, $0x00000001
+	JGE          loop205
+
+end206:
+	VMOVUPD Z0, (AX)
+	ADDQ    CX, AX
+	VMOVUPD Z3, (AX)
+	ADDQ    CX, AX
+	VMOVUPD Z6, (AX)
+	ADDQ    CX, AX
+	VMOVUPD Z9, (AX)
+	ADDQ    CX, AX
+	VMOVUPD Z12, (AX)
+	ADDQ    CX, AX
+	VMOVUPD Z15, (AX)
+	ADDQ    CX, AX
+	VMOVUPD Z18, (AX)
+	ADDQ    CX, AX
+	VMOVUPD Z21, (AX)
+	ADDQ    CX, AX
+
+skip202:
+	CMPQ   R11, $0x00000002
+	JNE    skip207
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	VXORPD Z9, Z9, Z9
+	VXORPD Z10, Z10, Z10
+	VXORPD Z12, Z12, Z12
+	VXORPD Z13, Z13, Z13
+	VXORPD Z15, Z15, Z15
+	VXORPD Z16, Z16, Z16
+	VXORPD Z18, Z18, Z18
+	VXORPD Z19, Z19, Z19
+	VXORPD Z21, Z21, Z21
+	VXORPD Z22, Z22, Z22
+	CMPQ   R8, $0x00000004
+	JL     end209
+
+loop208:
+	VMOVUPD      (SI), Z24
+	VMOVUPD      (SI)(DI*1), Z25
+	VBROADCASTSD (DX), Z27
+	VFMADD231PD  Z24, Z27, Z0
+	VFMADD231PD  Z25, Z27, Z1
+	VBROADCASTSD (DX)(BX*1), Z27
+	VFMADD231PD  Z24, Z27, Z3
+	VFMADD231PD  Z25, Z27, Z4
+	VBROADCASTSD (DX)(BX*2), Z27
+	VFMADD231PD  Z24, Z27, Z6
+	VFMADD231PD  Z25, Z27, Z7
+	VBROADCASTSD (DX)(R9*1), Z27
+	VFMADD231PD  Z24, Z27, Z9
+	VFMADD231PD  Z25, Z27, Z10
+	VBROADCASTSD (R10), Z27
+	VFMADD231PD  Z24, Z27, Z12
+	VFMADD231PD  Z25, Z27, Z13
+	VBROADCASTSD (R10)(BX*1), Z27
+	VFMADD231PD  Z24, Z27, Z15
+	VFMADD231PD  Z25, Z27, Z16
+	VBROADCASTSD (R10)(BX*2), Z27
+	VFMADD231PD  Z24, Z27, Z18
+	VFMADD231PD  Z25, Z27, Z19
+	VBROADCASTSD (R10)(R9*1), Z27
+	VFMADD231PD  Z24, Z27, Z21
+	VFMADD231PD  Z25, Z27, Z22
+	VMOVUPD      64(SI), Z24
+	VMOVUPD      64(SI)(DI*1), Z25
+	VBROADCASTSD 8(DX), Z27
+	VFMADD231PD  Z24, Z27, Z0
+	VFMADD231PD  Z25, Z27, Z1
+	VBROADCASTSD 8(DX)(BX*1), Z27
+	VFMADD231PD  Z24, Z27, Z3
+	VFMADD231PD  Z25, Z27, Z4
+	VBROADCASTSD 8(DX)(BX*2), Z27
+	VFMADD231PD  Z24, Z27, Z6
+	VFMADD231PD  Z25, Z27, Z7
+	VBROADCASTSD 8(DX)(R9*1), Z27
+	VFMADD231PD  Z24, Z27, Z9
+	VFMADD231PD  Z25, Z27, Z10
+	VBROADCASTSD 8(R10), Z27
+	VFMADD231PD  Z24, Z27, Z12
+	VFMADD231PD  Z25, Z27, Z13
+	VBROADCASTSD 8(R10)(BX*1), Z27
+	VFMADD231PD  Z24, Z27, Z15
+	VFMADD231PD  Z25, Z27, Z16
+	VBROADCASTSD 8(R10)(BX*2), Z27
+	VFMADD231PD  Z24, Z27, Z18
+	VFMADD231PD  Z25, Z27, Z19
+	VBROADCASTSD 8(R10)(R9*1), Z27
+	VFMADD231PD  Z24, Z27, Z21
+	VFMADD231PD  Z25, Z27, Z22
+	VMOVUPD      128(SI), Z24
+	VMOVUPD      128(SI)(DI*1), Z25
+	VBROADCASTSD 16(DX), Z27
+	VFMADD231PD  Z24, Z27, Z0
+	VFMADD231PD  Z25, Z27, Z1
+	VBROADCASTSD 16(DX)(BX*1), Z27
+	VFMADD231PD  Z24, Z27, Z3
+	VFMADD231PD  Z25, Z27, Z4
+	VBROADCASTSD 16(DX)(BX*2), Z27
+	VFMADD231PD  Z24, Z27, Z6
+	VFMADD231PD  Z25, Z27, Z7
+	VBROADCASTSD 16(DX)(R9*1), Z27
+	VFMADD231PD  Z24, Z27, Z9
+	VFMADD231PD  Z25, Z27, Z10
+	VBROADCASTSD 16(R10), Z27
+	VFMADD231PD  Z24, Z27, Z12
+	VFMADD231PD  Z25, Z27, Z13
+	VBROADCASTSD 16(R10)(BX*1), Z27
+	VFMADD231PD  Z24, Z27, Z15
+	VFMADD231PD  Z25, Z27, Z16
+	VBROADCASTSD 16(R10)(BX*2), Z27
+	VFMADD231PD  Z24, Z27, Z18
+	VFMADD231PD  Z25, Z27, Z19
+	VBROADCASTSD 16(R10)(R9*1), Z27
+	VFMADD231PD  Z24, Z27, Z21
+	VFMADD231PD  Z25, Z27, Z22
+	VMOVUPD      192(SI), Z24
+	VMOVUPD      192(SI)(DI*1), Z25
+	VBROADCASTSD 24(DX), Z27
+	VFMADD231PD  Z24, Z27, Z0
+	VFMADD231PD  Z25, Z27, Z1
+	VBROADCASTSD 24(DX)(BX*1), Z27
+	VFMADD231PD  Z24, Z27, Z3
+	VFMADD231PD  Z25, Z27, Z4
+	VBROADCASTSD 24(DX)(BX*2), Z27
+	VFMADD231PD  Z24, Z27, Z6
+	VFMADD231PD  Z25, Z27, Z7
+	VBROADCASTSD 24(DX)(R9*1), Z27
+	VFMADD231PD  Z24, Z27, Z9
+	VFMADD231PD  Z25, Z27, Z10
+	VBROADCASTSD 24(R10), Z27
+	VFMADD231PD  Z24, Z27, Z12
+	VFMADD231PD  Z25, Z27, Z13
+	VBROADCASTSD 24(R10)(BX*1), Z27
+	VFMADD231PD  Z24, Z27, Z15
+	VFMADD231PD  Z25, Z27, Z16
+	VBROADCASTSD 24(R10)(BX*2), Z27
+	VFMADD231PD  Z24, Z27, Z18
+	VFMADD231PD  Z25, Z27, Z19
+	VBROADCASTSD 24(R10)(R9*1), Z27
+	VFMADD231PD  Z24, Z27, Z21
+	VFMADD231PD  Z25, Z27, Z22
+	ADDQ         $0x00000020, DX
+	ADDQ         $0x00000020, R10
+	ADDQ         $0x00000100, SI
+	SUBQ         $0x00000004, R8
+	CMPQ         R8, $0x00000004
+	JGE          loop208
+
+end209:
+	CMPQ R8, $0x00000001
+	JL   end211
+
+loop210:
+	VMOVUPD      (SI), Z24
+	VMOVUPD      (SI)(DI*1), Z25
+	VBROADCASTSD (DX), Z27
+	VFMADD231PD  Z24, Z27, Z0
+	VFMADD231PD  Z25, Z27, Z1
+	VBROADCASTSD (DX)(BX*1), Z27
+	VFMADD231PD  Z24, Z27, Z3
+	VFMADD231PD  Z25, Z27, Z4
+	VBROADCASTSD (DX)(BX*2), Z27
+	VFMADD231PD  Z24, Z27, Z6
+	VFMADD231PD  Z25, Z27, Z7
+	VBROADCASTSD (DX)(R9*1), Z27
+	VFMADD231PD  Z24, Z27, Z9
+	VFMADD231PD  Z25, Z27, Z10
+	VBROADCASTSD (R10), Z27
+	VFMADD231PD  Z24, Z27, Z12
+	VFMADD231PD  Z25, Z27, Z13
+	VBROADCASTSD (R10)(BX*1), Z27
+	VFMADD231PD  Z24, Z27, Z15
+	VFMADD231PD  Z25, Z27, Z16
+	VBROADCASTSD (R10)(BX*2), Z27
+	VFMADD231PD  Z24, Z27, Z18
+	VFMADD231PD  Z25, Z27, Z19
+	VBROADCASTSD (R10)(R9*1), Z27
+	VFMADD231PD  Z24, Z27, Z21
+	VFMADD231PD  Z25, Z27, Z22
+	ADDQ         $0x00000008, DX
+	ADDQ         $0x00000008, R10
+	ADDQ         $0x00000040, SI
+	SUBQ         $0x00000001, R8
+	CMPQ         R8, $0x00000001
+	JGE          loop210
+
+end211:
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	ADDQ    CX, AX
+	VMOVUPD Z3, (AX)
+	VMOVUPD Z4, 64(AX)
+	ADDQ    CX, AX
+	VMOVUPD Z6, (AX)
+	VMOVUPD Z7, 64(AX)
+	ADDQ    CX, AX
+	VMOVUPD Z9, (AX)
+	VMOVUPD Z10, 64(AX)
+	ADDQ    CX, AX
+	VMOVUPD Z12, (AX)
+	VMOVUPD Z13, 64(AX)
+	ADDQ    CX, AX
+	VMOVUPD Z15, (AX)
+	VMOVUPD Z16, 64(AX)
+	ADDQ    CX, AX
+	VMOVUPD Z18, (AX)
+	VMOVUPD Z19, 64(AX)
+	ADDQ    CX, AX
+	VMOVUPD Z21, (AX)
+	VMOVUPD Z22, 64(AX)
+	ADDQ    CX, AX
+
+skip207:
+	CMPQ   R11, $0x00000003
+	JNE    skip212
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	VXORPD Z8, Z8, Z8
+	VXORPD Z9, Z9, Z9
+	VXORPD Z10, Z10, Z10
+	VXORPD Z11, Z11, Z11
+	VXORPD Z12, Z12, Z12
+	VXORPD Z13, Z13, Z13
+	VXORPD Z14, Z14, Z14
+	VXORPD Z15, Z15, Z15
+	VXORPD Z16, Z16, Z16
+	VXORPD Z17, Z17, Z17
+	VXORPD Z18, Z18, Z18
+	VXORPD Z19, Z19, Z19
+	VXORPD Z20, Z20, Z20
+	VXORPD Z21, Z21, Z21
+	VXORPD Z22, Z22, Z22
+	VXORPD Z23, Z23, Z23
+	CMPQ   R8, $0x00000004
+	JL     end214
+
+loop213:
+	VMOVUPD      (SI), Z24
+	VMOVUPD      (SI)(DI*1), Z25
+	VMOVUPD      (SI)(DI*2), Z26
+	VBROADCASTSD (DX), Z27
+	VFMADD231PD  Z24, Z27, Z0
+	VFMADD231PD  Z25, Z27, Z1
+	VFMADD231PD  Z26, Z27, Z2
+	VBROADCASTSD (DX)(BX*1), Z27
+	VFMADD231PD  Z24, Z27, Z3
+	VFMADD231PD  Z25, Z27, Z4
+	VFMADD231PD  Z26, Z27, Z5
+	VBROADCASTSD (DX)(BX*2), Z27
+	VFMADD231PD  Z24, Z27, Z6
+	VFMADD231PD  Z25, Z27, Z7
+	VFMADD231PD  Z26, Z27, Z8
+	VBROADCASTSD (DX)(R9*1), Z27
+	VFMADD231PD  Z24, Z27, Z9
+	VFMADD231PD  Z25, Z27, Z10
+	VFMADD231PD  Z26, Z27, Z11
+	VBROADCASTSD (R10), Z27
+	VFMADD231PD  Z24, Z27, Z12
+	VFMADD231PD  Z25, Z27, Z13
+	VFMADD231PD  Z26, Z27, Z14
+	VBROADCASTSD (R10)(BX*1), Z27
+	VFMADD231PD  Z24, Z27, Z15
+	VFMADD231PD  Z25, Z27, Z16
+	VFMADD231PD  Z26, Z27, Z17
+	VBROADCASTSD (R10)(BX*2), Z27
+	VFMADD231PD  Z24, Z27, Z18
+	VFMADD231PD  Z25, Z27, Z19
+	VFMADD231PD  Z26, Z27, Z20
+	VBROADCASTSD (R10)(R9*1), Z27
+	VFMADD231PD  Z24, Z27, Z21
+	VFMADD231PD  Z25, Z27, Z22
+	VFMADD231PD  Z26, Z27, Z23
+	VMOVUPD      64(SI), Z24
+	VMOVUPD      64(SI)(DI*1), Z25
+	VMOVUPD      64(SI)(DI*2), Z26
+	VBROADCASTSD 8(DX), Z27
+	VFMADD231PD  Z24, Z27, Z0
+	VFMADD231PD  Z25, Z27, Z1
+	VFMADD231PD  Z26, Z27, Z2
+	VBROADCASTSD 8(DX)(BX*1), Z27
+	VFMADD231PD  Z24, Z27, Z3
+	VFMADD231PD  Z25, Z27, Z4
+	VFMADD231PD  Z26, Z27, Z5
+	VBROADCASTSD 8(DX)(BX*2), Z27
+	VFMADD231PD  Z24, Z27, Z6
+	VFMADD231PD  Z25, Z27, Z7
+	VFMADD231PD  Z26, Z27, Z8
+	VBROADCASTSD 8(DX)(R9*1), Z27
+	VFMADD231PD  Z24, Z27, Z9
+	VFMADD231PD  Z25, Z27, Z10
+	VFMADD231PD  Z26, Z27, Z11
+	VBROADCASTSD 8(R10), Z27
+	VFMADD231PD  Z24, Z27, Z12
+	VFMADD231PD  Z25, Z27, Z13
+	VFMADD231PD  Z26, Z27, Z14
+	VBROADCASTSD 8(R10)(BX*1), Z27
+	VFMADD231PD  Z24, Z27, Z15
+	VFMADD231PD  Z25, Z27, Z16
+	VFMADD231PD  Z26, Z27, Z17
+	VBROADCASTSD 8(R10)(BX*2), Z27
+	VFMADD231PD  Z24, Z27, Z18
+	VFMADD231PD  Z25, Z27, Z19
+	VFMADD231PD  Z26, Z27, Z20
+	VBROADCASTSD 8(R10)(R9*1), Z27
+	VFMADD231PD  Z24, Z27, Z21
+	VFMADD231PD  Z25, Z27, Z22
+	VFMADD231PD  Z26, Z27, Z23
+	VMOVUPD      128(SI), Z24
+	VMOVUPD      128(SI)(DI*1), Z25
+	VMOVUPD      128(SI)(DI*2), Z26
+	VBROADCASTSD 16(DX), Z27
+	VFMADD231PD  Z24, Z27, Z0
+	VFMADD231PD  Z25, Z27, Z1
+	VFMADD231PD  Z26, Z27, Z2
+	VBROADCASTSD 16(DX)(BX*1), Z27
+	VFMADD231PD  Z24, Z27, Z3
+	VFMADD231PD  Z25, Z27, Z4
+	VFMADD231PD  Z26, Z27, Z5
+	VBROADCASTSD 16(DX)(BX*2), Z27
+	VFMADD231PD  Z24, Z27, Z6
+	VFMADD231PD  Z25, Z27, Z7
+	VFMADD231PD  Z26, Z27, Z8
+	VBROADCASTSD 16(DX)(R9*1), Z27
+	VFMADD231PD  Z24, Z27, Z9
+	VFMADD231PD  Z25, Z27, Z10
+	VFMADD231PD  Z26, Z27, Z11
+	VBROADCASTSD 16(R10), Z27
+	VFMADD231PD  Z24, Z27, Z12
+	VFMADD231PD  Z25, Z27, Z13
+	VFMADD231PD  Z26, Z27, Z14
+	VBROADCASTSD 16(R10)(BX*1), Z27
+	VFMADD231PD  Z24, Z27, Z15
+	VFMADD231PD  Z25, Z27, Z16
+	VFMADD231PD  Z26, Z27, Z17
+	VBROADCASTSD 16(R10)(BX*2), Z27
+	VFMADD231PD  Z24, Z27, Z18
+	VFMADD231PD  Z25, Z27, Z19
+	VFMADD231PD  Z26, Z27, Z20
+	VBROADCASTSD 16(R10)(R9*1), Z27
+	VFMADD231PD  Z24, Z27, Z21
+	VFMADD231PD  Z25, Z27, Z22
+	VFMADD231PD  Z26, Z27, Z23
+	VMOVUPD      192(SI), Z24
+	VMOVUPD      192(SI)(DI*1), Z25
+	VMOVUPD      192(SI)(DI*2), Z26
+	VBROADCASTSD 24(DX), Z27
+	VFMADD231PD  Z24, Z27, Z0
+	VFMADD231PD  Z25, Z27, Z1
+	VFMADD231PD  Z26, Z27, Z2
+	VBROADCASTSD 24(DX)(BX*1), Z27
+	VFMADD231PD  Z24, Z27, Z3
+	VFMADD231PD  Z25, Z27, Z4
+	VFMADD231PD  Z26, Z27, Z5
+	VBROADCASTSD 24(DX)(BX*2), Z27
+	VFMADD231PD  Z24, Z27, Z6
+	VFMADD231PD  Z25, Z27, Z7
+	VFMADD231PD  Z26, Z27, Z8
+	VBROADCASTSD 24(DX)(R9*1), Z27
+	VFMADD231PD  Z24, Z27, Z9
+	VFMADD231PD  Z25, Z27, Z10
+	VFMADD231PD  Z26, Z27, Z11
+	VBROADCASTSD 24(R10), Z27
+	VFMADD231PD  Z24, Z27, Z12
+	VFMADD231PD  Z25, Z27, Z13
+	VFMADD231PD  Z26, Z27, Z14
+	VBROADCASTSD 24(R10)(BX*1), Z27
+	VFMADD231PD  Z24, Z27, Z15
+	VFMADD231PD  Z25, Z27, Z16
+	VFMADD231PD  Z26, Z27, Z17
+	VBROADCASTSD 24(R10)(BX*2), Z27
+	VFMADD231PD  Z24, Z27, Z18
+	VFMADD231PD  Z25, Z27, Z19
+	VFMADD231PD  Z26, Z27, Z20
+	VBROADCASTSD 24(R10)(R9*1), Z27
+	VFMADD231PD  Z24, Z27, Z21
+	VFMADD231PD  Z25, Z27, Z22
+	VFMADD231PD  Z26, Z27, Z23
+	ADDQ         $0x00000020, DX
+	ADDQ         $0x00000020, R10
+	ADDQ         $0x00000100, SI
+	SUBQ         $0x00000004, R8
+	CMPQ         R8, $0x00000004
+	JGE          loop213
+
+end214:
+	CMPQ R8, $0x00000001
+	JL   end216
+
+loop215:
+	VMOVUPD      (SI), Z24
+	VMOVUPD      (SI)(DI*1), Z25
+	VMOVUPD      (SI)(DI*2), Z26
+	VBROADCASTSD (DX), Z27
+	VFMADD231PD  Z24, Z27, Z0
+	VFMADD231PD  Z25, Z27, Z1
+	VFMADD231PD  Z26, Z27, Z2
+	VBROADCASTSD (DX)(BX*1), Z27
+	VFMADD231PD  Z24, Z27, Z3
+	VFMADD231PD  Z25, Z27, Z4
+	VFMADD231PD  Z26, Z27, Z5
+	VBROADCASTSD (DX)(BX*2), Z27
+	VFMADD231PD  Z24, Z27, Z6
+	VFMADD231PD  Z25, Z27, Z7
+	VFMADD231PD  Z26, Z27, Z8
+	VBROADCASTSD (DX)(R9*1), Z27
+	VFMADD231PD  Z24, Z27, Z9
+	VFMADD231PD  Z25, Z27, Z10
+	VFMADD231PD  Z26, Z27, Z11
+	VBROADCASTSD (R10), Z27
+	VFMADD231PD  Z24, Z27, Z12
+	VFMADD231PD  Z25, Z27, Z13
+	VFMADD231PD  Z26, Z27, Z14
+	VBROADCASTSD (R10)(BX*1), Z27
+	VFMADD231PD  Z24, Z27, Z15
+	VFMADD231PD  Z25, Z27, Z16
+	VFMADD231PD  Z26, Z27, Z17
+	VBROADCASTSD (R10)(BX*2), Z27
+	VFMADD231PD  Z24, Z27, Z18
+	VFMADD231PD  Z25, Z27, Z19
+	VFMADD231PD  Z26, Z27, Z20
+	VBROADCASTSD (R10)(R9*1), Z27
+	VFMADD231PD  Z24, Z27, Z21
+	VFMADD231PD  Z25, Z27, Z22
+	VFMADD231PD  Z26, Z27, Z23
+	ADDQ         $0x00000008, DX
+	ADDQ         $0x00000008, R10
+	ADDQ         $0x00000040, SI
+	SUBQ         $0x00000001, R8
+	CMPQ         R8, $0x00000001
+	JGE          loop215
+
+end216:
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	VMOVUPD Z2, 128(AX)
+	ADDQ    CX, AX
+	VMOVUPD Z3, (AX)
+	VMOVUPD Z4, 64(AX)
+	VMOVUPD Z5, 128(AX)
+	ADDQ    CX, AX
+	VMOVUPD Z6, (AX)
+	VMOVUPD Z7, 64(AX)
+	VMOVUPD Z8, 128(AX)
+	ADDQ    CX, AX
+	VMOVUPD Z9, (AX)
+	VMOVUPD Z10, 64(AX)
+	VMOVUPD Z11, 128(AX)
+	ADDQ    CX, AX
+	VMOVUPD Z12, (AX)
+	VMOVUPD Z13, 64(AX)
+	VMOVUPD Z14, 128(AX)
+	ADDQ    CX, AX
+	VMOVUPD Z15, (AX)
+	VMOVUPD Z16, 64(AX)
+	VMOVUPD Z17, 128(AX)
+	ADDQ    CX, AX
+	VMOVUPD Z18, (AX)
+	VMOVUPD Z19, 64(AX)
+	VMOVUPD Z20, 128(AX)
+	ADDQ    CX, AX
+	VMOVUPD Z21, (AX)
+	VMOVUPD Z22, 64(AX)
+	VMOVUPD Z23, 128(AX)
+	ADDQ    CX, AX
+
+skip212:
 	VZEROUPPER
 	RET
 
@@ -6697,7 +7683,7 @@ TEXT ·solveTileAVX512(SB), NOSPLIT, $0-40
 	MOVQ   k+24(FP), BX
 	MOVQ   n+32(FP), SI
 	CMPQ   SI, $0x00000001
-	JNE    skip187
+	JNE    skip217
 	VXORPD Z0, Z0, Z0
 	VXORPD Z3, Z3, Z3
 	VXORPD Z6, Z6, Z6
@@ -6707,9 +7693,9 @@ TEXT ·solveTileAVX512(SB), NOSPLIT, $0-40
 	VXORPD Z18, Z18, Z18
 	VXORPD Z21, Z21, Z21
 	CMPQ   BX, $0x00000004
-	JL     end189
+	JL     end219
 
-loop188:
+loop218:
 	VMOVUPD      (CX), Z24
 	VBROADCASTSD (AX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -6782,13 +7768,13 @@ loop188:
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop188
+	JGE          loop218
 
-end189:
+end219:
 	CMPQ BX, $0x00000001
-	JL   end191
+	JL   end221
 
-loop190:
+loop220:
 	VMOVUPD      (CX), Z24
 	VBROADCASTSD (AX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -6810,9 +7796,9 @@ loop190:
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop190
+	JGE          loop220
 
-end191:
+end221:
 	VBROADCASTSD (AX), Z27
 	VMOVUPD      (CX), Z24
 	VSUBPD       Z0, Z24, Z24
@@ -6910,9 +7896,9 @@ end191:
 	VMULPD       Z27, Z24, Z24
 	VMOVUPD      Z24, 448(CX)
 
-skip187:
+skip217:
 	CMPQ   SI, $0x00000002
-	JNE    skip192
+	JNE    skip222
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z3, Z3, Z3
@@ -6930,9 +7916,9 @@ skip187:
 	VXORPD Z21, Z21, Z21
 	VXORPD Z22, Z22, Z22
 	CMPQ   BX, $0x00000004
-	JL     end194
+	JL     end224
 
-loop193:
+loop223:
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
 	VBROADCASTSD (AX), Z27
@@ -7041,13 +8027,13 @@ loop193:
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop193
+	JGE          loop223
 
-end194:
+end224:
 	CMPQ BX, $0x00000001
-	JL   end196
+	JL   end226
 
-loop195:
+loop225:
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
 	VBROADCASTSD (AX), Z27
@@ -7078,9 +8064,9 @@ loop195:
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop195
+	JGE          loop225
 
-end196:
+end226:
 	VBROADCASTSD (AX), Z27
 	VMOVUPD      (CX), Z24
 	VSUBPD       Z0, Z24, Z24
@@ -7238,9 +8224,9 @@ end196:
 	VMULPD       Z27, Z25, Z25
 	VMOVUPD      Z25, 448(CX)(DX*1)
 
-skip192:
+skip222:
 	CMPQ   SI, $0x00000003
-	JNE    skip197
+	JNE    skip227
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7266,9 +8252,9 @@ skip192:
 	VXORPD Z22, Z22, Z22
 	VXORPD Z23, Z23, Z23
 	CMPQ   BX, $0x00000004
-	JL     end199
+	JL     end229
 
-loop198:
+loop228:
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
 	VMOVUPD      (CX)(DX*2), Z26
@@ -7413,13 +8399,13 @@ loop198:
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop198
+	JGE          loop228
 
-end199:
+end229:
 	CMPQ BX, $0x00000001
-	JL   end201
+	JL   end231
 
-loop200:
+loop230:
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
 	VMOVUPD      (CX)(DX*2), Z26
@@ -7459,9 +8445,9 @@ loop200:
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop200
+	JGE          loop230
 
-end201:
+end231:
 	VBROADCASTSD (AX), Z27
 	VMOVUPD      (CX), Z24
 	VSUBPD       Z0, Z24, Z24
@@ -7679,7 +8665,7 @@ end201:
 	VMULPD       Z27, Z26, Z26
 	VMOVUPD      Z26, 448(CX)(DX*2)
 
-skip197:
+skip227:
 	VZEROUPPER
 	RET
 
@@ -7695,9 +8681,9 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-32
 	VXORPD Z4, Z4, Z4
 	MOVQ   n+16(FP), DX
 	CMPQ   DX, $0x00000020
-	JL     end203
+	JL     end233
 
-loop202:
+loop232:
 	VMOVUPD     (AX), Z5
 	VFMADD231PD (CX), Z5, Z0
 	VMOVUPD     64(AX), Z5
@@ -7710,35 +8696,35 @@ loop202:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop202
+	JGE         loop232
 
-end203:
+end233:
 	CMPQ DX, $0x00000008
-	JL   end205
+	JL   end235
 
-loop204:
+loop234:
 	VMOVUPD     (AX), Z5
 	VFMADD231PD (CX), Z5, Z0
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop204
+	JGE         loop234
 
-end205:
+end235:
 	CMPQ DX, $0x00000001
-	JL   end207
+	JL   end237
 
-loop206:
+loop236:
 	VMOVSD      (AX), X5
 	VFMADD231SD (CX), X5, X4
 	ADDQ        $0x00000008, AX
 	ADDQ        $0x00000008, CX
 	SUBQ        $0x00000001, DX
 	CMPQ        DX, $0x00000001
-	JGE         loop206
+	JGE         loop236
 
-end207:
+end237:
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z2
 	VADDPD        Z2, Z0, Z0
@@ -7761,9 +8747,9 @@ TEXT ·axpyAVX512(SB), NOSPLIT, $0-32
 	VBROADCASTSD alpha+0(FP), Z0
 	MOVQ         n+24(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           end209
+	JL           end239
 
-loop208:
+loop238:
 	VMOVUPD     (AX), Z1
 	VFMADD213PD (CX), Z0, Z1
 	VMOVUPD     Z1, (CX)
@@ -7780,13 +8766,13 @@ loop208:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop208
+	JGE         loop238
 
-end209:
+end239:
 	CMPQ DX, $0x00000008
-	JL   end211
+	JL   end241
 
-loop210:
+loop240:
 	VMOVUPD     (AX), Z1
 	VFMADD213PD (CX), Z0, Z1
 	VMOVUPD     Z1, (CX)
@@ -7794,13 +8780,13 @@ loop210:
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop210
+	JGE         loop240
 
-end211:
+end241:
 	CMPQ DX, $0x00000001
-	JL   end213
+	JL   end243
 
-loop212:
+loop242:
 	VMOVSD      (AX), X1
 	VFMADD213SD (CX), X0, X1
 	VMOVSD      X1, (CX)
@@ -7808,9 +8794,9 @@ loop212:
 	ADDQ        $0x00000008, CX
 	SUBQ        $0x00000001, DX
 	CMPQ        DX, $0x00000001
-	JGE         loop212
+	JGE         loop242
 
-end213:
+end243:
 	VZEROUPPER
 	RET
 
@@ -7823,9 +8809,9 @@ TEXT ·shiftAVX512(SB), NOSPLIT, $0-40
 	VBROADCASTSD scale+24(FP), Z0
 	MOVQ         n+32(FP), BX
 	CMPQ         BX, $0x00000020
-	JL           end215
+	JL           end245
 
-loop214:
+loop244:
 	VMOVUPD (CX), Z1
 	VSUBPD  (DX), Z1, Z1
 	VMULPD  Z0, Z1, Z1
@@ -7847,13 +8833,13 @@ loop214:
 	ADDQ    $0x00000100, DX
 	SUBQ    $0x00000020, BX
 	CMPQ    BX, $0x00000020
-	JGE     loop214
+	JGE     loop244
 
-end215:
+end245:
 	CMPQ BX, $0x00000008
-	JL   end217
+	JL   end247
 
-loop216:
+loop246:
 	VMOVUPD (CX), Z1
 	VSUBPD  (DX), Z1, Z1
 	VMULPD  Z0, Z1, Z1
@@ -7863,13 +8849,13 @@ loop216:
 	ADDQ    $0x00000040, DX
 	SUBQ    $0x00000008, BX
 	CMPQ    BX, $0x00000008
-	JGE     loop216
+	JGE     loop246
 
-end217:
+end247:
 	CMPQ BX, $0x00000001
-	JL   end219
+	JL   end249
 
-loop218:
+loop248:
 	VMOVSD (CX), X1
 	VSUBSD (DX), X1, X1
 	VMULSD X0, X1, X1
@@ -7879,9 +8865,9 @@ loop218:
 	ADDQ   $0x00000008, DX
 	SUBQ   $0x00000001, BX
 	CMPQ   BX, $0x00000001
-	JGE    loop218
+	JGE    loop248
 
-end219:
+end249:
 	VZEROUPPER
 	RET
 
@@ -7899,9 +8885,9 @@ TEXT ·rankOneAVX512(SB), NOSPLIT, $0-72
 	VBROADCASTSD scale+24(FP), Z0
 	MOVQ         n+48(FP), R9
 	CMPQ         R9, $0x00000001
-	JL           end221
+	JL           end251
 
-loop220:
+loop250:
 	MOVQ         (SI), R10
 	VBROADCASTSD (DX)(R10*8), Z1
 	VMULPD       Z0, Z1, Z1
@@ -7910,23 +8896,23 @@ loop220:
 	ADDQ         CX, R10
 	MOVQ         DI, R12
 	CMPQ         R12, R8
-	JGE          end223
+	JGE          end253
 
-loop222:
+loop252:
 	VMOVUPD      (R10)(R12*8), Z2
 	VFNMADD231PD (DX)(R12*8), Z1, Z2
 	VMOVUPD      Z2, (R11)(R12*8)
 	ADDQ         $0x00000008, R12
 	CMPQ         R12, R8
-	JL           loop222
+	JL           loop252
 
-end223:
+end253:
 	ADDQ $0x00000008, SI
 	SUBQ $0x00000001, R9
 	CMPQ R9, $0x00000001
-	JGE  loop220
+	JGE  loop250
 
-end221:
+end251:
 	VZEROUPPER
 	RET
 
@@ -7948,9 +8934,9 @@ TEXT ·scanPairsAVX512(SB), NOSPLIT, $0-72
 	KXORW        K2, K2, K2
 	XORQ         R9, R9
 	CMPQ         R9, DI
-	JGE          end226
+	JGE          end256
 
-loop225:
+loop255:
 	MOVQ         (SI)(R9*8), R10
 	VDIVSD       (DX)(R10*8), X1, X3
 	VBROADCASTSD X3, Z3
@@ -7963,9 +8949,9 @@ loop225:
 	ADDQ         AX, R11
 	INCQ         R10
 	CMPQ         R10, R8
-	JGE          end228
+	JGE          end258
 
-loop227:
+loop257:
 	VMOVUPD      (R11)(R10*8), Z6
 	VMULPD       Z3, Z6, Z7
 	VFNMADD213PD (DX)(R10*8), Z6, Z7
@@ -7976,17 +8962,17 @@ loop227:
 	KORW         K1, K2, K2
 	ADDQ         $0x00000008, R10
 	CMPQ         R10, R8
-	JL           loop227
+	JL           loop257
 
-end228:
+end258:
 	KORTESTW K2, K2
-	JNE      found224
+	JNE      found254
 	INCQ     R9
 	CMPQ     R9, DI
-	JL       loop225
+	JL       loop255
 
-end226:
-found224:
+end256:
+found254:
 	MOVQ R9, ret+64(FP)
 	VZEROUPPER
 	RET
@@ -8000,18 +8986,18 @@ TEXT ·ranksAVX512(SB), NOSPLIT, $0-24
 	XORQ         BX, BX
 	VBROADCASTSD allBits<>+0(SB), Z6
 	CMPQ         BX, DX
-	JGE          end230
+	JGE          end260
 
-loop229:
+loop259:
 	VMOVUPD (CX)(BX*8), Z0
 	VXORPD  Z2, Z2, Z2
 	VMOVUPD 64(CX)(BX*8), Z1
 	VXORPD  Z3, Z3, Z3
 	XORQ    SI, SI
 	CMPQ    SI, DX
-	JGE     end232
+	JGE     end262
 
-loop231:
+loop261:
 	VBROADCASTSD (CX)(SI*8), Z4
 	VPCMPGTQ     Z0, Z4, K1
 	VPSUBQ       Z6, Z2, K1, Z2
@@ -8019,16 +9005,16 @@ loop231:
 	VPSUBQ       Z6, Z3, K1, Z3
 	INCQ         SI
 	CMPQ         SI, DX
-	JL           loop231
+	JL           loop261
 
-end232:
+end262:
 	VMOVUPD Z2, (AX)(BX*8)
 	VMOVUPD Z3, 64(AX)(BX*8)
 	ADDQ    $0x00000010, BX
 	CMPQ    BX, DX
-	JL      loop229
+	JL      loop259
 
-end230:
+end260:
 	VZEROUPPER
 	RET
 
@@ -8050,9 +9036,9 @@ TEXT ·spinAVX512(SB), NOSPLIT, $0-8
 	VXORPD Z12, Z12, Z12
 	MOVQ   n+0(FP), AX
 	CMPQ   AX, $0x00000001
-	JL     end234
+	JL     end264
 
-loop233:
+loop263:
 	VFMADD231PD Z12, Z12, Z0
 	VFMADD231PD Z12, Z12, Z1
 	VFMADD231PD Z12, Z12, Z2
@@ -8067,8 +9053,8 @@ loop233:
 	VFMADD231PD Z12, Z12, Z11
 	SUBQ        $0x00000001, AX
 	CMPQ        AX, $0x00000001
-	JGE         loop233
+	JGE         loop263
 
-end234:
+end264:
 	VZEROUPPER
 	RET

@@ -74,6 +74,15 @@ func TestTilesAndTransposes(t *testing.T) {
 			}
 			s.MultiplyTile(c, ldc, -2, a, b, ps, k, n)
 			same(t, "MultiplyTile", c, want)
+			product := make([]float64, w*ldc)
+			s.MultiplyRows(product, ldc, a, k, b, ps, k, n)
+			for at, got := range product {
+				sum := 0.0
+				for row := 0; row < k && at%ldc < n*w; row++ {
+					sum += a[at/ldc*k+row] * b[at%ldc/w*ps+row*w+at%ldc%w]
+				}
+				same(t, "MultiplyRows", []float64{got}, []float64{sum})
+			}
 			turned := make([]float64, k*w)
 			s.Transpose(turned, w, a, k, k)
 			for at, v := range a {

@@ -60,6 +60,32 @@ func multiplyTileGo(c []float64, ldc int, alpha float64, a, b []float64) {
 	}
 }
 
+// MultiplyRows computes C = A·B. It is MultiplyTile for an A that is not packed: Width rows
+// of length k ≥ 1 that lie lda apart, which it reads from memory at full speed.
+func (s ISA) MultiplyRows(c []float64, ldc int, a []float64, lda int, b []float64, ps, k, n int) {
+	w := s.Width()
+	_, _, _ = a[(w-1)*lda+k-1], b[(n-1)*ps+k*w-1], c[(w-1)*ldc+n*w-1]
+	switch s {
+	case AVX512:
+		multiplyRowsAVX512(writes(c[:n*w]), ldc, reads(a[:k]), lda, reads(b[:k*w]), ps, k, n)
+	case AVX2:
+		multiplyRowsAVX2(writes(c[:n*w]), ldc, reads(a[:k]), lda, reads(b[:k*w]), ps, k, n)
+	default:
+		for v := range n {
+			for r := 0; r < 4; r += 2 {
+				var p0, p1, p2, p3, q0, q1, q2, q3 float64
+				below, panel := a[(r+1)*lda:][:k], b[v*ps:]
+				for t, p := range a[r*lda:][:k] {
+					y, q := (*[4]float64)(panel[4*t:]), below[t]
+					p0, p1, p2, p3 = p0+p*y[0], p1+p*y[1], p2+p*y[2], p3+p*y[3]
+					q0, q1, q2, q3 = q0+q*y[0], q1+q*y[1], q2+q*y[2], q3+q*y[3]
+				}
+				*(*[4]float64)(c[r*ldc+4*v:]), *(*[4]float64)(c[(r+1)*ldc+4*v:]) = [4]float64{p0, p1, p2, p3}, [4]float64{q0, q1, q2, q3}
+			}
+		}
+	}
+}
+
 // SolveTile is one step of forward substitution. Split the panel a and the
 // n ≤ TilePanels panels b into their first k rows, A and B, and the next Width,
 // U and C, where U is upper triangular with reciprocals on its diagonal. Then

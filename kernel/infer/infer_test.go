@@ -7,6 +7,7 @@ import (
 	"math"
 	"testing"
 
+	"github.com/postsel/postsel/internal/coverage"
 	"github.com/postsel/postsel/internal/fixture"
 	"github.com/postsel/postsel/kernel"
 )
@@ -64,7 +65,7 @@ func TestFarTails(t *testing.T) {
 		{4, 2, 9, 0.5, TwoSided, -4.555975},
 		{88, 65, 1e+80, 0.95, Lower, -4205.139053},
 	} {
-		within(t, fmt.Sprint(row), newCoverageLaw(row.n, row.k, row.side).logShortfall(row.c, row.level), row.logRisk, 1e-4)
+		within(t, fmt.Sprint(row), coverage.NewLaw(row.n, row.k, row.side != TwoSided).LogShortfall(row.c, row.level), row.logRisk, 1e-4)
 		got := fixture.Must(estimate(row.n, row.k).Certified(row.level, row.side, row.logRisk))(t)
 		within(t, fmt.Sprint(row), got.Multiplier/row.c, 1, 1e-4)
 	}

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/postsel/postsel/internal/coverage"
 	"github.com/postsel/postsel/kernel"
 )
 
@@ -62,7 +63,7 @@ func (e Estimate) Test(fit, value float64) (below, above float64, err error) {
 	case gap == 0 && law.Sigma == 0:
 		return 0.5, 0.5, nil
 	}
-	return normalCDF(gap / law.Sigma), normalCDF(-gap / law.Sigma), nil
+	return coverage.NormalCDF(gap / law.Sigma), coverage.NormalCDF(-gap / law.Sigma), nil
 }
 
 // Side says which limits an interval has.
@@ -106,12 +107,12 @@ func (e Estimate) Plugin(level float64, side Side) (Interval, error) {
 	case side < TwoSided || side > Upper:
 		return Interval{}, argumentError(fmt.Sprintf("there is no side %d", side))
 	}
-	q := quantile(level, side)
+	q := coverage.Quantile(level, side != TwoSided)
 	return Interval{side, q, q * law.Sigma}, nil
 }
 
 // start checks the arguments of a guarantee, and returns the plug-in interval.
-func (e Estimate) start(level float64, side Side, logRisk float64) (Interval, coverageLaw, error) {
+func (e Estimate) start(level float64, side Side, logRisk float64) (Interval, coverage.Law, error) {
 	plugin, err := e.Plugin(level, side)
 	switch {
 	case err != nil:
@@ -120,7 +121,7 @@ func (e Estimate) start(level float64, side Side, logRisk float64) (Interval, co
 	default:
 		err = checkRisk(logRisk)
 	}
-	return plugin, newCoverageLaw(e.Rows, e.Rank, side), err
+	return plugin, coverage.NewLaw(e.Rows, e.Rank, side != TwoSided), err
 }
 
 func checkRisk(logRisk float64) error {
@@ -134,20 +135,13 @@ func checkRisk(logRisk float64) error {
 // coverage is at least level except on training samples of total probability
 // exp(logRisk). The error wraps [ErrUnbounded] if its width is past float64.
 func (e Estimate) Certified(level float64, side Side, logRisk float64) (Interval, error) {
-	plugin, law, err := e.start(level, side, logRisk)
+	_, law, err := e.start(level, side, logRisk)
 	if err != nil {
 		return Interval{}, err
 	}
-	// c runs from tiny to astronomical, and for one side can be negative.
-	multiplier, start := math.Exp, math.Log(plugin.Multiplier)
-	if side != TwoSided {
-		multiplier, start = math.Sinh, math.Asinh(plugin.Multiplier)
-	}
-	const reach = 700
-	x := solve(func(x float64) float64 { return excess(logRisk, law.logShortfall(multiplier(x), level)) }, start, law.spread(logRisk), reach)
 	errorLaw, _ := e.ErrorLaw()
-	c := multiplier(x)
-	if !(x < reach && c*errorLaw.Sigma <= math.MaxFloat64) {
+	c := law.Multiplier(level, logRisk)
+	if !(c*errorLaw.Sigma <= math.MaxFloat64) {
 		return Interval{}, fmt.Errorf("postsel: %w at level %v with %d rows, rank %d and a log-risk of %.4g", ErrUnbounded, level, e.Rows, e.Rank, logRisk)
 	}
 	return Interval{side, c, c * errorLaw.Sigma}, nil
@@ -160,17 +154,5 @@ func (e Estimate) GuaranteedCoverage(level float64, side Side, logRisk float64) 
 	if err != nil {
 		return 0, err
 	}
-	const reach = 6
-	start := min(max(quantile(level, Lower), -reach), reach)
-	x := solve(func(x float64) float64 { return -excess(logRisk, law.logShortfall(plugin.Multiplier, normalCDF(x))) }, start, law.spread(logRisk), reach)
-	if x <= -reach {
-		return 0, nil
-	}
-	return normalCDF(x), nil
-}
-
-// excess is positive if a log-probability is below logRisk. Tails are roughly
-// Gaussian, so on this scale it is nearly linear in what is solved for.
-func excess(logRisk, logProbability float64) float64 {
-	return math.Sqrt(max(0, -logProbability)) - math.Sqrt(-logRisk)
+	return law.Guaranteed(plugin.Multiplier, level, logRisk), nil
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/postsel/postsel/internal/board"
 	"github.com/postsel/postsel/internal/exact"
 	"github.com/postsel/postsel/internal/greedy"
+	"github.com/postsel/postsel/internal/sweep"
 	"github.com/postsel/postsel/kernel"
 )
 
@@ -21,7 +22,9 @@ const (
 
 // Auto is Exact if that ends within a fixed amount of work, about half a second of
 // one core. Otherwise it is Backward if the model with all columns is in the family
-// and has at most half as many columns as rows, and Forward if not. A list is always
+// and has at most half as many columns as rows, and Forward if not. With more columns
+// than rows, or under a criterion that pays for the family, the forward search stops once
+// larger sizes have plainly lost, and then swaps columns while that helps. A list is always
 // scored whole. The choice does not depend on the machine's speed or its workers.
 func Auto(ctx context.Context, p *kernel.Problem, f *Family, o Options) (Result, error) {
 	return run(ctx, p, f, o, auto)
@@ -33,7 +36,9 @@ func auto(j board.Job) (board.Outcome, error) {
 		return exact.Search(j, math.Inf(1))
 	}
 	columns := len(f.All())
-	if columns <= autoColumns || f.LogTotal() < math.Log(autoModels) {
+	// With no bound to prune by, an exact search takes as long as its family is large.
+	wide := !j.Fits(columns + j.D.BaseRank())
+	if wide && sweep.Cost(f) <= autoWork || !wide && (columns <= autoColumns || f.LogTotal() < math.Log(autoModels)) {
 		result, err := exact.Search(j, autoWork)
 		if err == nil && (result.Optimal || result.Interrupted) || err != nil && !errors.Is(err, ErrSaturated) && !errors.Is(err, ErrFamily) {
 			return result, err
@@ -41,6 +46,9 @@ func auto(j board.Job) (board.Outcome, error) {
 	}
 	if columns == f.MaxSize && columns <= j.D.N/2 && j.Fits(columns+1) {
 		return greedy.Search(j, greedy.Backward, nil)
+	}
+	if wide || j.Criterion.BySize() {
+		return greedy.Search(j, greedy.Swapping, nil)
 	}
 	return greedy.Search(j, greedy.Forward, nil)
 }

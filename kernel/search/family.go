@@ -3,6 +3,7 @@ package search
 import (
 	"fmt"
 	"iter"
+	"math"
 	"slices"
 
 	"github.com/postsel/postsel/internal/family"
@@ -38,10 +39,13 @@ func Exclude(columns ...int) Rule {
 // MaxSize limits the number of columns, forced ones included.
 func MaxSize(size int) Rule { return func(r *rules) { r.MaxSize = size } }
 
+// MinSize sets the least number of columns, forced ones included.
+func MinSize(size int) Rule { return func(r *rules) { r.MinSize = size } }
+
 // Unions returns the family of all unions of groups of the given number of columns.
 // A column that no rule groups is a group of its own.
 func Unions(columns int, with ...Rule) (*Family, error) {
-	r := rules{Block: 1, MaxSize: columns}
+	r := rules{Block: 1, MaxSize: math.MaxInt}
 	for _, rule := range with {
 		rule(&r)
 	}
@@ -64,6 +68,12 @@ func List(models []kernel.Model) (*Family, error) {
 	return wrap(family.List(list))
 }
 
+// Screened returns f for columns that were picked from pool candidates after a look at the
+// same data, which has so many rows. [Family.LogShare], and the criteria that use the
+// family, then pay for every subset of the pool, of any size that f's limits and the rows
+// allow. Larger sizes leave the family.
+func (f *Family) Screened(pool, rows int) (*Family, error) { return wrap(f.pool.Screened(pool, rows)) }
+
 func wrap(f *family.Family, err error) (*Family, error) {
 	if err != nil {
 		return nil, err
@@ -83,7 +93,7 @@ func (f *Family) LogTotal() float64 { return f.pool.LogTotal() }
 // LogShare returns the log of the share of a risk that falls to one model of a size
 // when the sizes share it equally, and so do the models of each: −log(K·N_size).
 // It is +Inf if the family has no such model.
-func (f *Family) LogShare(size int) float64 { return f.pool.LogShare(size) }
+func (f *Family) LogShare(size int) float64 { return f.pool.Pool.LogShare(size) }
 
 // Models returns shard number shard, from 0, of the family's models cut into shards
 // of equal length, to within one. The shards are disjoint and cover the family;

@@ -1,6 +1,7 @@
 package search
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -9,6 +10,7 @@ import (
 	"github.com/postsel/postsel/internal/board"
 	"github.com/postsel/postsel/internal/exact"
 	"github.com/postsel/postsel/internal/family"
+	"github.com/postsel/postsel/internal/parallel"
 	"github.com/postsel/postsel/internal/ranking"
 	"github.com/postsel/postsel/internal/score"
 	"github.com/postsel/postsel/kernel"
@@ -24,9 +26,15 @@ var ErrSaturated = errSaturated
 // These are raised further down.
 var errFamily, errSaturated = family.ErrUnusable, board.ErrSaturated
 
-// Options configure a search. The zero value selects by ρ̂².
+// Options configure a search. The zero value is the default.
 type Options struct {
+	// Criterion is by default [kernel.Rho2], unless that is known beforehand to be worthless:
+	// the family has over a million models, and at some size the plug-in 95% interval is
+	// guaranteed to cover under a quarter. Then it is [kernel.Certified].
 	Criterion kernel.Criterion
+	// Level and Risk are those of the interval that kernel.Certified measures; 0 means 0.95
+	// and 0.05.
+	Level, Risk float64
 	// Keep is how many models Exact keeps, of each size or overall; 0 means 1.
 	Keep int
 	// Overall makes Exact keep the best models under the criterion, whatever their
@@ -50,11 +58,14 @@ type Progress struct {
 type Result struct {
 	// Method is "exact", "forward", "backward" or "stepwise".
 	Method string
+	// Criterion is the one that was used.
+	Criterion kernel.Criterion
 	// Selected minimises the criterion among the models found, with the tie-break of
 	// [kernel.Ranking].
 	Selected kernel.Candidate
 	// Models is a greedy search's path, in the order walked. For Exact it is the best
-	// of each size, by size and then by RSS, or the best overall, best first.
+	// of each size, by size and then by RSS, or the best overall, best first. After Auto's
+	// swaps it is the best found of each size.
 	Models []kernel.Candidate
 	// Optimal is set if an exact search finished.
 	Optimal bool
@@ -89,11 +100,13 @@ func run(ctx context.Context, p *kernel.Problem, f *Family, o Options, engine fu
 	if err != nil {
 		return Result{}, err
 	}
-	r := Result{Method: found.Method, Selected: candidate(j.Criterion, found.Selected), Optimal: found.Optimal, Interrupted: found.Interrupted, Bound: found.Bound}
-	for _, e := range found.Models {
-		r.Models = append(r.Models, candidate(j.Criterion, e))
-	}
-	return r, nil
+	r := Result{Method: found.Method, Criterion: kernel.Criterion(j.Criterion.Name), Selected: candidate(j.Criterion, found.Selected), Optimal: found.Optimal, Interrupted: found.Interrupted, Bound: found.Bound}
+	// A certified interval takes a millisecond, so the workers share the values.
+	r.Models = make([]kernel.Candidate, len(found.Models))
+	return r, parallel.For(context.WithoutCancel(ctx), j.D.Workers, len(r.Models), func(_, i int) error {
+		r.Models[i] = candidate(j.Criterion, found.Models[i])
+		return nil
+	})
 }
 
 func newJob(ctx context.Context, p *kernel.Problem, f *Family, o Options) (j board.Job, err error) {
@@ -101,15 +114,23 @@ func newJob(ctx context.Context, p *kernel.Problem, f *Family, o Options) (j boa
 	switch {
 	case err != nil:
 		return j, err
-	case f == nil || len(f.Sizes()) == 0:
+	case f == nil || f.pool.Empty():
 		return j, family.Error("it is empty; make one with Unions or List")
 	case f.pool.Columns > d.P:
 		return j, fmt.Errorf("postsel: %w: the family has %d columns and the problem %d", kernel.ErrColumn, f.pool.Columns, d.P)
 	case o.Keep < 0:
 		return j, fmt.Errorf("postsel: %w: cannot keep the best %d models", kernel.ErrOption, o.Keep)
 	}
+	spec := ranking.Usual(d.Problem, string(o.Criterion))
+	spec.Pool, spec.Level, spec.Risk = f.pool.Pool, cmp.Or(o.Level, spec.Level), cmp.Or(o.Risk, spec.Risk)
+	if !(spec.Level > 0 && spec.Level < 1 && spec.Risk > 0 && spec.Risk < 1) {
+		return j, fmt.Errorf("postsel: %w: the level %v and the risk %v must be between 0 and 1", kernel.ErrOption, o.Level, o.Risk)
+	}
+	if spec.Name == "" {
+		spec.Name = ranking.Default(d.Problem, spec.Pool)
+	}
 	j = board.Job{Ctx: ctx, D: d, Family: &f.pool, Keep: max(o.Keep, 1), Overall: o.Overall}
-	j.Criterion, err = ranking.Named(ctx, d.Problem, string(o.Criterion))
+	j.Criterion, err = ranking.Named(context.WithoutCancel(ctx), d.Problem, spec) // no model can be given without it
 	if o.Progress != nil {
 		j.Progress = func(p board.Progress) { o.Progress(Progress{p.Done, candidate(j.Criterion, p.Best)}) }
 	}
@@ -117,9 +138,16 @@ func newJob(ctx context.Context, p *kernel.Problem, f *Family, o Options) (j boa
 }
 
 func candidate(by ranking.Criterion, e ranking.Entry) kernel.Candidate {
-	c := kernel.Candidate{Model: slices.Clone(e.Model), Score: kernel.Score{RSS: e.RSS, Rank: e.Rank}, Value: math.NaN()}
-	if by.Defined(e.Rank) {
-		c.Value = by.Value(e.RSS, e.Rank)
+	return kernel.Candidate{Model: slices.Clone(e.Model), Score: kernel.Score{RSS: e.RSS, Rank: e.Rank}, Value: by.ValueOf(e)}
+}
+
+// NewRanking returns an empty ranking of o.Keep models, in the order that a search of f with
+// these options has. It is for merging the results of shards, and for scoring f's models by
+// a criterion that pays for the family.
+func NewRanking(p *kernel.Problem, f *Family, o Options) (*kernel.Ranking, error) {
+	j, err := newJob(context.Background(), p, f, o)
+	if err != nil {
+		return nil, err
 	}
-	return c
+	return (*kernel.Ranking)(score.NewRanking(j.D, j.Criterion, j.Keep)), nil
 }

@@ -5,15 +5,18 @@ import (
 	"errors"
 	"fmt"
 	"log"
+	"math"
 	"slices"
 	"strings"
 	"testing"
 
 	"go.uber.org/goleak"
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat/combin"
 
 	. "github.com/postsel/postsel/internal/fixture"
 	"github.com/postsel/postsel/kernel"
+	"github.com/postsel/postsel/kernel/infer"
 	"github.com/postsel/postsel/kernel/search"
 )
 
@@ -178,3 +181,29 @@ func Example() {
 }
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+
+func TestCriteriaThatPayForThePool(t *testing.T) {
+	p := Gaussian(Rand(1), 50, 6, 0, 3, 1).Problem(t)
+	whole := Unions(t, 6, search.MinSize(2))
+	screened := Must(whole.Screened(500, 50))(t)
+	for f, logShare := range map[*search.Family]float64{whole: -math.Log(5 * 20), screened: -math.Log(46 * 500 * 499 * 498 / 6)} {
+		if !Near(f.LogShare(3), logShare) {
+			t.Errorf("a model of 3 columns has the log-share %v, want %v", f.LogShare(3), logShare)
+		}
+		for name, run := range searches {
+			for _, c := range Must(run(t.Context(), p, f, search.Options{Criterion: kernel.Certified, Level: 0.9, Risk: 0.2}))(t).Models {
+				interval := Must(infer.For(p, c.Score).Certified(0.9, infer.TwoSided, math.Log(0.2)+f.LogShare(len(c.Model))))(t)
+				if !Near(c.Value, interval.HalfWidth*interval.HalfWidth) || len(c.Model) < 2 {
+					t.Errorf("%s: %v has the half-width %v", name, c, interval.HalfWidth)
+				}
+			}
+		}
+	}
+	c := Must(search.Exact(t.Context(), p, screened, search.Options{Criterion: kernel.EBIC}))(t).Selected
+	if want := Must(p.Value(kernel.BIC, c.Score))(t) + 2*combin.LogGeneralizedBinomial(500, float64(len(c.Model))); !Near(c.Value, want) {
+		t.Errorf("EBIC is %v, want %v", c.Value, want)
+	}
+	if _, err := whole.Screened(5, 50); !errors.Is(err, search.ErrFamily) {
+		t.Errorf("a pool below the columns: %v", err)
+	}
+}

@@ -19,6 +19,7 @@ func main() {
 		t.transpose()
 		t.gatherPanel()
 		t.multiplyTile()
+		t.multiplyRows()
 		t.solveTile()
 		t.dot()
 		t.axpy()

@@ -49,6 +49,12 @@ func (t tile) panel(v, row int) Mem {
 
 // product sets the tile to AᵀB over k rows, and leaves a and b past them.
 func (t tile) product(k reg.Register) {
+	t.accumulate(k, func(r, row int) Mem { return at(t.a, row*t.bytes()+8*r) }, func(rows int) { ADDQ(U32(rows*t.bytes()), t.a) })
+}
+
+// accumulate is product for any layout of A: entry finds the factor of tile row r, so many
+// rows of B ahead, and advance moves past rows.
+func (t tile) accumulate(k reg.Register, entry func(r, row int) Mem, advance func(rows int)) {
 	for r := range t.width {
 		for v := range t.n {
 			t.zero(3*r + v)
@@ -61,13 +67,13 @@ func (t tile) product(k reg.Register) {
 					VMOVUPD(t.panel(v, row), t.spare(v))
 				}
 				for r := range t.width {
-					VBROADCASTSD(at(t.a, row*t.bytes()+8*r), t.spare(3))
+					VBROADCASTSD(entry(r, row), t.spare(3))
 					for v := range t.n {
 						VFMADD231PD(t.spare(v), t.spare(3), t.acc(r, v))
 					}
 				}
 			}
-			ADDQ(U32(unroll*t.bytes()), t.a)
+			advance(unroll)
 			ADDQ(U32(unroll*t.bytes()), t.b)
 		})
 	}
@@ -133,6 +139,31 @@ func (t target) spin() {
 	consume(arg("n"), 1, func() {
 		for i := range 12 {
 			VFMADD231PD(t.v(12), t.v(12), t.v(i))
+		}
+	})
+	done()
+}
+
+func (t target) multiplyRows() {
+	t.function("multiplyRows", "func(c *float64, ldc int, a *float64, lda int, b *float64, ps, k, n int)")
+	c, ldc, a, lda, b, ps, k := arg("c"), stride("ldc"), arg("a"), stride("lda"), arg("b"), stride("ps"), arg("k")
+	thrice, fifth := GP64(), GP64()
+	LEAQ(indexed(lda, lda, 2), thrice)
+	LEAQ(indexed(a, lda, 4), fifth)
+	cases(arg("n"), 3, func(n int) {
+		x := tile{t, n, a, b, ps}
+		x.accumulate(k, func(r, row int) Mem {
+			base := [2]reg.Register{a, fifth}[r/4]
+			return [4]Mem{at(base, 0), indexed(base, lda, 1), indexed(base, lda, 2), indexed(base, thrice, 1)}[r%4].Offset(8 * row)
+		}, func(rows int) {
+			ADDQ(U32(8*rows), a)
+			ADDQ(U32(8*rows), fifth)
+		})
+		for r := range t.width {
+			for v := range n {
+				VMOVUPD(x.acc(r, v), at(c, v*t.bytes()))
+			}
+			ADDQ(ldc, c)
 		}
 	})
 	done()

@@ -1,4 +1,4 @@
-package infer
+package coverage
 
 import (
 	"math"
@@ -8,20 +8,21 @@ import (
 	"gonum.org/v1/gonum/mathext"
 )
 
-func normalCDF(x float64) float64 { return math.Erfc(-x/math.Sqrt2) / 2 }
+// NormalCDF is Φ.
+func NormalCDF(x float64) float64 { return math.Erfc(-x/math.Sqrt2) / 2 }
 
-// logNormalCDF stays finite far past where normalCDF underflows.
+// logNormalCDF stays finite far past where NormalCDF underflows.
 func logNormalCDF(x float64) float64 {
 	if x > -30 {
-		return math.Log(normalCDF(x))
+		return math.Log(NormalCDF(x))
 	}
 	r := 1 / (x * x)
 	return -x*x/2 - math.Log(-x*math.Sqrt(2*math.Pi)) + math.Log1p(r*(-1+r*(3-15*r)))
 }
 
-// quantile returns the q of a normal interval.
-func quantile(level float64, side Side) float64 {
-	if side != TwoSided {
+// Quantile returns the q of a normal interval.
+func Quantile(level float64, oneSided bool) float64 {
+	if oneSided {
 		return mathext.NormalQuantile(level)
 	}
 	return math.Sqrt2 * math.Erfinv(level)

@@ -1,8 +1,9 @@
-package infer
+// Package coverage computes the exact law of an interval's coverage on Gaussian rows.
+package coverage
 
 import "math"
 
-// coverageLaw is the exact law of an interval's conditional coverage, for a fixed
+// Law is the exact law of an interval's conditional coverage, for a fixed
 // model of rank k on n rows. By Proposition 2.1 these are independent:
 //
 //	Z = √n·ν/δ ~ N(0,1),  B = σ²/δ² ~ Beta((n−k+1)/2, (k−1)/2),  W = RSS/σ² ~ χ²(n−k).
@@ -10,17 +11,18 @@ import "math"
 // With T² = δ̂²/δ² = B·W·n/((n−k)(n−k+1)), the interval fit ± c·δ̂ covers
 // Φ(Z/√n + cT) − Φ(Z/√n − cT). The integral over Z is a normal tail; that leaves one
 // over log T, whose density is itself an integral of elementary functions.
-type coverageLaw struct {
-	side        Side
+type Law struct {
+	oneSided    bool
 	n           float64
 	alpha, beta float64 // (n−k)/2 and (k−1)/2
 	logScale    float64 // log(B·W/2) − log T²
 	logConstant float64 // of the density
 }
 
-func newCoverageLaw(rows, rank int, side Side) coverageLaw {
+// NewLaw returns the law for 1 ≤ rank < rows−1.
+func NewLaw(rows, rank int, oneSided bool) Law {
 	n, df := float64(rows), float64(rows-rank)
-	l := coverageLaw{side: side, n: n, alpha: df / 2, beta: float64(rank-1) / 2, logScale: math.Log((df + 1) / n)}
+	l := Law{oneSided: oneSided, n: n, alpha: df / 2, beta: float64(rank-1) / 2, logScale: math.Log((df + 1) / n)}
 	// The terms of order α·log α are left out here and in logDensity, where they cancel.
 	l.logConstant = math.Ln2 + 0.5*math.Log(l.alpha/(2*math.Pi)) - stirlingRest(l.alpha)
 	if rank > 1 {
@@ -35,7 +37,7 @@ func newCoverageLaw(rows, rank int, side Side) coverageLaw {
 // of a gamma law at x, times the integral over log s, s = (1−B)/B, of
 //
 //	s^β · (1+s)^(−β−½) · exp(−x·s).
-func (l coverageLaw) logDensity(t float64) float64 {
+func (l Law) logDensity(t float64) float64 {
 	u := 2*t + l.logScale // log(x/α)
 	sum := l.logConstant + l.alpha*(u-math.Expm1(u))
 	if l.beta == 0 || math.IsInf(sum, -1) {
@@ -59,17 +61,17 @@ func (l coverageLaw) logDensity(t float64) float64 {
 }
 
 // width is about the standard deviation of log T.
-func (l coverageLaw) width() float64 { return 0.5 * math.Sqrt((1+l.beta/(l.alpha+l.beta))/l.alpha) }
+func (l Law) width() float64 { return 0.5 * math.Sqrt((1+l.beta/(l.alpha+l.beta))/l.alpha) }
 
 // spread is about how far log T is from 0 at the given log-probability.
-func (l coverageLaw) spread(logRisk float64) float64 {
+func (l Law) spread(logRisk float64) float64 {
 	return l.width()*math.Sqrt(1-2*logRisk) - logRisk/(4*l.alpha)
 }
 
-// logShortfall returns log P(coverage < level) for the multiplier c.
-func (l coverageLaw) logShortfall(c, level float64) float64 {
-	root, q := math.Sqrt(l.n), quantile(level, l.side)
-	if l.side != TwoSided {
+// LogShortfall returns log P(coverage < level) for the multiplier c.
+func (l Law) LogShortfall(c, level float64) float64 {
+	root, q := math.Sqrt(l.n), Quantile(level, l.oneSided)
+	if l.oneSided {
 		logC := math.Log(math.Abs(c))
 		// The interval falls short if Z/√n < q − cT. That turns from likely to unlikely
 		// over a range that can be far narrower than the density, so it gets an edge.
@@ -101,9 +103,9 @@ func halfWidth(mu, q, level float64) float64 {
 	low, high := q, mu+q
 	h := min(q*(1+mu*mu/2), (low+high)/2)
 	for range 60 { // Newton's method, within a bracket
-		miss := normalCDF(mu-h) + normalCDF(-mu-h) - (1 - level)
+		miss := NormalCDF(mu-h) + NormalCDF(-mu-h) - (1 - level)
 		if level < 0.5 {
-			miss = level - (normalCDF(h-mu) - normalCDF(-h-mu))
+			miss = level - (NormalCDF(h-mu) - NormalCDF(-h-mu))
 		}
 		if miss > 0 {
 			low = h

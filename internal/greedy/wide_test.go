@@ -1,0 +1,69 @@
+package greedy_test
+
+import (
+	"slices"
+	"testing"
+
+	"github.com/postsel/postsel/internal/dense"
+	. "github.com/postsel/postsel/internal/fixture"
+	"github.com/postsel/postsel/kernel"
+	"github.com/postsel/postsel/kernel/search"
+)
+
+// wideSetting is more columns than rows, with twins, a constant and at times a group.
+func wideSetting(t *testing.T, seed int) Setting {
+	rng := Rand(seed)
+	s := Setting{Data: Gaussian(rng, 25+rng.IntN(30), 150, []float64{0, 0.8, 0.999}[seed%3], 4, []float64{1, 1e-6}[seed/3%2]), MaxSize: 150}
+	s.SetColumn(7, func(row []float64) float64 { return row[90] })
+	s.SetColumn(8, func([]float64) float64 { return 3 })
+	s.Groups = slices.Collect(slices.Chunk(dense.Sequence(150), 1))
+	if seed%4 == 0 {
+		s.Groups = append(s.Groups[:147], []int{147, 148, 149})
+	}
+	s.Family = Unions(t, 150, search.Group(s.Groups[len(s.Groups)-1]...))
+	s.Problem = s.Data.Problem(t, kernel.WithWorkers(1+seed%3), kernel.WithISA(kernel.ISAs()[seed/2%len(kernel.ISAs())]))
+	return s
+}
+
+func TestTheScreenHidesNoBetterColumn(t *testing.T) {
+	for seed := range Seeds(48) {
+		s := wideSetting(t, seed)
+		path := Must(search.Forward(t.Context(), s.Problem, s.Family, search.Options{Criterion: kernel.Rho2}))(t).Models
+		for step, c := range path[:15] {
+			adds, _, _ := s.Neighbours(c.Model)
+			gain := func(m kernel.Model, rss float64) float64 { return (c.RSS - rss) / float64(len(m)-len(c.Model)) }
+			for i, rival := range Scores(t, s.Problem, adds...) {
+				if next := path[step+1]; !(gain(adds[i], rival.RSS) <= gain(next.Model, next.RSS)+1e-7*c.RSS) {
+					t.Fatalf("seed %d: from %v, %v beats %v", seed, c.Model, adds[i], next.Model)
+				}
+			}
+		}
+	}
+}
+
+func TestAutoOnWideDataEndsWhereNoMoveHelps(t *testing.T) {
+	for seed := range Seeds(48) {
+		s := wideSetting(t, seed)
+		r := Must(search.Auto(t.Context(), s.Problem, s.Family, search.Options{}))(t)
+		adds, drops, swaps := s.Neighbours(r.Selected.Model)
+		ranking := Must(search.NewRanking(s.Problem, s.Family, search.Options{}))(t)
+		Check(t, ranking.Score(t.Context(), slices.Values(slices.Concat(adds, drops, swaps))))
+		if rival := ranking.Best()[0]; r.Criterion != kernel.Certified || !(rival.Value >= r.Selected.Value*(1-1e-7)) || len(r.Models) > 25 {
+			t.Fatalf("seed %d, by %s: %v beats %v, of %d models", seed, r.Criterion, rival, r.Selected, len(r.Models))
+		}
+	}
+}
+
+func TestAnEndedContextStillGivesAModel(t *testing.T) {
+	for seed := range Seeds(60) {
+		s := NewSetting(t, seed, 12)
+		for _, run := range []SearchFunc{search.Forward, search.Backward, search.Stepwise, search.Exact, search.Auto} {
+			for _, calls := range []int{0, 3, 10} {
+				got := Must(run(After(t, calls), s.Problem, s.Family, search.Options{Criterion: RandomCriterion(Rand(seed))}))(t).Selected
+				if !slices.ContainsFunc(s.All(), func(m kernel.Model) bool { return slices.Equal(m, got.Model) }) || !s.Oracle().Score(got.Model).Holds(got.Score) {
+					t.Fatalf("seed %d after %d calls: got %v", seed, calls, got)
+				}
+			}
+		}
+	}
+}
