@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/postsel/postsel/internal/dense"
 	. "github.com/postsel/postsel/internal/fixture"
 	"github.com/postsel/postsel/kernel"
 	"github.com/postsel/postsel/kernel/infer"
@@ -75,9 +76,15 @@ func BenchmarkCertified(b *testing.B) {
 	}
 }
 
-// BenchmarkAliased searches 22 factors of 55 levels, which share a level on 84% of 2000 rows.
+// BenchmarkAliased searches 22 factors of 55 levels, which share a level on 84% of 2000 rows,
+// and 60 numeric columns.
 func BenchmarkAliased(b *testing.B) {
-	d, family := Aliased(Rand(1), 2000, 22, 55, 0.84), Must(search.Unions(22*54, search.Blocks(54)))(b)
+	d := Aliased(Rand(1), 2000, 22, 55, 0.84, 60)
+	var rules []search.Rule
+	for group := range slices.Chunk(dense.Sequence(22*54), 54) {
+		rules = append(rules, search.Group(group...))
+	}
+	family := Must(search.Unions(22*54+60, rules...))(b)
 	for name, run := range map[string]SearchFunc{"auto": search.Auto, "forward": search.Forward, "backward": search.Backward, "stepwise": search.Stepwise} {
 		b.Run("search="+name, func(b *testing.B) {
 			for b.Loop() {

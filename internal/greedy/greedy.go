@@ -99,7 +99,7 @@ func Likeliest(j board.Job, models []ranking.Entry) (sorted []ranking.Entry) {
 // Path returns the models of the family that a greedy search visits, also after an error,
 // with the factorisation's own idea of their scores.
 func Path(j board.Job, method Method, start []int) ([]ranking.Entry, error) {
-	s := &stepper{Job: j, in: make([]bool, len(j.Family.Groups)), limit: j.Family.MaxSize}
+	s := &stepper{Job: j, in: make([]bool, len(j.Family.Groups)), spent: make([]bool, len(j.Family.Groups)), limit: j.Family.MaxSize}
 	err := s.start(method, start)
 	if err != nil {
 		return nil, err

@@ -15,7 +15,8 @@ type stepper struct {
 	board.Job
 	in    []bool // by group
 	size  int
-	limit int // on the size
+	limit int    // on the size
+	spent []bool // by group: known to add no rank, as it will not until there is a drop
 	path  []ranking.Entry
 	state factorisation
 	moves []choice
@@ -59,7 +60,9 @@ func (s *stepper) visit() (fresh bool) {
 
 // take makes a move, and reports whether it led somewhere new.
 func (s *stepper) take(c choice) (bool, error) {
-	c.toggle(s.in)
+	if c.toggle(s.in); c.drop != none {
+		clear(s.spent)
+	}
 	if err := s.state.apply(c.move, !c.sure); err != nil {
 		return false, err
 	}
@@ -98,7 +101,9 @@ func (s *stepper) width(g int) int {
 
 func (s *stepper) offerAdds(drop int) {
 	for _, g := range s.state.shortlist(drop) {
-		s.offer(move{drop, g})
+		if drop != none || !s.spent[g] || s.size < s.Family.MinSize {
+			s.offer(move{drop, g})
+		}
 	}
 }
 
@@ -129,6 +134,11 @@ func (s *stepper) add() (choice, error) {
 		s.offerAdds(none)
 	}
 	perColumn := s.perColumn()
+	defer func() {
+		for _, c := range s.moves {
+			s.spent[c.add] = c.rank() == now.Rank
+		}
+	}()
 	return s.choose(func(m move, rss float64, rank int) float64 {
 		if rank != unknownRank && (rank <= now.Rank && !short || !s.Fits(rank)) {
 			return math.Inf(1)

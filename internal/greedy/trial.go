@@ -19,6 +19,7 @@ type trial struct {
 // entrant is a column that may join the basis.
 type entrant struct {
 	z      []float64 // its residual, then its coordinates on freed
+	column int
 	ratio  float64
 	growth float64 // the running sum of the condition estimate
 }
@@ -58,13 +59,13 @@ func (s *vectorSweep) estimate(worker int, m move) estimate {
 	}
 	for _, c := range coming {
 		if d.Ratio[c] > 0 {
-			t.entering = append(t.entering, entrant{z: withFreed(c), ratio: d.Ratio[c]})
+			t.entering = append(t.entering, entrant{z: withFreed(c), column: c, ratio: d.Ratio[c]})
 		}
 	}
 	for _, c := range s.dependent {
 		if len(t.freed) > 0 && !slices.Contains(leaving, c) {
 			if z := withFreed(c); isa.Norm(z[len(s.vector[c]):])*d.Ratio[c] > surelyDependent {
-				t.entering = append(t.entering, entrant{z: z, ratio: d.Ratio[c]})
+				t.entering = append(t.entering, entrant{z: z, column: c, ratio: d.Ratio[c]})
 			}
 		}
 	}
@@ -118,6 +119,9 @@ func (s *vectorSweep) admit(t *trial, r []float64, noise float64, e *estimate) {
 		if !(norm*x.ratio > surelyDependent) {
 			break
 		}
+		if len(t.freed) == 0 && s.standsIn(x.column, norm, surelyDependent) {
+			continue
+		}
 		step := (x.growth + math.Copysign(1, x.growth)) / norm
 		growth = max(growth, math.Abs(step))
 		for i := range left[1:] {
@@ -136,4 +140,17 @@ func (s *vectorSweep) admit(t *trial, r []float64, noise float64, e *estimate) {
 	e.RSS = isa.Dot(r, r)
 	// The error of the gain, or that of the new RSS itself if it is the smaller.
 	e.margin += moved * (2*math.Sqrt(min(gain, e.RSS)) + moved)
+}
+
+// standsIn reports whether column c, with a residual of this norm, could take the place of a
+// column of the basis and leave less than tolerance of that. The two are then dependent,
+// though large coefficients have magnified the rounding in c's own residual. Many aliased
+// indicators are like that, and each doubt about them would cost a refit.
+func (s *vectorSweep) standsIn(c int, norm, tolerance float64) bool {
+	if norm > s.noise {
+		return false
+	}
+	return slices.ContainsFunc(s.basis, func(b int) bool {
+		return norm*s.D.Ratio[b] <= tolerance*math.Abs(s.D.ISA.Dot(s.vector[b], s.original[c]))
+	})
 }

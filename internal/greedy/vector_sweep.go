@@ -187,7 +187,7 @@ func (s *vectorSweep) enterAll() error {
 	for len(s.dependent) > 0 {
 		share := func(c int) float64 { return s.D.ISA.Norm(s.vector[c]) * s.D.Ratio[c] }
 		c := slices.MaxFunc(s.dependent, func(a, b int) int { return int(math.Copysign(1, share(a)-share(b))) })
-		if !(share(c) > reduced.RankTolerance) {
+		if !(share(c) > reduced.RankTolerance) || s.standsIn(c, s.D.ISA.Norm(s.vector[c]), reduced.RankTolerance) {
 			break
 		}
 		if err := s.enter(c); err != nil {
