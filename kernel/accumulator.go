@@ -16,7 +16,12 @@ import (
 // Accumulator reduces rows that arrive in blocks or lie on several machines, in
 // memory that hardly grows with their number. The package's accuracy holds for any
 // split and any order of merging. It is not safe for concurrent use.
-type Accumulator struct{ stream *reduced.Stream }
+type Accumulator rowStream
+
+// rowStream lets this module's commands look inside an Accumulator, by a conversion.
+type rowStream reduced.Handle
+
+func (a *Accumulator) rows() *reduced.Stream { return (*reduced.Handle)(a).Stream() }
 
 var errNoAccumulator = errors.New("postsel: the Accumulator is empty; make one with NewAccumulator")
 
@@ -38,26 +43,26 @@ func NewAccumulator(columns int, opts ...Option) (*Accumulator, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Accumulator{&reduced.Stream{Machine: m, Layout: layout}}, nil
+	return (*Accumulator)(reduced.NewHandle(&reduced.Stream{Machine: m, Layout: layout})), nil
 }
 
 // Add takes a block of rows, and keeps no reference to it. weights may be nil. A
 // block with a bad value is refused whole; the error counts rows within the block.
 func (a *Accumulator) Add(x mat.Matrix, y, weights []float64) error {
-	if a.stream == nil {
+	if a.rows() == nil {
 		return errNoAccumulator
 	}
 	rows, err := checkShape(x, y, weights)
 	if err != nil || len(y) == 0 {
 		return err
 	}
-	if rows.P != a.stream.P {
-		return fmt.Errorf("postsel: %w: a block of %d columns for an accumulator of %d", ErrShape, rows.P, a.stream.P)
+	if rows.P != a.rows().P {
+		return fmt.Errorf("postsel: %w: a block of %d columns for an accumulator of %d", ErrShape, rows.P, a.rows().P)
 	}
 	if err := checkValues(rows); err != nil {
 		return err
 	}
-	return a.stream.Add(context.Background(), rows, false)
+	return a.rows().Add(context.Background(), rows, false)
 }
 
 // Merge adds the rows of other, which stays as it is. The two must agree in their
@@ -67,10 +72,10 @@ func (a *Accumulator) Merge(other *Accumulator) error {
 	if err != nil {
 		return err
 	}
-	if a.stream == nil {
+	if a.rows() == nil {
 		return errNoAccumulator
 	}
-	switch mine, theirs := a.stream.Layout, other.stream.Layout; {
+	switch mine, theirs := a.rows().Layout, other.rows().Layout; {
 	case mine.P != theirs.P:
 		return fmt.Errorf("postsel: %w: cannot merge %d columns with %d", ErrShape, mine.P, theirs.P)
 	case !slices.Equal(mine.Names, theirs.Names):
@@ -78,26 +83,26 @@ func (a *Accumulator) Merge(other *Accumulator) error {
 	case mine.Intercept != theirs.Intercept:
 		return fmt.Errorf("postsel: %w: cannot merge rows with an intercept and rows without", ErrShape)
 	}
-	return a.stream.Merge(context.Background(), part)
+	return a.rows().Merge(context.Background(), part)
 }
 
 func (a *Accumulator) summary() (*reduced.Summary, error) {
-	if a == nil || a.stream == nil {
+	if a.rows() == nil {
 		return nil, errNoAccumulator
 	}
-	return a.stream.Summary(context.Background())
+	return a.rows().Summary(context.Background())
 }
 
 // Problem returns the problem of all rows so far. The accumulator can go on.
 func (a *Accumulator) Problem() (*Problem, error) {
-	if a == nil || a.stream == nil {
+	if a.rows() == nil {
 		return nil, errNoAccumulator
 	}
-	d, err := a.stream.Data(context.Background())
+	d, err := a.rows().Data(context.Background())
 	if err != nil {
 		return nil, err
 	}
-	return wrap(context.Background(), a.stream.Machine, d)
+	return wrap(context.Background(), a.rows().Machine, d)
 }
 
 // MarshalBinary returns the accumulator's state, in the form of [Problem.MarshalBinary].
@@ -106,7 +111,7 @@ func (a *Accumulator) MarshalBinary() ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	return reduced.EncodeSummary(a.stream.Layout, s)
+	return reduced.EncodeSummary(a.rows().Layout, s)
 }
 
 // UnmarshalBinary replaces the accumulator's rows and columns with stored ones. It
@@ -121,11 +126,11 @@ func (a *Accumulator) UnmarshalBinary(data []byte) error {
 		return err
 	}
 	stream := &reduced.Stream{Layout: stored.Layout}
-	if a.stream != nil {
-		stream.Machine = a.stream.Machine
+	if a.rows() != nil {
+		stream.Machine = a.rows().Machine
 	} else if _, stream.Machine, err = configure(nil); err != nil {
 		return err
 	}
-	a.stream = stream
+	*a = Accumulator(*reduced.NewHandle(stream))
 	return stream.Merge(context.Background(), s)
 }

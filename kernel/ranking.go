@@ -103,7 +103,7 @@ func (r *Ranking) Best() []Candidate {
 	return best
 }
 
-// Value returns the ranking's criterion of a model of distinct columns, as [Problem.Value] does.
+// Value returns the ranking's criterion of a model, as [Problem.Value] does.
 func (r *Ranking) Value(model Model, s Score) (float64, error) {
-	return value(r.list().Criterion, s, len(model), r.data().N)
+	return value(r.list().Criterion, s, len(slices.Compact(slices.Sorted(slices.Values(model)))), r.data().N)
 }

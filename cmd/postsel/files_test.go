@@ -182,13 +182,12 @@ func TestFaultsAreNamed(t *testing.T) {
 		strings.Replace(clean, "count", "größe", 1):   {"line 1", "columns 2 and 3", `"größe"`},
 		strings.Replace(clean, "count", "", 1):        {"line 2", "column 3", "no name"},
 		strings.Replace(clean, "y,", "yy,", 1):        {`no column "y"`, `"yy"`},
-		"y,a\n1,5%\n2,7%\n4,9%\n":                     {"line 2", `"5%"`},
-		"y,a\n1,$5\n2,$7\n4,$9\n":                     {"line 2", `"$5"`},
+		"y,a\n1,5%\n2,$7\n4,9\n":                      {"line 2", `"5%"`},
 		"y,a\nlow,1\nhigh,2\n":                        {"line 2", `"low"`},
 		"y;a\n1,234;2\n2,345;3\n":                     {"line 2", "1234 or 1.234", "--decimal"},
 		"y;a\n.5;1.200\n1;980\n2;3.449\n3;7.300\n":    {"line 2", "1.2 or 1200", "--decimal"},
 		"1,2\n3,4\n5,6\n":                             {"line 1", "header"},
-		"y,a\n1,\n2,\n":                               {"no rows", `"a"`},
+		"y,a\n,1\n,2\n":                               {"no rows", `"y"`},
 		"y,a\n":                                       {"no rows"},
 		"":                                            {"empty"},
 		"PK\x03\x04":                                  {"xlsx"},
@@ -204,7 +203,7 @@ func TestFaultsAreNamed(t *testing.T) {
 	for i := range 2 * (table.MaxLevels + 1) {
 		fmt.Fprintf(&levels, "%d,v%d\n", i, i/2)
 	}
-	postsel(t, "y,g\n"+levels.String(), "select", "-", "--response", "y").refused(t, 1, `"g"`, "more than 1000 levels")
+	postsel(t, "y,g\n"+levels.String(), "select", "-", "--response", "y").refused(t, 0, `"g"`, "than 1000", "--factor")
 	if !testing.Short() {
 		postsel(t, "y,a\n1,2\n3,"+strings.Repeat("4", table.MaxLineBytes+1<<20), "select", "-", "--response", "y", "--decimal", "point").refused(t, 1, "line 3", "64 MiB")
 	}
@@ -241,7 +240,7 @@ func TestLongFiles(t *testing.T) {
 			t.Errorf("got %+v", r.Selected)
 		}
 	}
-	if r := selected(t, file(t, text.String()), "--response", "y"); r.Rows != 8 || len(r.Models) != 3 {
+	if r := selected(t, file(t, text.String()), "--response", "y", "--missing", "drop"); r.Rows != 8 || len(r.Models) != 3 {
 		t.Errorf("with a text column that starts late: got %+v", r)
 	}
 	postsel(t, text.String()+"1;x;a;p\n", "select", "-", "--response", "y", "--exclude", "late").refused(t, 1, fmt.Sprint("line ", 2+rows+rows/2), `"x"`)

@@ -10,7 +10,10 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"os/signal"
 	"runtime"
+	"runtime/debug"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -30,7 +33,8 @@ type app struct {
 
 	workers      int
 	backend, isa string
-	started      bool // whether the arguments were accepted
+	started      bool     // whether the arguments were accepted
+	undo         []func() // at the end of the run
 }
 
 // usageError is a fault in the arguments.
@@ -46,6 +50,9 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	root.SetOut(a.out)
 	root.SetErr(stderr)
 	cmd, err := root.ExecuteContextC(ctx)
+	for _, undo := range slices.Backward(a.undo) {
+		undo()
+	}
 	if err = cmp.Or(err, a.out.Flush()); err == nil {
 		return 0
 	}
@@ -85,6 +92,23 @@ func (a *app) rootCommand() *cobra.Command {
 
 func (a *app) options() []kernel.Option {
 	return []kernel.Option{kernel.WithWorkers(a.workers), kernel.WithBackend(kernel.Backend(a.backend)), kernel.WithISA(kernel.ISA(a.isa))}
+}
+
+// collectOften keeps garbage from growing as large as wide data, which the collector need not
+// even look into.
+func (a *app) collectOften() {
+	if os.Getenv("GOGC") == "" {
+		before := debug.SetGCPercent(10)
+		a.undo = append(a.undo, func() { debug.SetGCPercent(before) })
+	}
+}
+
+// interruptible returns a context that the first Ctrl-C ends. A second ends the process.
+func (a *app) interruptible(ctx context.Context) context.Context {
+	ctx, stop := signal.NotifyContext(ctx, os.Interrupt)
+	context.AfterFunc(ctx, stop)
+	a.undo = append(a.undo, stop)
+	return ctx
 }
 
 // say writes a message to standard error, after the results so far.

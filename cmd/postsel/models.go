@@ -2,15 +2,16 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/postsel/postsel/cmd/internal/design"
 	"github.com/postsel/postsel/cmd/internal/table"
 	"github.com/postsel/postsel/kernel"
+	"github.com/postsel/postsel/kernel/search"
 )
 
 // modelsFlags name a models file.
@@ -35,60 +36,6 @@ func (x variableIndex) Lookup(name string) (int, bool) {
 	return j, ok
 }
 
-// dataset is data that is ready to be scored.
-type dataset struct {
-	*design.Reduction
-	problem *kernel.Problem
-	exclude []string      // predictors that are still to be left out
-	models  *table.Models // or nil
-}
-
-func (d dataset) close() {
-	if d.models != nil {
-		d.models.Close()
-	}
-}
-
-// prepare reduces the data at path. With a models file, only the columns that it names are
-// in use. The caller closes the result, also after an error.
-func (a *app) prepare(ctx context.Context, path string, flags *dataFlags, m modelsFlags) (d dataset, err error) {
-	if path == "-" && m.path == "-" {
-		return d, usage("the data and the models cannot both come from standard input")
-	}
-	in, err := a.open(flags, path)
-	defer in.close()
-	if err != nil {
-		return d, err
-	}
-	var used []bool
-	if m.path != "" {
-		if d.models, err = table.OpenModels(m.path, a.stdin, int(m.skip)); err != nil {
-			return d, err
-		}
-	}
-	if d.models != nil && len(in.tables) > 0 {
-		first := in.tables[0]
-		if _, err := first.Find(flags.response); err != nil {
-			return d, err
-		}
-		used = make([]bool, len(first.Names))
-		err = d.models.Each(ctx, variableIndex{table.NewIndex(first.Names)}, func(places []int) error {
-			for _, j := range places {
-				used[j] = true
-			}
-			return nil
-		})
-		if err != nil {
-			return d, err
-		}
-	}
-	if d.Reduction, err = a.load(ctx, in, used); err == nil {
-		d.exclude = in.stillExcluded()
-		d.problem, err = d.Problem()
-	}
-	return d, err
-}
-
 // eachModel reads the models file, into a slice that it reuses. The name of a text variable
 // stands for all its indicators.
 func (d dataset) eachModel(ctx context.Context, visit func(kernel.Model) error) error {
@@ -96,7 +43,7 @@ func (d dataset) eachModel(ctx context.Context, visit func(kernel.Model) error) 
 	names := d.Names()
 	for i, v := range d.Predictors {
 		for _, j := range of[i] {
-			if v.Levels != nil {
+			if columns[j] != v.Name {
 				names, of = append(names, columns[j]), append(of, []int{j})
 			}
 		}
@@ -115,4 +62,55 @@ func (d dataset) eachModel(ctx context.Context, visit func(kernel.Model) error) 
 		}
 		return visit(model)
 	})
+}
+
+// openModels opens any models file, and returns which of the first table's columns it names.
+func (a *app) openModels(ctx context.Context, in *inputs, m modelsFlags, d *dataset) (used []bool, err error) {
+	if m.path == "" {
+		return nil, nil
+	}
+	if d.models, err = table.OpenModels(m.path, a.stdin, int(m.skip), in.encoding.Encoding); err != nil {
+		return nil, err
+	}
+	if a.undo = append(a.undo, d.models.Close); len(in.tables) == 0 {
+		return nil, nil
+	}
+	first := in.tables[0]
+	if _, err := first.Find(in.response); err != nil {
+		return nil, err
+	}
+	used = make([]bool, len(first.Names))
+	return used, d.models.Each(ctx, variableIndex{table.NewIndex(first.Names)}, func(places []int) error {
+		for _, j := range places {
+			used[j] = true
+		}
+		return nil
+	})
+}
+
+// listedFamily returns the family of the models file, and the predictors in it.
+func (d dataset) listedFamily(ctx context.Context, limit float64) (*search.Family, []int, error) {
+	var models []kernel.Model
+	names, of := d.Columns()
+	used, bytes := make([]bool, len(names)), 0.0
+	err := d.eachModel(ctx, func(m kernel.Model) error {
+		for _, j := range m {
+			used[j] = true
+		}
+		if models, bytes = append(models, slices.Clone(m)), bytes+float64(96+16*len(m)); bytes > limit {
+			return errors.New("the models need more than --max-memory; score --nbest streams any number")
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, nil, err
+	}
+	var pool []int
+	for i, columns := range of {
+		if slices.ContainsFunc(columns, func(j int) bool { return used[j] }) {
+			pool = append(pool, i)
+		}
+	}
+	family, err := search.List(models)
+	return family, pool, err
 }

@@ -2,13 +2,9 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
-	"math"
 	"os"
-	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -24,6 +20,7 @@ type predictFlags struct {
 	interval, side string
 	above          float64
 	test           bool // whether above was given
+	strict         bool
 }
 
 var sides = map[string]infer.Side{"two": infer.TwoSided, "lower": infer.Lower, "upper": infer.Upper}
@@ -47,7 +44,8 @@ func (a *app) predictCommand() *cobra.Command {
 	}
 	f.formatFlags.register(cmd)
 	f.levelFlags.register(cmd)
-	cmd.Flags().Var(oneOf(&f.interval, "plugin", "certified"), "interval", "plugin, the paper's, or certified, which is wider and guaranteed")
+	cmd.Flags().Var(oneOf(&f.interval, "plugin", "certified", "holdout"), "interval", "plugin, the paper's; certified, guaranteed for Gaussian rows; or holdout, for any")
+	cmd.Flags().BoolVar(&f.strict, "strict", false, "refuse an unseen level, or a row that an aliased model cannot estimate")
 	cmd.Flags().Var(oneOf(&f.side, "two", "lower", "upper"), "side", "two, lower for a lower limit only, or upper")
 	cmd.Flags().Float64Var(&f.above, "above", 0, "add p_above, the estimated chance that the response exceeds this value")
 	return cmd
@@ -77,8 +75,14 @@ func (a *app) chooseInterval(m design.Model, f *predictFlags) (infer.Interval, e
 	case err != nil:
 		return infer.Interval{}, err
 	case f.interval == "plugin":
-		a.warn(v)
+		if a.warn(v, ""); m.Averaged {
+			a.say("this is an average of models, which the Gaussian guarantees do not cover; --interval holdout has a guarantee, if rows were held out")
+		}
 		return infer.Interval{Side: sides[f.side], HalfWidth: v.Plugin}, nil
+	case f.interval == "holdout" && v.Holdout == nil:
+		return infer.Interval{}, v.unheld
+	case f.interval == "holdout":
+		return infer.Interval{Side: sides[f.side], HalfWidth: *v.Holdout}, nil
 	case v.Certified == nil:
 		return infer.Interval{}, v.uncertified
 	}
@@ -91,92 +95,31 @@ func (a *app) predict(ctx context.Context, modelPath, dataPath string, f *predic
 	if err != nil {
 		return err
 	}
-	interval, err := a.chooseInterval(m, f)
-	if err != nil {
+	p := predictor{app: a, predictFlags: f, model: m, variables: m.Variables(), header: "fit,lower,upper", far: make([]bool, len(m.Terms)), unseen: map[int]error{}}
+	if p.interval, err = a.chooseInterval(m, f); err != nil {
 		return err
 	}
-	variables, expect := m.Variables(), []string{m.Response}
-	for _, v := range variables {
+	if a.warnOfModel(m); f.test {
+		p.header += ",p_above"
+	}
+	p.empty = strings.Repeat(",", strings.Count(p.header, ","))
+	expect := []string{m.Response}
+	for _, v := range p.variables {
 		expect = append(expect, v.Name)
 	}
-	file, err := table.Open(dataPath, a.stdin, a.tableOptions(f.formatFlags, dataPath, expect))
-	if err != nil {
+	if p.file, err = table.Open(dataPath, a.stdin, a.tableOptions(f.formatFlags, dataPath, expect)); err != nil {
 		return err
 	}
-	defer file.Close()
-	if m.Weights != "" {
-		if _, err := file.Find(m.Weights); err == nil {
-			variables = append(variables, table.Variable{Name: m.Weights})
+	defer p.file.Close()
+	if p.file.AddNA(m.NA); m.Weights != "" {
+		if _, err := p.file.Find(m.Weights); err == nil {
+			p.variables = append(p.variables, table.Variable{Name: m.Weights, Unit: m.WeightsUnit})
 		} else {
-			a.say(fmt.Sprintf("%s has no column %q, so the intervals are for rows of weight 1", file.Name, m.Weights))
+			a.say(fmt.Sprintf("%s has no column %q, so the intervals are for rows of weight 1", p.file.Name, m.Weights))
 		}
 	}
-	header, empty, missing := "fit,lower,upper", ",,", 0
-	if f.test {
-		header, empty = header+",p_above", ",,,"
+	if err := p.file.Read(ctx, p.variables, p.block); err != nil {
+		return err
 	}
-	var gaps []int
-	err = file.Read(ctx, variables, func(b table.Block) error {
-		if header != "" {
-			a.print(header)
-			header = ""
-		}
-		gaps = append(gaps, b.Empty...)
-		for i, line := range b.Lines {
-			// A row of empty cells keeps its place too, unless no row follows it.
-			for ; len(gaps) > 0 && gaps[0] < line; gaps, missing = gaps[1:], missing+1 {
-				a.print(empty)
-			}
-			row, err := f.results(m, interval, b.Values[i*len(variables):][:len(variables)])
-			if err != nil {
-				return &table.Error{File: file.Name, Line: line, Cause: err.Error()}
-			}
-			if row == "" {
-				row, missing = empty, missing+1
-			}
-			a.print(row)
-		}
-		return a.out.Flush()
-	})
-	if err == nil && header != "" {
-		a.print(header)
-	}
-	if err == nil && missing > 0 {
-		a.say(fmt.Sprintf("%s with a missing value got empty results", plural(missing, "row")))
-	}
-	return err
-}
-
-// results returns one row of output, or "" if a value is missing. A weight may follow the
-// terms' values.
-func (f *predictFlags) results(m design.Model, interval infer.Interval, values []float64) (string, error) {
-	if slices.ContainsFunc(values, math.IsNaN) {
-		return "", nil
-	}
-	fit, root := m.Predict(values), 1.0
-	if design.Finite(fit) == nil {
-		return "", errors.New("the prediction is out of the range of float64")
-	}
-	if len(values) > len(m.Terms) {
-		if root = math.Sqrt(values[len(m.Terms)]); !(root >= 0) {
-			return "", errors.New("the weight is negative")
-		}
-	}
-	if interval.HalfWidth != 0 {
-		interval.HalfWidth /= root
-	}
-	lower, upper := interval.Limits(fit)
-	results := []float64{fit, lower, upper}
-	if f.test {
-		_, above, err := m.Estimate().Test(0, (f.above-fit)*root)
-		if results = append(results, above); err != nil {
-			return "", err
-		}
-	}
-	var row []byte
-	for _, v := range results {
-		row = append(strconv.AppendFloat(row, v, 'g', -1, 64), ',')
-	}
-	// R, pandas and Go all read Inf. A leading + would start a formula in a spreadsheet.
-	return strings.ReplaceAll(string(row[:len(row)-1]), "+Inf", "Inf"), nil
+	return p.summarise()
 }

@@ -6,21 +6,22 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/postsel/postsel/cmd/internal/design"
 	"github.com/postsel/postsel/internal/batch"
 	"github.com/postsel/postsel/kernel"
+	"github.com/postsel/postsel/kernel/search"
 )
 
 type scoreFlags struct {
-	dataFlags
-	models    modelsFlags
+	jobFlags
+	levelFlags
 	all, json bool
-	maxSize   int
 	best      uint32
-	criterion kernel.Criterion
+	timeout   time.Duration
 }
 
 func (a *app) scoreCommand() *cobra.Command {
@@ -31,36 +32,22 @@ func (a *app) scoreCommand() *cobra.Command {
 		Example: "  postsel score diabetes.csv --response y --all --nbest 10",
 		Args:    cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := checkMaxSize(cmd, f.maxSize); err != nil {
+			if err := cmp.Or(f.jobFlags.check(cmd), f.levelFlags.check()); err != nil {
 				return err
 			}
 			return a.score(cmd.Context(), args[0], &f)
 		},
 	}
-	f.register(cmd)
-	f.models.register(cmd)
+	f.jobFlags.register(cmd)
+	f.registerModels(cmd)
+	f.levelFlags.register(cmd)
 	flags := cmd.Flags()
 	flags.BoolVar(&f.all, "all", false, "score every subset of the columns")
-	flags.IntVar(&f.maxSize, "max-size", -1, "with --all, the most columns in a model")
-	flags.Lookup("max-size").DefValue = "none"
 	flags.Uint32Var(&f.best, "nbest", 0, "print only the best N, best first")
 	flags.BoolVar(&f.json, "json", false, "print one JSON object for each model")
-	registerCriterion(cmd, &f.criterion)
 	cmd.MarkFlagsOneRequired("models", "all")
 	cmd.MarkFlagsMutuallyExclusive("models", "all")
-	cmd.MarkFlagsMutuallyExclusive("models", "max-size")
 	return cmd
-}
-
-func registerCriterion(cmd *cobra.Command, c *kernel.Criterion) {
-	cmd.Flags().Var(oneOf(c, kernel.Criteria()...), "criterion", "rho2, sigma2, unbiased, gcv, sp, aic, aicc, bic or cp")
-}
-
-func checkMaxSize(cmd *cobra.Command, size int) error {
-	if size < 0 && cmd.Flags().Changed("max-size") {
-		return usage("--max-size cannot be negative")
-	}
-	return nil
 }
 
 var errStopped = errors.New("stopped")
@@ -69,8 +56,10 @@ func (a *app) score(ctx context.Context, path string, f *scoreFlags) error {
 	if f.models.path == "" && !f.all {
 		return usage("--models or --all is needed")
 	}
-	d, err := a.prepare(ctx, path, &f.dataFlags, f.models)
-	defer d.close()
+	d, err := a.read(ctx, path, &f.jobFlags, holdoutFlags{})
+	if err == nil {
+		err = d.finish()
+	}
 	if err != nil {
 		return err
 	}
@@ -83,28 +72,33 @@ func (a *app) score(ctx context.Context, path string, f *scoreFlags) error {
 			return nil
 		})
 	}
-	if f.all {
-		family, _, err := d.Family(design.Rules{Exclude: d.exclude, MaxSize: f.maxSize})
-		if err == nil {
+	// A models file streams, unless the criterion pays for the number of its models.
+	ranking, err := d.problem.NewRanking(f.criterion, int(max(1, f.best)))
+	if err == nil && (f.all || f.criterion == kernel.EBIC || f.criterion == kernel.Certified) {
+		var family *search.Family
+		if family, _, err = f.family(ctx, d); err == nil {
+			ranking, err = search.NewRanking(d.problem, family, search.Options{Criterion: f.criterion, Level: f.level, Risk: f.risk, Keep: int(f.best)})
+		}
+		if err == nil && f.all {
 			models, err = family.Models(0, 1)
 		}
-		if err != nil {
-			return err
-		}
 	}
-	ranking, err := d.problem.NewRanking(f.criterion, int(max(1, f.best)))
 	if err != nil {
 		return err
 	}
 	entry, printed := design.Entries(d.problem, f.criterion), 0
 	show := func(m kernel.Model, s kernel.Score) error {
+		c := kernel.Candidate{Model: m, Score: s}
+		if f.criterion != kernel.Rho2 {
+			c.Value, _ = ranking.Value(m, s) // NaN says as much
+		}
 		if printed++; f.json {
-			return printJSON(a, entry(m, s))
+			return printJSON(a, entry(c))
 		}
 		if printed == 1 {
 			a.print(entryHeader(f.criterion))
 		}
-		a.print(entryLine(entry(m, s), f.criterion))
+		a.print(entryLine(entry(c), f.criterion))
 		return nil
 	}
 	scores, count := make([]kernel.Score, batch.MaxModels), 0

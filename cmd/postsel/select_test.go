@@ -76,7 +76,7 @@ func TestSelectRules(t *testing.T) {
 func TestLargePools(t *testing.T) {
 	data, model := file(t, Gaussian(Rand(1), 250, 120, 0.5, 0, 1).CSV(0, 250)), scratch(t, "model.json")
 	o := succeed(t, "select", data, "--response", "y", "--save", model)
-	if o.refused(t, 0, "warning", "--interval certified"); !strings.Contains(o.out, "backward search was used") {
+	if o.stderr != "" || !strings.Contains(o.out, "backward search was used") || !strings.Contains(o.out, "plug-in interval: predict --interval certified") {
 		t.Error(o.out)
 	}
 	succeed(t, "predict", model, data).refused(t, 0, "warning", "--interval certified")
@@ -119,7 +119,7 @@ func TestPredict(t *testing.T) {
 		if heavy := numbers(t, succeed(t, "predict", model, file(t, "g,x,w\nb,10,4\n")).out)[0]; near(heavy[2]-heavy[0], r.Intervals.Plugin/2) != (args == "--weights w") {
 			t.Errorf("%s, weight 4: got %v", args, heavy)
 		}
-		postsel(t, "g,x\na,1\nd,2\n", "predict", model, "-").refused(t, 1, "line 3", `"g"`, `"d"`)
+		postsel(t, "g,x\na,1\nd,2\n", "predict", model, "-", "--strict").refused(t, 1, "line 3", `"g"`, `"d"`)
 		postsel(t, "g,xx\na,1\n", "predict", model, "-").refused(t, 1, `no column "x"`, `"xx"`)
 	}
 }
@@ -156,7 +156,7 @@ func TestDamagedAndNewerFiles(t *testing.T) {
 	model, data := contents(t, "testdata/model-v1.json"), contents(t, "testdata/data-v1.psd")
 	for text, want := range map[string]string{
 		model[:len(model)/2]: "damaged", "": "damaged", "{}": "damaged", strings.Replace(model, `"rows": 8`, `"rows": 9`, 1): "checksum",
-		strings.Replace(model, `"version": 1`, `"version": 2`, 1): "newer",
+		strings.Replace(model, `"version": 1`, `"version": 3`, 1): "newer",
 	} {
 		postsel(t, "g,x\nb,10\n", "predict", file(t, text), "-").refused(t, 1, want)
 	}
@@ -165,7 +165,7 @@ func TestDamagedAndNewerFiles(t *testing.T) {
 		postsel(t, data[:cut], "select", "-").refused(t, 1, "damaged")
 		postsel(t, data[:cut]+string([]byte{data[cut] ^ 0x10})+data[cut+1:], "select", "-").refused(t, 1)
 	}
-	postsel(t, strings.Replace(data, "\x00\x01", "\x00\x02", 1), "select", "-").refused(t, 1, "newer")
+	postsel(t, strings.Replace(data, "\x00\x01", "\x00\x03", 1), "select", "-").refused(t, 1, "newer")
 	postsel(t, data, "select", "-", "--response", "x").refused(t, 1, `response "y"`)
 }
 
@@ -249,7 +249,7 @@ func TestAClosedPipeLosesNoFile(t *testing.T) {
 	// This data draws a warning, which flushes the output.
 	data := file(t, Gaussian(Rand(1), 60, 20, 0.5, 0, 1).CSV(0, 60))
 	pipe, stderr := closedPipe{files: []string{scratch(t, "model.json"), scratch(t, "path.svg")}}, new(strings.Builder)
-	code := run(t.Context(), []string{"select", data, "--response", "y", "--save", pipe.files[0], "--plot", pipe.files[1]}, nil, &pipe, stderr)
+	code := run(t.Context(), []string{"select", data, "--response", "y", "--json", "--save", pipe.files[0], "--plot", pipe.files[1]}, nil, &pipe, stderr)
 	outcome{code: code, stderr: stderr.String()}.refused(t, 1, "warning", "closed pipe")
 	Check(t, pipe.missing)
 }

@@ -13,13 +13,13 @@ import (
 // selection is the outcome of select.
 type selection struct {
 	dataset
-	criterion kernel.Criterion
-	auto      bool
-	listed    bool // whether runners-up were asked for
-	family    *search.Family
-	result    search.Result
-	fit       kernel.Fit
-	intervals intervals
+	conclusion
+	screened int // the size of the pool, or 0
+	auto     bool
+	listed   bool // whether runners-up were asked for
+	family   *search.Family
+	result   search.Result
+	fit      kernel.Fit
 }
 
 type selectedEntry struct {
@@ -38,21 +38,22 @@ type selectionReport struct {
 	Criterion   kernel.Criterion `json:"criterion"`
 	Rows        int              `json:"rows"`
 	Intervals   intervals        `json:"intervals"`
+	Holdout     *design.Trial    `json:"holdout,omitempty"`
 }
 
 func (s selection) report() selectionReport {
-	entry := design.Entries(s.problem, s.criterion)
+	entry := design.Entries(s.problem, s.result.Criterion)
 	r := selectionReport{
-		Selected: selectedEntry{entry(s.fit.Model, s.fit.Score), s.fit.Intercept, map[string]float64{}},
+		Selected: selectedEntry{entry(s.result.Selected), s.fit.Intercept, map[string]float64{}},
 		Optimal:  s.result.Optimal, Interrupted: s.result.Interrupted, Bound: design.Finite(s.result.Bound),
-		Search: s.result.Method, Criterion: s.criterion, Intervals: s.intervals,
+		Search: s.result.Method, Criterion: s.result.Criterion, Intervals: s.intervals, Holdout: s.trial,
 	}
 	r.Rows, _ = s.problem.Dims()
 	for i, name := range r.Selected.Columns {
 		r.Selected.Coefficients[name] = s.fit.Coefficients[i]
 	}
 	for _, c := range s.result.Models {
-		r.Models = append(r.Models, entry(c.Model, c.Score))
+		r.Models = append(r.Models, entry(c))
 	}
 	return r
 }
@@ -70,21 +71,24 @@ func (s selection) verdict() string {
 	pool := countModels(s.family.LogTotal())
 	switch r := s.result; {
 	case r.Optimal:
-		return fmt.Sprintf("Exact search proved it the best by %s of %s.", s.criterion, pool)
+		return fmt.Sprintf("Exact search proved it the best by %s of %s.", s.result.Criterion, pool)
 	case r.Method == "exact":
-		return fmt.Sprintf("Exact search of %s was stopped early: this is not proven best.\nIts %s is %s, and no model can be below %s.", pool, s.criterion, number(r.Selected.Value), number(r.Bound))
+		return fmt.Sprintf("Exact search of %s was stopped early: this is not proven best.\nIts %s is %s, and no model can be below %s.", pool, s.result.Criterion, number(r.Selected.Value), number(r.Bound))
 	case s.auto:
-		return fmt.Sprintf("Exact search of %s would take long, so %s search was used.\nThis is the best by %s of the %d on its path, and not proven best of all.", pool, r.Method, s.criterion, len(r.Models))
+		return fmt.Sprintf("Exact search of %s would take long, so %s search was used.\nThis is the best by %s of the %d models that it kept, and not proven best of all.", pool, r.Method, s.result.Criterion, len(r.Models))
 	default:
-		return fmt.Sprintf("It is the best by %s of the %d models on the path of %s search, out of %s.", s.criterion, len(r.Models), r.Method, pool)
+		return fmt.Sprintf("It is the best by %s of the %d models on the path of %s search, out of %s.", s.result.Criterion, len(r.Models), r.Method, pool)
 	}
 }
 
 // describe prints a selection for an analyst.
 func (a *app) describe(s selection) {
-	r, v := s.report(), s.intervals
+	r := s.report()
 	a.print(fmt.Sprintf("Selected %s to predict %s, from %s.", plural(len(s.fit.Model), "column"), display.Name(s.Response), plural(r.Rows, "row")))
-	a.print(s.verdict() + "\n")
+	if a.print(s.verdict()); s.screened > 0 {
+		a.print(fmt.Sprintf("The guarantees pay for all subsets of the %d columns that these were screened from.", s.screened))
+	}
+	a.print("")
 	rows := [][]string{{"column", " coefficient"}}
 	if s.Intercept {
 		rows = append(rows, []string{"(intercept)", fmt.Sprintf("% .7g", s.fit.Intercept)})
@@ -94,27 +98,11 @@ func (a *app) describe(s selection) {
 	}
 	a.printTable(rows)
 	a.print(fmt.Sprintf("\nEstimated mean squared error on new rows (rho2): %s, a typical miss of %.4g.", number(*r.Selected.Rho2), math.Sqrt(*r.Selected.Rho2)))
-	a.print(fmt.Sprintf("\n%s prediction intervals:", percent(v.Level)))
-	plugin := []string{"plugin", fmt.Sprintf("fit ± %.5g", v.Plugin), "no guarantee"}
-	certified := []string{"certified", "none", "no finite interval can be certified: too few rows for so many candidates"}
-	if v.Certified != nil {
-		certified = []string{"certified", fmt.Sprintf("fit ± %.5g", *v.Certified), "guaranteed to cover at least " + percent(v.Level) + " of new responses"}
-	}
-	if v.Coverage == nil {
-		a.printTable([][]string{plugin})
-		a.print("Guarantees need an intercept and no weights.")
-		if s.problem.Weighted() {
-			a.print("The error and the interval are for a row of weight 1.")
-		}
-	} else {
-		plugin[2] = "guaranteed to cover at least " + percentDown(*v.Coverage) + " of new responses"
-		a.printTable([][]string{plugin, certified})
-		a.print(fmt.Sprintf("Each allows for the search, and fails for at most %s of training samples.\n%s", percent(v.Risk), v.assumptions()))
-	}
 	if len(r.Models) > 1 && s.listed {
-		a.print("\n" + entryHeader(s.criterion))
+		a.print("\n" + entryHeader(s.result.Criterion))
 		for _, e := range r.Models {
-			a.print(entryLine(e, s.criterion))
+			a.print(entryLine(e, s.result.Criterion))
 		}
 	}
+	a.describeIntervals(s.conclusion, s.result.Criterion)
 }

@@ -141,3 +141,6 @@ func (d *Data) InterceptOf(model []int, coefficients []float64) (float64, error)
 	}
 	return intercept, nil
 }
+
+// Deviation returns the root mean square of centred column j, in the caller's units.
+func (d *Data) Deviation(j int) float64 { return math.Ldexp(d.Norm[j]/math.Sqrt(d.Weight), d.Exp[j]) }

@@ -19,6 +19,11 @@ import (
 // error, unless it can prove that this loses nothing: the values must be finite
 // and of moderate size, and the problem [Proof.Safe]. A machine that is all C reduces by QR.
 func Direct(ctx context.Context, m machine.Machine, l Layout, rows Rows) (*Data, error) {
+	return direct(ctx, m, l, rows, 1)
+}
+
+// direct is Direct for a promise that is so many times stricter.
+func direct(ctx context.Context, m machine.Machine, l Layout, rows Rows, strictness float64) (*Data, error) {
 	d := &Data{Layout: l, Moments: newMoments(l.P + 1), Norm: make([]float64, l.P+1)}
 	var heaviest int
 	if d.N, heaviest, d.WeightExp = rows.weights(0, len(rows.Y)); d.N < l.P+2 || m.OnlyC() {
@@ -63,7 +68,7 @@ func Direct(ctx context.Context, m machine.Machine, l Layout, rows Rows) (*Data,
 			row[j] = (row[j] - sums[i]*low[j]) * f * scale[j]
 		}
 	}
-	if proof, err := d.Finish(ctx, m, d.Matrix, 1); !proof.Safe {
+	if proof, err := d.Finish(ctx, m, d.Matrix, strictness); !proof.Safe {
 		return nil, err
 	}
 	return d, nil

@@ -18,6 +18,7 @@ type Rows struct {
 
 	dense blas64.General // X, if it is stored row by row
 	other mat.Matrix     // X otherwise
+	first int            // the row of other at which these start
 	lock  *sync.Mutex    // guards other, whose At need not be safe for concurrent use
 }
 
@@ -44,10 +45,21 @@ func (r Rows) X(i int, scratch []float64) []float64 {
 		r.lock.Lock()
 		defer r.lock.Unlock()
 		for j := range scratch {
-			scratch[j] = r.other.At(i, j)
+			scratch[j] = r.other.At(r.first+i, j)
 		}
 	}
 	return scratch
+}
+
+// slice returns rows [from, to).
+func (r Rows) slice(from, to int) Rows {
+	if r.Y = r.Y[from:to]; r.W != nil {
+		r.W = r.W[from:to]
+	}
+	if r.first += from; r.other == nil {
+		r.dense.Data = r.dense.Data[min(len(r.dense.Data), from*r.dense.Stride):]
+	}
+	return r
 }
 
 // transpose sets t to the transpose of the part of X that starts at (i, j).
@@ -60,7 +72,7 @@ func (r Rows) transpose(t blas64.General, i, j int) {
 	defer r.lock.Unlock()
 	for column := range t.Rows {
 		for row := range t.Cols {
-			t.Data[column*t.Stride+row] = r.other.At(i+row, j+column)
+			t.Data[column*t.Stride+row] = r.other.At(r.first+i+row, j+column)
 		}
 	}
 }
@@ -94,9 +106,8 @@ func (r Rows) weights(from, to int) (positive, heaviest, exp int) {
 func (r *Rows) appendRows(src Rows, from, to int) {
 	r.P, r.dense.Cols, r.dense.Stride = src.P, src.P, src.P
 	r.dense.Data = slices.Grow(r.dense.Data, (to-from)*src.P)
-	scratch := make([]float64, src.P)
 	for i := from; i < to; i++ {
-		r.dense.Data = append(r.dense.Data, src.X(i, scratch)...)
+		r.dense.Data = append(r.dense.Data, src.X(i, r.dense.Data[len(r.dense.Data):])...)
 		r.W = append(r.W, src.weight(i))
 	}
 	r.Y = append(r.Y, src.Y[from:to]...)

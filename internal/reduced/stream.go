@@ -2,7 +2,6 @@ package reduced
 
 import (
 	"context"
-	"errors"
 
 	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/machine"
@@ -15,15 +14,31 @@ import (
 type Stream struct {
 	machine.Machine
 	Layout
+	wide    *Wide // takes all rows, after Reserve
+	noGram  bool  // whether the Gram matrix is known to be refused
 	pending Rows
 	levels  []*Summary // levels[i] holds 2^i blocks, or nil
 	scratch [][]float64
 }
 
-func (s *Stream) blockRows() int { return max(blockAspect*(s.P+1), blockEntries/(s.P+1)) }
+// partRows is the rows of one QR factorisation.
+func (s *Stream) partRows() int { return max(blockAspect*(s.P+1), blockEntries/(s.P+1)) }
+
+// blockRows is the rows of one Gram matrix, which is whole parts.
+func (s *Stream) blockRows() int { return s.partRows() * max(1, gramRows/s.partRows()) }
+
+// Reserve promises at most so many rows, no more than P, and that Data will be the last call.
+// The rows are then held only once.
+func (s *Stream) Reserve(ctx context.Context, rows int) (err error) {
+	s.wide, err = NewWide(ctx, s.Machine, s.Layout, rows)
+	return err
+}
 
 // Add takes finite rows. With last, it reduces the tail at once, to spare a copy.
 func (s *Stream) Add(ctx context.Context, rows Rows, last bool) error {
+	if s.wide != nil {
+		return s.wide.Add(ctx, rows)
+	}
 	size, from, n := s.blockRows(), 0, len(rows.Y)
 	if have := len(s.pending.Y); have > 0 {
 		from = min(n, size-have)
@@ -61,7 +76,7 @@ func (s *Stream) reduce(ctx context.Context, rows Rows, from, to int) error {
 		s.scratch = append(s.scratch, nil)
 	}
 	err := parallel.Ranges(ctx, s.Workers, to-from, size, func(worker, i, j int) (err error) {
-		parts[i/size], err = summarise(ctx, m, s.Layout, rows, from+i, from+j, &s.scratch[worker])
+		parts[i/size], err = s.summariseBlock(ctx, m, rows, from+i, from+j, &s.scratch[worker])
 		return err
 	})
 	for _, part := range parts {
@@ -70,6 +85,23 @@ func (s *Stream) reduce(ctx context.Context, rows Rows, from, to int) error {
 		}
 	}
 	return err
+}
+
+// summariseBlock reduces rows [from, to) through their Gram matrix if that is proved to lose
+// nothing, and otherwise by QR, in parts.
+func (s *Stream) summariseBlock(ctx context.Context, m machine.Machine, rows Rows, from, to int, scratch *[]float64) (total *Summary, err error) {
+	if !s.noGram && to-from >= leastGramRows {
+		if total, err = summariseByGram(ctx, m, s.Layout, rows.slice(from, to)); total != nil || err != nil {
+			return total, err
+		}
+	}
+	for ; from < to && err == nil; from += s.partRows() {
+		var part *Summary
+		if part, err = summarise(ctx, m, s.Layout, rows, from, min(to, from+s.partRows()), scratch); err == nil {
+			total, err = merge(ctx, m, s.Layout, total, part)
+		}
+	}
+	return total, err
 }
 
 // Merge counts in a summary of other rows.
@@ -92,7 +124,7 @@ func (s *Stream) Merge(ctx context.Context, part *Summary) error {
 // Summary returns the summary of all rows so far, and leaves the stream as it is.
 func (s *Stream) Summary(ctx context.Context) (total *Summary, err error) {
 	if n := len(s.pending.Y); n > 0 {
-		total, err = summarise(ctx, s.Machine, s.Layout, s.pending, 0, n, new([]float64))
+		total, err = s.summariseBlock(ctx, s.Machine, s.pending, 0, n, new([]float64))
 	}
 	for _, part := range s.levels {
 		if err == nil {
@@ -104,6 +136,9 @@ func (s *Stream) Summary(ctx context.Context) (total *Summary, err error) {
 
 // Data returns the problem of all rows so far, nil for none, and leaves the stream as it is.
 func (s *Stream) Data(ctx context.Context) (*Data, error) {
+	if s.wide != nil {
+		return s.wide.Data(ctx)
+	}
 	if n := len(s.pending.Y); len(s.levels) == 0 && n > 0 && n <= s.P {
 		return wideData(ctx, s.Machine, s.Layout, s.pending)
 	}
@@ -112,40 +147,4 @@ func (s *Stream) Data(ctx context.Context) (*Data, error) {
 		return nil, err
 	}
 	return FromSummary(ctx, s.Machine, s.Layout, total)
-}
-
-func wideData(ctx context.Context, m machine.Machine, l Layout, rows Rows) (*Data, error) {
-	positive, _, _ := rows.weights(0, len(rows.Y))
-	w, err := NewWide(ctx, m, l, positive)
-	if err == nil {
-		err = w.Add(ctx, rows)
-	}
-	if err != nil {
-		return nil, err
-	}
-	return w.Data(ctx)
-}
-
-// Reduce returns the problem of the rows, nil for none, in the quickest way that keeps the
-// promise. Their weights must be valid; check is called only if a value may not be finite.
-func Reduce(ctx context.Context, m machine.Machine, l Layout, rows Rows, check func() error) (*Data, error) {
-	if len(rows.Y) <= l.P {
-		d, err := wideData(ctx, m, l, rows)
-		if errors.Is(err, ErrNotFinite) || err == nil && rows.W != nil { // it skips rows of no weight
-			err = check()
-		}
-		return d, err
-	}
-	// Direct succeeds only on finite data, which spares that data a pass.
-	if d, err := Direct(ctx, m, l, rows); d != nil || err != nil {
-		return d, err
-	}
-	if err := check(); err != nil {
-		return nil, err
-	}
-	s := Stream{Machine: m, Layout: l}
-	if err := s.Add(ctx, rows, true); err != nil {
-		return nil, err
-	}
-	return s.Data(ctx)
 }

@@ -2,6 +2,7 @@ package reduced
 
 import (
 	"context"
+	"errors"
 	"math"
 
 	"gonum.org/v1/gonum/blas/blas64"
@@ -197,4 +198,32 @@ func twoSum(a, b float64) (sum, rest float64) {
 	sum = a + b
 	part := sum - a
 	return sum, (a - (sum - part)) + (b - part)
+}
+
+// summariseByGram is summarise through Direct, and returns nil where that does. The error in
+// each block's cross-product is then a tiny share of that cross-product, in every direction,
+// and so it is in their sum, however they merge.
+func summariseByGram(ctx context.Context, m machine.Machine, l Layout, rows Rows) (*Summary, error) {
+	d, err := direct(ctx, m, l, rows, blockStrictness)
+	if d == nil {
+		if errors.Is(err, ErrRange) { // of this block alone
+			err = nil
+		}
+		return nil, err
+	}
+	if err := m.For(ctx, dense.Work(d.P, d.P, d.P)/6).Cholesky(ctx, d.Matrix); err != nil {
+		return nil, err
+	}
+	s, scale := &Summary{d.Moments, dense.New(d.P+1, d.P+1)}, d.Norm
+	for j, norm := range d.Norm {
+		if norm > 0 && d.Ratio[j] == 0 { // what is nearly constant here may not be in all rows
+			return nil, nil
+		}
+		s.Exp[j] = exponent(max(norm, math.Abs(d.Mean[j])))
+		s.Mean[j], s.MeanLow[j], scale[j] = math.Ldexp(d.Mean[j], -s.Exp[j]), math.Ldexp(d.MeanLow[j], -s.Exp[j]), math.Ldexp(norm, -s.Exp[j])
+	}
+	for i := range s.R.Rows {
+		floats.MulTo(dense.Row(s.R, i)[i:], dense.Row(d.Matrix, i)[i:], scale[i:])
+	}
+	return s, nil
 }

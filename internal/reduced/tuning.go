@@ -29,6 +29,12 @@ const (
 	blockEntries = 48 << 10
 	// blockAspect is the fewest rows in a block, for each column, at which merging is cheap.
 	blockAspect = 8
+	// gramRows is the rows of a stream's Gram matrix at which factoring and merging it cost
+	// little beside it, and leastGramRows the fewest at which it is worth a try.
+	gramRows, leastGramRows = segmentRows, 2048
+	// blockStrictness is the factor by which a block must beat the promise, to leave nearly all
+	// of that to Score.
+	blockStrictness = 16
 	// stripColumns is the columns of a block that one task centres: long enough for the prefetcher.
 	stripColumns = 256
 	// paddedRows is the fewest rows at which starting each column on a cache line wastes little.

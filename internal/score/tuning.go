@@ -21,6 +21,9 @@ const (
 	// together, of shortestRange to longestRange models, to fill the lanes and stay in cache.
 	rangesPerWorker, shortestRange, longestRange = 8, 128, 4096
 
+	// leastAliased is the standardised coefficient below which a column is in an Alias only by rounding.
+	leastAliased = 1e-10
+
 	// shortestChain is the fewest nested models that repay a QR factorisation.
 	shortestChain = 4
 

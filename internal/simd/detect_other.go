@@ -47,3 +47,6 @@ func transposeAVX512(*float64, int, *float64, int, int)                  { panic
 
 func multiplyRowsAVX2(*float64, int, *float64, int, *float64, int, int, int)   { panic(noAssembly) }
 func multiplyRowsAVX512(*float64, int, *float64, int, *float64, int, int, int) { panic(noAssembly) }
+
+func widenAVX2(*float64, *float64, *float64, int)   { panic(noAssembly) }
+func widenAVX512(*float64, *float64, *float64, int) { panic(noAssembly) }

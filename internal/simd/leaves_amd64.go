@@ -41,6 +41,9 @@ func axpyAVX2(alpha float64, x *float64, y *float64, n int)
 func shiftAVX2(dst *float64, x *float64, origin *float64, scale float64, n int)
 
 //go:noescape
+func widenAVX2(least *float64, most *float64, x *float64, n int)
+
+//go:noescape
 func rankOneAVX2(dst *float64, src *float64, pivot *float64, scale float64, ld int, rows *int, n int, from int, to int)
 
 //go:noescape
@@ -87,6 +90,9 @@ func axpyAVX512(alpha float64, x *float64, y *float64, n int)
 
 //go:noescape
 func shiftAVX512(dst *float64, x *float64, origin *float64, scale float64, n int)
+
+//go:noescape
+func widenAVX512(least *float64, most *float64, x *float64, n int)
 
 //go:noescape
 func rankOneAVX512(dst *float64, src *float64, pivot *float64, scale float64, ld int, rows *int, n int, from int, to int)

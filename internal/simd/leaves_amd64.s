@@ -3039,6 +3039,82 @@ end110:
 	VZEROUPPER
 	RET
 
+// func widenAVX2(least *float64, most *float64, x *float64, n int)
+// Requires: AVX
+TEXT ·widenAVX2(SB), NOSPLIT, $0-32
+	MOVQ least+0(FP), AX
+	MOVQ most+8(FP), CX
+	MOVQ x+16(FP), DX
+	MOVQ n+24(FP), BX
+	CMPQ BX, $0x00000010
+	JL   end112
+
+loop111:
+	VMOVUPD (DX), Y0
+	VMINPD  (AX), Y0, Y1
+	VMAXPD  (CX), Y0, Y2
+	VMOVUPD Y1, (AX)
+	VMOVUPD Y2, (CX)
+	VMOVUPD 32(DX), Y0
+	VMINPD  32(AX), Y0, Y1
+	VMAXPD  32(CX), Y0, Y2
+	VMOVUPD Y1, 32(AX)
+	VMOVUPD Y2, 32(CX)
+	VMOVUPD 64(DX), Y0
+	VMINPD  64(AX), Y0, Y1
+	VMAXPD  64(CX), Y0, Y2
+	VMOVUPD Y1, 64(AX)
+	VMOVUPD Y2, 64(CX)
+	VMOVUPD 96(DX), Y0
+	VMINPD  96(AX), Y0, Y1
+	VMAXPD  96(CX), Y0, Y2
+	VMOVUPD Y1, 96(AX)
+	VMOVUPD Y2, 96(CX)
+	ADDQ    $0x00000080, AX
+	ADDQ    $0x00000080, CX
+	ADDQ    $0x00000080, DX
+	SUBQ    $0x00000010, BX
+	CMPQ    BX, $0x00000010
+	JGE     loop111
+
+end112:
+	CMPQ BX, $0x00000004
+	JL   end114
+
+loop113:
+	VMOVUPD (DX), Y0
+	VMINPD  (AX), Y0, Y1
+	VMAXPD  (CX), Y0, Y2
+	VMOVUPD Y1, (AX)
+	VMOVUPD Y2, (CX)
+	ADDQ    $0x00000020, AX
+	ADDQ    $0x00000020, CX
+	ADDQ    $0x00000020, DX
+	SUBQ    $0x00000004, BX
+	CMPQ    BX, $0x00000004
+	JGE     loop113
+
+end114:
+	CMPQ BX, $0x00000001
+	JL   end116
+
+loop115:
+	VMOVSD (DX), X0
+	VMINSD (AX), X0, X1
+	VMAXSD (CX), X0, X2
+	VMOVSD X1, (AX)
+	VMOVSD X2, (CX)
+	ADDQ   $0x00000008, AX
+	ADDQ   $0x00000008, CX
+	ADDQ   $0x00000008, DX
+	SUBQ   $0x00000001, BX
+	CMPQ   BX, $0x00000001
+	JGE    loop115
+
+end116:
+	VZEROUPPER
+	RET
+
 // func rankOneAVX2(dst *float64, src *float64, pivot *float64, scale float64, ld int, rows *int, n int, from int, to int)
 // Requires: AVX, FMA3
 TEXT ·rankOneAVX2(SB), NOSPLIT, $0-72
@@ -3053,9 +3129,9 @@ TEXT ·rankOneAVX2(SB), NOSPLIT, $0-72
 	VBROADCASTSD scale+24(FP), Y0
 	MOVQ         n+48(FP), R9
 	CMPQ         R9, $0x00000001
-	JL           end112
+	JL           end118
 
-loop111:
+loop117:
 	MOVQ         (SI), R10
 	VBROADCASTSD (DX)(R10*8), Y1
 	VMULPD       Y0, Y1, Y1
@@ -3064,23 +3140,23 @@ loop111:
 	ADDQ         CX, R10
 	MOVQ         DI, R12
 	CMPQ         R12, R8
-	JGE          end114
+	JGE          end120
 
-loop113:
+loop119:
 	VMOVUPD      (R10)(R12*8), Y2
 	VFNMADD231PD (DX)(R12*8), Y1, Y2
 	VMOVUPD      Y2, (R11)(R12*8)
 	ADDQ         $0x00000004, R12
 	CMPQ         R12, R8
-	JL           loop113
+	JL           loop119
 
-end114:
+end120:
 	ADDQ $0x00000008, SI
 	SUBQ $0x00000001, R9
 	CMPQ R9, $0x00000001
-	JGE  loop111
+	JGE  loop117
 
-end112:
+end118:
 	VZEROUPPER
 	RET
 
@@ -3101,9 +3177,9 @@ TEXT ·scanPairsAVX2(SB), NOSPLIT, $0-72
 	VXORPD       Y9, Y9, Y9
 	XORQ         R9, R9
 	CMPQ         R9, DI
-	JGE          end117
+	JGE          end123
 
-loop116:
+loop122:
 	MOVQ         (SI)(R9*8), R10
 	VDIVSD       (DX)(R10*8), X1, X3
 	VBROADCASTSD X3, Y3
@@ -3116,9 +3192,9 @@ loop116:
 	ADDQ         AX, R11
 	INCQ         R10
 	CMPQ         R10, R8
-	JGE          end119
+	JGE          end125
 
-loop118:
+loop124:
 	VMOVUPD      (R11)(R10*8), Y6
 	VMULPD       Y3, Y6, Y7
 	VFNMADD213PD (DX)(R10*8), Y6, Y7
@@ -3129,17 +3205,17 @@ loop118:
 	VORPD        Y8, Y9, Y9
 	ADDQ         $0x00000004, R10
 	CMPQ         R10, R8
-	JL           loop118
+	JL           loop124
 
-end119:
+end125:
 	VTESTPD Y9, Y9
-	JNE     found115
+	JNE     found121
 	INCQ    R9
 	CMPQ    R9, DI
-	JL      loop116
+	JL      loop122
 
-end117:
-found115:
+end123:
+found121:
 	MOVQ R9, ret+64(FP)
 	VZEROUPPER
 	RET
@@ -3153,18 +3229,18 @@ TEXT ·ranksAVX2(SB), NOSPLIT, $0-24
 	XORQ         BX, BX
 	VBROADCASTSD allBits<>+0(SB), Y6
 	CMPQ         BX, DX
-	JGE          end121
+	JGE          end127
 
-loop120:
+loop126:
 	VMOVUPD (CX)(BX*8), Y0
 	VXORPD  Y2, Y2, Y2
 	VMOVUPD 32(CX)(BX*8), Y1
 	VXORPD  Y3, Y3, Y3
 	XORQ    SI, SI
 	CMPQ    SI, DX
-	JGE     end123
+	JGE     end129
 
-loop122:
+loop128:
 	VBROADCASTSD (CX)(SI*8), Y4
 	VPCMPGTQ     Y0, Y4, Y5
 	VPSUBQ       Y5, Y2, Y2
@@ -3172,16 +3248,16 @@ loop122:
 	VPSUBQ       Y5, Y3, Y3
 	INCQ         SI
 	CMPQ         SI, DX
-	JL           loop122
+	JL           loop128
 
-end123:
+end129:
 	VMOVUPD Y2, (AX)(BX*8)
 	VMOVUPD Y3, 32(AX)(BX*8)
 	ADDQ    $0x00000008, BX
 	CMPQ    BX, DX
-	JL      loop120
+	JL      loop126
 
-end121:
+end127:
 	VZEROUPPER
 	RET
 
@@ -3206,9 +3282,9 @@ TEXT ·spinAVX2(SB), NOSPLIT, $0-8
 	VXORPD Y12, Y12, Y12
 	MOVQ   n+0(FP), AX
 	CMPQ   AX, $0x00000001
-	JL     end125
+	JL     end131
 
-loop124:
+loop130:
 	VFMADD231PD Y12, Y12, Y0
 	VFMADD231PD Y12, Y12, Y1
 	VFMADD231PD Y12, Y12, Y2
@@ -3223,9 +3299,9 @@ loop124:
 	VFMADD231PD Y12, Y12, Y11
 	SUBQ        $0x00000001, AX
 	CMPQ        AX, $0x00000001
-	JGE         loop124
+	JGE         loop130
 
-end125:
+end131:
 	VZEROUPPER
 	RET
 
@@ -3243,9 +3319,9 @@ TEXT ·indexLanesAVX512(SB), NOSPLIT, $0-40
 	XORQ         CX, CX
 	MOVQ         AX, BX
 	CMPQ         DX, $0x00000001
-	JL           end127
+	JL           end133
 
-loop126:
+loop132:
 	KXNORW     K0, K0, K1
 	VXORPD     Z0, Z0, Z0
 	VGATHERQPD (CX)(Z6*1), K1, Z0
@@ -3254,26 +3330,26 @@ loop126:
 	VORPD      Z2, Z5, Z5
 	MOVQ       AX, SI
 	CMPQ       SI, BX
-	JGE        end129
+	JGE        end135
 
-loop128:
+loop134:
 	VMOVUPD (SI), Z1
 	VPMINSD Z1, Z0, Z2
 	VPMAXSD Z1, Z0, Z0
 	VMOVUPD Z2, (SI)
 	ADDQ    $0x00000040, SI
 	CMPQ    SI, BX
-	JL      loop128
+	JL      loop134
 
-end129:
+end135:
 	VMOVUPD Z0, (BX)
 	ADDQ    $0x00000008, CX
 	ADDQ    $0x00000040, BX
 	SUBQ    $0x00000001, DX
 	CMPQ    DX, $0x00000001
-	JGE     loop126
+	JGE     loop132
 
-end127:
+end133:
 	VPMOVQ2M Z5, K1
 	KMOVW    K1, AX
 	MOVQ     AX, ret+32(FP)
@@ -3298,15 +3374,15 @@ TEXT ·factorLanesAVX512(SB), NOSPLIT, $0-56
 	VMOVUPD      Z0, 64(R9)
 	DECQ         SI
 	CMPQ         SI, $0x00000005
-	JL           end131
+	JL           end137
 
-loop130:
+loop136:
 	MOVQ l+0(FP), R10
 	XORQ R9, R9
 	CMPQ R10, BX
-	JGE  end133
+	JGE  end139
 
-loop132:
+loop138:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -3416,9 +3492,9 @@ loop132:
 	MOVQ       BX, R12
 	LEAQ       (R11)(R9*1), R13
 	CMPQ       R11, R13
-	JGE        end135
+	JGE        end141
 
-loop134:
+loop140:
 	VMOVUPD      (R12), Z25
 	VMOVUPD      (R12)(CX*1), Z26
 	VMOVUPD      (R12)(CX*2), Z27
@@ -3597,9 +3673,9 @@ loop134:
 	ADDQ         $0x00000140, R11
 	ADDQ         $0x00000140, R12
 	CMPQ         R11, R13
-	JL           loop134
+	JL           loop140
 
-end135:
+end141:
 	VMOVUPD      (R11), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R12)
@@ -3720,9 +3796,9 @@ end135:
 	ADDQ         CX, R10
 	ADDQ         $0x00000140, R9
 	CMPQ         R10, BX
-	JL           loop132
+	JL           loop138
 
-end133:
+end139:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -3791,9 +3867,9 @@ end133:
 	MOVQ       BX, R10
 	LEAQ       (R10)(R9*1), R9
 	CMPQ       R10, R9
-	JGE        end137
+	JGE        end143
 
-loop136:
+loop142:
 	VMOVUPD      (R10), Z25
 	VMOVUPD      (R10)(CX*1), Z26
 	VMOVUPD      (R10)(CX*2), Z27
@@ -3896,9 +3972,9 @@ loop136:
 	VFNMADD231PD Z29, Z29, Z14
 	ADDQ         $0x00000140, R10
 	CMPQ         R10, R9
-	JL           loop136
+	JL           loop142
 
-end137:
+end143:
 	MOVQ              out+48(FP), R9
 	VMOVUPD           64(R9), Z28
 	VRSQRT14PD        Z0, Z25
@@ -4003,18 +4079,18 @@ end137:
 	ADDQ              $0x00000140, R8
 	SUBQ              $0x00000005, SI
 	CMPQ              SI, $0x00000005
-	JGE               loop130
+	JGE               loop136
 
-end131:
+end137:
 	INCQ SI
 	CMPQ SI, $0x00000001
-	JNE  skip138
+	JNE  skip144
 	MOVQ l+0(FP), R10
 	XORQ R9, R9
 	CMPQ R10, BX
-	JGE  end140
+	JGE  end146
 
-loop139:
+loop145:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -4040,9 +4116,9 @@ loop139:
 	MOVQ       BX, R12
 	LEAQ       (R11)(R9*1), R13
 	CMPQ       R11, R13
-	JGE        end142
+	JGE        end148
 
-loop141:
+loop147:
 	VMOVUPD      (R12), Z25
 	VMOVUPD      (R11), Z30
 	VFNMADD231PD Z25, Z30, Z0
@@ -4101,9 +4177,9 @@ loop141:
 	ADDQ         $0x00000140, R11
 	ADDQ         $0x00000140, R12
 	CMPQ         R11, R13
-	JL           loop141
+	JL           loop147
 
-end142:
+end148:
 	VMOVUPD      (R11), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R12)
@@ -4144,9 +4220,9 @@ end142:
 	ADDQ         CX, R10
 	ADDQ         $0x00000140, R9
 	CMPQ         R10, BX
-	JL           loop139
+	JL           loop145
 
-end140:
+end146:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -4155,9 +4231,9 @@ end140:
 	MOVQ       BX, R10
 	LEAQ       (R10)(R9*1), R9
 	CMPQ       R10, R9
-	JGE        end144
+	JGE        end150
 
-loop143:
+loop149:
 	VMOVUPD      (R10), Z25
 	VFNMADD231PD Z25, Z25, Z0
 	VMOVUPD      64(R10), Z25
@@ -4170,23 +4246,23 @@ loop143:
 	VFNMADD231PD Z25, Z25, Z0
 	ADDQ         $0x00000140, R10
 	CMPQ         R10, R9
-	JL           loop143
+	JL           loop149
 
-end144:
+end150:
 	MOVQ    out+48(FP), R9
 	VMOVUPD 64(R9), Z28
 	VMOVUPD Z0, (R9)
 	VMOVUPD Z28, 64(R9)
 
-skip138:
+skip144:
 	CMPQ SI, $0x00000002
-	JNE  skip145
+	JNE  skip151
 	MOVQ l+0(FP), R10
 	XORQ R9, R9
 	CMPQ R10, BX
-	JGE  end147
+	JGE  end153
 
-loop146:
+loop152:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -4233,9 +4309,9 @@ loop146:
 	MOVQ       BX, R12
 	LEAQ       (R11)(R9*1), R13
 	CMPQ       R11, R13
-	JGE        end149
+	JGE        end155
 
-loop148:
+loop154:
 	VMOVUPD      (R12), Z25
 	VMOVUPD      (R12)(CX*1), Z26
 	VMOVUPD      (R11), Z30
@@ -4324,9 +4400,9 @@ loop148:
 	ADDQ         $0x00000140, R11
 	ADDQ         $0x00000140, R12
 	CMPQ         R11, R13
-	JL           loop148
+	JL           loop154
 
-end149:
+end155:
 	VMOVUPD      (R11), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R12)
@@ -4387,9 +4463,9 @@ end149:
 	ADDQ         CX, R10
 	ADDQ         $0x00000140, R9
 	CMPQ         R10, BX
-	JL           loop146
+	JL           loop152
 
-end147:
+end153:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -4407,9 +4483,9 @@ end147:
 	MOVQ       BX, R10
 	LEAQ       (R10)(R9*1), R9
 	CMPQ       R10, R9
-	JGE        end151
+	JGE        end157
 
-loop150:
+loop156:
 	VMOVUPD      (R10), Z25
 	VMOVUPD      (R10)(CX*1), Z26
 	VFNMADD231PD Z25, Z25, Z0
@@ -4437,9 +4513,9 @@ loop150:
 	VFNMADD231PD Z26, Z26, Z2
 	ADDQ         $0x00000140, R10
 	CMPQ         R10, R9
-	JL           loop150
+	JL           loop156
 
-end151:
+end157:
 	MOVQ              out+48(FP), R9
 	VMOVUPD           64(R9), Z28
 	VRSQRT14PD        Z0, Z25
@@ -4459,15 +4535,15 @@ end151:
 	VMOVUPD           Z2, (R9)
 	VMOVUPD           Z28, 64(R9)
 
-skip145:
+skip151:
 	CMPQ SI, $0x00000003
-	JNE  skip152
+	JNE  skip158
 	MOVQ l+0(FP), R10
 	XORQ R9, R9
 	CMPQ R10, BX
-	JGE  end154
+	JGE  end160
 
-loop153:
+loop159:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -4535,9 +4611,9 @@ loop153:
 	MOVQ       BX, R12
 	LEAQ       (R11)(R9*1), R13
 	CMPQ       R11, R13
-	JGE        end156
+	JGE        end162
 
-loop155:
+loop161:
 	VMOVUPD      (R12), Z25
 	VMOVUPD      (R12)(CX*1), Z26
 	VMOVUPD      (R12)(CX*2), Z27
@@ -4656,9 +4732,9 @@ loop155:
 	ADDQ         $0x00000140, R11
 	ADDQ         $0x00000140, R12
 	CMPQ         R11, R13
-	JL           loop155
+	JL           loop161
 
-end156:
+end162:
 	VMOVUPD      (R11), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R12)
@@ -4739,9 +4815,9 @@ end156:
 	ADDQ         CX, R10
 	ADDQ         $0x00000140, R9
 	CMPQ         R10, BX
-	JL           loop153
+	JL           loop159
 
-end154:
+end160:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -4772,9 +4848,9 @@ end154:
 	MOVQ       BX, R10
 	LEAQ       (R10)(R9*1), R9
 	CMPQ       R10, R9
-	JGE        end158
+	JGE        end164
 
-loop157:
+loop163:
 	VMOVUPD      (R10), Z25
 	VMOVUPD      (R10)(CX*1), Z26
 	VMOVUPD      (R10)(CX*2), Z27
@@ -4822,9 +4898,9 @@ loop157:
 	VFNMADD231PD Z27, Z27, Z5
 	ADDQ         $0x00000140, R10
 	CMPQ         R10, R9
-	JL           loop157
+	JL           loop163
 
-end158:
+end164:
 	MOVQ              out+48(FP), R9
 	VMOVUPD           64(R9), Z28
 	VRSQRT14PD        Z0, Z25
@@ -4862,15 +4938,15 @@ end158:
 	VMOVUPD           Z5, (R9)
 	VMOVUPD           Z28, 64(R9)
 
-skip152:
+skip158:
 	CMPQ SI, $0x00000004
-	JNE  skip159
+	JNE  skip165
 	MOVQ l+0(FP), R10
 	XORQ R9, R9
 	CMPQ R10, BX
-	JGE  end161
+	JGE  end167
 
-loop160:
+loop166:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -4959,9 +5035,9 @@ loop160:
 	MOVQ       BX, R12
 	LEAQ       (R11)(R9*1), R13
 	CMPQ       R11, R13
-	JGE        end163
+	JGE        end169
 
-loop162:
+loop168:
 	VMOVUPD      (R12), Z25
 	VMOVUPD      (R12)(CX*1), Z26
 	VMOVUPD      (R12)(CX*2), Z27
@@ -5110,9 +5186,9 @@ loop162:
 	ADDQ         $0x00000140, R11
 	ADDQ         $0x00000140, R12
 	CMPQ         R11, R13
-	JL           loop162
+	JL           loop168
 
-end163:
+end169:
 	VMOVUPD      (R11), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R12)
@@ -5213,9 +5289,9 @@ end163:
 	ADDQ         CX, R10
 	ADDQ         $0x00000140, R9
 	CMPQ         R10, BX
-	JL           loop160
+	JL           loop166
 
-end161:
+end167:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -5263,9 +5339,9 @@ end161:
 	MOVQ       BX, R10
 	LEAQ       (R10)(R9*1), R9
 	CMPQ       R10, R9
-	JGE        end165
+	JGE        end171
 
-loop164:
+loop170:
 	VMOVUPD      (R10), Z25
 	VMOVUPD      (R10)(CX*1), Z26
 	VMOVUPD      (R10)(CX*2), Z27
@@ -5338,9 +5414,9 @@ loop164:
 	VFNMADD231PD Z28, Z28, Z9
 	ADDQ         $0x00000140, R10
 	CMPQ         R10, R9
-	JL           loop164
+	JL           loop170
 
-end165:
+end171:
 	MOVQ              out+48(FP), R9
 	VMOVUPD           64(R9), Z28
 	VRSQRT14PD        Z0, Z25
@@ -5401,15 +5477,15 @@ end165:
 	VMOVUPD           Z9, (R9)
 	VMOVUPD           Z28, 64(R9)
 
-skip159:
+skip165:
 	CMPQ SI, $0x00000005
-	JNE  skip166
+	JNE  skip172
 	MOVQ l+0(FP), SI
 	XORQ R9, R9
 	CMPQ SI, BX
-	JGE  end168
+	JGE  end174
 
-loop167:
+loop173:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -5519,9 +5595,9 @@ loop167:
 	MOVQ       BX, R11
 	LEAQ       (R10)(R9*1), R12
 	CMPQ       R10, R12
-	JGE        end170
+	JGE        end176
 
-loop169:
+loop175:
 	VMOVUPD      (R11), Z25
 	VMOVUPD      (R11)(CX*1), Z26
 	VMOVUPD      (R11)(CX*2), Z27
@@ -5700,9 +5776,9 @@ loop169:
 	ADDQ         $0x00000140, R10
 	ADDQ         $0x00000140, R11
 	CMPQ         R10, R12
-	JL           loop169
+	JL           loop175
 
-end170:
+end176:
 	VMOVUPD      (R10), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R11)
@@ -5823,9 +5899,9 @@ end170:
 	ADDQ         CX, SI
 	ADDQ         $0x00000140, R9
 	CMPQ         SI, BX
-	JL           loop167
+	JL           loop173
 
-end168:
+end174:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -5894,9 +5970,9 @@ end168:
 	MOVQ       BX, AX
 	LEAQ       (AX)(R9*1), BX
 	CMPQ       AX, BX
-	JGE        end172
+	JGE        end178
 
-loop171:
+loop177:
 	VMOVUPD      (AX), Z25
 	VMOVUPD      (AX)(CX*1), Z26
 	VMOVUPD      (AX)(CX*2), Z27
@@ -5999,9 +6075,9 @@ loop171:
 	VFNMADD231PD Z29, Z29, Z14
 	ADDQ         $0x00000140, AX
 	CMPQ         AX, BX
-	JL           loop171
+	JL           loop177
 
-end172:
+end178:
 	MOVQ              out+48(FP), BX
 	VMOVUPD           64(BX), Z28
 	VRSQRT14PD        Z0, Z25
@@ -6091,7 +6167,7 @@ end172:
 	VMOVUPD           Z14, (BX)
 	VMOVUPD           Z28, 64(BX)
 
-skip166:
+skip172:
 	VZEROUPPER
 	RET
 
@@ -6120,19 +6196,19 @@ TEXT ·guardLanesAVX512(SB), NOSPLIT, $0-32
 	VBROADCASTSD one<>+0(SB), Z7
 	XORQ         R9, R9
 	CMPQ         R9, R8
-	JGE          end174
+	JGE          end180
 
-loop173:
+loop179:
 	VMOVUPD Z4, (SI)(R9*1)
 	ADDQ    $0x00000040, R9
 	CMPQ    R9, R8
-	JL      loop173
+	JL      loop179
 
-end174:
+end180:
 	CMPQ CX, $0x00000001
-	JL   end176
+	JL   end182
 
-loop175:
+loop181:
 	SUBQ        AX, DI
 	SUBQ        $0x00000040, R8
 	VMOVUPD     (DI)(R8*1), Z2
@@ -6147,9 +6223,9 @@ loop175:
 	VFMADD231PD Z1, Z1, Z5
 	XORQ        R9, R9
 	CMPQ        R9, R8
-	JGE         end178
+	JGE         end184
 
-loop177:
+loop183:
 	VMOVUPD      (DI)(R9*1), Z2
 	VMOVAPD      Z2, Z3
 	VFNMADD213PD (BX)(R9*1), Z0, Z2
@@ -6158,14 +6234,14 @@ loop177:
 	VMOVUPD      Z3, (SI)(R9*1)
 	ADDQ         $0x00000040, R9
 	CMPQ         R9, R8
-	JL           loop177
+	JL           loop183
 
-end178:
+end184:
 	SUBQ $0x00000001, CX
 	CMPQ CX, $0x00000001
-	JGE  loop175
+	JGE  loop181
 
-end176:
+end182:
 	VMOVUPD Z4, (DX)
 	VMOVUPD Z5, 64(DX)
 	VZEROUPPER
@@ -6186,16 +6262,16 @@ TEXT ·copyVectorsAVX512(SB), NOSPLIT, $0-64
 	SHLQ $0x03, DI
 	MOVQ rows+48(FP), R8
 	CMPQ R8, $0x00000001
-	JL   end180
+	JL   end186
 
-loop179:
+loop185:
 	MOVQ AX, R9
 	MOVQ BX, R10
 	MOVQ n+56(FP), R11
 	CMPQ R11, $0x00000001
-	JL   end182
+	JL   end188
 
-loop181:
+loop187:
 	PREFETCHT0 (R10)(SI*4)
 	VMOVUPD    (R10), Z0
 	VMOVUPD    Z0, (R9)
@@ -6203,16 +6279,16 @@ loop181:
 	ADDQ       DX, R9
 	SUBQ       $0x00000001, R11
 	CMPQ       R11, $0x00000001
-	JGE        loop181
+	JGE        loop187
 
-end182:
+end188:
 	ADDQ SI, BX
 	ADDQ CX, AX
 	SUBQ $0x00000001, R8
 	CMPQ R8, $0x00000001
-	JGE  loop179
+	JGE  loop185
 
-end180:
+end186:
 	VZEROUPPER
 	RET
 
@@ -6230,9 +6306,9 @@ TEXT ·transposeAVX512(SB), NOSPLIT, $0-40
 	LEAQ (DI)(BX*4), R8
 	MOVQ n+32(FP), R9
 	CMPQ R9, $0x00000004
-	JL   end184
+	JL   end190
 
-loop183:
+loop189:
 	VMOVUPD     (DI), X0
 	VINSERTF128 $0x01, (DI)(BX*2), Y0, Y0
 	VMOVUPD     (DI)(BX*1), X1
@@ -6270,9 +6346,9 @@ loop183:
 	LEAQ        (AX)(CX*4), AX
 	SUBQ        $0x00000004, R9
 	CMPQ        R9, $0x00000004
-	JGE         loop183
+	JGE         loop189
 
-end184:
+end190:
 	VZEROUPPER
 	RET
 
@@ -6288,9 +6364,9 @@ TEXT ·gatherPanelAVX512(SB), NOSPLIT, $0-48
 	VPBROADCASTQ DI, Z1
 	VPMULUDQ     (DX), Z1, Z1
 	CMPQ         SI, $0x00000001
-	JL           end186
+	JL           end192
 
-loop185:
+loop191:
 	MOVQ       (BX), DX
 	LEAQ       (CX)(DX*8), DX
 	KXNORW     K0, K0, K1
@@ -6301,9 +6377,9 @@ loop185:
 	ADDQ       $0x00000040, AX
 	SUBQ       $0x00000001, SI
 	CMPQ       SI, $0x00000001
-	JGE        loop185
+	JGE        loop191
 
-end186:
+end192:
 	VZEROUPPER
 	RET
 
@@ -6320,7 +6396,7 @@ TEXT ·multiplyTileAVX512(SB), NOSPLIT, $0-64
 	MOVQ       k+48(FP), DI
 	MOVQ       n+56(FP), R8
 	CMPQ       R8, $0x00000001
-	JNE        skip187
+	JNE        skip193
 	MOVQ       AX, R9
 	PREFETCHT0 (R9)
 	PREFETCHT0 56(R9)
@@ -6355,9 +6431,9 @@ TEXT ·multiplyTileAVX512(SB), NOSPLIT, $0-64
 	VXORPD     Z18, Z18, Z18
 	VXORPD     Z21, Z21, Z21
 	CMPQ       DI, $0x00000004
-	JL         end189
+	JL         end195
 
-loop188:
+loop194:
 	VMOVUPD      (BX), Z24
 	VBROADCASTSD (DX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -6430,13 +6506,13 @@ loop188:
 	ADDQ         $0x00000100, BX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop188
+	JGE          loop194
 
-end189:
+end195:
 	CMPQ DI, $0x00000001
-	JL   end191
+	JL   end197
 
-loop190:
+loop196:
 	VMOVUPD      (BX), Z24
 	VBROADCASTSD (DX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -6458,9 +6534,9 @@ loop190:
 	ADDQ         $0x00000040, BX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop190
+	JGE          loop196
 
-end191:
+end197:
 	VBROADCASTSD alpha+16(FP), Z24
 	VFMADD213PD  (AX), Z24, Z0
 	VMOVUPD      Z0, (AX)
@@ -6487,9 +6563,9 @@ end191:
 	VMOVUPD      Z21, (AX)
 	ADDQ         CX, AX
 
-skip187:
+skip193:
 	CMPQ       R8, $0x00000002
-	JNE        skip192
+	JNE        skip198
 	MOVQ       AX, R9
 	PREFETCHT0 (R9)
 	PREFETCHT0 64(R9)
@@ -6540,9 +6616,9 @@ skip187:
 	VXORPD     Z21, Z21, Z21
 	VXORPD     Z22, Z22, Z22
 	CMPQ       DI, $0x00000004
-	JL         end194
+	JL         end200
 
-loop193:
+loop199:
 	VMOVUPD      (BX), Z24
 	VMOVUPD      (BX)(SI*1), Z25
 	VBROADCASTSD (DX), Z27
@@ -6651,13 +6727,13 @@ loop193:
 	ADDQ         $0x00000100, BX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop193
+	JGE          loop199
 
-end194:
+end200:
 	CMPQ DI, $0x00000001
-	JL   end196
+	JL   end202
 
-loop195:
+loop201:
 	VMOVUPD      (BX), Z24
 	VMOVUPD      (BX)(SI*1), Z25
 	VBROADCASTSD (DX), Z27
@@ -6688,9 +6764,9 @@ loop195:
 	ADDQ         $0x00000040, BX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop195
+	JGE          loop201
 
-end196:
+end202:
 	VBROADCASTSD alpha+16(FP), Z24
 	VFMADD213PD  (AX), Z24, Z0
 	VMOVUPD      Z0, (AX)
@@ -6733,9 +6809,9 @@ end196:
 	VMOVUPD      Z22, 64(AX)
 	ADDQ         CX, AX
 
-skip192:
+skip198:
 	CMPQ       R8, $0x00000003
-	JNE        skip197
+	JNE        skip203
 	MOVQ       AX, R8
 	PREFETCHT0 (R8)
 	PREFETCHT0 64(R8)
@@ -6802,9 +6878,9 @@ skip192:
 	VXORPD     Z22, Z22, Z22
 	VXORPD     Z23, Z23, Z23
 	CMPQ       DI, $0x00000004
-	JL         end199
+	JL         end205
 
-loop198:
+loop204:
 	VMOVUPD      (BX), Z24
 	VMOVUPD      (BX)(SI*1), Z25
 	VMOVUPD      (BX)(SI*2), Z26
@@ -6949,13 +7025,13 @@ loop198:
 	ADDQ         $0x00000100, BX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop198
+	JGE          loop204
 
-end199:
+end205:
 	CMPQ DI, $0x00000001
-	JL   end201
+	JL   end207
 
-loop200:
+loop206:
 	VMOVUPD      (BX), Z24
 	VMOVUPD      (BX)(SI*1), Z25
 	VMOVUPD      (BX)(SI*2), Z26
@@ -6995,9 +7071,9 @@ loop200:
 	ADDQ         $0x00000040, BX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop200
+	JGE          loop206
 
-end201:
+end207:
 	VBROADCASTSD alpha+16(FP), Z24
 	VFMADD213PD  (AX), Z24, Z0
 	VMOVUPD      Z0, (AX)
@@ -7056,7 +7132,7 @@ end201:
 	VMOVUPD      Z23, 128(AX)
 	ADDQ         CX, AX
 
-skip197:
+skip203:
 	VZEROUPPER
 	RET
 
@@ -7077,7 +7153,7 @@ TEXT ·multiplyRowsAVX512(SB), NOSPLIT, $0-64
 	LEAQ   (DX)(BX*4), R10
 	MOVQ   n+56(FP), R11
 	CMPQ   R11, $0x00000001
-	JNE    skip202
+	JNE    skip208
 	VXORPD Z0, Z0, Z0
 	VXORPD Z3, Z3, Z3
 	VXORPD Z6, Z6, Z6
@@ -7087,9 +7163,9 @@ TEXT ·multiplyRowsAVX512(SB), NOSPLIT, $0-64
 	VXORPD Z18, Z18, Z18
 	VXORPD Z21, Z21, Z21
 	CMPQ   R8, $0x00000004
-	JL     end204
+	JL     end210
 
-loop203:
+loop209:
 	VMOVUPD      (SI), Z24
 	VBROADCASTSD (DX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -7163,13 +7239,13 @@ loop203:
 	ADDQ         $0x00000100, SI
 	SUBQ         $0x00000004, R8
 	CMPQ         R8, $0x00000004
-	JGE          loop203
+	JGE          loop209
 
-end204:
+end210:
 	CMPQ R8, $0x00000001
-	JL   end206
+	JL   end212
 
-loop205:
+loop211:
 	VMOVUPD      (SI), Z24
 	VBROADCASTSD (DX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -7192,9 +7268,9 @@ loop205:
 	ADDQ         $0x00000040, SI
 	SUBQ         $0x00000001, R8
 	CMPQ         R8, $0x00000001
-	JGE          loop205
+	JGE          loop211
 
-end206:
+end212:
 	VMOVUPD Z0, (AX)
 	ADDQ    CX, AX
 	VMOVUPD Z3, (AX)
@@ -7212,9 +7288,9 @@ end206:
 	VMOVUPD Z21, (AX)
 	ADDQ    CX, AX
 
-skip202:
+skip208:
 	CMPQ   R11, $0x00000002
-	JNE    skip207
+	JNE    skip213
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z3, Z3, Z3
@@ -7232,9 +7308,9 @@ skip202:
 	VXORPD Z21, Z21, Z21
 	VXORPD Z22, Z22, Z22
 	CMPQ   R8, $0x00000004
-	JL     end209
+	JL     end215
 
-loop208:
+loop214:
 	VMOVUPD      (SI), Z24
 	VMOVUPD      (SI)(DI*1), Z25
 	VBROADCASTSD (DX), Z27
@@ -7344,13 +7420,13 @@ loop208:
 	ADDQ         $0x00000100, SI
 	SUBQ         $0x00000004, R8
 	CMPQ         R8, $0x00000004
-	JGE          loop208
+	JGE          loop214
 
-end209:
+end215:
 	CMPQ R8, $0x00000001
-	JL   end211
+	JL   end217
 
-loop210:
+loop216:
 	VMOVUPD      (SI), Z24
 	VMOVUPD      (SI)(DI*1), Z25
 	VBROADCASTSD (DX), Z27
@@ -7382,9 +7458,9 @@ loop210:
 	ADDQ         $0x00000040, SI
 	SUBQ         $0x00000001, R8
 	CMPQ         R8, $0x00000001
-	JGE          loop210
+	JGE          loop216
 
-end211:
+end217:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	ADDQ    CX, AX
@@ -7410,9 +7486,9 @@ end211:
 	VMOVUPD Z22, 64(AX)
 	ADDQ    CX, AX
 
-skip207:
+skip213:
 	CMPQ   R11, $0x00000003
-	JNE    skip212
+	JNE    skip218
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7438,9 +7514,9 @@ skip207:
 	VXORPD Z22, Z22, Z22
 	VXORPD Z23, Z23, Z23
 	CMPQ   R8, $0x00000004
-	JL     end214
+	JL     end220
 
-loop213:
+loop219:
 	VMOVUPD      (SI), Z24
 	VMOVUPD      (SI)(DI*1), Z25
 	VMOVUPD      (SI)(DI*2), Z26
@@ -7586,13 +7662,13 @@ loop213:
 	ADDQ         $0x00000100, SI
 	SUBQ         $0x00000004, R8
 	CMPQ         R8, $0x00000004
-	JGE          loop213
+	JGE          loop219
 
-end214:
+end220:
 	CMPQ R8, $0x00000001
-	JL   end216
+	JL   end222
 
-loop215:
+loop221:
 	VMOVUPD      (SI), Z24
 	VMOVUPD      (SI)(DI*1), Z25
 	VMOVUPD      (SI)(DI*2), Z26
@@ -7633,9 +7709,9 @@ loop215:
 	ADDQ         $0x00000040, SI
 	SUBQ         $0x00000001, R8
 	CMPQ         R8, $0x00000001
-	JGE          loop215
+	JGE          loop221
 
-end216:
+end222:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -7669,7 +7745,7 @@ end216:
 	VMOVUPD Z23, 128(AX)
 	ADDQ    CX, AX
 
-skip212:
+skip218:
 	VZEROUPPER
 	RET
 
@@ -7683,7 +7759,7 @@ TEXT ·solveTileAVX512(SB), NOSPLIT, $0-40
 	MOVQ   k+24(FP), BX
 	MOVQ   n+32(FP), SI
 	CMPQ   SI, $0x00000001
-	JNE    skip217
+	JNE    skip223
 	VXORPD Z0, Z0, Z0
 	VXORPD Z3, Z3, Z3
 	VXORPD Z6, Z6, Z6
@@ -7693,9 +7769,9 @@ TEXT ·solveTileAVX512(SB), NOSPLIT, $0-40
 	VXORPD Z18, Z18, Z18
 	VXORPD Z21, Z21, Z21
 	CMPQ   BX, $0x00000004
-	JL     end219
+	JL     end225
 
-loop218:
+loop224:
 	VMOVUPD      (CX), Z24
 	VBROADCASTSD (AX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -7768,13 +7844,13 @@ loop218:
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop218
+	JGE          loop224
 
-end219:
+end225:
 	CMPQ BX, $0x00000001
-	JL   end221
+	JL   end227
 
-loop220:
+loop226:
 	VMOVUPD      (CX), Z24
 	VBROADCASTSD (AX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -7796,9 +7872,9 @@ loop220:
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop220
+	JGE          loop226
 
-end221:
+end227:
 	VBROADCASTSD (AX), Z27
 	VMOVUPD      (CX), Z24
 	VSUBPD       Z0, Z24, Z24
@@ -7896,9 +7972,9 @@ end221:
 	VMULPD       Z27, Z24, Z24
 	VMOVUPD      Z24, 448(CX)
 
-skip217:
+skip223:
 	CMPQ   SI, $0x00000002
-	JNE    skip222
+	JNE    skip228
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z3, Z3, Z3
@@ -7916,9 +7992,9 @@ skip217:
 	VXORPD Z21, Z21, Z21
 	VXORPD Z22, Z22, Z22
 	CMPQ   BX, $0x00000004
-	JL     end224
+	JL     end230
 
-loop223:
+loop229:
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
 	VBROADCASTSD (AX), Z27
@@ -8027,13 +8103,13 @@ loop223:
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop223
+	JGE          loop229
 
-end224:
+end230:
 	CMPQ BX, $0x00000001
-	JL   end226
+	JL   end232
 
-loop225:
+loop231:
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
 	VBROADCASTSD (AX), Z27
@@ -8064,9 +8140,9 @@ loop225:
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop225
+	JGE          loop231
 
-end226:
+end232:
 	VBROADCASTSD (AX), Z27
 	VMOVUPD      (CX), Z24
 	VSUBPD       Z0, Z24, Z24
@@ -8224,9 +8300,9 @@ end226:
 	VMULPD       Z27, Z25, Z25
 	VMOVUPD      Z25, 448(CX)(DX*1)
 
-skip222:
+skip228:
 	CMPQ   SI, $0x00000003
-	JNE    skip227
+	JNE    skip233
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -8252,9 +8328,9 @@ skip222:
 	VXORPD Z22, Z22, Z22
 	VXORPD Z23, Z23, Z23
 	CMPQ   BX, $0x00000004
-	JL     end229
+	JL     end235
 
-loop228:
+loop234:
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
 	VMOVUPD      (CX)(DX*2), Z26
@@ -8399,13 +8475,13 @@ loop228:
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop228
+	JGE          loop234
 
-end229:
+end235:
 	CMPQ BX, $0x00000001
-	JL   end231
+	JL   end237
 
-loop230:
+loop236:
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
 	VMOVUPD      (CX)(DX*2), Z26
@@ -8445,9 +8521,9 @@ loop230:
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop230
+	JGE          loop236
 
-end231:
+end237:
 	VBROADCASTSD (AX), Z27
 	VMOVUPD      (CX), Z24
 	VSUBPD       Z0, Z24, Z24
@@ -8665,7 +8741,7 @@ end231:
 	VMULPD       Z27, Z26, Z26
 	VMOVUPD      Z26, 448(CX)(DX*2)
 
-skip227:
+skip233:
 	VZEROUPPER
 	RET
 
@@ -8681,9 +8757,9 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-32
 	VXORPD Z4, Z4, Z4
 	MOVQ   n+16(FP), DX
 	CMPQ   DX, $0x00000020
-	JL     end233
+	JL     end239
 
-loop232:
+loop238:
 	VMOVUPD     (AX), Z5
 	VFMADD231PD (CX), Z5, Z0
 	VMOVUPD     64(AX), Z5
@@ -8696,35 +8772,35 @@ loop232:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop232
+	JGE         loop238
 
-end233:
+end239:
 	CMPQ DX, $0x00000008
-	JL   end235
+	JL   end241
 
-loop234:
+loop240:
 	VMOVUPD     (AX), Z5
 	VFMADD231PD (CX), Z5, Z0
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop234
+	JGE         loop240
 
-end235:
+end241:
 	CMPQ DX, $0x00000001
-	JL   end237
+	JL   end243
 
-loop236:
+loop242:
 	VMOVSD      (AX), X5
 	VFMADD231SD (CX), X5, X4
 	ADDQ        $0x00000008, AX
 	ADDQ        $0x00000008, CX
 	SUBQ        $0x00000001, DX
 	CMPQ        DX, $0x00000001
-	JGE         loop236
+	JGE         loop242
 
-end237:
+end243:
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z2
 	VADDPD        Z2, Z0, Z0
@@ -8747,9 +8823,9 @@ TEXT ·axpyAVX512(SB), NOSPLIT, $0-32
 	VBROADCASTSD alpha+0(FP), Z0
 	MOVQ         n+24(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           end239
+	JL           end245
 
-loop238:
+loop244:
 	VMOVUPD     (AX), Z1
 	VFMADD213PD (CX), Z0, Z1
 	VMOVUPD     Z1, (CX)
@@ -8766,13 +8842,13 @@ loop238:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop238
+	JGE         loop244
 
-end239:
+end245:
 	CMPQ DX, $0x00000008
-	JL   end241
+	JL   end247
 
-loop240:
+loop246:
 	VMOVUPD     (AX), Z1
 	VFMADD213PD (CX), Z0, Z1
 	VMOVUPD     Z1, (CX)
@@ -8780,13 +8856,13 @@ loop240:
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop240
+	JGE         loop246
 
-end241:
+end247:
 	CMPQ DX, $0x00000001
-	JL   end243
+	JL   end249
 
-loop242:
+loop248:
 	VMOVSD      (AX), X1
 	VFMADD213SD (CX), X0, X1
 	VMOVSD      X1, (CX)
@@ -8794,9 +8870,9 @@ loop242:
 	ADDQ        $0x00000008, CX
 	SUBQ        $0x00000001, DX
 	CMPQ        DX, $0x00000001
-	JGE         loop242
+	JGE         loop248
 
-end243:
+end249:
 	VZEROUPPER
 	RET
 
@@ -8809,9 +8885,9 @@ TEXT ·shiftAVX512(SB), NOSPLIT, $0-40
 	VBROADCASTSD scale+24(FP), Z0
 	MOVQ         n+32(FP), BX
 	CMPQ         BX, $0x00000020
-	JL           end245
+	JL           end251
 
-loop244:
+loop250:
 	VMOVUPD (CX), Z1
 	VSUBPD  (DX), Z1, Z1
 	VMULPD  Z0, Z1, Z1
@@ -8833,13 +8909,13 @@ loop244:
 	ADDQ    $0x00000100, DX
 	SUBQ    $0x00000020, BX
 	CMPQ    BX, $0x00000020
-	JGE     loop244
+	JGE     loop250
 
-end245:
+end251:
 	CMPQ BX, $0x00000008
-	JL   end247
+	JL   end253
 
-loop246:
+loop252:
 	VMOVUPD (CX), Z1
 	VSUBPD  (DX), Z1, Z1
 	VMULPD  Z0, Z1, Z1
@@ -8849,13 +8925,13 @@ loop246:
 	ADDQ    $0x00000040, DX
 	SUBQ    $0x00000008, BX
 	CMPQ    BX, $0x00000008
-	JGE     loop246
+	JGE     loop252
 
-end247:
+end253:
 	CMPQ BX, $0x00000001
-	JL   end249
+	JL   end255
 
-loop248:
+loop254:
 	VMOVSD (CX), X1
 	VSUBSD (DX), X1, X1
 	VMULSD X0, X1, X1
@@ -8865,9 +8941,85 @@ loop248:
 	ADDQ   $0x00000008, DX
 	SUBQ   $0x00000001, BX
 	CMPQ   BX, $0x00000001
-	JGE    loop248
+	JGE    loop254
 
-end249:
+end255:
+	VZEROUPPER
+	RET
+
+// func widenAVX512(least *float64, most *float64, x *float64, n int)
+// Requires: AVX, AVX512F
+TEXT ·widenAVX512(SB), NOSPLIT, $0-32
+	MOVQ least+0(FP), AX
+	MOVQ most+8(FP), CX
+	MOVQ x+16(FP), DX
+	MOVQ n+24(FP), BX
+	CMPQ BX, $0x00000020
+	JL   end257
+
+loop256:
+	VMOVUPD (DX), Z0
+	VMINPD  (AX), Z0, Z1
+	VMAXPD  (CX), Z0, Z2
+	VMOVUPD Z1, (AX)
+	VMOVUPD Z2, (CX)
+	VMOVUPD 64(DX), Z0
+	VMINPD  64(AX), Z0, Z1
+	VMAXPD  64(CX), Z0, Z2
+	VMOVUPD Z1, 64(AX)
+	VMOVUPD Z2, 64(CX)
+	VMOVUPD 128(DX), Z0
+	VMINPD  128(AX), Z0, Z1
+	VMAXPD  128(CX), Z0, Z2
+	VMOVUPD Z1, 128(AX)
+	VMOVUPD Z2, 128(CX)
+	VMOVUPD 192(DX), Z0
+	VMINPD  192(AX), Z0, Z1
+	VMAXPD  192(CX), Z0, Z2
+	VMOVUPD Z1, 192(AX)
+	VMOVUPD Z2, 192(CX)
+	ADDQ    $0x00000100, AX
+	ADDQ    $0x00000100, CX
+	ADDQ    $0x00000100, DX
+	SUBQ    $0x00000020, BX
+	CMPQ    BX, $0x00000020
+	JGE     loop256
+
+end257:
+	CMPQ BX, $0x00000008
+	JL   end259
+
+loop258:
+	VMOVUPD (DX), Z0
+	VMINPD  (AX), Z0, Z1
+	VMAXPD  (CX), Z0, Z2
+	VMOVUPD Z1, (AX)
+	VMOVUPD Z2, (CX)
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+	ADDQ    $0x00000040, DX
+	SUBQ    $0x00000008, BX
+	CMPQ    BX, $0x00000008
+	JGE     loop258
+
+end259:
+	CMPQ BX, $0x00000001
+	JL   end261
+
+loop260:
+	VMOVSD (DX), X0
+	VMINSD (AX), X0, X1
+	VMAXSD (CX), X0, X2
+	VMOVSD X1, (AX)
+	VMOVSD X2, (CX)
+	ADDQ   $0x00000008, AX
+	ADDQ   $0x00000008, CX
+	ADDQ   $0x00000008, DX
+	SUBQ   $0x00000001, BX
+	CMPQ   BX, $0x00000001
+	JGE    loop260
+
+end261:
 	VZEROUPPER
 	RET
 
@@ -8885,9 +9037,9 @@ TEXT ·rankOneAVX512(SB), NOSPLIT, $0-72
 	VBROADCASTSD scale+24(FP), Z0
 	MOVQ         n+48(FP), R9
 	CMPQ         R9, $0x00000001
-	JL           end251
+	JL           end263
 
-loop250:
+loop262:
 	MOVQ         (SI), R10
 	VBROADCASTSD (DX)(R10*8), Z1
 	VMULPD       Z0, Z1, Z1
@@ -8896,23 +9048,23 @@ loop250:
 	ADDQ         CX, R10
 	MOVQ         DI, R12
 	CMPQ         R12, R8
-	JGE          end253
+	JGE          end265
 
-loop252:
+loop264:
 	VMOVUPD      (R10)(R12*8), Z2
 	VFNMADD231PD (DX)(R12*8), Z1, Z2
 	VMOVUPD      Z2, (R11)(R12*8)
 	ADDQ         $0x00000008, R12
 	CMPQ         R12, R8
-	JL           loop252
+	JL           loop264
 
-end253:
+end265:
 	ADDQ $0x00000008, SI
 	SUBQ $0x00000001, R9
 	CMPQ R9, $0x00000001
-	JGE  loop250
+	JGE  loop262
 
-end251:
+end263:
 	VZEROUPPER
 	RET
 
@@ -8934,9 +9086,9 @@ TEXT ·scanPairsAVX512(SB), NOSPLIT, $0-72
 	KXORW        K2, K2, K2
 	XORQ         R9, R9
 	CMPQ         R9, DI
-	JGE          end256
+	JGE          end268
 
-loop255:
+loop267:
 	MOVQ         (SI)(R9*8), R10
 	VDIVSD       (DX)(R10*8), X1, X3
 	VBROADCASTSD X3, Z3
@@ -8949,9 +9101,9 @@ loop255:
 	ADDQ         AX, R11
 	INCQ         R10
 	CMPQ         R10, R8
-	JGE          end258
+	JGE          end270
 
-loop257:
+loop269:
 	VMOVUPD      (R11)(R10*8), Z6
 	VMULPD       Z3, Z6, Z7
 	VFNMADD213PD (DX)(R10*8), Z6, Z7
@@ -8962,17 +9114,17 @@ loop257:
 	KORW         K1, K2, K2
 	ADDQ         $0x00000008, R10
 	CMPQ         R10, R8
-	JL           loop257
+	JL           loop269
 
-end258:
+end270:
 	KORTESTW K2, K2
-	JNE      found254
+	JNE      found266
 	INCQ     R9
 	CMPQ     R9, DI
-	JL       loop255
+	JL       loop267
 
-end256:
-found254:
+end268:
+found266:
 	MOVQ R9, ret+64(FP)
 	VZEROUPPER
 	RET
@@ -8986,18 +9138,18 @@ TEXT ·ranksAVX512(SB), NOSPLIT, $0-24
 	XORQ         BX, BX
 	VBROADCASTSD allBits<>+0(SB), Z6
 	CMPQ         BX, DX
-	JGE          end260
+	JGE          end272
 
-loop259:
+loop271:
 	VMOVUPD (CX)(BX*8), Z0
 	VXORPD  Z2, Z2, Z2
 	VMOVUPD 64(CX)(BX*8), Z1
 	VXORPD  Z3, Z3, Z3
 	XORQ    SI, SI
 	CMPQ    SI, DX
-	JGE     end262
+	JGE     end274
 
-loop261:
+loop273:
 	VBROADCASTSD (CX)(SI*8), Z4
 	VPCMPGTQ     Z0, Z4, K1
 	VPSUBQ       Z6, Z2, K1, Z2
@@ -9005,16 +9157,16 @@ loop261:
 	VPSUBQ       Z6, Z3, K1, Z3
 	INCQ         SI
 	CMPQ         SI, DX
-	JL           loop261
+	JL           loop273
 
-end262:
+end274:
 	VMOVUPD Z2, (AX)(BX*8)
 	VMOVUPD Z3, 64(AX)(BX*8)
 	ADDQ    $0x00000010, BX
 	CMPQ    BX, DX
-	JL      loop259
+	JL      loop271
 
-end260:
+end272:
 	VZEROUPPER
 	RET
 
@@ -9036,9 +9188,9 @@ TEXT ·spinAVX512(SB), NOSPLIT, $0-8
 	VXORPD Z12, Z12, Z12
 	MOVQ   n+0(FP), AX
 	CMPQ   AX, $0x00000001
-	JL     end264
+	JL     end276
 
-loop263:
+loop275:
 	VFMADD231PD Z12, Z12, Z0
 	VFMADD231PD Z12, Z12, Z1
 	VFMADD231PD Z12, Z12, Z2
@@ -9053,8 +9205,8 @@ loop263:
 	VFMADD231PD Z12, Z12, Z11
 	SUBQ        $0x00000001, AX
 	CMPQ        AX, $0x00000001
-	JGE         loop263
+	JGE         loop275
 
-end264:
+end276:
 	VZEROUPPER
 	RET

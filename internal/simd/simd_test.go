@@ -43,6 +43,12 @@ func TestVectorsOfEveryLength(t *testing.T) {
 			same(t, "Axpy", got, sum)
 			s.Shift(got, x, y, 2)
 			same(t, "Shift", got, shifted)
+			least, most := slices.Clone(y), slices.Clone(y)
+			s.Widen(least, most, x)
+			s.Widen(least, most, slices.Repeat([]float64{math.NaN()}, n))
+			for i, v := range append(x, y[n]) {
+				same(t, "Widen", []float64{least[i], most[i]}, []float64{min(v, y[i]), max(v, y[i])})
+			}
 		}
 	})
 }

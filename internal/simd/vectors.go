@@ -57,6 +57,26 @@ func (s ISA) Shift(dst, x, origin []float64, scale float64) {
 	}
 }
 
+// Widen lowers least and raises most to take in x, over its length. NaN in x changes nothing.
+func (s ISA) Widen(least, most, x []float64) {
+	least, most = least[:len(x)], most[:len(x)]
+	switch s {
+	case AVX512:
+		widenAVX512(writes(least), writes(most), reads(x), len(x))
+	case AVX2:
+		widenAVX2(writes(least), writes(most), reads(x), len(x))
+	default:
+		for i, v := range x {
+			if v < least[i] {
+				least[i] = v
+			}
+			if v > most[i] {
+				most[i] = v
+			}
+		}
+	}
+}
+
 // RankOne eliminates row p of the symmetric ld×ld matrix src from the listed
 // rows, which must be below ld and other than p:
 //

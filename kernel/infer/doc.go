@@ -9,7 +9,8 @@
 // paper's own, looser, guarantees.
 //
 // The guarantees assume independent, identically distributed and jointly Gaussian rows,
-// an intercept and no weights. No model needs to be correct.
+// an intercept and no weights. No model needs to be correct. [HeldOut] assumes only
+// independent, identically distributed rows, of which some were set aside.
 //
 // A risk is the chance, over training samples, that a guarantee fails. Risks are
 // natural logarithms. For a family f and an overall risk γ, a model of size s has the

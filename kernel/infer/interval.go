@@ -1,6 +1,7 @@
 package infer
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -99,13 +100,8 @@ func (i Interval) Limits(fit float64) (lower, upper float64) {
 // its one-sided form. The level is between 0 and 1.
 func (e Estimate) Plugin(level float64, side Side) (Interval, error) {
 	law, err := e.ErrorLaw()
-	switch {
-	case err != nil:
+	if err = cmp.Or(err, checkLevel(level, side)); err != nil {
 		return Interval{}, err
-	case !(level > 0 && level < 1):
-		return Interval{}, argumentError(fmt.Sprintf("level %v is not between 0 and 1", level))
-	case side < TwoSided || side > Upper:
-		return Interval{}, argumentError(fmt.Sprintf("there is no side %d", side))
 	}
 	q := coverage.Quantile(level, side != TwoSided)
 	return Interval{side, q, q * law.Sigma}, nil
@@ -122,6 +118,16 @@ func (e Estimate) start(level float64, side Side, logRisk float64) (Interval, co
 		err = checkRisk(logRisk)
 	}
 	return plugin, coverage.NewLaw(e.Rows, e.Rank, side != TwoSided), err
+}
+
+func checkLevel(level float64, side Side) error {
+	if !(level > 0 && level < 1) {
+		return argumentError(fmt.Sprintf("level %v is not between 0 and 1", level))
+	}
+	if side < TwoSided || side > Upper {
+		return argumentError(fmt.Sprintf("there is no side %d", side))
+	}
+	return nil
 }
 
 func checkRisk(logRisk float64) error {

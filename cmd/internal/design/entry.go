@@ -24,21 +24,19 @@ func Finite(v float64) *float64 {
 	return nil
 }
 
-// Entries returns a function that describes models of p, under a criterion.
-func Entries(p *kernel.Problem, c kernel.Criterion) func(kernel.Model, kernel.Score) Entry {
+// Entries returns a function that describes models of p, found under the criterion c.
+func Entries(p *kernel.Problem, c kernel.Criterion) func(kernel.Candidate) Entry {
 	names := p.Names()
-	return func(m kernel.Model, s kernel.Score) Entry {
-		e := Entry{Columns: make([]string, len(m)), RSS: s.RSS, Rank: s.Rank}
-		for i, j := range m {
+	return func(m kernel.Candidate) Entry {
+		e := Entry{Columns: make([]string, len(m.Model)), RSS: m.RSS, Rank: m.Rank}
+		for i, j := range m.Model {
 			e.Columns[i] = names[j]
 		}
-		if rho2, err := p.Value(kernel.Rho2, s); err == nil {
+		if rho2, err := p.Value(kernel.Rho2, m.Score); err == nil {
 			e.Rho2 = &rho2
 		}
 		if c != kernel.Rho2 {
-			if value, err := p.Value(c, s); err == nil {
-				e.Value = Finite(value)
-			}
+			e.Value = Finite(m.Value)
 		}
 		return e
 	}

@@ -14,13 +14,19 @@ type Rules struct {
 	Groups           [][]string
 	Include, Exclude []string
 	BlockSize        int // predictors, not counting those in Groups or excluded
-	MaxSize          int // columns; negative for no limit
+	MinSize, MaxSize int // columns; a negative MaxSize is no limit
 }
 
 // Find returns the places of the named predictors.
 func (d Design) Find(names []string) (places []int, err error) {
+	if len(names) == 0 {
+		return nil, nil
+	}
 	index := table.NewIndex(d.Names())
 	for _, name := range names {
+		if why, left := d.LeftOut[name]; left {
+			return nil, fmt.Errorf("%q is no predictor: %s", name, why)
+		}
 		at, err := index.Find(name)
 		if err != nil {
 			if _, isResponse := table.NewIndex([]string{d.Response, d.Weights}).Lookup(name); isResponse {
@@ -35,7 +41,7 @@ func (d Design) Find(names []string) (places []int, err error) {
 
 // Family returns the family that the rules describe, and the predictors that are in it.
 func (d Design) Family(r Rules) (family *search.Family, pool []int, err error) {
-	names, of := d.Columns()
+	_, of := d.Columns()
 	columns := func(predictors []int) (all []int) {
 		for _, i := range predictors {
 			all = append(all, of[i]...)
@@ -47,7 +53,7 @@ func (d Design) Family(r Rules) (family *search.Family, pool []int, err error) {
 	if err := cmp.Or(errInclude, errExclude); err != nil {
 		return nil, nil, err
 	}
-	rules := []search.Rule{search.Include(columns(include)...), search.Exclude(columns(exclude)...)}
+	rules := []search.Rule{search.Include(columns(include)...), search.Exclude(columns(exclude)...), search.MinSize(r.MinSize)}
 	if r.MaxSize >= 0 {
 		rules = append(rules, search.MaxSize(r.MaxSize))
 	}
@@ -80,8 +86,10 @@ func (d Design) Family(r Rules) (family *search.Family, pool []int, err error) {
 		}
 	}
 	for block := range slices.Chunk(loose, max(1, r.BlockSize)) {
-		rules = append(rules, search.Group(columns(block)...))
+		if len(block) > 1 || len(of[block[0]]) > 1 {
+			rules = append(rules, search.Group(columns(block)...))
+		}
 	}
-	family, err = search.Unions(len(names), rules...)
+	family, err = search.Unions(d.Width(), rules...)
 	return family, pool, err
 }

@@ -1,17 +1,14 @@
 package design
 
 import (
-	"bytes"
-	"encoding/json"
-	"fmt"
-	"hash/crc32"
+	"context"
 	"math"
 	"slices"
 
 	"github.com/postsel/postsel/cmd/internal/table"
+	"github.com/postsel/postsel/internal/score"
 	"github.com/postsel/postsel/kernel"
 	"github.com/postsel/postsel/kernel/infer"
-	"github.com/postsel/postsel/kernel/search"
 )
 
 // Model is a selected model, with all that prediction needs. Its stored form is described
@@ -28,41 +25,116 @@ type Model struct {
 	LogShare float64 `json:"log_share"`
 	// Indicators is set if the family had columns that are plainly not Gaussian.
 	Indicators bool `json:"indicators"`
+
+	WeightsUnit string   `json:"weights_unit,omitempty"`
+	NA          []string `json:"na,omitempty"`
+	Aliases     []Alias  `json:"aliases,omitempty"`
+	Exact       bool     `json:"exact,omitempty"`    // whether it fits its rows perfectly
+	Averaged    bool     `json:"averaged,omitempty"` // whether it is an average of models
+	// Centred is set if the means were not known, so that the intercept is not either.
+	Centred bool       `json:"centred,omitempty"`
+	Holdout *Residuals `json:"holdout,omitempty"`
 }
 
-// Term is a predictor, with one coefficient or one for each level.
+// Term is a predictor, with a coefficient for each level; or with one, and one for any gaps.
 type Term struct {
 	table.Variable
 	Coefficients []float64 `json:"coefficients"`
+	Range        []float64 `json:"range,omitempty"`   // of a number, in the training rows
+	Counter      bool      `json:"counter,omitempty"` // whether it numbered those rows
 }
 
-// Model returns the model of a fit, selected from family. pool lists the family's predictors.
-func (r *Reduction) Model(p *kernel.Problem, fit kernel.Fit, family *search.Family, pool []int) Model {
-	m := Model{Response: r.Response, Terms: []Term{}, Rank: fit.Rank, RSS: fit.RSS, LogShare: family.LogShare(len(fit.Model)), Indicators: slices.ContainsFunc(pool, r.IsIndicator)}
-	if m.Rows, _ = p.Dims(); p.Weighted() {
-		m.Weights = r.Weights
+func slotsOf(v table.Variable) int {
+	if v.Levels == nil && v.Gaps {
+		return 2
+	}
+	return max(1, len(v.Levels))
+}
+
+// Alias is a relation that held in every training row, within Tolerance. A slot is a place
+// among all the terms' coefficients, and stands for what that multiplies.
+type Alias struct {
+	Slots        []int     `json:"slots"`
+	Coefficients []float64 `json:"coefficients"`
+	Constant     float64   `json:"constant"`
+	Tolerance    float64   `json:"tolerance"`
+}
+
+const (
+	// aliasTolerance is the share of a deviation by which a new row may break a relation.
+	aliasTolerance = 1e-6
+	// usualDeviations stands in for a range that is not known.
+	usualDeviations = 4
+)
+
+// Model returns the model of a fit, which has so much of its family's risk. pool lists the
+// family's predictors.
+func (r *Reduction) Model(ctx context.Context, p *kernel.Problem, fit kernel.Fit, logShare float64, pool []int) (Model, error) {
+	d, err := (*score.Handle)(p).Open()
+	if err != nil {
+		return Model{}, err
+	}
+	m := Model{
+		Response: r.Response, Terms: []Term{}, Rows: d.N, Rank: fit.Rank, RSS: fit.RSS, LogShare: logShare, Indicators: slices.ContainsFunc(pool, r.IsIndicator),
+		NA: r.NA, Exact: fit.RSS <= d.Floor*d.TSS,
+	}
+	if d.Weighted {
+		m.Weights, m.WeightsUnit = r.Weights, r.WeightsUnit
 	}
 	if r.Intercept {
 		m.Intercept = &fit.Intercept
 	}
-	coefficient := map[int]float64{}
+	coefficient, slot, slots := map[int]float64{}, map[int]int{}, 0
 	for i, j := range fit.Model {
 		coefficient[j] = fit.Coefficients[i]
 	}
 	_, of := r.Columns()
 	for i, v := range r.Predictors {
-		term, used := Term{v, make([]float64, max(1, len(v.Levels)))}, false
+		if !slices.ContainsFunc(of[i], func(j int) bool { _, used := coefficient[j]; return used }) {
+			continue
+		}
+		term := Term{Variable: v, Coefficients: make([]float64, slotsOf(v))}
 		for at, j := range of[i] {
-			if c, ok := coefficient[j]; ok {
-				term.Coefficients[len(term.Coefficients)-len(of[i])+at], used = c, true
-			}
+			at += len(term.Coefficients) - len(of[i])
+			term.Coefficients[at], slot[j] = coefficient[j], slots+at
 		}
-		if used {
-			m.Terms = append(m.Terms, term)
+		if v.Levels == nil {
+			r.describeTerm(&term, i, d.MeanOf(of[i][0]), d.Deviation(of[i][0]))
 		}
+		m.Terms, slots = append(m.Terms, term), slots+len(term.Coefficients)
 	}
-	return m
+	if d.Safe && d.Constants == 0 || len(fit.Model) == fit.Rank-d.BaseRank() {
+		return m, nil
+	}
+	aliases, err := d.Aliases(ctx, fit.Model)
+	for _, a := range aliases {
+		alias := Alias{Coefficients: a.Coefficients, Constant: a.Constant}
+		for i, j := range a.Columns {
+			alias.Slots, alias.Tolerance = append(alias.Slots, slot[j]), alias.Tolerance+aliasTolerance*math.Abs(a.Coefficients[i])*d.Deviation(j)
+		}
+		m.Aliases = append(m.Aliases, alias)
+	}
+	return m, err
 }
+
+// describeTerm sets the range of numeric predictor i, and whether it counts the rows: it then
+// has whole numbers, as many as the rows, and as evenly spread.
+func (r *Reduction) describeTerm(t *Term, i int, mean, deviation float64) {
+	if r.Least == nil {
+		t.Range = []float64{mean - usualDeviations*deviation, mean + usualDeviations*deviation}
+		return
+	}
+	least, most, all := r.Least[i], r.Most[i], float64(r.Rows+r.Dropped)*(1+r.HeldOut)
+	count, whole := most-least+1, least == math.Round(least) && most == math.Round(most) && t.Date == "" && t.Unit == ""
+	t.Range = []float64{least, most}
+	if t.Counter = whole && r.Rows >= leastCounted && count >= float64(r.Rows) && count <= all+1; t.Counter && r.Weights == "" && r.Intercept {
+		unevenness := math.Abs(deviation/math.Sqrt((count*count-1)/12) - 1)
+		t.Counter = unevenness <= 1e-9+(count-float64(r.Rows))/count
+	}
+}
+
+// leastCounted is the fewest rows in which a count is hardly chance.
+const leastCounted = 10
 
 // Estimate returns what inference needs.
 func (m Model) Estimate() infer.Estimate {
@@ -78,71 +150,4 @@ func (m Model) Variables() (variables []table.Variable) {
 		variables = append(variables, t.Variable)
 	}
 	return variables
-}
-
-// Predict returns the fit for the values of Variables: NaN if one is missing.
-func (m Model) Predict(values []float64) (fit float64) {
-	if incomplete(values[:len(m.Terms)]) {
-		return math.NaN()
-	}
-	if m.Intercept != nil {
-		fit = *m.Intercept
-	}
-	for i, t := range m.Terms {
-		if t.Levels == nil {
-			fit += t.Coefficients[0] * values[i]
-		} else {
-			fit += t.Coefficients[int(values[i])]
-		}
-	}
-	return fit
-}
-
-const modelFormat, modelVersion = "postsel-model", 1
-
-// MaxModelBytes bounds a stored model.
-const MaxModelBytes = 256 << 20
-
-type envelope struct {
-	Format  string          `json:"format"`
-	Version int             `json:"version"`
-	CRC32   uint32          `json:"crc32"` // of Model without white space
-	Model   json.RawMessage `json:"model"`
-}
-
-// Encode returns the stored form.
-func (m Model) Encode() ([]byte, error) {
-	body, err := json.Marshal(m)
-	if err != nil {
-		return nil, err
-	}
-	out, err := json.MarshalIndent(envelope{modelFormat, modelVersion, crc32.ChecksumIEEE(body), body}, "", "  ")
-	return append(out, '\n'), err
-}
-
-// DecodeModel reads the stored form.
-func DecodeModel(data []byte) (m Model, err error) {
-	const what = "model file"
-	var e envelope
-	var body bytes.Buffer
-	// A later version may have changed every other field's type.
-	err = json.Unmarshal(bytes.TrimPrefix(data, []byte("\ufeff")), &e)
-	switch {
-	case e.Format == modelFormat && e.Version > modelVersion:
-		return m, newer(what, e.Version, modelVersion)
-	case err != nil:
-		return m, damaged(what, fmt.Sprintf("it is not the JSON that select --save writes (%v)", err))
-	case e.Format != modelFormat || e.Version < 1:
-		return m, damaged(what, "it is not the JSON that select --save writes")
-	case json.Compact(&body, e.Model) != nil || crc32.ChecksumIEEE(body.Bytes()) != e.CRC32:
-		return m, damaged(what, "its checksum does not match")
-	}
-	if err := json.Unmarshal(e.Model, &m); err != nil {
-		return m, damaged(what, err.Error())
-	}
-	_, err = m.Estimate().ErrorLaw()
-	if err != nil || m.LogShare > 0 || slices.ContainsFunc(m.Terms, func(t Term) bool { return t.Name == "" || len(t.Coefficients) != max(1, len(t.Levels)) }) {
-		return m, damaged(what, "it holds values that no fit gives")
-	}
-	return m, nil
 }

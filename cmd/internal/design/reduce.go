@@ -1,16 +1,13 @@
 package design
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/blas/blas64"
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/postsel/postsel/cmd/internal/table"
+	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/kernel"
 )
 
@@ -23,8 +20,16 @@ type Reduction struct {
 	Missing []int `json:"missing"`
 	// Distinct holds up to three different values of each predictor.
 	Distinct [][]float64 `json:"distinct"`
+	// Least and Most bound each predictor and the response; nil if that is not known.
+	Least []float64 `json:"least"`
+	Most  []float64 `json:"most"`
+
+	// HeldOut is the rows that were set aside, for each that was read.
+	HeldOut float64 `json:"-"`
 
 	accumulator *kernel.Accumulator
+	reserved    bool
+	few         []int // the predictors with fewer than three values so far
 }
 
 // NewReduction returns a reduction of no rows.
@@ -37,71 +42,15 @@ func NewReduction(d Design, opts ...kernel.Option) (*Reduction, error) {
 		opts = append(opts, kernel.WithoutIntercept())
 	}
 	a, err := kernel.NewAccumulator(len(names), opts...)
-	return &Reduction{Design: d, Missing: make([]int, len(d.variables())), Distinct: make([][]float64, len(d.Predictors)), accumulator: a}, err
-}
-
-// workingMemory estimates the bytes needed for so many rows and columns: a few copies of a
-// block of rows, which is at most eight times as tall as it is wide.
-func workingMemory(rows, columns int) float64 {
-	return 4 * 8 * float64(columns) * float64(min(rows, 8*columns))
-}
-
-// Add reduces the rows of a table. It stops before its memory would pass limit bytes.
-func (r *Reduction) Add(ctx context.Context, f *table.File, limit float64) error {
-	variables, p := r.variables(), len(r.Predictors)
-	names, _ := r.Columns()
-	var x, y, w []float64
-	flush := func() error {
-		var block mat.Dense
-		block.SetRawMatrix(blas64.General{Rows: len(y), Cols: len(names), Stride: len(names), Data: x})
-		err := r.accumulator.Add(&block, y, w)
-		x, y, w = x[:0], y[:0], w[:0]
-		return err
+	p := len(d.Predictors)
+	r := &Reduction{
+		Design: d, Missing: make([]int, p+1+min(1, len(d.Weights))), Distinct: slices.Collect(slices.Chunk(make([]float64, 3*p), 3)), few: dense.Sequence(p),
+		Least: slices.Repeat([]float64{math.MaxFloat64}, p+1), Most: slices.Repeat([]float64{-math.MaxFloat64}, p+1), accumulator: a,
 	}
-	return f.Read(ctx, variables, func(b table.Block) error {
-		if need := workingMemory(r.Rows+len(b.Lines), len(names)); need > limit {
-			return fmt.Errorf("%s: %d columns and %d rows or more need about %.3g GiB, above the limit of %.3g; see --max-memory",
-				f.Name, len(names), r.Rows+len(b.Lines), need/(1<<30), limit/(1<<30))
-		}
-		for i, line := range b.Lines {
-			values := b.Values[i*len(variables):][:len(variables)]
-			if r.Weights != "" && values[p+1] < 0 {
-				return &table.Error{File: f.Name, Line: line, Cause: fmt.Sprintf("column %q: the weight %v is negative", r.Weights, values[p+1])}
-			}
-			if !r.count(values) {
-				continue
-			}
-			if x, y = r.expand(x, values), append(y, values[p]); r.Weights != "" {
-				w = append(w, values[p+1])
-			}
-			if len(x) >= 1<<20 { // indicators can make a block far larger than its text
-				if err := flush(); err != nil {
-					return err
-				}
-			}
-		}
-		return flush()
-	})
-}
-
-// count tallies a row, and reports whether it is complete.
-func (r *Reduction) count(values []float64) bool {
-	if incomplete(values) {
-		for j, v := range values {
-			if math.IsNaN(v) {
-				r.Missing[j]++
-			}
-		}
-		r.Dropped++
-		return false
+	for j := range r.Distinct {
+		r.Distinct[j] = r.Distinct[j][:0]
 	}
-	for j, seen := range r.Distinct {
-		if len(seen) < 3 {
-			r.see(j, values[j])
-		}
-	}
-	r.Rows++
-	return true
+	return r, err
 }
 
 func (r *Reduction) see(j int, v float64) {
@@ -112,10 +61,8 @@ func (r *Reduction) see(j int, v float64) {
 
 // Merge adds the rows of a reduction with the same design.
 func (r *Reduction) Merge(other *Reduction) error {
-	if r.Response != other.Response || r.Weights != other.Weights || !slices.EqualFunc(r.Predictors, other.Predictors, func(a, b table.Variable) bool {
-		return a.Name == b.Name && slices.Equal(a.Levels, b.Levels)
-	}) {
-		return errors.New("its response, weights, predictors or levels differ from those of the other data")
+	if !slices.EqualFunc(r.variables(), other.variables(), table.Variable.Equal) || r.Weights != other.Weights {
+		return errors.New("its response, weights, predictors, levels, units or gaps differ from those of the other data")
 	}
 	if err := r.accumulator.Merge(other.accumulator); err != nil {
 		return err
@@ -128,6 +75,12 @@ func (r *Reduction) Merge(other *Reduction) error {
 		for _, v := range values {
 			r.see(j, v)
 		}
+	}
+	if r.NA = slices.Compact(slices.Sorted(slices.Values(slices.Concat(r.NA, other.NA)))); other.Least == nil {
+		r.Least, r.Most = nil, nil
+	}
+	for j := range r.Least {
+		r.Least[j], r.Most[j] = min(r.Least[j], other.Least[j]), max(r.Most[j], other.Most[j])
 	}
 	return nil
 }
@@ -149,7 +102,7 @@ func (r *Reduction) Problem() (*kernel.Problem, error) {
 	return r.accumulator.Problem()
 }
 
-// IsIndicator reports whether predictor i is text, or has only two values.
+// IsIndicator reports whether predictor i is text, has gaps, or has only two values.
 func (r *Reduction) IsIndicator(i int) bool {
-	return len(r.Predictors[i].Levels) > 1 || len(r.Distinct[i]) == 2
+	return len(r.Predictors[i].Levels) > 1 || r.Predictors[i].Gaps || len(r.Distinct[i]) == 2
 }

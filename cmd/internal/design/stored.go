@@ -13,7 +13,7 @@ import (
 // ReductionMagic starts a stored Reduction. The format is described in docs/formats.md.
 const ReductionMagic = "postsel-data\x00"
 
-const reductionVersion = 1
+const reductionVersion = 2
 
 // Encode returns the stored form.
 func (r *Reduction) Encode() ([]byte, error) {
@@ -61,7 +61,8 @@ func DecodeReduction(data []byte, opts ...kernel.Option) (*Reduction, error) {
 	if err != nil {
 		return nil, err
 	}
-	if len(stored.Missing) != len(r.Missing) || len(stored.Distinct) != len(r.Distinct) || r.Merge(&stored) != nil {
+	if len(stored.Missing) != len(r.Missing) || len(stored.Distinct) != len(r.Distinct) || len(stored.Least) != len(stored.Most) ||
+		stored.Least != nil && len(stored.Least) != len(r.Least) || r.Merge(&stored) != nil {
 		return nil, damaged(what, "its header does not fit its rows")
 	}
 	return r, nil

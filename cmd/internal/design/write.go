@@ -1,29 +1,70 @@
 package design
 
 import (
+	"cmp"
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 )
+
+// mostLinks is how many symbolic links are followed, as on Linux.
+const mostLinks = 40
+
+// descriptors matches the folders whose entries stand for open files.
+var descriptors = regexp.MustCompile(`^(/proc/\d+(/task/\d+)?|/dev)/fd$`)
+
+// destination follows the links at path, to a regular file or to where one is to be.
+func destination(path string) (string, error) {
+	refuse := func(cause error) (string, error) { return "", fmt.Errorf("cannot write %s: %w", path, cause) }
+	target := path
+	for range mostLinks {
+		dir, name := filepath.Split(target)
+		dir, err := filepath.EvalSymlinks(cmp.Or(dir, "."))
+		if err != nil {
+			return refuse(err)
+		}
+		if whole, _ := filepath.Abs(dir); descriptors.MatchString(whole) {
+			return refuse(errors.New("it leads to an open descriptor, whose file would be lost; name a file"))
+		}
+		target = filepath.Join(dir, name)
+		info, err := os.Lstat(target)
+		switch {
+		case errors.Is(err, fs.ErrNotExist) || err == nil && info.Mode().IsRegular():
+			return target, nil
+		case err != nil:
+			return refuse(err)
+		case info.Mode()&fs.ModeSymlink == 0:
+			return refuse(errors.New("it is not a regular file"))
+		}
+		if target, err = os.Readlink(target); err != nil {
+			return refuse(err)
+		}
+		if !filepath.IsAbs(target) {
+			target = dir + string(filepath.Separator) + target // Join would resolve .. before any link in it
+		}
+	}
+	return refuse(errors.New("its links lead in a circle"))
+}
 
 // CheckDestination finds out, before any long work, whether WriteFile would fail or
 // replace one of the inputs.
 func CheckDestination(path string, inputs ...string) error {
-	if info, err := os.Stat(path); err == nil {
-		if !info.Mode().IsRegular() {
-			return fmt.Errorf("cannot write %s: it is not a regular file", path)
-		}
-		if slices.ContainsFunc(inputs, func(input string) bool {
-			other, err := os.Stat(input)
-			return err == nil && os.SameFile(info, other)
-		}) {
-			return fmt.Errorf("will not write %s: it is also an input", path)
-		}
+	target, err := destination(path)
+	if err != nil {
+		return err
 	}
-	file, err := createBeside(path)
+	if info, err := os.Stat(target); err == nil && slices.ContainsFunc(inputs, func(input string) bool {
+		other, err := os.Stat(input)
+		return err == nil && os.SameFile(info, other)
+	}) {
+		return fmt.Errorf("will not write %s: it is also an input", path)
+	}
+	file, err := createBeside(target)
 	if err != nil {
 		return err
 	}
@@ -38,16 +79,19 @@ func createBeside(path string) (*os.File, error) {
 	return file, nil
 }
 
-// WriteFile replaces the file at path whole, or leaves it as it was.
+// WriteFile replaces the file at path whole, or leaves it as it was. It keeps the file's
+// permissions, and its owner where that is allowed.
 func WriteFile(path string, data []byte) error {
-	if target, err := filepath.EvalSymlinks(path); err == nil {
-		path = target
+	path, err := destination(path)
+	if err != nil {
+		return err
 	}
 	file, err := createBeside(path)
 	if err != nil {
 		return err
 	}
 	if old, statErr := os.Stat(path); statErr == nil {
+		keepOwner(file, old)
 		err = file.Chmod(old.Mode().Perm())
 	}
 	_, errWrite := file.Write(data)
@@ -57,5 +101,5 @@ func WriteFile(path string, data []byte) error {
 	if err != nil {
 		return errors.Join(fmt.Errorf("cannot write %s: %w", path, err), os.Remove(file.Name()))
 	}
-	return nil
+	return syncDirectory(filepath.Dir(path))
 }

@@ -20,7 +20,7 @@ const mostNames = 64
 
 // Search draws the criterion of each model found, with the choice marked, above the
 // columns that each holds.
-func Search(format string, result search.Result, criterion kernel.Criterion, names []string) ([]byte, error) {
+func Search(format string, result search.Result, names []string) ([]byte, error) {
 	models := result.Models
 	chosen := slices.IndexFunc(models, func(c kernel.Candidate) bool { return slices.Equal(c.Model, result.Selected.Model) })
 	if chosen < 0 {
@@ -38,7 +38,7 @@ func Search(format string, result search.Result, criterion kernel.Criterion, nam
 			holders[j] = append(holders[j], i)
 		}
 	}
-	top := newPlot("", string(criterion)+" (less is better)")
+	top := newPlot("", string(result.Criterion)+" (less is better)")
 	top.Title.Text = fmt.Sprintf("%s search: %d columns selected", result.Method, len(result.Selected.Model))
 	line := series(x, values, blue)
 	if top.Add(marker(chosen)); len(line.XYs) > 0 {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"unsafe"
@@ -14,10 +15,15 @@ type kind int
 
 const (
 	missing kind = iota
+	// mark is ?, . or -: missing among numbers, and a level among words.
+	mark
 	number
-	// nearNumber is what no one means as a category, yet cannot be used: Inf, 12%, $5.
+	// measure is a number with a unit: 12%, $5, 23 kg.
+	measure
+	// nearNumber is what no one means as a category, yet cannot be used: Inf, 1e999, 5-.
 	nearNumber
 	word
+	kinds
 )
 
 // reading is what a cell can mean.
@@ -26,6 +32,7 @@ type reading struct {
 	// The value of a number if the decimal mark is a point, and if it is a comma: NaN
 	// where it cannot be.
 	point, comma float64
+	unit         string // of a measure
 }
 
 func (r reading) value(decimal byte) float64 {
@@ -85,7 +92,7 @@ var (
 
 // classify works out what a cell can mean.
 func classify(cell []byte) reading {
-	r := reading{word, math.NaN(), math.NaN()}
+	r := reading{kind: word, point: math.NaN(), comma: math.NaN()}
 	if isMissing(cell) {
 		r.kind = missing
 		return r
@@ -99,18 +106,44 @@ func classify(cell []byte) reading {
 			return r
 		}
 	} else if v, ok := quickNumber(cell, ','); ok && (len(cell) < 5 || cell[len(cell)-4] != ',') {
-		return reading{number, math.NaN(), v}
+		return reading{kind: number, point: math.NaN(), comma: v}
 	}
-	if c := cell[0] | 0x20; c >= 'a' && c <= 'z' && c != 'i' || len(cell) > 1000 {
+	if len(cell) > 100 || !bytes.ContainsAny(cell, "0123456789") && len(cell) > 9 {
+		return r
+	}
+	if c := cell[0] | 0x20; c >= 'a' && c <= 'z' && c != 'i' && !namedCurrency.Match(cell) {
 		return r
 	}
 	text := signs.Replace(decode(cell))
-	if isMissing([]byte(text)) {
-		return reading{missing, math.NaN(), math.NaN()}
+	switch {
+	case isMissing([]byte(text)):
+		r.kind = missing
+		return r
+	case slices.Contains([]string{"?", ".", "-", "\u2013", "\u2014"}, text):
+		r.kind = mark
+		return r
 	}
+	if r = readNumber(text); r.kind != word {
+		return r
+	}
+	if digits, unit := splitUnit(text); unit != "" {
+		if m := readNumber(digits); m.kind == number {
+			m.kind, m.unit = measure, unit
+			return m
+		}
+	}
+	if _, err := strconv.ParseFloat(text, 64); errors.Is(err, strconv.ErrRange) || decorated.MatchString(text) && !code.MatchString(text) {
+		r.kind = nearNumber
+	}
+	return r
+}
+
+// readNumber reads a number under each decimal mark, with any thousands separators.
+func readNumber(text string) reading {
+	r := reading{kind: word}
 	read := func(decimal byte, grouped *regexp.Regexp, separators string) float64 {
 		digits := text
-		if grouped.MatchString(text) {
+		if strings.ContainsAny(text, separators) && grouped.MatchString(text) {
 			digits = strings.Map(func(c rune) rune {
 				if strings.ContainsRune(separators, c) {
 					return -1
@@ -125,8 +158,35 @@ func classify(cell []byte) reading {
 		return math.NaN()
 	}
 	r.point, r.comma = read('.', groupedPoint, ", '"), read(',', groupedComma, ". '")
-	if _, err := strconv.ParseFloat(text, 64); r.kind == word && (errors.Is(err, strconv.ErrRange) || decorated.MatchString(text) && !code.MatchString(text)) {
-		r.kind = nearNumber
+	return r
+}
+
+// codes are the user's own marks for a missing value.
+type codes struct {
+	words   []string
+	numbers []float64 // so that -200 also matches -200.0
+}
+
+// AddNA adds codes for a missing value.
+func (f *File) AddNA(list []string) {
+	for _, code := range list {
+		f.codes.words = append(f.codes.words, decode([]byte(code)))
+		if v, ok := plainNumber(bytes.TrimSpace([]byte(code))); ok {
+			f.codes.numbers = append(f.codes.numbers, v)
+		}
+	}
+}
+
+// has reports whether a cell, whose value may be NaN, is one of the codes.
+func (c codes) has(cell []byte, value float64) bool {
+	return c.words != nil && (slices.Contains(c.numbers, value) || slices.Contains(c.words, decode(cell)))
+}
+
+// reading is classify with the file's codes.
+func (f *File) reading(cell []byte) reading {
+	r := classify(cell)
+	if f.codes.has(cell, r.value(f.Decimal)) || f.Decimal == 0 && math.IsNaN(r.point) && f.codes.has(cell, r.comma) {
+		return reading{kind: missing, point: math.NaN(), comma: math.NaN()}
 	}
 	return r
 }

@@ -2,18 +2,11 @@ package table
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
+	"sync"
 )
-
-// sampleRows visits the rows that were read ahead, and reports whether they are all.
-func (f *File) sampleRows(visit func(line int, cells [][]byte) error) (all bool, err error) {
-	s := splitter{text: f.sample[f.start:], delimiter: f.Delimiter, line: f.firstLine}
-	if !f.whole {
-		s.text = s.text[:lastRecordEnd(s.text, f.Delimiter)]
-	}
-	return f.whole, f.rows(&s, visit)
-}
 
 // evidence is what a column's numbers say of the decimal mark.
 type evidence struct {
@@ -26,7 +19,7 @@ type evidence struct {
 
 func (e *evidence) add(line int, cell []byte, delimiter byte) {
 	switch r := classify(cell); {
-	case r.kind != number:
+	case r.kind != number && r.kind != measure:
 	case r.point == r.comma:
 		e.whole++
 	case math.IsNaN(r.comma), delimiter == ',' && math.Abs(r.point) < math.Abs(r.comma): // 1.234 among commas
@@ -34,7 +27,7 @@ func (e *evidence) add(line int, cell []byte, delimiter byte) {
 	case math.IsNaN(r.point):
 		e.comma++
 	default:
-		if e.either++; e.either == 1 {
+		if e.either++; e.either == 1 || line < e.line {
 			e.line, e.cell = line, decode(cell)
 		}
 	}
@@ -47,9 +40,12 @@ func (f *File) settleDecimal(ctx context.Context, variables []Variable, places [
 		return nil
 	}
 	columns := make([]evidence, len(places))
+	var lock sync.Mutex
 	weigh := func(line int, cells [][]byte) error {
+		lock.Lock()
+		defer lock.Unlock()
 		for i, j := range places {
-			if variables[i].Levels == nil {
+			if variables[i].Levels == nil && variables[i].Date == "" {
 				columns[i].add(line, cells[j], f.Delimiter)
 			}
 		}
@@ -61,26 +57,27 @@ func (f *File) settleDecimal(ctx context.Context, variables []Variable, places [
 		}
 		return point, comma
 	}
-	all, err := f.sampleRows(weigh)
-	if point, comma := votes(); err == nil && !all && point+comma == 0 {
+	err := f.sampleRows(weigh)
+	if point, comma := votes(); err == nil && !f.whole && point+comma == 0 {
 		clear(columns)
-		if err = f.keep(); err == nil {
-			err = f.scan(ctx, weigh)
+		if err = f.Keep(); err == nil {
+			err = f.scan(ctx, func(int) visitor { return weigh })
 		}
 	}
 	point, comma := votes()
 	if f.Decimal = '.'; comma > point {
 		f.Decimal = ','
 	}
+	faults := []error{err}
 	for i, e := range columns {
 		// Whole numbers beside others that all have three decimals look like thousands,
 		// whatever the other columns say.
 		r := classify([]byte(e.cell))
 		thousands := e.point+e.comma == 0 && e.whole > 0 && e.either >= 3 && math.Abs(r.value(f.Decimal)) < 1000
 		if err == nil && e.either > 0 && (point+comma == 0 || thousands) {
-			return f.problem(e.line, fmt.Sprintf("column %s: %s could be %v or %v; give --decimal point or --decimal comma",
-				quote(f.Names[places[i]]), quote(e.cell), r.point, r.comma))
+			faults = append(faults, f.problem(e.line, fmt.Sprintf("column %s: %s could be %v or %v; give --decimal point or --decimal comma",
+				quote(f.Names[places[i]]), quote(e.cell), r.point, r.comma)))
 		}
 	}
-	return err
+	return errors.Join(faults...)
 }

@@ -1,21 +1,18 @@
 // Package table reads the tables that people have: delimited text as R, pandas and
-// spreadsheets write it, and NumPy arrays. It streams, in bounded memory. Where a file
+// spreadsheets write it, workbooks, Parquet files and NumPy arrays. It streams, in bounded memory. Where a file
 // does not settle its own meaning, it stops and names the flag that does.
 package table
 
 import (
 	"bytes"
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"runtime"
-)
+	"strings"
 
-// The limits on a table.
-const (
-	MaxColumns   = 1 << 20
-	MaxLineBytes = 64 << 20
-	MaxLevels    = 1000
+	"golang.org/x/text/encoding"
 )
 
 // Options settle what a file leaves open.
@@ -23,24 +20,44 @@ type Options struct {
 	Delimiter byte // 0 to detect it; ' ' is any run of spaces and tabs
 	Decimal   byte // '.', ',', or 0 to detect it
 	Skip      int  // lines to ignore at the top
+	Header    Header
+	Encoding  encoding.Encoding // nil for UTF-8
+	Sheet     string            // of a workbook: a name, or a number from 1
+	NA        []string          // more codes for a missing value
+	DateOrder string            // one of DateOrders, or "" to detect it
 	// Expect lists names of which the header has at least one. It tells a header from a title.
-	Expect   []string
-	Workers  int
-	Note     func(string)            // is told what was assumed
-	Progress func(read, total int64) // in bytes; total is 0 if unknown
+	Expect  []string
+	Workers int
+	// Note is told what was assumed, and Progress the bytes read, of a total that is 0 if
+	// unknown. They are called from any goroutine, but never two at once.
+	Note     func(string)
+	Progress func(read, total int64)
 }
+
+// Header says whether a table has a header.
+type Header int
+
+// The choices.
+const (
+	DetectHeader Header = iota
+	HasHeader
+	NoHeader
+)
 
 // File is an open table.
 type File struct {
 	*source
 	Options
 	// Names are the columns' names; that of a column of row labels is empty.
-	Names   []string
+	Names []string
+	// Filter, if set, says which rows to read, by their number of lines below the first.
+	Filter  func(row int) bool
+	noted   map[string]bool
+	codes   codes
 	index   *Index
 	spacers []int // the other columns without a name, which must be empty
 
 	sample     []byte // the start of the text
-	whole      bool   // whether that is all of it
 	start      int    // where the rows begin
 	firstLine  int    // the number of that line
 	headerLine int
@@ -49,7 +66,7 @@ type File struct {
 
 // Open opens the table at path; "-" is stdin.
 func Open(path string, stdin io.Reader, o Options) (*File, error) {
-	s, err := openSource(path, stdin)
+	s, err := openSource(path, stdin, o.Encoding)
 	if err != nil {
 		return nil, err
 	}
@@ -58,7 +75,7 @@ func Open(path string, stdin io.Reader, o Options) (*File, error) {
 
 // FromReader opens the table that r holds, under the given name.
 func FromReader(name string, r io.Reader, o Options) (*File, error) {
-	s := &source{Name: name}
+	s := &source{Name: name, encoding: o.Encoding}
 	if err := s.attach(r); err != nil {
 		return nil, err
 	}
@@ -66,9 +83,9 @@ func FromReader(name string, r io.Reader, o Options) (*File, error) {
 }
 
 func open(s *source, o Options) (*File, error) {
-	o.Workers = cmp.Or(o.Workers, runtime.GOMAXPROCS(0))
-	f := &File{source: s, Options: o}
-	s.progress = o.Progress
+	o.Workers = min(cmp.Or(o.Workers, runtime.GOMAXPROCS(0)), mostWorkers)
+	f := &File{source: s, Options: o, noted: map[string]bool{}}
+	f.AddNA(o.NA)
 	err := f.readHeader()
 	if err == nil {
 		f.index, err = f.indexNames()
@@ -80,30 +97,70 @@ func open(s *source, o Options) (*File, error) {
 	return f, nil
 }
 
-func (f *File) readHeader() (err error) {
-	if f.sample, f.whole, err = f.peek(); err != nil {
-		return err
-	}
-	for magic, what := range map[string]string{
-		"PK\x03\x04": "a zip archive, such as .xlsx or .npz", "\xd0\xcf\x11\xe0": "an Excel workbook", "PAR1\x15": "a Parquet file",
-		"\xfd7zXZ": "compressed with xz", "BZh91AY": "compressed with bzip2", "\x28\xb5\x2f\xfd": "compressed with zstd",
-	} {
-		if bytes.HasPrefix(f.sample, []byte(magic)) {
-			return f.problem(0, "it is "+what+"; export it as CSV")
+// The binary formats, by what they start with. "postsel" is reduced data.
+const workbook, parquetFile, numPy = "a zip archive", "a Parquet file", "a NumPy array"
+
+var binaryKinds = [][2]string{
+	{"PK\x03\x04", workbook}, {"PAR1\x15", parquetFile}, {"PAR1\x19", parquetFile}, {npyMagic, numPy}, {"postsel-data\x00", "reduced data"},
+	{"\xd0\xcf\x11\xe0", "an old or encrypted Excel workbook"}, {"\xfd7zXZ", "compressed with xz"}, {"BZh91AY", "compressed with bzip2"}, {"\x28\xb5\x2f\xfd", "compressed with zstd"},
+}
+
+func binaryKind(start []byte) string {
+	for _, kind := range binaryKinds {
+		if bytes.HasPrefix(start, []byte(kind[0])) {
+			return kind[1]
 		}
 	}
-	switch {
-	case bytes.HasPrefix(f.sample, []byte(npyMagic)):
-		return f.readArrayHeader()
-	case bytes.IndexByte(f.sample[:min(len(f.sample), 4096)], 0) >= 0:
-		return f.problem(0, "it is binary, not CSV, TSV or .npy")
+	return ""
+}
+
+func (f *File) readHeader() error {
+	if err := f.peek(); err != nil {
+		return err
 	}
+	kind := binaryKind(f.peeked)
+	if f.sample = f.peeked; f.Sheet != "" && kind != workbook {
+		f.note("it is not a workbook, so --sheet does not apply")
+	}
+	switch {
+	case kind == numPy:
+		return f.readArrayHeader()
+	case kind == workbook:
+		return f.readConverted(f.openWorkbook)
+	case kind == parquetFile:
+		return f.readConverted(f.openParquet)
+	case kind != "":
+		return f.problem(0, "it is "+kind+"; export it as CSV")
+	case bytes.IndexByte(f.sample[:min(len(f.sample), 4096)], 0) >= 0:
+		return f.problem(0, "it is binary, and not .npy, .xlsx or Parquet")
+	}
+	return f.sniff()
+}
+
+// readConverted goes on with the CSV that the file is converted to, anew for each pass.
+func (f *File) readConverted(open func() (convert func(io.Writer) error, err error)) (err error) {
+	defer func() {
+		if fault := recover(); fault != nil { // the libraries trust a file more than they should
+			err = f.problem(0, fmt.Sprint("it is damaged: ", fault))
+		}
+	}()
+	if err := f.seekable(); err != nil {
+		return err
+	}
+	if f.convert, err = open(); err != nil {
+		return f.wrap(err)
+	}
+	f.Delimiter, f.whole = ',', false
+	if err := cmp.Or(f.attach(f.reopen()), f.peek()); err != nil {
+		return err
+	}
+	f.sample = f.peeked
 	return f.sniff()
 }
 
 // OpenOr is Open, unless the file starts with magic; then it returns all its bytes.
 func OpenOr(magic, path string, stdin io.Reader, o Options) (*File, []byte, error) {
-	s, err := openSource(path, stdin)
+	s, err := openSource(path, stdin, o.Encoding)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -117,7 +174,8 @@ func OpenOr(magic, path string, stdin io.Reader, o Options) (*File, []byte, erro
 }
 
 func (f *File) note(text string) {
-	if f.Note != nil {
+	if f.Note != nil && !f.noted[text] {
+		f.noted[text] = true
 		f.Note(f.Name + ": " + text)
 	}
 }
@@ -142,47 +200,53 @@ func (s *source) problem(line int, cause string) error { return &Error{s.Name, l
 func (f *File) Find(name string) (int, error) {
 	at, err := f.index.Find(name)
 	if err != nil {
-		if f.array == nil && f.headerLooksNumeric() {
-			err = fmt.Errorf("%w; line %d holds numbers where the header should be", err, f.headerLine)
-		}
 		return 0, f.problem(0, err.Error())
 	}
 	return at, nil
 }
 
-func (f *File) indexNames() (*Index, error) {
-	seen := make(map[string]int, len(f.Names))
-	for j, name := range f.Names {
-		if first, repeated := seen[name]; repeated && name != "" && !f.headerLooksNumeric() {
-			return nil, f.problem(f.headerLine, fmt.Sprintf("columns %d and %d are both named %s", first+1, j+1, quote(name)))
-		} else if repeated && name != "" {
-			return nil, f.problem(f.headerLine, "it holds numbers where the header should be")
+// places returns the places of the named columns, or an error for each that is absent.
+func (f *File) places(names []string) ([]int, error) {
+	places, faults := make([]int, len(names)), []error(nil)
+	var absent []string
+	for i, name := range names {
+		var found bool
+		if places[i], found = f.index.Lookup(name); !found && len(faults) < shownNames {
+			_, err := f.Find(name)
+			faults = append(faults, err)
+		} else if !found { // finding the nearest name is slow
+			absent = append(absent, quote(name))
 		}
-		seen[name] = j
 	}
-	return NewIndex(f.Names), nil
+	if absent != nil {
+		faults = append(faults, f.problem(0, "nor has it "+strings.Join(absent, ", ")))
+	}
+	return places, errors.Join(faults...)
 }
 
-func (f *File) headerLooksNumeric() bool {
-	for _, name := range f.Names {
-		if classify([]byte(name)).kind == word {
-			return false
+func (f *File) indexNames() (*Index, error) {
+	index := NewIndex(f.Names)
+	var faults []error
+	for j, name := range f.Names {
+		if last := index.exact[name]; last != j && name != "" {
+			faults = append(faults, f.problem(f.headerLine, fmt.Sprintf("columns %d and %d are both named %s", j+1, last+1, quote(name))))
 		}
 	}
-	return true
+	return index, errors.Join(faults...)
 }
 
 // SameColumns checks that every file has the named columns of the first, in any order,
 // and no others.
 func SameColumns(files []*File) error {
+	var faults []error
 	for _, f := range files[1:] {
 		for _, pair := range [][2]*File{{files[0], f}, {f, files[0]}} {
 			for _, name := range pair[0].Names {
 				if _, ok := pair[1].index.Lookup(name); !ok && name != "" {
-					return pair[1].problem(pair[1].headerLine, fmt.Sprintf("it has no column %s, which %s has", quote(name), pair[0].Name))
+					faults = append(faults, pair[1].problem(pair[1].headerLine, fmt.Sprintf("it has no column %s, which %s has", quote(name), pair[0].Name)))
 				}
 			}
 		}
 	}
-	return nil
+	return errors.Join(faults...)
 }

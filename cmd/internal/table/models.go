@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"io"
 	"strings"
+
+	"golang.org/x/text/encoding"
 )
 
 // Models is a file with one model on each line: column names, or (intercept) for none.
@@ -16,12 +18,12 @@ type Models struct {
 }
 
 // OpenModels opens a models file, of which the first skip lines are ignored; "-" is stdin.
-func OpenModels(path string, stdin io.Reader, skip int) (*Models, error) {
-	s, err := openSource(path, stdin)
+func OpenModels(path string, stdin io.Reader, skip int, e encoding.Encoding) (*Models, error) {
+	s, err := openSource(path, stdin, e)
 	if err != nil {
 		return nil, err
 	}
-	if err := s.keep(); err != nil {
+	if err := s.Keep(); err != nil {
 		s.Close()
 		return nil, err
 	}

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+	"sync"
+	"unicode/utf8"
 
 	"github.com/agnivade/levenshtein"
 	"golang.org/x/text/cases"
@@ -13,21 +15,35 @@ import (
 type Index struct {
 	names  []string
 	exact  map[string]int
-	folded map[string][]int
+	folded func() map[string][]int // made when first needed
 }
 
 // NewIndex indexes the names that are not empty.
 func NewIndex(names []string) *Index {
-	x := &Index{names, make(map[string]int, len(names)), make(map[string][]int, len(names))}
+	x := &Index{names: names, exact: make(map[string]int, len(names))}
 	for j, name := range names {
-		if key := fold(name); name != "" {
-			x.exact[name], x.folded[key] = j, append(x.folded[key], j)
+		if name != "" {
+			x.exact[name] = j
 		}
 	}
+	x.folded = sync.OnceValue(func() map[string][]int {
+		folded := make(map[string][]int, len(names))
+		for j, name := range names {
+			if key := fold(name); name != "" {
+				folded[key] = append(folded[key], j)
+			}
+		}
+		return folded
+	})
 	return x
 }
 
-func fold(name string) string { return cases.Fold().String(name) }
+func fold(name string) string {
+	if strings.ContainsFunc(name, func(c rune) bool { return c >= utf8.RuneSelf }) {
+		return cases.Fold().String(name)
+	}
+	return strings.ToLower(name)
+}
 
 // Lookup returns the place of a name, without the cost of explaining a failure.
 func (x *Index) Lookup(name string) (int, bool) {
@@ -38,7 +54,7 @@ func (x *Index) Lookup(name string) (int, bool) {
 	if j, ok := x.exact[name]; ok {
 		return j, true
 	}
-	if found := x.folded[fold(name)]; len(found) == 1 {
+	if found := x.folded()[fold(name)]; len(found) == 1 {
 		return found[0], true
 	}
 	return 0, false
@@ -50,7 +66,7 @@ func (x *Index) Find(name string) (int, error) {
 		return j, nil
 	}
 	key := fold(name)
-	if found := x.folded[key]; len(found) > 1 {
+	if found := x.folded()[key]; len(found) > 1 {
 		return 0, fmt.Errorf("%s could be %s or %s; write it in the same letter case", quote(name), quote(x.names[found[0]]), quote(x.names[found[1]]))
 	}
 	nearest, least := "", 2.0
@@ -75,3 +91,28 @@ func shorten(text string) string {
 
 // quote makes any text short and safe for a message.
 func quote(text string) string { return strconv.Quote(shorten(text)) }
+
+// Columns names some columns in a message.
+func Columns(names []string) string {
+	var shown []string
+	for _, name := range names[:min(len(names), shownNames)] {
+		shown = append(shown, quote(name))
+	}
+	switch text := strings.Join(shown, ", "); {
+	case len(names) == 1:
+		return "column " + text
+	case len(names) > shownNames:
+		return fmt.Sprintf("columns %s and %d more", text, len(names)-shownNames)
+	default:
+		return "columns " + text
+	}
+}
+
+// numbered returns the names x1, x2, ... of a table without a header.
+func numbered(count int) []string {
+	names := make([]string, count)
+	for j := range names {
+		names[j] = "x" + strconv.Itoa(j+1)
+	}
+	return names
+}

@@ -1,8 +1,6 @@
 package table
 
 import (
-	"bytes"
-	"cmp"
 	"context"
 	"encoding/binary"
 	"errors"
@@ -10,141 +8,151 @@ import (
 	"io"
 	"math"
 	"regexp"
-	"strconv"
-	"strings"
+	"slices"
+	"unsafe"
 
-	"codeberg.org/sbinet/npyio/npy"
+	"github.com/x448/float16"
+
+	"github.com/postsel/postsel/internal/simd"
 )
 
-const npyMagic = "\x93NUMPY"
-
-// array is the layout of a NumPy file. npyio reads its header; the values are read here,
-// because npyio would hold them all.
+// array is the layout of a NumPy file.
 type array struct {
 	rows, size int // size is the bytes in a value
 	fortran    bool
+	native     bool // whether its bytes are this machine's float64s, row by row
 	value      func([]byte) float64
 }
 
-var numericType = regexp.MustCompile(`^([<>|=]?)(f[48]|[iu][1248]|b1)$`)
-
-func parseArrayHeader(r io.Reader) (h npy.Header, err error) {
-	defer func() {
-		if recover() != nil { // npyio slices a damaged header without checking it
-			err = npy.ErrInvalidNumPyFormat
-		}
-	}()
-	reader, err := npy.NewReader(r)
-	if err != nil {
-		return h, err
-	}
-	return reader.Header, nil
-}
+var numericType = regexp.MustCompile(`^([<>|=]?)(f[248]|[iu][1248]|b1)$`)
 
 func (f *File) readArrayHeader() error {
-	// From version 2 the header's length has 32 bits, and npyio allocates it.
-	if len(f.sample) < 12 || f.sample[6] > 1 && int64(binary.LittleEndian.Uint32(f.sample[8:])) > int64(len(f.sample)) {
-		return f.problem(0, "its NumPy header is cut short")
-	}
-	r := bytes.NewReader(f.sample)
-	h, err := parseArrayHeader(r)
+	h, err := parseArrayHeader(f.sample)
 	if err != nil {
-		return f.problem(0, "its NumPy header is damaged: "+quote(err.Error()))
+		return f.problem(0, "its NumPy header "+err.Error())
 	}
-	shape, match := h.Descr.Shape, numericType.FindStringSubmatch(strings.Trim(h.Descr.Type, "'"))
+	shape, match := h.shape, numericType.FindStringSubmatch(h.descr)
 	if len(shape) == 1 {
 		shape = append(shape, 1)
 	}
-	if match == nil || len(shape) != 2 || shape[0] < 0 || shape[1] < 1 || shape[1] > MaxColumns || int64(shape[0]) > 1<<39 {
-		return f.problem(0, fmt.Sprintf("it has type %s and shape %v, and must be a table of real numbers with at most %d columns", quote(h.Descr.Type), shape, MaxColumns))
+	if match == nil || len(shape) != 2 || shape[1] < 1 || shape[1] > MaxColumns || shape[0] > min(1<<39, math.MaxInt) {
+		return f.problem(0, fmt.Sprintf("it has type %s and shape %v, and must be a table of real numbers with at most %d columns", quote(h.descr), shape, MaxColumns))
 	}
-	f.start = len(f.sample) - r.Len()
-	f.array = &array{rows: shape[0], size: int(match[2][1] - '0'), fortran: h.Descr.Fortran, value: valueReader(match[2], match[1] == ">")}
-	for j := range shape[1] {
-		f.Names = append(f.Names, "x"+strconv.Itoa(j+1))
+	var order binary.ByteOrder = binary.LittleEndian
+	if match[1] == ">" {
+		order = binary.BigEndian
+	}
+	f.array = &array{rows: int(shape[0]), size: int(match[2][1] - '0'), fortran: h.fortran, value: valueReader(match[2], order)}
+	f.array.native = match[2] == "f8" && !h.fortran && order.Uint16([]byte{1, 0}) == binary.NativeEndian.Uint16([]byte{1, 0})
+	f.Names, f.start, f.firstLine = numbered(int(shape[1])), h.length, 1
+	if f.regular && !f.packed && f.size < int64(h.length)+shape[0]*shape[1]*int64(f.array.size) {
+		return f.wrap(io.ErrUnexpectedEOF)
 	}
 	return nil
 }
 
-func valueReader(dtype string, bigEndian bool) func([]byte) float64 {
-	bits := func(b []byte) (v uint64) {
-		for i, c := range b {
-			if bigEndian {
-				i = len(b) - 1 - i
-			}
-			v |= uint64(c) << (8 * i)
-		}
-		return v
-	}
-	switch {
+func valueReader(dtype string, order binary.ByteOrder) func([]byte) float64 {
+	bits := map[byte]func([]byte) uint64{
+		'1': func(b []byte) uint64 { return uint64(b[0]) },
+		'2': func(b []byte) uint64 { return uint64(order.Uint16(b)) },
+		'4': func(b []byte) uint64 { return uint64(order.Uint32(b)) },
+		'8': order.Uint64,
+	}[dtype[1]]
+	switch unused := 64 - 8*(dtype[1]-'0'); {
 	case dtype == "f8":
 		return func(b []byte) float64 { return math.Float64frombits(bits(b)) }
 	case dtype == "f4":
-		return func(b []byte) float64 { return float64(math.Float32frombits(uint32(bits(b)))) }
+		return func(b []byte) float64 { return float64(math.Float32frombits(order.Uint32(b))) }
+	case dtype == "f2":
+		return func(b []byte) float64 { return float64(float16.Frombits(order.Uint16(b)).Float32()) }
 	case dtype[0] == 'i':
-		return func(b []byte) float64 { return float64(int64(bits(b)<<(64-8*len(b))) >> (64 - 8*len(b))) }
+		return func(b []byte) float64 { return float64(int64(bits(b)<<unused) >> unused) }
 	}
 	return func(b []byte) float64 { return float64(bits(b)) }
 }
 
-// readArray is Read for a NumPy file. Its lines are its rows, from 1.
-func (f *File) readArray(ctx context.Context, variables []Variable, places []int, emit func(Block) error) error {
-	for _, v := range variables {
-		if v.Levels != nil {
-			return f.problem(0, fmt.Sprintf("column %s must be text, and a NumPy array has none", quote(v.Name)))
-		}
-	}
+// eachRows is inOrder for an array. Its work is given whole rows, from the row first.
+func (f *File) eachRows(ctx context.Context, newWorker func() (work func(first int, rows []float64), finish func() error)) (err error) {
 	a, width := f.array, len(f.Names)
-	step := max(1, 4<<20/(8*width))
-	fill, err := f.arrayFiller()
-	raw := make([]byte, min(step, a.rows)*width*a.size)
-	var block Block
-	for first := 0; first < a.rows && err == nil; first += step {
-		count := min(step, a.rows-first)
-		if err := fill(raw[:count*width*a.size], first, count); errors.Is(err, io.EOF) {
-			return f.wrap(io.ErrUnexpectedEOF)
-		} else if err != nil {
-			return f.wrap(err)
+	step, next := min(a.rows, max(arrayRows, arrayBytes/(8*width))), 0
+	var from io.Reader // or nil, if the workers read the file where they please
+	if a.fortran || f.regular && !f.packed || f.spooled {
+		err = f.seekable()
+	} else if pieces, failed := f.pieces(); failed != nil {
+		return failed
+	} else {
+		from = pieces.from
+	}
+	if err != nil {
+		return err
+	}
+	err = f.inOrder(ctx, func(int) stage {
+		work, finish := newWorker()
+		var first, count int
+		var rows []float64
+		var raw []byte
+		take := func() (more bool, err error) {
+			first, count = next, min(step, a.rows-next)
+			if rows, next = simd.Grow(rows, count*width), next+count; a.native {
+				raw = unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(rows))), 8*len(rows))
+			} else {
+				raw = slices.Grow(raw[:0], len(rows)*a.size)[:len(rows)*a.size]
+			}
+			if from != nil {
+				_, err = io.ReadFull(from, raw)
+			}
+			return next < a.rows, f.cutShort(err)
 		}
-		down, across := width, 1
-		if a.fortran {
-			down, across = 1, count
-		}
-		block.Values, block.Lines = block.Values[:0], block.Lines[:0]
-		for i := range count {
-			for _, j := range places {
-				v := a.value(raw[(i*down+j*across)*a.size:][:a.size])
-				if block.Values = append(block.Values, v); math.IsInf(v, 0) {
-					return f.problem(first+i+1, fmt.Sprintf("column %s: %v is not a finite number", quote(f.Names[j]), v))
+		return stage{take, func() error {
+			if from == nil {
+				if err := f.cutShort(f.readRows(raw, first, count)); err != nil {
+					return err
 				}
 			}
-			block.Lines = append(block.Lines, first+i+1)
-		}
-		err = cmp.Or(ctx.Err(), emit(block))
+			a.decode(rows, raw, width)
+			work(first, rows)
+			return nil
+		}, finish}
+	})
+	// A checksum is at the very end.
+	extra := f.size - int64(f.start) - int64(a.rows)*int64(width*a.size)
+	if from != nil && err == nil {
+		extra, err = io.Copy(io.Discard, from)
+	}
+	if err == nil && extra > 0 {
+		f.note(fmt.Sprintf("the %d bytes after its first array are not read", extra))
+	}
+	return f.wrap(err)
+}
+
+func (f *File) cutShort(err error) error {
+	if errors.Is(err, io.EOF) {
+		err = io.ErrUnexpectedEOF
+	}
+	return f.wrap(err)
+}
+
+// readRows reads count rows from the file, in its own order.
+func (f *File) readRows(raw []byte, first, count int) (err error) {
+	a, width := f.array, int64(len(f.Names))
+	if f.read.Add(int64(len(raw))); !a.fortran {
+		_, err = f.file.ReadAt(raw, int64(f.start)+int64(first)*width*int64(a.size))
+		return err
+	}
+	for j := int64(0); j < width && err == nil; j++ {
+		_, err = f.file.ReadAt(raw[j*int64(count*a.size):][:count*a.size], int64(f.start)+(j*int64(a.rows)+int64(first))*int64(a.size))
 	}
 	return err
 }
 
-// arrayFiller returns a function that reads the next count rows, in the file's own order.
-func (f *File) arrayFiller() (func(raw []byte, first, count int) error, error) {
-	a := f.array
-	if !a.fortran {
-		pieces, err := f.pieces()
-		return func(raw []byte, _, _ int) error {
-			_, err := io.ReadFull(pieces.from, raw)
-			return err
-		}, err
+func (a *array) decode(rows []float64, raw []byte, width int) {
+	down, across := width, 1
+	if a.fortran {
+		down, across = 1, len(rows)/width
 	}
-	var err error
-	if start := make([]byte, len(npyMagic)); !f.regular {
-		err = f.spool()
-	} else if _, err = f.file.ReadAt(start, 0); err == nil && string(start) != npyMagic { // it is compressed
-		err = f.spool()
-	}
-	return func(raw []byte, first, count int) (err error) {
-		for j := 0; j < len(f.Names) && err == nil; j++ {
-			_, err = f.file.ReadAt(raw[j*count*a.size:][:count*a.size], int64(f.start)+(int64(j)*int64(a.rows)+int64(first))*int64(a.size))
+	for i := 0; i*width < len(rows) && !a.native; i++ {
+		for j := range width {
+			rows[i*width+j] = a.value(raw[(i*down+j*across)*a.size:])
 		}
-		return err
-	}, err
+	}
 }

@@ -4,11 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"io"
-	"unicode/utf8"
-
-	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/unicode/norm"
 )
 
 // splitter cuts text into records and cells. It takes LF, CRLF and CR as line ends, and
@@ -175,45 +170,4 @@ func lastRecordEnd(text []byte, delimiter byte) (end int) {
 		}
 		from = open + 1
 	}
-}
-
-// chunker cuts a stream into pieces of whole records.
-type chunker struct {
-	*source
-	from      io.Reader
-	delimiter byte
-	line      int // of the next piece
-	rest      []byte
-	ended     bool
-}
-
-const chunkBytes = 1 << 19
-
-// next returns a splitter for the next piece, in the memory of buffer. The piece is empty at the end.
-func (c *chunker) next(buffer []byte) (splitter, error) {
-	text, end := bytes.NewBuffer(append(buffer[:0], c.rest...)), 0
-	for end == 0 && !c.ended {
-		if text.Len() > MaxLineBytes {
-			return splitter{}, c.problem(c.line, errLine.Error())
-		}
-		_, err := io.CopyN(text, c.from, int64(min(max(chunkBytes, text.Len()), MaxLineBytes+1-text.Len())))
-		if c.ended = errors.Is(err, io.EOF); err != nil && !c.ended {
-			return splitter{}, c.wrap(err)
-		}
-		end = lastRecordEnd(text.Bytes(), c.delimiter)
-	}
-	if c.ended {
-		end = text.Len()
-	}
-	s := splitter{text: text.Bytes()[:end], delimiter: c.delimiter, line: c.line}
-	c.rest, c.line = append(c.rest[:0], text.Bytes()[end:]...), c.line+countLines(s.text)
-	return s, nil
-}
-
-// decode returns a cell as composed Unicode. What is not UTF-8 is taken as Windows-1252.
-func decode(cell []byte) string {
-	if !utf8.Valid(cell) {
-		cell, _ = charmap.Windows1252.NewDecoder().Bytes(cell) // every byte has a meaning
-	}
-	return string(bytes.TrimSpace(norm.NFC.Bytes(cell)))
 }

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
-	"strconv"
 	"unicode/utf8"
 )
 
@@ -21,6 +20,7 @@ var separatorLine = regexp.MustCompile(`^(?i)"?sep=(.)"?[\r\n]`)
 type record struct {
 	cells          [][]byte
 	line           int
+	start          int
 	end, nextLine  int // where the next row starts
 	firstWasQuoted bool
 }
@@ -37,8 +37,10 @@ func (r record) filled() int {
 // guess is the top of a file under one delimiter.
 type guess struct {
 	delimiter byte
+	above     []record // rows before the header
 	header    record
 	rows      []record
+	width     int     // the usual number of cells
 	expected  bool    // whether the header has an expected name
 	agreement float64 // the share of the rows that are as wide as the header
 }
@@ -78,11 +80,11 @@ func (f *File) sniff() error {
 	if best.header.cells == nil {
 		return cmp.Or(fault, f.problem(0, "it is empty"))
 	}
-	f.Delimiter, f.start, f.firstLine, f.headerLine = best.delimiter, best.header.end, best.header.nextLine, best.header.line
+	f.Delimiter = best.delimiter
 	if !utf8.Valid(top.text) {
-		f.note("it is not UTF-8, and is read as Windows-1252")
+		f.note("bytes that are not UTF-8 are read as Windows-1252; --encoding names another code page")
 	}
-	return f.nameColumns(best)
+	return f.settleHeader(best)
 }
 
 // merit is higher for the likelier delimiter.
@@ -99,7 +101,7 @@ func (g guess) merit() (merit int) {
 func (f *File) try(s splitter) (g guess, fault error) {
 	var records []record
 	widths, width, cells := map[int]int{}, 0, 0
-	for s.more() && len(records) < 200 && (cells < 1<<18 || len(records) < 8) {
+	for s.more() && len(records) < sniffRows && (cells < sniffCells || len(records) < fewestSniffed) {
 		before := s
 		if bytes.HasPrefix(s.text[s.at:], []byte("# ")) { // as NumPy writes a header
 			s.at += 2
@@ -111,7 +113,7 @@ func (f *File) try(s splitter) (g guess, fault error) {
 			fault, s = cmp.Or(fault, f.problem(before.line, err.Error())), before
 			s.skipLine()
 		} else if n := len(s.cells); !s.blank() {
-			records, cells = append(records, record{s.cells, before.line, s.at, s.line, s.quoted}), cells+n
+			records, cells = append(records, record{s.cells, before.line, before.at, s.at, s.line, s.quoted}), cells+n
 			if widths[n]++; widths[n] >= widths[width] {
 				width = n
 			}
@@ -122,7 +124,9 @@ func (f *File) try(s splitter) (g guess, fault error) {
 	}
 	expect := map[string]bool{}
 	for _, name := range f.Expect {
-		expect[fold(decode([]byte(name)))] = true
+		if f.Header != NoHeader {
+			expect[fold(decode([]byte(name)))] = true
+		}
 	}
 	widest := 0
 	for _, r := range records {
@@ -149,6 +153,7 @@ func (f *File) try(s splitter) (g guess, fault error) {
 			break
 		}
 	}
+	g.above, g.width = records[:at], width
 	g.delimiter, g.header, g.rows, g.agreement = s.delimiter, records[at], records[at+1:], 1
 	for _, r := range g.rows {
 		if len(r.cells) < g.header.filled() || r.filled() > g.header.filled()+1 {
@@ -156,50 +161,4 @@ func (f *File) try(s splitter) (g guess, fault error) {
 		}
 	}
 	return g, fault
-}
-
-func (f *File) nameColumns(g guess) error {
-	// Empty cells at the end of the header are columns only if a row fills them.
-	width := g.header.filled()
-	if width == 0 {
-		return f.problem(g.header.line, "the header has no names")
-	}
-	for _, r := range g.rows {
-		width = max(width, min(r.filled(), len(g.header.cells)))
-	}
-	for _, cell := range g.header.cells[:width] {
-		f.Names = append(f.Names, decode(cell))
-	}
-	if g.hasRowLabels() {
-		f.Names = slices.Insert(f.Names, 0, "")
-	}
-	if f.Names[0] == "Unnamed: 0" { // what pandas makes of an unnamed first column
-		f.Names[0] = ""
-	}
-	for j, name := range f.Names {
-		labels := func(r record) bool {
-			return j < len(r.cells) && len(r.cells[j]) > 0 && (j == 0 || classify(r.cells[j]).kind == word)
-		}
-		if name == "" && slices.ContainsFunc(g.rows, labels) {
-			f.note(fmt.Sprintf("column %d has no name, so it is taken as row labels, and left out", j+1))
-		} else if name == "" && j > 0 {
-			f.spacers = append(f.spacers, j)
-		}
-	}
-	return nil
-}
-
-// hasRowLabels reports whether every row starts with a label for which the header has no
-// cell, as R's write.table does it.
-func (g guess) hasRowLabels() bool {
-	seen := map[string]bool{}
-	for i, r := range g.rows {
-		first := r.cells[0]
-		label := r.firstWasQuoted || classify(first).kind == word || string(first) == strconv.Itoa(i+1)
-		if len(r.cells) != len(g.header.cells)+1 || !label || seen[string(first)] {
-			return false
-		}
-		seen[string(first)] = true
-	}
-	return slices.ContainsFunc(g.rows, func(r record) bool { return r.filled() == len(r.cells) })
 }

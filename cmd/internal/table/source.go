@@ -8,9 +8,9 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"sync/atomic"
 
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
+	"golang.org/x/text/encoding"
 	"golang.org/x/text/transform"
 )
 
@@ -22,25 +22,30 @@ type source struct {
 	regular  bool     // whether file can be read again
 	spooled  bool     // whether file is a temporary copy of the decoded stream
 	size     int64
-	read     int64
-	progress func(read, total int64)
+	read     atomic.Int64
+	packed   bool              // whether it is gzipped
+	encoding encoding.Encoding // of text without a byte-order mark; nil for UTF-8
+	// convert, if set, writes the file as CSV, in place of its own bytes.
+	convert func(io.Writer) error
+	stop    func() // ends a conversion under way
 
 	raw    io.Reader
 	text   *bufio.Reader
 	peeked []byte // taken from text, and yet to be given out
+	whole  bool   // whether that is all
 	used   bool
 }
 
-func openSource(path string, stdin io.Reader) (*source, error) {
+func openSource(path string, stdin io.Reader, e encoding.Encoding) (*source, error) {
 	if path == "-" {
-		s := &source{Name: "standard input"}
+		s := &source{Name: "standard input", encoding: e}
 		return s, s.attach(stdin)
 	}
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
-	s := &source{Name: path, file: file}
+	s := &source{Name: path, file: file, encoding: e}
 	if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
 		s.regular, s.size = true, info.Size()
 	}
@@ -56,15 +61,14 @@ type counter struct{ *source }
 
 func (c counter) Read(p []byte) (int, error) {
 	n, err := c.raw.Read(p)
-	if c.read += int64(n); c.progress != nil {
-		c.progress(c.read, c.size)
-	}
+	c.read.Add(int64(n))
 	return n, err
 }
 
 func (s *source) attach(raw io.Reader) error {
-	s.raw, s.read, s.peeked, s.used = raw, 0, nil, false
-	if s.text = bufio.NewReaderSize(counter{s}, 1<<16); s.spooled {
+	s.raw, s.peeked, s.used = raw, nil, false
+	s.read.Store(0)
+	if s.text = bufio.NewReaderSize(counter{s}, 1<<16); s.spooled || s.convert != nil {
 		return nil
 	}
 	if start, _ := s.text.Peek(2); string(start) == "\x1f\x8b" {
@@ -72,13 +76,20 @@ func (s *source) attach(raw io.Reader) error {
 		if err != nil {
 			return s.wrap(err)
 		}
-		s.text = bufio.NewReaderSize(unzipped, 1<<16)
+		s.text, s.packed = bufio.NewReaderSize(unzipped, 1<<16), true
 	}
 	start, err := s.text.Peek(256)
 	if err != nil && !errors.Is(err, io.EOF) {
 		return s.wrap(err)
 	}
-	if decoder := wideDecoder(start); decoder != nil {
+	decoder := wideDecoder(start)
+	switch {
+	case binaryKind(start) != "":
+		decoder = nil
+	case decoder == nil && s.encoding != nil && !bytes.HasPrefix(start, []byte("\ufeff")):
+		decoder = s.encoding.NewDecoder()
+	}
+	if decoder != nil {
 		s.text = bufio.NewReaderSize(transform.NewReader(s.text, decoder), 1<<16)
 	}
 	for start, _ = s.text.Peek(3); string(start) == "\ufeff"; start, _ = s.text.Peek(3) {
@@ -87,53 +98,65 @@ func (s *source) attach(raw io.Reader) error {
 	return nil
 }
 
-// wideDecoder recognises UTF-16 and UTF-32 by a byte-order mark, or UTF-16 by its zeros.
-func wideDecoder(start []byte) transform.Transformer {
-	var zeros [2]int
-	for i, c := range start {
-		if c == 0 {
-			zeros[i%2]++
-		}
-	}
-	switch text := string(start[:min(4, len(start))]); {
-	case text == "\xff\xfe\x00\x00" || text == "\x00\x00\xfe\xff":
-		return utf32.UTF32(utf32.LittleEndian, utf32.ExpectBOM).NewDecoder()
-	case bytes.HasPrefix(start, []byte("\xff\xfe")) || zeros[0] == 0 && zeros[1] > len(start)/8:
-		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewDecoder()
-	case bytes.HasPrefix(start, []byte("\xfe\xff")) || zeros[1] == 0 && zeros[0] > len(start)/8:
-		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewDecoder()
-	}
-	return nil
-}
-
 func (s *source) wrap(err error) error {
 	if errors.Is(err, io.ErrUnexpectedEOF) {
 		return s.problem(0, "it is cut short")
 	}
-	if err != nil {
+	if errors.Is(err, gzip.ErrChecksum) {
+		return s.problem(0, "it is damaged: it has a bad checksum")
+	}
+	if err != nil && !errors.As(err, new(*Error)) {
 		return fmt.Errorf("%s: %w", s.Name, err)
+	}
+	return err
+}
+
+// peek sets peeked to the start of the stream: a megabyte, or more if that has few lines.
+func (s *source) peek() (err error) {
+	for lines, open := 0, 0; lines < sampleLines && (lines < fewestLines || len(s.peeked) < longSampleBytes); {
+		before := len(s.peeked)
+		if s.peeked, s.whole, err = readMore(s.text, s.peeked, sampleBytes); err != nil || s.whole {
+			return s.wrap(err)
+		}
+		if found := countLines(s.peeked[before:]); found > 0 {
+			lines, open = lines+found, bytes.LastIndexAny(s.peeked, "\r\n")
+		} else if len(s.peeked)-open > MaxLineBytes {
+			return s.problem(lines+1, errLine.Error())
+		}
+		if binaryKind(s.peeked) != "" {
+			return nil
+		}
 	}
 	return nil
 }
 
-// peek returns the start of the stream: a megabyte, or more if that has few lines.
-func (s *source) peek() (sample []byte, whole bool, err error) {
-	var buffer bytes.Buffer
-	for want := int64(1 << 20); ; want = int64(buffer.Len()) {
-		_, err := io.CopyN(&buffer, s.text, want)
-		if s.peeked = buffer.Bytes(); errors.Is(err, io.EOF) {
-			return s.peeked, true, nil
-		}
-		lines := countLines(s.peeked)
-		if err != nil || lines >= 12 || lines >= 3 && len(s.peeked) >= 16<<20 || len(s.peeked) >= 2*MaxLineBytes || lines == 0 && len(s.peeked) >= MaxLineBytes {
-			return s.peeked, false, s.wrap(err)
-		}
+// slack is the room that a piece of text has past its end, so that a parser can load whole words.
+const slack = 16
+
+// readMore appends up to n bytes to text, and reports whether the stream has ended.
+func readMore(from io.Reader, text []byte, n int) (_ []byte, ended bool, err error) {
+	if need := len(text) + n + slack; need > cap(text) && need > longSampleBytes+sampleBytes {
+		// Room that is never touched costs nothing, and copying again and again does.
+		text = append(make([]byte, 0, need+MaxLineBytes), text...)
+	} else if need > cap(text) {
+		text = append(make([]byte, 0, need+len(text)), text...)
 	}
+	for end := len(text) + n; len(text) < end && err == nil; {
+		n, err = from.Read(text[len(text):end])
+		text = text[:len(text)+n]
+	}
+	if errors.Is(err, io.EOF) {
+		return text, true, nil
+	}
+	return text, false, err
 }
 
-// keep makes sure that the stream can be read again, by copying a pipe to a temporary file.
-func (s *source) keep() error {
-	if s.regular {
+// Rereadable reports whether the stream can be read again.
+func (s *source) Rereadable() bool { return s.regular || s.whole }
+
+// Keep makes sure that the stream can be read again, by copying a pipe to a temporary file.
+func (s *source) Keep() error {
+	if s.Rereadable() {
 		return nil
 	}
 	return s.spool()
@@ -158,11 +181,14 @@ func (s *source) spool() error {
 
 // stream returns the stream from its start.
 func (s *source) stream() (io.Reader, error) {
+	if s.whole {
+		return bytes.NewReader(s.peeked), nil
+	}
 	if s.used {
 		if !s.regular {
 			return nil, s.problem(0, "it cannot be read twice")
 		}
-		if err := s.attach(io.NewSectionReader(s.file, 0, s.size)); err != nil {
+		if err := s.attach(s.reopen()); err != nil {
 			return nil, err
 		}
 	}
@@ -170,8 +196,45 @@ func (s *source) stream() (io.Reader, error) {
 	return io.MultiReader(bytes.NewReader(s.peeked), s.text), nil
 }
 
+// reopen returns the bytes of a regular file from its start, converted if need be.
+func (s *source) reopen() io.Reader {
+	if s.convert == nil {
+		return io.NewSectionReader(s.file, 0, s.size)
+	}
+	if s.stop != nil {
+		s.stop()
+	}
+	from, to := io.Pipe()
+	ended := make(chan struct{})
+	s.stop = func() {
+		from.CloseWithError(nil)
+		<-ended
+	}
+	go func() {
+		defer close(ended)
+		defer func() {
+			if fault := recover(); fault != nil { // the libraries trust a file more than they should
+				to.CloseWithError(s.problem(0, fmt.Sprint("it is damaged: ", fault)))
+			}
+		}()
+		to.CloseWithError(s.convert(to))
+	}()
+	return from
+}
+
+// seekable makes file hold the decoded stream, for a format that is not read in order.
+func (s *source) seekable() error {
+	if s.regular && !s.packed || s.spooled {
+		return nil
+	}
+	return s.spool()
+}
+
 // Close releases the file.
 func (s *source) Close() {
+	if s.stop != nil {
+		s.stop()
+	}
 	if s.file != nil {
 		_ = s.file.Close() // nothing that matters was written
 		if s.spooled {

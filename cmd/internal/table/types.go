@@ -1,7 +1,9 @@
 package table
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -10,11 +12,13 @@ import (
 // Type is what a caller knows of a column.
 type Type int
 
-// The types.
+// The types. All but Response and Weight are predictors.
 const (
 	Unknown Type = iota
-	Numeric
 	Text
+	Date
+	Response
+	Weight
 )
 
 // Column is a column to be typed.
@@ -23,158 +27,107 @@ type Column struct {
 	Type Type
 }
 
-// distinctRows is how many rows must all differ for text to count as row labels.
-const distinctRows = 100000
+// Policy says what becomes of a row that lacks a predictor.
+type Policy string
 
-// tally is what a pass has seen of one column.
-type tally struct {
-	numbers, words int
-	values         map[string]bool // the words, until one repeats
-	repeats        bool
+// The policies. Auto drops, unless that loses over half the rows that have a response.
+const Auto, Drop, Keep Policy = "auto", "drop", "keep"
+
+// Schema is how some files are to be read.
+type Schema struct {
+	Variables []Variable        // in the order of the columns
+	LeftOut   map[string]string // why each of the others was
+	// Sampled is set if only the top of the files was seen. If too many rows then turn out to
+	// lack values, Infer should be asked again, to be thorough.
+	Sampled bool
 }
 
-func (t *tally) add(cell []byte) {
-	switch classify(cell).kind {
-	case missing:
-		return
-	case word:
-		t.words++
-	default:
-		t.numbers++
-	}
-	// Only a column with a word in it can be labels.
-	if t.words > 0 && !t.repeats && len(t.values) < distinctRows {
-		if t.values == nil {
-			t.values = map[string]bool{}
-		}
-		if t.repeats = t.values[string(cell)]; t.repeats {
-			t.values = nil
-		} else {
-			t.values[string(cell)] = true
-		}
-	}
-}
-
-// Infer types the columns over all the files, and finds the levels of text in the rows
-// where nothing is missing. A column is text if most of its values are words; otherwise a
-// word in it is an error when it is read. Text that is different in every row
-// is left out with a note. Files whose first megabyte is all numbers are not read further.
-func Infer(ctx context.Context, files []*File, columns []Column) ([]Variable, error) {
-	variables := make([]Variable, len(columns))
-	for i, c := range columns {
-		variables[i].Name = c.Name
-	}
-	tallies, err := survey(ctx, files, columns, variables)
+// Infer types the columns over all the files, with a note for each guess. A column is text
+// if most of its values are words; otherwise a word in it is an error when it is read. Files
+// whose first megabyte is plain numbers, with few gaps, are not read further unless thorough.
+func Infer(ctx context.Context, files []*File, columns []Column, policy Policy, thorough bool) (Schema, error) {
+	in := inference{files: files, columns: columns, Schema: Schema{LeftOut: map[string]string{}}, guesses: map[string][]string{}}
+	tallies, err := in.survey(ctx, false)
 	if err != nil {
-		return nil, err
+		return Schema{}, err
 	}
-	var kept []Variable
-	for i, t := range tallies {
-		v := variables[i]
-		if columns[i].Type == Unknown && t.words > t.numbers && !t.repeats && t.words > 1 {
-			files[0].note(fmt.Sprintf("column %s is different in every row, so it is taken as row labels, and left out", quote(v.Name)))
-			continue
+	whole := !slices.ContainsFunc(files, func(f *File) bool { return !f.whole || f.array != nil })
+	in.Sampled = !whole && !thorough && policy != Keep && in.plain(tallies)
+	if !whole && !in.Sampled {
+		if tallies, err = in.survey(ctx, true); err != nil {
+			return Schema{}, err
 		}
-		if columns[i].Type == Text || columns[i].Type == Unknown && t.words > t.numbers {
-			v.Levels = []string{}
-		}
-		kept = append(kept, v)
 	}
-	if slices.ContainsFunc(kept, func(v Variable) bool { return v.Levels != nil }) {
-		err = findLevels(ctx, files, kept)
+	var faults []error
+	gaps := false
+	for i, c := range columns {
+		t := &tallies[i]
+		faults, gaps = append(faults, in.settle(c, t)), gaps || t.counts[missing]+t.counts[mark] > 0
 	}
-	return kept, err
+	if err = errors.Join(faults...); err == nil && !in.Sampled && (gaps || slices.ContainsFunc(in.Variables, func(v Variable) bool { return v.Levels != nil })) {
+		err = in.findLevels(ctx, policy)
+	}
+	for _, guess := range slices.Sorted(maps.Keys(in.guesses)) {
+		files[0].note(Columns(in.guesses[guess]) + ": " + guess)
+	}
+	return in.Schema, err
 }
 
-// survey tallies the columns of unknown type.
-func survey(ctx context.Context, files []*File, columns []Column, variables []Variable) ([]tally, error) {
-	tallies := make([]tally, len(columns))
-	pass := func(f *File, whole bool) (all bool, err error) {
-		places, err := f.places(variables)
-		if err != nil || f.array != nil {
-			return true, err
-		}
-		count := func(_ int, cells [][]byte) error {
-			for i, j := range places {
-				if columns[i].Type == Unknown {
-					tallies[i].add(cells[j])
-				}
-			}
-			return nil
-		}
-		if !whole {
-			return f.sampleRows(count)
-		}
-		if err := f.keep(); err != nil {
-			return false, err
-		}
-		return true, f.scan(ctx, count)
-	}
-	seenAll := true
-	for _, f := range files {
-		all, err := pass(f, false)
-		if err != nil {
-			return nil, err
-		}
-		seenAll = seenAll && all
-	}
-	plain := true
-	for i, t := range tallies {
-		plain = plain && (columns[i].Type != Unknown || t.words == 0 && t.numbers > 0)
-	}
-	if plain || seenAll {
-		return tallies, nil
-	}
-	clear(tallies)
-	for _, f := range files {
-		if _, err := pass(f, true); err != nil {
-			return nil, err
-		}
-	}
-	return tallies, nil
+// inference is Infer under way.
+type inference struct {
+	Schema
+	files   []*File
+	columns []Column
+	types   []Type              // of Variables
+	guesses map[string][]string // the columns that each is about
 }
 
-// findLevels sets the levels of the text variables.
-func findLevels(ctx context.Context, files []*File, variables []Variable) error {
-	levels := make([]map[string]bool, len(variables))
-	for i := range levels {
-		if variables[i].Levels != nil {
-			levels[i] = map[string]bool{}
+func (in *inference) guess(name, text string) { in.guesses[text] = append(in.guesses[text], name) }
+
+func (in *inference) leaveOut(name, why string) {
+	in.LeftOut[name] = why
+	in.guess(name, why)
+}
+
+// plain reports whether the top of the files is all that need be seen.
+func (in *inference) plain(tallies []tally) bool {
+	gaps, rows := 0, 0
+	for i, t := range tallies {
+		if kind := in.columns[i].Type; kind == Text || kind == Date || t.counts[number] == 0 || t.counts[word]+t.counts[measure] > 0 {
+			return false
+		}
+		gaps, rows = gaps+t.counts[missing]+t.counts[mark], max(rows, t.counts[number])
+	}
+	return gaps <= rows/4
+}
+
+// settle gives a column its variable, or leaves it out.
+func (in *inference) settle(c Column, t *tally) error {
+	v, n := Variable{Name: c.Name}, t.counts
+	values := n[number] + n[measure] + n[nearNumber] + n[word]
+	// A number with letters is a word, unless the whole column has the same.
+	words := n[word] + t.lettered
+	switch predictor := c.Type != Response && c.Type != Weight; {
+	case values == 0 && predictor && (c.Type != Text || n[mark] == 0) && n[missing]+n[mark] > 0:
+		in.leaveOut(c.Name, "empty, so left out")
+		return nil
+	case c.Type == Text:
+		v.Levels = []string{}
+	case c.Type == Date:
+		if v.Date = cmp.Or(in.files[0].DateOrder, t.dates.order()); v.Date == "" {
+			return in.files[0].problem(0, fmt.Sprintf("column %s: in dates such as %s, which is the day? Give --date-order dmy or --date-order mdy", quote(c.Name), quote(t.dates.example)))
+		}
+	case predictor && 2*t.moments > values:
+		in.leaveOut(c.Name, "dates or times, so left out; --date reads them as days, and --factor as categories")
+		return nil
+	case n[measure] > 0 && !t.mixed && (n[measure] == values || n[number] == 0 && isSymbol(t.unit)):
+		v.Unit = t.unit
+		in.guess(c.Name, "numbers with a unit, read as typed; --factor reads them as categories")
+	case predictor && 2*words > values:
+		if v.Levels = []string{}; 2*n[measure] > values {
+			in.guess(c.Name, "numbers with units that differ, so read as categories; give them one unit, or see --exclude")
 		}
 	}
-	for _, f := range files {
-		places, err := f.places(variables)
-		if err != nil {
-			return err
-		}
-		if f.array != nil {
-			return f.problem(0, "a NumPy array has no text columns")
-		}
-		if err := f.keep(); err != nil {
-			return err
-		}
-		err = f.scan(ctx, func(line int, cells [][]byte) error {
-			if slices.ContainsFunc(places, func(j int) bool { return isMissing(cells[j]) }) {
-				return nil
-			}
-			for i, seen := range levels {
-				if cell := cells[places[i]]; seen != nil && !seen[string(cell)] && classify(cell).kind != missing {
-					if seen[decode(cell)] = true; len(seen) > MaxLevels {
-						return f.problem(line, fmt.Sprintf("the text column %s has more than %d levels; leave it out with --exclude", quote(variables[i].Name), MaxLevels))
-					}
-				}
-			}
-			return nil
-		})
-		if err != nil {
-			return err
-		}
-	}
-	for i, seen := range levels {
-		if seen != nil {
-			variables[i].Levels = slices.AppendSeq([]string{}, maps.Keys(seen))
-			slices.Sort(variables[i].Levels)
-		}
-	}
+	in.Variables, in.types = append(in.Variables, v), append(in.types, c.Type)
 	return nil
 }

@@ -24,6 +24,7 @@ func main() {
 		t.dot()
 		t.axpy()
 		t.shift()
+		t.widen()
 		t.rankOne()
 		t.scanPairs()
 		t.ranks()

@@ -204,3 +204,22 @@ func (t target) ranks() {
 	})
 	done()
 }
+
+func (t target) widen() {
+	t.function("widen", "func(least, most, x *float64, n int)")
+	least, most, x := arg("least"), arg("most"), arg("x")
+	t.sweep(arg("n"), []reg.Register{least, most, x}, func(i int) {
+		VMOVUPD(at(x, i*t.bytes()), t.v(0))
+		VMINPD(at(least, i*t.bytes()), t.v(0), t.v(1))
+		VMAXPD(at(most, i*t.bytes()), t.v(0), t.v(2))
+		VMOVUPD(t.v(1), at(least, i*t.bytes()))
+		VMOVUPD(t.v(2), at(most, i*t.bytes()))
+	}, func() {
+		VMOVSD(at(x, 0), xmm(0))
+		VMINSD(at(least, 0), xmm(0), xmm(1))
+		VMAXSD(at(most, 0), xmm(0), xmm(2))
+		VMOVSD(xmm(1), at(least, 0))
+		VMOVSD(xmm(2), at(most, 0))
+	})
+	done()
+}

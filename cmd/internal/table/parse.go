@@ -1,0 +1,194 @@
+package table
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// readingPlan is what the parsers of a pass share.
+type readingPlan struct {
+	*File
+	variables []Variable
+	places    []int
+	// levels has each text variable's levels as they are spelt, and alike as canonical has them.
+	levels, alike []map[string]float64
+	// slots gives each column's variable, or −1, if rows of plain numbers can take a short cut.
+	slots []int32
+}
+
+func (f *File) newReadingPlan(variables []Variable, places []int) *readingPlan {
+	p := &readingPlan{File: f, variables: variables, places: places, levels: make([]map[string]float64, len(variables)), alike: make([]map[string]float64, len(variables))}
+	quick := len(variables) > 0 && f.Delimiter != ' ' && f.Delimiter != f.Decimal && f.spacers == nil && f.codes.words == nil
+	slots := slices.Repeat([]int32{-1}, len(f.Names))
+	for i, v := range variables {
+		quick = quick && v.Levels == nil && v.Date == "" && slots[places[i]] < 0
+		if slots[places[i]] = int32(i); v.Levels != nil {
+			p.levels[i], p.alike[i] = map[string]float64{}, map[string]float64{}
+		}
+		for at, level := range v.Levels {
+			key, place := canonical(level), float64(at)
+			if _, twice := p.alike[i][key]; twice {
+				place = Unseen
+			}
+			p.levels[i][level], p.alike[i][key] = float64(at), place
+		}
+	}
+	if quick {
+		p.slots = slots
+	}
+	return p
+}
+
+// canonical is the same for 2 and 2.0, and for True and TRUE.
+func canonical(level string) string {
+	if v, ok := plainNumber([]byte(strings.Replace(level, ",", ".", 1))); ok && math.Abs(v) < 1<<53 {
+		return strconv.FormatFloat(v, 'g', -1, 64)
+	}
+	return fold(level)
+}
+
+// parser is one worker.
+type parser struct {
+	*readingPlan
+	block Block
+	findings
+}
+
+func (p *parser) parse(s *splitter) error {
+	p.block = Block{Values: p.block.Values[:0], Lines: p.block.Lines[:0], Complete: true}
+	p.reset()
+	b, visit := &p.block, visitor(p.parseRow)
+	for misses := 0; s.more(); {
+		// The short cut is given up in a piece where it mostly fails.
+		if p.slots != nil && misses <= len(b.Lines)/2+2 && p.wanted(s.line) {
+			start := len(b.Values)
+			b.Values = slices.Grow(b.Values, len(p.places))
+			if end := p.quickRow(s.text[:len(s.text)+slack], s.at, b.Values[start:start+len(p.places)]); end > 0 && end <= len(s.text) {
+				b.Values, b.Lines = b.Values[:start+len(p.places)], append(b.Lines, s.line)
+				s.at, s.line = end, s.line+1
+				continue
+			}
+			misses++
+		}
+		if err := p.row(s, visit); err != nil {
+			return err
+		}
+	}
+	b.Empty = s.empty
+	return nil
+}
+
+// quickRow reads a row that has a plain number for each variable, and no quotes or spaces.
+// It returns where the next row starts, or 0 for any other row.
+func (p *parser) quickRow(text []byte, at int, values []float64) int {
+	delimiter, decimal, last := p.Delimiter, p.Decimal, len(p.slots)-1
+	for j, slot := range p.slots {
+		start := at
+		if slot >= 0 {
+			values[slot], at = scanNumber(text, at, decimal)
+		}
+		if slot < 0 || at == 0 {
+			for at = start; text[at] != delimiter && text[at] > '\r' && text[at] != '"'; {
+				at++
+			}
+			if v, ok := 0.0, false; slot >= 0 {
+				if v, ok = quickNumber(text[start:at], decimal); !ok {
+					return 0
+				}
+				values[slot] = v
+			}
+		}
+		if j < last && text[at] != delimiter {
+			return 0
+		}
+		at++
+	}
+	if text[at-1] == '\r' && text[at] == '\n' {
+		return at + 1
+	}
+	if !isEnd(text[at-1]) {
+		return 0
+	}
+	return at
+}
+
+func (p *parser) parseRow(line int, cells [][]byte) error {
+	b := &p.block
+	for i, j := range p.places {
+		v, cause := p.value(i, cells[j])
+		if cause != "" && p.faults[j] == nil {
+			p.faults[j] = p.problem(line, fmt.Sprintf("column %s: %s %s", quote(p.Names[j]), quote(decode(cells[j])), cause))
+		}
+		b.Values, b.Complete = append(b.Values, v), b.Complete && !math.IsNaN(v)
+	}
+	b.Lines = append(b.Lines, line)
+	return nil
+}
+
+// value reads a cell of variable i, or says why it cannot.
+func (p *parser) value(i int, cell []byte) (v float64, cause string) {
+	variable := &p.variables[i]
+	if variable.Levels != nil {
+		return p.level(i, cell), ""
+	}
+	if v, ok := quickNumber(cell, p.Decimal); ok && variable.Date == "" && p.codes.words == nil {
+		return v, ""
+	}
+	switch r := p.reading(cell); {
+	case r.kind == mark:
+		p.marked[p.places[i]] = true
+		return math.NaN(), ""
+	case r.kind == missing:
+		return math.NaN(), ""
+	case variable.Date != "":
+		m, ok := readMoment(cell)
+		if !ok {
+			return 0, "is not a date or a time"
+		}
+		if v = m.under(cmp.Or(p.DateOrder, variable.Date)); math.IsNaN(v) {
+			return 0, "leaves open which is the day, or has it in another place than before; see --date-order"
+		}
+		return v, ""
+	case r.kind == measure && r.unit != variable.Unit && variable.Unit != "":
+		return 0, "has another unit than " + quote(variable.Unit)
+	case r.kind == measure && r.unit != variable.Unit:
+		return 0, "has a unit, and other numbers of its column have none or another; correct it, or give a predictor of categories to --factor"
+	case r.kind == nearNumber:
+		return 0, "is not a plain, finite number"
+	case r.kind == word:
+		return 0, "is not a number; correct it, give a code for missing values to --na, or give a predictor of categories to --factor"
+	default:
+		if v = r.value(p.Decimal); math.IsNaN(v) {
+			return 0, fmt.Sprintf("is not a number with the decimal mark %q; see --decimal", p.Decimal)
+		}
+		return v, ""
+	}
+}
+
+func (p *parser) level(i int, cell []byte) float64 {
+	if v, ok := p.levels[i][string(cell)]; ok && p.codes.words == nil {
+		return v
+	}
+	text := decode(cell)
+	if p.reading([]byte(text)).kind == missing {
+		if text = Gap; !p.variables[i].Gaps {
+			return math.NaN()
+		}
+	}
+	v, ok := p.levels[i][text]
+	if !ok {
+		v, ok = p.alike[i][canonical(text)]
+	}
+	if b := &p.block; !ok || v == Unseen {
+		if b.Complete = false; b.Strange == nil {
+			b.Strange = map[int]string{}
+		}
+		b.Strange[len(b.Values)] = text
+		return Unseen
+	}
+	return v
+}

@@ -1,0 +1,125 @@
+package table
+
+import (
+	"cmp"
+	"context"
+)
+
+// tally is what a pass has seen of one column.
+type tally struct {
+	counts   [kinds]int
+	lettered int // measures whose unit is no symbol
+	moments  int
+	unit     string
+	mixed    bool // whether there is another unit too
+	dates    dateEvidence
+	known    map[string]sighting // some of its words, which mostly repeat
+}
+
+type sighting struct {
+	reading
+	isMoment bool
+}
+
+func (t *tally) add(f *File, cell []byte, isDate bool) {
+	if _, ok := plainNumber(cell); ok && !isDate && f.codes.words == nil {
+		t.counts[number]++
+		return
+	}
+	s, seen := t.known[string(cell)]
+	if !seen {
+		if s.reading = f.reading(cell); s.kind > number || isDate && s.kind == number {
+			var m moment
+			if m, s.isMoment = readMoment(cell); s.isMoment {
+				t.dates.add(cell, m)
+			}
+		}
+		if t.known == nil {
+			t.known = map[string]sighting{}
+		}
+		if len(t.known) < MaxLevels && s.kind != number {
+			t.known[string(cell)] = s
+		}
+	}
+	if t.counts[s.kind]++; s.isMoment {
+		t.moments++
+	}
+	if s.kind == measure {
+		if t.noteUnit(s.unit); !isSymbol(s.unit) {
+			t.lettered++
+		}
+	}
+}
+
+func (t *tally) noteUnit(unit string) {
+	t.unit = cmp.Or(t.unit, unit)
+	t.mixed = t.mixed || unit != "" && unit != t.unit
+}
+
+func (t *tally) merge(o *tally) {
+	for k, count := range o.counts {
+		t.counts[k] += count
+	}
+	t.lettered, t.moments, t.mixed, t.dates.example = t.lettered+o.lettered, t.moments+o.moments, t.mixed || o.mixed, max(t.dates.example, o.dates.example)
+	for i, out := range o.dates.ruledOut {
+		t.dates.ruledOut[i] = t.dates.ruledOut[i] || out
+	}
+	t.noteUnit(o.unit)
+}
+
+// survey tallies the columns, in all rows or at the top of each file.
+func (in *inference) survey(ctx context.Context, all bool) ([]tally, error) {
+	names, total := make([]string, len(in.columns)), make([]tally, len(in.columns))
+	for i, c := range in.columns {
+		names[i] = c.Name
+	}
+	for _, f := range in.files {
+		places, err := f.places(names)
+		if err != nil {
+			return nil, err
+		}
+		parts := make([][]tally, f.Workers)
+		parts[0] = total
+		count := func(worker int) visitor {
+			if worker > 0 {
+				parts[worker] = make([]tally, len(total))
+			}
+			return func(_ int, cells [][]byte) error {
+				for i, j := range places {
+					parts[worker][i].add(f, cells[j], in.columns[i].Type == Date)
+				}
+				return nil
+			}
+		}
+		switch {
+		case all:
+			err = f.scanAnew(ctx, count)
+		case f.array == nil:
+			err = f.sampleRows(count(0))
+		default: // presumed to be plain
+			for i := range total {
+				total[i].counts[number]++
+			}
+		}
+		if err != nil {
+			return nil, err
+		}
+		for _, part := range parts[1:] {
+			for i := range part {
+				total[i].merge(&part[i])
+			}
+		}
+	}
+	return total, nil
+}
+
+// scanAnew is scan, for a pass that will not be the last. An array is visited as text.
+func (f *File) scanAnew(ctx context.Context, newVisitor func(worker int) visitor) error {
+	if err := f.Keep(); err != nil {
+		return err
+	}
+	if f.array != nil {
+		return f.scanArray(ctx, newVisitor(0))
+	}
+	return f.scan(ctx, newVisitor)
+}

@@ -1,0 +1,31 @@
+package table
+
+// The limits on a table.
+const (
+	MaxColumns   = 1 << 20
+	MaxLineBytes = 64 << 20
+	// MaxLevels is the most levels that text may have, unless it is known to be categories.
+	MaxLevels = 1000
+)
+
+const (
+	// The top of a file, from which its form is guessed, is sampleBytes, and more until it has
+	// sampleLines lines, or fewestLines in longSampleBytes.
+	sampleBytes, sampleLines, fewestLines, longSampleBytes = 1 << 20, 12, 3, 8 << 20
+	// The header is sought in the first sniffRows rows, or fewer, but fewestSniffed, once they
+	// have sniffCells cells.
+	sniffRows, fewestSniffed, sniffCells = 200, 4, 1 << 18
+	// chunkBytes is the text that a worker parses at once, within its second-level cache.
+	chunkBytes = 1 << 18
+	// arrayBytes is the same for an array, which needs less work for each byte.
+	arrayBytes = 1 << 19
+	// arrayRows is the fewest rows of an array in a block: whole cache lines of each column.
+	arrayRows = 16
+	// mostWorkers is the parsers that one ordered consumer can keep busy.
+	mostWorkers = 32
+	// A workbook may unpack to mostUnpacked bytes in all. Of that, mostInMemory may be held at
+	// once, as may a row group of a Parquet file.
+	mostUnpacked, mostInMemory = 16 << 30, 2 << 30
+	// shownNames is the columns that a note names before it counts the rest.
+	shownNames = 30
+)

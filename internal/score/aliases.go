@@ -1,0 +1,44 @@
+package score
+
+import (
+	"context"
+	"math"
+
+	"github.com/postsel/postsel/internal/factor"
+)
+
+// Alias is a linear relation that holds among a model's columns in every row:
+//
+//	Σ Coefficients[i]·x[Columns[i]] = Constant.
+//
+// Its first column is the one that the others make redundant.
+type Alias struct {
+	Columns      []int
+	Coefficients []float64
+	Constant     float64
+}
+
+// Aliases returns a relation for each dependent column of a model of distinct columns. The
+// model can estimate the response of a new row only if that keeps them all.
+func (p *Problem) Aliases(ctx context.Context, model []int) (aliases []Alias, err error) {
+	for _, j := range model {
+		if p.Ratio[j] == 0 {
+			aliases = append(aliases, Alias{[]int{j}, []float64{1}, p.MeanOf(j)})
+		}
+	}
+	var q factor.Pivoted
+	if err := q.Factor(ctx, p.Problem, model); err != nil {
+		return nil, err
+	}
+	for i, j := range q.Order[q.Basis:] {
+		a := Alias{[]int{j}, []float64{1}, p.MeanOf(j)}
+		for t, v := range q.Solve(p.ISA, q.Basis+i) {
+			if math.Abs(v) > leastAliased {
+				c := -p.Units(v, q.Order[t], j)
+				a.Columns, a.Coefficients, a.Constant = append(a.Columns, q.Order[t]), append(a.Coefficients, c), a.Constant+c*p.MeanOf(q.Order[t])
+			}
+		}
+		aliases = append(aliases, a)
+	}
+	return aliases, nil
+}
