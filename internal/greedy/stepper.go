@@ -41,6 +41,12 @@ func (s *stepper) start(method Method, start []int) (err error) {
 	if err != nil || s.Fits(s.state.current().Rank) {
 		return err
 	}
+	if len(model) == 0 {
+		return fmt.Errorf("postsel: %w: %d rows allow no model a criterion", board.ErrSaturated, s.D.N)
+	}
+	if method == Swapping {
+		method = Forward
+	}
 	advice := "start from fewer columns"
 	if method == Backward {
 		advice = "use forward search"

@@ -52,3 +52,20 @@ func TestWideDataKeepsThePromise(t *testing.T) {
 		}
 	}
 }
+
+// Each block alone is well conditioned, or not, and they differ in their means and scales.
+func TestBlocksThroughTheGramMatrixKeepThePromise(t *testing.T) {
+	SkipIfShort(t)
+	for seed, kind := range []string{"plain", "offset", "near-twin", "near-perfect"} {
+		rng := Rand(seed)
+		d := Design(rng, kind, 30000, 8)
+		for i := range d.Y {
+			row, shift := d.X.RawRowView(i), 1e5*float64(i/5461)
+			if row[6], row[7], d.Y[i] = row[6]+shift, row[7]+shift, d.Y[i]+shift; i < 6000 {
+				row[5] = 1
+			}
+		}
+		models := append(RandomModels(rng, 30, 8, 5), dense.Sequence(8))
+		CheckPromise(t, Must(Accumulate(t, d, 0, 30000, nil).Problem())(t), models, TruthsOf(d, models))
+	}
+}

@@ -27,7 +27,9 @@ func NewRows(x mat.Matrix, y, w []float64) Rows {
 	r := Rows{Y: y, W: w}
 	_, r.P = x.Dims()
 	if raw, ok := x.(mat.RawMatrixer); ok {
-		r.dense = raw.RawMatrix()
+		if r.dense = raw.RawMatrix(); r.P == 0 {
+			r.dense.Stride = 0
+		}
 	} else {
 		r.other, r.lock = x, new(sync.Mutex)
 	}
@@ -35,20 +37,20 @@ func NewRows(x mat.Matrix, y, w []float64) Rows {
 }
 
 // X returns row i of X, which it may first copy to scratch.
-func (r Rows) X(i int, scratch []float64) []float64 {
-	scratch = scratch[:r.P]
-	switch {
-	case r.P == 0:
-	case r.other == nil:
-		return dense.Row(r.dense, i)
-	default:
-		r.lock.Lock()
-		defer r.lock.Unlock()
-		for j := range scratch {
-			scratch[j] = r.other.At(r.first+i, j)
-		}
+func (r *Rows) X(i int, scratch []float64) []float64 {
+	if r.other == nil {
+		return r.dense.Data[i*r.dense.Stride:][:r.P]
 	}
-	return scratch
+	return r.copyOther(i, scratch[:r.P])
+}
+
+func (r *Rows) copyOther(i int, row []float64) []float64 {
+	r.lock.Lock()
+	defer r.lock.Unlock()
+	for j := range row {
+		row[j] = r.other.At(r.first+i, j)
+	}
+	return row
 }
 
 // slice returns rows [from, to).
@@ -77,7 +79,7 @@ func (r Rows) transpose(t blas64.General, i, j int) {
 	}
 }
 
-func (r Rows) weight(i int) float64 {
+func (r *Rows) weight(i int) float64 {
 	if r.W == nil {
 		return 1
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"log"
 	"math"
+	"strings"
 	"testing"
 
 	"github.com/postsel/postsel/internal/coverage"
@@ -170,4 +171,24 @@ func Example() {
 	}
 	fmt.Printf("the plug-in interval covers at least %.3f; ±%.3f δ̂ covers 0.95\n", coverage, certified.Multiplier)
 	// Output: the plug-in interval covers at least 0.876; ±2.499 δ̂ covers 0.95
+}
+
+func TestHeldOutTakesTheRightOrderStatistic(t *testing.T) {
+	for m, k := range map[int]float64{59: 59, 100: 99, 200: 196, 1000: 962, 1000000: 950359} {
+		residuals := make([]float64, m)
+		for i := range residuals {
+			residuals[i] = -float64(m - i)
+		}
+		for side, want := range map[Side]float64{TwoSided: k, Lower: k, Upper: k - float64(m) - 1} {
+			if got, err := HeldOut(residuals, 0.95, side, math.Log(0.05)); err != nil || got.HalfWidth != want {
+				t.Errorf("%d rows, side %d: got %v, %v; want %v", m, side, got, err, want)
+			}
+		}
+	}
+	if _, err := HeldOut(make([]float64, 58), 0.95, TwoSided, math.Log(0.05)); !errors.Is(err, ErrUnbounded) || !strings.Contains(err.Error(), "needs 59") {
+		t.Errorf("58 rows: got %v", err)
+	}
+	if _, err := HeldOut([]float64{math.NaN()}, 0.01, TwoSided, math.Log(0.5)); !errors.Is(err, ErrArgument) {
+		t.Errorf("NaN: got %v", err)
+	}
 }

@@ -103,7 +103,10 @@ func (r *Reduction) Add(ctx context.Context, f *table.File, limit float64) error
 			if !inPlace {
 				x = r.expand(x, values)
 			}
-			if kept = append(kept, values...); len(x) >= flushEntries && len(y)%flushRows == 0 { // indicators can make a block far larger than its text
+			if len(kept) < i*len(variables) {
+				copy(b.Values[len(kept):], values)
+			}
+			if kept = kept[:len(kept)+len(values)]; len(x) >= flushEntries && len(y)%flushRows == 0 { // indicators can make a block far larger than its text
 				if err := flush(x, columns); err != nil {
 					return err
 				}

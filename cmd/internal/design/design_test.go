@@ -1,11 +1,15 @@
 package design
 
 import (
+	"errors"
 	"fmt"
+	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
 	"github.com/postsel/postsel/cmd/internal/table"
+	"github.com/postsel/postsel/kernel/infer"
 )
 
 func TestTextBecomesIndicatorsThatEnterTogether(t *testing.T) {
@@ -17,5 +21,39 @@ func TestTextBecomesIndicatorsThatEnterTogether(t *testing.T) {
 	family, _, err := d.Family(Rules{Include: []string{"G"}, MaxSize: -1})
 	if err != nil || !slices.Equal(family.Sizes(), []int{2, 3}) {
 		t.Errorf("the sizes are %v", family.Sizes())
+	}
+}
+
+func TestThinningOnlyWidens(t *testing.T) {
+	rng, b, residuals := rand.New(rand.NewPCG(1, 1)), binner{bins: map[uint64]bin{}}, make([]float64, 200000)
+	for i := range residuals {
+		residuals[i] = rng.ExpFloat64() - 1
+		b.add(bin{residuals[i], residuals[i], 1})
+	}
+	thinned := b.residuals()
+	for _, level := range []float64{0.2, 0.5, 0.95, 0.999} {
+		for _, side := range []infer.Side{infer.TwoSided, infer.Lower, infer.Upper} {
+			want, errExact := infer.HeldOut(residuals, level, side, math.Log(0.05))
+			got, err := thinned.Interval(level, side, 0.05)
+			if gap := got.HalfWidth - want.HalfWidth; errors.Join(errExact, err) != nil || !(gap >= 0 && gap <= 0.01*math.Abs(want.HalfWidth)) || len(thinned.Counts) > mostBins {
+				t.Errorf("level %v, side %d, %d bins: got %v, want %v", level, side, len(thinned.Counts), got, want)
+			}
+		}
+	}
+}
+
+func TestTheSplitHasItsShareAndNoPeriod(t *testing.T) {
+	for _, share := range []float64{0.001, 0.1, 1.0 / 3, 0.5, 0.9} {
+		held, other, count, even, both := Split(share, 1), Split(share, 2), 0.0, 0.0, 0.0
+		for row := range 300000 {
+			if held(row) {
+				if count, even = count+1, even+float64(row%2); other(row) {
+					both++
+				}
+			}
+		}
+		if !(math.Abs(count-300000*share) <= 1 && math.Abs(even-count/2) < 2*math.Sqrt(count) && both < count) {
+			t.Errorf("share %v: %v rows, %v of them odd, %v under both seeds", share, count, even, both)
+		}
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 )
 
 // census is a count of the rows that have a response and a positive weight.
@@ -137,12 +138,12 @@ func (in *inference) findLevels(ctx context.Context, policy Policy) error {
 		for _, level := range slices.Sorted(maps.Keys(c.levels[i])) {
 			if (keep || c.levels[i][level]) && (level != Gap || !v.Gaps) {
 				v.Levels = append(v.Levels, level)
-				spellings[fold(level)] = level
+				spellings[looks(level)] = level
 			}
 		}
 		if len(spellings) < len(v.Levels) {
-			level := v.Levels[slices.IndexFunc(v.Levels, func(level string) bool { return spellings[fold(level)] != level })]
-			in.guess(v.Name, fmt.Sprintf("levels such as %s and %s differ only by case, and are kept apart; correct them, or see --exclude", quote(level), quote(spellings[fold(level)])))
+			level := v.Levels[slices.IndexFunc(v.Levels, func(level string) bool { return spellings[looks(level)] != level })]
+			in.guess(v.Name, fmt.Sprintf("levels such as %s and %s differ only by case or spelling, and are kept apart; correct them, or see --exclude", quote(level), quote(spellings[looks(level)])))
 		}
 		if v.Gaps {
 			v.Levels = append(v.Levels, Gap)
@@ -150,3 +151,6 @@ func (in *inference) findLevels(ctx context.Context, policy Policy) error {
 	}
 	return nil
 }
+
+// looks is the same for levels that a reader would take for one.
+func looks(level string) string { return canonical(strings.TrimSuffix(level, ".")) }

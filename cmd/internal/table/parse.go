@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 // readingPlan is what the parsers of a pass share.
@@ -43,12 +45,12 @@ func (f *File) newReadingPlan(variables []Variable, places []int) *readingPlan {
 	return p
 }
 
-// canonical is the same for 2 and 2.0, and for True and TRUE.
+// canonical is the same for 2 and 2.0, and for True and TRUE, and for any width of letters and spaces.
 func canonical(level string) string {
 	if v, ok := plainNumber([]byte(strings.Replace(level, ",", ".", 1))); ok && math.Abs(v) < 1<<53 {
 		return strconv.FormatFloat(v, 'g', -1, 64)
 	}
-	return fold(level)
+	return fold(strings.Join(strings.Fields(norm.NFKC.String(level)), " "))
 }
 
 // parser is one worker.
