@@ -16,6 +16,7 @@ type peers struct {
 	config     string
 	setThreads func(int)
 	lapack     factoriser
+	syrk       func(a, c blas64.General) // sets the lower triangle of C to AAᵀ
 	// loop prepares a loop in C that gathers each model from gram, which has y last,
 	// and factors the given triangle, 'L' or 'U', with dpotrf.
 	loop func(gram blas64.General, models []kernel.Model, triangle byte) func(rss []float64)

@@ -29,7 +29,9 @@ static void score_loop(const double *gram, int ld, const int *columns, const int
 import "C"
 
 import (
+	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
+	cblas "gonum.org/v1/netlib/blas/netlib"
 	"gonum.org/v1/netlib/lapack/netlib"
 
 	"github.com/postsel/postsel/kernel"
@@ -42,6 +44,9 @@ func init() {
 		setThreads: lapack.SetThreads,
 		lapack:     netlib.Implementation{},
 		loop:       dpotrfLoop,
+		syrk: func(a, c blas64.General) {
+			cblas.Implementation{}.Dsyrk(blas.Lower, blas.NoTrans, a.Rows, a.Cols, 1, a.Data, a.Stride, 0, c.Data, c.Stride)
+		},
 	}
 }
 

@@ -39,30 +39,6 @@ func BenchmarkWide(b *testing.B) {
 	}
 }
 
-// BenchmarkEnumerate keeps the best 100 of all models of up to 3 columns out of 500,
-// on one core. The C loop scores one in 200 of them, in runs of 500 neighbours.
-func BenchmarkEnumerate(b *testing.B) {
-	data, family := gaussian(2000, 500), Must(search.Unions(500, search.MaxSize(3)))(b)
-	const total = 1 + 500 + 500*499/2 + 500*499*498/6
-	machines(b, "p=500", func(b *testing.B, opts ...kernel.Option) {
-		p := data().Problem(b, append(opts, cores(b, 1))...)
-		for b.Loop() {
-			Must(search.Exact(b.Context(), p, family, search.Options{Keep: 100, Overall: true}))(b)
-		}
-		perSecond(b, total, "models/s")
-	})
-	var sample []kernel.Model
-	for shard := range total / 200 / 500 {
-		taken := 0
-		for m := range Must(family.Models(shard, total/200/500))(b) {
-			if sample, taken = append(sample, slices.Clone(m)), taken+1; taken == 500 {
-				break
-			}
-		}
-	}
-	cLoop(b, "p=500", data, sample)
-}
-
 // BenchmarkCertified computes a certified interval and a guaranteed coverage.
 func BenchmarkCertified(b *testing.B) {
 	for _, c := range []struct{ n, k, logRisk int }{{30, 10, -3}, {2000, 1001, -38}, {400, 41, -5000}} {

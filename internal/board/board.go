@@ -2,6 +2,7 @@ package board
 
 import (
 	"context"
+	"math"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -13,9 +14,8 @@ import (
 // model is scored here, alone, so its score does not depend on how it was reached.
 type Board struct {
 	Job
-	Shortfall int     // the most that the rank of a model that is not nominated can be below its size
-	LeastRSS  float64 // of any model, as a fraction, if known; a limit below it need not be tight
-	version   atomic.Int64
+	LeastRSS float64 // of any model, as a fraction, if known; a limit below it need not be tight
+	version  atomic.Int64
 
 	reported time.Time
 	done     float64 // as last reported
@@ -28,11 +28,11 @@ type Board struct {
 
 // New returns an empty board.
 func New(j Job) *Board {
-	b := &Board{Job: j, overall: ranking.List{Criterion: j.Criterion, N: j.Keep}, perfect: j.Family.MaxSize}
+	b := &Board{Job: j, overall: ranking.List{Criterion: j.Criterion, N: j.Keep, Alone: true}, perfect: j.Family.MaxSize}
 	if !j.Overall {
 		b.overall.N = 1
 		for range j.Family.MaxSize + 1 {
-			b.bySize = append(b.bySize, ranking.List{Criterion: ranking.ByRSS(j.D.Problem), N: j.Keep})
+			b.bySize = append(b.bySize, ranking.List{Criterion: ranking.ByRSS(j.D.Problem), N: j.Keep, Alone: true})
 		}
 	}
 	return b
@@ -64,13 +64,13 @@ func (b *Board) Offer(ctx context.Context, model []int, limit float64) error {
 	return nil
 }
 
-// Limits appends, for each size, the RSS, as a fraction, above which no model can
-// enter. It is negative if none can.
-func (b *Board) Limits(dst []float64) (limits []float64, version int64) {
+// Limits appends, for each size, the RSS, as a fraction, above which no model can enter if its
+// rank is at most shortfall below its size. It is negative if none can.
+func (b *Board) Limits(dst []float64, shortfall int) (limits []float64, version int64) {
 	b.lock.Lock()
 	defer b.lock.Unlock()
 	for size := range b.Family.MaxSize + 1 {
-		limit := b.Criterion.Limit(b.overall.Cutoff(), b.D.BaseRank()+max(0, size-b.Shortfall), size, b.LeastRSS*b.D.TSS)
+		limit := b.Criterion.Limit(b.overall.Cutoff(), b.D.BaseRank()+max(0, size-shortfall), size, b.LeastRSS*b.D.TSS)
 		if b.bySize != nil && size <= b.perfect {
 			limit = max(limit, b.bySize[size].Limit(b.bySize[size].Cutoff(), 0, 0, 0))
 		}
@@ -103,15 +103,19 @@ func (b *Board) Models() (models []ranking.Entry) {
 	return models
 }
 
-// Report passes on the share of the search that is done, at most ten times a second until
-// it is 1. Only the goroutine that started the search may call it.
-func (b *Board) Report(done float64) {
-	if b.Progress == nil || done < 1 && time.Since(b.reported) < ReportEvery*9/10 {
+// Report adds the best model to p and passes it on, at most ten times a second until all is
+// done. Only the goroutine that started the search may call it.
+func (b *Board) Report(p Progress) {
+	if b.Progress == nil || p.Done < 1 && time.Since(b.reported) < ReportEvery*9/10 {
 		return
 	}
-	b.reported, b.done = time.Now(), max(b.done, done)
+	b.reported, b.done = time.Now(), max(b.done, p.Done)
 	if best, err := b.Best(); err == nil {
-		b.Progress(Progress{b.done, best})
+		if p.Done, p.Best = b.done, best; p.Done == 1 {
+			p.Bound = math.Inf(1)
+		}
+		p.Bound = min(p.Bound, b.Criterion.ValueOf(best))
+		b.Progress(p)
 	}
 }
 

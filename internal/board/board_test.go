@@ -13,9 +13,9 @@ import (
 func TestLimitsFallAsModelsEnter(t *testing.T) {
 	data := Gaussian(Rand(1), 40, 6, 0, 6, 1)
 	b := board.New(Job(t, data.Problem(t), family.Rules{Block: 1, MaxSize: 6}, 1))
-	before, version := b.Limits(nil)
+	before, version := b.Limits(nil, 0)
 	Check(t, b.Offer(t.Context(), []int{4, 1}, math.Inf(1)))
-	after, _ := b.Limits(nil)
+	after, _ := b.Limits(nil, 0)
 	if !math.IsInf(before[2], 1) || !Near(after[2]*b.D.TSS, data.QR([]int{1, 4}, nil, true)) || !math.IsInf(after[3], 1) || b.Version() == version {
 		t.Errorf("the limits went from %v to %v", before, after)
 	}

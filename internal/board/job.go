@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/postsel/postsel/internal/family"
 	"github.com/postsel/postsel/internal/ranking"
@@ -27,10 +28,12 @@ type Job struct {
 	Progress func(Progress)
 }
 
-// Progress is the state of a search.
+// Progress is the state of a search, as search.Progress documents it.
 type Progress struct {
-	Done float64
-	Best ranking.Entry
+	Done  float64
+	Best  ranking.Entry
+	Left  time.Duration
+	Bound float64
 }
 
 // Outcome is what a search found, as search.Result documents it.

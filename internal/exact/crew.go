@@ -92,7 +92,7 @@ func (c *crew) watch(ended <-chan struct{}, workers int) {
 			c.lock.Lock()
 			settled := c.settled
 			c.lock.Unlock()
-			c.board.Report(min(settled, 0.999))
+			c.board.Report(board.Progress{Done: min(settled, 0.999), Bound: math.Inf(-1)})
 		}
 	}
 }

@@ -35,7 +35,7 @@ func Search(j board.Job, budget float64) (board.Outcome, error) {
 		}
 	}
 	if result.Optimal {
-		e.board.Report(1)
+		e.board.Report(board.Progress{Done: 1})
 	}
 	return result, nil
 }
@@ -47,6 +47,7 @@ type exactSearch struct {
 	budget    float64
 	exhausted bool
 	shortfall int       // the most that a model's rank can be below its size
+	lacking   int       // the same, for a model that a tree does not nominate
 	remaining []float64 // by size: a lower bound on the RSS of the models not yet settled
 }
 
@@ -64,9 +65,15 @@ func (e *exactSearch) run() error {
 	}
 	all := f.All()
 	live := d.Live(nil, all)
-	e.board.Shortfall = len(all) - len(live)
+	// Bounds from the model with all columns are of no use if it is saturated, and do not repay
+	// their cost for a few free columns.
+	bounded := e.Fits(len(live)+d.BaseRank()) && f.MaxSize-len(f.Forced) > mostUnbounded
+	if !bounded && e.Fits(f.MaxSize+d.BaseRank()) {
+		return e.enumerate()
+	}
+	e.lacking = len(all) - len(live)
 	var q *factor.Pivoted
-	if e.shortfall = e.board.Shortfall; !d.Stable {
+	if e.shortfall = e.lacking; !d.Stable {
 		q, e.shortfall = new(factor.Pivoted), len(all)
 		if err := q.Factor(e.Ctx, d.Problem, all); err != nil {
 			return err
@@ -78,6 +85,9 @@ func (e *exactSearch) run() error {
 			return fmt.Errorf("postsel: %w: exact search of %d columns on %d rows needs a size limit of at most %d",
 				board.ErrSaturated, len(all), d.N, d.N-2-d.BaseRank())
 		}
+		return e.enumerate()
+	}
+	if !bounded {
 		return e.enumerate()
 	}
 	tree, err := e.plant(live, q)
@@ -98,7 +108,7 @@ func (e *exactSearch) run() error {
 		if i < len(seeds)-1 {
 			budget = min(budget, firstTryWork)
 		}
-		if err := e.seed(method); err != nil {
+		if err := greedy.Seed(e.board, method); err != nil {
 			return err
 		}
 		if err := e.traverse(tree, budget); err != nil || !e.exhausted {
@@ -111,10 +121,6 @@ func (e *exactSearch) run() error {
 // plant returns the best tree for the family, or nil if plain enumeration is better.
 func (e *exactSearch) plant(live []int, q *factor.Pivoted) (tree, error) {
 	f := e.Family
-	gram := f.Singles() && e.D.Gram.Data != nil
-	// Bounds from the model with all columns are of no use if it is saturated, and do
-	// not repay their cost for a few free columns.
-	bounded := e.Fits(len(live)+e.D.BaseRank()) && f.MaxSize-len(f.Forced) > mostUnbounded
 	// A worker holds two matrices for each level of the tree.
 	order, depth := float64(len(live)+8), float64(min(f.MaxSize-len(f.Forced), len(f.Groups)/2+1))
 	if 16*order*order*depth > mostTreeBytes || len(f.Groups) >= 1<<tagBits {
@@ -123,37 +129,27 @@ func (e *exactSearch) plant(live []int, q *factor.Pivoted) (tree, error) {
 		}
 		return nil, nil
 	}
-	if gram {
-		if t, err := e.newGramTree(live, bounded && (q == nil || q.Basis == len(live))); err != nil || t.bounded || !bounded {
+	if f.Singles() && (q == nil || q.Basis == len(live)) {
+		if t, err := e.newGramTree(live); err != nil || t != nil {
 			return t, err
 		}
 	}
-	if !bounded || len(live) > widestRotated && f.LogTotal() < math.Log(quickEnumerated) {
+	if len(live) > widestRotated && f.LogTotal() < math.Log(quickEnumerated) {
 		return nil, nil
 	}
-	e.board.Shortfall = e.shortfall
+	e.lacking = e.shortfall
 	return e.newRotationTree(live, q)
-}
-
-// seed offers the board the models of a greedy path that look good enough, best first.
-func (e *exactSearch) seed(method greedy.Method) error {
-	path, err := greedy.Path(e.Job, method, nil)
-	limits, version := e.board.Limits(nil)
-	for _, v := range greedy.Likeliest(e.Job, path) {
-		if e.board.Version() != version {
-			limits, version = e.board.Limits(limits[:0])
-		}
-		if err == nil && v.RSS <= limits[len(v.Model)]*e.D.TSS {
-			err = e.board.Offer(e.Ctx, v.Model, math.Inf(1))
-		}
-	}
-	return err
 }
 
 // enumerate has every model scored, unless that would pass the budget.
 func (e *exactSearch) enumerate() error {
-	if e.exhausted = sweep.Cost(e.Family) > e.budget; e.exhausted {
+	if e.exhausted = sweep.Cost(e.D, e.Family) > e.budget; e.exhausted {
 		return nil
 	}
-	return sweep.Best(e.board)
+	if e.Family.List == nil {
+		if err := greedy.Seed(e.board, greedy.Forward); err != nil {
+			return err
+		}
+	}
+	return sweep.Best(e.board, 0, 1)
 }

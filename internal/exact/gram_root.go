@@ -15,21 +15,19 @@ import (
 	"github.com/postsel/postsel/internal/reduced"
 	"github.com/postsel/postsel/internal/score"
 	"github.com/postsel/postsel/internal/simd"
+	"github.com/postsel/postsel/internal/sweep"
 )
 
-// newGramTree returns a tree, which is bounded if that is asked for and V is accurate enough.
-func (e *exactSearch) newGramTree(live []int, bounded bool) (*gramTree, error) {
+// newGramTree returns a tree, or nil if V is not accurate enough.
+func (e *exactSearch) newGramTree(live []int) (*gramTree, error) {
 	d, f := e.D, e.Family
 	t := &gramTree{isa: d.ISA, y: len(f.Groups), ld: simd.RoundUp(len(f.Groups)+1, simd.MaxWidth)}
 	t.groups, t.relative = slices.Clone(f.Groups), 4*reduced.Promise
-	if bounded {
-		inverse, err := d.InverseOf(e.Ctx, live)
-		if err != nil && !errors.Is(err, mat.ErrSingular) {
-			return nil, err
-		}
-		if err == nil {
-			t.bound(e.Ctx, d, inverse)
-		}
+	inverse, err := d.InverseOf(e.Ctx, live)
+	if errors.Is(err, mat.ErrSingular) || err == nil && !t.bound(e.Ctx, d, inverse) {
+		return nil, nil
+	} else if err != nil {
+		return nil, err
 	}
 	order := slices.Concat(f.Forced, slices.Concat(t.groups...), []int{d.P})
 	forced := len(f.Forced)
@@ -38,11 +36,7 @@ func (e *exactSearch) newGramTree(live []int, bounded bool) (*gramTree, error) {
 		return nil, err
 	}
 	for i, c := range order {
-		// The second term makes the pivot of a column near the rank tolerance fail too.
-		if dense.Row(a, i)[i] -= reduced.Shift(f.MaxSize + 1); d.Ratio[c] > 0 && c != d.P {
-			least := 10 * reduced.RankTolerance / d.Ratio[c]
-			dense.Row(a, i)[i] -= least * least
-		}
+		dense.Row(a, i)[i] = d.Lowered(c, reduced.Shift(f.MaxSize+1))
 	}
 	for p := range forced {
 		if err := e.Ctx.Err(); err != nil {
@@ -50,7 +44,7 @@ func (e *exactSearch) newGramTree(live []int, bounded bool) (*gramTree, error) {
 		}
 		pivot := dense.Row(a, p)
 		for i := p + 1; i < a.Rows; i++ {
-			d.ISA.Axpy(-pivot[i]/positive(pivot[p]), pivot[i:], dense.Row(a, i)[i:])
+			d.ISA.Axpy(-pivot[i]/sweep.Positive(pivot[p]), pivot[i:], dense.Row(a, i)[i:])
 		}
 	}
 	if err := d.Mirror(e.Ctx, a); err != nil {
@@ -64,19 +58,11 @@ func (e *exactSearch) newGramTree(live []int, bounded bool) (*gramTree, error) {
 	return t, nil
 }
 
-// positive returns x if it is positive, and NaN otherwise.
-func positive(x float64) float64 {
-	if x > 0 {
-		return x
-	}
-	return math.NaN()
-}
-
 // matrix returns room for a matrix, with the slack that ScanPairs needs.
 func (t *gramTree) matrix(old []float64) []float64 { return simd.Grow(old, t.ld*t.ld+2*simd.MaxWidth) }
 
 // bound adopts the inverse of all live columns, unless its errors would swamp the bounds.
-func (t *gramTree) bound(ctx context.Context, d *score.Problem, inverse *factor.Inverse) {
+func (t *gramTree) bound(ctx context.Context, d *score.Problem, inverse *factor.Inverse) bool {
 	normV, normG := d.Conditioning(inverse)
 	k, row, leastRatio := len(inverse.Columns), slices.Repeat([]int{none}, d.P+1), 1.0
 	for i, c := range inverse.Columns {
@@ -84,9 +70,9 @@ func (t *gramTree) bound(ctx context.Context, d *score.Problem, inverse *factor.
 	}
 	relative := reduced.Shift(k) * normV * normG
 	if !(relative < mostRelative && math.Sqrt(normV)/leastRatio*reduced.RankTolerance < reduced.RankMargin) {
-		return
+		return false
 	}
-	t.bounded, t.relative, t.absolute = true, t.relative+relative, reduced.EntryError*math.Sqrt(normV*float64(k))
+	t.relative, t.absolute = t.relative+relative, reduced.EntryError*math.Sqrt(normV*float64(k))
 	row[d.P] = k
 	entry := func(a, b int) float64 {
 		if row[a] != none && row[b] != none {
@@ -111,6 +97,7 @@ func (t *gramTree) bound(ctx context.Context, d *score.Problem, inverse *factor.
 	for i := range t.y {
 		t.weight = append(t.weight, 1/(largest*v[i*t.ld+i]))
 	}
+	return true
 }
 
 // largestEigenvalue bounds that of v at unit diagonal from above: by a little more than

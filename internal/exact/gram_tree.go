@@ -5,6 +5,7 @@ import (
 
 	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/simd"
+	"github.com/postsel/postsel/internal/sweep"
 )
 
 // gramTree is the fast tree, for single columns. A node has two matrices over the
@@ -14,16 +15,15 @@ import (
 //     the models with up to two more columns in closed form. The Gram matrix has
 //     reduced.Shift taken off its diagonal, so each RSS is a lower bound on any data,
 //     and a pivot that is not positive gives NaN, which nominates.
-//   - if the tree is bounded, the inverse Gram matrix V of all the node's columns, with
+//   - the inverse Gram matrix V of all the node's columns, with
 //     their coefficients b. Dropping column j costs b_j²/V_jj.
 //
-// Rows and columns are never moved: vector code on whole rows beats gathering.
+// Rows and columns are sweep.Absent moved: vector code on whole rows beats gathering.
 type gramTree struct {
 	treeLayout
-	isa     simd.ISA
-	y, ld   int // the place of y, after the columns, and the matrices' order
-	root    gramState
-	bounded bool
+	isa   simd.ISA
+	y, ld int // the place of y, after the columns, and the matrices' order
+	root  gramState
 	// Dropping a set of columns costs at least the sum of their weight·b². The weight
 	// is 1/(λ·V_jj) at the root, with λ the largest eigenvalue of V at unit diagonal.
 	weight []float64
@@ -61,10 +61,7 @@ func (t *gramTree) expand(w *walker, parent *node, j int, child *node) {
 		source, drop, largestRSS = &parent.gramState, parent.free[j], parent.dropped[j]
 	}
 	w.settleLargest(child, largestRSS)
-	if !t.bounded {
-		child.dropped = append(child.dropped[:0], make([]float64, len(child.free))...)
-	}
-	if t.bounded && len(child.open) > 0 && child.open[len(child.open)-1].size > child.size+1 {
+	if len(child.open) > 0 && child.open[len(child.open)-1].size > child.size+1 {
 		t.order(w, source.inverse, drop, largestRSS, child)
 	}
 	if len(child.open) == 0 {
@@ -75,7 +72,7 @@ func (t *gramTree) expand(w *walker, parent *node, j int, child *node) {
 		child.start = parent.advanced
 	}
 	child.advanced, child.absorbed = child.start, 0
-	if t.settleSmallest(w, child); len(child.open) == 0 || !t.bounded {
+	if t.settleSmallest(w, child); len(child.open) == 0 {
 		return
 	}
 	if child.inverse = t.matrix(child.inverse); parent == nil {
@@ -119,7 +116,7 @@ func (t *gramTree) absorb(w *walker, n *node, j int) {
 	for ; n.absorbed < j; n.absorbed++ {
 		p, rest := n.free[n.absorbed], n.free[n.absorbed+1:]
 		pivot := n.advanced.a[p*t.ld:]
-		scale := 1 / positive(pivot[p])
+		scale := 1 / sweep.Positive(pivot[p])
 		n.own = t.matrix(n.own)
 		rss := n.advanced.rss - scale*pivot[t.y]*pivot[t.y]
 		t.isa.RankOne(n.own, n.advanced.a, t.ld, p, scale, rest, slices.Min(rest), t.y+1)
@@ -138,7 +135,7 @@ func (t *gramTree) settleSmallest(w *walker, n *node) {
 		case 1:
 			for _, i := range n.free {
 				row := n.start.a[i*t.ld:]
-				if rss := n.start.rss - row[t.y]*row[t.y]/positive(row[i]); !(rss > w.limits[size]) {
+				if rss := n.start.rss - row[t.y]*row[t.y]/sweep.Positive(row[i]); !(rss > w.limits[size]) {
 					w.nominate(n, size, rss, i)
 				}
 			}
@@ -150,30 +147,21 @@ func (t *gramTree) settleSmallest(w *walker, n *node) {
 }
 
 func (t *gramTree) settlePairs(w *walker, n *node) {
-	const never = 1e100 // the diagonal of a column that is not free
-	if len(w.diag) == 0 {
-		w.diag, w.cross = slices.Repeat([]float64{never}, t.ld+simd.MaxWidth), make([]float64, t.ld+simd.MaxWidth)
+	p := &w.pairs
+	if p.First == nil {
+		p.Stride, p.First, p.Cross, p.Variance = t.ld, make([]float64, t.ld), make([]float64, t.ld), slices.Repeat([]float64{sweep.Absent}, t.ld)
 	}
-	diag, cross, size, to := w.diag, w.cross, n.size+2, 0
+	size, from := n.size+2, t.y
 	for _, i := range n.free {
-		diag[i], cross[i], to = positive(n.start.a[i*t.ld+i]), n.start.a[i*t.ld+t.y], max(to, i+1)
+		p.Variance[i], p.Cross[i], from = n.start.a[i*t.ld+i], n.start.a[i*t.ld+t.y], min(from, i)
 	}
-	for rows := n.free; w.err == nil; rows = rows[1:] {
-		rows = rows[t.isa.ScanPairs(n.start.a, t.ld, diag, cross, n.start.rss-w.limits[size], rows, to):]
-		if len(rows) == 0 {
-			break
-		}
-		i := rows[0]
-		slope := cross[i] / diag[i]
-		for _, j := range n.free {
-			x := n.start.a[i*t.ld+j]
-			if y := cross[j] - slope*x; j > i {
-				w.nominate(n, size, n.start.rss-slope*cross[i]-y*y/positive(diag[j]-x*x/diag[i]), i, j)
-			}
-		}
-	}
+	p.A = n.start.a
+	sweep.Pairs(t.isa, p, n.start.rss, w.limits[size], n.free, from&^(t.isa.Width()-1), t.y, func(i, j int, rss float64) (float64, bool) {
+		w.nominate(n, size, rss, i, j)
+		return w.limits[size], w.err == nil
+	})
 	for _, i := range n.free {
-		diag[i], cross[i] = never, 0
+		p.Variance[i], p.Cross[i] = sweep.Absent, 0
 	}
 	w.work += float64(len(n.free)) * (columnWork/2 + pairWork*float64(len(n.free)))
 }

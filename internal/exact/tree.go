@@ -88,10 +88,10 @@ type walker struct {
 	err     error
 
 	model                   []int
-	a, b                    []float64 // scratch for the tree
-	costs, weighted, sorted []float64 // with room for all groups, and slack
-	ranks                   []int     // likewise
-	diag, cross             []float64 // for a gramTree
+	a, b                    []float64  // scratch for the tree
+	costs, weighted, sorted []float64  // with room for all groups, and slack
+	ranks                   []int      // likewise
+	pairs                   simd.Pairs // for a gramTree
 }
 
 func (c *crew) newWalker() *walker {
@@ -104,7 +104,7 @@ func (c *crew) newWalker() *walker {
 
 func (w *walker) refresh() {
 	if w.board.Version() != w.version {
-		w.limits, w.version = w.board.Limits(w.limits[:0])
+		w.limits, w.version = w.board.Limits(w.limits[:0], w.lacking)
 		for size, limit := range w.limits {
 			w.limits[size] = w.widen(limit)
 		}

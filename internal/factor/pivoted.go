@@ -138,3 +138,14 @@ func (d *Problem) ScoreOf(ctx context.Context, model []int) (Score, error) {
 func (d *Problem) Full(ctx context.Context) (Score, error) {
 	return d.full.get(ctx, func() (Score, error) { return d.ScoreOf(ctx, dense.Sequence(d.P)) })
 }
+
+// Exact reports whether what is left of each dependent column is mere rounding, so that the
+// basis may stand for the model inside any larger one.
+func (q *Pivoted) Exact(d *Problem) bool {
+	for i := q.Basis; i < len(q.Order); i++ {
+		if left := d.ISA.Norm(q.columns[i][q.Basis:]); !(left*max(d.Ratio[q.Order[i]], 0.01) <= reduced.RankMargin*reduced.RankTolerance) {
+			return false
+		}
+	}
+	return true
+}

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"sync"
 
 	"github.com/postsel/postsel/internal/coverage"
 	"github.com/postsel/postsel/internal/factor"
@@ -41,6 +42,25 @@ type Criterion struct {
 	n             float64
 	floor         float64 // a perfect fit's RSS
 	slope, offset func(k float64) float64
+	known         *multipliers
+}
+
+// multipliers are those of certified intervals, by rank and size. Each takes a millisecond.
+type multipliers struct {
+	sync.Mutex
+	of map[[2]int]float64
+}
+
+func (m *multipliers) get(rank, size int, compute func() float64) float64 {
+	m.Lock()
+	value, ok := m.of[[2]int{rank, size}]
+	if m.Unlock(); !ok {
+		value = compute()
+		m.Lock()
+		defer m.Unlock()
+		m.of[[2]int{rank, size}] = value
+	}
+	return value
 }
 
 // ByRSS returns the criterion that is the RSS itself.
@@ -61,6 +81,7 @@ func Named(ctx context.Context, d *factor.Problem, spec Spec) (Criterion, error)
 	}
 	switch c.Name {
 	case "rho2", certified:
+		c.known = &multipliers{of: map[[2]int]float64{}}
 		c.slope = func(k float64) float64 { return n / ((n - k) * (n + 1 - k)) }
 	case "sigma2":
 		c.slope = func(k float64) float64 { return 1 / (n - k) }
@@ -92,6 +113,9 @@ func Named(ctx context.Context, d *factor.Problem, spec Spec) (Criterion, error)
 	return c, nil
 }
 
+// Likelihood reports whether the criterion is −2 times a penalised log-likelihood.
+func (c Criterion) Likelihood() bool { return c.slope == nil }
+
 // BySize reports whether the criterion depends on a model's size, beside its rank.
 func (c Criterion) BySize() bool { return c.Name == certified || c.Name == ebic }
 
@@ -110,12 +134,12 @@ func (c Criterion) terms(rank, size int, least bool) (slope, offset float64) {
 	case ebic:
 		offset += 2 * c.Pool.LogCount(size)
 	case certified:
-		law := coverage.NewLaw(int(c.n), max(1, rank), false)
-		multiplier := law.Multiplier
+		law, logRisk, m := coverage.NewLaw(int(c.n), max(1, rank), false), math.Log(c.Risk)+c.Pool.LogShare(size), 0.0
 		if least {
-			multiplier = law.LeastMultiplier
+			m = law.LeastMultiplier(c.Level, logRisk)
+		} else {
+			m = c.known.get(rank, size, func() float64 { return law.Multiplier(c.Level, logRisk) })
 		}
-		m := multiplier(c.Level, math.Log(c.Risk)+c.Pool.LogShare(size))
 		slope *= m * m
 	}
 	return slope, offset

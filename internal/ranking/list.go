@@ -16,16 +16,17 @@ type Entry struct {
 
 // Compare orders by key, then by fewer columns, then by lower column numbers.
 func Compare(a, b Entry) int {
-	if order := cmp.Or(cmp.Compare(a.Key, b.Key), cmp.Compare(len(a.Model), len(b.Model))); order != 0 {
+	if order := cmp.Compare(a.Key, b.Key); order != 0 {
 		return order
 	}
-	return slices.Compare(a.Model, b.Model)
+	return cmp.Or(cmp.Compare(len(a.Model), len(b.Model)), slices.Compare(a.Model, b.Model))
 }
 
 // List keeps the best N distinct models.
 type List struct {
 	Criterion
 	N       int
+	Alone   bool    // whether each model was scored alone, so that copies of one are equal
 	entries []Entry // the first sorted of them are in order
 	sorted  int
 	limits  []float64 // by rank, for the current cutoff; NaN where not yet known
@@ -76,14 +77,32 @@ func (l *List) Add(model []int, rss float64, rank int) bool {
 }
 
 func (l *List) settle() {
-	// Copies of a model, scored by different routes, may differ in the last bits.
-	slices.SortFunc(l.entries, func(a, b Entry) int {
-		return cmp.Or(slices.Compare(a.Model, b.Model), cmp.Compare(a.RSS, b.RSS))
-	})
-	l.entries = slices.CompactFunc(l.entries, func(a, b Entry) bool { return slices.Equal(a.Model, b.Model) })
-	slices.SortFunc(l.entries, Compare)
+	sameModel := func(a, b Entry) bool { return slices.Equal(a.Model, b.Model) }
+	if l.Alone {
+		l.merge()
+	} else { // copies of a model, scored by different routes, may differ in the last bits
+		slices.SortFunc(l.entries, func(a, b Entry) int {
+			return cmp.Or(slices.Compare(a.Model, b.Model), cmp.Compare(a.RSS, b.RSS))
+		})
+		l.entries = slices.CompactFunc(l.entries, sameModel)
+		slices.SortFunc(l.entries, Compare)
+	}
+	l.entries = slices.CompactFunc(l.entries, sameModel)
 	l.sorted = min(l.N, len(l.entries))
 	l.entries, l.limits = l.entries[:l.sorted], l.limits[:0]
+}
+
+// merge sorts the new entries into the old, from the back.
+func (l *List) merge() {
+	added := slices.Clone(l.entries[l.sorted:])
+	slices.SortFunc(added, Compare)
+	for old := l.sorted; len(added) > 0; {
+		if last := len(added) - 1; old > 0 && Compare(l.entries[old-1], added[last]) > 0 {
+			l.entries[old+last], old = l.entries[old-1], old-1
+		} else {
+			l.entries[old+last], added = added[last], added[:last]
+		}
+	}
 }
 
 // Entries returns the list, best first. It is valid until the next Add.

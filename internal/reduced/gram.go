@@ -66,3 +66,14 @@ func (d *Data) Finish(ctx context.Context, m machine.Machine, g blas64.General, 
 	}
 	return Proof{Stable: true, Safe: last > 0}, nil
 }
+
+// Lowered returns entry (j, j) of the Gram matrix, less shift, and less as much as makes the
+// pivot of a column near the rank tolerance fail. If shift bounds the matrix's error, then each
+// RSS is a lower bound on any data, and positive pivots prove full rank.
+func (d *Data) Lowered(j int, shift float64) float64 {
+	if d.Ratio[j] > 0 && j != d.P {
+		least := RankTolerance / RankMargin / d.Ratio[j]
+		shift += least * least
+	}
+	return d.Diagonal(j) - shift
+}

@@ -110,3 +110,28 @@ func (s *scorer) leastNorm(b []float64, copies map[int]float64) ([]float64, erro
 	}
 	return beta, err
 }
+
+// Slopes is Fit for many models of distinct columns, with the coefficients in dst. It is quick
+// where a Cholesky factor can be believed.
+func (p *Problem) Slopes(ctx context.Context, dst []float64, model []int) (fit Score, err error) {
+	k, ok := len(model), false
+	if !slices.ContainsFunc(model, func(j int) bool { return p.Ratio[j] == 0 }) && p.TSS > 0 {
+		err = batch{ctx: ctx, problem: p, d: p.Problem}.run(func(s *scorer) (err error) {
+			if ok, err = s.factor(append(append(s.index[:0], model...), p.P)); ok {
+				for i, c := range s.coefficients(k) {
+					dst[i] = p.Units(c, model[i], p.P)
+				}
+				last, norm := 1/s.triangle.At(k, k), floats.Norm(s.vector, 1)
+				fit = Score{last * last * p.TSS, p.BaseRank() + k}
+				ok = p.Safe || believable(p.Problem, last*last, norm, s.triangle.Growth(s.vector)*slopeStrictness)
+			}
+			return err
+		})
+	}
+	if !ok && err == nil {
+		var coefficients []float64
+		fit, _, coefficients, err = p.Fit(ctx, model)
+		copy(dst, coefficients)
+	}
+	return fit, err
+}

@@ -24,6 +24,10 @@ const (
 	// leastAliased is the standardised coefficient below which a column is in an Alias only by rounding.
 	leastAliased = 1e-10
 
+	// slopeStrictness is how much better conditioned a model must be for its coefficients, than for
+	// its RSS, to come from a Cholesky factor: they then keep nine digits too.
+	slopeStrictness = 1e3
+
 	// shortestChain is the fewest nested models that repay a QR factorisation.
 	shortestChain = 4
 

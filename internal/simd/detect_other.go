@@ -20,7 +20,6 @@ func dotAVX2(*float64, *float64, int) float64                                   
 func axpyAVX2(float64, *float64, *float64, int)                                    { panic(noAssembly) }
 func shiftAVX2(*float64, *float64, *float64, float64, int)                         { panic(noAssembly) }
 func rankOneAVX2(*float64, *float64, *float64, float64, int, *int, int, int, int)  { panic(noAssembly) }
-func scanPairsAVX2(*float64, int, *float64, *float64, float64, *int, int, int) int { panic(noAssembly) }
 func ranksAVX2(*int, *float64, int)                                                { panic(noAssembly) }
 func ranksAVX512(*int, *float64, int)                                              { panic(noAssembly) }
 func spinAVX2(int)                                                                 { panic(noAssembly) }
@@ -35,9 +34,6 @@ func shiftAVX512(*float64, *float64, *float64, float64, int)                    
 func rankOneAVX512(*float64, *float64, *float64, float64, int, *int, int, int, int) {
 	panic(noAssembly)
 }
-func scanPairsAVX512(*float64, int, *float64, *float64, float64, *int, int, int) int {
-	panic(noAssembly)
-}
 func spinAVX512(int) { panic(noAssembly) }
 
 func copyVectorsAVX2(*float64, int, int, *float64, int, int, int, int)   { panic(noAssembly) }
@@ -50,3 +46,29 @@ func multiplyRowsAVX512(*float64, int, *float64, int, *float64, int, int, int) {
 
 func widenAVX2(*float64, *float64, *float64, int)   { panic(noAssembly) }
 func widenAVX512(*float64, *float64, *float64, int) { panic(noAssembly) }
+
+func scanPairsAVX2(*float64, int, int, *float64, *float64, *float64, float64, *int, int, int, int) int {
+	panic(noAssembly)
+}
+func scanPairsAVX512(*float64, int, int, *float64, *float64, *float64, float64, *int, int, int, int) int {
+	panic(noAssembly)
+}
+
+func projectAVX2(*float64, *float64, *float64, *float64, *float64, float64, float64, int) {
+	panic(noAssembly)
+}
+func projectAVX512(*float64, *float64, *float64, *float64, *float64, float64, float64, int) {
+	panic(noAssembly)
+}
+
+func eliminateAVX2(*float64, *float64, *float64, int, int, int)   { panic(noAssembly) }
+func eliminateAVX512(*float64, *float64, *float64, int, int, int) { panic(noAssembly) }
+
+func substituteAVX2(*float64, *float64, int, int, int)   { panic(noAssembly) }
+func substituteAVX512(*float64, *float64, int, int, int) { panic(noAssembly) }
+
+func firstNotAboveAVX2(*float64, *float64, *int, int) int   { panic(noAssembly) }
+func firstNotAboveAVX512(*float64, *float64, *int, int) int { panic(noAssembly) }
+
+func weighAVX2(*float64, *float64, *float64, *int, float64, int, int, int)   { panic(noAssembly) }
+func weighAVX512(*float64, *float64, *float64, *int, float64, int, int, int) { panic(noAssembly) }

@@ -47,7 +47,22 @@ func widenAVX2(least *float64, most *float64, x *float64, n int)
 func rankOneAVX2(dst *float64, src *float64, pivot *float64, scale float64, ld int, rows *int, n int, from int, to int)
 
 //go:noescape
-func scanPairsAVX2(s *float64, ld int, diag *float64, cross *float64, gap float64, rows *int, n int, to int) int
+func scanPairsAVX2(a *float64, origin int, ld int, first *float64, variance *float64, cross *float64, gap float64, rows *int, n int, from int, to int) int
+
+//go:noescape
+func projectAVX2(row *float64, newVariance *float64, newCross *float64, variance *float64, cross *float64, scale float64, slope float64, n int)
+
+//go:noescape
+func eliminateAVX2(dst *float64, src *float64, pivot *float64, ld int, m int, n int)
+
+//go:noescape
+func substituteAVX2(sums *float64, pivot *float64, ld int, m int, n int)
+
+//go:noescape
+func firstNotAboveAVX2(x *float64, table *float64, places *int, n int) int
+
+//go:noescape
+func weighAVX2(dst *float64, x *float64, table *float64, places *int, least float64, power int, topBit int, n int)
 
 //go:noescape
 func ranksAVX2(dst *int, keys *float64, n int)
@@ -98,7 +113,22 @@ func widenAVX512(least *float64, most *float64, x *float64, n int)
 func rankOneAVX512(dst *float64, src *float64, pivot *float64, scale float64, ld int, rows *int, n int, from int, to int)
 
 //go:noescape
-func scanPairsAVX512(s *float64, ld int, diag *float64, cross *float64, gap float64, rows *int, n int, to int) int
+func scanPairsAVX512(a *float64, origin int, ld int, first *float64, variance *float64, cross *float64, gap float64, rows *int, n int, from int, to int) int
+
+//go:noescape
+func projectAVX512(row *float64, newVariance *float64, newCross *float64, variance *float64, cross *float64, scale float64, slope float64, n int)
+
+//go:noescape
+func eliminateAVX512(dst *float64, src *float64, pivot *float64, ld int, m int, n int)
+
+//go:noescape
+func substituteAVX512(sums *float64, pivot *float64, ld int, m int, n int)
+
+//go:noescape
+func firstNotAboveAVX512(x *float64, table *float64, places *int, n int) int
+
+//go:noescape
+func weighAVX512(dst *float64, x *float64, table *float64, places *int, least float64, power int, topBit int, n int)
 
 //go:noescape
 func ranksAVX512(dst *int, keys *float64, n int)

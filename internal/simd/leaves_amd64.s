@@ -3160,63 +3160,620 @@ end118:
 	VZEROUPPER
 	RET
 
-// func scanPairsAVX2(s *float64, ld int, diag *float64, cross *float64, gap float64, rows *int, n int, to int) int
-// Requires: AVX, AVX2, FMA3
-TEXT ·scanPairsAVX2(SB), NOSPLIT, $0-72
-	MOVQ         s+0(FP), AX
-	MOVQ         ld+8(FP), CX
+// func scanPairsAVX2(a *float64, origin int, ld int, first *float64, variance *float64, cross *float64, gap float64, rows *int, n int, from int, to int) int
+// Requires: AVX, AVX2, CMOV, FMA3
+TEXT ·scanPairsAVX2(SB), NOSPLIT, $0-96
+	MOVQ         a+0(FP), AX
+	MOVQ         ld+16(FP), CX
 	SHLQ         $0x03, CX
-	MOVQ         diag+16(FP), DX
-	MOVQ         cross+24(FP), BX
-	MOVQ         rows+40(FP), SI
-	MOVQ         n+48(FP), DI
-	MOVQ         to+56(FP), R8
-	VBROADCASTSD gap+32(FP), Y0
+	MOVQ         first+24(FP), DX
+	MOVQ         variance+32(FP), BX
+	MOVQ         cross+40(FP), SI
+	MOVQ         rows+56(FP), DI
+	MOVQ         origin+8(FP), R8
+	SHLQ         $0x03, R8
+	ADDQ         R8, AX
+	MOVQ         n+64(FP), R8
+	MOVQ         from+72(FP), R9
+	MOVQ         to+80(FP), R10
+	VBROADCASTSD gap+48(FP), Y0
 	VBROADCASTSD one<>+0(SB), Y1
 	VXORPD       Y2, Y2, Y2
-	VXORPD       Y9, Y9, Y9
-	XORQ         R9, R9
-	CMPQ         R9, DI
+	XORQ         R11, R11
+	LEAQ         tailMasks<>+0(SB), R12
+	CMPQ         R11, R8
 	JGE          end123
 
 loop122:
-	MOVQ         (SI)(R9*8), R10
-	VDIVSD       (DX)(R10*8), X1, X3
+	MOVQ         (DI)(R11*8), R15
+	VMOVSD       (BX)(R15*8), X3
+	VUCOMISD     X2, X3
+	JLS          found121
+	VDIVSD       X3, X1, X3
 	VBROADCASTSD X3, Y3
-	VBROADCASTSD (BX)(R10*8), Y5
+	VBROADCASTSD (DX)(R15*8), Y6
+	VBROADCASTSD (SI)(R15*8), Y5
 	VMULPD       Y3, Y5, Y4
 	VFNMADD213PD Y0, Y4, Y5
 	VMAXPD       Y2, Y5, Y5
-	MOVQ         R10, R11
-	IMULQ        CX, R11
-	ADDQ         AX, R11
-	INCQ         R10
-	CMPQ         R10, R8
+	MOVQ         R15, R14
+	IMULQ        CX, R14
+	ADDQ         AX, R14
+	CMPQ         R15, R10
+	CMOVQGT      R10, R15
+	SUBQ         $0x00000004, R15
+	MOVQ         R9, R13
+	CMPQ         R13, R15
 	JGE          end125
 
 loop124:
-	VMOVUPD      (R11)(R10*8), Y6
-	VMULPD       Y3, Y6, Y7
-	VFNMADD213PD (DX)(R10*8), Y6, Y7
-	VFNMADD213PD (BX)(R10*8), Y4, Y6
-	VMULPD       Y5, Y7, Y7
-	VMULPD       Y6, Y6, Y8
-	VCMPPD       $0x15, Y7, Y8, Y8
-	VORPD        Y8, Y9, Y9
-	ADDQ         $0x00000004, R10
-	CMPQ         R10, R8
+	VMOVUPD      (R14)(R13*8), Y7
+	VFNMADD231PD (DX)(R13*8), Y6, Y7
+	VMULPD       Y3, Y7, Y8
+	VFNMADD213PD (BX)(R13*8), Y7, Y8
+	VFNMADD213PD (SI)(R13*8), Y4, Y7
+	VMULPD       Y5, Y8, Y8
+	VMULPD       Y7, Y7, Y7
+	VCMPPD       $0x15, Y8, Y7, Y7
+	VTESTPD      Y7, Y7
+	JNE          found121
+	ADDQ         $0x00000004, R13
+	CMPQ         R13, R15
 	JL           loop124
 
 end125:
-	VTESTPD Y9, Y9
-	JNE     found121
-	INCQ    R9
-	CMPQ    R9, DI
-	JL      loop122
+	NEGQ         R15
+	ADDQ         R13, R15
+	CMPQ         R15, $0x00000004
+	JGE          next126
+	VMOVUPD      (R14)(R13*8), Y7
+	VFNMADD231PD (DX)(R13*8), Y6, Y7
+	VMULPD       Y3, Y7, Y8
+	VFNMADD213PD (BX)(R13*8), Y7, Y8
+	VFNMADD213PD (SI)(R13*8), Y4, Y7
+	VMULPD       Y5, Y8, Y8
+	VMULPD       Y7, Y7, Y7
+	VCMPPD       $0x15, Y8, Y7, Y7
+	VMOVUPD      32(R12)(R15*8), Y9
+	VANDPD       Y9, Y7, Y7
+	VTESTPD      Y7, Y7
+	JNE          found121
+
+next126:
+	INCQ R11
+	CMPQ R11, R8
+	JL   loop122
 
 end123:
 found121:
-	MOVQ R9, ret+64(FP)
+	MOVQ R11, ret+88(FP)
+	VZEROUPPER
+	RET
+
+DATA tailMasks<>+0(SB)/8, $0xffffffffffffffff
+DATA tailMasks<>+8(SB)/8, $0xffffffffffffffff
+DATA tailMasks<>+16(SB)/8, $0xffffffffffffffff
+DATA tailMasks<>+24(SB)/8, $0xffffffffffffffff
+DATA tailMasks<>+32(SB)/8, $0xffffffffffffffff
+DATA tailMasks<>+40(SB)/8, $0xffffffffffffffff
+DATA tailMasks<>+48(SB)/8, $0xffffffffffffffff
+DATA tailMasks<>+56(SB)/8, $0xffffffffffffffff
+DATA tailMasks<>+64(SB)/8, $0x0000000000000000
+DATA tailMasks<>+72(SB)/8, $0x0000000000000000
+DATA tailMasks<>+80(SB)/8, $0x0000000000000000
+DATA tailMasks<>+88(SB)/8, $0x0000000000000000
+DATA tailMasks<>+96(SB)/8, $0x0000000000000000
+DATA tailMasks<>+104(SB)/8, $0x0000000000000000
+DATA tailMasks<>+112(SB)/8, $0x0000000000000000
+DATA tailMasks<>+120(SB)/8, $0x0000000000000000
+GLOBL tailMasks<>(SB), RODATA|NOPTR, $128
+
+// func projectAVX2(row *float64, newVariance *float64, newCross *float64, variance *float64, cross *float64, scale float64, slope float64, n int)
+// Requires: AVX, FMA3
+TEXT ·projectAVX2(SB), NOSPLIT, $0-64
+	MOVQ         row+0(FP), AX
+	MOVQ         newVariance+8(FP), CX
+	MOVQ         newCross+16(FP), DX
+	MOVQ         variance+24(FP), BX
+	MOVQ         cross+32(FP), SI
+	VBROADCASTSD scale+40(FP), Y0
+	VBROADCASTSD slope+48(FP), Y1
+	XORQ         DI, DI
+	MOVQ         n+56(FP), R8
+	CMPQ         DI, R8
+	JGE          end128
+
+loop127:
+	VMULPD       (AX)(DI*8), Y0, Y2
+	VMOVUPD      Y2, (AX)(DI*8)
+	VMOVUPD      (BX)(DI*8), Y3
+	VFNMADD231PD Y2, Y2, Y3
+	VMOVUPD      Y3, (CX)(DI*8)
+	VMOVUPD      (SI)(DI*8), Y3
+	VFNMADD231PD Y1, Y2, Y3
+	VMOVUPD      Y3, (DX)(DI*8)
+	ADDQ         $0x00000004, DI
+	CMPQ         DI, R8
+	JL           loop127
+
+end128:
+	VZEROUPPER
+	RET
+
+// func eliminateAVX2(dst *float64, src *float64, pivot *float64, ld int, m int, n int)
+// Requires: AVX, FMA3
+TEXT ·eliminateAVX2(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), AX
+	MOVQ         src+8(FP), CX
+	MOVQ         pivot+16(FP), DX
+	MOVQ         ld+24(FP), BX
+	SHLQ         $0x03, BX
+	MOVQ         m+32(FP), SI
+	MOVQ         n+40(FP), DI
+	VBROADCASTSD one<>+0(SB), Y0
+	VXORPD       Y1, Y1, Y1
+	VBROADCASTSD allBits<>+0(SB), Y2
+	MOVQ         SI, R8
+	IMULQ        BX, R8
+	CMPQ         SI, $0x00000001
+	JNE          skip129
+	CMPQ         DI, $0x00000004
+	JL           end131
+
+loop130:
+	VMOVUPD      (DX)(R8*1), Y5
+	VDIVPD       Y5, Y0, Y3
+	VCMPPD       $0x1a, Y1, Y5, Y5
+	VORPD        Y5, Y3, Y3
+	XORQ         R9, R9
+	MOVQ         DX, R10
+	VMOVUPD      (R10), Y6
+	ADDQ         BX, R10
+	VMULPD       Y3, Y6, Y4
+	VMOVUPD      (CX)(R9*1), Y5
+	VFNMADD231PD Y6, Y4, Y5
+	VMOVUPD      Y5, (AX)(R9*1)
+	ADDQ         BX, R9
+	ADDQ         $0x00000020, AX
+	ADDQ         $0x00000020, CX
+	ADDQ         $0x00000020, DX
+	SUBQ         $0x00000004, DI
+	CMPQ         DI, $0x00000004
+	JGE          loop130
+
+end131:
+skip129:
+	CMPQ SI, $0x00000002
+	JNE  skip132
+	CMPQ DI, $0x00000004
+	JL   end134
+
+loop133:
+	VMOVUPD      (DX)(R8*1), Y5
+	VDIVPD       Y5, Y0, Y3
+	VCMPPD       $0x1a, Y1, Y5, Y5
+	VORPD        Y5, Y3, Y3
+	XORQ         R9, R9
+	MOVQ         DX, R10
+	VMOVUPD      (R10), Y6
+	ADDQ         BX, R10
+	VMULPD       Y3, Y6, Y4
+	VMOVUPD      (CX)(R9*1), Y5
+	VFNMADD231PD Y6, Y4, Y5
+	VMOVUPD      Y5, (AX)(R9*1)
+	ADDQ         BX, R9
+	VMOVUPD      (R10), Y7
+	ADDQ         BX, R10
+	VMULPD       Y3, Y7, Y4
+	VMOVUPD      (CX)(R9*1), Y5
+	VFNMADD231PD Y6, Y4, Y5
+	VMOVUPD      Y5, (AX)(R9*1)
+	ADDQ         BX, R9
+	VMOVUPD      (CX)(R9*1), Y5
+	VFNMADD231PD Y7, Y4, Y5
+	VMOVUPD      Y5, (AX)(R9*1)
+	ADDQ         BX, R9
+	ADDQ         $0x00000020, AX
+	ADDQ         $0x00000020, CX
+	ADDQ         $0x00000020, DX
+	SUBQ         $0x00000004, DI
+	CMPQ         DI, $0x00000004
+	JGE          loop133
+
+end134:
+skip132:
+	CMPQ SI, $0x00000003
+	JNE  skip135
+	CMPQ DI, $0x00000004
+	JL   end137
+
+loop136:
+	VMOVUPD      (DX)(R8*1), Y5
+	VDIVPD       Y5, Y0, Y3
+	VCMPPD       $0x1a, Y1, Y5, Y5
+	VORPD        Y5, Y3, Y3
+	XORQ         R9, R9
+	MOVQ         DX, R10
+	VMOVUPD      (R10), Y6
+	ADDQ         BX, R10
+	VMULPD       Y3, Y6, Y4
+	VMOVUPD      (CX)(R9*1), Y5
+	VFNMADD231PD Y6, Y4, Y5
+	VMOVUPD      Y5, (AX)(R9*1)
+	ADDQ         BX, R9
+	VMOVUPD      (R10), Y7
+	ADDQ         BX, R10
+	VMULPD       Y3, Y7, Y4
+	VMOVUPD      (CX)(R9*1), Y5
+	VFNMADD231PD Y6, Y4, Y5
+	VMOVUPD      Y5, (AX)(R9*1)
+	ADDQ         BX, R9
+	VMOVUPD      (CX)(R9*1), Y5
+	VFNMADD231PD Y7, Y4, Y5
+	VMOVUPD      Y5, (AX)(R9*1)
+	ADDQ         BX, R9
+	VMOVUPD      (R10), Y8
+	ADDQ         BX, R10
+	VMULPD       Y3, Y8, Y4
+	VMOVUPD      (CX)(R9*1), Y5
+	VFNMADD231PD Y6, Y4, Y5
+	VMOVUPD      Y5, (AX)(R9*1)
+	ADDQ         BX, R9
+	VMOVUPD      (CX)(R9*1), Y5
+	VFNMADD231PD Y7, Y4, Y5
+	VMOVUPD      Y5, (AX)(R9*1)
+	ADDQ         BX, R9
+	VMOVUPD      (CX)(R9*1), Y5
+	VFNMADD231PD Y8, Y4, Y5
+	VMOVUPD      Y5, (AX)(R9*1)
+	ADDQ         BX, R9
+	ADDQ         $0x00000020, AX
+	ADDQ         $0x00000020, CX
+	ADDQ         $0x00000020, DX
+	SUBQ         $0x00000004, DI
+	CMPQ         DI, $0x00000004
+	JGE          loop136
+
+end137:
+skip135:
+	CMPQ SI, $0x00000004
+	JNE  skip138
+	CMPQ DI, $0x00000004
+	JL   end140
+
+loop139:
+	VMOVUPD      (DX)(R8*1), Y5
+	VDIVPD       Y5, Y0, Y3
+	VCMPPD       $0x1a, Y1, Y5, Y5
+	VORPD        Y5, Y3, Y3
+	XORQ         SI, SI
+	MOVQ         DX, R9
+	VMOVUPD      (R9), Y6
+	ADDQ         BX, R9
+	VMULPD       Y3, Y6, Y4
+	VMOVUPD      (CX)(SI*1), Y5
+	VFNMADD231PD Y6, Y4, Y5
+	VMOVUPD      Y5, (AX)(SI*1)
+	ADDQ         BX, SI
+	VMOVUPD      (R9), Y7
+	ADDQ         BX, R9
+	VMULPD       Y3, Y7, Y4
+	VMOVUPD      (CX)(SI*1), Y5
+	VFNMADD231PD Y6, Y4, Y5
+	VMOVUPD      Y5, (AX)(SI*1)
+	ADDQ         BX, SI
+	VMOVUPD      (CX)(SI*1), Y5
+	VFNMADD231PD Y7, Y4, Y5
+	VMOVUPD      Y5, (AX)(SI*1)
+	ADDQ         BX, SI
+	VMOVUPD      (R9), Y8
+	ADDQ         BX, R9
+	VMULPD       Y3, Y8, Y4
+	VMOVUPD      (CX)(SI*1), Y5
+	VFNMADD231PD Y6, Y4, Y5
+	VMOVUPD      Y5, (AX)(SI*1)
+	ADDQ         BX, SI
+	VMOVUPD      (CX)(SI*1), Y5
+	VFNMADD231PD Y7, Y4, Y5
+	VMOVUPD      Y5, (AX)(SI*1)
+	ADDQ         BX, SI
+	VMOVUPD      (CX)(SI*1), Y5
+	VFNMADD231PD Y8, Y4, Y5
+	VMOVUPD      Y5, (AX)(SI*1)
+	ADDQ         BX, SI
+	VMOVUPD      (R9), Y9
+	ADDQ         BX, R9
+	VMULPD       Y3, Y9, Y4
+	VMOVUPD      (CX)(SI*1), Y5
+	VFNMADD231PD Y6, Y4, Y5
+	VMOVUPD      Y5, (AX)(SI*1)
+	ADDQ         BX, SI
+	VMOVUPD      (CX)(SI*1), Y5
+	VFNMADD231PD Y7, Y4, Y5
+	VMOVUPD      Y5, (AX)(SI*1)
+	ADDQ         BX, SI
+	VMOVUPD      (CX)(SI*1), Y5
+	VFNMADD231PD Y8, Y4, Y5
+	VMOVUPD      Y5, (AX)(SI*1)
+	ADDQ         BX, SI
+	VMOVUPD      (CX)(SI*1), Y5
+	VFNMADD231PD Y9, Y4, Y5
+	VMOVUPD      Y5, (AX)(SI*1)
+	ADDQ         BX, SI
+	ADDQ         $0x00000020, AX
+	ADDQ         $0x00000020, CX
+	ADDQ         $0x00000020, DX
+	SUBQ         $0x00000004, DI
+	CMPQ         DI, $0x00000004
+	JGE          loop139
+
+end140:
+skip138:
+	CMPQ DI, $0x00000004
+	JL   end142
+
+loop141:
+	VMOVUPD (DX)(R8*1), Y5
+	VDIVPD  Y5, Y0, Y3
+	VCMPPD  $0x1a, Y1, Y5, Y5
+	VORPD   Y5, Y3, Y3
+	XORQ    SI, SI
+	XORQ    R9, R9
+	CMPQ    R9, R8
+	JGE     end144
+
+loop143:
+	VMULPD (DX)(R9*1), Y3, Y4
+	ADDQ   BX, R9
+	XORQ   R10, R10
+	CMPQ   R10, R9
+	JGE    end146
+
+loop145:
+	VMOVUPD      (CX)(SI*1), Y5
+	VFNMADD231PD (DX)(R10*1), Y4, Y5
+	VMOVUPD      Y5, (AX)(SI*1)
+	ADDQ         BX, SI
+	ADDQ         BX, R10
+	CMPQ         R10, R9
+	JL           loop145
+
+end146:
+	CMPQ R9, R8
+	JL   loop143
+
+end144:
+	ADDQ $0x00000020, AX
+	ADDQ $0x00000020, CX
+	ADDQ $0x00000020, DX
+	SUBQ $0x00000004, DI
+	CMPQ DI, $0x00000004
+	JGE  loop141
+
+end142:
+	VZEROUPPER
+	RET
+
+DATA allBits<>+0(SB)/8, $0xffffffffffffffff
+GLOBL allBits<>(SB), RODATA|NOPTR, $8
+
+// func substituteAVX2(sums *float64, pivot *float64, ld int, m int, n int)
+// Requires: AVX, FMA3
+TEXT ·substituteAVX2(SB), NOSPLIT, $0-40
+	MOVQ  sums+0(FP), AX
+	MOVQ  pivot+8(FP), CX
+	MOVQ  ld+16(FP), DX
+	SHLQ  $0x03, DX
+	MOVQ  m+24(FP), BX
+	IMULQ DX, BX
+	MOVQ  n+32(FP), SI
+	CMPQ  SI, $0x00000004
+	JL    end148
+
+loop147:
+	VMOVUPD (CX), Y0
+	VMULPD  (AX), Y0, Y0
+	MOVQ    DX, DI
+	CMPQ    DI, BX
+	JGE     end150
+
+loop149:
+	VMOVUPD      (CX)(DI*1), Y1
+	VFNMADD231PD (AX)(DI*1), Y1, Y0
+	ADDQ         DX, DI
+	CMPQ         DI, BX
+	JL           loop149
+
+end150:
+	VDIVPD  (CX)(BX*1), Y0, Y0
+	VMOVUPD Y0, (AX)(BX*1)
+	ADDQ    $0x00000020, AX
+	ADDQ    $0x00000020, CX
+	SUBQ    $0x00000004, SI
+	CMPQ    SI, $0x00000004
+	JGE     loop147
+
+end148:
+	VZEROUPPER
+	RET
+
+// func firstNotAboveAVX2(x *float64, table *float64, places *int, n int) int
+// Requires: AVX
+TEXT ·firstNotAboveAVX2(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ table+8(FP), CX
+	MOVQ places+16(FP), DX
+	MOVQ n+24(FP), BX
+	XORQ SI, SI
+	CMPQ SI, BX
+	JGE  end153
+
+loop152:
+	MOVQ    (DX)(SI*8), DI
+	VMOVUPD (AX), Y0
+	VCMPPD  $0x1a, (CX)(DI*8), Y0, Y0
+	VTESTPD Y0, Y0
+	JNE     found151
+	ADDQ    $0x00000020, AX
+	INCQ    SI
+	CMPQ    SI, BX
+	JL      loop152
+
+end153:
+found151:
+	MOVQ SI, ret+32(FP)
+	VZEROUPPER
+	RET
+
+// func weighAVX2(dst *float64, x *float64, table *float64, places *int, least float64, power int, topBit int, n int)
+// Requires: AVX
+TEXT ·weighAVX2(SB), NOSPLIT, $0-64
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         table+16(FP), DX
+	MOVQ         places+24(FP), BX
+	MOVQ         power+40(FP), SI
+	MOVQ         topBit+48(FP), DI
+	MOVQ         n+56(FP), R8
+	VBROADCASTSD least+32(FP), Y14
+	CMPQ         R8, $0x00000007
+	JL           end155
+
+loop154:
+	MOVQ    (BX), R9
+	VMOVUPD (DX)(R9*8), Y0
+	VDIVPD  (CX), Y0, Y0
+	VMAXPD  Y0, Y14, Y0
+	VMOVAPD Y0, Y7
+	MOVQ    8(BX), R9
+	VMOVUPD (DX)(R9*8), Y1
+	VDIVPD  32(CX), Y1, Y1
+	VMAXPD  Y1, Y14, Y1
+	VMOVAPD Y1, Y8
+	MOVQ    16(BX), R9
+	VMOVUPD (DX)(R9*8), Y2
+	VDIVPD  64(CX), Y2, Y2
+	VMAXPD  Y2, Y14, Y2
+	VMOVAPD Y2, Y9
+	MOVQ    24(BX), R9
+	VMOVUPD (DX)(R9*8), Y3
+	VDIVPD  96(CX), Y3, Y3
+	VMAXPD  Y3, Y14, Y3
+	VMOVAPD Y3, Y10
+	MOVQ    32(BX), R9
+	VMOVUPD (DX)(R9*8), Y4
+	VDIVPD  128(CX), Y4, Y4
+	VMAXPD  Y4, Y14, Y4
+	VMOVAPD Y4, Y11
+	MOVQ    40(BX), R9
+	VMOVUPD (DX)(R9*8), Y5
+	VDIVPD  160(CX), Y5, Y5
+	VMAXPD  Y5, Y14, Y5
+	VMOVAPD Y5, Y12
+	MOVQ    48(BX), R9
+	VMOVUPD (DX)(R9*8), Y6
+	VDIVPD  192(CX), Y6, Y6
+	VMAXPD  Y6, Y14, Y6
+	VMOVAPD Y6, Y13
+	MOVQ    DI, R9
+
+loop156:
+	SHRQ   $0x01, R9
+	CMPQ   R9, $0x00000001
+	JLE    end158
+	VMULPD Y7, Y7, Y7
+	VMULPD Y8, Y8, Y8
+	VMULPD Y9, Y9, Y9
+	VMULPD Y10, Y10, Y10
+	VMULPD Y11, Y11, Y11
+	VMULPD Y12, Y12, Y12
+	VMULPD Y13, Y13, Y13
+	TESTQ  R9, SI
+	JE     skip157
+	VMULPD Y0, Y7, Y7
+	VMULPD Y1, Y8, Y8
+	VMULPD Y2, Y9, Y9
+	VMULPD Y3, Y10, Y10
+	VMULPD Y4, Y11, Y11
+	VMULPD Y5, Y12, Y12
+	VMULPD Y6, Y13, Y13
+
+skip157:
+	JMP loop156
+
+end158:
+	TESTQ   R9, SI
+	JE      even159
+	VSQRTPD Y0, Y0
+	VMULPD  Y0, Y7, Y7
+	VSQRTPD Y1, Y1
+	VMULPD  Y1, Y8, Y8
+	VSQRTPD Y2, Y2
+	VMULPD  Y2, Y9, Y9
+	VSQRTPD Y3, Y3
+	VMULPD  Y3, Y10, Y10
+	VSQRTPD Y4, Y4
+	VMULPD  Y4, Y11, Y11
+	VSQRTPD Y5, Y5
+	VMULPD  Y5, Y12, Y12
+	VSQRTPD Y6, Y6
+	VMULPD  Y6, Y13, Y13
+
+even159:
+	VMOVUPD Y7, (AX)
+	VMOVUPD Y8, 32(AX)
+	VMOVUPD Y9, 64(AX)
+	VMOVUPD Y10, 96(AX)
+	VMOVUPD Y11, 128(AX)
+	VMOVUPD Y12, 160(AX)
+	VMOVUPD Y13, 192(AX)
+	ADDQ    $0x000000e0, AX
+	ADDQ    $0x000000e0, CX
+	ADDQ    $0x00000038, BX
+	SUBQ    $0x00000007, R8
+	CMPQ    R8, $0x00000007
+	JGE     loop154
+
+end155:
+	CMPQ R8, $0x00000001
+	JL   end161
+
+loop160:
+	MOVQ    (BX), R9
+	VMOVUPD (DX)(R9*8), Y0
+	VDIVPD  (CX), Y0, Y0
+	VMAXPD  Y0, Y14, Y0
+	VMOVAPD Y0, Y7
+	MOVQ    DI, R9
+
+loop162:
+	SHRQ   $0x01, R9
+	CMPQ   R9, $0x00000001
+	JLE    end164
+	VMULPD Y7, Y7, Y7
+	TESTQ  R9, SI
+	JE     skip163
+	VMULPD Y0, Y7, Y7
+
+skip163:
+	JMP loop162
+
+end164:
+	TESTQ   R9, SI
+	JE      even165
+	VSQRTPD Y0, Y0
+	VMULPD  Y0, Y7, Y7
+
+even165:
+	VMOVUPD Y7, (AX)
+	ADDQ    $0x00000020, AX
+	ADDQ    $0x00000020, CX
+	ADDQ    $0x00000008, BX
+	SUBQ    $0x00000001, R8
+	CMPQ    R8, $0x00000001
+	JGE     loop160
+
+end161:
 	VZEROUPPER
 	RET
 
@@ -3229,18 +3786,18 @@ TEXT ·ranksAVX2(SB), NOSPLIT, $0-24
 	XORQ         BX, BX
 	VBROADCASTSD allBits<>+0(SB), Y6
 	CMPQ         BX, DX
-	JGE          end127
+	JGE          end167
 
-loop126:
+loop166:
 	VMOVUPD (CX)(BX*8), Y0
 	VXORPD  Y2, Y2, Y2
 	VMOVUPD 32(CX)(BX*8), Y1
 	VXORPD  Y3, Y3, Y3
 	XORQ    SI, SI
 	CMPQ    SI, DX
-	JGE     end129
+	JGE     end169
 
-loop128:
+loop168:
 	VBROADCASTSD (CX)(SI*8), Y4
 	VPCMPGTQ     Y0, Y4, Y5
 	VPSUBQ       Y5, Y2, Y2
@@ -3248,21 +3805,18 @@ loop128:
 	VPSUBQ       Y5, Y3, Y3
 	INCQ         SI
 	CMPQ         SI, DX
-	JL           loop128
+	JL           loop168
 
-end129:
+end169:
 	VMOVUPD Y2, (AX)(BX*8)
 	VMOVUPD Y3, 32(AX)(BX*8)
 	ADDQ    $0x00000008, BX
 	CMPQ    BX, DX
-	JL      loop126
+	JL      loop166
 
-end127:
+end167:
 	VZEROUPPER
 	RET
-
-DATA allBits<>+0(SB)/8, $0xffffffffffffffff
-GLOBL allBits<>(SB), RODATA|NOPTR, $8
 
 // func spinAVX2(n int)
 // Requires: AVX, FMA3
@@ -3282,9 +3836,9 @@ TEXT ·spinAVX2(SB), NOSPLIT, $0-8
 	VXORPD Y12, Y12, Y12
 	MOVQ   n+0(FP), AX
 	CMPQ   AX, $0x00000001
-	JL     end131
+	JL     end171
 
-loop130:
+loop170:
 	VFMADD231PD Y12, Y12, Y0
 	VFMADD231PD Y12, Y12, Y1
 	VFMADD231PD Y12, Y12, Y2
@@ -3299,9 +3853,9 @@ loop130:
 	VFMADD231PD Y12, Y12, Y11
 	SUBQ        $0x00000001, AX
 	CMPQ        AX, $0x00000001
-	JGE         loop130
+	JGE         loop170
 
-end131:
+end171:
 	VZEROUPPER
 	RET
 
@@ -3319,9 +3873,9 @@ TEXT ·indexLanesAVX512(SB), NOSPLIT, $0-40
 	XORQ         CX, CX
 	MOVQ         AX, BX
 	CMPQ         DX, $0x00000001
-	JL           end133
+	JL           end173
 
-loop132:
+loop172:
 	KXNORW     K0, K0, K1
 	VXORPD     Z0, Z0, Z0
 	VGATHERQPD (CX)(Z6*1), K1, Z0
@@ -3330,26 +3884,26 @@ loop132:
 	VORPD      Z2, Z5, Z5
 	MOVQ       AX, SI
 	CMPQ       SI, BX
-	JGE        end135
+	JGE        end175
 
-loop134:
+loop174:
 	VMOVUPD (SI), Z1
 	VPMINSD Z1, Z0, Z2
 	VPMAXSD Z1, Z0, Z0
 	VMOVUPD Z2, (SI)
 	ADDQ    $0x00000040, SI
 	CMPQ    SI, BX
-	JL      loop134
+	JL      loop174
 
-end135:
+end175:
 	VMOVUPD Z0, (BX)
 	ADDQ    $0x00000008, CX
 	ADDQ    $0x00000040, BX
 	SUBQ    $0x00000001, DX
 	CMPQ    DX, $0x00000001
-	JGE     loop132
+	JGE     loop172
 
-end133:
+end173:
 	VPMOVQ2M Z5, K1
 	KMOVW    K1, AX
 	MOVQ     AX, ret+32(FP)
@@ -3374,15 +3928,15 @@ TEXT ·factorLanesAVX512(SB), NOSPLIT, $0-56
 	VMOVUPD      Z0, 64(R9)
 	DECQ         SI
 	CMPQ         SI, $0x00000005
-	JL           end137
+	JL           end177
 
-loop136:
+loop176:
 	MOVQ l+0(FP), R10
 	XORQ R9, R9
 	CMPQ R10, BX
-	JGE  end139
+	JGE  end179
 
-loop138:
+loop178:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -3492,9 +4046,9 @@ loop138:
 	MOVQ       BX, R12
 	LEAQ       (R11)(R9*1), R13
 	CMPQ       R11, R13
-	JGE        end141
+	JGE        end181
 
-loop140:
+loop180:
 	VMOVUPD      (R12), Z25
 	VMOVUPD      (R12)(CX*1), Z26
 	VMOVUPD      (R12)(CX*2), Z27
@@ -3673,9 +4227,9 @@ loop140:
 	ADDQ         $0x00000140, R11
 	ADDQ         $0x00000140, R12
 	CMPQ         R11, R13
-	JL           loop140
+	JL           loop180
 
-end141:
+end181:
 	VMOVUPD      (R11), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R12)
@@ -3796,9 +4350,9 @@ end141:
 	ADDQ         CX, R10
 	ADDQ         $0x00000140, R9
 	CMPQ         R10, BX
-	JL           loop138
+	JL           loop178
 
-end139:
+end179:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -3867,9 +4421,9 @@ end139:
 	MOVQ       BX, R10
 	LEAQ       (R10)(R9*1), R9
 	CMPQ       R10, R9
-	JGE        end143
+	JGE        end183
 
-loop142:
+loop182:
 	VMOVUPD      (R10), Z25
 	VMOVUPD      (R10)(CX*1), Z26
 	VMOVUPD      (R10)(CX*2), Z27
@@ -3972,9 +4526,9 @@ loop142:
 	VFNMADD231PD Z29, Z29, Z14
 	ADDQ         $0x00000140, R10
 	CMPQ         R10, R9
-	JL           loop142
+	JL           loop182
 
-end143:
+end183:
 	MOVQ              out+48(FP), R9
 	VMOVUPD           64(R9), Z28
 	VRSQRT14PD        Z0, Z25
@@ -4079,18 +4633,18 @@ end143:
 	ADDQ              $0x00000140, R8
 	SUBQ              $0x00000005, SI
 	CMPQ              SI, $0x00000005
-	JGE               loop136
+	JGE               loop176
 
-end137:
+end177:
 	INCQ SI
 	CMPQ SI, $0x00000001
-	JNE  skip144
+	JNE  skip184
 	MOVQ l+0(FP), R10
 	XORQ R9, R9
 	CMPQ R10, BX
-	JGE  end146
+	JGE  end186
 
-loop145:
+loop185:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -4116,9 +4670,9 @@ loop145:
 	MOVQ       BX, R12
 	LEAQ       (R11)(R9*1), R13
 	CMPQ       R11, R13
-	JGE        end148
+	JGE        end188
 
-loop147:
+loop187:
 	VMOVUPD      (R12), Z25
 	VMOVUPD      (R11), Z30
 	VFNMADD231PD Z25, Z30, Z0
@@ -4177,9 +4731,9 @@ loop147:
 	ADDQ         $0x00000140, R11
 	ADDQ         $0x00000140, R12
 	CMPQ         R11, R13
-	JL           loop147
+	JL           loop187
 
-end148:
+end188:
 	VMOVUPD      (R11), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R12)
@@ -4220,9 +4774,9 @@ end148:
 	ADDQ         CX, R10
 	ADDQ         $0x00000140, R9
 	CMPQ         R10, BX
-	JL           loop145
+	JL           loop185
 
-end146:
+end186:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -4231,9 +4785,9 @@ end146:
 	MOVQ       BX, R10
 	LEAQ       (R10)(R9*1), R9
 	CMPQ       R10, R9
-	JGE        end150
+	JGE        end190
 
-loop149:
+loop189:
 	VMOVUPD      (R10), Z25
 	VFNMADD231PD Z25, Z25, Z0
 	VMOVUPD      64(R10), Z25
@@ -4246,23 +4800,23 @@ loop149:
 	VFNMADD231PD Z25, Z25, Z0
 	ADDQ         $0x00000140, R10
 	CMPQ         R10, R9
-	JL           loop149
+	JL           loop189
 
-end150:
+end190:
 	MOVQ    out+48(FP), R9
 	VMOVUPD 64(R9), Z28
 	VMOVUPD Z0, (R9)
 	VMOVUPD Z28, 64(R9)
 
-skip144:
+skip184:
 	CMPQ SI, $0x00000002
-	JNE  skip151
+	JNE  skip191
 	MOVQ l+0(FP), R10
 	XORQ R9, R9
 	CMPQ R10, BX
-	JGE  end153
+	JGE  end193
 
-loop152:
+loop192:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -4309,9 +4863,9 @@ loop152:
 	MOVQ       BX, R12
 	LEAQ       (R11)(R9*1), R13
 	CMPQ       R11, R13
-	JGE        end155
+	JGE        end195
 
-loop154:
+loop194:
 	VMOVUPD      (R12), Z25
 	VMOVUPD      (R12)(CX*1), Z26
 	VMOVUPD      (R11), Z30
@@ -4400,9 +4954,9 @@ loop154:
 	ADDQ         $0x00000140, R11
 	ADDQ         $0x00000140, R12
 	CMPQ         R11, R13
-	JL           loop154
+	JL           loop194
 
-end155:
+end195:
 	VMOVUPD      (R11), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R12)
@@ -4463,9 +5017,9 @@ end155:
 	ADDQ         CX, R10
 	ADDQ         $0x00000140, R9
 	CMPQ         R10, BX
-	JL           loop152
+	JL           loop192
 
-end153:
+end193:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -4483,9 +5037,9 @@ end153:
 	MOVQ       BX, R10
 	LEAQ       (R10)(R9*1), R9
 	CMPQ       R10, R9
-	JGE        end157
+	JGE        end197
 
-loop156:
+loop196:
 	VMOVUPD      (R10), Z25
 	VMOVUPD      (R10)(CX*1), Z26
 	VFNMADD231PD Z25, Z25, Z0
@@ -4513,9 +5067,9 @@ loop156:
 	VFNMADD231PD Z26, Z26, Z2
 	ADDQ         $0x00000140, R10
 	CMPQ         R10, R9
-	JL           loop156
+	JL           loop196
 
-end157:
+end197:
 	MOVQ              out+48(FP), R9
 	VMOVUPD           64(R9), Z28
 	VRSQRT14PD        Z0, Z25
@@ -4535,15 +5089,15 @@ end157:
 	VMOVUPD           Z2, (R9)
 	VMOVUPD           Z28, 64(R9)
 
-skip151:
+skip191:
 	CMPQ SI, $0x00000003
-	JNE  skip158
+	JNE  skip198
 	MOVQ l+0(FP), R10
 	XORQ R9, R9
 	CMPQ R10, BX
-	JGE  end160
+	JGE  end200
 
-loop159:
+loop199:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -4611,9 +5165,9 @@ loop159:
 	MOVQ       BX, R12
 	LEAQ       (R11)(R9*1), R13
 	CMPQ       R11, R13
-	JGE        end162
+	JGE        end202
 
-loop161:
+loop201:
 	VMOVUPD      (R12), Z25
 	VMOVUPD      (R12)(CX*1), Z26
 	VMOVUPD      (R12)(CX*2), Z27
@@ -4732,9 +5286,9 @@ loop161:
 	ADDQ         $0x00000140, R11
 	ADDQ         $0x00000140, R12
 	CMPQ         R11, R13
-	JL           loop161
+	JL           loop201
 
-end162:
+end202:
 	VMOVUPD      (R11), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R12)
@@ -4815,9 +5369,9 @@ end162:
 	ADDQ         CX, R10
 	ADDQ         $0x00000140, R9
 	CMPQ         R10, BX
-	JL           loop159
+	JL           loop199
 
-end160:
+end200:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -4848,9 +5402,9 @@ end160:
 	MOVQ       BX, R10
 	LEAQ       (R10)(R9*1), R9
 	CMPQ       R10, R9
-	JGE        end164
+	JGE        end204
 
-loop163:
+loop203:
 	VMOVUPD      (R10), Z25
 	VMOVUPD      (R10)(CX*1), Z26
 	VMOVUPD      (R10)(CX*2), Z27
@@ -4898,9 +5452,9 @@ loop163:
 	VFNMADD231PD Z27, Z27, Z5
 	ADDQ         $0x00000140, R10
 	CMPQ         R10, R9
-	JL           loop163
+	JL           loop203
 
-end164:
+end204:
 	MOVQ              out+48(FP), R9
 	VMOVUPD           64(R9), Z28
 	VRSQRT14PD        Z0, Z25
@@ -4938,15 +5492,15 @@ end164:
 	VMOVUPD           Z5, (R9)
 	VMOVUPD           Z28, 64(R9)
 
-skip158:
+skip198:
 	CMPQ SI, $0x00000004
-	JNE  skip165
+	JNE  skip205
 	MOVQ l+0(FP), R10
 	XORQ R9, R9
 	CMPQ R10, BX
-	JGE  end167
+	JGE  end207
 
-loop166:
+loop206:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -5035,9 +5589,9 @@ loop166:
 	MOVQ       BX, R12
 	LEAQ       (R11)(R9*1), R13
 	CMPQ       R11, R13
-	JGE        end169
+	JGE        end209
 
-loop168:
+loop208:
 	VMOVUPD      (R12), Z25
 	VMOVUPD      (R12)(CX*1), Z26
 	VMOVUPD      (R12)(CX*2), Z27
@@ -5186,9 +5740,9 @@ loop168:
 	ADDQ         $0x00000140, R11
 	ADDQ         $0x00000140, R12
 	CMPQ         R11, R13
-	JL           loop168
+	JL           loop208
 
-end169:
+end209:
 	VMOVUPD      (R11), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R12)
@@ -5289,9 +5843,9 @@ end169:
 	ADDQ         CX, R10
 	ADDQ         $0x00000140, R9
 	CMPQ         R10, BX
-	JL           loop166
+	JL           loop206
 
-end167:
+end207:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -5339,9 +5893,9 @@ end167:
 	MOVQ       BX, R10
 	LEAQ       (R10)(R9*1), R9
 	CMPQ       R10, R9
-	JGE        end171
+	JGE        end211
 
-loop170:
+loop210:
 	VMOVUPD      (R10), Z25
 	VMOVUPD      (R10)(CX*1), Z26
 	VMOVUPD      (R10)(CX*2), Z27
@@ -5414,9 +5968,9 @@ loop170:
 	VFNMADD231PD Z28, Z28, Z9
 	ADDQ         $0x00000140, R10
 	CMPQ         R10, R9
-	JL           loop170
+	JL           loop210
 
-end171:
+end211:
 	MOVQ              out+48(FP), R9
 	VMOVUPD           64(R9), Z28
 	VRSQRT14PD        Z0, Z25
@@ -5477,15 +6031,15 @@ end171:
 	VMOVUPD           Z9, (R9)
 	VMOVUPD           Z28, 64(R9)
 
-skip165:
+skip205:
 	CMPQ SI, $0x00000005
-	JNE  skip172
+	JNE  skip212
 	MOVQ l+0(FP), SI
 	XORQ R9, R9
 	CMPQ SI, BX
-	JGE  end174
+	JGE  end214
 
-loop173:
+loop213:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -5595,9 +6149,9 @@ loop173:
 	MOVQ       BX, R11
 	LEAQ       (R10)(R9*1), R12
 	CMPQ       R10, R12
-	JGE        end176
+	JGE        end216
 
-loop175:
+loop215:
 	VMOVUPD      (R11), Z25
 	VMOVUPD      (R11)(CX*1), Z26
 	VMOVUPD      (R11)(CX*2), Z27
@@ -5776,9 +6330,9 @@ loop175:
 	ADDQ         $0x00000140, R10
 	ADDQ         $0x00000140, R11
 	CMPQ         R10, R12
-	JL           loop175
+	JL           loop215
 
-end176:
+end216:
 	VMOVUPD      (R10), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R11)
@@ -5899,9 +6453,9 @@ end176:
 	ADDQ         CX, SI
 	ADDQ         $0x00000140, R9
 	CMPQ         SI, BX
-	JL           loop173
+	JL           loop213
 
-end174:
+end214:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -5970,9 +6524,9 @@ end174:
 	MOVQ       BX, AX
 	LEAQ       (AX)(R9*1), BX
 	CMPQ       AX, BX
-	JGE        end178
+	JGE        end218
 
-loop177:
+loop217:
 	VMOVUPD      (AX), Z25
 	VMOVUPD      (AX)(CX*1), Z26
 	VMOVUPD      (AX)(CX*2), Z27
@@ -6075,9 +6629,9 @@ loop177:
 	VFNMADD231PD Z29, Z29, Z14
 	ADDQ         $0x00000140, AX
 	CMPQ         AX, BX
-	JL           loop177
+	JL           loop217
 
-end178:
+end218:
 	MOVQ              out+48(FP), BX
 	VMOVUPD           64(BX), Z28
 	VRSQRT14PD        Z0, Z25
@@ -6167,7 +6721,7 @@ end178:
 	VMOVUPD           Z14, (BX)
 	VMOVUPD           Z28, 64(BX)
 
-skip172:
+skip212:
 	VZEROUPPER
 	RET
 
@@ -6196,19 +6750,19 @@ TEXT ·guardLanesAVX512(SB), NOSPLIT, $0-32
 	VBROADCASTSD one<>+0(SB), Z7
 	XORQ         R9, R9
 	CMPQ         R9, R8
-	JGE          end180
+	JGE          end220
 
-loop179:
+loop219:
 	VMOVUPD Z4, (SI)(R9*1)
 	ADDQ    $0x00000040, R9
 	CMPQ    R9, R8
-	JL      loop179
+	JL      loop219
 
-end180:
+end220:
 	CMPQ CX, $0x00000001
-	JL   end182
+	JL   end222
 
-loop181:
+loop221:
 	SUBQ        AX, DI
 	SUBQ        $0x00000040, R8
 	VMOVUPD     (DI)(R8*1), Z2
@@ -6223,9 +6777,9 @@ loop181:
 	VFMADD231PD Z1, Z1, Z5
 	XORQ        R9, R9
 	CMPQ        R9, R8
-	JGE         end184
+	JGE         end224
 
-loop183:
+loop223:
 	VMOVUPD      (DI)(R9*1), Z2
 	VMOVAPD      Z2, Z3
 	VFNMADD213PD (BX)(R9*1), Z0, Z2
@@ -6234,14 +6788,14 @@ loop183:
 	VMOVUPD      Z3, (SI)(R9*1)
 	ADDQ         $0x00000040, R9
 	CMPQ         R9, R8
-	JL           loop183
+	JL           loop223
 
-end184:
+end224:
 	SUBQ $0x00000001, CX
 	CMPQ CX, $0x00000001
-	JGE  loop181
+	JGE  loop221
 
-end182:
+end222:
 	VMOVUPD Z4, (DX)
 	VMOVUPD Z5, 64(DX)
 	VZEROUPPER
@@ -6262,16 +6816,16 @@ TEXT ·copyVectorsAVX512(SB), NOSPLIT, $0-64
 	SHLQ $0x03, DI
 	MOVQ rows+48(FP), R8
 	CMPQ R8, $0x00000001
-	JL   end186
+	JL   end226
 
-loop185:
+loop225:
 	MOVQ AX, R9
 	MOVQ BX, R10
 	MOVQ n+56(FP), R11
 	CMPQ R11, $0x00000001
-	JL   end188
+	JL   end228
 
-loop187:
+loop227:
 	PREFETCHT0 (R10)(SI*4)
 	VMOVUPD    (R10), Z0
 	VMOVUPD    Z0, (R9)
@@ -6279,16 +6833,16 @@ loop187:
 	ADDQ       DX, R9
 	SUBQ       $0x00000001, R11
 	CMPQ       R11, $0x00000001
-	JGE        loop187
+	JGE        loop227
 
-end188:
+end228:
 	ADDQ SI, BX
 	ADDQ CX, AX
 	SUBQ $0x00000001, R8
 	CMPQ R8, $0x00000001
-	JGE  loop185
+	JGE  loop225
 
-end186:
+end226:
 	VZEROUPPER
 	RET
 
@@ -6306,9 +6860,9 @@ TEXT ·transposeAVX512(SB), NOSPLIT, $0-40
 	LEAQ (DI)(BX*4), R8
 	MOVQ n+32(FP), R9
 	CMPQ R9, $0x00000004
-	JL   end190
+	JL   end230
 
-loop189:
+loop229:
 	VMOVUPD     (DI), X0
 	VINSERTF128 $0x01, (DI)(BX*2), Y0, Y0
 	VMOVUPD     (DI)(BX*1), X1
@@ -6346,9 +6900,9 @@ loop189:
 	LEAQ        (AX)(CX*4), AX
 	SUBQ        $0x00000004, R9
 	CMPQ        R9, $0x00000004
-	JGE         loop189
+	JGE         loop229
 
-end190:
+end230:
 	VZEROUPPER
 	RET
 
@@ -6364,9 +6918,9 @@ TEXT ·gatherPanelAVX512(SB), NOSPLIT, $0-48
 	VPBROADCASTQ DI, Z1
 	VPMULUDQ     (DX), Z1, Z1
 	CMPQ         SI, $0x00000001
-	JL           end192
+	JL           end232
 
-loop191:
+loop231:
 	MOVQ       (BX), DX
 	LEAQ       (CX)(DX*8), DX
 	KXNORW     K0, K0, K1
@@ -6377,9 +6931,9 @@ loop191:
 	ADDQ       $0x00000040, AX
 	SUBQ       $0x00000001, SI
 	CMPQ       SI, $0x00000001
-	JGE        loop191
+	JGE        loop231
 
-end192:
+end232:
 	VZEROUPPER
 	RET
 
@@ -6396,7 +6950,7 @@ TEXT ·multiplyTileAVX512(SB), NOSPLIT, $0-64
 	MOVQ       k+48(FP), DI
 	MOVQ       n+56(FP), R8
 	CMPQ       R8, $0x00000001
-	JNE        skip193
+	JNE        skip233
 	MOVQ       AX, R9
 	PREFETCHT0 (R9)
 	PREFETCHT0 56(R9)
@@ -6431,9 +6985,9 @@ TEXT ·multiplyTileAVX512(SB), NOSPLIT, $0-64
 	VXORPD     Z18, Z18, Z18
 	VXORPD     Z21, Z21, Z21
 	CMPQ       DI, $0x00000004
-	JL         end195
+	JL         end235
 
-loop194:
+loop234:
 	VMOVUPD      (BX), Z24
 	VBROADCASTSD (DX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -6506,13 +7060,13 @@ loop194:
 	ADDQ         $0x00000100, BX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop194
+	JGE          loop234
 
-end195:
+end235:
 	CMPQ DI, $0x00000001
-	JL   end197
+	JL   end237
 
-loop196:
+loop236:
 	VMOVUPD      (BX), Z24
 	VBROADCASTSD (DX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -6534,9 +7088,9 @@ loop196:
 	ADDQ         $0x00000040, BX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop196
+	JGE          loop236
 
-end197:
+end237:
 	VBROADCASTSD alpha+16(FP), Z24
 	VFMADD213PD  (AX), Z24, Z0
 	VMOVUPD      Z0, (AX)
@@ -6563,9 +7117,9 @@ end197:
 	VMOVUPD      Z21, (AX)
 	ADDQ         CX, AX
 
-skip193:
+skip233:
 	CMPQ       R8, $0x00000002
-	JNE        skip198
+	JNE        skip238
 	MOVQ       AX, R9
 	PREFETCHT0 (R9)
 	PREFETCHT0 64(R9)
@@ -6616,9 +7170,9 @@ skip193:
 	VXORPD     Z21, Z21, Z21
 	VXORPD     Z22, Z22, Z22
 	CMPQ       DI, $0x00000004
-	JL         end200
+	JL         end240
 
-loop199:
+loop239:
 	VMOVUPD      (BX), Z24
 	VMOVUPD      (BX)(SI*1), Z25
 	VBROADCASTSD (DX), Z27
@@ -6727,13 +7281,13 @@ loop199:
 	ADDQ         $0x00000100, BX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop199
+	JGE          loop239
 
-end200:
+end240:
 	CMPQ DI, $0x00000001
-	JL   end202
+	JL   end242
 
-loop201:
+loop241:
 	VMOVUPD      (BX), Z24
 	VMOVUPD      (BX)(SI*1), Z25
 	VBROADCASTSD (DX), Z27
@@ -6764,9 +7318,9 @@ loop201:
 	ADDQ         $0x00000040, BX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop201
+	JGE          loop241
 
-end202:
+end242:
 	VBROADCASTSD alpha+16(FP), Z24
 	VFMADD213PD  (AX), Z24, Z0
 	VMOVUPD      Z0, (AX)
@@ -6809,9 +7363,9 @@ end202:
 	VMOVUPD      Z22, 64(AX)
 	ADDQ         CX, AX
 
-skip198:
+skip238:
 	CMPQ       R8, $0x00000003
-	JNE        skip203
+	JNE        skip243
 	MOVQ       AX, R8
 	PREFETCHT0 (R8)
 	PREFETCHT0 64(R8)
@@ -6878,9 +7432,9 @@ skip198:
 	VXORPD     Z22, Z22, Z22
 	VXORPD     Z23, Z23, Z23
 	CMPQ       DI, $0x00000004
-	JL         end205
+	JL         end245
 
-loop204:
+loop244:
 	VMOVUPD      (BX), Z24
 	VMOVUPD      (BX)(SI*1), Z25
 	VMOVUPD      (BX)(SI*2), Z26
@@ -7025,13 +7579,13 @@ loop204:
 	ADDQ         $0x00000100, BX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop204
+	JGE          loop244
 
-end205:
+end245:
 	CMPQ DI, $0x00000001
-	JL   end207
+	JL   end247
 
-loop206:
+loop246:
 	VMOVUPD      (BX), Z24
 	VMOVUPD      (BX)(SI*1), Z25
 	VMOVUPD      (BX)(SI*2), Z26
@@ -7071,9 +7625,9 @@ loop206:
 	ADDQ         $0x00000040, BX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop206
+	JGE          loop246
 
-end207:
+end247:
 	VBROADCASTSD alpha+16(FP), Z24
 	VFMADD213PD  (AX), Z24, Z0
 	VMOVUPD      Z0, (AX)
@@ -7132,7 +7686,7 @@ end207:
 	VMOVUPD      Z23, 128(AX)
 	ADDQ         CX, AX
 
-skip203:
+skip243:
 	VZEROUPPER
 	RET
 
@@ -7153,7 +7707,7 @@ TEXT ·multiplyRowsAVX512(SB), NOSPLIT, $0-64
 	LEAQ   (DX)(BX*4), R10
 	MOVQ   n+56(FP), R11
 	CMPQ   R11, $0x00000001
-	JNE    skip208
+	JNE    skip248
 	VXORPD Z0, Z0, Z0
 	VXORPD Z3, Z3, Z3
 	VXORPD Z6, Z6, Z6
@@ -7163,9 +7717,9 @@ TEXT ·multiplyRowsAVX512(SB), NOSPLIT, $0-64
 	VXORPD Z18, Z18, Z18
 	VXORPD Z21, Z21, Z21
 	CMPQ   R8, $0x00000004
-	JL     end210
+	JL     end250
 
-loop209:
+loop249:
 	VMOVUPD      (SI), Z24
 	VBROADCASTSD (DX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -7239,13 +7793,13 @@ loop209:
 	ADDQ         $0x00000100, SI
 	SUBQ         $0x00000004, R8
 	CMPQ         R8, $0x00000004
-	JGE          loop209
+	JGE          loop249
 
-end210:
+end250:
 	CMPQ R8, $0x00000001
-	JL   end212
+	JL   end252
 
-loop211:
+loop251:
 	VMOVUPD      (SI), Z24
 	VBROADCASTSD (DX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -7268,9 +7822,9 @@ loop211:
 	ADDQ         $0x00000040, SI
 	SUBQ         $0x00000001, R8
 	CMPQ         R8, $0x00000001
-	JGE          loop211
+	JGE          loop251
 
-end212:
+end252:
 	VMOVUPD Z0, (AX)
 	ADDQ    CX, AX
 	VMOVUPD Z3, (AX)
@@ -7288,9 +7842,9 @@ end212:
 	VMOVUPD Z21, (AX)
 	ADDQ    CX, AX
 
-skip208:
+skip248:
 	CMPQ   R11, $0x00000002
-	JNE    skip213
+	JNE    skip253
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z3, Z3, Z3
@@ -7308,9 +7862,9 @@ skip208:
 	VXORPD Z21, Z21, Z21
 	VXORPD Z22, Z22, Z22
 	CMPQ   R8, $0x00000004
-	JL     end215
+	JL     end255
 
-loop214:
+loop254:
 	VMOVUPD      (SI), Z24
 	VMOVUPD      (SI)(DI*1), Z25
 	VBROADCASTSD (DX), Z27
@@ -7420,13 +7974,13 @@ loop214:
 	ADDQ         $0x00000100, SI
 	SUBQ         $0x00000004, R8
 	CMPQ         R8, $0x00000004
-	JGE          loop214
+	JGE          loop254
 
-end215:
+end255:
 	CMPQ R8, $0x00000001
-	JL   end217
+	JL   end257
 
-loop216:
+loop256:
 	VMOVUPD      (SI), Z24
 	VMOVUPD      (SI)(DI*1), Z25
 	VBROADCASTSD (DX), Z27
@@ -7458,9 +8012,9 @@ loop216:
 	ADDQ         $0x00000040, SI
 	SUBQ         $0x00000001, R8
 	CMPQ         R8, $0x00000001
-	JGE          loop216
+	JGE          loop256
 
-end217:
+end257:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	ADDQ    CX, AX
@@ -7486,9 +8040,9 @@ end217:
 	VMOVUPD Z22, 64(AX)
 	ADDQ    CX, AX
 
-skip213:
+skip253:
 	CMPQ   R11, $0x00000003
-	JNE    skip218
+	JNE    skip258
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7514,9 +8068,9 @@ skip213:
 	VXORPD Z22, Z22, Z22
 	VXORPD Z23, Z23, Z23
 	CMPQ   R8, $0x00000004
-	JL     end220
+	JL     end260
 
-loop219:
+loop259:
 	VMOVUPD      (SI), Z24
 	VMOVUPD      (SI)(DI*1), Z25
 	VMOVUPD      (SI)(DI*2), Z26
@@ -7662,13 +8216,13 @@ loop219:
 	ADDQ         $0x00000100, SI
 	SUBQ         $0x00000004, R8
 	CMPQ         R8, $0x00000004
-	JGE          loop219
+	JGE          loop259
 
-end220:
+end260:
 	CMPQ R8, $0x00000001
-	JL   end222
+	JL   end262
 
-loop221:
+loop261:
 	VMOVUPD      (SI), Z24
 	VMOVUPD      (SI)(DI*1), Z25
 	VMOVUPD      (SI)(DI*2), Z26
@@ -7709,9 +8263,9 @@ loop221:
 	ADDQ         $0x00000040, SI
 	SUBQ         $0x00000001, R8
 	CMPQ         R8, $0x00000001
-	JGE          loop221
+	JGE          loop261
 
-end222:
+end262:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -7745,7 +8299,7 @@ end222:
 	VMOVUPD Z23, 128(AX)
 	ADDQ    CX, AX
 
-skip218:
+skip258:
 	VZEROUPPER
 	RET
 
@@ -7759,7 +8313,7 @@ TEXT ·solveTileAVX512(SB), NOSPLIT, $0-40
 	MOVQ   k+24(FP), BX
 	MOVQ   n+32(FP), SI
 	CMPQ   SI, $0x00000001
-	JNE    skip223
+	JNE    skip263
 	VXORPD Z0, Z0, Z0
 	VXORPD Z3, Z3, Z3
 	VXORPD Z6, Z6, Z6
@@ -7769,9 +8323,9 @@ TEXT ·solveTileAVX512(SB), NOSPLIT, $0-40
 	VXORPD Z18, Z18, Z18
 	VXORPD Z21, Z21, Z21
 	CMPQ   BX, $0x00000004
-	JL     end225
+	JL     end265
 
-loop224:
+loop264:
 	VMOVUPD      (CX), Z24
 	VBROADCASTSD (AX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -7844,13 +8398,13 @@ loop224:
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop224
+	JGE          loop264
 
-end225:
+end265:
 	CMPQ BX, $0x00000001
-	JL   end227
+	JL   end267
 
-loop226:
+loop266:
 	VMOVUPD      (CX), Z24
 	VBROADCASTSD (AX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -7872,9 +8426,9 @@ loop226:
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop226
+	JGE          loop266
 
-end227:
+end267:
 	VBROADCASTSD (AX), Z27
 	VMOVUPD      (CX), Z24
 	VSUBPD       Z0, Z24, Z24
@@ -7972,9 +8526,9 @@ end227:
 	VMULPD       Z27, Z24, Z24
 	VMOVUPD      Z24, 448(CX)
 
-skip223:
+skip263:
 	CMPQ   SI, $0x00000002
-	JNE    skip228
+	JNE    skip268
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z3, Z3, Z3
@@ -7992,9 +8546,9 @@ skip223:
 	VXORPD Z21, Z21, Z21
 	VXORPD Z22, Z22, Z22
 	CMPQ   BX, $0x00000004
-	JL     end230
+	JL     end270
 
-loop229:
+loop269:
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
 	VBROADCASTSD (AX), Z27
@@ -8103,13 +8657,13 @@ loop229:
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop229
+	JGE          loop269
 
-end230:
+end270:
 	CMPQ BX, $0x00000001
-	JL   end232
+	JL   end272
 
-loop231:
+loop271:
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
 	VBROADCASTSD (AX), Z27
@@ -8140,9 +8694,9 @@ loop231:
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop231
+	JGE          loop271
 
-end232:
+end272:
 	VBROADCASTSD (AX), Z27
 	VMOVUPD      (CX), Z24
 	VSUBPD       Z0, Z24, Z24
@@ -8300,9 +8854,9 @@ end232:
 	VMULPD       Z27, Z25, Z25
 	VMOVUPD      Z25, 448(CX)(DX*1)
 
-skip228:
+skip268:
 	CMPQ   SI, $0x00000003
-	JNE    skip233
+	JNE    skip273
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -8328,9 +8882,9 @@ skip228:
 	VXORPD Z22, Z22, Z22
 	VXORPD Z23, Z23, Z23
 	CMPQ   BX, $0x00000004
-	JL     end235
+	JL     end275
 
-loop234:
+loop274:
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
 	VMOVUPD      (CX)(DX*2), Z26
@@ -8475,13 +9029,13 @@ loop234:
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop234
+	JGE          loop274
 
-end235:
+end275:
 	CMPQ BX, $0x00000001
-	JL   end237
+	JL   end277
 
-loop236:
+loop276:
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
 	VMOVUPD      (CX)(DX*2), Z26
@@ -8521,9 +9075,9 @@ loop236:
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop236
+	JGE          loop276
 
-end237:
+end277:
 	VBROADCASTSD (AX), Z27
 	VMOVUPD      (CX), Z24
 	VSUBPD       Z0, Z24, Z24
@@ -8741,7 +9295,7 @@ end237:
 	VMULPD       Z27, Z26, Z26
 	VMOVUPD      Z26, 448(CX)(DX*2)
 
-skip233:
+skip273:
 	VZEROUPPER
 	RET
 
@@ -8757,9 +9311,9 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-32
 	VXORPD Z4, Z4, Z4
 	MOVQ   n+16(FP), DX
 	CMPQ   DX, $0x00000020
-	JL     end239
+	JL     end279
 
-loop238:
+loop278:
 	VMOVUPD     (AX), Z5
 	VFMADD231PD (CX), Z5, Z0
 	VMOVUPD     64(AX), Z5
@@ -8772,35 +9326,35 @@ loop238:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop238
+	JGE         loop278
 
-end239:
+end279:
 	CMPQ DX, $0x00000008
-	JL   end241
+	JL   end281
 
-loop240:
+loop280:
 	VMOVUPD     (AX), Z5
 	VFMADD231PD (CX), Z5, Z0
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop240
+	JGE         loop280
 
-end241:
+end281:
 	CMPQ DX, $0x00000001
-	JL   end243
+	JL   end283
 
-loop242:
+loop282:
 	VMOVSD      (AX), X5
 	VFMADD231SD (CX), X5, X4
 	ADDQ        $0x00000008, AX
 	ADDQ        $0x00000008, CX
 	SUBQ        $0x00000001, DX
 	CMPQ        DX, $0x00000001
-	JGE         loop242
+	JGE         loop282
 
-end243:
+end283:
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z2
 	VADDPD        Z2, Z0, Z0
@@ -8823,9 +9377,9 @@ TEXT ·axpyAVX512(SB), NOSPLIT, $0-32
 	VBROADCASTSD alpha+0(FP), Z0
 	MOVQ         n+24(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           end245
+	JL           end285
 
-loop244:
+loop284:
 	VMOVUPD     (AX), Z1
 	VFMADD213PD (CX), Z0, Z1
 	VMOVUPD     Z1, (CX)
@@ -8842,13 +9396,13 @@ loop244:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop244
+	JGE         loop284
 
-end245:
+end285:
 	CMPQ DX, $0x00000008
-	JL   end247
+	JL   end287
 
-loop246:
+loop286:
 	VMOVUPD     (AX), Z1
 	VFMADD213PD (CX), Z0, Z1
 	VMOVUPD     Z1, (CX)
@@ -8856,13 +9410,13 @@ loop246:
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop246
+	JGE         loop286
 
-end247:
+end287:
 	CMPQ DX, $0x00000001
-	JL   end249
+	JL   end289
 
-loop248:
+loop288:
 	VMOVSD      (AX), X1
 	VFMADD213SD (CX), X0, X1
 	VMOVSD      X1, (CX)
@@ -8870,9 +9424,9 @@ loop248:
 	ADDQ        $0x00000008, CX
 	SUBQ        $0x00000001, DX
 	CMPQ        DX, $0x00000001
-	JGE         loop248
+	JGE         loop288
 
-end249:
+end289:
 	VZEROUPPER
 	RET
 
@@ -8885,9 +9439,9 @@ TEXT ·shiftAVX512(SB), NOSPLIT, $0-40
 	VBROADCASTSD scale+24(FP), Z0
 	MOVQ         n+32(FP), BX
 	CMPQ         BX, $0x00000020
-	JL           end251
+	JL           end291
 
-loop250:
+loop290:
 	VMOVUPD (CX), Z1
 	VSUBPD  (DX), Z1, Z1
 	VMULPD  Z0, Z1, Z1
@@ -8909,13 +9463,13 @@ loop250:
 	ADDQ    $0x00000100, DX
 	SUBQ    $0x00000020, BX
 	CMPQ    BX, $0x00000020
-	JGE     loop250
+	JGE     loop290
 
-end251:
+end291:
 	CMPQ BX, $0x00000008
-	JL   end253
+	JL   end293
 
-loop252:
+loop292:
 	VMOVUPD (CX), Z1
 	VSUBPD  (DX), Z1, Z1
 	VMULPD  Z0, Z1, Z1
@@ -8925,13 +9479,13 @@ loop252:
 	ADDQ    $0x00000040, DX
 	SUBQ    $0x00000008, BX
 	CMPQ    BX, $0x00000008
-	JGE     loop252
+	JGE     loop292
 
-end253:
+end293:
 	CMPQ BX, $0x00000001
-	JL   end255
+	JL   end295
 
-loop254:
+loop294:
 	VMOVSD (CX), X1
 	VSUBSD (DX), X1, X1
 	VMULSD X0, X1, X1
@@ -8941,9 +9495,9 @@ loop254:
 	ADDQ   $0x00000008, DX
 	SUBQ   $0x00000001, BX
 	CMPQ   BX, $0x00000001
-	JGE    loop254
+	JGE    loop294
 
-end255:
+end295:
 	VZEROUPPER
 	RET
 
@@ -8955,9 +9509,9 @@ TEXT ·widenAVX512(SB), NOSPLIT, $0-32
 	MOVQ x+16(FP), DX
 	MOVQ n+24(FP), BX
 	CMPQ BX, $0x00000020
-	JL   end257
+	JL   end297
 
-loop256:
+loop296:
 	VMOVUPD (DX), Z0
 	VMINPD  (AX), Z0, Z1
 	VMAXPD  (CX), Z0, Z2
@@ -8983,13 +9537,13 @@ loop256:
 	ADDQ    $0x00000100, DX
 	SUBQ    $0x00000020, BX
 	CMPQ    BX, $0x00000020
-	JGE     loop256
+	JGE     loop296
 
-end257:
+end297:
 	CMPQ BX, $0x00000008
-	JL   end259
+	JL   end299
 
-loop258:
+loop298:
 	VMOVUPD (DX), Z0
 	VMINPD  (AX), Z0, Z1
 	VMAXPD  (CX), Z0, Z2
@@ -9000,13 +9554,13 @@ loop258:
 	ADDQ    $0x00000040, DX
 	SUBQ    $0x00000008, BX
 	CMPQ    BX, $0x00000008
-	JGE     loop258
+	JGE     loop298
 
-end259:
+end299:
 	CMPQ BX, $0x00000001
-	JL   end261
+	JL   end301
 
-loop260:
+loop300:
 	VMOVSD (DX), X0
 	VMINSD (AX), X0, X1
 	VMAXSD (CX), X0, X2
@@ -9017,9 +9571,9 @@ loop260:
 	ADDQ   $0x00000008, DX
 	SUBQ   $0x00000001, BX
 	CMPQ   BX, $0x00000001
-	JGE    loop260
+	JGE    loop300
 
-end261:
+end301:
 	VZEROUPPER
 	RET
 
@@ -9037,9 +9591,9 @@ TEXT ·rankOneAVX512(SB), NOSPLIT, $0-72
 	VBROADCASTSD scale+24(FP), Z0
 	MOVQ         n+48(FP), R9
 	CMPQ         R9, $0x00000001
-	JL           end263
+	JL           end303
 
-loop262:
+loop302:
 	MOVQ         (SI), R10
 	VBROADCASTSD (DX)(R10*8), Z1
 	VMULPD       Z0, Z1, Z1
@@ -9048,84 +9602,619 @@ loop262:
 	ADDQ         CX, R10
 	MOVQ         DI, R12
 	CMPQ         R12, R8
-	JGE          end265
+	JGE          end305
 
-loop264:
+loop304:
 	VMOVUPD      (R10)(R12*8), Z2
 	VFNMADD231PD (DX)(R12*8), Z1, Z2
 	VMOVUPD      Z2, (R11)(R12*8)
 	ADDQ         $0x00000008, R12
 	CMPQ         R12, R8
-	JL           loop264
+	JL           loop304
 
-end265:
+end305:
 	ADDQ $0x00000008, SI
 	SUBQ $0x00000001, R9
 	CMPQ R9, $0x00000001
-	JGE  loop262
+	JGE  loop302
 
-end263:
+end303:
 	VZEROUPPER
 	RET
 
-// func scanPairsAVX512(s *float64, ld int, diag *float64, cross *float64, gap float64, rows *int, n int, to int) int
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·scanPairsAVX512(SB), NOSPLIT, $0-72
-	MOVQ         s+0(FP), AX
-	MOVQ         ld+8(FP), CX
+// func scanPairsAVX512(a *float64, origin int, ld int, first *float64, variance *float64, cross *float64, gap float64, rows *int, n int, from int, to int) int
+// Requires: AVX, AVX512DQ, AVX512F, CMOV
+TEXT ·scanPairsAVX512(SB), NOSPLIT, $0-96
+	MOVQ         a+0(FP), AX
+	MOVQ         ld+16(FP), CX
 	SHLQ         $0x03, CX
-	MOVQ         diag+16(FP), DX
-	MOVQ         cross+24(FP), BX
-	MOVQ         rows+40(FP), SI
-	MOVQ         n+48(FP), DI
-	MOVQ         to+56(FP), R8
-	VBROADCASTSD gap+32(FP), Z0
+	MOVQ         first+24(FP), DX
+	MOVQ         variance+32(FP), BX
+	MOVQ         cross+40(FP), SI
+	MOVQ         rows+56(FP), DI
+	MOVQ         origin+8(FP), R8
+	SHLQ         $0x03, R8
+	ADDQ         R8, AX
+	MOVQ         n+64(FP), R8
+	MOVQ         from+72(FP), R9
+	MOVQ         to+80(FP), R10
+	VBROADCASTSD gap+48(FP), Z0
 	VBROADCASTSD one<>+0(SB), Z1
 	VXORPD       Z2, Z2, Z2
-	VXORPD       Z9, Z9, Z9
-	KXORW        K2, K2, K2
-	XORQ         R9, R9
-	CMPQ         R9, DI
-	JGE          end268
+	XORQ         R11, R11
+	LEAQ         tailMasks<>+0(SB), R12
+	CMPQ         R11, R8
+	JGE          end308
 
-loop267:
-	MOVQ         (SI)(R9*8), R10
-	VDIVSD       (DX)(R10*8), X1, X3
+loop307:
+	MOVQ         (DI)(R11*8), R15
+	VMOVSD       (BX)(R15*8), X3
+	VUCOMISD     X2, X3
+	JLS          found306
+	VDIVSD       X3, X1, X3
 	VBROADCASTSD X3, Z3
-	VBROADCASTSD (BX)(R10*8), Z5
+	VBROADCASTSD (DX)(R15*8), Z6
+	VBROADCASTSD (SI)(R15*8), Z5
 	VMULPD       Z3, Z5, Z4
 	VFNMADD213PD Z0, Z4, Z5
 	VMAXPD       Z2, Z5, Z5
-	MOVQ         R10, R11
-	IMULQ        CX, R11
-	ADDQ         AX, R11
-	INCQ         R10
-	CMPQ         R10, R8
-	JGE          end270
+	MOVQ         R15, R14
+	IMULQ        CX, R14
+	ADDQ         AX, R14
+	CMPQ         R15, R10
+	CMOVQGT      R10, R15
+	SUBQ         $0x00000008, R15
+	MOVQ         R9, R13
+	CMPQ         R13, R15
+	JGE          end310
 
-loop269:
-	VMOVUPD      (R11)(R10*8), Z6
-	VMULPD       Z3, Z6, Z7
-	VFNMADD213PD (DX)(R10*8), Z6, Z7
-	VFNMADD213PD (BX)(R10*8), Z4, Z6
-	VMULPD       Z5, Z7, Z7
-	VMULPD       Z6, Z6, Z8
-	VCMPPD       $0x15, Z7, Z8, K1
-	KORW         K1, K2, K2
-	ADDQ         $0x00000008, R10
-	CMPQ         R10, R8
-	JL           loop269
+loop309:
+	VMOVUPD      (R14)(R13*8), Z7
+	VFNMADD231PD (DX)(R13*8), Z6, Z7
+	VMULPD       Z3, Z7, Z8
+	VFNMADD213PD (BX)(R13*8), Z7, Z8
+	VFNMADD213PD (SI)(R13*8), Z4, Z7
+	VMULPD       Z5, Z8, Z8
+	VMULPD       Z7, Z7, Z7
+	VCMPPD       $0x15, Z8, Z7, K1
+	KORTESTW     K1, K1
+	JNE          found306
+	ADDQ         $0x00000008, R13
+	CMPQ         R13, R15
+	JL           loop309
 
-end270:
-	KORTESTW K2, K2
-	JNE      found266
-	INCQ     R9
-	CMPQ     R9, DI
-	JL       loop267
+end310:
+	NEGQ         R15
+	ADDQ         R13, R15
+	CMPQ         R15, $0x00000008
+	JGE          next311
+	VMOVUPD      (R14)(R13*8), Z7
+	VFNMADD231PD (DX)(R13*8), Z6, Z7
+	VMULPD       Z3, Z7, Z8
+	VFNMADD213PD (BX)(R13*8), Z7, Z8
+	VFNMADD213PD (SI)(R13*8), Z4, Z7
+	VMULPD       Z5, Z8, Z8
+	VMULPD       Z7, Z7, Z7
+	VCMPPD       $0x15, Z8, Z7, K1
+	VMOVUPD      (R12)(R15*8), Z9
+	VPTESTMQ     Z9, Z9, K1, K1
+	KORTESTW     K1, K1
+	JNE          found306
 
-end268:
-found266:
-	MOVQ R9, ret+64(FP)
+next311:
+	INCQ R11
+	CMPQ R11, R8
+	JL   loop307
+
+end308:
+found306:
+	MOVQ R11, ret+88(FP)
+	VZEROUPPER
+	RET
+
+// func projectAVX512(row *float64, newVariance *float64, newCross *float64, variance *float64, cross *float64, scale float64, slope float64, n int)
+// Requires: AVX, AVX512F
+TEXT ·projectAVX512(SB), NOSPLIT, $0-64
+	MOVQ         row+0(FP), AX
+	MOVQ         newVariance+8(FP), CX
+	MOVQ         newCross+16(FP), DX
+	MOVQ         variance+24(FP), BX
+	MOVQ         cross+32(FP), SI
+	VBROADCASTSD scale+40(FP), Z0
+	VBROADCASTSD slope+48(FP), Z1
+	XORQ         DI, DI
+	MOVQ         n+56(FP), R8
+	CMPQ         DI, R8
+	JGE          end313
+
+loop312:
+	VMULPD       (AX)(DI*8), Z0, Z2
+	VMOVUPD      Z2, (AX)(DI*8)
+	VMOVUPD      (BX)(DI*8), Z3
+	VFNMADD231PD Z2, Z2, Z3
+	VMOVUPD      Z3, (CX)(DI*8)
+	VMOVUPD      (SI)(DI*8), Z3
+	VFNMADD231PD Z1, Z2, Z3
+	VMOVUPD      Z3, (DX)(DI*8)
+	ADDQ         $0x00000008, DI
+	CMPQ         DI, R8
+	JL           loop312
+
+end313:
+	VZEROUPPER
+	RET
+
+// func eliminateAVX512(dst *float64, src *float64, pivot *float64, ld int, m int, n int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·eliminateAVX512(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), AX
+	MOVQ         src+8(FP), CX
+	MOVQ         pivot+16(FP), DX
+	MOVQ         ld+24(FP), BX
+	SHLQ         $0x03, BX
+	MOVQ         m+32(FP), SI
+	MOVQ         n+40(FP), DI
+	VBROADCASTSD one<>+0(SB), Z0
+	VXORPD       Z1, Z1, Z1
+	VBROADCASTSD allBits<>+0(SB), Z2
+	MOVQ         SI, R8
+	IMULQ        BX, R8
+	CMPQ         SI, $0x00000001
+	JNE          skip314
+	CMPQ         DI, $0x00000008
+	JL           end316
+
+loop315:
+	VMOVUPD      (DX)(R8*1), Z5
+	VDIVPD       Z5, Z0, Z3
+	VCMPPD       $0x1a, Z1, Z5, K1
+	VMOVAPD      Z2, K1, Z3
+	XORQ         R9, R9
+	MOVQ         DX, R10
+	VMOVUPD      (R10), Z6
+	ADDQ         BX, R10
+	VMULPD       Z3, Z6, Z4
+	VMOVUPD      (CX)(R9*1), Z5
+	VFNMADD231PD Z6, Z4, Z5
+	VMOVUPD      Z5, (AX)(R9*1)
+	ADDQ         BX, R9
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	SUBQ         $0x00000008, DI
+	CMPQ         DI, $0x00000008
+	JGE          loop315
+
+end316:
+skip314:
+	CMPQ SI, $0x00000002
+	JNE  skip317
+	CMPQ DI, $0x00000008
+	JL   end319
+
+loop318:
+	VMOVUPD      (DX)(R8*1), Z5
+	VDIVPD       Z5, Z0, Z3
+	VCMPPD       $0x1a, Z1, Z5, K1
+	VMOVAPD      Z2, K1, Z3
+	XORQ         R9, R9
+	MOVQ         DX, R10
+	VMOVUPD      (R10), Z6
+	ADDQ         BX, R10
+	VMULPD       Z3, Z6, Z4
+	VMOVUPD      (CX)(R9*1), Z5
+	VFNMADD231PD Z6, Z4, Z5
+	VMOVUPD      Z5, (AX)(R9*1)
+	ADDQ         BX, R9
+	VMOVUPD      (R10), Z7
+	ADDQ         BX, R10
+	VMULPD       Z3, Z7, Z4
+	VMOVUPD      (CX)(R9*1), Z5
+	VFNMADD231PD Z6, Z4, Z5
+	VMOVUPD      Z5, (AX)(R9*1)
+	ADDQ         BX, R9
+	VMOVUPD      (CX)(R9*1), Z5
+	VFNMADD231PD Z7, Z4, Z5
+	VMOVUPD      Z5, (AX)(R9*1)
+	ADDQ         BX, R9
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	SUBQ         $0x00000008, DI
+	CMPQ         DI, $0x00000008
+	JGE          loop318
+
+end319:
+skip317:
+	CMPQ SI, $0x00000003
+	JNE  skip320
+	CMPQ DI, $0x00000008
+	JL   end322
+
+loop321:
+	VMOVUPD      (DX)(R8*1), Z5
+	VDIVPD       Z5, Z0, Z3
+	VCMPPD       $0x1a, Z1, Z5, K1
+	VMOVAPD      Z2, K1, Z3
+	XORQ         R9, R9
+	MOVQ         DX, R10
+	VMOVUPD      (R10), Z6
+	ADDQ         BX, R10
+	VMULPD       Z3, Z6, Z4
+	VMOVUPD      (CX)(R9*1), Z5
+	VFNMADD231PD Z6, Z4, Z5
+	VMOVUPD      Z5, (AX)(R9*1)
+	ADDQ         BX, R9
+	VMOVUPD      (R10), Z7
+	ADDQ         BX, R10
+	VMULPD       Z3, Z7, Z4
+	VMOVUPD      (CX)(R9*1), Z5
+	VFNMADD231PD Z6, Z4, Z5
+	VMOVUPD      Z5, (AX)(R9*1)
+	ADDQ         BX, R9
+	VMOVUPD      (CX)(R9*1), Z5
+	VFNMADD231PD Z7, Z4, Z5
+	VMOVUPD      Z5, (AX)(R9*1)
+	ADDQ         BX, R9
+	VMOVUPD      (R10), Z8
+	ADDQ         BX, R10
+	VMULPD       Z3, Z8, Z4
+	VMOVUPD      (CX)(R9*1), Z5
+	VFNMADD231PD Z6, Z4, Z5
+	VMOVUPD      Z5, (AX)(R9*1)
+	ADDQ         BX, R9
+	VMOVUPD      (CX)(R9*1), Z5
+	VFNMADD231PD Z7, Z4, Z5
+	VMOVUPD      Z5, (AX)(R9*1)
+	ADDQ         BX, R9
+	VMOVUPD      (CX)(R9*1), Z5
+	VFNMADD231PD Z8, Z4, Z5
+	VMOVUPD      Z5, (AX)(R9*1)
+	ADDQ         BX, R9
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	SUBQ         $0x00000008, DI
+	CMPQ         DI, $0x00000008
+	JGE          loop321
+
+end322:
+skip320:
+	CMPQ SI, $0x00000004
+	JNE  skip323
+	CMPQ DI, $0x00000008
+	JL   end325
+
+loop324:
+	VMOVUPD      (DX)(R8*1), Z5
+	VDIVPD       Z5, Z0, Z3
+	VCMPPD       $0x1a, Z1, Z5, K1
+	VMOVAPD      Z2, K1, Z3
+	XORQ         SI, SI
+	MOVQ         DX, R9
+	VMOVUPD      (R9), Z6
+	ADDQ         BX, R9
+	VMULPD       Z3, Z6, Z4
+	VMOVUPD      (CX)(SI*1), Z5
+	VFNMADD231PD Z6, Z4, Z5
+	VMOVUPD      Z5, (AX)(SI*1)
+	ADDQ         BX, SI
+	VMOVUPD      (R9), Z7
+	ADDQ         BX, R9
+	VMULPD       Z3, Z7, Z4
+	VMOVUPD      (CX)(SI*1), Z5
+	VFNMADD231PD Z6, Z4, Z5
+	VMOVUPD      Z5, (AX)(SI*1)
+	ADDQ         BX, SI
+	VMOVUPD      (CX)(SI*1), Z5
+	VFNMADD231PD Z7, Z4, Z5
+	VMOVUPD      Z5, (AX)(SI*1)
+	ADDQ         BX, SI
+	VMOVUPD      (R9), Z8
+	ADDQ         BX, R9
+	VMULPD       Z3, Z8, Z4
+	VMOVUPD      (CX)(SI*1), Z5
+	VFNMADD231PD Z6, Z4, Z5
+	VMOVUPD      Z5, (AX)(SI*1)
+	ADDQ         BX, SI
+	VMOVUPD      (CX)(SI*1), Z5
+	VFNMADD231PD Z7, Z4, Z5
+	VMOVUPD      Z5, (AX)(SI*1)
+	ADDQ         BX, SI
+	VMOVUPD      (CX)(SI*1), Z5
+	VFNMADD231PD Z8, Z4, Z5
+	VMOVUPD      Z5, (AX)(SI*1)
+	ADDQ         BX, SI
+	VMOVUPD      (R9), Z9
+	ADDQ         BX, R9
+	VMULPD       Z3, Z9, Z4
+	VMOVUPD      (CX)(SI*1), Z5
+	VFNMADD231PD Z6, Z4, Z5
+	VMOVUPD      Z5, (AX)(SI*1)
+	ADDQ         BX, SI
+	VMOVUPD      (CX)(SI*1), Z5
+	VFNMADD231PD Z7, Z4, Z5
+	VMOVUPD      Z5, (AX)(SI*1)
+	ADDQ         BX, SI
+	VMOVUPD      (CX)(SI*1), Z5
+	VFNMADD231PD Z8, Z4, Z5
+	VMOVUPD      Z5, (AX)(SI*1)
+	ADDQ         BX, SI
+	VMOVUPD      (CX)(SI*1), Z5
+	VFNMADD231PD Z9, Z4, Z5
+	VMOVUPD      Z5, (AX)(SI*1)
+	ADDQ         BX, SI
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	SUBQ         $0x00000008, DI
+	CMPQ         DI, $0x00000008
+	JGE          loop324
+
+end325:
+skip323:
+	CMPQ DI, $0x00000008
+	JL   end327
+
+loop326:
+	VMOVUPD (DX)(R8*1), Z5
+	VDIVPD  Z5, Z0, Z3
+	VCMPPD  $0x1a, Z1, Z5, K1
+	VMOVAPD Z2, K1, Z3
+	XORQ    SI, SI
+	XORQ    R9, R9
+	CMPQ    R9, R8
+	JGE     end329
+
+loop328:
+	VMULPD (DX)(R9*1), Z3, Z4
+	ADDQ   BX, R9
+	XORQ   R10, R10
+	CMPQ   R10, R9
+	JGE    end331
+
+loop330:
+	VMOVUPD      (CX)(SI*1), Z5
+	VFNMADD231PD (DX)(R10*1), Z4, Z5
+	VMOVUPD      Z5, (AX)(SI*1)
+	ADDQ         BX, SI
+	ADDQ         BX, R10
+	CMPQ         R10, R9
+	JL           loop330
+
+end331:
+	CMPQ R9, R8
+	JL   loop328
+
+end329:
+	ADDQ $0x00000040, AX
+	ADDQ $0x00000040, CX
+	ADDQ $0x00000040, DX
+	SUBQ $0x00000008, DI
+	CMPQ DI, $0x00000008
+	JGE  loop326
+
+end327:
+	VZEROUPPER
+	RET
+
+// func substituteAVX512(sums *float64, pivot *float64, ld int, m int, n int)
+// Requires: AVX, AVX512F
+TEXT ·substituteAVX512(SB), NOSPLIT, $0-40
+	MOVQ  sums+0(FP), AX
+	MOVQ  pivot+8(FP), CX
+	MOVQ  ld+16(FP), DX
+	SHLQ  $0x03, DX
+	MOVQ  m+24(FP), BX
+	IMULQ DX, BX
+	MOVQ  n+32(FP), SI
+	CMPQ  SI, $0x00000008
+	JL    end333
+
+loop332:
+	VMOVUPD (CX), Z0
+	VMULPD  (AX), Z0, Z0
+	MOVQ    DX, DI
+	CMPQ    DI, BX
+	JGE     end335
+
+loop334:
+	VMOVUPD      (CX)(DI*1), Z1
+	VFNMADD231PD (AX)(DI*1), Z1, Z0
+	ADDQ         DX, DI
+	CMPQ         DI, BX
+	JL           loop334
+
+end335:
+	VDIVPD  (CX)(BX*1), Z0, Z0
+	VMOVUPD Z0, (AX)(BX*1)
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+	SUBQ    $0x00000008, SI
+	CMPQ    SI, $0x00000008
+	JGE     loop332
+
+end333:
+	VZEROUPPER
+	RET
+
+// func firstNotAboveAVX512(x *float64, table *float64, places *int, n int) int
+// Requires: AVX, AVX512F
+TEXT ·firstNotAboveAVX512(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ table+8(FP), CX
+	MOVQ places+16(FP), DX
+	MOVQ n+24(FP), BX
+	XORQ SI, SI
+	CMPQ SI, BX
+	JGE  end338
+
+loop337:
+	MOVQ     (DX)(SI*8), DI
+	VMOVUPD  (AX), Z0
+	VCMPPD   $0x1a, (CX)(DI*8), Z0, K1
+	KORTESTW K1, K1
+	JNE      found336
+	ADDQ     $0x00000040, AX
+	INCQ     SI
+	CMPQ     SI, BX
+	JL       loop337
+
+end338:
+found336:
+	MOVQ SI, ret+32(FP)
+	VZEROUPPER
+	RET
+
+// func weighAVX512(dst *float64, x *float64, table *float64, places *int, least float64, power int, topBit int, n int)
+// Requires: AVX, AVX512F
+TEXT ·weighAVX512(SB), NOSPLIT, $0-64
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         table+16(FP), DX
+	MOVQ         places+24(FP), BX
+	MOVQ         power+40(FP), SI
+	MOVQ         topBit+48(FP), DI
+	MOVQ         n+56(FP), R8
+	VBROADCASTSD least+32(FP), Z14
+	CMPQ         R8, $0x00000007
+	JL           end340
+
+loop339:
+	MOVQ    (BX), R9
+	VMOVUPD (DX)(R9*8), Z0
+	VDIVPD  (CX), Z0, Z0
+	VMAXPD  Z0, Z14, Z0
+	VMOVAPD Z0, Z7
+	MOVQ    8(BX), R9
+	VMOVUPD (DX)(R9*8), Z1
+	VDIVPD  64(CX), Z1, Z1
+	VMAXPD  Z1, Z14, Z1
+	VMOVAPD Z1, Z8
+	MOVQ    16(BX), R9
+	VMOVUPD (DX)(R9*8), Z2
+	VDIVPD  128(CX), Z2, Z2
+	VMAXPD  Z2, Z14, Z2
+	VMOVAPD Z2, Z9
+	MOVQ    24(BX), R9
+	VMOVUPD (DX)(R9*8), Z3
+	VDIVPD  192(CX), Z3, Z3
+	VMAXPD  Z3, Z14, Z3
+	VMOVAPD Z3, Z10
+	MOVQ    32(BX), R9
+	VMOVUPD (DX)(R9*8), Z4
+	VDIVPD  256(CX), Z4, Z4
+	VMAXPD  Z4, Z14, Z4
+	VMOVAPD Z4, Z11
+	MOVQ    40(BX), R9
+	VMOVUPD (DX)(R9*8), Z5
+	VDIVPD  320(CX), Z5, Z5
+	VMAXPD  Z5, Z14, Z5
+	VMOVAPD Z5, Z12
+	MOVQ    48(BX), R9
+	VMOVUPD (DX)(R9*8), Z6
+	VDIVPD  384(CX), Z6, Z6
+	VMAXPD  Z6, Z14, Z6
+	VMOVAPD Z6, Z13
+	MOVQ    DI, R9
+
+loop341:
+	SHRQ   $0x01, R9
+	CMPQ   R9, $0x00000001
+	JLE    end343
+	VMULPD Z7, Z7, Z7
+	VMULPD Z8, Z8, Z8
+	VMULPD Z9, Z9, Z9
+	VMULPD Z10, Z10, Z10
+	VMULPD Z11, Z11, Z11
+	VMULPD Z12, Z12, Z12
+	VMULPD Z13, Z13, Z13
+	TESTQ  R9, SI
+	JE     skip342
+	VMULPD Z0, Z7, Z7
+	VMULPD Z1, Z8, Z8
+	VMULPD Z2, Z9, Z9
+	VMULPD Z3, Z10, Z10
+	VMULPD Z4, Z11, Z11
+	VMULPD Z5, Z12, Z12
+	VMULPD Z6, Z13, Z13
+
+skip342:
+	JMP loop341
+
+end343:
+	TESTQ   R9, SI
+	JE      even344
+	VSQRTPD Z0, Z0
+	VMULPD  Z0, Z7, Z7
+	VSQRTPD Z1, Z1
+	VMULPD  Z1, Z8, Z8
+	VSQRTPD Z2, Z2
+	VMULPD  Z2, Z9, Z9
+	VSQRTPD Z3, Z3
+	VMULPD  Z3, Z10, Z10
+	VSQRTPD Z4, Z4
+	VMULPD  Z4, Z11, Z11
+	VSQRTPD Z5, Z5
+	VMULPD  Z5, Z12, Z12
+	VSQRTPD Z6, Z6
+	VMULPD  Z6, Z13, Z13
+
+even344:
+	VMOVUPD Z7, (AX)
+	VMOVUPD Z8, 64(AX)
+	VMOVUPD Z9, 128(AX)
+	VMOVUPD Z10, 192(AX)
+	VMOVUPD Z11, 256(AX)
+	VMOVUPD Z12, 320(AX)
+	VMOVUPD Z13, 384(AX)
+	ADDQ    $0x000001c0, AX
+	ADDQ    $0x000001c0, CX
+	ADDQ    $0x00000038, BX
+	SUBQ    $0x00000007, R8
+	CMPQ    R8, $0x00000007
+	JGE     loop339
+
+end340:
+	CMPQ R8, $0x00000001
+	JL   end346
+
+loop345:
+	MOVQ    (BX), R9
+	VMOVUPD (DX)(R9*8), Z0
+	VDIVPD  (CX), Z0, Z0
+	VMAXPD  Z0, Z14, Z0
+	VMOVAPD Z0, Z7
+	MOVQ    DI, R9
+
+loop347:
+	SHRQ   $0x01, R9
+	CMPQ   R9, $0x00000001
+	JLE    end349
+	VMULPD Z7, Z7, Z7
+	TESTQ  R9, SI
+	JE     skip348
+	VMULPD Z0, Z7, Z7
+
+skip348:
+	JMP loop347
+
+end349:
+	TESTQ   R9, SI
+	JE      even350
+	VSQRTPD Z0, Z0
+	VMULPD  Z0, Z7, Z7
+
+even350:
+	VMOVUPD Z7, (AX)
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+	ADDQ    $0x00000008, BX
+	SUBQ    $0x00000001, R8
+	CMPQ    R8, $0x00000001
+	JGE     loop345
+
+end346:
 	VZEROUPPER
 	RET
 
@@ -9138,18 +10227,18 @@ TEXT ·ranksAVX512(SB), NOSPLIT, $0-24
 	XORQ         BX, BX
 	VBROADCASTSD allBits<>+0(SB), Z6
 	CMPQ         BX, DX
-	JGE          end272
+	JGE          end352
 
-loop271:
+loop351:
 	VMOVUPD (CX)(BX*8), Z0
 	VXORPD  Z2, Z2, Z2
 	VMOVUPD 64(CX)(BX*8), Z1
 	VXORPD  Z3, Z3, Z3
 	XORQ    SI, SI
 	CMPQ    SI, DX
-	JGE     end274
+	JGE     end354
 
-loop273:
+loop353:
 	VBROADCASTSD (CX)(SI*8), Z4
 	VPCMPGTQ     Z0, Z4, K1
 	VPSUBQ       Z6, Z2, K1, Z2
@@ -9157,16 +10246,16 @@ loop273:
 	VPSUBQ       Z6, Z3, K1, Z3
 	INCQ         SI
 	CMPQ         SI, DX
-	JL           loop273
+	JL           loop353
 
-end274:
+end354:
 	VMOVUPD Z2, (AX)(BX*8)
 	VMOVUPD Z3, 64(AX)(BX*8)
 	ADDQ    $0x00000010, BX
 	CMPQ    BX, DX
-	JL      loop271
+	JL      loop351
 
-end272:
+end352:
 	VZEROUPPER
 	RET
 
@@ -9188,9 +10277,9 @@ TEXT ·spinAVX512(SB), NOSPLIT, $0-8
 	VXORPD Z12, Z12, Z12
 	MOVQ   n+0(FP), AX
 	CMPQ   AX, $0x00000001
-	JL     end276
+	JL     end356
 
-loop275:
+loop355:
 	VFMADD231PD Z12, Z12, Z0
 	VFMADD231PD Z12, Z12, Z1
 	VFMADD231PD Z12, Z12, Z2
@@ -9205,8 +10294,8 @@ loop275:
 	VFMADD231PD Z12, Z12, Z11
 	SUBQ        $0x00000001, AX
 	CMPQ        AX, $0x00000001
-	JGE         loop275
+	JGE         loop355
 
-end276:
+end356:
 	VZEROUPPER
 	RET

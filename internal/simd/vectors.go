@@ -104,38 +104,6 @@ func (s ISA) RankOne(dst, src []float64, ld, p int, scale float64, rows []int, f
 	}
 }
 
-// ScanPairs looks for two columns that together may explain gap or more of a
-// response. a is their ld×ld Gram matrix, diag its diagonal and cross their
-// products with the response. It returns the position in rows of the first i
-// for which some j, i < j < to, has
-//
-//	not ( (cross[j] − a(i,j)·b)² < max(0, gap − cross[i]·b) · (diag[j] − a(i,j)²/diag[i]) ),
-//
-// with b = cross[i]/diag[i], or len(rows) if there is none. NaN is a find. It may
-// look up to MaxWidth columns past to, so a, diag and cross need that much slack.
-// A column with a huge diag and a zero cross is never a partner.
-func (s ISA) ScanPairs(a []float64, ld int, diag, cross []float64, gap float64, rows []int, to int) int {
-	a, diag, cross = a[:(to-1)*ld+to+MaxWidth], diag[:to+MaxWidth], cross[:to+MaxWidth]
-	switch s {
-	case AVX512:
-		return scanPairsAVX512(reads(a), ld, reads(diag), reads(cross), gap, unsafe.SliceData(rows), len(rows), to)
-	case AVX2:
-		return scanPairsAVX2(reads(a), ld, reads(diag), reads(cross), gap, unsafe.SliceData(rows), len(rows), to)
-	}
-	for at, i := range rows {
-		inverse := 1 / diag[i]
-		slope := cross[i] * inverse
-		left := max(0, gap-cross[i]*slope)
-		for j := i + 1; j < to; j++ {
-			x := a[i*ld+j]
-			if y := cross[j] - x*slope; !(y*y < left*(diag[j]-x*x*inverse)) {
-				return at
-			}
-		}
-	}
-	return len(rows)
-}
-
 // SortDistinct sets dst to the keys, which are positive and distinct, in descending
 // order. It counts the keys above each, which on short lists beats any sort that
 // branches. keys needs spare capacity for 2·MaxWidth more, and scratch that length.

@@ -1,52 +1,82 @@
-// Package sweep goes through every model of a family.
 package sweep
 
 import (
+	"context"
 	"math"
+	"slices"
 
-	"github.com/postsel/postsel/internal/batch"
 	"github.com/postsel/postsel/internal/board"
-	"github.com/postsel/postsel/internal/dense"
-	"github.com/postsel/postsel/internal/family"
-	"github.com/postsel/postsel/internal/reduced"
-	"github.com/postsel/postsel/internal/score"
+	"github.com/postsel/postsel/internal/greedy"
 )
 
-// modelCost is the nanoseconds that any model costs, beside the square of its size.
-const modelCost = 50
-
-// Cost estimates the nanoseconds of one core that Best takes.
-func Cost(f *family.Family) float64 {
-	return math.Exp(f.LogTotal()) * (modelCost + dense.Work(f.MaxSize, f.MaxSize, 1))
+// Search finds the best models of a shard of the family. If the shard has none with a criterion,
+// and is not the whole family, the outcome is empty.
+func Search(j board.Job, shard, shards int) (board.Outcome, error) {
+	err := j.Family.Listable(shard, shards)
+	if err != nil {
+		return board.Outcome{}, err
+	}
+	b := board.New(j)
+	if shards == 1 { // so that there is a good model early
+		err = seed(b)
+	}
+	if err == nil {
+		err = Best(b, shard, shards)
+	}
+	if err != nil && !j.Stopped(err) {
+		return board.Outcome{}, err
+	}
+	result := board.Outcome{Method: "sweep", Optimal: err == nil, Interrupted: err != nil, Models: b.Models(), Bound: math.Inf(-1)}
+	if result.Selected, err = b.Best(); err != nil && shards == 1 {
+		return board.Outcome{}, err
+	}
+	if result.Optimal && err == nil {
+		result.Bound = j.Criterion.ValueOf(result.Selected)
+		b.Report(board.Progress{Done: 1})
+	}
+	return result, nil
 }
 
-// Best scores every model, in batches, and offers the board those that may enter.
-func Best(b *board.Board) error {
-	total := math.Exp(b.Family.LogTotal())
-	models, err := b.Family.Models(0, 1)
-	if err != nil {
+func seed(b *board.Board) error {
+	err := b.Offer(context.WithoutCancel(b.Ctx), b.Family.Smallest(), math.Inf(1))
+	if _, none := b.Best(); err != nil || none != nil || b.Family.List != nil || b.D.TSS == 0 {
 		return err
 	}
-	scores, done := make([]score.Score, batch.MaxModels), 0.0
-	limits, version := b.Limits(nil)
-	for some := range batch.Of(b.Ctx, models) {
-		err := b.D.Score(b.Ctx, scores[:len(some)], some)
-		for i := 0; i < len(some) && err == nil; i++ {
-			if b.Version() != version {
-				limits, version = b.Limits(limits[:0])
-			}
-			// A batch may share factors, so what may be kept is scored again, alone.
-			s, limit := scores[i], limits[len(some[i])]
-			dependent := s.Rank < len(some[i])+b.D.BaseRank()
-			if b.Fits(s.Rank) && (dependent || s.RSS <= (limit*(1+4*reduced.Promise)+b.D.Floor)*b.D.TSS) {
-				err = b.Offer(b.Ctx, some[i], limit)
-			}
-		}
-		if err != nil {
-			return err
-		}
-		done += float64(len(some))
-		b.Report(min(done/total, 0.999))
+	return greedy.Seed(b, greedy.Forward)
+}
+
+// Best offers the board every model of a shard that may enter.
+func Best(b *board.Board, shard, shards int) error {
+	if err := b.Family.Listable(shard, shards); err != nil {
+		return err
 	}
-	return nil
+	return newPlan(b.D, b.Family, false).run(b, shard, shards, func() sink { return &offers{board: b} })
+}
+
+// offers is the sink that is a board.
+type offers struct {
+	board *board.Board
+	known []struct { // by shortfall
+		limits  []float64
+		version int64
+	}
+}
+
+func (o *offers) limits(shortfall int) []float64 {
+	if shortfall >= len(o.known) {
+		o.known = slices.Grow(o.known, shortfall+1)[:shortfall+1]
+	}
+	k := &o.known[shortfall]
+	if k.limits == nil || k.version != o.board.Version() {
+		k.limits, k.version = o.board.Limits(k.limits[:0], shortfall)
+		widen(o.board.D, k.limits, shortfall)
+	}
+	return k.limits
+}
+
+func (o *offers) version() int64 { return o.board.Version() }
+func (o *offers) finish(int)     {}
+
+func (o *offers) take(ctx context.Context, model []int, limit float64) error {
+	return o.board.Offer(ctx, model, limit)
 }

@@ -38,7 +38,7 @@ func auto(j board.Job) (board.Outcome, error) {
 	columns := len(f.All())
 	// With no bound to prune by, an exact search takes as long as its family is large.
 	wide := !j.Fits(columns + j.D.BaseRank())
-	if wide && sweep.Cost(f) <= autoWork || !wide && (columns <= autoColumns || f.LogTotal() < math.Log(autoModels)) {
+	if wide && sweep.Cost(j.D, f) <= autoWork || !wide && (columns <= autoColumns || f.LogTotal() < math.Log(autoModels)) {
 		result, err := exact.Search(j, autoWork)
 		if err == nil && (result.Optimal || result.Interrupted) || err != nil && !errors.Is(err, ErrSaturated) && !errors.Is(err, ErrFamily) {
 			return result, err

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/postsel/postsel/internal/board"
 	"github.com/postsel/postsel/internal/exact"
@@ -35,28 +36,30 @@ type Options struct {
 	// Level and Risk are those of the interval that kernel.Certified measures; 0 means 0.95
 	// and 0.05.
 	Level, Risk float64
-	// Keep is how many models Exact keeps, of each size or overall; 0 means 1.
+	// Keep is how many models Exact and Sweep keep, of each size or overall; 0 means 1.
 	Keep int
-	// Overall makes Exact keep the best models under the criterion, whatever their
+	// Overall makes them keep the best models under the criterion, whatever their
 	// sizes, in place of the best of each size. It prunes much harder.
 	Overall bool
 	// Start is where Stepwise starts. The forced columns, and the rest of each group
 	// that it touches, are added to it.
 	Start kernel.Model
-	// Progress, if set, is called from the caller's goroutine as Exact runs, about
-	// ten times a second and once at the end.
+	// Progress, if set, is called from the caller's goroutine as Exact, Sweep or Average
+	// runs, about ten times a second and once at the end.
 	Progress func(Progress)
 }
 
-// Progress is the state of an exact search.
+// Progress is the state of an exact search, a sweep or an average.
 type Progress struct {
-	Done float64          // the share of the tree that is settled, which is no share of the time
-	Best kernel.Candidate // so far
+	Done  float64          // the share of the tree, or of the models, that is settled
+	Best  kernel.Candidate // so far
+	Left  time.Duration    // an estimate; 0 in a tree, whose share is no share of the time
+	Bound float64          // as in Result
 }
 
 // Result is what a search found.
 type Result struct {
-	// Method is "exact", "forward", "backward" or "stepwise".
+	// Method is "exact", "sweep", "forward", "backward" or "stepwise".
 	Method string
 	// Criterion is the one that was used.
 	Criterion kernel.Criterion
@@ -67,7 +70,7 @@ type Result struct {
 	// of each size, by size and then by RSS, or the best overall, best first. After Auto's
 	// swaps it is the best found of each size.
 	Models []kernel.Candidate
-	// Optimal is set if an exact search finished.
+	// Optimal is set if an exact search or a sweep finished.
 	Optimal bool
 	// Interrupted is set if the context ended first. The result is the best so far.
 	Interrupted bool
@@ -77,7 +80,7 @@ type Result struct {
 }
 
 // Exact finds the best models of the family, by branch and bound where it can and by
-// enumeration where it cannot. The result does not depend on the number of workers,
+// [Sweep] where it cannot. The result does not depend on the number of workers,
 // and the models of a size do not depend on the size limit. Memory does not grow with
 // the work done. Sizes beyond the first that fits perfectly are left out, as all ties.
 //
@@ -100,10 +103,14 @@ func run(ctx context.Context, p *kernel.Problem, f *Family, o Options, engine fu
 	if err != nil {
 		return Result{}, err
 	}
+	return resultOf(j, found)
+}
+
+func resultOf(j board.Job, found board.Outcome) (Result, error) {
 	r := Result{Method: found.Method, Criterion: kernel.Criterion(j.Criterion.Name), Selected: candidate(j.Criterion, found.Selected), Optimal: found.Optimal, Interrupted: found.Interrupted, Bound: found.Bound}
 	// A certified interval takes a millisecond, so the workers share the values.
 	r.Models = make([]kernel.Candidate, len(found.Models))
-	return r, parallel.For(context.WithoutCancel(ctx), j.D.Workers, len(r.Models), func(_, i int) error {
+	return r, parallel.For(context.WithoutCancel(j.Ctx), j.D.Workers, len(r.Models), func(_, i int) error {
 		r.Models[i] = candidate(j.Criterion, found.Models[i])
 		return nil
 	})
@@ -132,7 +139,7 @@ func newJob(ctx context.Context, p *kernel.Problem, f *Family, o Options) (j boa
 	j = board.Job{Ctx: ctx, D: d, Family: &f.pool, Keep: max(o.Keep, 1), Overall: o.Overall}
 	j.Criterion, err = ranking.Named(context.WithoutCancel(ctx), d.Problem, spec) // no model can be given without it
 	if o.Progress != nil {
-		j.Progress = func(p board.Progress) { o.Progress(Progress{p.Done, candidate(j.Criterion, p.Best)}) }
+		j.Progress = func(p board.Progress) { o.Progress(Progress{p.Done, candidate(j.Criterion, p.Best), p.Left, p.Bound}) }
 	}
 	return j, err
 }

@@ -27,6 +27,11 @@ func main() {
 		t.widen()
 		t.rankOne()
 		t.scanPairs()
+		t.project()
+		t.eliminate()
+		t.substitute()
+		t.firstNotAbove()
+		t.weigh()
 		t.ranks()
 		t.spin()
 	}

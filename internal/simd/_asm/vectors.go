@@ -117,62 +117,6 @@ func (t target) rankOne() {
 	done()
 }
 
-func (t target) scanPairs() {
-	t.function("scanPairs", "func(s *float64, ld int, diag, cross *float64, gap float64, rows *int, n, to int) int")
-	s, ld, diag, cross, rows, n, to := arg("s"), stride("ld"), arg("diag"), arg("cross"), arg("rows"), arg("n"), arg("to")
-	gap, unit, nought, inverse, slope, left := t.v(0), t.v(1), t.v(2), t.v(3), t.v(4), t.v(5)
-	x, d, y, hits := t.v(6), t.v(7), t.v(8), t.v(9)
-	const notLess = 0x15 // NLT_UQ: true for NaN
-	t.splat("gap", 0)
-	VBROADCASTSD(one(), unit)
-	t.zero(2)
-	t.zero(9)
-	if t.wide() {
-		KXORW(reg.K2, reg.K2, reg.K2)
-	}
-	found, i := newLabel("found"), zeroed()
-	while(i, n, func() {
-		j := GP64()
-		MOVQ(indexed(rows, i, 8), j)
-		VDIVSD(indexed(diag, j, 8), xmm(1), xmm(3))
-		VBROADCASTSD(xmm(3), inverse)
-		VBROADCASTSD(indexed(cross, j, 8), left)
-		VMULPD(inverse, left, slope)
-		VFNMADD213PD(gap, slope, left)
-		VMAXPD(nought, left, left)
-		row := copyOf(j)
-		IMULQ(ld, row)
-		ADDQ(s, row)
-		INCQ(j)
-		while(j, to, func() {
-			VMOVUPD(indexed(row, j, 8), x)
-			VMULPD(inverse, x, d)
-			VFNMADD213PD(indexed(diag, j, 8), x, d)
-			VFNMADD213PD(indexed(cross, j, 8), slope, x)
-			VMULPD(left, d, d)
-			VMULPD(x, x, y)
-			if t.wide() {
-				VCMPPD(U8(notLess), d, y, reg.K1)
-				KORW(reg.K1, reg.K2, reg.K2)
-			} else {
-				VCMPPD(U8(notLess), d, y, y)
-				VORPD(y, hits, hits)
-			}
-			ADDQ(U32(t.width), j)
-		})
-		if t.wide() {
-			KORTESTW(reg.K2, reg.K2)
-		} else {
-			VTESTPD(hits, hits)
-		}
-		JNE(LabelRef(found))
-		INCQ(i)
-	})
-	Label(found)
-	Store(i, ReturnIndex(0))
-	done()
-}
-
 func (t target) ranks() {
 	t.function("ranks", "func(dst *int, keys *float64, n int)")
 	dst, keys, n, i := arg("dst"), arg("keys"), arg("n"), zeroed()

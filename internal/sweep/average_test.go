@@ -1,0 +1,60 @@
+package sweep_test
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/postsel/postsel/internal/family"
+	. "github.com/postsel/postsel/internal/fixture"
+	"github.com/postsel/postsel/internal/reduced"
+	"github.com/postsel/postsel/internal/sweep"
+	"github.com/postsel/postsel/kernel"
+)
+
+func TestAverageAgreesWithFittingEveryModel(t *testing.T) {
+	each(t, 135, 18, func(seed int, p *kernel.Problem, rules family.Rules) {
+		j := JobBy(t, p, rules, 1, []kernel.Criterion{kernel.BIC, kernel.EBIC, kernel.AIC, kernel.AICc}[seed%4])
+		best := Must(bruteForce(t, j).Best())(t)
+		least := j.Criterion.Value(max(best.RSS, j.D.Floor*j.D.TSS), best.Rank, len(best.Model))
+		inclusion, coefficients, spread := make([]float64, j.D.P), make([]float64, j.D.P), make([]float64, j.D.P)
+		var total, rss, rank float64
+		for m := range Must(j.Family.Models(0, 1))(t) {
+			if fit := Must(p.Fit(t.Context(), m))(t); j.Criterion.Defined(fit.Rank, len(m)) {
+				w := math.Exp((least - j.Criterion.Value(max(fit.RSS, j.D.Floor*j.D.TSS), fit.Rank, len(m))) / 2)
+				total, rss, rank = total+w, rss+w*fit.RSS, rank+w*float64(fit.Rank)
+				for i, c := range fit.Model {
+					inclusion[c], coefficients[c] = inclusion[c]+w, coefficients[c]+w*fit.Coefficients[i]
+					spread[c] = max(spread[c], math.Abs(fit.Coefficients[i])*max(w, 1e-4))
+				}
+			}
+		}
+		// Two routes may differ by the promised 1e-9 in an RSS, and so by 1e-9·n/2 in a weight.
+		tolerance := reduced.Promise * float64(j.D.N) / 2
+		for _, way := range sweep.Ways {
+			got := Must(sweep.MeanBy(j, way, best))(t)
+			for c := range inclusion {
+				if !(math.Abs(got.Inclusion[c]-inclusion[c]/total) <= tolerance && math.Abs(got.Coefficients[c]-coefficients[c]/total) <= tolerance*spread[c]) {
+					t.Fatalf("seed %d, %s, column %d: got %v and %v, want %v and %v", seed, way, c, got.Inclusion[c], got.Coefficients[c], inclusion[c]/total, coefficients[c]/total)
+				}
+			}
+			if w := got.Weight(best.RSS, best.Rank, len(best.Model)); !(math.Abs(w*total-1) <= tolerance && math.Abs(got.RSS*total/rss-1) <= tolerance && math.Abs(got.Rank*total/rank-1) <= tolerance) {
+				t.Errorf("%s: weight %v, RSS %v and rank %v, want %v, %v and %v", way, w, got.RSS, got.Rank, 1/total, rss/total, rank/total)
+			}
+		}
+	})
+}
+
+func TestAverageDoesNotDependOnWorkers(t *testing.T) {
+	for _, c := range [][2]int{{21, 21}, {300, 2}} {
+		var want *sweep.Average
+		for _, workers := range []int{1, 2, 5} {
+			j := JobBy(t, Gaussian(Rand(1), 60, c[0], 0.5, 2, 3).Problem(t, kernel.WithWorkers(workers)), family.Rules{Block: 1, MaxSize: c[1]}, 1, kernel.BIC)
+			got := Must(sweep.Mean(j, Must(sweep.Search(j, 0, 1))(t).Selected))(t)
+			if want = cmp.Or(want, got); !slices.Equal(got.Inclusion, want.Inclusion) || !slices.Equal(got.Coefficients, want.Coefficients) {
+				t.Errorf("%v: %d workers differ", c, workers)
+			}
+		}
+	}
+}

@@ -1,0 +1,95 @@
+package sweep
+
+import (
+	"cmp"
+	"math"
+	"math/rand/v2"
+
+	"github.com/postsel/postsel/internal/board"
+	"github.com/postsel/postsel/internal/dense"
+	"github.com/postsel/postsel/internal/family"
+	"github.com/postsel/postsel/internal/score"
+	"github.com/postsel/postsel/internal/simd"
+)
+
+// Cost estimates the nanoseconds of one core that Best takes, on data with few dependent columns.
+func Cost(d *score.Problem, f *family.Family) float64 {
+	if f.Listable(0, 1) != nil {
+		return math.Inf(1)
+	}
+	cost := newPlan(d, f, false).cost(1)
+	for _, size := range f.Sizes() {
+		if size+d.BaseRank() > d.N {
+			cost += math.Exp(f.LogCount(size)) * pivoted(d, size)
+		}
+	}
+	return cost
+}
+
+func pivoted(d *score.Problem, size int) float64 {
+	return pivotedCost + dense.Work(size, size, min(d.N, d.P))/4
+}
+
+// cost is that of the route alone, where a model costs the lanes so many times the usual.
+func (p *plan) cost(laneFactor float64) float64 {
+	models, size, order := float64(p.models), float64(p.f.MaxSize), float64(len(p.columns))
+	if p.route == byList {
+		return models * (scoreCost + size*size)
+	}
+	width, products := float64(p.start[len(p.groups)])/float64(len(p.groups)), 1.0
+	if p.d.Gram.Data == nil {
+		products = productCost * float64(min(p.d.N, p.d.P))
+	}
+	switch {
+	case p.route == byLanes:
+		order, blocks := min(order, size+float64(p.start[p.bottom])), math.Ldexp(p.prefixes, p.bottom)
+		return p.prefixes*loadCost*order*order + min(blocks, blockWaste*models)*laneCost*laneFactor*width*width
+	case p.plain == 0 || p.room >= p.narrowest && width > 1.5:
+		return models*columnCost*width*(1+size/4) + order*order/2*products
+	case p.room <= 1:
+		return models * scanCost
+	case !p.stores():
+		return models * (tripleCost + products)
+	case p.room == 3:
+		return models*tripleCost + order*order/2*products
+	}
+	return models * scanCost
+}
+
+// MeanTime estimates the seconds that Mean takes on this machine. A sample of the family shows how
+// many models will have to be fitted one by one.
+func MeanTime(j board.Job) (float64, error) {
+	d, b := j.D, board.New(j)
+	slowdown := [...]float64{simd.Portable: 6, simd.AVX2: 1.6, simd.AVX512: 1}[d.ISA] / float64(d.Workers) / 1e9
+	if j.Family.Listable(0, 1) != nil {
+		return math.Exp(j.Family.LogTotal()) * laneCost * slowdown, nil
+	}
+	p := newPlan(d, j.Family, true)
+	cost := p.cost(weighedCost)
+	if p.route == byLanes && d.Safe || j.Family.List != nil {
+		return cost * slowdown, nil
+	}
+	err := seed(b)
+	best, none := b.Best()
+	if err != nil || none != nil {
+		return 0, cmp.Or(err, none)
+	}
+	rng, sample, scores := rand.New(rand.NewPCG(1, 1)), make([][]int, min(p.models, costSample)), make([]score.Score, min(p.models, costSample))
+	for i := range sample {
+		sample[i] = p.model(rng.Uint64N(p.models))
+	}
+	if err := d.Score(j.Ctx, scores, sample); err != nil {
+		return 0, err
+	}
+	a, each := newAverage(j, best), float64(p.models)/float64(len(sample))
+	for i, s := range scores {
+		size := len(sample[i])
+		matters := a.relative(s.RSS, s.Rank, size) > neglected/float64(p.models)
+		if dependent := s.Rank < size+d.BaseRank(); dependent && (matters || p.route != byLanes || !j.Fits(s.Rank)) {
+			cost += each * pivoted(d, size)
+		} else if matters {
+			cost += each * (fitCost + dense.Work(size, size, 2))
+		}
+	}
+	return cost * slowdown, nil
+}

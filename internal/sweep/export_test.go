@@ -1,0 +1,25 @@
+package sweep
+
+import (
+	"slices"
+
+	"github.com/postsel/postsel/internal/board"
+	"github.com/postsel/postsel/internal/ranking"
+)
+
+// Ways are the routes, and the scan without a Gram matrix of its own.
+var Ways = []string{"list", "lanes", "scan", "tiles"}
+
+func planBy(j board.Job, way string) *plan {
+	p := newPlan(j.D, j.Family, false)
+	p.route, p.large = min(route(slices.Index(Ways, way)), byScan), way == "tiles"
+	return p
+}
+
+func BestBy(b *board.Board, way string, shard, shards int) error {
+	return planBy(b.Job, way).run(b, shard, shards, func() sink { return &offers{board: b} })
+}
+
+func MeanBy(j board.Job, way string, best ranking.Entry) (*Average, error) {
+	return planBy(j, way).mean(j, best)
+}

@@ -1,0 +1,59 @@
+package sweep
+
+const (
+	// taskModels is the models in a task of the scan: some hundred microseconds. A small family
+	// is cut into leastTasks all the same, since its models may be dear.
+	taskModels, leastTasks = 1 << 18, 256
+	// queuedTasks is the tasks, for each worker, that are made ahead.
+	queuedTasks = 32
+	// pollWork is the multiply-adds between looks at the context: under a millisecond.
+	pollWork = 1 << 21
+	// leastSwept is the fewest models that repay a plan.
+	leastSwept = 16
+	// Past mostTaken columns in every model, the routes of Score share more work than a sweep.
+	mostTaken = 128
+
+	// mostLaneColumns is the largest order of a stack: 2 MB.
+	mostLaneColumns = 256
+	// The lanes share up to bottomGroups groups, of up to bottomColumns columns. Loading a stack
+	// then costs little beside its models.
+	bottomGroups, bottomColumns = 16, 96
+	// A block has up to blockGroups groups, whose used entries then fill the first-level cache,
+	// and spans up to blockEntries vectors.
+	blockGroups, blockEntries = 7, 1 << 13
+	// blockWaste is the most models that a block computes for each that is in the family.
+	blockWaste = 8
+	// The lanes beat the scan if the bottom has this share of its unions in the family; or, where
+	// the scan is not in vectors, for groups and for averages, this many.
+	plainShare, leastGrouped, leastAveraged = 1.0 / 16, 32, 4
+
+	// mostStored is the most columns whose Gram matrix is kept for triples: 1 GB, half of it used.
+	mostStored = 11500
+	// panelColumns is the columns of a tile of pairs. With 200 rows they fill half the
+	// second-level cache. It is a multiple of every tile's width.
+	panelColumns = 240
+	// A strip of triples has stripEntries entries, for the second-level cache, and at least
+	// leastStrip rows to share each first column.
+	stripEntries, leastStrip = 1 << 15, 16
+
+	// basisMargin is the relative change of an RSS that allows for the choice of a basis among
+	// dependent columns.
+	basisMargin = 1e-6
+	// neglected is the most that the models which an average skips weigh together, against the best.
+	neglected = 1e-12
+	// leastWeight keeps products away from subnormal numbers, which are slow.
+	leastWeight = 1e-100
+	// costSample is the models that are scored to estimate the time of an average.
+	costSample = 512
+)
+
+// Costs are in about nanoseconds of one core with AVX-512, for each model.
+const (
+	laneCost, weighedCost = 0.5, 3 // times the square of the mean width of a group; a factor on that
+	loadCost              = 1.0    // an entry of a stack, for each of its lanes
+	tripleCost, scanCost  = 0.2, 1.5
+	columnCost            = 15       // a column of a group in the scan, and each column before it
+	productCost           = 1.0 / 40 // a multiply-add of a tile
+	scoreCost, fitCost    = 50, 400  // beside the square of the size
+	pivotedCost           = 2000     // beside the multiply-adds
+)
