@@ -4,11 +4,8 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"os"
-	"os/exec"
-	"path/filepath"
+	"slices"
 	"strconv"
-	"strings"
 	"testing"
 	"time"
 
@@ -96,34 +93,8 @@ func (c exactCase) run(b *testing.B) {
 
 // runR reports the time that R measures around the peer alone, and checks its answer.
 func (c exactCase) runR(b *testing.B, pkg, peer string, radius int, want []float64) {
-	if exec.CommandContext(b.Context(), "Rscript", "-e", "library("+pkg+")").Run() != nil {
-		fmt.Printf("absent: the R package %s\n", pkg)
-		b.SkipNow()
+	got := timeR(b, pkg, "subsets.R", csvFile(b, c.data), peer, strconv.Itoa(c.maxSize), strconv.Itoa(radius))
+	if want != nil && !slices.EqualFunc(got, want, func(theirs, mine float64) bool { return math.Abs(theirs-mine) <= 1e-8*math.Abs(mine) }) {
+		b.Errorf("%s has %v, postsel %v", peer, got, want)
 	}
-	path := filepath.Join(b.TempDir(), "data.csv")
-	Check(b, os.WriteFile(path, []byte(c.data.CSV(0, len(c.data.Y))), 0o600))
-	ctx, cancel := context.WithTimeout(b.Context(), patience+time.Second)
-	defer cancel()
-	var out []byte
-	var err error
-	for b.Loop() {
-		if out == nil {
-			out, err = exec.CommandContext(ctx, "Rscript", "testdata/subsets.R", path, peer, strconv.Itoa(c.maxSize), strconv.Itoa(radius)).Output()
-		}
-		if ctx.Err() != nil {
-			fmt.Printf("unfinished: %s\n", b.Name())
-			b.SkipNow()
-		}
-	}
-	Check(b, err)
-	fields := strings.Fields(string(out))
-	if want != nil && len(fields) != len(want)+1 {
-		b.Fatalf("%s printed %d values for %d sizes", peer, len(fields), len(want))
-	}
-	for i, mine := range want {
-		if theirs := Must(strconv.ParseFloat(fields[i+1], 64))(b); !(math.Abs(theirs-mine) <= 1e-8*mine) {
-			b.Errorf("model %d: %s has %v, postsel %v", i+1, peer, theirs, mine)
-		}
-	}
-	b.ReportMetric(1e9*Must(strconv.ParseFloat(fields[0], 64))(b), "ns/op")
 }

@@ -2,6 +2,7 @@ package bench
 
 import (
 	"math"
+	"slices"
 	"sync"
 	"testing"
 
@@ -76,4 +77,23 @@ func BenchmarkKeep(b *testing.B) {
 	for b.Loop() {
 		Must(search.Sweep(b.Context(), p, family, search.Options{Criterion: kernel.BIC, Keep: 1e6, Overall: true}))(b)
 	}
+}
+
+// BenchmarkAverage averages all subsets of 20 columns, from raw rows, beside the R package BAS.
+func BenchmarkAverage(b *testing.B) {
+	d, family := Gaussian(Rand(1), 200, 20, 0.5, 8, 3), Must(search.Unions(20))(b)
+	average := func(b *testing.B) search.Averaged {
+		return Must(search.Average(b.Context(), d.Problem(b), family, search.Options{}))(b)
+	}
+	b.Run("impl=postsel", func(b *testing.B) {
+		for b.Loop() {
+			average(b)
+		}
+	})
+	b.Run("impl=BAS", func(b *testing.B) {
+		theirs, mine := timeR(b, "BAS", "average.R", csvFile(b, d)), average(b)
+		if !slices.EqualFunc(theirs, slices.Concat(mine.Inclusion, mine.Coefficients), func(a, b float64) bool { return math.Abs(a-b) <= 1e-9 }) {
+			b.Errorf("BAS has %v, postsel %v and %v", theirs, mine.Inclusion, mine.Coefficients)
+		}
+	})
 }

@@ -38,13 +38,15 @@ func (f *jobFlags) register(cmd *cobra.Command) {
 	flags.IntVar(&f.pool, "pool", 0, "the columns were screened from N, after a look at this data")
 }
 
-// registerModels adds the flags of a models file, which takes the place of the rules.
-func (f *jobFlags) registerModels(cmd *cobra.Command) {
+// registerModels adds the flags of a models file, which takes the place of the rules, and the
+// criteria, of which the first is the default.
+func (f *jobFlags) registerModels(cmd *cobra.Command, criteria ...kernel.Criterion) {
 	f.models.register(cmd)
 	for _, rule := range []string{"block-size", "group", "include", "min-size", "max-size"} {
 		cmd.MarkFlagsMutuallyExclusive("models", rule)
 	}
-	cmd.Flags().Var(oneOf(&f.criterion, kernel.Criteria()...), "criterion", "rho2, certified, ebic, sigma2, unbiased, gcv, sp, aic, aicc, bic or cp")
+	choice := oneOf(&f.criterion, criteria...)
+	cmd.Flags().Var(choice, "criterion", "one of "+strings.Join(choice.choices(), ", "))
 }
 
 // check finds what is wrong with the flags, before any long work.

@@ -54,7 +54,7 @@ func percent(share float64) string { return strconv.FormatFloat(100*share, 'g', 
 // percentDown never rounds a guarantee up.
 func percentDown(share float64) string { return fmt.Sprintf("%.1f%%", float64(int(1000*share))/10) }
 
-func plural(count int, noun string) string {
+func plural[T int | int64](count T, noun string) string {
 	if count != 1 {
 		noun += "s"
 	}

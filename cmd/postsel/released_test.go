@@ -45,6 +45,7 @@ func TestReleasedJSON(t *testing.T) {
 		"select --include x,g --exclude w --criterion bic --save " + saved,
 		"select --include x,g --weights w --no-intercept --search forward --save " + saved,
 		"score --all --criterion bic",
+		"average --exclude w",
 	} {
 		words := append(strings.Fields(args), data, "--response", "y", "--json")
 		today = slices.Concat(today, released.Fields(t, words[0], succeed(t, words...).out), released.Fields(t, "model", contents(t, saved)))

@@ -35,16 +35,20 @@ func (a *app) scoreCommand() *cobra.Command {
 			if err := cmp.Or(f.jobFlags.check(cmd), f.levelFlags.check()); err != nil {
 				return err
 			}
+			if f.timeout < 0 || f.timeout > 0 && f.best == 0 {
+				return usage("--timeout must be positive, and needs --nbest")
+			}
 			return a.score(cmd.Context(), args[0], &f)
 		},
 	}
 	f.jobFlags.register(cmd)
-	f.registerModels(cmd)
+	f.registerModels(cmd, kernel.Criteria()...)
 	f.levelFlags.register(cmd)
 	flags := cmd.Flags()
 	flags.BoolVar(&f.all, "all", false, "score every subset of the columns")
 	flags.Uint32Var(&f.best, "nbest", 0, "print only the best N, best first")
 	flags.BoolVar(&f.json, "json", false, "print one JSON object for each model")
+	flags.DurationVar(&f.timeout, "timeout", 0, "with --nbest, stop after this long, such as 30s, with the best so far")
 	cmd.MarkFlagsOneRequired("models", "all")
 	cmd.MarkFlagsMutuallyExclusive("models", "all")
 	return cmd
@@ -52,83 +56,127 @@ func (a *app) scoreCommand() *cobra.Command {
 
 var errStopped = errors.New("stopped")
 
-func (a *app) score(ctx context.Context, path string, f *scoreFlags) error {
+// scoring is score under way.
+type scoring struct {
+	*app
+	*scoreFlags
+	dataset
+	options search.Options
+	family  *search.Family // nil for a models file that streams
+	ranking *kernel.Ranking
+	entry   func(kernel.Candidate) design.Entry
+	printed int
+}
+
+func (a *app) score(ctx context.Context, path string, f *scoreFlags) (err error) {
 	if f.models.path == "" && !f.all {
 		return usage("--models or --all is needed")
 	}
-	d, err := a.read(ctx, path, &f.jobFlags, holdoutFlags{})
-	if err == nil {
-		err = d.finish()
+	s := scoring{app: a, scoreFlags: f, options: search.Options{Criterion: f.criterion, Level: f.level, Risk: f.risk, Keep: int(f.best), Overall: true}}
+	if s.dataset, err = a.read(ctx, path, &f.jobFlags, holdoutFlags{}); err != nil {
+		return err
+	}
+	if err := s.finish(); err != nil {
+		return err
+	}
+	// A models file streams, unless the criterion pays for the number of its models.
+	s.entry = design.Entries(s.problem, f.criterion)
+	s.ranking, err = s.problem.NewRanking(f.criterion, int(max(1, f.best)))
+	if err == nil && (f.all || f.criterion == kernel.EBIC || f.criterion == kernel.Certified) {
+		if s.family, _, err = f.family(ctx, s.dataset); err == nil {
+			s.ranking, err = search.NewRanking(s.problem, s.family, s.options)
+		}
 	}
 	if err != nil {
 		return err
 	}
+	if f.best == 0 {
+		_, err := s.stream(ctx)
+		return err
+	}
+	if ctx = a.within(a.interruptible(ctx), f.timeout); f.all {
+		s.options.Progress = a.searchProgress
+		result, err := search.Sweep(ctx, s.problem, s.family, s.options)
+		if err != nil {
+			return f.explain(err, s.dataset, s.family)
+		}
+		return s.showBest(result.Models, math.Round(math.Exp(s.family.LogTotal())), result.Interrupted)
+	}
+	count, err := s.stream(ctx)
+	if err != nil && (ctx.Err() == nil || count == 0) {
+		return err
+	}
+	return s.showBest(s.ranking.Best(), float64(count), err != nil)
+}
+
+// stream scores the models in order, and prints or ranks each. It returns their number.
+func (s *scoring) stream(ctx context.Context) (count int, err error) {
 	var errModels error
 	models := func(yield func(kernel.Model) bool) {
-		errModels = d.eachModel(ctx, func(m kernel.Model) error {
+		errModels = s.eachModel(ctx, func(m kernel.Model) error {
 			if !yield(m) {
 				return errStopped
 			}
 			return nil
 		})
 	}
-	// A models file streams, unless the criterion pays for the number of its models.
-	ranking, err := d.problem.NewRanking(f.criterion, int(max(1, f.best)))
-	if err == nil && (f.all || f.criterion == kernel.EBIC || f.criterion == kernel.Certified) {
-		var family *search.Family
-		if family, _, err = f.family(ctx, d); err == nil {
-			ranking, err = search.NewRanking(d.problem, family, search.Options{Criterion: f.criterion, Level: f.level, Risk: f.risk, Keep: int(f.best)})
-		}
-		if err == nil && f.all {
-			models, err = family.Models(0, 1)
+	if s.all {
+		if models, err = s.family.Models(0, 1); err != nil {
+			return 0, err
 		}
 	}
-	if err != nil {
-		return err
-	}
-	entry, printed := design.Entries(d.problem, f.criterion), 0
-	show := func(m kernel.Model, s kernel.Score) error {
-		c := kernel.Candidate{Model: m, Score: s}
-		if f.criterion != kernel.Rho2 {
-			c.Value, _ = ranking.Value(m, s) // NaN says as much
-		}
-		if printed++; f.json {
-			return printJSON(a, entry(c))
-		}
-		if printed == 1 {
-			a.print(entryHeader(f.criterion))
-		}
-		a.print(entryLine(entry(c), f.criterion))
-		return nil
-	}
-	scores, count := make([]kernel.Score, batch.MaxModels), 0
+	scores := make([]kernel.Score, batch.MaxModels)
 	for some := range batch.Of(ctx, models) {
-		err := cmp.Or(errModels, d.problem.Score(ctx, scores[:len(some)], some))
+		err := cmp.Or(errModels, s.problem.Score(ctx, scores[:len(some)], some))
 		for i := 0; i < len(some) && err == nil; i++ {
-			if f.best > 0 {
-				ranking.Add(some[i], scores[i])
-			} else {
-				err = show(some[i], scores[i])
+			if s.best > 0 {
+				s.ranking.Add(some[i], scores[i])
+				continue
 			}
+			c := kernel.Candidate{Model: some[i], Score: scores[i]}
+			if s.criterion != kernel.Rho2 {
+				c.Value, _ = s.ranking.Value(c.Model, c.Score) // NaN says as much
+			}
+			err = s.show(c)
 		}
-		if err = cmp.Or(err, a.out.Flush()); err != nil {
-			return err
+		if err = cmp.Or(err, s.out.Flush()); err != nil {
+			return count, err
 		}
 		count += len(some)
-		a.bar.Show(math.NaN(), "scored "+plural(count, "model"))
+		s.bar.Show(math.NaN(), "scored "+plural(count, "model"))
 	}
-	if f.best == 0 {
-		return nil
+	return count, nil
+}
+
+func (s *scoring) show(c kernel.Candidate) error {
+	if s.printed++; s.json {
+		return printJSON(s.app, s.entry(c))
 	}
-	best := ranking.Best()
+	if s.printed == 1 {
+		s.print(entryHeader(s.criterion))
+	}
+	s.print(entryLine(s.entry(c), s.criterion))
+	return nil
+}
+
+func (s *scoring) showBest(best []kernel.Candidate, among float64, interrupted bool) (err error) {
 	if len(best) == 0 {
 		return errors.New("there are too few rows for any of the models to have a criterion")
 	}
-	if rows, _ := d.problem.Dims(); !f.json {
-		a.print(fmt.Sprintf("The best %d of %s, on %s:", len(best), plural(count, "model"), plural(rows, "row")))
+	models := countModels(math.Log(among))
+	if among < 1e12 {
+		models = plural(int64(among), "model")
+	}
+	if rows, _ := s.problem.Dims(); !s.json && interrupted {
+		s.print(fmt.Sprintf("The best %d so far, on %s:", len(best), plural(rows, "row")))
+	} else if !s.json {
+		s.print(fmt.Sprintf("The best %d of %s, on %s:", len(best), models, plural(rows, "row")))
 	}
 	for _, c := range best {
-		err = cmp.Or(err, show(c.Model, c.Score))
+		err = cmp.Or(err, s.show(c))
+	}
+	if interrupted {
+		s.say("scoring was stopped early; these are the best models so far, and not proven best")
 	}
 	return err
 }

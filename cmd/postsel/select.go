@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -44,7 +43,7 @@ func (a *app) selectCommand() *cobra.Command {
 		},
 	}
 	f.jobFlags.register(cmd)
-	f.registerModels(cmd)
+	f.registerModels(cmd, kernel.Criteria()...)
 	f.resultFlags.register(cmd)
 	flags := cmd.Flags()
 	flags.Lookup("criterion").Usage += "; certified takes the default's place where that is known to be worthless"
@@ -69,16 +68,6 @@ func (f *selectFlags) check() error {
 	return nil
 }
 
-// within returns ctx with a timeout, unless that is 0.
-func (a *app) within(ctx context.Context, timeout time.Duration) context.Context {
-	if timeout > 0 {
-		var cancel func()
-		ctx, cancel = context.WithTimeout(ctx, timeout)
-		a.undo = append(a.undo, cancel)
-	}
-	return ctx
-}
-
 // search runs the search until it ends, or the context does.
 func (a *app) search(ctx context.Context, d dataset, family *search.Family, f *selectFlags) (search.Result, error) {
 	start, err := d.Find(f.start)
@@ -95,10 +84,6 @@ func (a *app) search(ctx context.Context, d dataset, family *search.Family, f *s
 	defer a.bar.Clear()
 	result, err := searches[f.method](a.within(ctx, f.timeout), d.problem, family, f.options)
 	return result, f.explain(err, d, family)
-}
-
-func (a *app) searchProgress(p search.Progress) {
-	a.bar.Show(p.Done, fmt.Sprintf("best %s; Ctrl-C stops here", number(p.Best.Value)))
 }
 
 func (a *app) selectModel(ctx context.Context, path string, f *selectFlags) error {

@@ -49,7 +49,11 @@ func Mean(j board.Job, best ranking.Entry) (*Average, error) {
 	if err := j.Family.Listable(0, 1); err != nil {
 		return nil, err
 	}
-	return newPlan(j.D, j.Family, true).mean(j, best)
+	p, _, err := planMean(j, best)
+	if err != nil {
+		return nil, err
+	}
+	return p.mean(j, best)
 }
 
 func (p *plan) mean(j board.Job, best ranking.Entry) (*Average, error) {

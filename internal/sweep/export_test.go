@@ -11,7 +11,7 @@ import (
 var Ways = []string{"list", "lanes", "scan", "tiles"}
 
 func planBy(j board.Job, way string) *plan {
-	p := newPlan(j.D, j.Family, false)
+	p := newPlan(j.D, j.Family)
 	p.route, p.large = min(route(slices.Index(Ways, way)), byScan), way == "tiles"
 	return p
 }

@@ -15,6 +15,7 @@ import (
 type lanes struct {
 	*worker
 	w      int // the width of a vector
+	m      int // the groups that the lanes share: the bottom, or none if they have no room
 	lane   []lane
 	stacks [][]float64 // by the number of bottom groups that are taken
 	chosen []int       // those groups
@@ -59,7 +60,7 @@ func newLanes(w *worker) *lanes {
 }
 
 func (l *lanes) do(t task) {
-	l.least, l.most = l.f.MaxSize, 0
+	l.m, l.least, l.most = t.m, l.f.MaxSize, 0
 	for i := range l.lane {
 		n := &l.lane[i]
 		if n.model, n.positions, n.idle = n.model[:0], n.positions[:0], i >= len(t.prefixes); n.idle {
@@ -93,7 +94,7 @@ func (l *lanes) do(t task) {
 		l.load(unchanged)
 	}
 	l.refresh()
-	l.visit(0, l.bottom, 0)
+	l.visit(0, l.m, 0)
 }
 
 func unchanged(x float64) float64 { return x }
@@ -101,7 +102,7 @@ func unchanged(x float64) float64 { return x }
 // load makes the first stack, with a function of the lowered diagonal, and eliminates the
 // prefixes. It returns the order before that. Unit vectors stand in for what a lane lacks.
 func (l *lanes) load(diagonal func(lowered float64) float64) (order int) {
-	shared, w := l.start[l.bottom], l.w
+	shared, w := l.start[l.m], l.w
 	for _, n := range l.lane {
 		order = max(order, 1+shared+len(n.positions))
 	}
@@ -148,7 +149,7 @@ func (l *lanes) refresh() {
 func (l *lanes) tabulate(none float64, values func(shortfall int) []float64) {
 	for i, n := range l.lane {
 		bySize := values(n.lacking)
-		for extra := range l.start[l.bottom] + 1 {
+		for extra := range l.start[l.m] + 1 {
 			if l.table[extra*l.w+i] = none; !n.idle && l.f.Has(len(n.model)+extra) {
 				l.table[extra*l.w+i] = bySize[len(n.model)+extra]
 			}

@@ -45,12 +45,12 @@ type plan struct {
 	tally     family.Tally
 	models    uint64
 
-	bottom, block int // for the lanes: the groups that they share, and that make a block
-	prefixes      float64
+	bottom, block   int     // for the lanes: the groups that they share, and that make a block
+	prefixes, roomy float64 // how many the lanes have, and how many of those leave room
 }
 
 // newPlan needs a family that is Listable.
-func newPlan(d *score.Problem, f *family.Family, averaged bool) *plan {
+func newPlan(d *score.Problem, f *family.Family) *plan {
 	p := &plan{d: d, f: f, groups: slices.Clone(f.Groups), room: f.MaxSize - len(f.Forced), models: uint64(len(f.List))}
 	if f.List != nil {
 		return p
@@ -62,9 +62,7 @@ func newPlan(d *score.Problem, f *family.Family, averaged bool) *plan {
 		return p
 	}
 	least := float64(leastGrouped)
-	if averaged {
-		least = leastAveraged
-	} else if p.plain >= p.bottom {
+	if p.plain >= p.bottom {
 		least = max(least, math.Ldexp(plainShare, p.bottom))
 	}
 	if p.route = byScan; len(p.columns) <= mostLaneColumns && float64(p.models) >= least*p.prefixes {
@@ -102,7 +100,8 @@ func (p *plan) arrange() {
 	slices.Reverse(reversed)
 	p.tally = family.NewTally(reversed, p.room, slack)
 	p.models = p.count(len(p.groups), p.room)
-	p.prefixes = float64(family.NewTally(p.groups[p.bottom:], p.room, slack+p.start[p.bottom]).Count(0, p.room))
+	top := family.NewTally(p.groups[p.bottom:], p.room, slack+p.start[p.bottom])
+	p.prefixes, p.roomy = float64(top.Count(0, p.room)), float64(top.Count(0, p.room-p.narrowest))
 }
 
 // count returns the number of models of a node.

@@ -50,7 +50,7 @@ func Best(b *board.Board, shard, shards int) error {
 	if err := b.Family.Listable(shard, shards); err != nil {
 		return err
 	}
-	return newPlan(b.D, b.Family, false).run(b, shard, shards, func() sink { return &offers{board: b} })
+	return newPlan(b.D, b.Family).run(b, shard, shards, func() sink { return &offers{board: b} })
 }
 
 // offers is the sink that is a board.

@@ -21,7 +21,8 @@ type cutter struct {
 	*plan
 	yield        func(task) bool
 	at, from, to uint64 // numbers of models: the next, and the shard's
-	next         task
+	number       int
+	waiting      [laneRooms]task // by room, so that the lanes of a task have about the same work
 	prefix       []int
 }
 
@@ -29,8 +30,9 @@ type cutter struct {
 func (p *plan) tasks(shard, shards int) iter.Seq[task] {
 	return func(yield func(task) bool) {
 		c := cutter{plan: p, yield: yield, from: family.Edge(p.models, shard, shards), to: family.Edge(p.models, shard+1, shards)}
-		if c.cut(len(p.groups), p.room); c.next.prefixes != nil {
-			yield(c.next)
+		c.cut(len(p.groups), p.room)
+		for i := range c.waiting {
+			c.send(&c.waiting[i])
 		}
 	}
 }
@@ -42,13 +44,16 @@ func (c *cutter) cut(m, room int) {
 			c.at += models
 			return
 		}
-		if c.route == byLanes && m == c.bottom || c.route == byScan && models <= min(taskModels, 1+c.models/leastTasks) {
-			c.emit(m, 0, 0, models)
+		if room < c.narrowest {
+			m, room = 0, 0
+		}
+		if c.route == byLanes && m <= c.bottom || c.route == byScan && models <= min(taskModels, 1+c.models/leastTasks) {
+			c.emit(m, room, 0, 0, models)
 			return
 		}
 		if c.route == byScan && m <= c.plain && room <= c.scanned() {
 			for from, to := range parts(m, room) {
-				c.emit(m, from, to, c.inPart(m, room, from, to))
+				c.emit(m, room, from, to, c.inPart(m, room, from, to))
 			}
 			return
 		}
@@ -58,17 +63,24 @@ func (c *cutter) cut(m, room int) {
 	}
 }
 
-func (c *cutter) emit(m, from, to int, models uint64) {
+func (c *cutter) emit(m, room, from, to int, models uint64) {
 	first := c.at
 	if c.at += models; first < c.from || first >= c.to || models == 0 {
 		return
 	}
-	t := task{c.next.number, append(c.next.prefixes, slices.Clone(c.prefix)), m, from, to, c.next.models + models}
-	if c.next = t; c.route == byScan || len(t.prefixes) == c.d.ISA.Width() {
-		if c.next = (task{number: t.number + 1}); !c.yield(t) {
+	t := &c.waiting[min(room, laneRooms-1)]
+	if *t = (task{0, append(t.prefixes, slices.Clone(c.prefix)), m, from, to, t.models + models}); c.route == byScan || len(t.prefixes) == c.d.ISA.Width() {
+		c.send(t)
+	}
+}
+
+func (c *cutter) send(t *task) {
+	if t.number = c.number; t.prefixes != nil && c.to > 0 {
+		if c.number++; !c.yield(*t) {
 			c.to = 0
 		}
 	}
+	*t = task{}
 }
 
 // parts cuts the plain columns of a node that is scanned. A part has the models whose column is in

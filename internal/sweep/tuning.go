@@ -21,11 +21,13 @@ const (
 	// A block has up to blockGroups groups, whose used entries then fill the first-level cache,
 	// and spans up to blockEntries vectors.
 	blockGroups, blockEntries = 7, 1 << 13
+	// laneRooms is how many amounts of room, from none up, get tasks of their own.
+	laneRooms = 5
 	// blockWaste is the most models that a block computes for each that is in the family.
 	blockWaste = 8
-	// The lanes beat the scan if the bottom has this share of its unions in the family; or, where
-	// the scan is not in vectors, for groups and for averages, this many.
-	plainShare, leastGrouped, leastAveraged = 1.0 / 16, 32, 4
+	// The lanes beat the scan if the bottom has this share of its unions in the family; or, for
+	// groups, where the scan is not in vectors, this many.
+	plainShare, leastGrouped = 1.0 / 16, 32
 
 	// mostStored is the most columns whose Gram matrix is kept for triples: 1 GB, half of it used.
 	mostStored = 11500
@@ -45,12 +47,14 @@ const (
 	leastWeight = 1e-100
 	// costSample is the models that are scored to estimate the time of an average.
 	costSample = 512
+	// unsafeShare is a guess at the lanes that fail their proof, where the whole problem has.
+	unsafeShare = 1.0 / 3
 )
 
 // Costs are in about nanoseconds of one core with AVX-512, for each model.
 const (
 	laneCost, weighedCost = 0.5, 3 // times the square of the mean width of a group; a factor on that
-	loadCost              = 1.0    // an entry of a stack, for each of its lanes
+	loadCost, prefixCost  = 2, 100 // an entry of a stack, for each of its lanes; a lane
 	tripleCost, scanCost  = 0.2, 1.5
 	columnCost            = 15       // a column of a group in the scan, and each column before it
 	productCost           = 1.0 / 40 // a multiply-add of a tile

@@ -33,7 +33,7 @@ func newWeigher(l *lanes, into *partial) *weigher {
 // idle. It reports whether all are.
 func (w *weigher) weighSafeLanes() (all bool) {
 	var unsafe [simd.MaxWidth]bool
-	if shared := w.start[w.bottom]; !w.d.Safe {
+	if shared := w.start[w.m]; !w.d.Safe {
 		// As for a whole problem, positive pivots prove that the least eigenvalue is large enough.
 		w.load(func(lowered float64) float64 { return lowered - max(w.shift/reduced.Promise, 1/w.d.GrowthLimit) })
 		for r := shared; r > 0; r-- {
@@ -61,12 +61,12 @@ func (w *weigher) weighSafeLanes() (all bool) {
 
 // weigh adds all lanes that are not idle.
 func (w *weigher) weigh() {
-	d, shared, sums := w.d, w.start[w.bottom], w.sums[0]
+	d, shared, sums := w.d, w.start[w.m], w.sums[0]
 	order := w.load(func(float64) float64 { return 1 })
 	w.tabulate(0, w.into.matches)
 	w.weigher, w.rss = w, 0
 	clear(w.included)
-	w.visit(0, w.bottom, 0)
+	w.visit(0, w.m, 0)
 	w.weigher = nil
 	for r := shared + 1; r < order; r++ {
 		d.ISA.Substitute(sums, w.stacks[0], w.w, r, w.w)
@@ -86,7 +86,7 @@ func (w *weigher) weigh() {
 			}
 		}
 	}
-	for g, weight := range w.included {
+	for g, weight := range w.included[:w.m] {
 		for at := w.start[g]; at < w.start[g+1]; at++ {
 			add(at, weight, d.ISA.Dot(sums[(at+1)*w.w:][:w.w], w.ones))
 		}

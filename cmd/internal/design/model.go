@@ -9,6 +9,7 @@ import (
 	"github.com/postsel/postsel/internal/score"
 	"github.com/postsel/postsel/kernel"
 	"github.com/postsel/postsel/kernel/infer"
+	"github.com/postsel/postsel/kernel/search"
 )
 
 // Model is a selected model, with all that prediction needs. Its stored form is described
@@ -70,14 +71,28 @@ const (
 // Model returns the model of a fit, which has so much of its family's risk. pool lists the
 // family's predictors.
 func (r *Reduction) Model(ctx context.Context, p *kernel.Problem, fit kernel.Fit, logShare float64, pool []int) (Model, error) {
+	return r.model(ctx, p, fit, pool, Model{LogShare: logShare})
+}
+
+// Average returns the model of an average. Its RSS and rank are the means of its models'.
+func (r *Reduction) Average(ctx context.Context, p *kernel.Problem, a search.Averaged, pool []int) (Model, error) {
+	fit := kernel.Fit{Score: kernel.Score{RSS: a.RSS, Rank: int(math.Round(a.Rank))}, Intercept: a.Intercept}
+	for j, c := range a.Coefficients {
+		if c != 0 {
+			fit.Model, fit.Coefficients = append(fit.Model, j), append(fit.Coefficients, c)
+		}
+	}
+	return r.model(ctx, p, fit, pool, Model{Averaged: true})
+}
+
+// model completes m.
+func (r *Reduction) model(ctx context.Context, p *kernel.Problem, fit kernel.Fit, pool []int, m Model) (Model, error) {
 	d, err := (*score.Handle)(p).Open()
 	if err != nil {
 		return Model{}, err
 	}
-	m := Model{
-		Response: r.Response, Terms: []Term{}, Rows: d.N, Rank: fit.Rank, RSS: fit.RSS, LogShare: logShare, Indicators: slices.ContainsFunc(pool, r.IsIndicator),
-		NA: r.NA, Exact: fit.RSS <= d.Floor*d.TSS,
-	}
+	m.Response, m.Terms, m.Rows, m.Rank, m.RSS = r.Response, []Term{}, d.N, fit.Rank, fit.RSS
+	m.Indicators, m.NA, m.Exact = slices.ContainsFunc(pool, r.IsIndicator), r.NA, fit.RSS <= d.Floor*d.TSS
 	if d.Weighted {
 		m.Weights, m.WeightsUnit = r.Weights, r.WeightsUnit
 	}
@@ -103,7 +118,8 @@ func (r *Reduction) Model(ctx context.Context, p *kernel.Problem, fit kernel.Fit
 		}
 		m.Terms, slots = append(m.Terms, term), slots+len(term.Coefficients)
 	}
-	if d.Safe && d.Constants == 0 || len(fit.Model) == fit.Rank-d.BaseRank() {
+	// More columns than rows are always in relations, which no model of their average rests on.
+	if d.Safe && d.Constants == 0 || !m.Averaged && len(fit.Model) == fit.Rank-d.BaseRank() || m.Averaged && len(fit.Model) >= d.N-1 {
 		return m, nil
 	}
 	aliases, err := d.Aliases(ctx, fit.Model)

@@ -55,11 +55,7 @@ func Search(format string, result search.Result, names []string) ([]byte, error)
 	var labels plot.ConstantTicks
 	for row, j := range used {
 		if grid.rows = append(grid.rows, holders[j]); row%(1+(len(used)-1)/mostNames) == 0 {
-			name := []rune(display.Name(names[j]))
-			if len(name) > 28 {
-				name = append(name[:27], '…')
-			}
-			labels = append(labels, plot.Tick{Value: -float64(row), Label: string(name)})
+			labels = append(labels, rowLabel(row, names[j]))
 		}
 	}
 	bottom.Add(grid)
@@ -71,6 +67,14 @@ func Search(format string, result search.Result, names []string) ([]byte, error)
 		p.X.Tick.Marker, p.X.Min, p.X.Max = ticks, -0.5, float64(len(models))-0.5
 	}
 	return render(format, 640, max(560, 14*vg.Length(len(labels))), [][]*plot.Plot{{top}, {bottom}})
+}
+
+func rowLabel(row int, name string) plot.Tick {
+	shown := []rune(display.Name(name))
+	if len(shown) > 28 {
+		shown = append(shown[:27], '…')
+	}
+	return plot.Tick{Value: -float64(row), Label: string(shown)}
 }
 
 // membership draws a row for each column, filled at the models that hold it.

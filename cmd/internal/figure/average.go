@@ -1,0 +1,49 @@
+package figure
+
+import (
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+
+	"github.com/postsel/postsel/kernel/search"
+)
+
+// The plot of an average has up to mostWeighed columns and mostModels models.
+const mostWeighed, mostModels = 40, 20
+
+// Average draws the inclusion weights of the first of some columns, beside the best models.
+func Average(format string, a search.Averaged, columns []int, names []string) ([]byte, error) {
+	columns, models := columns[:min(len(columns), mostWeighed)], a.Models[:min(len(a.Models), mostModels)]
+	left, right := newPlot("inclusion weight", ""), newPlot("the best models, by their weight in %", "")
+	left.Title.Text, right.Title.Text = fmt.Sprintf("average by %s", a.Criterion), fmt.Sprintf("the best %d", len(models))
+	var labels, weights plot.ConstantTicks
+	var grid membership
+	for row, j := range columns {
+		y := -float64(row)
+		bar, err := plotter.NewPolygon(plotter.XYs{{Y: y - 0.4}, {X: a.Inclusion[j], Y: y - 0.4}, {X: a.Inclusion[j], Y: y + 0.4}, {Y: y + 0.4}})
+		if err != nil {
+			return nil, err
+		}
+		bar.Color, bar.Width = blue, 0
+		left.Add(bar)
+		labels, grid.rows = append(labels, rowLabel(row, names[j])), append(grid.rows, nil)
+		for i, c := range models {
+			if slices.Contains(c.Model, j) {
+				grid.rows[row] = append(grid.rows[row], i)
+			}
+		}
+	}
+	for i := 0; i < len(models); i += 1 + len(models)/11 {
+		weights = append(weights, plot.Tick{Value: float64(i), Label: fmt.Sprintf("%.1f", 100*a.Weights[i])})
+	}
+	left.Add(marker(0.5))
+	right.Add(grid)
+	left.X.Min, left.X.Max, right.X.Min, right.X.Max, right.X.Tick.Marker = 0, 1, -0.5, float64(len(models))-0.5, weights
+	for _, p := range []*plot.Plot{left, right} {
+		p.Y.Tick.Marker, p.Y.Min, p.Y.Max = labels, 0.5-float64(max(1, len(columns))), 0.5
+	}
+	return render(format, 760, 100+max(120, 16*vg.Length(len(columns))), [][]*plot.Plot{{left, right}})
+}
