@@ -3,6 +3,7 @@ package exact
 import (
 	"cmp"
 	"math"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -11,168 +12,176 @@ import (
 	"github.com/postsel/postsel/internal/dense"
 )
 
-// crew is the workers of one tree. One that runs out of work waits, and a busy one
-// hands it half of what is left of its shallowest node.
-type crew struct {
+// A traversal is a search of one tree, which can pause.
+type traversal interface {
+	// advance goes on until a worker has done so much work, or it is time for a report. It returns
+	// the most work that one did.
+	advance(work float64) (float64, error)
+	// lower brings each size's entry down to a bound on the RSS of its models that are not settled.
+	lower(remaining []float64)
+	// done returns the share of the tree that is settled.
+	done() float64
+}
+
+// An explorer is one worker's depth-first search, through nodes of type N.
+type explorer[N comparable] interface {
+	common() *hand
+	// step does a little work, and reports whether there was any.
+	step() bool
+	// donate gives up the work that is nearest the root, or returns the zero N.
+	donate() N
+	// adopt gives a node to an explorer that has none.
+	adopt(N)
+	held() []N
+	lower(n N, remaining []float64)
+}
+
+// hand is what all explorers have.
+type hand struct {
 	*exactSearch
 	*treeLayout
-	tree    tree
-	singles bool
-	allowed float64 // work
+	limits  []float64 // by size, widened
+	version int64
+	limited int // the shortfall of rank that limits are for
+	work    float64
+	settled float64 // share of the tree
+	err     error
+	model   []int
+}
+
+func (h *hand) common() *hand { return h }
+
+func (h *hand) refresh() {
+	if h.board.Version() != h.version || h.limits == nil {
+		h.limits, h.version = h.board.Limits(h.limits[:0], h.lacking)
+		h.limited = h.lacking
+		for size, limit := range h.limits {
+			if h.limits[size] = h.widen(limit); math.IsInf(h.remaining[size], 1) { // another tree has settled it
+				h.limits[size] = math.Inf(-1)
+			}
+		}
+	}
+}
+
+// offer nominates the model of the forced columns and the given groups.
+func (h *hand) offer(some, more []int) {
+	h.model = h.columns(h.columns(append(h.model[:0], h.forced...), some), more)
+	size := len(h.model)
+	h.err = cmp.Or(h.err, h.board.Offer(h.Ctx, h.model, h.limits[size]))
+	h.work += nominationWork + dense.Work(size, size, size)/32
+	h.refresh()
+}
+
+// crew is the workers of one tree. One that runs out of work waits, and a busy one donates some.
+type crew[N comparable] struct {
+	explorers []explorer[N]
 
 	hungry atomic.Int32 // nodes to queue: one for each waiting worker, and one that spares the next a sleep
 	halt   atomic.Bool
 
-	lock    sync.Mutex
-	wake    *sync.Cond
-	queue   []*node
-	busy    int
-	settled float64 // share of the tree
-	err     error
+	lock  sync.Mutex
+	wake  sync.Cond
+	queue []N
+	busy  int
 }
 
-// traverse searches the tree, and leaves in e.remaining what it did not reach. A finite
-// budget of work means one worker.
-func (e *exactSearch) traverse(t tree, budget float64) error {
-	e.exhausted = false
-	c := &crew{exactSearch: e, allowed: budget, treeLayout: t.layout(), tree: t, singles: e.Family.Singles()}
-	c.wake = sync.NewCond(&c.lock)
-	first := c.newWalker()
-	root := first.spare()
-	root.free, root.size = dense.Sequence(len(c.groups)), len(e.Family.Forced)
-	root.width = first.columnsIn(root.free)
-	for _, size := range e.Family.Sizes() {
-		root.open = append(root.open, opening{size: size})
+// newCrew returns the first explorer's traversal. A finite budget means one worker.
+func newCrew[N comparable](first explorer[N], another func() explorer[N]) *crew[N] {
+	c, e := &crew[N]{explorers: []explorer[N]{first}}, first.common()
+	for len(c.explorers) < e.D.Workers && math.IsInf(e.budget, 1) {
+		c.explorers = append(c.explorers, another())
 	}
-	first.refresh()
-	if t.expand(first, nil, 0, root); first.err != nil {
-		return first.err
-	}
-	first.enter(root, 1)
-	for size := range e.remaining {
-		e.remaining[size] = math.Inf(1)
-	}
-	walkers := []*walker{first}
-	for len(walkers) < e.D.Workers && math.IsInf(budget, 1) {
-		walkers = append(walkers, c.newWalker())
-	}
-	c.busy = len(walkers)
-	c.hungry.Store(int32(min(1, len(walkers)-1)))
-	ended := make(chan struct{}, len(walkers))
-	for _, w := range walkers {
+	c.wake.L = &c.lock
+	return c
+}
+
+func (c *crew[N]) advance(work float64) (most float64, err error) {
+	c.halt.Store(false)
+	c.busy = len(c.explorers)
+	c.hungry.Store(int32(min(1, c.busy-1) - len(c.queue)))
+	pause := time.AfterFunc(board.ReportEvery, c.stop) // if it is late, it only ends the next turn early
+	defer pause.Stop()
+	var others sync.WaitGroup
+	for _, x := range c.explorers[1:] {
+		others.Add(1)
 		go func() {
-			for w.walk(); w.fetch(); {
-				w.walk()
-			}
-			ended <- struct{}{}
+			defer others.Done()
+			c.explore(x, work)
 		}()
 	}
-	c.watch(ended, len(walkers))
-	for _, w := range walkers {
-		c.queue = append(c.queue, w.stack[:w.depth]...)
+	c.explore(c.explorers[0], work)
+	others.Wait()
+	for _, x := range c.explorers {
+		most, err = max(most, x.common().work), cmp.Or(err, x.common().err)
 	}
-	for _, n := range c.queue {
-		first.leave(n)
-	}
-	return c.err
+	return most, err
 }
 
-// watch reports progress and passes on a cancellation, until the workers have ended.
-func (c *crew) watch(ended <-chan struct{}, workers int) {
-	tick := time.NewTicker(board.ReportEvery)
-	defer tick.Stop()
-	for cancelled := c.Ctx.Done(); workers > 0; {
-		select {
-		case <-ended:
-			workers--
-		case <-cancelled:
-			cancelled = nil
-			c.stop(c.Ctx.Err())
-		case <-tick.C:
-			c.lock.Lock()
-			settled := c.settled
-			c.lock.Unlock()
-			c.board.Report(board.Progress{Done: min(settled, 0.999), Bound: math.Inf(-1)})
+func (c *crew[N]) explore(x explorer[N], work float64) {
+	h, poll := x.common(), 0.0
+	for h.work, h.version = 0, -1; !c.halt.Load(); {
+		if h.work >= poll {
+			h.err, poll = cmp.Or(h.err, h.Ctx.Err()), h.work+pollWork
+		}
+		if h.refresh(); h.err != nil || h.work >= work {
+			c.stop()
+		} else if !x.step() {
+			c.fetch(x)
+		} else if c.hungry.Load() > 0 {
+			c.feed(x)
 		}
 	}
 }
 
-func (c *crew) stop(err error) {
+func (c *crew[N]) stop() {
 	c.lock.Lock()
 	defer c.lock.Unlock()
-	if c.busy > 0 || len(c.queue) > 0 { // if not, the search has finished
-		c.err = cmp.Or(c.err, err)
-	}
 	c.halt.Store(true)
 	c.wake.Broadcast()
 }
 
-// walk works off the stack, unless the crew halts.
-func (w *walker) walk() {
-	for steps := 1; w.depth > 0 && !w.halt.Load(); steps++ {
-		if top := w.stack[w.depth-1]; top.next == top.end {
-			w.depth--
-			continue
-		}
-		w.refresh()
-		if w.step(); w.err != nil || w.work > w.allowed {
-			if w.err == nil {
-				w.exhausted = true
-			}
-			w.stop(w.err)
-		}
-		if w.hungry.Load() > 0 || steps%stepsPerReport == 0 {
-			w.donate()
-		}
+func (c *crew[N]) feed(x explorer[N]) {
+	var none N
+	if n := x.donate(); n != none {
+		c.lock.Lock()
+		defer c.lock.Unlock()
+		c.queue = append(c.queue, n)
+		c.hungry.Add(-1)
+		c.wake.Signal()
 	}
 }
 
-// donate reports progress, and queues work if a worker waits for some.
-func (w *walker) donate() {
-	w.lock.Lock()
-	defer w.lock.Unlock()
-	w.settled, w.done = w.settled+w.done, 0
-	for depth := 0; depth < w.depth && w.hungry.Load() > 0; depth++ {
-		n := w.stack[depth]
-		if left := n.end - n.next; left > 1 || left == 1 && depth < w.depth-1 {
-			gift := n.clone()
-			gift.next = n.next + left/2
-			n.end = gift.next
-			w.queue = append(w.queue, gift)
-			w.hungry.Add(-1)
-			w.wake.Signal()
-		}
+// fetch waits until x has a node, or the crew halts.
+func (c *crew[N]) fetch(x explorer[N]) {
+	c.lock.Lock()
+	defer c.lock.Unlock()
+	c.busy--
+	c.hungry.Add(1)
+	for len(c.queue) == 0 && c.busy > 0 && !c.halt.Load() {
+		c.wake.Wait()
+	}
+	if len(c.queue) == 0 {
+		c.halt.Store(true)
+		c.wake.Broadcast()
+		return
+	}
+	x.adopt(c.queue[0])
+	c.queue, c.busy = c.queue[1:], c.busy+1
+}
+
+func (c *crew[N]) lower(remaining []float64) {
+	open := slices.Clone(c.queue)
+	for _, x := range c.explorers {
+		open = append(open, x.held()...)
+	}
+	for _, n := range open {
+		c.explorers[0].lower(n, remaining)
 	}
 }
 
-// fetch waits for a node, and reports whether one came.
-func (w *walker) fetch() bool {
-	w.lock.Lock()
-	defer w.lock.Unlock()
-	w.settled, w.done = w.settled+w.done, 0
-	w.busy--
-	w.hungry.Add(1)
-	for len(w.queue) == 0 && w.busy > 0 && !w.halt.Load() {
-		w.wake.Wait()
+func (c *crew[N]) done() (share float64) {
+	for _, x := range c.explorers {
+		share += x.common().settled
 	}
-	if len(w.queue) == 0 || w.halt.Load() {
-		w.wake.Broadcast()
-		return false
-	}
-	w.busy++
-	w.spare()
-	w.stack[0], w.queue, w.depth = w.queue[0], w.queue[1:], 1
-	return true
-}
-
-// leave records the bounds of the children of n that were not reached.
-func (w *walker) leave(n *node) {
-	for at := n.next; at < n.end; at++ {
-		j := at % n.children
-		for _, o := range n.open {
-			if o.size >= n.size+w.columnsIn(n.free[:j]) {
-				w.remaining[o.size] = min(w.remaining[o.size], w.narrow(max(o.bound, n.dropped[j])))
-			}
-		}
-	}
+	return share
 }

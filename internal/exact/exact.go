@@ -5,10 +5,10 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"time"
 
 	"github.com/postsel/postsel/internal/board"
 	"github.com/postsel/postsel/internal/factor"
-	"github.com/postsel/postsel/internal/family"
 	"github.com/postsel/postsel/internal/greedy"
 	"github.com/postsel/postsel/internal/sweep"
 )
@@ -16,7 +16,7 @@ import (
 // Search gives up after the given work, in about nanoseconds, if that is finite. It then
 // runs one worker, so that whether it does is the same every time.
 func Search(j board.Job, budget float64) (board.Outcome, error) {
-	e := &exactSearch{Job: j, budget: budget, board: board.New(j)}
+	e := &exactSearch{Job: j, budget: budget, board: board.New(j), proven: math.Inf(-1), began: time.Now(), seeded: map[greedy.Method]bool{}}
 	// Until more is known, any model may fit perfectly.
 	e.remaining, e.shortfall = make([]float64, j.Family.MaxSize+1), j.Family.MaxSize
 	err := e.run()
@@ -27,17 +27,32 @@ func Search(j board.Job, budget float64) (board.Outcome, error) {
 	if result.Selected, err = e.board.Best(); err != nil {
 		return board.Outcome{}, err
 	}
-	result.Bound = j.Criterion.ValueOf(result.Selected)
-	for _, size := range j.Family.Sizes() {
-		rank := j.D.BaseRank() + max(0, size-e.shortfall)
-		if rss := e.remaining[size]; !result.Optimal && !math.IsInf(rss, 1) && j.Criterion.Defined(rank, size) {
-			result.Bound = min(result.Bound, j.Criterion.Least(rss*j.D.TSS, rank, size))
-		}
-	}
-	if result.Optimal {
+	if result.Bound = j.Criterion.ValueOf(result.Selected); result.Optimal {
 		e.board.Report(board.Progress{Done: 1})
+	} else {
+		result.Bound = min(result.Bound, e.bound())
 	}
 	return result, nil
+}
+
+// bound returns a value of the criterion that no model which is not yet settled is below.
+func (e *exactSearch) bound() float64 {
+	bound := math.Inf(1)
+	for _, size := range e.Family.Sizes() {
+		rank := e.D.BaseRank() + max(0, size-e.shortfall)
+		if rss := e.remaining[size]; !math.IsInf(rss, 1) && e.Criterion.Defined(rank, size) {
+			bound = min(bound, e.Criterion.Least(rss*e.D.TSS, rank, size))
+		}
+	}
+	return max(bound, e.proven)
+}
+
+// openings returns the family's sizes.
+func (e *exactSearch) openings() (open []opening) {
+	for _, size := range e.Family.Sizes() {
+		open = append(open, opening{size: size})
+	}
+	return open
 }
 
 // exactSearch is an exact search under way.
@@ -46,8 +61,12 @@ type exactSearch struct {
 	board     *board.Board
 	budget    float64
 	exhausted bool
+	began     time.Time
+	seeded    map[greedy.Method]bool
+	alone     bool      // whether only one tree is in the race
+	spent     float64   // work
+	proven    float64   // the least value of the criterion, if that is known
 	shortfall int       // the most that a model's rank can be below its size
-	lacking   int       // the same, for a model that a tree does not nominate
 	remaining []float64 // by size: a lower bound on the RSS of the models not yet settled
 }
 
@@ -71,9 +90,8 @@ func (e *exactSearch) run() error {
 	if !bounded && e.Fits(f.MaxSize+d.BaseRank()) {
 		return e.enumerate()
 	}
-	e.lacking = len(all) - len(live)
 	var q *factor.Pivoted
-	if e.shortfall = e.lacking; !d.Stable {
+	if e.shortfall = len(all) - len(live); !d.Stable {
 		q, e.shortfall = new(factor.Pivoted), len(all)
 		if err := q.Factor(e.Ctx, d.Problem, all); err != nil {
 			return err
@@ -90,64 +108,16 @@ func (e *exactSearch) run() error {
 	if !bounded {
 		return e.enumerate()
 	}
-	tree, err := e.plant(live, q)
-	if err != nil {
-		return err
-	}
-	if tree == nil {
-		return e.enumerate()
-	}
-	// An easy search ends sooner than a second greedy path would, so it gets a short
-	// try with one.
-	seeds := []greedy.Method{greedy.Backward, greedy.Forward}
-	if !e.Fits(len(all)+1) || len(all) > backwardSeedColumns && f.MaxSize < len(all)/backwardSeedShare {
-		seeds = seeds[1:]
-	}
-	for i, method := range seeds {
-		budget := e.budget
-		if i < len(seeds)-1 {
-			budget = min(budget, firstTryWork)
-		}
-		if err := greedy.Seed(e.board, method); err != nil {
-			return err
-		}
-		if err := e.traverse(tree, budget); err != nil || !e.exhausted {
-			return err
-		}
-	}
-	return nil
-}
-
-// plant returns the best tree for the family, or nil if plain enumeration is better.
-func (e *exactSearch) plant(live []int, q *factor.Pivoted) (tree, error) {
-	f := e.Family
-	// A worker holds two matrices for each level of the tree.
-	order, depth := float64(len(live)+8), float64(min(f.MaxSize-len(f.Forced), len(f.Groups)/2+1))
-	if 16*order*order*depth > mostTreeBytes || len(f.Groups) >= 1<<tagBits {
-		if f.LogTotal() > math.Log(mostEnumerated) {
-			return nil, family.Error(fmt.Sprintf("exact search of up to %d columns out of %d needs too much memory; lower the size limit, or search greedily", f.MaxSize, len(live)))
-		}
-		return nil, nil
-	}
-	if f.Singles() && (q == nil || q.Basis == len(live)) {
-		if t, err := e.newGramTree(live); err != nil || t != nil {
-			return t, err
-		}
-	}
-	if len(live) > widestRotated && f.LogTotal() < math.Log(quickEnumerated) {
-		return nil, nil
-	}
-	e.lacking = e.shortfall
-	return e.newRotationTree(live, q)
+	return e.branch(live, q)
 }
 
 // enumerate has every model scored, unless that would pass the budget.
 func (e *exactSearch) enumerate() error {
-	if e.exhausted = sweep.Cost(e.D, e.Family) > e.budget; e.exhausted {
+	if e.exhausted = sweep.Cost(e.D, e.Family) > e.budget-e.spent; e.exhausted {
 		return nil
 	}
 	if e.Family.List == nil {
-		if err := greedy.Seed(e.board, greedy.Forward); err != nil {
+		if err := e.seed(greedy.Forward); err != nil {
 			return err
 		}
 	}

@@ -7,7 +7,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/postsel/postsel/internal/dense"
@@ -15,51 +14,29 @@ import (
 	"github.com/postsel/postsel/internal/reduced"
 	"github.com/postsel/postsel/internal/score"
 	"github.com/postsel/postsel/internal/simd"
-	"github.com/postsel/postsel/internal/sweep"
 )
 
 // newGramTree returns a tree, or nil if V is not accurate enough.
 func (e *exactSearch) newGramTree(live []int) (*gramTree, error) {
 	d, f := e.D, e.Family
-	t := &gramTree{isa: d.ISA, y: len(f.Groups), ld: simd.RoundUp(len(f.Groups)+1, simd.MaxWidth)}
-	t.groups, t.relative = slices.Clone(f.Groups), 4*reduced.Promise
+	columns := len(f.All()) - len(f.Forced)
+	t := &gramTree{isa: d.ISA, y: columns, ld: simd.RoundUp(columns+1, simd.MaxWidth)}
+	t.treeLayout = treeLayout{forced: f.Forced, groups: slices.Clone(f.Groups), relative: 4 * reduced.Promise, lacking: len(f.All()) - len(live)}
 	inverse, err := d.InverseOf(e.Ctx, live)
 	if errors.Is(err, mat.ErrSingular) || err == nil && !t.bound(e.Ctx, d, inverse) {
 		return nil, nil
 	} else if err != nil {
 		return nil, err
 	}
-	order := slices.Concat(f.Forced, slices.Concat(t.groups...), []int{d.P})
-	forced := len(f.Forced)
-	a, err := d.UpperGram(e.Ctx, order)
+	a, err := lowered(e.Ctx, d.Problem, f.Forced, t.groups, reduced.Shift(f.MaxSize+1))
 	if err != nil {
 		return nil, err
 	}
-	for i, c := range order {
-		dense.Row(a, i)[i] = d.Lowered(c, reduced.Shift(f.MaxSize+1))
-	}
-	for p := range forced {
-		if err := e.Ctx.Err(); err != nil {
-			return nil, err
-		}
-		pivot := dense.Row(a, p)
-		for i := p + 1; i < a.Rows; i++ {
-			d.ISA.Axpy(-pivot[i]/sweep.Positive(pivot[p]), pivot[i:], dense.Row(a, i)[i:])
-		}
-	}
-	if err := d.Mirror(e.Ctx, a); err != nil {
-		return nil, err
-	}
-	start := t.matrix(nil)
-	for i := range t.y + 1 {
-		copy(start[i*t.ld:], dense.Row(a, forced+i)[forced:])
-	}
-	t.root.start = schur{start, start[t.y*t.ld+t.y]}
+	t.root.start = schur{a.Data, a.Data[t.y*t.ld+t.y]}
 	return t, nil
 }
 
-// matrix returns room for a matrix, with the slack that ScanPairs needs.
-func (t *gramTree) matrix(old []float64) []float64 { return simd.Grow(old, t.ld*t.ld+2*simd.MaxWidth) }
+func (t *gramTree) matrix(old []float64) []float64 { return simd.Grow(old, t.ld*t.ld) }
 
 // bound adopts the inverse of all live columns, unless its errors would swamp the bounds.
 func (t *gramTree) bound(ctx context.Context, d *score.Problem, inverse *factor.Inverse) bool {
@@ -83,53 +60,22 @@ func (t *gramTree) bound(ctx context.Context, d *score.Problem, inverse *factor.
 		}
 		return 0
 	}
-	cost := func(g []int) float64 { return entry(g[0], d.P) * entry(g[0], d.P) / entry(g[0], g[0]) }
+	cost := func(g []int) (sum float64) {
+		for _, j := range g {
+			sum += entry(j, d.P) * entry(j, d.P) / entry(j, j)
+		}
+		return sum
+	}
 	slices.SortStableFunc(t.groups, func(a, b []int) int { return cmp.Compare(cost(b), cost(a)) })
-	t.root.inverse, t.root.largestRSS = t.matrix(nil), inverse.RSS
-	v := t.root.inverse
-	for i, a := range t.groups {
-		for j, b := range t.groups {
-			v[i*t.ld+j] = entry(a[0], b[0])
+	v, columns := padded(t.y+1), append(slices.Concat(t.groups...), d.P)
+	for i, a := range columns {
+		for j, b := range columns {
+			v.Data[i*t.ld+j] = entry(a, b)
 		}
-		v[i*t.ld+t.y] = entry(a[0], d.P)
 	}
-	largest := t.largestEigenvalue(ctx, d, v)
-	for i := range t.y {
-		t.weight = append(t.weight, 1/(largest*v[i*t.ld+i]))
-	}
+	t.start = starts(t.groups)
+	whiten(t.isa, v, t.start)
+	t.root.inverse, t.root.largestRSS = v.Data, inverse.RSS
+	t.weight = 1 / largestEigenvalue(ctx, d, dense.Slice(v, 0, t.y, 0, t.y))
 	return true
-}
-
-// largestEigenvalue bounds that of v at unit diagonal from above: by a little more than
-// the power method finds, once a Cholesky factorisation confirms that, or else by a norm.
-func (t *gramTree) largestEigenvalue(ctx context.Context, d *score.Problem, v []float64) float64 {
-	a, x, next, scale := dense.New(t.y, t.y), make([]float64, t.y), make([]float64, t.y), make([]float64, t.y)
-	for i := range t.y {
-		x[i], scale[i] = math.Sin(float64(i*i+1)), 1/math.Sqrt(v[i*t.ld+i])
-	}
-	norm, estimate := 0.0, 0.0
-	for range powerRounds {
-		for i := range t.y {
-			row := floats.MulTo(dense.Row(a, i), v[i*t.ld:][:t.y], scale)
-			floats.Scale(-scale[i], row)
-			norm = max(norm, floats.Norm(row, 1))
-		}
-		for step := 0; step < powerSteps && ctx.Err() == nil; step++ {
-			for i := range next {
-				next[i] = t.isa.Dot(dense.Row(a, i), x)
-			}
-			estimate = t.isa.Norm(next)
-			floats.ScaleTo(x, 1/estimate, next)
-		}
-		for i := range t.y {
-			dense.Row(a, i)[i] += powerSlack * estimate
-		}
-		if d.For(ctx, dense.Work(t.y, t.y, t.y)/6).Cholesky(ctx, a) == nil {
-			return min(norm, powerSlack*estimate)
-		}
-		if ctx.Err() != nil {
-			break
-		}
-	}
-	return norm
 }

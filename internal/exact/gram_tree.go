@@ -8,7 +8,7 @@ import (
 	"github.com/postsel/postsel/internal/sweep"
 )
 
-// gramTree is the fast tree, for single columns. A node has two matrices over the
+// gramTree is the fast tree, for independent columns. A node has two matrices over the
 // free columns and y, each a rank-one update of its parent's:
 //
 //   - the Schur complement of the Gram matrix after the fixed columns, which settles
@@ -24,9 +24,10 @@ type gramTree struct {
 	isa   simd.ISA
 	y, ld int // the place of y, after the columns, and the matrices' order
 	root  gramState
-	// Dropping a set of columns costs at least the sum of their weight·b². The weight
-	// is 1/(λ·V_jj) at the root, with λ the largest eigenvalue of V at unit diagonal.
-	weight []float64
+	start []int // of each group
+	// At the root each group's block of V is the identity. Dropping any columns then costs at least
+	// weight times the sum of their b², with 1/weight the largest eigenvalue of V.
+	weight float64
 }
 
 type gramState struct {
@@ -61,7 +62,9 @@ func (t *gramTree) expand(w *walker, parent *node, j int, child *node) {
 		source, drop, largestRSS = &parent.gramState, parent.free[j], parent.dropped[j]
 	}
 	w.settleLargest(child, largestRSS)
-	if len(child.open) > 0 && child.open[len(child.open)-1].size > child.size+1 {
+	if last := len(child.open) - 1; last >= 0 && child.open[last].size > child.size+1 && !w.singles {
+		t.orderGroups(w, source.inverse, drop, largestRSS, child)
+	} else if last >= 0 && child.open[last].size > child.size+1 {
 		t.order(w, source.inverse, drop, largestRSS, child)
 	}
 	if len(child.open) == 0 {
@@ -79,15 +82,43 @@ func (t *gramTree) expand(w *walker, parent *node, j int, child *node) {
 		copy(child.inverse, source.inverse)
 		return
 	}
-	t.isa.RankOne(child.inverse, source.inverse, t.ld, drop, 1/source.inverse[drop*t.ld+drop], child.free, slices.Min(child.free), t.y+1)
-	w.work += dense.Work(len(child.free), t.y, 1) * entryWork
+	t.eliminate(w, child.inverse, source.inverse, drop, child.free)
+}
+
+// eliminate sets the rows of the listed groups, in dst, to their Schur complement in src after group
+// g. It returns what that takes from y's entry.
+func (t *gramTree) eliminate(w *walker, dst, src []float64, g int, groups []int) (taken float64) {
+	rows := groups
+	if !w.singles {
+		rows = w.rows[:0]
+		for _, list := range [2][]int{groups, {g}} {
+			for _, h := range list {
+				for i := t.start[h]; i < t.start[h+1]; i++ {
+					rows = append(rows, i)
+				}
+			}
+		}
+		w.rows = rows
+	}
+	from := slices.Min(rows)
+	for p := t.start[g+1] - 1; p >= t.start[g]; p-- {
+		if !w.singles {
+			rows = rows[:len(rows)-1]
+		}
+		pivot := src[p*t.ld:]
+		scale := 1 / sweep.Positive(pivot[p])
+		taken += scale * pivot[t.y] * pivot[t.y]
+		t.isa.RankOne(dst, src, t.ld, p, scale, rows, from, t.y+1)
+		src, w.work = dst, w.work+dense.Work(len(rows), t.y, 1)*entryWork
+	}
+	return taken
 }
 
 // order sorts n's free columns by what dropping them costs, once drop has left the
 // inverse v, and raises the bounds of its open sizes.
 func (t *gramTree) order(w *walker, v []float64, drop int, rss float64, n *node) {
 	u := len(n.free)
-	costs, weighted, floors := w.costs[:u], w.weighted[:u], w.weighted[:u]
+	costs, weighted, floors := w.costs[:u], w.weighted[:u], w.floors[:u]
 	pivot, scale := v, 0.0
 	if drop != none {
 		pivot = v[drop*t.ld:]
@@ -97,7 +128,7 @@ func (t *gramTree) order(w *walker, v []float64, drop int, rss float64, n *node)
 	for at, i := range n.free {
 		row, x := v[i*t.ld:], pivot[i]
 		b := row[t.y] - slope*x
-		costs[at], weighted[at] = tagged(rss+b*b/(row[i]-scale*x*x), i), tagged(b*b*t.weight[i], i)
+		costs[at], weighted[at] = tagged(rss+b*b/(row[i]-scale*x*x), i), tagged(b*b*t.weight, i)
 	}
 	w.arrange(n, costs)
 	t.isa.SortDistinct(w.sorted, weighted, w.ranks)
@@ -111,17 +142,11 @@ func (t *gramTree) order(w *walker, v []float64, drop int, rss float64, n *node)
 	w.work += float64(columnWork * u)
 }
 
-// absorb advances n's Schur complement past its first j free columns.
+// absorb advances n's Schur complement past its first j free groups.
 func (t *gramTree) absorb(w *walker, n *node, j int) {
 	for ; n.absorbed < j; n.absorbed++ {
-		p, rest := n.free[n.absorbed], n.free[n.absorbed+1:]
-		pivot := n.advanced.a[p*t.ld:]
-		scale := 1 / sweep.Positive(pivot[p])
 		n.own = t.matrix(n.own)
-		rss := n.advanced.rss - scale*pivot[t.y]*pivot[t.y]
-		t.isa.RankOne(n.own, n.advanced.a, t.ld, p, scale, rest, slices.Min(rest), t.y+1)
-		n.advanced = schur{n.own, rss}
-		w.work += dense.Work(len(rest), t.y, 1) * entryWork
+		n.advanced = schur{n.own, n.advanced.rss - t.eliminate(w, n.own, n.advanced.a, n.free[n.absorbed], n.free[n.absorbed+1:])}
 	}
 }
 
@@ -133,10 +158,11 @@ func (t *gramTree) settleSmallest(w *walker, n *node) {
 		case 0:
 			w.nominate(n, size, n.start.rss)
 		case 1:
-			for _, i := range n.free {
+			for _, g := range n.free {
+				i := t.start[g]
 				row := n.start.a[i*t.ld:]
-				if rss := n.start.rss - row[t.y]*row[t.y]/sweep.Positive(row[i]); !(rss > w.limits[size]) {
-					w.nominate(n, size, rss, i)
+				if rss := n.start.rss - row[t.y]*row[t.y]/sweep.Positive(row[i]); !(rss > w.limits[size]) && t.start[g+1] == i+1 {
+					w.nominate(n, size, rss, g)
 				}
 			}
 		default:
@@ -151,16 +177,23 @@ func (t *gramTree) settlePairs(w *walker, n *node) {
 	if p.First == nil {
 		p.Stride, p.First, p.Cross, p.Variance = t.ld, make([]float64, t.ld), make([]float64, t.ld), slices.Repeat([]float64{sweep.Absent}, t.ld)
 	}
-	size, from := n.size+2, t.y
-	for _, i := range n.free {
-		p.Variance[i], p.Cross[i], from = n.start.a[i*t.ld+i], n.start.a[i*t.ld+t.y], min(from, i)
+	size, from, rows := n.size+2, t.y, w.rows[:0]
+	for _, g := range n.free {
+		switch i := t.start[g]; t.start[g+1] - i {
+		case 1:
+			p.Variance[i], p.Cross[i], from, rows = n.start.a[i*t.ld+i], n.start.a[i*t.ld+t.y], min(from, i), append(rows, i)
+		case 2:
+			w.nominate(n, size, n.start.rss-t.explained(w, n.start.a, nil, g), g)
+		}
 	}
-	p.A = n.start.a
-	sweep.Pairs(t.isa, p, n.start.rss, w.limits[size], n.free, from&^(t.isa.Width()-1), t.y, func(i, j int, rss float64) (float64, bool) {
-		w.nominate(n, size, rss, i, j)
+	p.A, w.rows = n.start.a, rows
+	sweep.Pairs(t.isa, p, n.start.rss, w.limits[size], rows, from&^(t.isa.Width()-1), t.y, func(i, j int, rss float64) (float64, bool) {
+		g, _ := slices.BinarySearch(t.start, i)
+		h, _ := slices.BinarySearch(t.start, j)
+		w.nominate(n, size, rss, g, h)
 		return w.limits[size], w.err == nil
 	})
-	for _, i := range n.free {
+	for _, i := range rows {
 		p.Variance[i], p.Cross[i] = sweep.Absent, 0
 	}
 	w.work += float64(len(n.free)) * (columnWork/2 + pairWork*float64(len(n.free)))

@@ -12,8 +12,8 @@ import (
 	"github.com/postsel/postsel/internal/reduced"
 )
 
-// rotationTree is the tree for groups, and for columns too nearly dependent for an
-// inverse. A node has the triangular factor of its free columns and y, after the fixed
+// rotationTree is the tree for columns too nearly dependent for an inverse.
+// A node has the triangular factor of its free columns and y, after the fixed
 // ones, and drops columns by Givens rotations. It judges no rank: a dependent column
 // spans a direction of noise, which only lowers a bound.
 type rotationTree struct {
@@ -24,7 +24,7 @@ type rotationTree struct {
 
 func (e *exactSearch) newRotationTree(live []int, q *factor.Pivoted) (*rotationTree, error) {
 	d := e.D
-	t := &rotationTree{treeLayout: treeLayout{groups: e.Family.Groups, relative: 4 * reduced.Promise}}
+	t := &rotationTree{treeLayout: treeLayout{forced: e.Family.Forced, groups: e.Family.Groups, relative: 4 * reduced.Promise, lacking: e.shortfall}}
 	for _, g := range t.groups {
 		t.live = append(t.live, len(d.Live(nil, g)))
 	}
@@ -105,9 +105,6 @@ func lastSquare(a []float64) float64 { return a[len(a)-1] * a[len(a)-1] }
 
 func (t *rotationTree) expand(w *walker, parent *node, j int, child *node) {
 	m := t.count(child.free) + 1
-	if t.closeUnreachable(w, child); len(child.open) == 0 {
-		return
-	}
 	if parent == nil {
 		w.a = append(w.a[:0], t.root...)
 	} else {
@@ -135,16 +132,8 @@ func (t *rotationTree) expand(w *walker, parent *node, j int, child *node) {
 		w.costs[at], starts[g], start = tagged(lastSquare(w.b), g), start, start+t.live[g]
 	}
 	w.arrange(child, w.costs[:len(child.free)])
-	// To drop d columns takes a group at least as dear as the one at which the cheapest
-	// groups reach d.
-	w.b = w.b[:0]
-	for at, g := range slices.Backward(child.free) {
-		for range t.groups[g] {
-			w.b = append(w.b, child.dropped[at])
-		}
-	}
 	w.work += dense.Work(m, m, m+columnWork)
-	if w.raise(child, w.b); len(child.open) == 0 {
+	if w.raise(child, w.floorsOfGroups(child)); len(child.open) == 0 {
 		return
 	}
 	child.triangle = child.triangle[:0]
@@ -155,19 +144,4 @@ func (t *rotationTree) expand(w *walker, parent *node, j int, child *node) {
 		child.triangle = append(child.triangle, a[i*m+m-1])
 	}
 	rotate(child.triangle, m, m)
-}
-
-// closeUnreachable closes the sizes that no union of n's free groups gives.
-func (t *rotationTree) closeUnreachable(w *walker, n *node) {
-	if w.singles {
-		return
-	}
-	reachable := make([]bool, n.width+1)
-	reachable[0] = true
-	for _, g := range n.free {
-		for total := n.width; total >= len(t.groups[g]); total-- {
-			reachable[total] = reachable[total] || reachable[total-len(t.groups[g])]
-		}
-	}
-	n.open = slices.DeleteFunc(n.open, func(o opening) bool { return !reachable[o.size-n.size] })
 }

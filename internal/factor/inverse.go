@@ -43,7 +43,7 @@ func (d *Problem) invertModel(ctx context.Context, model []int) (*Inverse, error
 	}
 	order := simd.RoundUp(k+1, simd.MaxWidth)
 	inv := &Inverse{Columns: model, Bordered: dense.Slice(dense.New(order, order), 0, k+1, 0, k+1)}
-	if err := d.inverseGram(ctx, dense.Slice(r, 0, k, 0, k), dense.Slice(inv.Bordered, 0, k, 0, k)); err != nil {
+	if err := d.InverseGram(ctx, dense.Slice(r, 0, k, 0, k), dense.Slice(inv.Bordered, 0, k, 0, k)); err != nil {
 		return nil, err
 	}
 	b := dense.Transpose(dense.Slice(r, 0, r.Rows, k, k+1)).Data
@@ -56,9 +56,9 @@ func (d *Problem) invertModel(ctx context.Context, model []int) (*Inverse, error
 	return inv, d.Mirror(ctx, inv.Bordered)
 }
 
-// inverseGram sets the upper triangle of the zero matrix v to (RᵀR)⁻¹. v is padded with
+// InverseGram sets the upper triangle of the zero matrix v to (RᵀR)⁻¹. v is padded with
 // zeros to whole vectors.
-func (d *Problem) inverseGram(ctx context.Context, r, v blas64.General) error {
+func (d *Problem) InverseGram(ctx context.Context, r, v blas64.General) error {
 	k := r.Rows
 	if d.PrefersC() {
 		t, err := d.Invert(ctx, r, k)

@@ -15,13 +15,14 @@ import (
 const (
 	// autoWork is what Auto spends on an exact search, in units of about a nanosecond.
 	autoWork = 5e8
-	// An exact search has no chance in that time with more than autoColumns columns, unless
-	// the family has fewer than autoModels models.
+	// The best of each size cannot be found in that time among more than autoColumns columns,
+	// unless the family has fewer than autoModels models.
 	autoColumns, autoModels = 200, 1e9
 )
 
 // Auto is Exact if that ends within a fixed amount of work, about half a second of
-// one core. Otherwise it is Backward if the model with all columns is in the family
+// one core; or else Exact for the best model overall, if that ends within as much again.
+// Otherwise it is Backward if the model with all columns is in the family
 // and has at most half as many columns as rows, and Forward if not. With more columns
 // than rows, or under a criterion that pays for the family, the forward search stops once
 // larger sizes have plainly lost, and then swaps columns while that helps. A list is always
@@ -38,8 +39,16 @@ func auto(j board.Job) (board.Outcome, error) {
 	columns := len(f.All())
 	// With no bound to prune by, an exact search takes as long as its family is large.
 	wide := !j.Fits(columns + j.D.BaseRank())
-	if wide && sweep.Cost(j.D, f) <= autoWork || !wide && (columns <= autoColumns || f.LogTotal() < math.Log(autoModels)) {
-		result, err := exact.Search(j, autoWork)
+	var tries []board.Job
+	if wide && sweep.Cost(j.D, f) <= autoWork || !wide && (j.Overall || columns <= autoColumns || f.LogTotal() < math.Log(autoModels)) {
+		tries = append(tries, j)
+	}
+	if overall := j; !wide && !j.Overall {
+		overall.Overall = true
+		tries = append(tries, overall)
+	}
+	for _, try := range tries {
+		result, err := exact.Search(try, autoWork)
 		if err == nil && (result.Optimal || result.Interrupted) || err != nil && !errors.Is(err, ErrSaturated) && !errors.Is(err, ErrFamily) {
 			return result, err
 		}

@@ -67,8 +67,8 @@ type Result struct {
 	// [kernel.Ranking].
 	Selected kernel.Candidate
 	// Models is a greedy search's path, in the order walked. For Exact it is the best
-	// of each size, by size and then by RSS, or the best overall, best first. After Auto's
-	// swaps it is the best found of each size.
+	// of each size, by size and then by RSS, or the best overall, best first. Auto gives
+	// the latter if only that can be proven; after its swaps, the best found of each size.
 	Models []kernel.Candidate
 	// Optimal is set if an exact search or a sweep finished.
 	Optimal bool
