@@ -30,6 +30,9 @@ func BenchmarkExact(b *testing.B) {
 	for _, p := range []int{46, 100} {
 		for _, rho := range []float64{0, 0.5, 0.9} {
 			for _, sd := range []float64{1, 10} {
+				if p == 100 && sd == 10 { // BenchmarkProof has these
+					continue
+				}
 				goal, c := "sizes", exactCase{data: Gaussian(Rand(1), 1000, p, rho, p/2, sd), maxSize: p, radii: []int{2 * p / 7, p / 3}}
 				if p == 100 {
 					goal, c.byBIC, c.radii = "bic", true, []int{5, 10, p / 3}

@@ -60,9 +60,14 @@ func timeScript(b *testing.B, name string, args ...string) (values []float64) {
 	for field := range strings.FieldsSeq(string(out)) {
 		values = append(values, Must(strconv.ParseFloat(field, 64))(b))
 	}
+	reportOnce(b, values[0])
+	return values[1:]
+}
+
+// reportOnce reports a time that was measured once, whatever the benchmark time.
+func reportOnce(b *testing.B, seconds float64) {
 	for b.Loop() {
 		time.Sleep(time.Millisecond)
 	}
-	b.ReportMetric(1e9*values[0], "ns/op")
-	return values[1:]
+	b.ReportMetric(1e9*seconds, "ns/op")
 }

@@ -34,13 +34,15 @@ func (e *exactSearch) branch(live []int, q *factor.Pivoted) error {
 	dropping.plant = func() (traversal, error) { return e.plantDropping(live, q) }
 	runners := []*runner{dropping}
 	// The best of a middling size is far out of the relaxation's reach.
-	if middling := !e.Overall && room > columns/relaxedShare; independent && (!middling || columns > fewColumns) {
+	if middling := !e.Overall && room > columns/relaxedShare; independent && (!middling || len(f.Groups) > fewColumns || columns > manyColumns) {
 		relaxed := &runner{plant: e.plantRelaxed, share: 1}
 		switch groups := len(f.Groups); {
 		case columns > manyColumns:
 			dropping.clock, dropping.share = lateStart*relaxingWork(columns), minorShare*minorShare
 		case groups > fewColumns && e.Overall:
 			relaxed.clock, dropping.share = firstTryWork, minorShare
+		case e.Overall:
+			relaxed.clock = headStart / 10
 		default:
 			relaxed.clock = headStart
 		}
@@ -84,12 +86,20 @@ func (e *exactSearch) turn(r *runner) (err error) {
 	}
 	// An easy search ends sooner than a second greedy path would, so it gets a short try with one.
 	length := max(firstTryWork, e.spent/turnsToDouble)
+	if e.alone && e.spent > 0 {
+		length = max(length, headStart)
+	}
 	if e.spent >= firstTryWork && e.Fits(len(e.Family.All())+1) && !(e.Overall && e.seeded[greedy.Swapping]) {
 		if err := e.seed(greedy.Forward); err != nil {
 			return err
 		}
 	}
-	work, err := r.advance(min(length, e.budget-e.spent))
+	// That try has one worker, and so has a search with a budget.
+	workers := e.D.Workers
+	if e.spent == 0 || !math.IsInf(e.budget, 1) {
+		workers = 1
+	}
+	work, err := r.advance(min(length, e.budget-e.spent), workers)
 	e.spent, r.clock = e.spent+work, r.clock+work/r.share
 	left := slices.Repeat([]float64{math.Inf(1)}, len(e.remaining))
 	r.lower(left)

@@ -15,8 +15,8 @@ import (
 // A traversal is a search of one tree, which can pause.
 type traversal interface {
 	// advance goes on until a worker has done so much work, or it is time for a report. It returns
-	// the most work that one did.
-	advance(work float64) (float64, error)
+	// the most work that one did. The number of workers never falls.
+	advance(work float64, workers int) (float64, error)
 	// lower brings each size's entry down to a bound on the RSS of its models that are not settled.
 	lower(remaining []float64)
 	// done returns the share of the tree that is settled.
@@ -75,6 +75,7 @@ func (h *hand) offer(some, more []int) {
 // crew is the workers of one tree. One that runs out of work waits, and a busy one donates some.
 type crew[N comparable] struct {
 	explorers []explorer[N]
+	another   func() explorer[N]
 
 	hungry atomic.Int32 // nodes to queue: one for each waiting worker, and one that spares the next a sleep
 	halt   atomic.Bool
@@ -85,18 +86,17 @@ type crew[N comparable] struct {
 	busy  int
 }
 
-// newCrew returns the first explorer's traversal. A finite budget means one worker.
 func newCrew[N comparable](first explorer[N], another func() explorer[N]) *crew[N] {
-	c, e := &crew[N]{explorers: []explorer[N]{first}}, first.common()
-	for len(c.explorers) < e.D.Workers && math.IsInf(e.budget, 1) {
-		c.explorers = append(c.explorers, another())
-	}
+	c := &crew[N]{explorers: []explorer[N]{first}, another: another}
 	c.wake.L = &c.lock
 	return c
 }
 
-func (c *crew[N]) advance(work float64) (most float64, err error) {
+func (c *crew[N]) advance(work float64, workers int) (most float64, err error) {
 	c.halt.Store(false)
+	for len(c.explorers) < workers {
+		c.explorers = append(c.explorers, c.another())
+	}
 	c.busy = len(c.explorers)
 	c.hungry.Store(int32(min(1, c.busy-1) - len(c.queue)))
 	pause := time.AfterFunc(board.ReportEvery, c.stop) // if it is late, it only ends the next turn early

@@ -13,12 +13,18 @@ import (
 	"github.com/postsel/postsel/internal/sweep"
 )
 
+func newSearch(j board.Job, budget float64) *exactSearch {
+	// Until more is known, any model may fit perfectly.
+	return &exactSearch{
+		Job: j, budget: budget, board: board.New(j), began: time.Now(), seeded: map[greedy.Method]bool{},
+		proven: math.Inf(-1), remaining: make([]float64, j.Family.MaxSize+1), shortfall: j.Family.MaxSize,
+	}
+}
+
 // Search gives up after the given work, in about nanoseconds, if that is finite. It then
 // runs one worker, so that whether it does is the same every time.
 func Search(j board.Job, budget float64) (board.Outcome, error) {
-	e := &exactSearch{Job: j, budget: budget, board: board.New(j), proven: math.Inf(-1), began: time.Now(), seeded: map[greedy.Method]bool{}}
-	// Until more is known, any model may fit perfectly.
-	e.remaining, e.shortfall = make([]float64, j.Family.MaxSize+1), j.Family.MaxSize
+	e := newSearch(j, budget)
 	err := e.run()
 	if err != nil && !j.Stopped(err) {
 		return board.Outcome{}, err

@@ -88,19 +88,10 @@ func (t *gramTree) expand(w *walker, parent *node, j int, child *node) {
 // eliminate sets the rows of the listed groups, in dst, to their Schur complement in src after group
 // g. It returns what that takes from y's entry.
 func (t *gramTree) eliminate(w *walker, dst, src []float64, g int, groups []int) (taken float64) {
-	rows := groups
+	rows, from := groups, t.start[slices.Min(groups)]
 	if !w.singles {
-		rows = w.rows[:0]
-		for _, list := range [2][]int{groups, {g}} {
-			for _, h := range list {
-				for i := t.start[h]; i < t.start[h+1]; i++ {
-					rows = append(rows, i)
-				}
-			}
-		}
-		w.rows = rows
+		rows = t.rowsOf(w, groups, g)
 	}
-	from := slices.Min(rows)
 	for p := t.start[g+1] - 1; p >= t.start[g]; p-- {
 		if !w.singles {
 			rows = rows[:len(rows)-1]
@@ -109,6 +100,9 @@ func (t *gramTree) eliminate(w *walker, dst, src []float64, g int, groups []int)
 		scale := 1 / sweep.Positive(pivot[p])
 		taken += scale * pivot[t.y] * pivot[t.y]
 		t.isa.RankOne(dst, src, t.ld, p, scale, rows, from, t.y+1)
+		if own := p - t.start[g]; own > 0 && t.start[g] < from&^(t.isa.Width()-1) { // the group's own block
+			t.isa.RankOne(dst, src, t.ld, p, scale, rows[len(rows)-own:], t.start[g], min(p, from&^(t.isa.Width()-1)))
+		}
 		src, w.work = dst, w.work+dense.Work(len(rows), t.y, 1)*entryWork
 	}
 	return taken
@@ -158,11 +152,11 @@ func (t *gramTree) settleSmallest(w *walker, n *node) {
 		case 0:
 			w.nominate(n, size, n.start.rss)
 		case 1:
+			a, start, gap := n.start.a, t.start, max(0, n.start.rss-w.limits[size])
 			for _, g := range n.free {
-				i := t.start[g]
-				row := n.start.a[i*t.ld:]
-				if rss := n.start.rss - row[t.y]*row[t.y]/sweep.Positive(row[i]); !(rss > w.limits[size]) && t.start[g+1] == i+1 {
-					w.nominate(n, size, rss, g)
+				i := start[g]
+				if cross, variance := a[i*t.ld+t.y], a[i*t.ld+i]; !(cross*cross < gap*variance) && start[g+1] == i+1 {
+					w.nominate(n, size, n.start.rss-cross*cross/sweep.Positive(variance), g)
 				}
 			}
 		default:
@@ -177,16 +171,15 @@ func (t *gramTree) settlePairs(w *walker, n *node) {
 	if p.First == nil {
 		p.Stride, p.First, p.Cross, p.Variance = t.ld, make([]float64, t.ld), make([]float64, t.ld), slices.Repeat([]float64{sweep.Absent}, t.ld)
 	}
-	size, from, rows := n.size+2, t.y, w.rows[:0]
-	for _, g := range n.free {
-		switch i := t.start[g]; t.start[g+1] - i {
-		case 1:
-			p.Variance[i], p.Cross[i], from, rows = n.start.a[i*t.ld+i], n.start.a[i*t.ld+t.y], min(from, i), append(rows, i)
-		case 2:
-			w.nominate(n, size, n.start.rss-t.explained(w, n.start.a, nil, g), g)
-		}
+	size, from, rows := n.size+2, t.y, n.free
+	if !w.singles {
+		rows = t.settleTwos(w, n)
 	}
-	p.A, w.rows = n.start.a, rows
+	variance, cross, a, ld := p.Variance, p.Cross, n.start.a, t.ld
+	for _, i := range rows {
+		variance[i], cross[i], from = a[i*ld+i], a[i*ld+t.y], min(from, i)
+	}
+	p.A = n.start.a
 	sweep.Pairs(t.isa, p, n.start.rss, w.limits[size], rows, from&^(t.isa.Width()-1), t.y, func(i, j int, rss float64) (float64, bool) {
 		g, _ := slices.BinarySearch(t.start, i)
 		h, _ := slices.BinarySearch(t.start, j)
@@ -194,7 +187,7 @@ func (t *gramTree) settlePairs(w *walker, n *node) {
 		return w.limits[size], w.err == nil
 	})
 	for _, i := range rows {
-		p.Variance[i], p.Cross[i] = sweep.Absent, 0
+		variance[i], cross[i] = sweep.Absent, 0
 	}
 	w.work += float64(len(n.free)) * (columnWork/2 + pairWork*float64(len(n.free)))
 }

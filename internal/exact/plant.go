@@ -21,7 +21,7 @@ func (e *exactSearch) seed(method greedy.Method) error {
 }
 
 // plantDropping starts the better of the trees that drop columns.
-func (e *exactSearch) plantDropping(live []int, q *factor.Pivoted) (traversal, error) {
+func (e *exactSearch) plantDropping(live []int, q *factor.Pivoted) (_ traversal, err error) {
 	f, first := e.Family, greedy.Backward
 	if columns := len(f.All()); !e.Fits(columns+1) || columns > backwardSeedColumns && f.MaxSize < columns/backwardSeedShare {
 		first = greedy.Forward
@@ -29,15 +29,21 @@ func (e *exactSearch) plantDropping(live []int, q *factor.Pivoted) (traversal, e
 	if len(f.Groups) >= 1<<tagBits || len(live) > manyColumns && e.spent+enlargingWork(len(live)) > e.budget {
 		return nil, errUnfit
 	}
+	var gram *gramTree
+	if q == nil || q.Basis == len(live) {
+		if gram, err = e.newGramTree(live); err != nil {
+			return nil, err
+		}
+	}
+	if gram != nil && !f.Singles() && gram.y <= widestBeam {
+		e.seeded[greedy.Forward] = true // the beams do better
+		return e.traverse(gram, gram.seedByBeams)
+	}
 	if err := e.seed(first); err != nil {
 		return nil, err
 	}
-	if q == nil || q.Basis == len(live) {
-		if t, err := e.newGramTree(live); err != nil {
-			return nil, err
-		} else if t != nil {
-			return e.traverse(t)
-		}
+	if gram != nil {
+		return e.traverse(gram, nil)
 	}
 	if len(live) > widestRotated && (sweep.Cost(e.D, f) < quickSweep || e.spent+dense.Work(len(live), len(live), len(live)) > e.budget) {
 		return nil, errUnfit
@@ -46,7 +52,7 @@ func (e *exactSearch) plantDropping(live []int, q *factor.Pivoted) (traversal, e
 	if err != nil {
 		return nil, err
 	}
-	return e.traverse(t)
+	return e.traverse(t, nil)
 }
 
 // plantRelaxed starts the tree of the relaxation.

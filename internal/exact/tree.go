@@ -96,13 +96,13 @@ type walker struct {
 	pairs                   simd.Pairs // for a gramTree
 }
 
-// traverse starts on a tree.
-func (e *exactSearch) traverse(t tree) (traversal, error) {
+// traverse starts on a tree. seed may be nil.
+func (e *exactSearch) traverse(t tree, seed func(*walker)) (traversal, error) {
 	room, columns := len(t.layout().groups)+2*simd.MaxWidth, len(e.Family.All())
 	newWalker := func() *walker {
 		return &walker{
 			hand: hand{exactSearch: e, treeLayout: t.layout()}, tree: t, singles: e.Family.Singles(), level: dense.Work(16, columns+8, columns+8),
-			costs: make([]float64, room), weighted: make([]float64, room), sorted: make([]float64, room), ranks: make([]int, room), floors: make([]float64, columns),
+			costs: make([]float64, room), weighted: make([]float64, room), sorted: make([]float64, room), ranks: make([]int, room), floors: make([]float64, columns), rows: make([]int, columns),
 		}
 	}
 	first := newWalker()
@@ -110,6 +110,9 @@ func (e *exactSearch) traverse(t tree) (traversal, error) {
 	root.free, root.size = dense.Sequence(len(first.groups)), len(e.Family.Forced)
 	root.width, root.open = first.columnsIn(root.free), e.openings()
 	first.refresh()
+	if seed != nil {
+		seed(first)
+	}
 	t.expand(first, nil, 0, root)
 	first.enter(root, 1)
 	return newCrew(first, func() explorer[*node] { return newWalker() }), first.err

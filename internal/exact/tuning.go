@@ -19,10 +19,12 @@ const (
 	// Past backwardSeedColumns, a backward path is too dear as a seed if the size limit is
 	// below one in backwardSeedShare of them.
 	backwardSeedColumns, backwardSeedShare = 128, 4
+	// A beam keeps beamWidth models of each size, if there are at most widestBeam columns.
+	beamWidth, widestBeam = 3, 256
 	// firstTryWork, in nanoseconds, is about the time of a greedy path.
 	firstTryWork = 3e6
 	// With up to fewColumns groups, the tree that drops them runs alone for headStart nanoseconds,
-	// and then has half the time. With more it has minorShare of the relaxation's; with over
+	// or a tenth of that for the best overall, and then has half the time. With more it has minorShare of the relaxation's; with over
 	// manyColumns columns less yet, once that has run for lateStart times its set-up.
 	fewColumns, manyColumns, headStart, minorShare, lateStart = 64, 128, 1e8, 1.0 / 6, 50
 	// The relaxation seeks the best of each size up to one in relaxedShare of the columns.

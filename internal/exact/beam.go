@@ -1,0 +1,67 @@
+package exact
+
+import (
+	"cmp"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/postsel/postsel/internal/dense"
+)
+
+// A lead is a model that a beam may go on from: one more group out of its source's.
+type lead struct {
+	source []float64 // the matrix before that
+	rest   []int     // the groups that were left then
+	group  int
+	rss    float64
+	key    uint64 // of the set of groups that are out
+}
+
+// seedByBeams nominates good models of every size. A greedy path of groups skips most sizes, and a
+// size without a good incumbent costs the tree a hundred times the nodes.
+func (t *gramTree) seedByBeams(w *walker) {
+	all := dense.Sequence(len(t.groups))
+	t.beam(w, lead{source: t.root.inverse, rest: all, group: none, rss: t.root.largestRSS}, 1)
+	t.beam(w, lead{source: t.root.start.a, rest: all, group: none, rss: t.root.start.rss}, -1)
+}
+
+// beam drops groups out of the inverse, for the sign 1, or takes them out of the Schur complement,
+// for −1. It goes on from the best few leads for each number of columns.
+func (t *gramTree) beam(w *walker, first lead, sign float64) {
+	leads, forced := make([][]lead, t.y+1), len(t.forced)
+	leads[0] = []lead{first}
+	var spare [][]float64
+	made := make([][][]float64, t.y+1) // by columns out; free again once the widest group has passed
+	widest := len(slices.MaxFunc(t.groups, func(a, b []int) int { return len(a) - len(b) }))
+	for out := 0; out <= t.y && w.err == nil && (sign > 0 || forced+out <= w.Family.MaxSize); out++ {
+		if out > widest {
+			spare = append(spare, made[out-widest-1]...)
+		}
+		for _, l := range leads[out] {
+			rest, a := slices.DeleteFunc(slices.Clone(l.rest), func(g int) bool { return g == l.group }), l.source
+			if l.group != none && len(rest) > 0 {
+				if a = nil; len(spare) > 0 {
+					a, spare = spare[len(spare)-1], spare[:len(spare)-1]
+				}
+				a = t.matrix(a)
+				made[out] = append(made[out], a)
+				t.eliminate(w, a, l.source, l.group, rest)
+			}
+			model, size := rest, forced+t.y-out
+			if sign < 0 {
+				model, size = slices.DeleteFunc(slices.Clone(first.rest), func(g int) bool { return slices.Contains(rest, g) }), forced+out
+			}
+			if w.Family.Has(size) && l.rss < w.limits[size]*(1-8*t.relative) {
+				w.offer(model, nil)
+			}
+			for _, g := range rest {
+				change, _ := t.explained(w, a, nil, g)
+				next, list := lead{a, rest, g, l.rss + sign*change, l.key ^ rand.NewPCG(uint64(g), 0).Uint64()}, &leads[out+len(t.groups[g])]
+				at, _ := slices.BinarySearchFunc(*list, next.rss, func(l lead, rss float64) int { return cmp.Compare(l.rss, rss) })
+				if at < beamWidth && !slices.ContainsFunc(*list, func(l lead) bool { return l.key == next.key }) {
+					*list = slices.Insert((*list)[:min(len(*list), beamWidth-1)], at, next)
+				}
+			}
+		}
+	}
+}

@@ -1,0 +1,133 @@
+package exact_test
+
+import (
+	"context"
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/postsel/postsel/internal/exact"
+	"github.com/postsel/postsel/internal/family"
+	. "github.com/postsel/postsel/internal/fixture"
+	"github.com/postsel/postsel/internal/ranking"
+	"github.com/postsel/postsel/internal/sweep"
+	"github.com/postsel/postsel/kernel"
+	"github.com/postsel/postsel/kernel/search"
+)
+
+// violations counts the nodes whose bound is above a model of theirs, by an oracle of 32 digits.
+func violations(t *testing.T, spoil float64) (nodes, above, proven int) {
+	for seed := range Seeds(180) {
+		s, rng := NewSetting(t, seed, 10), Rand(seed)
+		j, oracle := Job(t, s.Problem, s.Rules(), 1), s.Oracle()
+		r := Must(exact.Relax(j, float64(seed%2)*0.01, spoil))(t)
+		for node := 0; node < 6 && r != nil; node++ {
+			order := rng.Perm(len(j.Family.Groups))
+			fixed, free, price := order[:node/2], order[min(len(order), node/2+node%2):], math.Pow(10, -1-4*rng.Float64())
+			dual, floor := r.Bound(fixed, free, price, []int{0, 1, 30, 300}[rng.IntN(4)])
+			least, leastRSS := math.Inf(1), math.Inf(1)
+			for mask := range 1 << len(free) {
+				in, columns := make([]bool, len(order)), 0
+				for _, g := range fixed {
+					in[g] = true
+				}
+				for at, g := range free {
+					in[g], columns = mask>>at&1 == 1, columns+(mask>>at&1)*len(j.Family.Groups[g])
+				}
+				rss := oracle.Score(j.Family.Model(in)).RSS / j.D.TSS
+				least, leastRSS = min(least, rss+price*float64(columns)), min(leastRSS, rss)
+			}
+			if nodes++; !(dual <= least && floor <= leastRSS) {
+				if above++; r.Proven {
+					proven++
+				}
+			}
+		}
+	}
+	return nodes, above, proven
+}
+
+func TestRelaxationIsBelowEveryModel(t *testing.T) {
+	if nodes, above, _ := violations(t, 1); above > 0 || nodes < 3*Seeds(180) {
+		t.Errorf("%d of %d bounds are too high", above, nodes)
+	}
+}
+
+func TestAnInfeasibleDiagonalIsCaught(t *testing.T) {
+	if _, above, proven := violations(t, 3); above == 0 || proven > 0 {
+		t.Errorf("%d bounds are too high, and %d of those passed the proof", above, proven)
+	}
+}
+
+func sameEntries(a, b []ranking.Entry) bool {
+	return slices.EqualFunc(a, b, func(a, b ranking.Entry) bool { return a.RSS == b.RSS && slices.Equal(a.Model, b.Model) })
+}
+
+func TestRelaxedTreeAgreesWithTheSweep(t *testing.T) {
+	suited := 0
+	for seed := range Seeds(540) {
+		s, rng := NewSetting(t, seed, 18), Rand(seed)
+		j := JobBy(t, s.Problem, s.Rules(), 1+4*rng.IntN(3), []kernel.Criterion{kernel.Rho2, kernel.BIC, kernel.EBIC, kernel.AICc, kernel.Sigma2, kernel.GCV}[rng.IntN(6)])
+		j.Overall = seed%3 > 0
+		got, ok, err := exact.SearchBy(j, true)
+		if Check(t, err); ok {
+			if suited++; !sameEntries(got.Models(), Must(sweep.Search(j, 0, 1))(t).Models) {
+				t.Fatalf("seed %d, %s", seed, s.Kind)
+			}
+		}
+	}
+	if suited < Seeds(540)/2 {
+		t.Errorf("the tree suited only %d families", suited)
+	}
+}
+
+func TestTheTreesAgreeUpToSixtyColumns(t *testing.T) {
+	SkipIfShort(t)
+	for seed := range 44 {
+		rng, p := Rand(seed), 30+10*(seed%4)
+		d, rules := Gaussian(rng, 400, p, []float64{0, 0.5, 0.8}[seed%3], p/4, 2), family.Rules{Block: 1 + seed/4%2, MaxSize: p, Include: []int{3}[:seed%5/4]}
+		if seed%7 == 0 {
+			d.SetColumn(1, func([]float64) float64 { return 1 })
+		}
+		if seed%5 == 1 {
+			rules.MinSize, rules.MaxSize = 4, 8
+		}
+		j := JobBy(t, d.Problem(t, kernel.WithWorkers(1+seed%3)), rules, 1+seed%2*4, kernel.Criteria()[seed%len(kernel.Criteria())])
+		j.Overall = rules.MaxSize == p
+		var found [2][]ranking.Entry
+		for i := range found {
+			b, ok, err := exact.SearchBy(j, i == 1)
+			if Check(t, err); !ok {
+				t.Fatalf("seed %d: tree %d does not suit", seed, i)
+			}
+			found[i] = b.Models()
+		}
+		if !sameEntries(found[0], found[1]) {
+			t.Errorf("seed %d: %v and %v", seed, found[0], found[1])
+		}
+	}
+}
+
+func TestManyColumns(t *testing.T) {
+	SkipIfShort(t)
+	d := Gaussian(Rand(1), 4000, 400, 0.3, 10, 2)
+	d.SetColumn(0, func([]float64) float64 { return 1 })
+	p, f, o := d.Problem(t), Unions(t, 400), search.Options{Criterion: kernel.BIC}
+	auto := Must(search.Auto(t.Context(), p, f, o))(t)
+	if greedy := Must(search.Stepwise(t.Context(), p, f, o))(t); !auto.Optimal || auto.Method != "exact" || !(auto.Bound <= greedy.Selected.Value+1e-6) {
+		t.Fatalf("auto gave %+v", auto)
+	}
+	// The best of each size is out of reach, but the selected model is proven on the way.
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	o.Progress = func(p search.Progress) {
+		if !(p.Bound <= auto.Bound) {
+			t.Errorf("the bound %v is above the best, %v", p.Bound, auto.Bound)
+		} else if p.Bound == auto.Bound {
+			cancel()
+		}
+	}
+	if got := Must(search.Exact(ctx, p, f, o))(t); !got.Interrupted || got.Bound != auto.Bound || !slices.Equal(got.Selected.Model, auto.Selected.Model) {
+		t.Errorf("got %v with the bound %v", got.Selected, got.Bound)
+	}
+}
