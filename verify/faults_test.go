@@ -14,6 +14,7 @@ import (
 	"github.com/postsel/postsel/internal/fixture"
 	"github.com/postsel/postsel/internal/simd"
 	"github.com/postsel/postsel/kernel"
+	"github.com/postsel/postsel/kernel/infer"
 )
 
 // tampered changes what a problem is asked, or what it answers.
@@ -111,11 +112,33 @@ func TestAnyTwoSwappedLanesAreCaught(t *testing.T) {
 
 // mustCatch runs the parts whose names start with setting, and wants a check of law to fail.
 func mustCatch(t *testing.T, impl Implementation, setting, law string) {
-	some := slices.DeleteFunc(parts(false), func(p part) bool { return !strings.HasPrefix(p.name, setting) })
+	mustFail(t, impl, slices.DeleteFunc(parts(false), func(p part) bool { return !strings.HasPrefix(p.name, setting) }), law)
+}
+
+func mustFail(t *testing.T, impl Implementation, some []part, law string) {
 	report := fixture.Must(run(t.Context(), impl, Options{Seed: *seed, Full: *full}, some))(t)
 	// This is below the threshold of the whole suite.
 	caught := slices.ContainsFunc(report.Checks, func(check Check) bool { return strings.HasPrefix(check.Law, law) && check.P < 5e-6 })
 	if _, err := json.Marshal(report); !caught || report.Passed || err != nil {
 		t.Errorf("not caught by %s, or %v: %+v", law, err, report.Checks)
+	}
+}
+
+func TestFaultsOfTheHeldOutIntervalAreCaught(t *testing.T) {
+	shifted := func(by int) heldOut {
+		return heldOut{interval: func(residuals []float64, level float64, side infer.Side, logRisk float64) (infer.Interval, error) {
+			interval, err := infer.HeldOut(residuals, level, side, logRisk)
+			misses := column(residuals, func(e float64) float64 {
+				return map[infer.Side]float64{infer.TwoSided: math.Abs(e), infer.Lower: -e, infer.Upper: e}[side]
+			})
+			slices.Sort(misses)
+			interval.HalfWidth = misses[slices.Index(misses, interval.HalfWidth)+by]
+			return interval, err
+		}}
+	}
+	for name, h := range map[string]heldOut{"k too low": shifted(-1), "k too high": shifted(1), "a leak": {infer.HeldOut, heldRows}} {
+		for _, p := range holdoutParts(h)[:4] {
+			t.Run(name+", "+p.name, func(t *testing.T) { mustFail(t, Kernel(), []part{p}, "held-out coverage ~") })
+		}
 	}
 }

@@ -22,6 +22,7 @@ func guaranteeParts() []part {
 		{"one fixed model, n=30, |m|=10", (*runner).fixedModel},
 		{"forward search of 20 columns, n=60", selection{60, 20, 600, search.Forward, nil}.run},
 		{"backward search of 200 columns, n=400", selection{400, 200, 40, search.Backward, []float64{0.83, 0.89}}.run},
+		{"the default search of 300 columns, n=60", selection{60, 300, 100, search.Auto, []float64{0.9, 0.97}}.run},
 	}
 }
 

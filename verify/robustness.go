@@ -5,7 +5,10 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/postsel/postsel/kernel/infer"
@@ -26,7 +29,8 @@ var innovations = []innovation{
 	{"skewed (exponential)", func(rng *rand.Rand) float64 { return rng.ExpFloat64() - 1 }},
 }
 
-// robustnessParts measures coverage where the theory says nothing, so it checks nothing.
+// robustnessParts compares the three intervals, also where the Gaussian theory says nothing. It
+// checks nothing.
 func robustnessParts() (parts []part) {
 	for _, s := range []selection{{n: 400, p: 10}, {n: 400, p: 200}} {
 		for _, law := range innovations {
@@ -36,7 +40,9 @@ func robustnessParts() (parts []part) {
 	return parts
 }
 
-// robustness counts coverage on new rows, the same ones for every training sample.
+// robustness counts coverage on new rows, the same ones for every training sample. The held-out
+// interval's model is selected and fitted without a quarter of the sample. The oracle knows the
+// regression, and the error's law.
 func (r *runner) robustness(s selection, law innovation) error {
 	const samples, newRows = 200, 40000
 	p, errProcess := s.process()
@@ -45,30 +51,44 @@ func (r *runner) robustness(s selection, law innovation) error {
 		return err
 	}
 	sample := func(rng *rand.Rand) func() float64 { return func() float64 { return law.draw(rng) } }
-	x, y := p.sample(sample(fixed(5)), newRows)
-	seen, err := repeat(r, samples, func(_ int, rng *rand.Rand) (covered [2]float64, err error) {
-		reg, result, g, err := selector.choose(p.sample(sample(rng), s.n))
+	newX, newY := p.sample(sample(fixed(5)), newRows)
+	noise, beta := make([]float64, newRows), s.beta()
+	for i := range noise {
+		noise[i] = math.Abs(newY[i] - floats.Dot(beta, newX.RawRowView(i)))
+	}
+	slices.Sort(noise)
+	type measure struct{ coverage, width float64 }
+	against := func(misses []float64, halfWidth float64) measure {
+		return measure{float64(floats.Count(func(e float64) bool { return math.Abs(e) <= halfWidth }, misses)) / newRows, halfWidth / noise[level*newRows]}
+	}
+	seen, err := repeat(r, samples, func(_ int, rng *rand.Rand) (all [3]measure, err error) {
+		x, y := p.sample(sample(rng), s.n)
+		reg, result, g, err := selector.choose(x, y)
 		if err != nil {
-			return covered, err
+			return all, err
 		}
-		fit, err := reg.Fit(r.ctx, result.Selected.Model)
-		if _, bad := p.Truth(fit); cmp.Or(err, bad) != nil {
-			return covered, cmp.Or(err, bad)
-		}
+		misses, err := r.misses(reg, result.Selected.Model, newX, newY)
 		deviation := math.Sqrt(assessed{Estimate: infer.Estimate{Score: result.Selected.Score, Rows: s.n}}.estimated())
-		misses := make([]float64, newRows)
-		for i := range misses {
-			misses[i] = math.Abs(y[i]-fit.Predict(x.RawRowView(i))) / deviation
+		all[0], all[1] = against(misses, g.plugin*deviation), against(misses, g.certified*deviation)
+		kept := s.n * 3 / 4
+		reg, result, errFind := selector.find(mat.DenseCopyOf(x.Slice(0, kept, 0, s.p)), y[:kept])
+		if err = cmp.Or(err, errFind); err != nil {
+			return all, err
 		}
-		return [2]float64{1 - float64(above(misses, g.plugin))/newRows, 1 - float64(above(misses, g.certified))/newRows}, nil
+		held, errHeld := r.misses(reg, result.Selected.Model, x, y)
+		misses, err = r.misses(reg, result.Selected.Model, newX, newY)
+		interval, errInterval := infer.HeldOut(held[kept:], level, infer.TwoSided, math.Log(risk))
+		all[2] = against(misses, interval.HalfWidth)
+		return all, cmp.Or(errHeld, err, errInterval)
 	})
 	if err != nil {
 		return err
 	}
-	for i, name := range []string{"plug-in", "certified"} {
-		coverage := column(seen, func(c [2]float64) float64 { return c[i] })
+	for i, name := range []string{"plug-in", "certified", "held-out"} {
+		coverage := column(seen, func(m [3]measure) float64 { return m[i].coverage })
 		r.figure("median coverage, "+name, median(coverage), 0)
 		r.figure("share of samples below 0.95, "+name, float64(below(coverage, level))/samples, 0)
+		r.figure("median width over the oracle's, "+name, median(column(seen, func(m [3]measure) float64 { return m[i].width })), 0)
 	}
 	return nil
 }

@@ -22,15 +22,16 @@ type searchFunc func(context.Context, *kernel.Problem, *search.Family, search.Op
 // guarantees hold for any way of selecting.
 type selector struct {
 	*runner
-	family *search.Family
-	search searchFunc
+	family    *search.Family
+	search    searchFunc
+	criterion kernel.Criterion
 	// guarantees gives, by size, the two-sided guarantee within the family.
 	guarantees []func() (guarantee, error)
 }
 
 func (r *runner) newSelector(n, p, block int, run searchFunc) (selector, error) {
 	family, err := search.Unions(p, search.Blocks(block))
-	s := selector{runner: r, family: family, search: run}
+	s := selector{runner: r, family: family, search: run, criterion: kernel.Rho2}
 	for size := range p + 1 {
 		s.guarantees = append(s.guarantees, sync.OnceValues(func() (guarantee, error) {
 			return guaranteeFor(n, size+1, infer.TwoSided, math.Log(risk)+family.LogShare(size))
@@ -39,22 +40,27 @@ func (r *runner) newSelector(n, p, block int, run searchFunc) (selector, error) 
 	return s, err
 }
 
-// choose returns the data in the implementation, the search's result, and the selected
-// model's guarantee.
-func (s selector) choose(x *mat.Dense, y []float64) (reg Regression, result search.Result, g guarantee, err error) {
+// find returns the data in the implementation, and the search's result.
+func (s selector) find(x *mat.Dense, y []float64) (reg Regression, result search.Result, err error) {
 	if reg, err = s.impl.Regress(x, y); err != nil {
-		return reg, result, g, err
+		return reg, result, err
 	}
 	problem, ours := reg.(*kernel.Problem)
 	if !ours {
 		if problem, err = kernel.New(x, y, kernel.WithWorkers(1)); err != nil {
-			return reg, result, g, err
+			return reg, result, err
 		}
 	}
-	if result, err = s.search(s.ctx, problem, s.family, search.Options{}); err == nil {
+	result, err = s.search(s.ctx, problem, s.family, search.Options{Criterion: s.criterion})
+	return reg, result, cmp.Or(err, s.ctx.Err())
+}
+
+// choose is find, with the selected model's guarantee.
+func (s selector) choose(x *mat.Dense, y []float64) (reg Regression, result search.Result, g guarantee, err error) {
+	if reg, result, err = s.find(x, y); err == nil {
 		g, err = s.guarantees[len(result.Selected.Model)]()
 	}
-	return reg, result, g, cmp.Or(err, s.ctx.Err())
+	return reg, result, g, err
 }
 
 // selection is a setting in which a model is chosen from single columns.
@@ -64,13 +70,20 @@ type selection struct {
 	expected      []float64 // the range of the plug-in interval's median coverage, or nil
 }
 
-// process has signal in one column in ten.
-func (s selection) process() (*Process, error) {
-	beta := make([]float64, s.p)
-	for j := 0; j < s.p; j += 10 {
-		beta[j] = 0.5
+// beta has signal in one column in ten; or, for wide data, in three.
+func (s selection) beta() []float64 {
+	beta, step, size := make([]float64, s.p), 10, 0.5
+	if s.p > s.n {
+		step, size = s.p/3+1, 1.5
 	}
-	return NewProcess(Spec{Beta: beta, Covariance: AR1(s.p, 0.5)})
+	for j := 0; j < s.p; j += step {
+		beta[j] = size
+	}
+	return beta
+}
+
+func (s selection) process() (*Process, error) {
+	return NewProcess(Spec{Beta: s.beta(), Covariance: AR1(s.p, 0.5)})
 }
 
 func (s selection) run(r *runner) error {
@@ -78,6 +91,9 @@ func (s selection) run(r *runner) error {
 	selector, err := r.newSelector(s.n, s.p, 1, s.search)
 	if err = cmp.Or(errProcess, err); err != nil {
 		return err
+	}
+	if s.p > s.n {
+		selector.criterion = "" // the default
 	}
 	type coverages struct{ plugin, certified, guaranteed float64 }
 	seen, err := repeat(r, r.samples(s.samples), func(_ int, rng *rand.Rand) (coverages, error) {

@@ -15,6 +15,7 @@ import (
 
 	"github.com/postsel/postsel/internal/score"
 	"github.com/postsel/postsel/kernel"
+	"github.com/postsel/postsel/kernel/infer"
 )
 
 // Implementation is least squares with an intercept, to be verified. Its methods are
@@ -98,7 +99,7 @@ type part struct {
 }
 
 func parts(full bool) []part {
-	all := slices.Concat(lawParts(), guaranteeParts())
+	all := slices.Concat(lawParts(), guaranteeParts(), holdoutParts(heldOut{interval: infer.HeldOut}))
 	if full {
 		all = slices.Concat(all, exampleParts(), robustnessParts())
 	}

@@ -17,8 +17,8 @@ type lead struct {
 	key    uint64 // of the set of groups that are out
 }
 
-// seedByBeams nominates good models of every size. A greedy path of groups skips most sizes, and a
-// size without a good incumbent costs the tree a hundred times the nodes.
+// seedByBeams nominates good models of every size. They beat a greedy path, which with groups
+// also skips most sizes; a size without a good incumbent can cost the tree a hundred times the nodes.
 func (t *gramTree) seedByBeams(w *walker) {
 	all := dense.Sequence(len(t.groups))
 	t.beam(w, lead{source: t.root.inverse, rest: all, group: none, rss: t.root.largestRSS}, 1)

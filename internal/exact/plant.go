@@ -35,7 +35,7 @@ func (e *exactSearch) plantDropping(live []int, q *factor.Pivoted) (_ traversal,
 			return nil, err
 		}
 	}
-	if gram != nil && !f.Singles() && gram.y <= widestBeam {
+	if gram != nil && (!f.Singles() || !e.Overall) && gram.y <= widestBeam {
 		e.seeded[greedy.Forward] = true // the beams do better
 		return e.traverse(gram, gram.seedByBeams)
 	}
