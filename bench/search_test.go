@@ -7,6 +7,8 @@ import (
 	"testing"
 	"time"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/postsel/postsel/internal/dense"
 	. "github.com/postsel/postsel/internal/fixture"
 	"github.com/postsel/postsel/kernel"
@@ -72,4 +74,38 @@ func BenchmarkAliased(b *testing.B) {
 			}
 		})
 	}
+}
+
+// BenchmarkResponses goes forward to 10 columns for each of 1000 responses on 2000×1000 predictors.
+// The peer is New and Forward for a tenth of them, and its time is multiplied by ten.
+func BenchmarkResponses(b *testing.B) {
+	const n, p, responses = 2000, 1000, 1000
+	rng, x, all := Rand(1), gaussian(n, p)().X, mat.NewDense(n, p+responses, nil)
+	all.Copy(x)
+	for r := range responses {
+		model := RandomModels(rng, 1, p, 10)[0]
+		for i := range n {
+			y := 3 * rng.NormFloat64()
+			for _, j := range model {
+				y += x.At(i, j)
+			}
+			all.Set(i, p+r, y)
+		}
+	}
+	family := Must(search.Unions(p, search.MaxSize(10)))(b)
+	b.Run("impl=shared", func(b *testing.B) {
+		for b.Loop() {
+			whole, candidates := Must(kernel.New(all, make([]float64, n)))(b), dense.Sequence(p)
+			for r := range responses {
+				Must(search.Forward(b.Context(), Must(whole.ForResponse(b.Context(), p+r, candidates))(b), family, search.Options{}))(b)
+			}
+		}
+	})
+	b.Run("impl=anew", func(b *testing.B) {
+		began := time.Now()
+		for r := range responses / 10 {
+			Must(search.Forward(b.Context(), Must(kernel.New(x, mat.Col(nil, p+r, all)))(b), family, search.Options{}))(b)
+		}
+		reportOnce(b, 10*time.Since(began).Seconds())
+	})
 }

@@ -58,7 +58,10 @@ func value(criterion ranking.Criterion, s Score, size, rows int) (float64, error
 }
 
 func (p *Problem) criterion(c Criterion) (ranking.Criterion, error) {
-	d, err := p.data()
+	d, err := p.dataFor(0)
+	if c == Cp {
+		d, err = p.data()
+	}
 	if err != nil {
 		return ranking.Criterion{}, err
 	}

@@ -13,7 +13,7 @@ import (
 type Fit struct {
 	Score
 	Model        Model
-	Intercept    float64
+	Intercept    float64   // NaN unless the problem HasMeans
 	Coefficients []float64 // in the order of Model
 }
 
@@ -34,7 +34,7 @@ func (f Fit) Predict(row []float64) float64 {
 // least Euclidean norm, in the data's own units and without the intercept: twins
 // share their coefficient equally, and a constant column gets 0.
 func (p *Problem) Fit(ctx context.Context, model Model) (Fit, error) {
-	d, err := p.data()
+	d, err := p.dataFor(len(model))
 	if err != nil {
 		return Fit{}, err
 	}

@@ -54,7 +54,7 @@ var layers = []string{
 	"lapack fallback",
 	"internal/machine",
 	"internal/reduced",
-	"internal/factor",
+	"internal/factor internal/covariance",
 	"internal/family",
 	"internal/ranking",
 	"internal/score",

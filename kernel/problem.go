@@ -26,6 +26,9 @@ type handle score.Handle
 
 func (p *Problem) data() (*score.Problem, error) { return (*score.Handle)(p).Open() }
 
+// dataFor is data for work on a few models of up to so many columns.
+func (p *Problem) dataFor(size int) (*score.Problem, error) { return (*score.Handle)(p).OpenFor(size) }
+
 // wrap returns the problem of d, which is nil for no rows.
 func wrap(ctx context.Context, m machine.Machine, d *reduced.Data) (*Problem, error) {
 	if d == nil {
@@ -115,7 +118,7 @@ func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
 
 // described returns p's data, or that of no rows and columns if p is empty.
 func (p *Problem) described() *factor.Problem {
-	if d, err := p.data(); err == nil {
+	if d, err := p.dataFor(0); err == nil {
 		return d.Problem
 	}
 	return &factor.Problem{Data: new(reduced.Data)}
@@ -129,6 +132,9 @@ func (p *Problem) Names() []string { return slices.Clone(p.described().Names) }
 
 // HasIntercept reports whether every model has an intercept.
 func (p *Problem) HasIntercept() bool { return p.described().Intercept }
+
+// HasMeans reports whether the columns' means are known. If not, every intercept is NaN.
+func (p *Problem) HasMeans() bool { return !p.described().Centred }
 
 // Weighted reports whether any row has a weight other than 0 or 1.
 func (p *Problem) Weighted() bool { return p.described().Weighted }

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/io/filesystem"
+	_ "github.com/apache/beam/sdks/v2/go/pkg/beam/io/filesystem/s3"
 
 	"github.com/postsel/postsel/cmd/internal/design"
 	"github.com/postsel/postsel/cmd/internal/table"
@@ -17,11 +18,20 @@ func isLocal(path string) bool { return !strings.Contains(path, "://") }
 
 // withSystem calls use with the file system of path.
 func withSystem(ctx context.Context, path string, use func(filesystem.Interface) error) error {
-	system, err := filesystem.New(ctx, path)
+	system, err := openSystem(ctx, path)
 	if err != nil {
 		return err
 	}
 	return errors.Join(use(system), system.Close())
+}
+
+func openSystem(ctx context.Context, path string) (_ filesystem.Interface, err error) {
+	defer func() {
+		if fault := recover(); fault != nil { // which is how Beam reports bad credentials
+			err = fmt.Errorf("%s: %v", path, fault)
+		}
+	}()
+	return filesystem.New(ctx, path)
 }
 
 func listFiles(ctx context.Context, glob string) (paths []string, err error) {

@@ -9,22 +9,23 @@ import (
 	"flag"
 	"fmt"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
+	"github.com/apache/beam/sdks/v2/go/pkg/beam/options/jobopts"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/x/beamx"
 
-	"github.com/postsel/postsel/cmd/internal/design"
 	"github.com/postsel/postsel/kernel"
 )
 
 // request is what the flags ask for.
 type request struct {
 	job
-	input       string
-	exclude     []string
-	noIntercept bool
+	input               string
+	exclude             []string
+	noIntercept, shared bool
 }
 
 func (r *request) register(flags *flag.FlagSet) {
@@ -43,7 +44,13 @@ func (r *request) register(flags *flag.FlagSet) {
 	flags.Func("group", "columns that enter and leave together; may be repeated", list(func(names []string) { r.Rules.Groups = append(r.Rules.Groups, names) }))
 	flags.IntVar(&r.Rules.BlockSize, "block-size", 1, "group the columns in blocks of N")
 	flags.IntVar(&r.Rules.MaxSize, "max-size", -1, "the most columns in a model; -1 for no limit")
-	flags.StringVar((*string)(&r.Criterion), "criterion", string(kernel.Rho2), fmt.Sprint("one of ", kernel.Criteria()))
+	flags.IntVar(&r.Rules.MinSize, "min-size", 0, "the fewest columns in a model")
+	flags.IntVar(&r.Pool, "pool", 0, "the columns were screened from N, after a look at this data")
+	flags.StringVar((*string)(&r.Criterion), "criterion", string(kernel.Rho2), fmt.Sprint("one of ", kernel.Criteria(), "; certified takes the default's place where that is known to be worthless"))
+	flags.Float64Var(&r.Level, "level", 0.95, "the level of the interval that certified measures")
+	flags.Float64Var(&r.Risk, "risk", 0.05, "its risk")
+	flags.Float64Var(&r.SplitMiB, "split", 64, "the MiB of a plain file that one worker reads; 0 for all of it")
+	flags.BoolVar(&r.shared, "shared-filesystem", false, "remote workers see this machine's paths, so --save and --ranking may be local")
 	flags.IntVar(&r.Keep, "nbest", 10, "how many models to keep")
 	flags.IntVar(&r.Shards, "shards", 16, "how many pieces to cut the candidates into")
 	flags.Float64Var(&r.MaxMemory, "max-memory", 16, "refuse data that needs more working memory than this, in GiB")
@@ -59,6 +66,10 @@ func (r request) check() error {
 		return errors.New("--nbest and --block-size must be positive, and --shards from 1 to a million")
 	case !slices.Contains(kernel.Criteria(), r.Criterion):
 		return fmt.Errorf("--criterion must be one of %v", kernel.Criteria())
+	case !(r.Level > 0 && r.Level < 1 && r.Risk > 0 && r.Risk < 1):
+		return errors.New("--level and --risk must be between 0 and 1")
+	case r.Pool < 0 || r.Rules.MinSize < 0 || !(r.SplitMiB == 0 || r.SplitMiB >= 0.01 && r.SplitMiB < 1e9):
+		return errors.New("--pool and --min-size cannot be negative, and --split must be 0, or at least 0.01")
 	case r.Save == r.Ranking:
 		return errors.New("--save and --ranking name the same file")
 	}
@@ -73,6 +84,10 @@ func main() {
 	beam.Init() // on a worker, this does not return
 	code, err := 2, r.check()
 	if err == nil {
+		named := false
+		if flag.Visit(func(f *flag.Flag) { named = named || f.Name == "criterion" }); !named {
+			r.Criterion = ""
+		}
 		code, err = 1, r.run(context.Background())
 	}
 	if err != nil {
@@ -83,16 +98,17 @@ func main() {
 
 // run finds what it can that is wrong before it starts the pipeline.
 func (r request) run(ctx context.Context) error {
+	// A worker has another working directory.
+	for _, path := range []*string{&r.input, &r.Save, &r.Ranking} {
+		if absolute, err := filepath.Abs(*path); err == nil && *path != "" && isLocal(*path) && remote() {
+			*path = absolute
+		}
+	}
 	paths, err := listFiles(ctx, r.input)
 	if err != nil {
 		return err
 	}
-	for _, path := range []string{r.Save, r.Ranking} {
-		if path != "" && isLocal(path) {
-			err = errors.Join(err, design.CheckDestination(path, paths...))
-		}
-	}
-	if err = errors.Join(err, r.readHeader(ctx, paths[0])); err != nil {
+	if err = errors.Join(r.checkDestinations(ctx, paths), chooseWorker(), r.readHeader(ctx, paths[0])); err != nil {
 		return err
 	}
 	family, _, err := r.Design.Family(r.Rules)
@@ -100,6 +116,12 @@ func (r request) run(ctx context.Context) error {
 		return err
 	}
 	if _, err := family.Models(0, r.Shards); err != nil {
+		return err
+	}
+	if r.Files = len(paths); !*jobopts.Async {
+		defer r.unmark()
+	}
+	if err := r.mark(); err != nil {
 		return err
 	}
 	return beamx.Run(ctx, r.pipeline(paths))

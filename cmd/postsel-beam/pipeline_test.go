@@ -1,10 +1,12 @@
 package main
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/json"
 	"flag"
 	"fmt"
+	"io"
 	"math"
 	"net"
 	"os"
@@ -21,11 +23,11 @@ import (
 	"github.com/postsel/postsel/kernel/search"
 )
 
-// TestMain lets the test binary stand in for the command. Prism's job server listens on
+// TestMain lets the test binary stand in for the command and the cluster. Prism's job server listens on
 // all interfaces, so the tests run only where loopback is the only one.
 func TestMain(m *testing.M) {
-	if os.Getenv("POSTSEL_BEAM_COMMAND") != "" {
-		main()
+	if act := roles[os.Getenv(role)]; act != nil {
+		act()
 		return
 	}
 	interfaces, err := net.Interfaces()
@@ -36,10 +38,14 @@ func TestMain(m *testing.M) {
 	os.Exit(m.Run())
 }
 
+const role = "POSTSEL_BEAM_ROLE"
+
+var roles = map[string]func(){"command": main, "prism": servePrism, "boot": boot}
+
 func runPipeline(t testing.TB, dir string, args ...string) (string, error) {
 	args = append(args, "--input", filepath.Join(dir, "*.csv"), "--response", "y", "--save", filepath.Join(dir, "model.json"), "--ranking", filepath.Join(dir, "best.json"))
 	cmd := exec.CommandContext(t.Context(), os.Args[0], args...)
-	cmd.Env = append(os.Environ(), "POSTSEL_BEAM_COMMAND=1")
+	cmd.Env = append(os.Environ(), role+"=command")
 	out, err := cmd.CombinedOutput()
 	return string(out), err
 }
@@ -81,7 +87,7 @@ func TestSameModelsAsOneProcess(t *testing.T) {
 		for _, j := range fit.Model {
 			values = append(values, d.X.At(0, j))
 		}
-		if got := model.Predict(values); !(math.Abs(got-fit.Predict(d.X.RawRowView(0))) < 1e-5) || model.Rows != 600 || model.LogShare != family.LogShare(len(fit.Model)) {
+		if got, _ := model.Predict(values); !(math.Abs(got-fit.Predict(d.X.RawRowView(0))) < 1e-5) || model.Rows != 600 || model.LogShare != family.LogShare(len(fit.Model)) {
 			t.Errorf("%d shards: %+v predicts %v", shards, model, got)
 		}
 	}
@@ -102,7 +108,7 @@ func TestBadRowFailsTheJob(t *testing.T) {
 // BenchmarkPipeline runs the same jobs as a pipeline on Prism and in one process, with the
 // command that POSTSEL_BINARY names.
 func BenchmarkPipeline(b *testing.B) {
-	for _, c := range []struct{ rows, maxSize int }{{400, 1}, {1000000, 1}, {400, 7}} {
+	for _, c := range []struct{ rows, maxSize int }{{400, 1}, {1000000, 1}, {400, 9}} {
 		var cuts []int
 		for i := range 9 {
 			cuts = append(cuts, i*c.rows/8)
@@ -134,4 +140,63 @@ func TestReleasedFlags(t *testing.T) {
 		today = append(today, fmt.Sprintf("--%s %s, default %q", f.Name, cmp.Or(kind, "bool"), f.DefValue))
 	})
 	released.Check(t, "testdata/released-flags.txt", today)
+}
+
+// Every range but one starts inside a line; and in the second file, one inside a quoted cell.
+func TestLargeFilesAreSplit(t *testing.T) {
+	const rows = 30000
+	d := Gaussian(Rand(1), rows, 4, 0.5, 2, 1)
+	want, lines := Scores(t, d.Problem(t), kernel.Model{0, 1, 2, 3})[0], strings.Split(strings.TrimSpace(d.CSV(0, rows)), "\n")
+	for _, c := range []struct{ note, fault string }{{"a", ""}, {`"` + strings.Repeat("1,2,3,4,5,6\n", 20000) + `"`, ""}, {"a,b", "all.csv, line 25001"}} {
+		var text strings.Builder
+		for i, line := range lines {
+			text.WriteString(map[int]string{0: "\ufeff"}[i] + line + "," + cmp.Or(map[int]string{0: "note", 25000: c.note}[i], "b") + "\r\n")
+		}
+		dir := t.TempDir()
+		path := filepath.Join(dir, "all.csv")
+		Check(t, os.WriteFile(path, []byte(text.String()), 0o600))
+		spans := 0
+		if Check(t, (&cutFn{job{SplitMiB: 0.1}}).ProcessElement(t.Context(), path, func(span) { spans++ })); spans < 25 {
+			t.Fatalf("%d spans", spans)
+		}
+		out, err := runPipeline(t, dir, "--split", "0.1", "--exclude", "note", "--min-size", "4")
+		if (err != nil) != (c.fault != "") || !strings.Contains(out, c.fault) {
+			t.Fatalf("got %v, want %q: %s", err, c.fault, out)
+		}
+		if err == nil {
+			if m := Must(design.DecodeModel(Must(os.ReadFile(filepath.Join(dir, "model.json")))(t)))(t); m.Rows != rows || !Near(m.RSS, want.RSS) {
+				t.Errorf("got %+v, want %v", m, want)
+			}
+		}
+	}
+}
+
+func TestRangesPartitionTheLines(t *testing.T) {
+	const text = "h\nab\n\ncdefgh\ni\njk"
+	for step := 1; step < len(text); step++ {
+		got := ""
+		for from := 2; from < len(text); from += step {
+			got += string(Must(io.ReadAll(Must(newLines(strings.NewReader(text[from-1:]), int64(step)))(t)))(t))
+		}
+		if got != text[2:] {
+			t.Errorf("steps of %d: %q", step, got)
+		}
+	}
+}
+
+func TestCriteriaAreThoseOfSelect(t *testing.T) {
+	d := Gaussian(Rand(1), 30, 40, 0.3, 3, 1)
+	p, dir := d.Problem(t), writeShards(t, d, 0, 10, 30)
+	for _, criterion := range []kernel.Criterion{"", kernel.EBIC, kernel.Certified} {
+		args := []string{"--max-size", "5", "--pool", "4000", "--level", "0.9", "--criterion", string(criterion)}
+		if out, err := runPipeline(t, dir, args[:6+min(2, len(criterion))]...); err != nil {
+			t.Fatal(out, err)
+		}
+		family := Must(Unions(t, 40, search.MaxSize(5)).Screened(4000, 30))(t)
+		want := Must(search.Exact(t.Context(), p, family, search.Options{Criterion: criterion, Level: 0.9}))(t)
+		var got design.Entry
+		if Check(t, json.NewDecoder(bytes.NewReader(Must(os.ReadFile(filepath.Join(dir, "best.json")))(t))).Decode(&got)); got.Value == nil || !Near(*got.Value, want.Selected.Value) {
+			t.Errorf("%q: got %+v, want %v by %s", criterion, got, want.Selected, want.Criterion)
+		}
+	}
 }

@@ -113,6 +113,10 @@ func (a *app) describeIntervals(c conclusion, criterion kernel.Criterion) {
 	if t := c.trial; t != nil && t.Error != nil {
 		a.print(fmt.Sprintf("\nOn %s the mean squared error is %s, and the plug-in interval covers %.1f%%.", plural(t.Rows, "held-out row"), number(*t.Error), 100**t.Coverage))
 	}
+	if c.model.Centred {
+		a.print("\nThere is no intercept to report, and no prediction: the covariance matrix came without means.")
+		return
+	}
 	a.print("\n" + v.recommendation(criterion))
 }
 

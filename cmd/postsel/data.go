@@ -29,7 +29,7 @@ func (in *inputs) close() {
 }
 
 // open opens the data. The caller closes the result, also after an error.
-func (a *app) open(d *dataFlags, paths ...string) (*inputs, error) {
+func (a *app) open(ctx context.Context, d *dataFlags, paths ...string) (*inputs, error) {
 	in := &inputs{dataFlags: d}
 	if !(d.maxMemory > 0) {
 		return in, usage("--max-memory must be positive")
@@ -46,6 +46,9 @@ func (a *app) open(d *dataFlags, paths ...string) (*inputs, error) {
 			continue
 		}
 		r, err := design.DecodeReduction(stored, a.options()...)
+		if err == nil && d.response != "" && d.response != r.Response && (slices.Contains(r.Names(), d.response) || !strings.EqualFold(d.response, r.Response)) {
+			r, err = r.ForResponse(ctx, d.response, a.options()...)
+		}
 		if err == nil {
 			err = d.agree(r.Design)
 		}
@@ -69,8 +72,6 @@ func (d *dataFlags) agree(was design.Design) error {
 	factors, errFactors := was.Find(d.factors)
 	dates, err := was.Find(d.dates)
 	switch {
-	case d.response != "" && !strings.EqualFold(d.response, was.Response):
-		return fmt.Errorf("it was reduced with the response %q, not %q", was.Response, d.response)
 	case d.weights != "" && !strings.EqualFold(d.weights, was.Weights):
 		return fmt.Errorf("it was not reduced with --weights %q", d.weights)
 	case d.noIntercept && was.Intercept:

@@ -88,7 +88,7 @@ type dataFlags struct {
 func (d *dataFlags) register(cmd *cobra.Command) {
 	d.formatFlags.register(cmd)
 	flags := cmd.Flags()
-	flags.StringVar(&d.response, "response", "", "the column to predict; reduced data knows its own")
+	flags.StringVar(&d.response, "response", "", "the column to predict; reduced data knows its own, and takes any numeric one")
 	flags.StringVar(&d.weights, "weights", "", "the column of case weights")
 	flags.BoolVar(&d.noIntercept, "no-intercept", false, "fit through the origin")
 	flags.StringSliceVar(&d.factors, "factor", nil, "columns to treat as categories, whatever they hold")

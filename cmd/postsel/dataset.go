@@ -88,7 +88,7 @@ func (a *app) read(ctx context.Context, path string, f *jobFlags, h holdoutFlags
 	if len(slices.DeleteFunc([]string{path, f.models.path, h.file}, func(p string) bool { return p != "-" })) > 1 {
 		return d, usage("only one file can come from standard input")
 	}
-	in, err := a.open(&f.dataFlags, path)
+	in, err := a.open(ctx, &f.dataFlags, path)
 	if a.undo = append(a.undo, in.close); err != nil {
 		return d, err
 	}

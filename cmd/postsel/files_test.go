@@ -212,7 +212,7 @@ func TestFaultsAreNamed(t *testing.T) {
 func TestFlagsSettleWhatAFileLeavesOpen(t *testing.T) {
 	for args, want := range map[string]float64{"--decimal point": 2000, "--decimal comma": 2} {
 		data := file(t, "y;a\n1,000;5\n2,000;5\n3,000;5\n")
-		if got := selected(t, append(strings.Fields(args), data, "--response", "y")...).Selected.Intercept; !near(got, want) {
+		if got := selected(t, append(strings.Fields(args), data, "--response", "y")...).Selected.Intercept; !near(*got, want) {
 			t.Errorf("%s: the mean is %v", args, got)
 		}
 	}

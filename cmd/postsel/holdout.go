@@ -59,6 +59,9 @@ func (a *app) openHeld(h holdoutFlags, in *inputs, d *dataset) (err error) {
 	if h.file == "" {
 		return nil
 	}
+	if len(in.reduced) > 0 && d.Centred() {
+		return errCentred
+	}
 	if d.held, err = table.Open(h.file, a.stdin, a.tableOptions(in.formatFlags, h.file, []string{d.Response})); err != nil {
 		return err
 	}

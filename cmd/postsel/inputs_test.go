@@ -61,7 +61,7 @@ func TestRealFilesGiveUsefulModels(t *testing.T) {
 	} {
 		o, r, _ := fitted(t, args)
 		o.refused(t, 0, want.notes...)
-		r.Selected.Coefficients[""] = r.Selected.Intercept
+		r.Selected.Coefficients[""] = *r.Selected.Intercept
 		for name, value := range want.coefficients {
 			if !printed(r.Selected.Coefficients[name], value) {
 				t.Errorf("%s: got %v, want %v", args, r.Selected.Coefficients, want.coefficients)

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -22,6 +23,8 @@ type predictFlags struct {
 	test           bool // whether above was given
 	strict         bool
 }
+
+var errCentred = errors.New("the model has no intercept, because its covariance matrix came without means; give --means to reduce, with zeros if the rows are centred")
 
 var sides = map[string]infer.Side{"two": infer.TwoSided, "lower": infer.Lower, "upper": infer.Upper}
 
@@ -94,6 +97,9 @@ func (a *app) predict(ctx context.Context, modelPath, dataPath string, f *predic
 	m, err := readModel(modelPath)
 	if err != nil {
 		return err
+	}
+	if m.Centred {
+		return errCentred
 	}
 	p := predictor{app: a, predictFlags: f, model: m, variables: m.Variables(), header: "fit,lower,upper", far: make([]bool, len(m.Terms)), unseen: map[int]error{}}
 	if p.interval, err = a.chooseInterval(m, f); err != nil {

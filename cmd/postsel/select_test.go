@@ -146,7 +146,7 @@ func TestFrozenFiles(t *testing.T) {
 	rows := numbers(t, postsel(t, "g,x\nb,10\na,0\n", "predict", "testdata/model-v1.json", "-", "--interval", "certified").out)
 	want := [3]float64{9.25, -0.0555555555556, 0.71686043892}
 	r := selected(t, "testdata/data-v1.psd", "--include", "x,g")
-	if len(rows) != 2 || !near(rows[0][0], want[0]) || !near(rows[1][0], want[1]) || !near(r.Selected.Intercept, want[1]) ||
+	if len(rows) != 2 || !near(rows[0][0], want[0]) || !near(rows[1][0], want[1]) || !near(*r.Selected.Intercept, want[1]) ||
 		!near(*r.Selected.Rho2, want[2]*want[2]) || !near(rows[0][2]-rows[0][0], *r.Intervals.Certified) || r.Rows != 8 {
 		t.Errorf("got %v and %+v", rows, r)
 	}
@@ -166,7 +166,6 @@ func TestDamagedAndNewerFiles(t *testing.T) {
 		postsel(t, data[:cut]+string([]byte{data[cut] ^ 0x10})+data[cut+1:], "select", "-").refused(t, 1)
 	}
 	postsel(t, strings.Replace(data, "\x00\x01", "\x00\x03", 1), "select", "-").refused(t, 1, "newer")
-	postsel(t, data, "select", "-", "--response", "x").refused(t, 1, `response "y"`)
 }
 
 func TestNothingIsOverwritten(t *testing.T) {

@@ -24,7 +24,7 @@ type selection struct {
 
 type selectedEntry struct {
 	design.Entry
-	Intercept    float64            `json:"intercept"`
+	Intercept    *float64           `json:"intercept"`
 	Coefficients map[string]float64 `json:"coefficients"`
 }
 
@@ -44,7 +44,7 @@ type selectionReport struct {
 func (s selection) report() selectionReport {
 	entry := design.Entries(s.problem, s.result.Criterion)
 	r := selectionReport{
-		Selected: selectedEntry{entry(s.result.Selected), s.fit.Intercept, map[string]float64{}},
+		Selected: selectedEntry{entry(s.result.Selected), design.Finite(s.fit.Intercept), map[string]float64{}},
 		Optimal:  s.result.Optimal, Interrupted: s.result.Interrupted, Bound: design.Finite(s.result.Bound),
 		Search: s.result.Method, Criterion: s.result.Criterion, Intervals: s.intervals, Holdout: s.trial,
 	}
@@ -90,7 +90,7 @@ func (a *app) describe(s selection) {
 	}
 	a.print("")
 	rows := [][]string{{"column", " coefficient"}}
-	if s.Intercept {
+	if s.Intercept && r.Selected.Intercept != nil {
 		rows = append(rows, []string{"(intercept)", fmt.Sprintf("% .7g", s.fit.Intercept)})
 	}
 	for i, name := range r.Selected.Columns {

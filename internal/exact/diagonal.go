@@ -33,13 +33,7 @@ func newRelaxation(ctx context.Context, d *factor.Problem, forced []int, groups 
 	if ok, err := s.invert(make([]float64, len(groups))); !ok {
 		return nil, err
 	}
-	left := slices.Clone(r.c)
-	for i := range left {
-		row := dense.Row(s.u, i)
-		left[i] /= row[i]
-		r.isa.Axpy(-left[i], row[i+1:], left[i+1:])
-	}
-	r.floor = r.total - r.isa.Dot(left, left)
+	r.floor = r.total - reduced.Forward(r.isa, s.u, slices.Clone(r.c))
 	if ok, err := s.scaleInverse(); !ok {
 		return nil, err
 	}

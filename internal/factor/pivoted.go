@@ -92,9 +92,9 @@ func (q *Pivoted) load(ctx context.Context, d *Problem, model []int) (height int
 	q.Order = slices.Compact(q.Order)
 	k := len(q.Order)
 	if k > 0 {
-		height = dense.Height(all, q.Order[k-1])
+		height = dense.Height(all.X, q.Order[k-1])
 	}
-	q.store = simd.Grow(q.store, k*height+all.Cols)
+	q.store = simd.Grow(q.store, k*height+all.X.Cols)
 	q.columns, q.left, q.base = q.columns[:0], q.left[:0], q.base[:0]
 	for i := range k + 1 {
 		if i%pollColumns == pollColumns-1 && ctx.Err() != nil {
@@ -104,7 +104,7 @@ func (q *Pivoted) load(ctx context.Context, d *Problem, model []int) (height int
 		if i < k {
 			j, to = q.Order[i], to[:height]
 		}
-		copy(to, dense.Row(all, j))
+		copy(to, all.Row(j))
 		q.columns, q.left, q.base = append(q.columns, to), append(q.left, 1), append(q.base, 1)
 	}
 	return height, nil

@@ -4,6 +4,7 @@ package factor
 
 import (
 	"context"
+	"sync/atomic"
 
 	"gonum.org/v1/gonum/blas/blas64"
 
@@ -21,9 +22,11 @@ type Problem struct {
 	// large beside N.
 	Gram blas64.General
 
-	columns lazy[blas64.General]
+	columns lazy[Columns]
 	inverse lazy[*Inverse]
 	full    lazy[Score]
+	cross   []float64                  // the products with y, if a light problem has them
+	last    atomic.Pointer[candidates] // of ForResponse
 }
 
 // New returns d's problem, with its Gram matrix if that is small beside its columns.
@@ -33,7 +36,7 @@ func New(ctx context.Context, m machine.Machine, d *reduced.Data) (p *Problem, e
 		p.Gram, p.Proof = d.Matrix, reduced.Proof{Stable: true, Safe: true}
 		return p, nil
 	}
-	p.columns.set(d.Matrix)
+	p.columns.set(columnsOf(d.Matrix))
 	if d.P+1 > max(smallGram, gramAspect*d.Matrix.Cols) {
 		return p, nil
 	}

@@ -2,6 +2,7 @@ package factor
 
 import (
 	"context"
+	"slices"
 
 	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/parallel"
@@ -13,11 +14,15 @@ import (
 // width of vectors, in one pass over the columns. Each has an error of at most
 // ProductError times the norm of its vector.
 func (d *Problem) Products(ctx context.Context, dst, vectors [][]float64) error {
-	columns, err := d.Columns(ctx)
+	all, err := d.Columns(ctx)
 	if err != nil {
 		return err
 	}
-	isa, w := d.ISA, d.ISA.Width()
+	if len(vectors) == 1 && d.cross != nil && slices.Equal(vectors[0], all.Y) {
+		copy(dst[0], d.cross)
+		return nil
+	}
+	columns, isa, w := all.X, d.ISA, d.ISA.Width()
 	panels, ps := (len(vectors)+w-1)/w, columns.Cols*w
 	packed := simd.Aligned(panels * ps)
 	for i, v := range vectors {

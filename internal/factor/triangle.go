@@ -12,23 +12,6 @@ import (
 	"github.com/postsel/postsel/internal/reduced"
 )
 
-// Columns returns R transposed: row j is column j, in an orthonormal basis of the
-// data. A constant column is zero. If the matrix is square it is lower triangular.
-func (d *Problem) Columns(ctx context.Context) (blas64.General, error) {
-	return d.columns.get(ctx, func() (blas64.General, error) {
-		u, err := d.choleskyOf(ctx, dense.Sequence(d.P+1))
-		if err != nil {
-			return u, err
-		}
-		for j, ratio := range d.Ratio {
-			if ratio == 0 {
-				dense.Row(u, j)[j] = 0
-			}
-		}
-		return d.Transposed(ctx, u)
-	})
-}
-
 func (d *Problem) choleskyOf(ctx context.Context, index []int) (blas64.General, error) {
 	u, err := d.UpperGram(ctx, index)
 	if k := len(index); err == nil {
@@ -46,15 +29,15 @@ func (d *Problem) Triangle(ctx context.Context, model []int) (blas64.General, er
 	}
 	columns, err := d.Columns(ctx)
 	if err != nil {
-		return columns, err
+		return columns.X, err
 	}
-	if slices.Equal(index, dense.Sequence(columns.Cols)) && columns.Rows == columns.Cols {
-		return d.Transposed(ctx, columns)
+	if slices.Equal(index, dense.Sequence(columns.X.Cols)) && columns.X.Rows == columns.X.Cols && d.Gram.Data != nil {
+		return d.Transposed(ctx, columns.X)
 	}
-	a := dense.New(len(index), columns.Cols)
+	a := dense.New(len(index), columns.X.Cols)
 	err = d.Strips(ctx, a, func(from, to int) {
 		for i := from; i < to; i++ {
-			copy(dense.Row(a, i), dense.Row(columns, index[i]))
+			copy(dense.Row(a, i), columns.Row(index[i]))
 		}
 	})
 	if err == nil {

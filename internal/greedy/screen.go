@@ -57,7 +57,7 @@ func (s *screen) restart(model []int) error {
 	if s.original == nil {
 		s.original, s.vector = make([][]float64, s.D.P+1), make([][]float64, s.D.P+1)
 		for c := range s.original {
-			s.original[c] = dense.Row(columns, c)
+			s.original[c] = columns.Row(c)
 		}
 	}
 	for _, c := range slices.Concat(s.basis, s.others) {

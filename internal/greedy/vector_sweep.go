@@ -85,19 +85,22 @@ func (s *vectorSweep) reset() error {
 	k, order := len(s.basis), slices.Concat(s.basis, s.others)
 	s.others = append(s.others, d.P)
 	s.original, s.vector = make([][]float64, d.P+1), make([][]float64, d.P+1)
+	var all factor.Columns
 	var columns, duals blas64.General
 	var err error
 	if k == 0 {
-		if columns, err = d.Columns(s.Ctx); err != nil {
-			return err
-		}
-	} else if columns, duals, err = s.factor(order, k); err != nil {
+		all, err = d.Columns(s.Ctx)
+		columns = all.X
+	} else {
+		columns, duals, err = s.factor(order, k)
+	}
+	if err != nil {
 		return err
 	}
 	vectors := dense.New(len(order)+1, columns.Cols)
 	for i, c := range append(order, d.P) {
 		if s.vector[c] = dense.Row(vectors, i); k == 0 {
-			s.original[c] = dense.Row(columns, c)
+			s.original[c] = all.Row(c)
 		} else {
 			s.original[c] = dense.Row(columns, i)
 		}

@@ -28,7 +28,7 @@ type Data struct {
 	Moments
 
 	Norm      []float64 // of each centred column, in the units of Moments
-	Ratio     []float64 // centred over uncentred norm; 0 marks a constant column
+	Ratio     []float64 // centred over uncentred norm, or less for Blur; 0 marks a constant column
 	Constants int       // how many columns of X are constant
 	TSS       float64   // the total sum of squares, in the caller's units
 	Floor     float64   // the RSS at or below which a fit is perfect
@@ -71,9 +71,8 @@ func (d *Data) measure() error {
 		case j == d.P && norm > 0:
 			d.Ratio[j] = ratio
 		case ratio > RankTolerance:
-			d.Ratio[j] = ratio
-			if ratio >= delicate {
-				least = min(least, ratio)
+			if d.Ratio[j] = min(ratio, RankTolerance/d.Blur); !d.isDelicate(j) {
+				least = min(least, d.Ratio[j])
 			}
 		case j < d.P:
 			d.Constants++
@@ -91,6 +90,11 @@ func (d *Data) measure() error {
 		}
 	}
 	return nil
+}
+
+// isDelicate reports whether column j is too near the rank tolerance for the Gram matrix to judge.
+func (d *Data) isDelicate(j int) bool {
+	return j < d.P && d.Ratio[j] > 0 && d.Ratio[j] < delicate && d.Ratio[j] < RankTolerance/d.Blur
 }
 
 // inverseNorms returns the factors that standardise the columns: 0 for a constant.
@@ -131,8 +135,11 @@ func (d *Data) Units(c float64, from, to int) float64 {
 // MeanOf returns the mean of column j, in the caller's units; 0 without an intercept.
 func (d *Data) MeanOf(j int) float64 { return math.Ldexp(d.Mean[j]+d.MeanLow[j], d.Exp[j]) }
 
-// InterceptOf returns the intercept that goes with a model's coefficients.
+// InterceptOf returns the intercept that goes with a model's coefficients: NaN without means.
 func (d *Data) InterceptOf(model []int, coefficients []float64) (float64, error) {
+	if d.Centred {
+		return math.NaN(), nil
+	}
 	intercept := d.MeanOf(d.P)
 	for i, j := range model {
 		if intercept -= coefficients[i] * d.MeanOf(j); !(math.Abs(intercept) <= math.MaxFloat64) {

@@ -18,7 +18,7 @@ import (
 // The stored form is described in docs/formats.md.
 const (
 	magic   = "postsel\x00"
-	version = 1
+	version = 2 // which only a covariance matrix needs; the rest is written as 1
 )
 
 // What the matrix of a stored reduction is.
@@ -32,6 +32,7 @@ const (
 	flagIntercept = 1 << iota
 	flagWeighted
 	flagNames
+	flagCentred
 )
 
 // Errors of decoding.
@@ -81,11 +82,14 @@ func (d *Data) Encode() ([]byte, error) {
 
 func (s Stored) encode() ([]byte, error) {
 	m := s.moments
-	h := header{[8]byte([]byte(magic)), version, s.kind, 0, int32(m.WeightExp), uint64(m.N), uint64(s.P), uint64(s.matrix.Cols), m.Weight}
-	for flag, set := range map[uint32]bool{flagIntercept: s.Intercept, flagWeighted: m.Weighted, flagNames: s.Names != nil} {
+	h := header{[8]byte([]byte(magic)), 1, s.kind, 0, int32(m.WeightExp), uint64(m.N), uint64(s.P), uint64(s.matrix.Cols), m.Weight}
+	for flag, set := range map[uint32]bool{flagIntercept: s.Intercept, flagWeighted: m.Weighted, flagNames: s.Names != nil, flagCentred: m.Centred} {
 		if set {
 			h.Flags |= flag
 		}
+	}
+	if m.Centred || m.Blur > 0 {
+		h.Version = version
 	}
 	records := make([]columnRecord, s.P+1)
 	for j := range records {
@@ -97,6 +101,9 @@ func (s Stored) encode() ([]byte, error) {
 		for _, v := range dense.Row(s.matrix, j)[:dense.Height(s.matrix, j)] {
 			out = binary.LittleEndian.AppendUint64(out, math.Float64bits(v))
 		}
+	}
+	if h.Version > 1 {
+		out = binary.LittleEndian.AppendUint64(out, math.Float64bits(m.Blur))
 	}
 	for _, name := range s.Names {
 		out = append(binary.LittleEndian.AppendUint32(out, uint32(len(name))), name...)
@@ -127,13 +134,14 @@ func Decode(data []byte) (*Stored, error) {
 	if h.Heights == cols {
 		entries = cols * (cols + 1) / 2
 	}
-	if h.Version == 0 || h.Kind < kindSummary || h.Kind > kindGram || h.Flags >= 2*flagNames || h.Rows > math.MaxInt ||
-		h.Columns > math.MaxInt32 || h.Heights > cols || h.Kind == kindGram && h.Heights != cols || 4*cols+entries > uint64(len(body))/8 {
+	if h.Version == 0 || h.Kind < kindSummary || h.Kind > kindGram || h.Flags >= flagNames<<h.Version || h.Rows > math.MaxInt ||
+		h.Columns > math.MaxInt32 || h.Heights > cols || h.Kind == kindGram && h.Heights != cols || 4*cols+entries+uint64(h.Version-1) > uint64(len(body))/8 {
 		return nil, damaged("its header does not fit its contents")
 	}
 	s := &Stored{Layout: Layout{P: int(h.Columns), Intercept: h.Flags&flagIntercept != 0}, moments: newMoments(int(cols)), kind: h.Kind}
 	m := &s.moments
 	m.N, m.Weighted, m.Weight, m.WeightExp = int(h.Rows), h.Flags&flagWeighted != 0, h.Weight, int(h.WeightExp)
+	m.Centred = h.Flags&flagCentred != 0
 	next := func() uint64 {
 		v := binary.LittleEndian.Uint64(body)
 		body = body[8:]
@@ -149,6 +157,9 @@ func Decode(data []byte) (*Stored, error) {
 		for i := range dense.Height(s.matrix, j) {
 			dense.Row(s.matrix, j)[i] = number()
 		}
+	}
+	if h.Version > 1 {
+		m.Blur = number()
 	}
 	for h.Flags&flagNames != 0 && len(s.Names) < s.P {
 		if len(body) < 4 || uint64(binary.LittleEndian.Uint32(body)) > uint64(len(body)-4) {
@@ -167,7 +178,7 @@ func Decode(data []byte) (*Stored, error) {
 func (s *Stored) plausible() bool {
 	m := s.moments
 	within := func(x, limit float64) bool { return math.Abs(x) <= limit }
-	ok := m.WeightExp%2 == 0 && within(float64(m.WeightExp), 1100) && within(m.Weight, 1e30) &&
+	ok := !math.Signbit(m.Blur) && m.Blur < 1 && m.WeightExp%2 == 0 && within(float64(m.WeightExp), 1100) && within(m.Weight, 1e30) &&
 		(m.N == 0 && s.kind == kindSummary || m.N > 0 && m.Weight > 0 && s.matrix.Cols > 0)
 	meanLimit := math.MaxFloat64
 	if s.kind == kindSummary {

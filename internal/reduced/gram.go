@@ -11,11 +11,12 @@ import (
 
 	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/machine"
+	"github.com/postsel/postsel/internal/simd"
 )
 
 // Diagonal returns entry (j, j) of the Gram matrix.
 func (d *Data) Diagonal(j int) float64 {
-	if r := d.Ratio[j]; r > 0 && r < delicate && j < d.P {
+	if d.isDelicate(j) {
 		return math.NaN()
 	}
 	return 1
@@ -27,6 +28,9 @@ type Proof struct {
 	// promise. Safe is set if that holds with y too; then every model keeps it, unchecked.
 	Stable, Safe bool
 }
+
+// SafeEigenvalue returns the τ above which the least eigenvalue makes a Gram matrix Safe.
+func (d *Data) SafeEigenvalue() float64 { return max(Shift(d.P+1)/Promise, 1/d.GrowthLimit) }
 
 // Finish completes the Gram matrix g of d's columns from its upper triangle, and proves
 // what it can. A constant column stands in g as a unit vector at right angles to all
@@ -41,7 +45,7 @@ func (d *Data) Finish(ctx context.Context, m machine.Machine, g blas64.General, 
 	if err := m.Mirror(ctx, g); err != nil || d.N <= d.P {
 		return Proof{}, err
 	}
-	tau := slack * max(Shift(d.P+1)/Promise, 1/d.GrowthLimit)
+	tau := slack * d.SafeEigenvalue()
 	// No pivot is below λmin, so a small one in the triangle spares the factorisation.
 	for j := 0; j < d.P && !d.IsGram && d.Matrix.Cols == d.P+1 && d.Constants == 0; j++ {
 		if pivot := dense.Row(d.Matrix, j)[j]; pivot*pivot < tau {
@@ -58,13 +62,18 @@ func (d *Data) Finish(ctx context.Context, m machine.Machine, g blas64.General, 
 	} else if err != nil {
 		return Proof{}, err
 	}
-	y, last := slices.Clone(dense.Row(g, d.P)), 1-tau
-	for i := range d.P {
-		w := y[i] / dense.Row(u, i)[i]
-		last -= w * w
-		m.ISA.Axpy(-w, dense.Row(u, i)[i+1:], y[i+1:])
+	return Proof{Stable: true, Safe: Forward(m.ISA, u, slices.Clone(dense.Row(g, d.P))) < 1-tau}, nil
+}
+
+// Forward overwrites the start of y with U⁻ᵀy, for an upper triangle u, and returns its square.
+func Forward(isa simd.ISA, u blas64.General, y []float64) (square float64) {
+	for i := range u.Rows {
+		row := dense.Row(u, i)
+		y[i] /= row[i]
+		square += y[i] * y[i]
+		isa.Axpy(-y[i], row[i+1:], y[i+1:])
 	}
-	return Proof{Stable: true, Safe: last > 0}, nil
+	return square
 }
 
 // Lowered returns entry (j, j) of the Gram matrix, less shift, and less as much as makes the

@@ -33,6 +33,10 @@ type Moments struct {
 	// between two shards' means must be accurate even under a large offset.
 	// Without an intercept both are zero.
 	Mean, MeanLow []float64
+	Centred       bool // whether the means are unknown, and stand here as zero
+	// Blur, if set, is the share of its centred norm that must be left of a column for it to count as
+	// independent. It is for the relations of a singular covariance matrix, which hold to its digits.
+	Blur float64
 }
 
 func newMoments(cols int) Moments {
@@ -148,7 +152,11 @@ func merge(ctx context.Context, m machine.Machine, l Layout, a, b *Summary) (*Su
 	if b == nil {
 		return a, nil
 	}
+	if a.Centred || b.Centred {
+		return nil, errors.New("postsel: a covariance matrix without means cannot be merged with other rows")
+	}
 	s := &Summary{Moments: newMoments(l.P + 1)}
+	s.Blur = max(a.Blur, b.Blur)
 	s.N, s.Weighted, s.WeightExp = a.N+b.N, a.Weighted || b.Weighted, max(a.WeightExp, b.WeightExp)
 	wa, wb := math.Ldexp(a.Weight, a.WeightExp-s.WeightExp), math.Ldexp(b.Weight, b.WeightExp-s.WeightExp)
 	if wa < wb {

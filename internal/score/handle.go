@@ -1,7 +1,10 @@
 package score
 
 import (
+	"context"
 	"errors"
+	"math"
+	"sync"
 	"sync/atomic"
 
 	"github.com/postsel/postsel/internal/factor"
@@ -10,17 +13,34 @@ import (
 
 // Handle is the underlying type of kernel.Problem. Converting a pointer gives this
 // module's other packages the Problem, and exports nothing.
-type Handle struct{ problem *Problem }
+type Handle struct {
+	problem *Problem
+	whole   func() (*Problem, error) // if set, problem is the light form
+}
+
+func newProblem(p *factor.Problem) *Problem { return &Problem{p, make([]atomic.Int64, len(routes))} }
 
 // NewHandle returns a handle on p.
-func NewHandle(p *factor.Problem) *Handle {
-	return &Handle{&Problem{p, make([]atomic.Int64, len(routes))}}
+func NewHandle(p *factor.Problem) *Handle { return &Handle{problem: newProblem(p)} }
+
+// NewLightHandle returns a handle on what [factor.Problem.ForResponse] gives.
+func NewLightHandle(light *factor.Problem, whole func(context.Context) (*factor.Problem, error)) *Handle {
+	return &Handle{newProblem(light), sync.OnceValues(func() (*Problem, error) {
+		p, err := whole(context.Background())
+		return newProblem(p), err
+	})}
 }
 
 // Open returns the problem, or an error for a nil or zero handle.
-func (h *Handle) Open() (*Problem, error) {
-	if h == nil || h.problem == nil {
+func (h *Handle) Open() (*Problem, error) { return h.OpenFor(math.MaxInt) }
+
+// OpenFor is Open for a forward search, or for fits, of up to so many columns.
+func (h *Handle) OpenFor(size int) (*Problem, error) {
+	switch {
+	case h == nil || h.problem == nil:
 		return nil, errors.New("postsel: the Problem is empty; make one with kernel.New")
+	case h.whole != nil && size > largestLight:
+		return h.whole()
 	}
 	return h.problem, nil
 }

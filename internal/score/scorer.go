@@ -82,9 +82,9 @@ const largestReciprocal = 1e5
 func (s *scorer) computeGram(g blas64.General, index []int) error {
 	columns, err := s.d.Columns(s.ctx)
 	for i := 0; i < len(index) && err == nil; i++ {
-		row, x := dense.Row(g, i), dense.Row(columns, index[i])
+		row, x := dense.Row(g, i), columns.Row(index[i])
 		for j, c := range index[:i] {
-			row[j] = s.d.ISA.Dot(x, dense.Row(columns, c))
+			row[j] = s.d.ISA.Dot(x, columns.Row(c))
 			g.Data[j*g.Stride+i] = row[j]
 		}
 		row[i] = s.d.Diagonal(index[i])

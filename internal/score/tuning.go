@@ -28,6 +28,9 @@ const (
 	// its RSS, to come from a Cholesky factor: they then keep nine digits too.
 	slopeStrictness = 1e3
 
+	// largestLight is the most columns in a model whose Gram entries cost less than copying them all.
+	largestLight = 48
+
 	// shortestChain is the fewest nested models that repay a QR factorisation.
 	shortestChain = 4
 

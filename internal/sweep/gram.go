@@ -20,7 +20,7 @@ type gram struct {
 	total           float64   // y's entry, lowered
 	shift           float64
 	own             blas64.General // the lower triangle, if the plan stores it
-	rows            blas64.General // the columns, if the problem has no Gram matrix
+	rows            factor.Columns // the columns, if the problem has no Gram matrix
 }
 
 func newGram(ctx context.Context, p *plan) (g *gram, err error) {
@@ -54,10 +54,10 @@ func newGram(ctx context.Context, p *plan) (g *gram, err error) {
 
 // product returns that of two different columns of the problem.
 func (g *gram) product(i, j int) float64 {
-	if g.rows.Data == nil {
+	if g.rows.Y == nil {
 		return dense.Row(g.d.Gram, i)[j]
 	}
-	return g.d.ISA.Dot(dense.Row(g.rows, i), dense.Row(g.rows, j))
+	return g.d.ISA.Dot(g.rows.Row(i), g.rows.Row(j))
 }
 
 // row sets dst to the entries of row i from column from on.
@@ -81,25 +81,25 @@ type tiler struct {
 // fill sets dst to rows [top, end) and columns [from, to), as far as they lie below the diagonal.
 // from is a multiple of MaxWidth, and dst has room for whole vectors in both directions.
 func (t *tiler) fill(dst []float64, ld, top, end, from, to int) {
-	if t.own.Data != nil || t.rows.Data == nil {
+	if t.own.Data != nil || t.rows.Y == nil {
 		for i := top; i < end; i++ {
 			t.row(dst[(i-top)*ld:][:max(0, min(to, i)-from)], i, from)
 		}
 		return
 	}
-	isa, w, k := t.d.ISA, t.d.ISA.Width(), t.rows.Cols
+	isa, w, k := t.d.ISA, t.d.ISA.Width(), len(t.rows.Y)
 	if t.span != [2]int{from, to} {
 		t.span, t.packed, t.left = [2]int{from, to}, simd.Grow(t.packed, simd.RoundUp(to-from, w)*k), simd.Grow(t.left, w*k)
 		for at, j := range t.columns[from:to] {
 			panel := t.packed[at/w*w*k+at%w:]
-			for r, x := range dense.Row(t.rows, j) {
+			for r, x := range t.rows.Row(j) {
 				panel[r*w] = x
 			}
 		}
 	}
 	for i := top; i < end; i += w {
 		for at, j := range t.columns[i:min(i+w, end)] {
-			copy(t.left[at*k:], dense.Row(t.rows, j))
+			copy(t.left[at*k:], t.rows.Row(j))
 		}
 		for j, last := from, min(to, i+w); j < last; j += simd.TilePanels * w {
 			isa.MultiplyRows(dst[(i-top)*ld+j-from:], ld, t.left, k, t.packed[(j-from)*k:], w*k, k, min(simd.TilePanels, (last-j+w-1)/w))

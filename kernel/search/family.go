@@ -5,14 +5,36 @@ import (
 	"iter"
 	"math"
 	"slices"
+	"sync/atomic"
 
+	"github.com/postsel/postsel/internal/factor"
 	"github.com/postsel/postsel/internal/family"
+	"github.com/postsel/postsel/internal/ranking"
 	"github.com/postsel/postsel/kernel"
 )
 
 // Family is a pool of candidate models. A model's size is its number of columns,
 // without the intercept. A Family is immutable.
-type Family struct{ pool family.Family }
+type Family struct {
+	pool  family.Family
+	usual *atomic.Pointer[usual] // the last, since many responses ask for the same
+}
+
+// usual is the default criterion on so many rows.
+type usual struct {
+	rows      int
+	intercept bool
+	name      string
+}
+
+func (f *Family) defaultCriterion(d *factor.Problem) string {
+	u := f.usual.Load()
+	if u == nil || u.rows != d.N || u.intercept != d.Intercept {
+		u = &usual{d.N, d.Intercept, ranking.Default(d, f.pool.Pool)}
+		f.usual.Store(u)
+	}
+	return u.name
+}
 
 type rules family.Rules
 
@@ -78,7 +100,7 @@ func wrap(f *family.Family, err error) (*Family, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Family{*f}, nil
+	return &Family{*f, new(atomic.Pointer[usual])}, nil
 }
 
 // Sizes lists, in order, the sizes of which the family has a model.

@@ -2,8 +2,8 @@ package search
 
 import (
 	"context"
+	"math"
 
-	"github.com/postsel/postsel/internal/board"
 	"github.com/postsel/postsel/internal/family"
 	"github.com/postsel/postsel/internal/greedy"
 	"github.com/postsel/postsel/kernel"
@@ -34,10 +34,20 @@ func Stepwise(ctx context.Context, p *kernel.Problem, f *Family, o Options) (Res
 }
 
 func walk(ctx context.Context, p *kernel.Problem, f *Family, o Options, method greedy.Method) (Result, error) {
-	return run(ctx, p, f, o, func(j board.Job) (board.Outcome, error) {
-		if j.Family.List != nil {
-			return board.Outcome{}, family.Error(string(method) + " search needs groups to add and drop; use exact search on a list")
-		}
-		return greedy.Search(j, method, o.Start)
-	})
+	size := math.MaxInt
+	if method == greedy.Forward && f != nil && o.Criterion != kernel.Cp {
+		size = f.pool.MaxSize
+	}
+	j, err := newJobFor(ctx, p, f, o, size)
+	if err != nil {
+		return Result{}, err
+	}
+	if j.Family.List != nil {
+		return Result{}, family.Error(string(method) + " search needs groups to add and drop; use exact search on a list")
+	}
+	found, err := greedy.Search(j, method, o.Start)
+	if err != nil {
+		return Result{}, err
+	}
+	return resultOf(j, found)
 }

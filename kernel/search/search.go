@@ -116,8 +116,13 @@ func resultOf(j board.Job, found board.Outcome) (Result, error) {
 	})
 }
 
-func newJob(ctx context.Context, p *kernel.Problem, f *Family, o Options) (j board.Job, err error) {
-	d, err := (*score.Handle)(p).Open()
+func newJob(ctx context.Context, p *kernel.Problem, f *Family, o Options) (board.Job, error) {
+	return newJobFor(ctx, p, f, o, math.MaxInt)
+}
+
+// newJobFor is newJob for a forward search of up to so many columns.
+func newJobFor(ctx context.Context, p *kernel.Problem, f *Family, o Options, size int) (j board.Job, err error) {
+	d, err := (*score.Handle)(p).OpenFor(size)
 	switch {
 	case err != nil:
 		return j, err
@@ -134,7 +139,7 @@ func newJob(ctx context.Context, p *kernel.Problem, f *Family, o Options) (j boa
 		return j, fmt.Errorf("postsel: %w: the level %v and the risk %v must be between 0 and 1", kernel.ErrOption, o.Level, o.Risk)
 	}
 	if spec.Name == "" {
-		spec.Name = ranking.Default(d.Problem, spec.Pool)
+		spec.Name = f.defaultCriterion(d.Problem)
 	}
 	j = board.Job{Ctx: ctx, D: d, Family: &f.pool, Keep: max(o.Keep, 1), Overall: o.Overall}
 	j.Criterion, err = ranking.Named(context.WithoutCancel(ctx), d.Problem, spec) // no model can be given without it

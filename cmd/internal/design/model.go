@@ -17,7 +17,7 @@ import (
 type Model struct {
 	Response  string   `json:"response"`
 	Weights   string   `json:"weights,omitempty"` // set if any weight was other than 0 or 1
-	Intercept *float64 `json:"intercept"`         // nil for a fit through the origin
+	Intercept *float64 `json:"intercept"`         // nil for a fit through the origin, or if Centred
 	Terms     []Term   `json:"terms"`
 	Rows      int      `json:"rows"`
 	Rank      int      `json:"rank"`
@@ -96,7 +96,7 @@ func (r *Reduction) model(ctx context.Context, p *kernel.Problem, fit kernel.Fit
 	if d.Weighted {
 		m.Weights, m.WeightsUnit = r.Weights, r.WeightsUnit
 	}
-	if r.Intercept {
+	if m.Centred = d.Centred; r.Intercept && !d.Centred {
 		m.Intercept = &fit.Intercept
 	}
 	coefficient, slot, slots := map[int]float64{}, map[int]int{}, 0
@@ -126,7 +126,7 @@ func (r *Reduction) model(ctx context.Context, p *kernel.Problem, fit kernel.Fit
 	for _, a := range aliases {
 		alias := Alias{Coefficients: a.Coefficients, Constant: a.Constant}
 		for i, j := range a.Columns {
-			alias.Slots, alias.Tolerance = append(alias.Slots, slot[j]), alias.Tolerance+aliasTolerance*math.Abs(a.Coefficients[i])*d.Deviation(j)
+			alias.Slots, alias.Tolerance = append(alias.Slots, slot[j]), alias.Tolerance+max(aliasTolerance, d.Blur)*math.Abs(a.Coefficients[i])*d.Deviation(j)
 		}
 		m.Aliases = append(m.Aliases, alias)
 	}
@@ -154,7 +154,7 @@ const leastCounted = 10
 
 // Estimate returns what inference needs.
 func (m Model) Estimate() infer.Estimate {
-	return infer.Estimate{Score: kernel.Score{RSS: m.RSS, Rank: m.Rank}, Rows: m.Rows, Weighted: m.Weights != "", NoIntercept: m.Intercept == nil}
+	return infer.Estimate{Score: kernel.Score{RSS: m.RSS, Rank: m.Rank}, Rows: m.Rows, Weighted: m.Weights != "", NoIntercept: m.Intercept == nil && !m.Centred}
 }
 
 // LogRisk returns the model's part of an overall risk.

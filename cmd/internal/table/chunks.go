@@ -50,6 +50,10 @@ func (c *chunker) next(buffer []byte) (_ splitter, err error) {
 
 // pieces starts a pass over the rows.
 func (f *File) pieces() (*chunker, error) {
+	if f.part != nil {
+		from, err := f.part()
+		return &chunker{source: f.source, from: from, delimiter: f.Delimiter, line: 1}, err
+	}
 	from, err := f.stream()
 	if err == nil {
 		_, err = io.CopyN(io.Discard, from, int64(f.start))

@@ -27,7 +27,11 @@ type source struct {
 	encoding encoding.Encoding // of text without a byte-order mark; nil for UTF-8
 	// convert, if set, writes the file as CSV, in place of its own bytes.
 	convert func(io.Writer) error
-	stop    func() // ends a conversion under way
+	part    func() (io.Reader, error) // if set, opens the only rows that are read
+	stop    func()                    // ends a conversion under way
+
+	verbatim bool // whether the stream is the raw bytes, but for marks at the start
+	marks    int  // their bytes
 
 	raw    io.Reader
 	text   *bufio.Reader
@@ -89,11 +93,12 @@ func (s *source) attach(raw io.Reader) error {
 	case decoder == nil && s.encoding != nil && !bytes.HasPrefix(start, []byte("\ufeff")):
 		decoder = s.encoding.NewDecoder()
 	}
-	if decoder != nil {
+	if s.verbatim, s.marks = decoder == nil && !s.packed, 0; decoder != nil {
 		s.text = bufio.NewReaderSize(transform.NewReader(s.text, decoder), 1<<16)
 	}
 	for start, _ = s.text.Peek(3); string(start) == "\ufeff"; start, _ = s.text.Peek(3) {
 		_, _ = s.text.Discard(3) // it has just been peeked
+		s.marks += 3
 	}
 	return nil
 }
@@ -152,7 +157,7 @@ func readMore(from io.Reader, text []byte, n int) (_ []byte, ended bool, err err
 }
 
 // Rereadable reports whether the stream can be read again.
-func (s *source) Rereadable() bool { return s.regular || s.whole }
+func (s *source) Rereadable() bool { return s.regular || s.whole || s.part != nil }
 
 // Keep makes sure that the stream can be read again, by copying a pipe to a temporary file.
 func (s *source) Keep() error {

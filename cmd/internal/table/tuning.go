@@ -29,3 +29,6 @@ const (
 	// shownNames is the columns that a note names before it counts the rest.
 	shownNames = 30
 )
+
+// squareCopies is the matrices that are held at once while a square one is checked and reduced.
+const squareCopies = 6

@@ -1,0 +1,46 @@
+package factor
+
+import (
+	"context"
+
+	"gonum.org/v1/gonum/blas/blas64"
+
+	"github.com/postsel/postsel/internal/dense"
+)
+
+// Columns are the data's, in an orthonormal basis. A constant column is zero.
+type Columns struct {
+	// X has a row for each column. If it is square it is lower triangular. Its last row is there for
+	// y, but several responses may share X, so Y is what counts.
+	X blas64.General
+	Y []float64
+}
+
+func columnsOf(x blas64.General) Columns { return Columns{x, dense.Row(x, x.Rows-1)} }
+
+// Row returns column j, or y after the last.
+func (c Columns) Row(j int) []float64 {
+	if j == c.X.Rows-1 {
+		return c.Y
+	}
+	return dense.Row(c.X, j)
+}
+
+// Columns returns the problem's.
+func (d *Problem) Columns(ctx context.Context) (Columns, error) {
+	return d.columns.get(ctx, func() (Columns, error) {
+		u, err := d.choleskyOf(ctx, dense.Sequence(d.P+1))
+		if err != nil {
+			return Columns{}, err
+		}
+		for j, ratio := range d.Ratio {
+			if ratio == 0 {
+				dense.Row(u, j)[j] = 0
+			}
+		}
+		if u, err = d.Transposed(ctx, u); err != nil {
+			return Columns{}, err
+		}
+		return columnsOf(u), nil
+	})
+}

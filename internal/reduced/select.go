@@ -1,0 +1,44 @@
+package reduced
+
+import (
+	"context"
+
+	"github.com/postsel/postsel/internal/dense"
+	"github.com/postsel/postsel/internal/machine"
+)
+
+// pick returns the listed entries.
+func pick[T int | float64](from []T, index []int) []T {
+	picked := make([]T, len(index))
+	for i, j := range index {
+		picked[i] = from[j]
+	}
+	return picked
+}
+
+func (m Moments) pick(index []int) Moments {
+	m.Exp, m.Mean, m.MeanLow = pick(m.Exp, index), pick(m.Mean, index), pick(m.MeanLow, index)
+	return m
+}
+
+// Select returns the data of the listed columns, with the last as the response, and without a
+// Matrix.
+func (d *Data) Select(index []int, names []string) (*Data, error) {
+	s := &Data{Layout: Layout{P: len(index) - 1, Intercept: d.Intercept, Names: names}, Moments: d.pick(index), Norm: pick(d.Norm, index)}
+	if d.Ratio[index[s.P]] == 0 { // nothing of it was kept
+		s.Norm[s.P] = 0
+	}
+	return s, s.measure()
+}
+
+// Reorder returns the summary with its columns in the listed order.
+func (s *Summary) Reorder(ctx context.Context, m machine.Machine, index []int) (_ *Summary, err error) {
+	r := dense.New(s.R.Rows, len(index))
+	for i := range r.Rows {
+		copy(dense.Row(r, i), pick(dense.Row(s.R, i), index))
+	}
+	if r.Rows >= r.Cols {
+		r, err = Triangulate(ctx, m, r)
+	}
+	return &Summary{s.pick(index), r}, err
+}

@@ -1,0 +1,50 @@
+package kernel
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/postsel/postsel/internal/score"
+)
+
+// ForResponse returns the regression of column response on the candidates, which become columns 0,
+// 1, ... in their order. [ResponseColumn] stands for p's own response, which as a candidate is named
+// "(response)". Nothing is reduced again.
+//
+// Calls in a row with the same candidates share their factorisations too. A forward search with a
+// size limit of up to 48, and fits of that size, then copy nothing. Anything else first copies the
+// candidates' part of the reduction.
+func (p *Problem) ForResponse(ctx context.Context, response int, candidates []int) (*Problem, error) {
+	d, err := p.data()
+	if err = cmp.Or(err, ctx.Err()); err != nil {
+		return nil, err
+	}
+	index, used := append(slices.Clone(candidates), response), make([]bool, d.P+1)
+	for i, j := range index {
+		if j < ResponseColumn || j >= d.P {
+			return nil, fmt.Errorf("postsel: %w: %d of %d", ErrColumn, j, d.P)
+		} else if j == ResponseColumn {
+			index[i] = d.P
+		}
+		if used[index[i]] {
+			return nil, fmt.Errorf("postsel: %w: column %d is given twice, among the candidates and the response", ErrShape, j)
+		}
+		used[index[i]] = true
+	}
+	var names []string
+	if d.Names != nil {
+		names = slices.Repeat([]string{"(response)"}, len(candidates))
+		for i, j := range candidates {
+			if j != ResponseColumn {
+				names[i] = d.Names[j]
+			}
+		}
+	}
+	light, whole, err := d.ForResponse(ctx, index, names)
+	if err != nil {
+		return nil, err
+	}
+	return (*Problem)(score.NewLightHandle(light, whole)), nil
+}
