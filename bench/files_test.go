@@ -3,15 +3,21 @@
 package bench
 
 import (
+	"bytes"
+	"encoding/binary"
+	"errors"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
+	"time"
 
 	. "github.com/postsel/postsel/internal/fixture"
 )
@@ -32,79 +38,128 @@ func repeated(rows int, short bool) io.Reader {
 	return io.MultiReader(parts...)
 }
 
-// BenchmarkRead reduces a million rows of 50 columns, beside NumPy's loadtxt.
-func BenchmarkRead(b *testing.B) {
-	for _, digits := range []string{"6", "17"} {
-		b.Run("digits="+digits, func(b *testing.B) {
-			file := Must(os.Create(filepath.Join(b.TempDir(), "data.csv")))(b)
-			Must(io.Copy(file, repeated(1e6, digits == "6")))(b)
-			Check(b, file.Close())
-			b.Run("impl=postsel", func(b *testing.B) {
-				binary := command(b)
-				for b.Loop() {
-					Check(b, exec.CommandContext(b.Context(), binary, "reduce", file.Name(), "--response", "y", "--save", binary+".psd").Run())
-				}
-			})
-			b.Run("impl=loadtxt", func(b *testing.B) { loadtxt(b, file.Name()) })
-		})
-	}
+// written returns a file with all that r gives.
+func written(b *testing.B, name string, r io.Reader) string {
+	file := Must(os.Create(filepath.Join(b.TempDir(), name)))(b)
+	Must(io.Copy(file, r))(b)
+	Check(b, errors.Join(file.Sync(), file.Close()))
+	return file.Name()
 }
 
-func loadtxt(b *testing.B, path string) {
-	const script = "import numpy, sys, time; t = time.time(); numpy.loadtxt(sys.argv[1], delimiter=',', skiprows=1); print(time.time() - t, end='')"
-	for _, python := range []string{"python3", "/usr/bin/python3"} {
-		if exec.CommandContext(b.Context(), python, "-c", "import numpy").Run() == nil {
-			var out []byte
-			for b.Loop() {
-				out = Must(exec.CommandContext(b.Context(), python, "-c", script, path).Output())(b)
-			}
-			b.ReportMetric(1e9*Must(strconv.ParseFloat(string(out), 64))(b), "ns/op")
-			return
+// npy returns the columns and then y, as a NumPy file.
+func npy(d Data) io.Reader {
+	n, p := d.X.Dims()
+	out := fmt.Appendf(make([]byte, 0, 128+8*n*(p+1)), "\x93NUMPY\x01\x00\x76\x00%-117s\n", fmt.Sprintf("{'descr': '<f8', 'fortran_order': False, 'shape': (%d, %d), }", n, p+1))
+	for i, y := range d.Y {
+		for _, x := range append(slices.Clip(d.X.RawRowView(i)), y) {
+			out = binary.LittleEndian.AppendUint64(out, math.Float64bits(x))
 		}
 	}
-	fmt.Println("absent: NumPy")
-	b.SkipNow()
+	return bytes.NewReader(out)
 }
 
-// BenchmarkStream pipes rows through postsel reduce, and reports its peak resident memory.
-func BenchmarkStream(b *testing.B) {
-	binary := command(b)
-	for _, rows := range []int{1e6, 1e7} {
-		b.Run(fmt.Sprint("rows=", rows), func(b *testing.B) {
-			peak := &peakWatcher{}
-			for b.Loop() {
-				b.StopTimer()
-				cmd := exec.CommandContext(b.Context(), binary, "reduce", "-", "--response", "y", "--save", binary+".psd")
-				*peak = peakWatcher{Reader: repeated(rows, true), cmd: cmd}
-				cmd.Stdin = peak
-				b.StartTimer()
-				Check(b, cmd.Run())
+// runs reports the median time of some runs of a command, and its peak resident memory. The peak
+// that wait returns is no use: it includes the parent's memory at the fork.
+func runs(b *testing.B, count int, stdin func() io.Reader, args ...string) {
+	var times []float64
+	peak, highest := 0.0, regexp.MustCompile(`VmHWM:\s*(\d+)`)
+	for range count {
+		cmd := exec.CommandContext(b.Context(), args[0], args[1:]...)
+		if stdin != nil {
+			cmd.Stdin = stdin()
+		}
+		began, ended := time.Now(), make(chan error)
+		Check(b, cmd.Start())
+		go func() { ended <- cmd.Wait() }()
+		for running := true; running; {
+			select {
+			case err := <-ended:
+				Check(b, err)
+				times, running = append(times, time.Since(began).Seconds()), false
+			case <-time.After(10 * time.Millisecond):
+				if status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", cmd.Process.Pid)); highest.Match(status) {
+					peak = max(peak, Must(strconv.ParseFloat(string(highest.FindSubmatch(status)[1]), 64))(b))
+				}
 			}
-			b.ReportMetric(Must(strconv.ParseFloat(peak.kilobytes, 64))(b)*1024/1e6, "peak-MB")
+		}
+	}
+	slices.Sort(times)
+	reportOnce(b, times[count/2])
+	b.ReportMetric(peak*1024/1e6, "peak-MB")
+}
+
+// BenchmarkRead reduces a million rows of 50 columns: text beside data.table's fread, which only reads
+// it, and a NumPy file beside reading its bytes and calling New.
+func BenchmarkRead(b *testing.B) {
+	postsel := command(b)
+	for _, digits := range []string{"6", "17"} {
+		b.Run("digits="+digits, func(b *testing.B) {
+			path := written(b, "data.csv", repeated(1e6, digits == "6"))
+			b.Run("impl=postsel", func(b *testing.B) {
+				runs(b, 5, nil, postsel, "reduce", path, "--response", "y", "--save", postsel+".psd")
+			})
+			b.Run("impl=fread", func(b *testing.B) { timeR(b, "data.table", "read.R", path) })
+		})
+	}
+	b.Run("digits=npy", func(b *testing.B) {
+		d := gaussian(1e6, 49)()
+		path := written(b, "data.npy", npy(d))
+		b.Run("impl=postsel", func(b *testing.B) {
+			runs(b, 5, nil, postsel, "reduce", path, "--response", "x50", "--save", postsel+".psd")
+		})
+		b.Run("impl=new", func(b *testing.B) {
+			for b.Loop() {
+				Must(os.ReadFile(path))(b)
+				d.Problem(b)
+			}
+		})
+	})
+}
+
+// BenchmarkWideJob runs the whole command on 1000 rows, beside NumPy's load and ten passes.
+func BenchmarkWideJob(b *testing.B) {
+	postsel := command(b)
+	for _, p := range []int{10000, 100000} {
+		b.Run(fmt.Sprint("p=", p), func(b *testing.B) {
+			d := Gaussian(Rand(1), 1000, p, 0.5, 10, 1)
+			path, forward := written(b, "data.npy", npy(d)), []string{"--search", "forward", "--max-size", "10"}
+			job := []string{postsel, "select", path, "--response", fmt.Sprint("x", p+1)}
+			b.Run("impl=forward", func(b *testing.B) { runs(b, 5, nil, append(job, forward...)...) })
+			b.Run("impl=default", func(b *testing.B) { runs(b, 5, nil, job...) })
+			b.Run("impl=numpy", func(b *testing.B) { timePython(b, "passes.py", path) })
+			b.Run("impl=csv", func(b *testing.B) {
+				text := []byte(d.CSV(0, 0))
+				for i, y := range d.Y {
+					for _, x := range d.X.RawRowView(i) {
+						text = append(strconv.AppendFloat(text, math.Round(1e4*x)/1e4, 'f', -1, 64), ',')
+					}
+					text = fmt.Appendln(text, y)
+				}
+				runs(b, 3, nil, append([]string{postsel, "select", written(b, "data.csv", bytes.NewReader(text)), "--response", "y"}, forward...)...)
+			})
 		})
 	}
 }
 
-// peakWatcher reads a command's peak memory when its input ends. The figure that wait
-// returns is no use: it includes the parent's memory at the fork.
-type peakWatcher struct {
-	io.Reader
-	cmd       *exec.Cmd
-	kilobytes string
-}
-
-func (w *peakWatcher) Read(p []byte) (int, error) {
-	n, err := w.Reader.Read(p)
-	if err != nil {
-		status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", w.cmd.Process.Pid))
-		w.kilobytes = regexp.MustCompile(`(?s)^.*VmHWM:\s*(\d+).*$`).ReplaceAllString(string(status), "$1")
+// BenchmarkStream pipes rows through postsel reduce.
+func BenchmarkStream(b *testing.B) {
+	postsel := command(b)
+	for _, rows := range []int{1e6, 1e7} {
+		b.Run(fmt.Sprint("rows=", rows), func(b *testing.B) {
+			runs(b, 1, func() io.Reader { return repeated(rows, true) }, postsel, "reduce", "-", "--response", "y", "--save", postsel+".psd")
+		})
 	}
-	return n, err
 }
 
 // command builds the command.
 func command(b *testing.B) string {
-	binary := filepath.Join(b.TempDir(), "postsel")
-	Check(b, exec.CommandContext(b.Context(), "go", "build", "-o", binary, "../cmd/postsel").Run())
-	return binary
+	path := filepath.Join(b.TempDir(), "postsel")
+	Check(b, exec.CommandContext(b.Context(), "go", "build", "-o", path, "../cmd/postsel").Run())
+	return path
+}
+
+// BenchmarkProofMemory runs the whole command on a proof at 1000 columns.
+func BenchmarkProofMemory(b *testing.B) {
+	path := written(b, "data.npy", npy(proof{10000, 1000, 0, 10, 2, ""}.data(1)))
+	runs(b, 1, nil, command(b), "select", path, "--response", "x1001", "--search", "exact", "--overall", "--criterion", "bic")
 }

@@ -128,7 +128,7 @@ func (a *app) reduce(ctx context.Context, in *inputs, d design.Design) (*design.
 				return nil, err
 			}
 			if wide {
-				a.collectOften()
+				a.collectOften(widePercent)
 			}
 		}
 		if err := r.Add(ctx, f, in.memoryLimit()); err != nil {
@@ -146,3 +146,6 @@ func (in *inputs) stillExcluded() []string {
 	}
 	return nil
 }
+
+// widePercent is the garbage that wide data can afford.
+const widePercent = 10

@@ -33,6 +33,7 @@ type app struct {
 
 	workers      int
 	backend, isa string
+	gcPercent    int      // once it is set
 	started      bool     // whether the arguments were accepted
 	undo         []func() // at the end of the run
 }
@@ -94,12 +95,12 @@ func (a *app) options() []kernel.Option {
 	return []kernel.Option{kernel.WithWorkers(a.workers), kernel.WithBackend(kernel.Backend(a.backend)), kernel.WithISA(kernel.ISA(a.isa))}
 }
 
-// collectOften keeps garbage from growing as large as wide data, which the collector need not
+// collectOften keeps garbage below so many percent of large matrices, which the collector need not
 // even look into.
-func (a *app) collectOften() {
-	if os.Getenv("GOGC") == "" {
-		before := debug.SetGCPercent(10)
-		a.undo = append(a.undo, func() { debug.SetGCPercent(before) })
+func (a *app) collectOften(percent int) {
+	if os.Getenv("GOGC") == "" && a.gcPercent == 0 {
+		before := debug.SetGCPercent(percent)
+		a.gcPercent, a.undo = percent, append(a.undo, func() { debug.SetGCPercent(before) })
 	}
 }
 

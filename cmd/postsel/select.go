@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -68,6 +69,9 @@ func (f *selectFlags) check() error {
 	return nil
 }
 
+// From hungryColumns on, the matrices that an exact search leaves behind would double its memory.
+const hungryColumns, hungryPercent = 500, 30
+
 // search runs the search until it ends, or the context does.
 func (a *app) search(ctx context.Context, d dataset, family *search.Family, f *selectFlags) (search.Result, error) {
 	start, err := d.Find(f.start)
@@ -80,7 +84,17 @@ func (a *app) search(ctx context.Context, d dataset, family *search.Family, f *s
 			f.options.Start = append(f.options.Start, of[i]...)
 		}
 	}
-	f.options.Progress = a.searchProgress
+	began, told := time.Now(), f.options.Overall
+	f.options.Progress = func(p search.Progress) {
+		if !told && p.Done < 1 && p.Bound >= p.Best.Value && time.Since(began) > time.Second {
+			a.say("the selected model is proven; the rest of the time goes on the best of every other size, which --overall spares, and Ctrl-C ends")
+			told = true
+		}
+		a.searchProgress(p)
+	}
+	if _, columns := d.problem.Dims(); columns >= hungryColumns {
+		a.collectOften(hungryPercent)
+	}
 	defer a.bar.Clear()
 	result, err := searches[f.method](a.within(ctx, f.timeout), d.problem, family, f.options)
 	return result, f.explain(err, d, family)
@@ -126,7 +140,9 @@ func (a *app) selectModel(ctx context.Context, path string, f *selectFlags) erro
 	} else {
 		a.describe(s)
 	}
-	if s.result.Interrupted {
+	if s.result.Interrupted && s.result.Bound >= s.result.Selected.Value {
+		a.say("the search was stopped early; this model is proven best, and the others in its list are not")
+	} else if s.result.Interrupted {
 		a.say("the search was stopped early; this is the best model so far, and not proven best")
 	}
 	a.warnOfModel(model)

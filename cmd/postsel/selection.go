@@ -72,6 +72,8 @@ func (s selection) verdict() string {
 	switch r := s.result; {
 	case r.Optimal:
 		return fmt.Sprintf("Exact search proved it the best by %s of %s.", s.result.Criterion, pool)
+	case r.Method == "exact" && r.Bound >= r.Selected.Value:
+		return fmt.Sprintf("Exact search proved it the best by %s of %s,\nand was stopped before it had proven the rest of its list.", s.result.Criterion, pool)
 	case r.Method == "exact":
 		return fmt.Sprintf("Exact search of %s was stopped early: this is not proven best.\nIts %s is %s, and no model can be below %s.", pool, s.result.Criterion, number(r.Selected.Value), number(r.Bound))
 	case s.auto:

@@ -38,7 +38,9 @@ func (e *exactSearch) branch(live []int, q *factor.Pivoted) error {
 		relaxed := &runner{plant: e.plantRelaxed, share: 1}
 		switch groups := len(f.Groups); {
 		case columns > manyColumns:
-			dropping.clock, dropping.share = lateStart*relaxingWork(columns), minorShare*minorShare
+			if dropping.clock, dropping.share = lateStart*relaxingWork(columns), minorShare*minorShare; columns > widestRacing {
+				dropping.clock = math.MaxFloat64 // only if the other fails
+			}
 		case groups > fewColumns && e.Overall:
 			relaxed.clock, dropping.share = firstTryWork, minorShare
 		case e.Overall:
@@ -89,7 +91,7 @@ func (e *exactSearch) turn(r *runner) (err error) {
 	if e.alone && e.spent > 0 {
 		length = max(length, headStart)
 	}
-	if e.spent >= firstTryWork && e.Fits(len(e.Family.All())+1) && !(e.Overall && e.seeded[greedy.Swapping]) {
+	if e.spent >= firstTryWork && e.Fits(len(e.Family.All())+1) && !(e.Overall && e.seeded[greedy.Seeding]) {
 		if err := e.seed(greedy.Forward); err != nil {
 			return err
 		}

@@ -178,6 +178,10 @@ func (w *prospector) expand(n *prospect) bool {
 		chosen = n.free[best]
 	}
 	gap := w.need(n) - dual
+	if gap > hopelessGap*n.price && !math.IsInf(gap, 1) && !math.IsInf(w.budget, 1) && w.Keep == 1 {
+		w.err = errUnfit
+		return true
+	}
 	if w.screen(n, gap); w.rebase(n, gap) || !slices.Contains(n.free, chosen) {
 		return true
 	}
@@ -225,7 +229,7 @@ func (w *prospector) solve(n *prospect) (usage, float64) {
 		need := w.need(n)
 		steady := math.Abs(price-n.price) <= priceTolerance*price
 		if dual > need || round == mostRounds || steady && primal <= need && primal-dual <= valueTolerance*n.price {
-			w.work += float64(n.moves-moves)*(columnWork/2+entryWork*float64(len(w.c))/2) + float64(round*(len(n.free)+len(n.fixed)))*groupWork
+			w.work += float64(n.moves-moves)*(columnWork/2+entryWork*float64(len(w.c))) + float64(round*(len(n.free)+len(n.fixed)))*groupWork
 			return u, dual
 		}
 		n.price = max(price, leastPrice)

@@ -60,7 +60,7 @@ func (e *exactSearch) plantRelaxed() (traversal, error) {
 	f, method := e.Family, greedy.Forward
 	groups := slices.Clone(f.Groups)
 	if e.Overall {
-		method = greedy.Swapping
+		method = greedy.Seeding
 	}
 	// A constant column would loosen every limit, and the single best model has none.
 	if e.Overall && e.Keep == 1 && f.MinSize <= len(f.Forced) && !e.Criterion.BySize() {

@@ -27,6 +27,8 @@ const (
 	// or a tenth of that for the best overall, and then has half the time. With more it has minorShare of the relaxation's; with over
 	// manyColumns columns less yet, once that has run for lateStart times its set-up.
 	fewColumns, manyColumns, headStart, minorShare, lateStart = 64, 128, 1e8, 1.0 / 6, 50
+	// Past widestRacing columns, mostRacingBytes hold too few levels for that tree to be of use.
+	widestRacing = 500
 	// The relaxation seeks the best of each size up to one in relaxedShare of the columns.
 	relaxedShare = 4
 	// leastRelaxed is the RSS below which the relaxation's margin swamps the price of a column.
@@ -71,6 +73,8 @@ const (
 	// columns, and half a price more for each factor e of those; its subtree then costs more than
 	// that does. It needs rebaseAfter branchings since the last, and leastRebased columns.
 	rebaseGap, rebaseColumns, rebaseAfter, leastRebased = 1.6, 64, 4, 12
+	// hopelessGap is one that no search with a budget will close.
+	hopelessGap = 12
 	// A worker holds relaxations of up to heldMatrices times the root's entries, or leastHeld.
 	heldMatrices, leastHeld = 4, 1 << 21
 

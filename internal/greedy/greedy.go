@@ -23,6 +23,10 @@ const Forward, Backward, Stepwise Method = "forward", "backward", "stepwise"
 // has the best model found of each size, under the name of Forward.
 const Swapping Method = "swapping"
 
+// Seeding is Swapping, but only goes forward if the model is large: its swaps would cost more than
+// they spare an exact search.
+const Seeding Method = "seeding"
+
 // Search runs a greedy search, and scores its path. Only Stepwise uses start. If the context
 // ends, there is a model all the same.
 func Search(j board.Job, method Method, start []int) (board.Outcome, error) {
@@ -111,7 +115,8 @@ func Path(j board.Job, method Method, start []int) ([]ranking.Entry, error) {
 		err = s.walk(s.drop)
 	case Stepwise:
 		err = s.walk(s.improve)
-	case Swapping:
+	case Swapping, Seeding:
+		s.frugal = method == Seeding
 		err = s.swapAbout()
 		return s.bestOfEachSize(), err
 	}

@@ -13,13 +13,14 @@ import (
 // stepper is a greedy search under way.
 type stepper struct {
 	board.Job
-	in    []bool // by group
-	size  int
-	limit int    // on the size
-	spent []bool // by group: known to add no rank, as it will not until there is a drop
-	path  []ranking.Entry
-	state factorisation
-	moves []choice
+	in     []bool // by group
+	size   int
+	limit  int    // on the size
+	spent  []bool // by group: known to add no rank, as it will not until there is a drop
+	frugal bool   // whether it ends where swaps would be dear
+	path   []ranking.Entry
+	state  factorisation
+	moves  []choice
 }
 
 func (s *stepper) start(method Method, start []int) (err error) {
@@ -44,7 +45,7 @@ func (s *stepper) start(method Method, start []int) (err error) {
 	if len(model) == 0 {
 		return fmt.Errorf("postsel: %w: %d rows allow no model a criterion", board.ErrSaturated, s.D.N)
 	}
-	if method == Swapping {
+	if method == Swapping || method == Seeding {
 		method = Forward
 	}
 	advice := "start from fewer columns"

@@ -15,7 +15,7 @@ import (
 func (s *stepper) swapAbout() error {
 	leader := []int(nil)
 	for range mostRounds {
-		if err := s.overshoot(); err != nil {
+		if err := s.overshoot(); err != nil || s.frugal && dense.Work(s.size, s.D.P, 1) > mostFrugalSwaps {
 			return err
 		}
 		if leader == nil {

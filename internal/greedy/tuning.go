@@ -48,6 +48,8 @@ const (
 	leastPatience, leastSteps = 10, 3
 	// mostSwapWork, in entries of the data times columns in the model, is a tenth of a second.
 	mostSwapWork = 5e8
+	// mostFrugalSwaps is the most swaps of one step of Seeding: some milliseconds.
+	mostFrugalSwaps = 4e4
 	// mostRounds bounds the rounds of Swapping, of which it seldom needs four.
 	mostRounds = 20
 )

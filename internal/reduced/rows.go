@@ -2,7 +2,6 @@ package reduced
 
 import (
 	"math"
-	"slices"
 	"sync"
 
 	"gonum.org/v1/gonum/blas/blas64"
@@ -104,10 +103,17 @@ func (r Rows) weights(from, to int) (positive, heaviest, exp int) {
 	return positive, heaviest, exponent(r.W[heaviest]) &^ 1
 }
 
-// appendRows adds a copy of rows [from, to) of src to r, which owns its storage.
-func (r *Rows) appendRows(src Rows, from, to int) {
+// appendRows adds a copy of rows [from, to) of src to r, which owns its storage, and will
+// hold at most so many.
+func (r *Rows) appendRows(src Rows, from, to, most int) {
 	r.P, r.dense.Cols, r.dense.Stride = src.P, src.P, src.P
-	r.dense.Data = slices.Grow(r.dense.Data, (to-from)*src.P)
+	if rows := len(r.Y) + to - from; rows*src.P > cap(r.dense.Data) {
+		// Room that is never touched costs nothing, and copying again and again does.
+		if dense.Fits(4*rows, src.P) {
+			rows = max(rows, min(4*rows, most))
+		}
+		r.dense.Data = append(make([]float64, 0, rows*src.P), r.dense.Data...)
+	}
 	for i := from; i < to; i++ {
 		r.dense.Data = append(r.dense.Data, src.X(i, r.dense.Data[len(r.dense.Data):])...)
 		r.W = append(r.W, src.weight(i))

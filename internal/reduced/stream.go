@@ -42,7 +42,7 @@ func (s *Stream) Add(ctx context.Context, rows Rows, last bool) error {
 	size, from, n := s.blockRows(), 0, len(rows.Y)
 	if have := len(s.pending.Y); have > 0 {
 		from = min(n, size-have)
-		s.pending.appendRows(rows, 0, from)
+		s.pending.appendRows(rows, 0, from, size)
 		if have+from < size {
 			return nil
 		}
@@ -60,7 +60,7 @@ func (s *Stream) Add(ctx context.Context, rows Rows, last bool) error {
 			return err
 		}
 	}
-	s.pending.appendRows(rows, to, n)
+	s.pending.appendRows(rows, to, n, size)
 	return nil
 }
 

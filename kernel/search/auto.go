@@ -18,6 +18,9 @@ const (
 	// The best of each size cannot be found in that time among more than autoColumns columns,
 	// unless the family has fewer than autoModels models.
 	autoColumns, autoModels = 200, 1e9
+	// Among more than hopefulGroups groups it seldom can, unless models hold at most one in
+	// hopefulShare of the columns, so it gets a short try.
+	hopefulGroups, hopefulShare = 64, 4
 )
 
 // Auto is Exact if that ends within a fixed amount of work, about half a second of
@@ -39,16 +42,26 @@ func auto(j board.Job) (board.Outcome, error) {
 	columns := len(f.All())
 	// With no bound to prune by, an exact search takes as long as its family is large.
 	wide := !j.Fits(columns + j.D.BaseRank())
-	var tries []board.Job
-	if wide && sweep.Cost(j.D, f) <= autoWork || !wide && (j.Overall || columns <= autoColumns || f.LogTotal() < math.Log(autoModels)) {
-		tries = append(tries, j)
+	type try struct {
+		overall bool
+		work    float64
 	}
-	if overall := j; !wide && !j.Overall {
-		overall.Overall = true
-		tries = append(tries, overall)
+	var tries []try
+	switch few := f.LogTotal() < math.Log(autoModels); {
+	case wide && sweep.Cost(j.D, f) > autoWork:
+	case wide || j.Overall:
+		tries = []try{{j.Overall, autoWork}}
+	case few || len(f.Groups) <= hopefulGroups || columns <= autoColumns && f.MaxSize <= columns/hopefulShare:
+		tries = []try{{false, autoWork}, {true, autoWork}}
+	case columns <= autoColumns:
+		tries = []try{{false, autoWork / 20}, {true, autoWork}}
+	default:
+		tries = []try{{true, autoWork}}
 	}
-	for _, try := range tries {
-		result, err := exact.Search(try, autoWork)
+	for _, t := range tries {
+		job := j
+		job.Overall = t.overall
+		result, err := exact.Search(job, t.work)
 		if err == nil && (result.Optimal || result.Interrupted) || err != nil && !errors.Is(err, ErrSaturated) && !errors.Is(err, ErrFamily) {
 			return result, err
 		}
