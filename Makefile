@@ -5,7 +5,7 @@ DATA    := cmd/postsel/testdata/diabetes.csv
 VERSION  = $(shell git describe --tags --always)
 # The first use sets up OpenBLAS; the tag is empty if that cannot be done.
 TAGS     = $(eval TAGS := $(shell .ci/openblas))$(TAGS)
-# The instruction set that make bench compares the backends on: the best, unless given.
+# The instruction set that the benchmarks compare the backends on: the best, unless given.
 ISA      = $(shell $(BIN) info | awk '/^instruction set/ { print $$3 }' | tr -d ,)
 # These hold OpenBLAS to an older processor's kernels, and a peer deserves its best.
 BENCH    = env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE go test -tags '$(TAGS)' -run '^$$' -timeout 0
@@ -26,7 +26,7 @@ test:
 	$(if $(TAGS),go test -tags openblas ./...)
 	CGO_ENABLED=0 go test ./...
 	go test -tags purego ./...
-	$(if $(filter 1,$(shell go env CGO_ENABLED)),go test -race -run 'Concurrent|ExactDepends|ProgressAnd' ./internal/score ./internal/exact)
+	$(if $(filter 1,$(shell go env CGO_ENABLED)),go test -race -run 'Concurrent|Depend|ProgressAnd|TreesAgree' ./internal/score ./internal/exact ./internal/sweep)
 
 # Linux only: the tests run in a network namespace.
 test-beam:
@@ -46,11 +46,11 @@ bench: build
 
 # Rewrites the figures in docs/performance.md. The rounds are apart in time, so that a
 # busy minute cannot spoil every run of one benchmark.
-report:
-	@mkdir -p .build
-	$(BENCH) -bench 'Exact|Read|Stream' -benchtime 1s ./bench > .build/report.txt
-	for round in 1 2 3 4 5; do \
-		$(BENCH) -bench 'Peak|Score|Guarded|Family|Scaling|Cancel|New|Cholesky|Greedy|Wide|Enumerate|Certified' -benchtime 150ms ./bench >> .build/report.txt || exit 1; \
+report: build
+	$(BENCH) -bench 'Exact|Proof|Reach|Read|Stream|WideJob|Quality|Average|Memory|Keep|Aliased' -benchtime 1s ./bench > .build/report.txt
+	for round in 1 2 3; do \
+		$(BENCH) -bench 'Peak|Score|Guarded|Family|Scaling|Cancel|Cholesky|Greedy|Wide$$|Sweep|Groups|Responses|Certified' -benchtime 150ms ./bench >> .build/report.txt || exit 1; \
+		$(BENCH) -bench 'New////isa=($(ISA)|any)|Backends//isa=$(ISA)' -benchtime 300ms ./bench >> .build/report.txt || exit 1; \
 	done
 	go run ./cmd/internal/report .build/report.txt docs
 

@@ -163,3 +163,9 @@ func BenchmarkProofMemory(b *testing.B) {
 	path := written(b, "data.npy", npy(proof{10000, 1000, 0, 10, 2, ""}.data(1)))
 	runs(b, 1, nil, command(b), "select", path, "--response", "x1001", "--search", "exact", "--overall", "--criterion", "bic")
 }
+
+// BenchmarkPairsMemory runs the whole command on all pairs of 30,000 columns.
+func BenchmarkPairsMemory(b *testing.B) {
+	path := written(b, "data.npy", npy(Gaussian(Rand(1), 200, 30000, 0.5, 10, 3)))
+	runs(b, 1, nil, command(b), "score", path, "--response", "x30001", "--all", "--max-size", "2", "--nbest", "100")
+}

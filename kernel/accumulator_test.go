@@ -135,6 +135,14 @@ func TestFrozenSamples(t *testing.T) {
 	}
 }
 
+// The sample is the covariance matrix of the same rows and of a twin of the first column, at six digits.
+func TestFrozenCovariance(t *testing.T) {
+	p, want := Must(kernel.Load(Must(os.ReadFile("testdata/covariance-v2.bin"))(t)))(t), Scores(t, Data{X: frozenX, Y: frozenY}.Problem(t), kernel.Model{0, 1})[0]
+	if got := Scores(t, p, kernel.Model{0, 1, 2})[0]; p.HasMeans() || got.Rank != 3 || !(math.Abs(got.RSS/want.RSS-1) < 1e-4) || !(Inside(t, p).Blur > 0) {
+		t.Errorf("got %+v, want %+v", got, want)
+	}
+}
+
 func resealed(data []byte) []byte {
 	return binary.LittleEndian.AppendUint32(data, crc32.ChecksumIEEE(data))
 }

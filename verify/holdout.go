@@ -81,13 +81,13 @@ func (h heldOut) run(r *runner, law rowLaw) error {
 		if err != nil {
 			return 0, err
 		}
-		interval, err := h.interval(residuals[fittedRows:][:heldRows], heldLevel, []infer.Side{infer.TwoSided, infer.Lower, infer.Upper}[i%3], math.Log(heldRisk))
-		if err != nil { // residuals that are not finite
-			return math.NaN(), nil
+		if !(math.Abs(floats.Sum(residuals)) <= math.MaxFloat64) {
+			return math.NaN(), nil // which fails the checks
 		}
+		interval, err := h.interval(residuals[fittedRows:][:heldRows], heldLevel, []infer.Side{infer.TwoSided, infer.Lower, infer.Upper}[i%3], math.Log(heldRisk))
 		lower, upper := interval.Limits(0)
 		covered := floats.Count(func(e float64) bool { return e >= lower && e <= upper }, residuals[fittedRows+heldRows:])
-		return floats.Sum(chances[:covered]) + rng.Float64()*chances[covered], nil
+		return floats.Sum(chances[:covered]) + rng.Float64()*chances[covered], err
 	})
 	if err != nil {
 		return err

@@ -71,19 +71,19 @@ func (a *app) average(ctx context.Context, path string, f *averageFlags) error {
 		err = f.refuseLong(ctx, d, m.family, o)
 	}
 	if err == nil {
-		m.Averaged, err = search.Average(a.within(ctx, f.timeout), d.problem, m.family, o)
+		m.average, err = search.Average(a.within(ctx, f.timeout), d.problem, m.family, o)
 	}
 	if a.bar.Clear(); errors.Is(err, context.DeadlineExceeded) {
 		return fmt.Errorf("--timeout passed, and part of a family gives no average; %s", shrinking)
 	} else if err != nil {
 		return f.explain(err, d, m.family)
 	}
-	model, err := d.Average(ctx, d.problem, m.Averaged, m.pool)
+	model, err := d.Average(ctx, d.problem, m.average, m.pool)
 	if err != nil {
 		return err
 	}
 	m.conclusion, err = a.conclude(ctx, &f.resultFlags, d, model, func(format string) ([]byte, error) {
-		return figure.Average(format, m.Averaged, m.candidates(), d.problem.Names())
+		return figure.Average(format, m.average, m.candidates(), d.problem.Names())
 	})
 	if err != nil {
 		return err

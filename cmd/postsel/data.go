@@ -89,7 +89,8 @@ func (d *dataFlags) agree(was design.Design) error {
 func (a *app) load(ctx context.Context, in *inputs, used []bool) (r *design.Reduction, err error) {
 	defer a.bar.Clear()
 	for thorough, again := false, true; again; thorough = true {
-		d, sampled := design.Design{}, false
+		var d design.Design
+		sampled := false
 		if len(in.reduced) > 0 {
 			d = in.reduced[0].Design
 		} else if d, sampled, err = in.plan(ctx, used, thorough); err != nil {

@@ -17,9 +17,9 @@ import (
 type mean struct {
 	dataset
 	conclusion
-	search.Averaged
-	family *search.Family
-	pool   []int // its predictors
+	average search.Averaged
+	family  *search.Family
+	pool    []int // its predictors
 }
 
 type weightedEntry struct {
@@ -44,22 +44,22 @@ func (m mean) candidates() (columns []int) {
 	for _, i := range m.pool {
 		columns = append(columns, of[i]...)
 	}
-	slices.SortStableFunc(columns, func(a, b int) int { return cmp.Compare(m.Inclusion[b], m.Inclusion[a]) })
+	slices.SortStableFunc(columns, func(a, b int) int { return cmp.Compare(m.average.Inclusion[b], m.average.Inclusion[a]) })
 	return columns
 }
 
 func (m mean) report() averageReport {
 	r := averageReport{
-		Inclusion: map[string]float64{}, Coefficients: map[string]float64{}, Intercept: design.Finite(m.Averaged.Intercept),
-		Criterion: m.Criterion, Intervals: m.intervals, Holdout: m.trial,
+		Inclusion: map[string]float64{}, Coefficients: map[string]float64{}, Intercept: design.Finite(m.average.Intercept),
+		Criterion: m.average.Criterion, Intervals: m.intervals, Holdout: m.trial,
 	}
 	r.Rows, _ = m.problem.Dims()
-	names, entry := m.problem.Names(), design.Entries(m.problem, m.Criterion)
+	names, entry := m.problem.Names(), design.Entries(m.problem, m.average.Criterion)
 	for _, j := range m.candidates() {
-		r.Inclusion[names[j]], r.Coefficients[names[j]] = m.Inclusion[j], m.Coefficients[j]
+		r.Inclusion[names[j]], r.Coefficients[names[j]] = m.average.Inclusion[j], m.average.Coefficients[j]
 	}
-	for i, c := range m.Models {
-		r.Models = append(r.Models, weightedEntry{entry(c), m.Averaged.Weights[i]})
+	for i, c := range m.average.Models {
+		r.Models = append(r.Models, weightedEntry{entry(c), m.average.Weights[i]})
 	}
 	return r
 }
@@ -75,25 +75,25 @@ const (
 // describeMean prints an average for an analyst.
 func (a *app) describeMean(m mean) {
 	r, names, columns := m.report(), m.problem.Names(), m.candidates()
-	a.print(fmt.Sprintf("Averaged %s by %s to predict %s, from %s.\n", countModels(m.family.LogTotal()), m.Criterion, display.Name(m.Response), plural(r.Rows, "row")))
+	a.print(fmt.Sprintf("Averaged %s by %s to predict %s, from %s.\n", countModels(m.family.LogTotal()), m.average.Criterion, display.Name(m.Response), plural(r.Rows, "row")))
 	rows := [][]string{{"column", "inclusion", " coefficient", " where included"}}
-	if m.dataset.Intercept && r.Intercept != nil {
+	if m.Intercept && r.Intercept != nil {
 		rows = append(rows, []string{"(intercept)", "", fmt.Sprintf("% .7g", *r.Intercept), ""})
 	}
 	for _, j := range columns[:min(len(columns), mostListed)] {
 		included := " -"
-		if m.Inclusion[j] > leastInclusion {
-			included = fmt.Sprintf("% .7g", m.Coefficients[j]/m.Inclusion[j])
+		if m.average.Inclusion[j] > leastInclusion {
+			included = fmt.Sprintf("% .7g", m.average.Coefficients[j]/m.average.Inclusion[j])
 		}
-		rows = append(rows, []string{display.Name(names[j]), fmt.Sprintf("%.4f", m.Inclusion[j]), fmt.Sprintf("% .7g", m.Coefficients[j]), included})
+		rows = append(rows, []string{display.Name(names[j]), fmt.Sprintf("%.4f", m.average.Inclusion[j]), fmt.Sprintf("% .7g", m.average.Coefficients[j]), included})
 	}
 	if a.printTable(rows); len(columns) > mostListed {
 		a.print(fmt.Sprintf("  and %s with less; --json has all", plural(len(columns)-mostListed, "column")))
 	}
-	a.print(fmt.Sprintf("\nThe best %s, with %.1f%% of the weight:", plural(len(r.Models), "model"), 100*floats.Sum(m.Averaged.Weights)))
-	a.print(fmt.Sprintf("%9s%s", "weight", entryHeader(m.Criterion)))
+	a.print(fmt.Sprintf("\nThe best %s, with %.1f%% of the weight:", plural(len(r.Models), "model"), 100*floats.Sum(m.average.Weights)))
+	a.print(fmt.Sprintf("%9s%s", "weight", entryHeader(m.average.Criterion)))
 	for _, e := range r.Models {
-		a.print(fmt.Sprintf("%9.3g%s", e.Weight, entryLine(e.Entry, m.Criterion)))
+		a.print(fmt.Sprintf("%9.3g%s", e.Weight, entryLine(e.Entry, m.average.Criterion)))
 	}
-	a.describeIntervals(m.conclusion, m.Criterion)
+	a.describeIntervals(m.conclusion, m.average.Criterion)
 }

@@ -252,3 +252,23 @@ func TestAClosedPipeLosesNoFile(t *testing.T) {
 	outcome{code: code, stderr: stderr.String()}.refused(t, 1, "warning", "closed pipe")
 	Check(t, pipe.missing)
 }
+
+// The samples were made from frozen-v2.csv with these flags, the model with half the rows held out.
+func TestFrozenFilesOfVersion2(t *testing.T) {
+	const data = "testdata/frozen-v2.csv"
+	reading, saved := []string{"--response", "y", "--missing", "keep", "--na", "-200", "--date", "day"}, scratch(t, "model.json")
+	all := []string{"--include", "price,day,gap,g,twin"}
+	if got, want := selected(t, append(all, "testdata/data-v2.psd")...), selected(t, slices.Concat(all, reading, []string{data})...); !sameSelection(got, want) {
+		t.Errorf("got %+v, want %+v", got.Selected, want.Selected)
+	}
+	level := []string{"--level", "0.8", "--risk", "0.2"}
+	succeed(t, slices.Concat([]string{"select", data, "--holdout", "0.5", "--save", saved}, all, reading, level)...)
+	predict := func(model string) []float64 {
+		o := postsel(t, contents(t, data)+"1,$1,2024-03-01,1,a,5\n", append([]string{"predict", model, "-", "--interval", "holdout"}, level...)...)
+		o.refused(t, 0, "1 row that cannot be estimated")
+		return slices.Concat(numbers(t, o.out)[:40]...)
+	}
+	if got, want := predict("testdata/model-v2.json"), predict(saved); !slices.EqualFunc(got, want, near) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}

@@ -91,7 +91,7 @@ func (e *exactSearch) turn(r *runner) (err error) {
 	if e.alone && e.spent > 0 {
 		length = max(length, headStart)
 	}
-	if e.spent >= firstTryWork && e.Fits(len(e.Family.All())+1) && !(e.Overall && e.seeded[greedy.Seeding]) {
+	if e.spent >= firstTryWork && e.Fits(len(e.Family.All())+1) && (!e.Overall || !e.seeded[greedy.Seeding]) {
 		if err := e.seed(greedy.Forward); err != nil {
 			return err
 		}

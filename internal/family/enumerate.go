@@ -70,9 +70,7 @@ type cursor struct {
 
 func (c *cursor) push(g int) {
 	c.chosen, c.room = append(c.chosen, g), c.room-len(c.groups[g])
-	for _, j := range c.groups[g] {
-		c.model = append(c.model, j)
-	}
+	c.model = append(c.model, c.groups[g]...)
 }
 
 // seek moves from the empty union to the model with the given number.

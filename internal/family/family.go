@@ -185,3 +185,15 @@ func (f *Family) Smallest() []int {
 	}
 	return f.Model(in)
 }
+
+// Beyond returns the family of a model of f with up to so many more columns, within f's size limit.
+func (f *Family) Beyond(model []int, more int) *Family {
+	g := &Family{Columns: f.Columns, Forced: model, MaxSize: min(f.MaxSize, len(model)+more)}
+	g.Groups = slices.DeleteFunc(slices.Clone(f.Groups), func(group []int) bool {
+		return len(model)+len(group) > g.MaxSize || slices.Contains(model, group[0])
+	})
+	g.MaxSize = min(g.MaxSize, len(g.All()))
+	g.Counts = countsOf(g.countUnions())
+	g.Pool, g.limit = g.Counts, g.MaxSize
+	return g
+}

@@ -27,7 +27,7 @@ const Swapping Method = "swapping"
 // they spare an exact search.
 const Seeding Method = "seeding"
 
-// Search runs a greedy search, and scores its path. Only Stepwise uses start. If the context
+// Search runs a greedy search, and scores its path. Forward and Backward ignore start. If the context
 // ends, there is a model all the same.
 func Search(j board.Job, method Method, start []int) (board.Outcome, error) {
 	path, err := Path(j, method, start)
@@ -47,7 +47,7 @@ func Search(j board.Job, method Method, start []int) (board.Outcome, error) {
 	if len(result.Models) == 0 {
 		return board.Outcome{}, fmt.Errorf("postsel: %w: %s search reached no model of %d to %d columns on %d rows", board.ErrSaturated, method, j.Family.MinSize, j.Family.MaxSize, j.D.N)
 	}
-	result.Selected, err = j.Selected(best(j, result.Models))
+	result.Selected, err = j.Selected(Best(j, result.Models))
 	return result, err
 }
 
@@ -67,7 +67,7 @@ func rescore(ctx context.Context, j board.Job, path []ranking.Entry) ([]ranking.
 // salvage scores a path after the context has ended: all of it if that is quick, or else
 // its best model, or else the family's smallest.
 func salvage(j board.Job, path []ranking.Entry) ([]ranking.Entry, error) {
-	leader := best(j, path).Entries()
+	leader := Best(j, path).Entries()
 	if len(leader) == 0 {
 		path, leader = nil, []ranking.Entry{{Model: j.Family.Smallest()}}
 	}
@@ -79,8 +79,8 @@ func salvage(j board.Job, path []ranking.Entry) ([]ranking.Entry, error) {
 	return rescore(context.WithoutCancel(j.Ctx), j, leader)
 }
 
-// best ranks models. The likeliest go first, so that few need a certified interval.
-func best(j board.Job, models []ranking.Entry) *ranking.List {
+// Best ranks models. The likeliest go first, so that few need a certified interval.
+func Best(j board.Job, models []ranking.Entry) *ranking.List {
 	list := &ranking.List{Criterion: j.Criterion, N: 1}
 	for _, e := range Likeliest(j, models) {
 		list.Add(e.Model, e.RSS, e.Rank)
@@ -118,7 +118,7 @@ func Path(j board.Job, method Method, start []int) ([]ranking.Entry, error) {
 	case Swapping, Seeding:
 		s.frugal = method == Seeding
 		err = s.swapAbout()
-		return s.bestOfEachSize(), err
+		return BestOfEachSize(j, s.path), err
 	}
 	return s.path, err
 }

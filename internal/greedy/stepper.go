@@ -26,7 +26,7 @@ type stepper struct {
 func (s *stepper) start(method Method, start []int) (err error) {
 	f := s.Family
 	for g, group := range f.Groups {
-		s.in[g] = method == Backward || method == Stepwise && slices.ContainsFunc(group, func(j int) bool { return slices.Contains(start, j) })
+		s.in[g] = method == Backward || method != Forward && slices.ContainsFunc(group, func(j int) bool { return slices.Contains(start, j) })
 	}
 	model := f.Model(s.in)
 	if method == Stepwise {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/postsel/postsel/internal/board"
 	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/ranking"
 )
@@ -37,7 +38,7 @@ func (s *stepper) swapAbout() error {
 
 // leader returns the best model so far, or nil.
 func (s *stepper) leader() []int {
-	if entries := best(s.Job, s.path).Entries(); len(entries) > 0 {
+	if entries := Best(s.Job, s.path).Entries(); len(entries) > 0 {
 		return entries[0].Model
 	}
 	return nil
@@ -104,9 +105,9 @@ func (s *stepper) moveTo(model []int) error {
 	return nil
 }
 
-// bestOfEachSize returns those of the path, by size.
-func (s *stepper) bestOfEachSize() []ranking.Entry {
-	models, byRSS := slices.Clone(s.path), ranking.ByRSS(s.D.Problem)
+// BestOfEachSize returns those of some models, by size.
+func BestOfEachSize(j board.Job, models []ranking.Entry) []ranking.Entry {
+	models, byRSS := slices.Clone(models), ranking.ByRSS(j.D.Problem)
 	for i, e := range models {
 		models[i].Key = byRSS.Key(e.RSS, 0, 0)
 	}

@@ -60,7 +60,7 @@ func (p *plan) cost(laneFactor float64) float64 {
 // MeanTime estimates the seconds that Mean takes on this machine.
 func MeanTime(j board.Job) (float64, error) {
 	slowdown := [...]float64{simd.Portable: 6, simd.AVX2: 1.6, simd.AVX512: 1}[j.D.ISA] / float64(j.D.Workers) / 1e9
-	if j.Family.Listable(0, 1) != nil {
+	if listable := j.Family.Listable(0, 1) == nil; !listable {
 		return math.Exp(j.Family.LogTotal()) * laneCost * weighedCost * slowdown, nil
 	}
 	b := board.New(j)

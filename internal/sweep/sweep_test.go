@@ -152,3 +152,15 @@ func TestProgressAndDeadline(t *testing.T) {
 		}
 	}
 }
+
+func TestColumnsThatHelpOnlyInPairsAreFound(t *testing.T) {
+	for seed := range 4 {
+		d, want := Gaussian(Rand(seed), 100, 600, 0.98, 0, 0.1), []int{100, 101, 400, 401}
+		for i := range d.Y {
+			d.Y[i] += 3 * (d.X.At(i, 100) - d.X.At(i, 101) + d.X.At(i, 400) - d.X.At(i, 401))
+		}
+		if got := Must(sweep.Swapping(JobBy(t, d.Problem(t), family.Rules{Block: 1, MaxSize: 600}, 1, kernel.Certified)))(t); !slices.Equal(got.Selected.Model, want) {
+			t.Errorf("seed %d: got %v", seed, got.Selected)
+		}
+	}
+}

@@ -38,6 +38,13 @@ const (
 	// leastStrip rows to share each first column.
 	stripEntries, leastStrip = 1 << 15, 16
 
+	// A path of pairs may take pairWork nanoseconds, and needs room in that for leastPairSteps. It ends
+	// pairPatience steps past its best model.
+	pairWork, leastPairSteps, pairPatience = 2e8, 5, 5
+
+	// leastPaired is the RSS below which the bounds of a sweep would let every pair through.
+	leastPaired = 1e-8
+
 	// basisMargin is the relative change of an RSS that allows for the choice of a basis among
 	// dependent columns.
 	basisMargin = 1e-6

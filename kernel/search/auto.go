@@ -28,7 +28,8 @@ const (
 // Otherwise it is Backward if the model with all columns is in the family
 // and has at most half as many columns as rows, and Forward if not. With more columns
 // than rows, or under a criterion that pays for the family, the forward search stops once
-// larger sizes have plainly lost, and then swaps columns while that helps. A list is always
+// larger sizes have plainly lost, and then swaps columns while that helps; with up to a few thousand
+// columns it also tries a path that adds the best pair. A list is always
 // scored whole. The choice does not depend on the machine's speed or its workers.
 func Auto(ctx context.Context, p *kernel.Problem, f *Family, o Options) (Result, error) {
 	return run(ctx, p, f, o, auto)
@@ -70,7 +71,7 @@ func auto(j board.Job) (board.Outcome, error) {
 		return greedy.Search(j, greedy.Backward, nil)
 	}
 	if wide || j.Criterion.BySize() {
-		return greedy.Search(j, greedy.Swapping, nil)
+		return sweep.Swapping(j)
 	}
 	return greedy.Search(j, greedy.Forward, nil)
 }

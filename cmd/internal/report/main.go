@@ -40,7 +40,10 @@ func run(resultsPath, docs string) error {
 	if !(r.loop("Score/p=1000/k=4") > 0) {
 		return errors.New("the results lack the C loop; they need the openblas build")
 	}
-	sections := map[string]string{"machine": r.machine(), "scores": r.scores(), "jobs": r.jobs(), "exact": r.exact(), "scaling": r.scaling()}
+	sections := map[string]string{
+		"machine": r.machine(), "scores": r.scores(), "jobs": r.jobs(), "backends": r.backends(), "sweeps": r.sweeps(), "exact": r.exact(),
+		"groups": r.groups(), "proofs": r.proofs(), "reach": r.reach(), "wide": r.wide(), "quality": r.quality(), "scaling": r.scaling(),
+	}
 	page = section.ReplaceAllFunc(page, func(old []byte) []byte {
 		name := string(section.FindSubmatch(old)[1])
 		return fmt.Appendf(nil, "<!-- %s -->\n%s<!-- end -->", name, sections[name])
@@ -62,10 +65,10 @@ func (r report) plot() ([]byte, error) {
 		lines = append(lines, line)
 	}
 	for _, isa := range r.isas {
-		add("postsel, "+isa, "openblas-"+isa)
+		add("postsel, "+isa, isa)
 	}
 	add("C loop on OpenBLAS dpotrf", "dpotrf-")
-	add("postsel, portable Go", "go-portable")
+	add("postsel, portable Go", "portable")
 	add("gonum QR of each model", "gonum-qr")
 	return figure.LogLog("svg", "Random models out of 1000 columns, one core", "columns in a model", "models per second", lines)
 }

@@ -26,7 +26,12 @@ func newReport(r results) report {
 	return rep
 }
 
-func (r report) on(name, backend string) string { return name + "/impl=" + backend + "-" + r.isas[0] }
+func (r report) on(name string) string { return name + "/impl=" + r.isas[0] }
+
+// by names a benchmark that compares backends.
+func (r report) by(name, backend string) string {
+	return name + "/isa=" + r.isas[0] + "/impl=" + backend
+}
 
 func (r report) loop(name string) float64 { return r.rate(r.fastest(name + "/impl=dpotrf-")) }
 
@@ -50,7 +55,11 @@ func (r report) scores() string {
 	for _, p := range []int{200, 1000} {
 		for i, k := range sizes {
 			if k < p {
-				work = append(work, workload{fmt.Sprintf("Score/p=%d/k=%d", p, k), fmt.Sprintf("%d columns of %d", k, p), []float64{3, 4, 4, 4, 3, 2, 1, 1}[i], true})
+				target := []float64{3, 4, 4, 4, 3, 2, 1, 1}[i]
+				if p == 1000 { // the cache bounds these
+					target = min(target, 2)
+				}
+				work = append(work, workload{fmt.Sprintf("Score/p=%d/k=%d", p, k), fmt.Sprintf("%d columns of %d", k, p), target, true})
 			}
 		}
 	}
@@ -69,73 +78,68 @@ func (r report) scores() string {
 	for _, w := range work {
 		row := []string{w.words, count(r.loop(w.name)), shown(w.target, "×")}
 		for _, isa := range r.isas {
-			name, share := w.name+"/impl=openblas-"+isa, math.NaN()
+			name, share := w.name+"/impl="+isa, math.NaN()
 			if w.plain {
 				share = math.Round(100 * r.get(name, "GFLOP/s") / r.get("Peak/impl="+isa, "GFLOP/s"))
 			}
 			row = append(row, count(r.rate(name)), ratio(r.rate(name)/r.loop(w.name), w.target), shown(share, "%"))
 		}
-		rows = append(rows, append(row, shown(r.rate(w.name+"/impl=go-portable")/r.loop(w.name), "×")))
+		rows = append(rows, append(row, shown(r.rate(w.name+"/impl=portable")/r.loop(w.name), "×")))
 	}
 	return table(rows...)
 }
+
+// races is a table of times against peers.
+type races struct {
+	report
+	rows [][]string
+}
+
+func (r report) races() *races {
+	return &races{r, [][]string{{"work", "postsel", "peer", "its time", "speed-up", "target"}}}
+}
+
+func (r *races) add(words, ours, peerWords, peer string, target float64) {
+	r.rows = append(r.rows, []string{words, duration(r.seconds(ours)), peerWords, duration(r.seconds(peer)), ratio(r.seconds(peer)/r.seconds(ours), target), shown(target, "×")})
+}
+
+const square, tall = "New/n=2000/p=1000/data=", "New/n=1000000/p=50/data="
 
 func (r report) jobs() string {
-	rows := [][]string{{"work", "postsel", "peer", "its time", "speed-up", "target"}}
-	add := func(words, ours, peerWords, peer string, target float64) {
-		rows = append(rows, []string{words, duration(r.seconds(ours)), peerWords, duration(r.seconds(peer)), ratio(r.seconds(peer)/r.seconds(ours), target), shown(target, "×")})
-	}
-	const square, tall, netlib = "New/n=2000/p=1000/data=", "New/n=1000000/p=50/data=", "netlib Dgeqrf"
-	squarePeer, tallPeer, none := r.fastest(square+"plain/impl=dgeqrf-netlib"), r.fastest(tall+"plain/impl=dgeqrf-netlib"), math.NaN()
-	add("`New`, 2000×1000, openblas", r.on(square+"plain", "openblas"), netlib, squarePeer, 1)
-	add("the same with twin columns", r.on(square+"twins", "openblas"), netlib, squarePeer, none)
-	add("`New`, 1,000,000×50, openblas", r.on(tall+"plain", "openblas"), netlib, tallPeer, 3)
-	add("the same with twin columns", r.on(tall+"twins", "openblas"), netlib, tallPeer, none)
-	add("`New`, 2000×1000, go", r.on(square+"plain", "go"), "gonum Dgeqrf", square+"plain/impl=dgeqrf-gonum", 5)
-	add("the same with twin columns", r.on(square+"twins", "go"), "gonum Dgeqrf", square+"plain/impl=dgeqrf-gonum", none)
-	add("Cholesky of order 1000, go", r.on("Cholesky/n=1000", "go"), "gonum Dpotrf", "Cholesky/n=1000/impl=dpotrf-gonum", 5)
-	add("Cholesky of order 1000, go", r.on("Cholesky/n=1000", "go"), "package lapack", r.fastest("Cholesky/n=1000/impl=openblas"), none)
+	const netlib, gonum = "netlib Dgeqrf", square + "plain/isa=any/impl=dgeqrf-gonum"
+	t, none := r.races(), math.NaN()
+	squarePeer, tallPeer := r.fastest(square+"plain/isa=any/impl=dgeqrf-netlib"), r.fastest(tall+"plain/isa=any/impl=dgeqrf-netlib")
+	t.add("`New`, 2000×1000", r.by(square+"plain", "mix"), netlib, squarePeer, 1)
+	t.add("the same with twin columns", r.by(square+"twins", "mix"), netlib, squarePeer, 0.8)
+	t.add("`New`, 1,000,000×50", r.by(tall+"plain", "mix"), netlib, tallPeer, 3)
+	t.add("the same with twin columns", r.by(tall+"twins", "mix"), netlib, tallPeer, none)
+	t.add("`New`, 2000×1000, go backend", r.by(square+"plain", "go"), "gonum Dgeqrf", gonum, 5)
+	t.add("Cholesky of order 1000, go backend", "Cholesky/n=1000/impl=go", "gonum Dpotrf", "Cholesky/n=1000/impl=dpotrf-gonum", 5)
 	greedyPeer := r.fastest("Greedy/search=backward/impl=dgeqrf-netlib")
-	add("rows to selected model: 2000×1000, backward, 50 blocks", r.on("Greedy/search=backward/block=20", "openblas"), netlib, greedyPeer, 1/1.5)
-	add("the same by single columns", r.on("Greedy/search=backward/block=1", "openblas"), netlib, greedyPeer, 0.25)
-	add("the chain of 1000 nested models, one core", r.on("Family/work=chain", "openblas"), "its largest model", r.on("Family/work=largest", "openblas"), 1.0/3)
-	add("65,536 models of 16 columns, two workers", "Scaling/workers=2/n=2000/batch=65536", "one worker", "Scaling/workers=1/n=2000/batch=65536", 1.8)
+	t.add("rows to selected model: 2000×1000, backward, 50 blocks", r.on("Greedy/search=backward/block=20"), netlib, greedyPeer, 1/1.5)
+	t.add("the same by single columns", r.on("Greedy/search=backward/block=1"), netlib, greedyPeer, 0.25)
+	t.add("forward to 10 for each of 1000 responses, 2000×1000", "Responses/impl=shared", "`New` and `Forward` for each", "Responses/impl=anew", 20)
+	t.add("averaging all subsets of 20 columns, 200 rows", "Average/impl=postsel", "BAS", "Average/impl=BAS", none)
+	t.add("the chain of 1000 nested models, one core", r.on("Family/work=chain"), "its largest model", r.on("Family/work=largest"), 1.0/3)
+	t.add("65,536 models of 16 columns, two workers", "Scaling/workers=2/n=2000/batch=65536", "one worker", "Scaling/workers=1/n=2000/batch=65536", 1.8)
 	for _, digits := range []string{"6", "17"} {
-		add("parsing 1,000,000×50, "+digits+" digits", "Read/digits="+digits+"/impl=postsel", "NumPy loadtxt", "Read/digits="+digits+"/impl=loadtxt", 1)
+		t.add("`reduce`, 1,000,000×50 CSV, "+digits+" digits", "Read/digits="+digits+"/impl=postsel", "fread, only reading it", "Read/digits="+digits+"/impl=fread", 1)
 	}
-	return table(rows...)
+	t.add("the same as .npy", "Read/digits=npy/impl=postsel", "its bytes, and `New`", "Read/digits=npy/impl=new", 1.0/3)
+	return table(t.rows...)
 }
 
-func (r report) exact() string {
-	rows := [][]string{{"case", "postsel", "on one core", "peer at its best", "its time", "speed-up", "target"}}
-	var cases []string
-	for _, name := range slices.Concat(r.names, r.unfinished) {
-		if c, _, _ := strings.Cut(name, "/impl="); strings.HasPrefix(c, "Exact/") && !slices.Contains(cases, c) {
-			cases = append(cases, c)
-		}
+func (r report) backends() string {
+	rows := [][]string{{"work", "go", "openblas", "the mix", "its speed over the better's"}}
+	for _, w := range [][2]string{
+		{square + "plain", "`New`, 2000×1000"}, {square + "twins", "the same with twin columns"}, {tall + "plain", "`New`, 1,000,000×50"}, {tall + "twins", "the same with twin columns"},
+		{"Backends/work=k=16", "16,384 models of 16 columns"}, {"Backends/work=k=160", "256 of 160"}, {"Backends/work=k=500", "32 of 500"},
+		{"Backends/work=chain", "a chain of 1000"}, {"Backends/work=base", "1000 around a base of 200"},
+	} {
+		ours, theirs, mix := r.seconds(r.by(w[0], "go")), r.seconds(r.by(w[0], "openblas")), r.seconds(r.by(w[0], "mix"))
+		rows = append(rows, []string{w[1], duration(ours), duration(theirs), duration(mix), ratio(min(ours, theirs)/mix, 1/1.1)})
 	}
-	logSum, summed := 0.0, 0.0
-	for _, c := range cases {
-		target, ours := 5.0, r.seconds(c+"/impl=postsel")
-		if strings.Contains(c, "bic") {
-			target = 3
-		} else if strings.Contains(c, "p=36") {
-			target = math.NaN()
-		}
-		words := strings.NewReplacer("Exact/goal=sizes", "each size", "Exact/goal=bic", "BIC", "/data=diabetes64", " to 8, diabetes64", "/", ", ").Replace(c)
-		for _, peer := range []string{r.fastest(c + "/impl=lm"), r.fastest(c + "/impl=leaps")} {
-			_, impl, ran := strings.Cut(peer, "/impl=")
-			if ran || words != "" {
-				rows = append(rows, []string{words, duration(ours), duration(r.seconds(c + "/impl=postsel-serial")), strings.Replace(impl, "-", ", radius ", 1), duration(r.seconds(peer)), ratio(r.seconds(peer)/ours, target), shown(target, "×")})
-			}
-			if words = ""; ran && strings.Contains(c, "p=46") {
-				logSum, summed = logSum+math.Log(r.seconds(peer)/ours), summed+1
-			}
-		}
-	}
-	all := r.rate(r.on("Enumerate/p=500", "openblas"))
-	return table(rows...) + fmt.Sprintf("\n- Geometric mean at p=46: %s (target 10×).\n- All 20.8 million models of up to 3 columns out of 500, best 100 kept, on one core: %s models/s, %s the C loop (target 30×).\n",
-		ratio(math.Exp(logSum/summed), 10), count(all), ratio(all/r.loop("Enumerate/p=500"), 30))
+	return table(rows...)
 }
 
 func (r report) scaling() string {
@@ -147,9 +151,6 @@ func (r report) scaling() string {
 			certified = max(certified, r.seconds(name))
 		}
 	}
-	stream := func(rows string) string {
-		return duration(r.seconds("Stream/rows="+rows)) + ", peak " + shown(r.get("Stream/rows="+rows, "peak-MB"), " MB")
-	}
 	return table(
 		[]string{"what", "measured"},
 		[]string{"models/s with ten times the rows, over the usual", shown(r.rate("Scaling/workers=1/n=20000/batch=65536")/usual, "")},
@@ -157,8 +158,11 @@ func (r report) scaling() string {
 		[]string{"allocations for a batch of 65,536 models", shown(r.get("Scaling/workers=1/n=2000/batch=65536", "allocs/op"), "")},
 		[]string{"longest that `Score` ran past a deadline, on any route", shown(late, " ms")},
 		[]string{"forward selection of 64 columns out of 8,192 on 88 rows", duration(r.seconds("Wide")) + ", " + shown(r.get("Wide", "B/op")/1e6, " MB") + " allocated in all"},
+		[]string{"the default search of 22 aliased factors of 55 levels, and 60 numbers, on 2000 rows", duration(r.seconds("Aliased/search=auto"))},
+		[]string{"the best million of all subsets of 30 columns", duration(r.seconds("Keep"))},
+		[]string{"the whole command for a proof at 10,000×1000", r.command("ProofMemory")},
 		[]string{"a certified interval and a guaranteed coverage, slowest case", duration(certified)},
-		[]string{"`postsel reduce`, 1 million rows of 50 columns from a pipe", stream("1000000")},
-		[]string{"the same, 10 million rows", stream("10000000")},
+		[]string{"`postsel reduce`, 1 million rows of 50 columns from a pipe", r.command("Stream/rows=1000000")},
+		[]string{"the same, 10 million rows", r.command("Stream/rows=10000000")},
 	)
 }
