@@ -4,7 +4,8 @@
 // [Problem.Score] then gives the residual sum of squares and the rank of any
 // number of models, a [Ranking] keeps the best under a [Criterion], and
 // [Problem.Fit] gives one model's coefficients. An [Accumulator] reduces data that
-// does not fit in memory.
+// does not fit in memory, [FromCovariance] starts from summaries, and [Problem.ForResponse]
+// reuses a reduction.
 //
 // Every RSS is within 1e-9 of exact, relatively, or as good as a Householder QR of
 // that model's own centred columns. It is never negative or NaN, and does not
