@@ -69,7 +69,7 @@ func (e *exactSearch) branch(live []int, q *factor.Pivoted) error {
 			return err
 		}
 	}
-	if e.spent >= e.budget || f.LogTotal() > math.Log(mostEnumerated) {
+	if e.spent >= e.budget || len(runners) == 0 && f.LogTotal() > math.Log(mostEnumerated) {
 		e.exhausted = true
 		return nil
 	}

@@ -99,8 +99,11 @@ func (c *crew[N]) advance(work float64, workers int) (most float64, err error) {
 	}
 	c.busy = len(c.explorers)
 	c.hungry.Store(int32(min(1, c.busy-1) - len(c.queue)))
-	pause := time.AfterFunc(board.ReportEvery, c.stop) // if it is late, it only ends the next turn early
-	defer pause.Stop()
+	// Under a budget the clock must play no part.
+	if math.IsInf(c.explorers[0].common().budget, 1) {
+		pause := time.AfterFunc(board.ReportEvery, c.stop) // if it is late, it only ends the next turn early
+		defer pause.Stop()
+	}
 	var others sync.WaitGroup
 	for _, x := range c.explorers[1:] {
 		others.Add(1)

@@ -49,6 +49,7 @@ func (w *worker) nominate(bound float64, shortfall int, more ...int) {
 			w.model = append(w.model, w.columns[at])
 		}
 		w.err, w.model = w.take(w.ctx, w.model, limit), w.model[:size-len(more)]
+		w.spend(size+1, fitCost)
 	}
 }
 

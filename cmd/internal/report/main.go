@@ -68,7 +68,7 @@ func (r report) plot() ([]byte, error) {
 		add("postsel, "+isa, isa)
 	}
 	add("C loop on OpenBLAS dpotrf", "dpotrf-")
-	add("postsel, portable Go", "portable")
+	add("postsel, portable kernels", "portable")
 	add("gonum QR of each model", "gonum-qr")
 	return figure.LogLog("svg", "Random models out of 1000 columns, one core", "columns in a model", "models per second", lines)
 }
