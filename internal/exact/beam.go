@@ -19,15 +19,25 @@ type lead struct {
 
 // seedByBeams nominates good models of every size. They beat a greedy path, which with groups
 // also skips most sizes; a size without a good incumbent can cost the tree a hundred times the nodes.
+// The best overall is often easy, so it gets a short try with one narrow beam.
 func (t *gramTree) seedByBeams(w *walker) {
 	all := dense.Sequence(len(t.groups))
-	t.beam(w, lead{source: t.root.inverse, rest: all, group: none, rss: t.root.largestRSS}, 1)
-	t.beam(w, lead{source: t.root.start.a, rest: all, group: none, rss: t.root.start.rss}, -1)
+	down := lead{source: t.root.inverse, rest: all, group: none, rss: t.root.largestRSS}
+	both := func() {
+		t.beam(w, down, 1, beamWidth)
+		t.beam(w, lead{source: t.root.start.a, rest: all, group: none, rss: t.root.start.rss}, -1, beamWidth)
+	}
+	if w.Overall {
+		t.beam(w, down, 1, 1)
+		w.secondSeed = both
+	} else {
+		both()
+	}
 }
 
 // beam drops groups out of the inverse, for the sign 1, or takes them out of the Schur complement,
 // for −1. It goes on from the best few leads for each number of columns.
-func (t *gramTree) beam(w *walker, first lead, sign float64) {
+func (t *gramTree) beam(w *walker, first lead, sign float64, width int) {
 	leads, forced := make([][]lead, t.y+1), len(t.forced)
 	leads[0] = []lead{first}
 	var spare [][]float64
@@ -58,8 +68,8 @@ func (t *gramTree) beam(w *walker, first lead, sign float64) {
 				change, _ := t.explained(w, a, nil, g)
 				next, list := lead{a, rest, g, l.rss + sign*change, l.key ^ rand.NewPCG(uint64(g), 0).Uint64()}, &leads[out+len(t.groups[g])]
 				at, _ := slices.BinarySearchFunc(*list, next.rss, func(l lead, rss float64) int { return cmp.Compare(l.rss, rss) })
-				if at < beamWidth && !slices.ContainsFunc(*list, func(l lead) bool { return l.key == next.key }) {
-					*list = slices.Insert((*list)[:min(len(*list), beamWidth-1)], at, next)
+				if at < width && !slices.ContainsFunc(*list, func(l lead) bool { return l.key == next.key }) {
+					*list = slices.Insert((*list)[:min(len(*list), width-1)], at, next)
 				}
 			}
 		}

@@ -96,6 +96,10 @@ func (e *exactSearch) turn(r *runner) (err error) {
 			return err
 		}
 	}
+	if e.secondSeed != nil && e.spent >= firstTryWork {
+		e.secondSeed()
+		e.secondSeed = nil
+	}
 	// That try has one worker, and so has a search with a budget.
 	workers := e.D.Workers
 	if e.spent == 0 || !math.IsInf(e.budget, 1) {

@@ -64,16 +64,17 @@ func (e *exactSearch) openings() (open []opening) {
 // exactSearch is an exact search under way.
 type exactSearch struct {
 	board.Job
-	board     *board.Board
-	budget    float64
-	exhausted bool
-	began     time.Time
-	seeded    map[greedy.Method]bool
-	alone     bool      // whether only one tree is in the race
-	spent     float64   // work
-	proven    float64   // the least value of the criterion, if that is known
-	shortfall int       // the most that a model's rank can be below its size
-	remaining []float64 // by size: a lower bound on the RSS of the models not yet settled
+	board      *board.Board
+	budget     float64
+	exhausted  bool
+	began      time.Time
+	secondSeed func() // for a search that outlasts its first try, or nil
+	seeded     map[greedy.Method]bool
+	alone      bool      // whether only one tree is in the race
+	spent      float64   // work
+	proven     float64   // the least value of the criterion, if that is known
+	shortfall  int       // the most that a model's rank can be below its size
+	remaining  []float64 // by size: a lower bound on the RSS of the models not yet settled
 }
 
 func (e *exactSearch) run() error {
