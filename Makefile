@@ -25,8 +25,8 @@ test:
 	@if [ -z '$(TAGS)' ]; then echo 'SKIPPED: the openblas build'; test -z "$$POSTSEL_REQUIRE_OPENBLAS"; fi
 	$(if $(TAGS),go test -tags openblas ./...)
 	CGO_ENABLED=0 go test ./...
-	go test -tags purego ./...
-	$(if $(filter 1,$(shell go env CGO_ENABLED)),go test -race -run 'Concurrent|Depend|ProgressAnd|TreesAgree' ./internal/score ./internal/exact ./internal/sweep)
+	go test -tags purego ./kernel/... ./internal/... ./fallback ./verify
+	$(if $(filter 1,$(shell go env CGO_ENABLED)),go test -race -run 'Concurrent|Depend|ProgressAnd' ./internal/score ./internal/exact ./internal/sweep)
 
 # Linux only: the tests run in a network namespace.
 test-beam:

@@ -15,7 +15,7 @@ import (
 // module's other packages the Problem, and exports nothing.
 type Handle struct {
 	problem *Problem
-	whole   func() (*Problem, error) // if set, problem is the light form
+	whole   *func() (*Problem, error) // if set, problem is the light form; a pointer keeps a Handle comparable
 }
 
 func newProblem(p *factor.Problem) *Problem { return &Problem{p, make([]atomic.Int64, len(routes))} }
@@ -25,10 +25,11 @@ func NewHandle(p *factor.Problem) *Handle { return &Handle{problem: newProblem(p
 
 // NewLightHandle returns a handle on what [factor.Problem.ForResponse] gives.
 func NewLightHandle(light *factor.Problem, whole func(context.Context) (*factor.Problem, error)) *Handle {
-	return &Handle{newProblem(light), sync.OnceValues(func() (*Problem, error) {
+	once := sync.OnceValues(func() (*Problem, error) {
 		p, err := whole(context.Background())
 		return newProblem(p), err
-	})}
+	})
+	return &Handle{newProblem(light), &once}
 }
 
 // Open returns the problem, or an error for a nil or zero handle.
@@ -40,7 +41,7 @@ func (h *Handle) OpenFor(size int) (*Problem, error) {
 	case h == nil || h.problem == nil:
 		return nil, errors.New("postsel: the Problem is empty; make one with kernel.New")
 	case h.whole != nil && size > largestLight:
-		return h.whole()
+		return (*h.whole)()
 	}
 	return h.problem, nil
 }
