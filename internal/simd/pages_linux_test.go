@@ -8,6 +8,9 @@ import (
 )
 
 func TestNoAdviceStaysOnTheHeap(t *testing.T) {
+	if testing.Short() {
+		t.Skip("the short tests also run under qemu-user, which ignores madvise")
+	}
 	x := Aligned(8 * HugePage)
 	maps, err := os.ReadFile("/proc/self/smaps")
 	if err != nil || !hugePages() {
