@@ -59,10 +59,6 @@ func TestAnInfeasibleDiagonalIsCaught(t *testing.T) {
 	}
 }
 
-func sameEntries(a, b []ranking.Entry) bool {
-	return slices.EqualFunc(a, b, func(a, b ranking.Entry) bool { return a.RSS == b.RSS && slices.Equal(a.Model, b.Model) })
-}
-
 func TestRelaxedTreeAgreesWithTheSweep(t *testing.T) {
 	suited := 0
 	for seed := range Seeds(540) {
@@ -71,7 +67,7 @@ func TestRelaxedTreeAgreesWithTheSweep(t *testing.T) {
 		j.Overall = seed%3 > 0
 		got, ok, err := exact.SearchBy(j, true)
 		if Check(t, err); ok {
-			if suited++; !sameEntries(got.Models(), Must(sweep.Search(j, 0, 1))(t).Models) {
+			if suited++; !SameEntries(got.Models(), Must(sweep.Search(j, 0, 1))(t).Models) {
 				t.Fatalf("seed %d, %s", seed, s.Kind)
 			}
 		}
@@ -102,7 +98,7 @@ func TestTheTreesAgreeUpToSixtyColumns(t *testing.T) {
 			}
 			found[i] = b.Models()
 		}
-		if !sameEntries(found[0], found[1]) {
+		if !SameEntries(found[0], found[1]) {
 			t.Errorf("seed %d: %v and %v", seed, found[0], found[1])
 		}
 	}

@@ -14,7 +14,6 @@ import (
 	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/family"
 	. "github.com/postsel/postsel/internal/fixture"
-	"github.com/postsel/postsel/internal/ranking"
 	"github.com/postsel/postsel/internal/sweep"
 	"github.com/postsel/postsel/kernel"
 )
@@ -58,12 +57,6 @@ func bruteForce(t *testing.T, j board.Job) *board.Board {
 	return b
 }
 
-func sameEntries(a, b []ranking.Entry) bool {
-	return slices.EqualFunc(a, b, func(a, b ranking.Entry) bool {
-		return a.RSS == b.RSS && a.Rank == b.Rank && slices.Equal(a.Model, b.Model)
-	})
-}
-
 func TestEveryWayAgreesWithScoringEveryModel(t *testing.T) {
 	each(t, 270, 60, func(seed int, p *kernel.Problem, rules family.Rules) {
 		criterion := []kernel.Criterion{kernel.Rho2, kernel.BIC, kernel.EBIC, kernel.AICc, kernel.Sigma2}[seed%5]
@@ -75,7 +68,7 @@ func TestEveryWayAgreesWithScoringEveryModel(t *testing.T) {
 			for shard := range shards {
 				Check(t, sweep.BestBy(b, way, shard, shards))
 			}
-			if got := b.Models(); !sameEntries(got, want) {
+			if got := b.Models(); !SameEntries(got, want) {
 				t.Errorf("%s in %d shards:\ngot  %v\nwant %v", way, shards, got, want)
 			}
 		}
@@ -114,7 +107,7 @@ func TestPairsAndTriplesAcrossTiles(t *testing.T) {
 			Check(t, sweep.BestBy(want, "list", 0, 1))
 			for _, way := range []string{"scan", "tiles"} {
 				got := board.New(j)
-				if Check(t, sweep.BestBy(got, way, 0, 1)); !sameEntries(got.Models(), want.Models()) {
+				if Check(t, sweep.BestBy(got, way, 0, 1)); !SameEntries(got.Models(), want.Models()) {
 					t.Errorf("%v by %s", c, way)
 				}
 			}

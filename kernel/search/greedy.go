@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/postsel/postsel/internal/board"
 	"github.com/postsel/postsel/internal/family"
 	"github.com/postsel/postsel/internal/greedy"
 	"github.com/postsel/postsel/kernel"
@@ -38,16 +39,10 @@ func walk(ctx context.Context, p *kernel.Problem, f *Family, o Options, method g
 	if method == greedy.Forward && f != nil && o.Criterion != kernel.Cp {
 		size = f.pool.MaxSize
 	}
-	j, err := newJobFor(ctx, p, f, o, size)
-	if err != nil {
-		return Result{}, err
-	}
-	if j.Family.List != nil {
-		return Result{}, family.Error(string(method) + " search needs groups to add and drop; use exact search on a list")
-	}
-	found, err := greedy.Search(j, method, o.Start)
-	if err != nil {
-		return Result{}, err
-	}
-	return resultOf(j, found)
+	return runFor(ctx, p, f, o, size, func(j board.Job) (board.Outcome, error) {
+		if j.Family.List != nil {
+			return board.Outcome{}, family.Error(string(method) + " search needs groups to add and drop; use exact search on a list")
+		}
+		return greedy.Search(j, method, o.Start)
+	})
 }

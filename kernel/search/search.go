@@ -95,7 +95,12 @@ func Exact(ctx context.Context, p *kernel.Problem, f *Family, o Options) (Result
 
 // run checks a search's arguments, and gives them to an engine.
 func run(ctx context.Context, p *kernel.Problem, f *Family, o Options, engine func(board.Job) (board.Outcome, error)) (Result, error) {
-	j, err := newJob(ctx, p, f, o)
+	return runFor(ctx, p, f, o, math.MaxInt, engine)
+}
+
+// runFor is run for a forward search of up to so many columns.
+func runFor(ctx context.Context, p *kernel.Problem, f *Family, o Options, size int, engine func(board.Job) (board.Outcome, error)) (Result, error) {
+	j, err := newJobFor(ctx, p, f, o, size)
 	if err != nil {
 		return Result{}, err
 	}
@@ -103,10 +108,6 @@ func run(ctx context.Context, p *kernel.Problem, f *Family, o Options, engine fu
 	if err != nil {
 		return Result{}, err
 	}
-	return resultOf(j, found)
-}
-
-func resultOf(j board.Job, found board.Outcome) (Result, error) {
 	r := Result{Method: found.Method, Criterion: kernel.Criterion(j.Criterion.Name), Selected: candidate(j.Criterion, found.Selected), Optimal: found.Optimal, Interrupted: found.Interrupted, Bound: found.Bound}
 	// A certified interval takes a millisecond, so the workers share the values.
 	r.Models = make([]kernel.Candidate, len(found.Models))
