@@ -10,9 +10,9 @@ import (
 	"runtime"
 	"slices"
 
-	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/postsel/postsel/internal/parallel"
 	"github.com/postsel/postsel/internal/score"
 	"github.com/postsel/postsel/kernel"
 	"github.com/postsel/postsel/kernel/infer"
@@ -183,19 +183,12 @@ func (r *runner) samples(quick int) int {
 // which depends on the seed, the setting and its number.
 func repeat[T any](r *runner, count int, trial func(i int, rng *rand.Rand) (T, error)) ([]T, error) {
 	results := make([]T, count)
-	group, ctx := errgroup.WithContext(r.ctx)
-	for worker := range min(r.workers, count) {
-		group.Go(func() (err error) {
-			for i := worker; i < count && err == nil; i += r.workers {
-				if err = ctx.Err(); err == nil {
-					key := sha256.Sum256(fmt.Append(nil, r.report.Seed, i, "/", r.setting))
-					results[i], err = trial(i, rand.New(rand.NewChaCha8(key)))
-				}
-			}
-			return err
-		})
-	}
-	return results, group.Wait()
+	err := parallel.For(r.ctx, r.workers, count, func(_, i int) (err error) {
+		key := sha256.Sum256(fmt.Append(nil, r.report.Seed, i, "/", r.setting))
+		results[i], err = trial(i, rand.New(rand.NewChaCha8(key)))
+		return err
+	})
+	return results, err
 }
 
 // column returns one number from each result.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/postsel/postsel/internal/board"
 	"github.com/postsel/postsel/internal/dense"
+	"github.com/postsel/postsel/internal/parallel"
 )
 
 // A traversal is a search of one tree, which can pause.
@@ -104,16 +105,7 @@ func (c *crew[N]) advance(work float64, workers int) (most float64, err error) {
 		pause := time.AfterFunc(board.ReportEvery, c.stop) // if it is late, it only ends the next turn early
 		defer pause.Stop()
 	}
-	var others sync.WaitGroup
-	for _, x := range c.explorers[1:] {
-		others.Add(1)
-		go func() {
-			defer others.Done()
-			c.explore(x, work)
-		}()
-	}
-	c.explore(c.explorers[0], work)
-	others.Wait()
+	parallel.Team(len(c.explorers), c.stop, func(worker int) { c.explore(c.explorers[worker], work) })
 	for _, x := range c.explorers {
 		most, err = max(most, x.common().work), cmp.Or(err, x.common().err)
 	}

@@ -12,48 +12,49 @@ import (
 // cancellation it starts no more tasks. Tasks start in order, so the error
 // returned, that of the lowest i, does not depend on the number of workers.
 func For(ctx context.Context, workers, n int, do func(worker, i int) error) error {
-	workers = min(workers, n)
-	if workers <= 1 {
-		for i := range n {
-			if err := ctx.Err(); err != nil {
-				return err
-			}
-			if err := do(0, i); err != nil {
-				return err
-			}
-		}
-		return nil
+	if workers > 1 && n > 1 {
+		return shared(ctx, min(workers, n), n, do)
 	}
+	for i := range n {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if err := do(0, i); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// shared is For with several workers.
+func shared(ctx context.Context, workers, n int, do func(worker, i int) error) error {
 	var run struct {
-		sync.WaitGroup
-		sync.Mutex
-		next     atomic.Int64
+		next     atomic.Int64 // the first task that has not started
+		lock     sync.Mutex   // guards the rest
 		failedAt int
 		err      error
 	}
-	work := func(worker int) {
-		defer run.Done()
-		for i := int(run.next.Add(1) - 1); i < n; i = int(run.next.Add(1) - 1) {
+	stop := func() { run.next.Store(int64(n)) }
+	Team(workers, stop, func(worker int) {
+		for {
+			i := int(run.next.Add(1) - 1)
+			if i >= n {
+				return
+			}
 			err := ctx.Err()
 			if err == nil {
 				err = do(worker, i)
 			}
 			if err != nil {
-				run.next.Store(int64(n))
-				run.Lock()
+				stop()
+				run.lock.Lock()
 				if run.err == nil || i < run.failedAt {
 					run.failedAt, run.err = i, err
 				}
-				run.Unlock()
+				run.lock.Unlock()
 			}
 		}
-	}
-	run.Add(workers)
-	for worker := 1; worker < workers; worker++ {
-		go work(worker)
-	}
-	work(0)
-	run.Wait()
+	})
 	return run.err
 }
 

@@ -2,7 +2,11 @@ package parallel
 
 import (
 	"fmt"
+	"runtime"
 	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
 	"testing"
 )
 
@@ -32,5 +36,54 @@ func TestTheFirstErrorCounts(t *testing.T) {
 		if fmt.Sprint(err) != "task 40" {
 			t.Errorf("%d workers: %v", workers, err)
 		}
+	}
+}
+
+func TestAPanicReachesTheCallerAfterAllWorkersEnd(t *testing.T) {
+	for faulty := range 3 {
+		var running atomic.Int32
+		stopped := make(chan struct{})
+		func() {
+			defer func() {
+				if got := recover(); got != "boom" || running.Load() != 0 {
+					t.Errorf("worker %d: recovered %v, with %d still running", faulty, got, running.Load())
+				}
+			}()
+			running.Store(2)
+			Team(3, sync.OnceFunc(func() { close(stopped) }), func(worker int) {
+				if worker == faulty {
+					panic("boom")
+				}
+				<-stopped
+				running.Add(-1)
+			})
+		}()
+	}
+}
+
+func TestARuntimeErrorKeepsItsStack(t *testing.T) {
+	defer func() {
+		got, ok := recover().(runtime.Error)
+		if !ok || !strings.Contains(got.Error(), "parallel_test.go") {
+			t.Errorf("recovered %v", got)
+		}
+	}()
+	one := make([]int, 1)
+	Team(2, func() {}, func(worker int) { one[worker]++ })
+}
+
+func TestGoexitEndsTheCallerToo(t *testing.T) {
+	returned := make(chan bool)
+	go func() {
+		defer close(returned)
+		Team(2, func() {}, func(worker int) {
+			if worker == 1 {
+				runtime.Goexit()
+			}
+		})
+		returned <- true
+	}()
+	if <-returned {
+		t.Error("Team returned as if the work were done")
 	}
 }

@@ -3,6 +3,7 @@ package sweep
 import (
 	"cmp"
 	"context"
+	"iter"
 	"math"
 	"sync/atomic"
 	"time"
@@ -11,6 +12,7 @@ import (
 	"github.com/postsel/postsel/internal/board"
 	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/factor"
+	"github.com/postsel/postsel/internal/parallel"
 	"github.com/postsel/postsel/internal/reduced"
 	"github.com/postsel/postsel/internal/score"
 )
@@ -84,61 +86,89 @@ func (p *plan) run(b *board.Board, shard, shards int, newSink func() sink) error
 		return err
 	}
 	began = time.Now()
-	var done atomic.Uint64
-	queue, ended := make(chan task, queuedTasks*p.d.Workers), make(chan error, p.d.Workers)
-	var halt atomic.Bool
-	for range p.d.Workers {
-		w := &worker{tiler: tiler{gram: g}, sink: newSink(), ctx: b.Ctx}
-		go func() { ended <- w.serve(queue, &done, &halt) }()
-	}
-	tick := time.NewTicker(board.ReportEvery)
-	defer tick.Stop()
-	for t := range p.tasks(shard, shards) {
-		for sent := false; !sent; {
-			select {
-			case queue <- t:
-				sent = true
-			case <-tick.C:
-				report(done.Load())
-			}
+	ctx, stop := context.WithCancelCause(b.Ctx)
+	defer stop(nil)
+	c := &crew{queue: make(chan task, queuedTasks*p.d.Workers), ended: make(chan error, p.d.Workers)}
+	parallel.Team(1+p.d.Workers, func() { stop(nil) }, func(member int) {
+		if member == 0 {
+			err = c.lead(ctx, p.tasks(shard, shards), report)
+			return
 		}
-		if halt.Load() {
-			break
+		w := &worker{tiler: tiler{gram: g}, sink: newSink(), ctx: ctx}
+		if err := c.serve(w); err != nil {
+			stop(err)
 		}
-	}
-	close(queue)
-	for workers := p.d.Workers; workers > 0; {
-		select {
-		case last := <-ended:
-			workers, err = workers-1, cmp.Or(err, last)
-		case <-tick.C:
-			report(done.Load())
-		}
+	})
+	if err != nil && b.Ctx.Err() == nil {
+		return context.Cause(ctx)
 	}
 	return err
 }
 
-// serve does tasks until there are no more. Once any worker has failed it only takes them.
-func (w *worker) serve(queue <-chan task, done *atomic.Uint64, halt *atomic.Bool) error {
-	var do func(task)
-	for t := range queue {
-		if halt.Load() {
-			continue
+// crew is what the workers of a sweep share with their leader, the caller's goroutine.
+type crew struct {
+	queue chan task
+	ended chan error    // a nil from each worker that found the queue closed
+	done  atomic.Uint64 // models in the tasks that are finished
+}
+
+// lead hands out the tasks, and reports progress until the workers have done them or ctx ends.
+func (c *crew) lead(ctx context.Context, tasks iter.Seq[task], report func(models uint64)) error {
+	tick := time.NewTicker(board.ReportEvery)
+	defer tick.Stop()
+	for t := range tasks {
+		for sent := false; !sent; {
+			select {
+			case c.queue <- t:
+				sent = true
+			case <-tick.C:
+				report(c.done.Load())
+			case <-ctx.Done():
+				return ctx.Err()
+			}
 		}
-		if do == nil && w.route == byLanes {
-			do = newLanes(w).do
-		} else if do == nil {
-			do = newScan(w).do
-		}
-		if w.err = cmp.Or(w.err, w.ctx.Err()); w.err == nil {
-			do(t)
-		}
-		if w.finish(t.number); w.err != nil {
-			halt.Store(true)
-		}
-		done.Add(t.models)
 	}
-	return w.err
+	close(c.queue)
+	for workers := cap(c.ended); workers > 0; {
+		select {
+		case <-c.ended:
+			workers--
+		case <-tick.C:
+			report(c.done.Load())
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+	}
+	return nil
+}
+
+// serve does tasks until there are no more.
+func (c *crew) serve(w *worker) error {
+	var do func(task)
+	for {
+		select {
+		case <-w.ctx.Done():
+			return w.ctx.Err()
+		case t, more := <-c.queue:
+			if !more {
+				c.ended <- nil
+				return nil
+			}
+			if do == nil && w.route == byLanes {
+				do = newLanes(w).do
+			} else if do == nil {
+				do = newScan(w).do
+			}
+			if w.err == nil {
+				do(t)
+			}
+			if w.err != nil {
+				return w.err
+			}
+			w.finish(t.number)
+			c.done.Add(t.models)
+		}
+	}
 }
 
 // list scores a shard in batches, and nominates from those scores.

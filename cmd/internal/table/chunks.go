@@ -2,15 +2,10 @@ package table
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"fmt"
 	"io"
 	"slices"
-	"sync"
-	"sync/atomic"
-
-	"github.com/postsel/postsel/internal/parallel"
 )
 
 // chunker cuts a stream into pieces of whole records.
@@ -60,50 +55,6 @@ func (f *File) pieces() (*chunker, error) {
 		err = f.wrap(err)
 	}
 	return &chunker{source: f.source, from: from, delimiter: f.Delimiter, line: f.firstLine}, err
-}
-
-// stage is one worker's part in a pass over a file.
-type stage struct {
-	take   func() (more bool, err error) // the next piece, while no other worker takes one
-	work   func() error                  // beside the other workers
-	finish func() error                  // alone, and in the order of the pieces
-}
-
-// inOrder makes a pass. Its error is that of the first piece that has one.
-func (f *File) inOrder(ctx context.Context, newStage func(worker int) stage) (failure error) {
-	var taking, finishing sync.Mutex
-	var stop atomic.Bool
-	turn, taken, finished := sync.NewCond(&finishing), 0, 0
-	_ = parallel.For(context.WithoutCancel(ctx), f.Workers, f.Workers, func(_, worker int) error { // errors go to failure
-		for s := newStage(worker); ; {
-			if taking.Lock(); stop.Load() {
-				taking.Unlock()
-				return nil
-			}
-			more, err := s.take()
-			ticket := taken
-			if taken++; !more || err != nil {
-				stop.Store(true)
-			}
-			if taking.Unlock(); err == nil {
-				err = cmp.Or(ctx.Err(), s.work())
-			}
-			for finishing.Lock(); finished < ticket; {
-				turn.Wait()
-			}
-			if failure = cmp.Or(failure, err); failure == nil && s.finish != nil {
-				failure = s.finish()
-			}
-			if finished++; failure != nil {
-				stop.Store(true)
-			} else if f.Progress != nil && f.convert == nil {
-				f.Progress(f.read.Load(), f.size)
-			}
-			turn.Broadcast()
-			finishing.Unlock()
-		}
-	})
-	return failure
 }
 
 // eachPiece is inOrder for text.
