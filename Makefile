@@ -26,7 +26,7 @@ test:
 	$(if $(TAGS),go test -tags openblas ./...)
 	CGO_ENABLED=0 go test ./...
 	go test -tags purego ./kernel/... ./internal/... ./fallback ./verify
-	$(if $(filter 1,$(shell go env CGO_ENABLED)),go test -race -run 'Concurrent|Depend|ProgressAnd' ./internal/score ./internal/exact ./internal/sweep)
+	$(if $(filter 1,$(shell go env CGO_ENABLED)),go test -race -run 'Concurrent|Depend|ProgressAnd' ./internal/score ./internal/exact ./internal/sweep ./internal/greedy ./cmd/internal/table)
 
 # Linux only: the tests run in a network namespace.
 test-beam:

@@ -189,3 +189,13 @@ func FuzzLoad(f *testing.F) {
 		}
 	})
 }
+
+// The sample is a correlation matrix of 30 rows at three decimals, in which the third column is the sum
+// of the first two. Rounding has left it indefinite.
+func TestFrozenCorrection(t *testing.T) {
+	p := Must(kernel.Load(Must(os.ReadFile("testdata/covariance-v3.bin"))(t)))(t)
+	got := Scores(t, p, kernel.Model{2}, kernel.Model{0, 1, 2})
+	if !Inside(t, p).Corrected() || !Near(got[0].RSS, 29*(1-0.495*0.495)) || got[1].Rank != 3 {
+		t.Errorf("got %v", got)
+	}
+}

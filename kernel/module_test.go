@@ -66,7 +66,7 @@ var layers = []string{
 	"kernel/search kernel/infer",
 	"verify",
 	"internal/fixture internal/backendtest cmd/internal/released",
-	"cmd/internal/table cmd/internal/display",
+	"cmd/internal/table cmd/internal/display cmd/internal/output",
 	"cmd/internal/design cmd/internal/figure",
 	"cmd/postsel cmd/internal/report bench",
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"iter"
+	"math"
 	"slices"
 
 	"github.com/postsel/postsel/internal/batch"
@@ -73,23 +74,33 @@ func (r *Ranking) Score(ctx context.Context, models iter.Seq[Model]) error {
 	return nil
 }
 
-// Add offers a model that was scored on the same data, here or elsewhere.
+// Add offers a model that was scored on the same data, here or elsewhere. One with a column out
+// of range does not enter, and [Ranking.Err] reports it.
 func (r *Ranking) Add(model Model, s Score) {
-	if s.RSS >= 0 {
-		r.list().Add(model, s.RSS, s.Rank)
-	}
+	(*score.Ranking)(r).Add(model, score.Score(s))
 }
 
+// Err returns a [*ModelError] for the first model that Add refused for a column out of range, or
+// nil. The error counts the calls of Add.
+func (r *Ranking) Err() error { return modelError((*score.Ranking)(r).Err()) }
+
 // Merge adds the models of other, which must use the same criterion, keep at least as
-// many, and belong to the same data.
+// many, and belong to the same data. That may have been reduced or loaded elsewhere.
 func (r *Ranking) Merge(other *Ranking) error {
-	mine, theirs := r.data(), other.data()
-	if r.list().Name != other.list().Name || r.list().N > other.list().N || mine.N != theirs.N || mine.P != theirs.P {
-		return fmt.Errorf("postsel: %w: cannot merge the best %d by %s on %d×%d data into the best %d by %s on %d×%d",
-			ErrShape, other.list().N, other.list().Name, theirs.N, theirs.P, r.list().N, r.list().Name, mine.N, mine.P)
+	mine, theirs := r.list(), other.list()
+	if !mine.SameOrder(theirs.Criterion) || mine.N > theirs.N {
+		return fmt.Errorf("postsel: %w: cannot merge the best %d by %s into the best %d by %s, or by a criterion for another family, level or risk",
+			ErrShape, theirs.N, theirs.Name, mine.N, mine.Name)
 	}
-	for _, c := range other.Best() {
-		r.Add(c.Model, c.Score)
+	same, err := r.data().SameData(context.Background(), other.data().Problem)
+	if err != nil {
+		return err
+	}
+	if !same {
+		return fmt.Errorf("postsel: %w: cannot merge rankings of different data", ErrShape)
+	}
+	for _, e := range slices.Clone(theirs.Entries()) {
+		mine.Add(e.Model, e.RSS, e.Rank)
 	}
 	return nil
 }
@@ -105,5 +116,8 @@ func (r *Ranking) Best() []Candidate {
 
 // Value returns the ranking's criterion of a model, as [Problem.Value] does.
 func (r *Ranking) Value(model Model, s Score) (float64, error) {
+	if err := score.Check(0, model, r.data().P); err != nil {
+		return math.NaN(), modelError(err)
+	}
 	return value(r.list().Criterion, s, len(slices.Compact(slices.Sorted(slices.Values(model)))), r.data().N)
 }

@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/postsel/postsel/internal/family"
 	"github.com/postsel/postsel/internal/ranking"
 )
 
@@ -64,6 +65,36 @@ func (b *Board) Offer(ctx context.Context, model []int, limit float64) error {
 	return nil
 }
 
+// OfferFirst is the whole search for a constant response. Every model fits that perfectly, so the best
+// are the first in the order that breaks ties.
+func (b *Board) OfferFirst() error {
+	wanted := b.Keep
+	for _, size := range b.Family.Sizes() {
+		if !b.Fits(size+b.D.BaseRank()) && b.Family.LogCount(size) > math.Log(family.MostSaturated) {
+			break
+		}
+		for model := range b.Family.OfSize(size) {
+			s, err := b.D.One(b.Ctx, model)
+			if err != nil {
+				return err
+			}
+			if err := b.Offer(b.Ctx, model, math.Inf(1)); err != nil {
+				return err
+			}
+			if b.Criterion.Defined(s.Rank, size) {
+				wanted--
+			}
+			if wanted == 0 {
+				return nil
+			}
+		}
+		if !b.Overall && wanted < b.Keep { // larger sizes are left out, as after any perfect fit
+			break
+		}
+	}
+	return nil
+}
+
 // Limits appends, for each size, the RSS, as a fraction, above which no model can enter if its
 // rank is at most shortfall below its size. It is negative if none can.
 func (b *Board) Limits(dst []float64, shortfall int) (limits []float64, version int64) {
@@ -76,6 +107,8 @@ func (b *Board) Limits(dst []float64, shortfall int) (limits []float64, version 
 		}
 		if limit /= b.D.TSS; limit < b.D.Floor { // even a perfect fit is not enough
 			limit = -1
+		} else {
+			limit = b.D.Leeway.Above(limit)
 		}
 		dst = append(dst, limit)
 	}

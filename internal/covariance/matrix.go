@@ -19,6 +19,7 @@ import (
 
 	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/machine"
+	"github.com/postsel/postsel/internal/reduced"
 )
 
 // Error says what is wrong with a matrix, and where.
@@ -36,31 +37,50 @@ type correlations struct {
 	deviations []float64 // 0 for a constant, which stands in c as a unit vector
 }
 
-// rounding returns a bound on that of an entry of a, from the digits that all entries have: as many
-// decimals as the longest, or as many significant digits, or those of a float32.
-func rounding(a blas64.General) func(x float64) float64 {
-	decimals, digits, single := math.MinInt, 0, true
+// precision is what the digits of a matrix show of its entries' rounding.
+type precision struct {
+	decimals, digits int  // the most that any entry has, after the point and in all
+	single           bool // whether every entry is a float32, as far as its digits show
+}
+
+func precisionOf(a blas64.General) precision {
+	p := precision{decimals: math.MinInt, single: true}
 	var text []byte
-	for i := 0; i < a.Rows && (digits < 16 || single); i++ {
+	for i := 0; i < a.Rows && (p.digits < fullDigits || p.single); i++ {
 		for _, x := range dense.Row(a, i) {
-			if x != 0 {
-				text = strconv.AppendFloat(text[:0], math.Abs(x), 'e', -1, 64)
-				mantissa, power, _ := bytes.Cut(text, []byte("e"))
-				count := max(1, len(mantissa)-1)
-				exponent, _ := strconv.Atoi(string(power)) // it has just been printed
-				decimals, digits, single = max(decimals, count-1-exponent), max(digits, count), single && float64(float32(x)) == x
+			if x == 0 {
+				continue
 			}
+			text = strconv.AppendFloat(text[:0], math.Abs(x), 'e', -1, 64)
+			mantissa, power, _ := bytes.Cut(text, []byte("e"))
+			exponent, _ := strconv.Atoi(string(power)) // it has just been printed
+			digits := max(1, len(mantissa)-1)
+			decimals := digits - 1 - exponent
+			p.digits = max(p.digits, digits)
+			p.decimals = max(p.decimals, decimals)
+			halfLastDigit := math.Pow10(-decimals)/2 + reduced.Eps*math.Abs(x)
+			p.single = p.single && math.Abs(float64(float32(x))-x) <= halfLastDigit
 		}
 	}
-	return func(x float64) float64 {
-		switch {
-		case digits >= 16 && single:
-			return singleError * math.Abs(x)
-		case digits >= 16 || digits == 0:
-			return 0
+	return p
+}
+
+// rounding bounds the error of the entry x, in units of scale, the product of its two deviations.
+// The entry may have been printed to a fixed number of decimals, or of significant digits.
+func (p precision) rounding(x, scale float64) float64 {
+	bound := 0.0
+	if p.digits > 0 && p.digits < fullDigits {
+		magnitude := math.Abs(x)
+		if magnitude == 1 && scale == 1 { // a correlation of 1.00 can only have been rounded up
+			magnitude = 0.9
 		}
-		return max(math.Pow10(-decimals), math.Pow(10, math.Floor(math.Log10(math.Abs(x)))+float64(1-digits))) / 2
+		lastSignificant := math.Pow(10, math.Floor(math.Log10(magnitude))+float64(1-p.digits))
+		bound = max(math.Pow10(-p.decimals), lastSignificant) / 2 / scale
 	}
+	if p.single {
+		bound = max(bound, singleError)
+	}
+	return min(bound, coarsest)
 }
 
 // standardise checks each entry and each pair.
@@ -77,10 +97,10 @@ func standardise(m machine.Machine, a blas64.General) (*correlations, error) {
 		}
 		s.deviations[i], unit = math.Sqrt(row[i]), unit && row[i] == 1
 	}
-	errorOf, own := rounding(a), make([]float64, n)
+	digits, own := precisionOf(a), make([]float64, n)
 	for i := range n {
 		if x := dense.Row(a, i)[i]; !unit && x > 0 { // the diagonal of correlations is exact
-			own[i] = min(errorOf(x)/x, coarsest)
+			own[i] = digits.rounding(x, x)
 		}
 		dense.Row(s.c, i)[i], dense.Row(s.err, i)[i] = 1, own[i]+finest
 		for j := range i {
@@ -92,7 +112,7 @@ func standardise(m machine.Machine, a blas64.General) (*correlations, error) {
 				continue
 			}
 			r := x/scale/2 + y/scale/2
-			err := min(errorOf(x)/scale, coarsest) + finest
+			err := digits.rounding(x, scale) + finest
 			if !(math.Abs(x-y)/scale <= 2.001*err) {
 				return nil, &Error{[]int{j, i}, fmt.Sprintf("it is not symmetric: it has both %v and %v", y, x)}
 			}

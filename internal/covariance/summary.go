@@ -1,13 +1,17 @@
 package covariance
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/machine"
@@ -18,6 +22,9 @@ import (
 // Summarise returns the summary of n rows whose sample covariance, with the divisor n−1, is a. The
 // response is last, and means may be nil. It also lists the columns that it takes to depend on
 // others, because the digits of a cannot show otherwise.
+//
+// Rounding can leave a singular matrix indefinite, and then no rows give it. The summary's rows give a
+// matrix close by, and its Correction is the difference, so that the entries as given are not lost.
 func Summarise(ctx context.Context, m machine.Machine, a blas64.General, n int, means []float64) (_ *reduced.Summary, dependent []int, err error) {
 	s, err := standardise(m, a)
 	if err != nil {
@@ -32,24 +39,50 @@ func Summarise(ctx context.Context, m machine.Machine, a blas64.General, n int, 
 	}
 	moments := reduced.Moments{N: n, Weight: float64(n), Exp: make([]int, a.Rows), Mean: make([]float64, a.Rows), MeanLow: make([]float64, a.Rows), Centred: means == nil}
 	copy(moments.Mean, means)
+	moments.Correction, err = s.correction(ctx, r)
+	if err != nil {
+		return nil, nil, err
+	}
 	for _, j := range dependent { // between the error of a relation, and the least that is left of the basis
-		moments.Blur = max(moments.Blur, math.Sqrt(s.noise(j))/leastNoise)
+		if j < a.Rows-1 { // the response has no rank to be judged
+			moments.Blur = max(moments.Blur, math.Sqrt(s.noise(j))/leastNoise)
+		}
 	}
 	for j, deviation := range s.deviations {
 		_, moments.Exp[j] = math.Frexp(max(deviation, math.Abs(moments.Mean[j])))
 		moments.Mean[j] = math.Ldexp(moments.Mean[j], -moments.Exp[j])
-		if column := dense.Row(r, j); deviation > 0 {
-			simd.Scale(math.Ldexp(deviation, -moments.Exp[j])*math.Sqrt(float64(n-1))/m.ISA.Norm(column), column)
-		}
+		simd.Scale(math.Ldexp(deviation, -moments.Exp[j])*math.Sqrt(float64(n-1)), dense.Row(r, j))
 	}
-	if r, err = m.Transposed(ctx, r); err == nil && r.Rows >= r.Cols {
+	r, err = m.Transposed(ctx, r)
+	if err == nil && r.Rows >= r.Cols {
 		r, err = reduced.Triangulate(ctx, m, r)
 	}
 	return &reduced.Summary{Moments: moments, R: r}, dependent, err
 }
 
-// root returns a row for each column, whose products are the correlations within their rounding. A
-// column that depends on others within that does so exactly.
+// correction returns the correlations less the products of the rows of root, or an empty matrix if
+// that is negligible.
+func (s *correlations) correction(ctx context.Context, root blas64.General) (blas64.General, error) {
+	c := dense.New(root.Rows, root.Rows)
+	if err := s.For(ctx, dense.Work(root.Rows, root.Rows, root.Cols)/2).Syrk(ctx, blas.NoTrans, -1, root, 0, c); err != nil {
+		return c, err
+	}
+	largest := 0.0
+	for i := range c.Rows {
+		row := dense.Row(c, i)
+		row[i] = 0
+		floats.Add(row[i+1:], dense.Row(s.c, i)[i+1:])
+		largest = max(largest, floats.Norm(row, math.Inf(1)))
+	}
+	if largest <= leastCorrected {
+		return blas64.General{}, nil
+	}
+	return c, s.Mirror(ctx, c)
+}
+
+// root returns a row of unit norm for each column, or zero for a constant, whose products are the
+// correlations within their rounding. A predictor that depends on others within that does so exactly.
+// The coordinates are those of the predictors' span, and then what is left of y.
 func (s *correlations) root(ctx context.Context, mostRank int) (r blas64.General, dependent []int, err error) {
 	y := s.c.Rows - 1
 	live := slices.DeleteFunc(dense.Sequence(y), func(j int) bool { return s.deviations[j] == 0 })
@@ -61,46 +94,81 @@ func (s *correlations) root(ctx context.Context, mostRank int) (r blas64.General
 	if err != nil {
 		return r, nil, err
 	}
-	k, others := len(basis), slices.DeleteFunc(slices.Clone(live), func(j int) bool { return slices.Contains(basis, j) })
-	if s.deviations[y] > 0 {
-		others = slices.Insert(others, 0, y)
-	}
-	// The basis, then what is left of y, then a direction for each column that needs its own.
-	r = dense.New(y+1, k+1+len(others))
+	k := len(basis)
+	r = dense.New(y+1, k+1)
 	for i, j := range basis {
 		for above := range i + 1 {
 			dense.Row(r, j)[above] = dense.Row(u, above)[i]
 		}
 	}
-	height, b := k+1, make([]float64, k)
-	for _, j := range others {
-		row := dense.Row(r, j)
-		for i, other := range basis {
-			row[i] = dense.Row(s.c, j)[other]
+	dependent = slices.DeleteFunc(slices.Clone(live), func(j int) bool { return slices.Contains(basis, j) })
+	for _, j := range slices.Concat([]int{y}, dependent) {
+		if err := ctx.Err(); err != nil {
+			return r, nil, err
 		}
-		left := 1 - reduced.Forward(s.ISA, u, row)
-		for i := k - 1; i >= 0; i-- {
-			b[i] = (row[i] - s.ISA.Dot(dense.Row(u, i)[i+1:], b[i+1:])) / dense.Row(u, i)[i]
-		}
-		growth := 1 + s.ISA.Dot(b, b) // of an entry's error, in what is left
-		switch withY := dense.Row(s.c, j)[y] - s.ISA.Dot(row[:k], dense.Row(r, y)); {
-		case ctx.Err() != nil:
-			return r, nil, ctx.Err()
-		case k == mostRank && left > growth*s.slack(j):
+		left, growth := s.project(dense.Row(r, j), j, basis, u)
+		if k == mostRank && left > growth*s.slack(j) && s.deviations[j] > 0 {
 			return r, nil, &Error{[]int{j}, fmt.Sprintf("it has more than the %d independent columns that %d rows allow", mostRank, mostRank+1)}
-		case j == y:
-			if k < mostRank && left > growth*finest {
-				row[k] = math.Sqrt(left)
-			}
-		case dense.Row(r, y)[k] > 0 && math.Abs(withY) > leastNoise*math.Sqrt(growth)*s.noise(j)*(1+s.ISA.Norm(dense.Row(r, y))) && height < mostRank:
-			// It differs from the others after all. The most that can be left of it errs on the side of no gain.
-			row[k], row[height] = withY/dense.Row(r, y)[k], math.Sqrt(max(left, leastNoise*growth*s.noise(j)))
-			height++
-		default:
-			dependent = append(dependent, j)
 		}
 	}
-	return dense.Slice(r, 0, y+1, 0, height), dependent, nil
+	if len(dependent) > 0 && k > 0 && s.noise(dependent[0]) > leastCorrected {
+		if err := s.refine(ctx, dense.Slice(r, 0, y+1, 0, k)); err != nil {
+			return r, nil, err
+		}
+	}
+	response := dense.Row(r, y)
+	if left := 1 - s.ISA.Dot(response, response); s.deviations[y] > 0 && left > leastCorrected {
+		response[k] = math.Sqrt(left)
+	} else if s.deviations[y] > 0 {
+		dependent = append(dependent, y)
+	}
+	for j, deviation := range s.deviations {
+		if row := dense.Row(r, j); deviation > 0 {
+			simd.Scale(1/s.ISA.Norm(row), row)
+		}
+	}
+	return r, dependent, nil
+}
+
+// project sets the start of row to the coordinates of column j on the basis, whose Cholesky factor is u.
+// It returns the square of what is left, and the factor by which an entry's error grows in that.
+func (s *correlations) project(row []float64, j int, basis []int, u blas64.General) (left, growth float64) {
+	for i, other := range basis {
+		row[i] = dense.Row(s.c, j)[other]
+	}
+	left = 1 - reduced.Forward(s.ISA, u, row)
+	b := make([]float64, len(basis))
+	for i := len(b) - 1; i >= 0; i-- {
+		b[i] = (row[i] - s.ISA.Dot(dense.Row(u, i)[i+1:], b[i+1:])) / dense.Row(u, i)[i]
+	}
+	return left, 1 + s.ISA.Dot(b, b)
+}
+
+// refine improves the coordinates of a singular matrix C. Projecting on a basis heaps all the rounding
+// on the dependent columns, times the square of their coefficients. With Q an orthonormal basis of the
+// predictors' coordinates, CQ(QᵀCQ)⁻¹QᵀC spreads it, and comes about as close as any matrix of that rank
+// (the Nyström approximation). If QᵀCQ has no Cholesky factor, the coordinates stay as they are.
+func (s *correlations) refine(ctx context.Context, coordinates blas64.General) error {
+	p, k := coordinates.Rows-1, coordinates.Cols
+	on := s.For(ctx, dense.Work(p, p, k))
+	qt := dense.Transpose(dense.Slice(coordinates, 0, p, 0, k))
+	triangle, err := reduced.Triangulate(ctx, s.Machine, dense.Transpose(qt))
+	if err != nil {
+		return err
+	}
+	image, core := dense.New(k, p+1), dense.New(k, k)
+	err = cmp.Or(
+		on.Trsm(ctx, blas.Trans, triangle, qt),
+		on.Gemm(ctx, blas.NoTrans, blas.NoTrans, 1, qt, dense.Slice(s.c, 0, p, 0, p+1), 0, image),
+		on.Gemm(ctx, blas.NoTrans, blas.Trans, 1, dense.Slice(image, 0, k, 0, p), qt, 0, core),
+		on.Cholesky(ctx, core),
+		on.Trsm(ctx, blas.Trans, core, image),
+	)
+	if errors.Is(err, mat.ErrNotPSD) {
+		return nil
+	}
+	dense.SetTransposed(coordinates, image)
+	return err
 }
 
 // noise returns the largest error in row j.

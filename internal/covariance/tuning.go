@@ -6,8 +6,14 @@ const (
 	coarsest = 0.005
 	// finest is the error of a covariance that was summed in float64.
 	finest = 2e-14
-	// singleError is the relative error of an entry that was held in a float32, after a few steps.
-	singleError = 0x1p-23
+	// singleError is the error of a covariance that was summed in float32. It is a share of the
+	// deviations, however small the entry is.
+	singleError = 0x1p-22
+	// fullDigits is the significant digits from which an entry was printed whole.
+	fullDigits = 16
+	// leastCorrected is the most that a repair may move an entry and go unrecorded. A model whose
+	// least eigenvalue is 1e-3 then keeps nine digits.
+	leastCorrected = 1e-13
 	// randomSlack times the norm of a row's bounds is over twice the norm of random errors.
 	randomSlack = 3
 	// An eigenvalue is noise below leastNoise errors of an entry, or noiseGrowth times the root of

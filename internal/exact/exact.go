@@ -9,6 +9,7 @@ import (
 
 	"github.com/postsel/postsel/internal/board"
 	"github.com/postsel/postsel/internal/factor"
+	"github.com/postsel/postsel/internal/family"
 	"github.com/postsel/postsel/internal/greedy"
 	"github.com/postsel/postsel/internal/sweep"
 )
@@ -47,7 +48,7 @@ func (e *exactSearch) bound() float64 {
 	for _, size := range e.Family.Sizes() {
 		rank := e.D.BaseRank() + max(0, size-e.shortfall)
 		if rss := e.remaining[size]; !math.IsInf(rss, 1) && e.Criterion.Defined(rank, size) {
-			bound = min(bound, e.Criterion.Least(rss*e.D.TSS, rank, size))
+			bound = min(bound, e.Criterion.Least(e.D.Leeway.Below(rss)*e.D.TSS, rank, size))
 		}
 	}
 	return max(bound, e.proven)
@@ -80,14 +81,19 @@ type exactSearch struct {
 func (e *exactSearch) run() error {
 	f, d := e.Family, e.D
 	// There is always a best so far.
-	if err := e.board.Offer(context.WithoutCancel(e.Ctx), f.Smallest(), math.Inf(1)); err != nil || d.TSS == 0 {
+	if err := e.board.Offer(context.WithoutCancel(e.Ctx), f.Smallest(), math.Inf(1)); err != nil {
 		return err
+	}
+	if d.TSS == 0 {
+		return e.board.OfferFirst()
 	}
 	if f.List != nil {
 		return e.enumerate()
 	}
-	if _, err := e.board.Best(); err != nil {
+	if _, err := e.board.Best(); err != nil && f.LogTotal() > math.Log(family.MostSaturated) {
 		return err
+	} else if err != nil { // only a model with dependent columns can have few enough for the rows
+		return sweep.Best(e.board, 0, 1)
 	}
 	all := f.All()
 	live := d.Live(nil, all)
@@ -106,7 +112,7 @@ func (e *exactSearch) run() error {
 		e.shortfall = len(all) - q.Basis
 	}
 	if rank := len(all) - e.shortfall + d.BaseRank(); !e.Fits(rank) && !e.Fits(f.MaxSize+d.BaseRank()) {
-		if f.LogTotal() > math.Log(mostSaturated) {
+		if f.LogTotal() > math.Log(family.MostSaturated) {
 			return fmt.Errorf("postsel: %w: exact search of %d columns on %d rows needs a size limit of at most %d",
 				board.ErrSaturated, len(all), d.N, d.N-2-d.BaseRank())
 		}

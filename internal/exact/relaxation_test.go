@@ -6,6 +6,9 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/exact"
 	"github.com/postsel/postsel/internal/family"
 	. "github.com/postsel/postsel/internal/fixture"
@@ -125,5 +128,56 @@ func TestManyColumns(t *testing.T) {
 	}
 	if got := Must(search.Exact(ctx, p, f, o))(t); !got.Interrupted || got.Bound != auto.Bound || !slices.Equal(got.Selected.Model, auto.Selected.Model) {
 		t.Errorf("got %v with the bound %v", got.Selected, got.Bound)
+	}
+}
+
+// With over 64 groups the two trees race. A size limit lets a sweep be the oracle; without one, an
+// orthogonal design does, whose best models are known in closed form.
+func TestTheRaceAgreesWithAnOracle(t *testing.T) {
+	SkipIfShort(t)
+	for seed := range 16 {
+		rng, groups, block := Rand(seed), []int{65, 72, 90, 131}[seed%4], 1+seed/4%2
+		p := groups * block
+		d := Gaussian(rng, 4*p, p, []float64{0, 0.5, 0.8}[seed%3], 5, []float64{1, 4}[seed/8%2])
+		rules := family.Rules{Block: block, MaxSize: 2 + 2*block, MinSize: seed % 3}
+		j := JobBy(t, d.Problem(t, kernel.WithWorkers(1+seed%3)), rules, 1+seed%5, []kernel.Criterion{kernel.BIC, kernel.Rho2, kernel.EBIC}[seed%3])
+		j.Overall = seed%5 > 1
+		want := Must(sweep.Search(j, 0, 1))(t).Models
+		if got := Must(exact.Search(j, math.Inf(1)))(t); !got.Optimal || !SameEntries(got.Models, want) {
+			t.Errorf("seed %d: got %v, want %v", seed, got.Models, want)
+		}
+		for _, relaxed := range []bool{false, true} {
+			b, ok, err := exact.SearchBy(j, relaxed)
+			if Check(t, err); !ok || !SameEntries(b.Models(), want) {
+				t.Errorf("seed %d: the tree alone (relaxed: %v) suits: %v, and differs", seed, relaxed, ok)
+			}
+		}
+	}
+}
+
+// Blocks of six columns are correlated within and orthogonal between, so the best model by Cp, which
+// adds over blocks, is the union of each block's best.
+func TestTheRaceAgreesWithBlocksSolvedApart(t *testing.T) {
+	SkipIfShort(t)
+	const width, height = 6, 40
+	for seed := range 6 {
+		rng, blocks := Rand(seed), []int{11, 14, 22}[seed%3]
+		d := Data{X: mat.NewDense(blocks*height, blocks*width, nil)}
+		for b := range blocks {
+			part := Gaussian(rng, height, width, 0.2+0.2*float64(seed/3), 1+b%3, 1)
+			d.X.Slice(b*height, (b+1)*height, b*width, (b+1)*width).(*mat.Dense).Copy(part.X)
+			d.Y = append(d.Y, part.Y...)
+		}
+		p, o := d.Problem(t, kernel.WithoutIntercept()), search.Options{Criterion: kernel.Cp, Overall: true}
+		var want kernel.Model
+		for b := range blocks {
+			all := dense.Sequence(blocks * width)
+			ranking := Must(p.NewRanking(kernel.Cp, 1))(t)
+			Check(t, ranking.Score(t.Context(), Must(Unions(t, len(all), search.Exclude(slices.Delete(all, b*width, (b+1)*width)...)).Models(0, 1))(t)))
+			want = append(want, ranking.Best()[0].Model...)
+		}
+		if got := Must(search.Exact(t.Context(), p, Unions(t, blocks*width), o))(t); !got.Optimal || !slices.Equal(got.Selected.Model, want) {
+			t.Errorf("seed %d: got %v, want %v", seed, got.Selected.Model, want)
+		}
 	}
 }

@@ -5,9 +5,6 @@ import "github.com/postsel/postsel/internal/dense"
 const (
 	// mostTreeBytes bounds the memory of one worker, and mostRacingBytes does while another tree runs.
 	mostTreeBytes, mostRacingBytes = 1 << 30, 1 << 26
-	// mostSaturated is the most models that are scored one by one, by QR, because they may
-	// have as many columns as rows: some seconds.
-	mostSaturated = 1 << 22
 	// mostEnumerated is the most models that are tried without a tree: hours.
 	mostEnumerated = 1e13
 	// Past widestRotated columns, rotations lose to a sweep of under quickSweep nanoseconds.

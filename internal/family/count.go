@@ -1,42 +1,11 @@
 package family
 
 import (
-	"maps"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat/combin"
 )
-
-// countUnions returns the log of the number of models of each size: the coefficients
-// of the product, over the widths w, of (1 + x^w) to the number of such groups.
-func (f *Family) countUnions() []float64 {
-	widths := map[int]int{}
-	for _, g := range f.Groups {
-		widths[len(g)]++
-	}
-	none := func() []float64 { return slices.Repeat([]float64{math.Inf(-1)}, f.MaxSize+1) }
-	counts := none()
-	counts[len(f.Forced)] = 0
-	for _, w := range slices.Sorted(maps.Keys(widths)) {
-		ways, next := []float64{0}, none()
-		for taken := 1; taken <= min(widths[w], f.MaxSize/w); taken++ {
-			ways = append(ways, combin.LogGeneralizedBinomial(float64(widths[w]), float64(taken)))
-		}
-		for size, before := range counts {
-			for taken := 0; taken < len(ways) && size+taken*w <= f.MaxSize && !math.IsInf(before, -1); taken++ {
-				to, term := &next[size+taken*w], before+ways[taken]
-				*to = max(*to, term) + math.Log1p(math.Exp(-math.Abs(*to-term)))
-			}
-		}
-		counts = next
-	}
-	for size := range f.MinSize {
-		counts[size] = math.Inf(-1)
-	}
-	return counts
-}
 
 // Counts is the number of models of each size.
 type Counts struct {
@@ -45,6 +14,8 @@ type Counts struct {
 	least int
 	most  int
 	sizes int // that have a model
+	// unshared is how many of those take no share of a risk, since no guarantee covers their models.
+	unshared int
 }
 
 func countsOf(logs []float64) Counts {
@@ -80,7 +51,7 @@ func (c Counts) LogCount(size int) float64 {
 	case !c.Has(size):
 		return math.Inf(-1)
 	case c.logs == nil:
-		return combin.LogGeneralizedBinomial(float64(c.among), float64(size))
+		return logBinomial(c.among, size)
 	}
 	return c.logs[size]
 }
@@ -98,4 +69,14 @@ func (c Counts) LogTotal() float64 {
 }
 
 // LogShare returns −log(K·N), for K sizes with N models of this one.
-func (c Counts) LogShare(size int) float64 { return math.Log(1/float64(c.sizes)) - c.LogCount(size) }
+func (c Counts) LogShare(size int) float64 {
+	return math.Log(1/float64(max(1, c.sizes-c.unshared))) - c.LogCount(size)
+}
+
+// Equal reports whether two pools have the same number of models of each size.
+func (c Counts) Equal(other Counts) bool {
+	sameCount := func(a, b int) bool {
+		return a == b && math.Abs(c.LogCount(a)-other.LogCount(b)) <= 1e-9*(1+c.LogCount(a))
+	}
+	return slices.EqualFunc(c.Sizes(), other.Sizes(), sameCount)
+}

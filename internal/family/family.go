@@ -4,6 +4,7 @@ package family
 import (
 	"errors"
 	"fmt"
+	"iter"
 	"math"
 	"slices"
 )
@@ -28,7 +29,8 @@ type Family struct {
 	// for. It is Counts, unless the columns were screened.
 	Pool Counts
 
-	limit int // on the size, before the columns at hand lowered it
+	limit int  // on the size, before the columns at hand lowered it
+	cut   bool // whether Screened left out the sizes that the rows do not allow
 }
 
 // Rules restrict and group the columns of Unions, as package search documents.
@@ -146,44 +148,101 @@ func (f *Family) Singles() bool {
 }
 
 // Screened returns f for columns that were picked, after a look at the data, from pool
-// candidates. Any subset of those could have been chosen, up to the size that rows allow.
+// candidates. Any subset of those could have been chosen, up to the size that the rows allow, or to f's
+// own if that is larger: a model without an intercept, or with dependent columns, needs fewer rows.
+//
+// The family keeps its models, unless it has as many columns as rows and too many models to score
+// those that may be saturated. It then ends at the size that the rows allow.
 func (f *Family) Screened(pool, rows int) (*Family, error) {
 	used := len(slices.Compact(slices.Sorted(slices.Values(slices.Concat(f.All(), slices.Concat(f.List...))))))
 	if pool < used {
 		return nil, Error(fmt.Sprintf("%d columns cannot have been screened from a pool of %d", used, pool))
 	}
-	g, most := *f, min(pool, f.limit, max(0, rows-3))
-	if g.List != nil {
-		most = max(most, f.MaxSize)
-	} else if g.MaxSize > most {
-		g.Groups = slices.DeleteFunc(slices.Clone(f.Groups), func(group []int) bool { return len(f.Forced)+len(group) > most })
-		g.MaxSize, g.Counts = most, countsOf(f.logs[:most+1])
+	g := *f
+	if f.List == nil && used >= rows && f.MaxSize > rows-3 && f.LogTotal() > math.Log(MostSaturated) {
+		g = *f.upTo(max(0, rows-2))
+		if g.Empty() {
+			return nil, Error(fmt.Sprintf("%d rows allow no more than %d columns, and every model has more", rows, g.MaxSize))
+		}
+		g.cut = true
 	}
-	if g.Pool = Subsets(pool, f.MinSize, most); g.Empty() {
-		return nil, Error(fmt.Sprintf("%d rows allow no more than %d columns, and every model has more", rows, most))
+	g.Pool = Subsets(pool, f.MinSize, max(g.MaxSize, min(pool, f.limit, rows-3)))
+	if g.cut {
+		g.Pool = Subsets(pool, f.MinSize, max(0, rows-2))
+		g.Pool.unshared = 1 // only a model without an intercept has the last size
 	}
 	return &g, nil
 }
 
-// Smallest returns a model of the least size.
-func (f *Family) Smallest() []int {
-	if f.List != nil {
-		return slices.MinFunc(f.List, func(a, b []int) int { return len(a) - len(b) })
+// MostSaturated is the most models that are scored one by one, by QR, because they may have as many
+// columns as rows: some seconds.
+const MostSaturated = 1 << 22
+
+// WithIntercept returns the family for a problem with an intercept. Where Screened has cut the sizes,
+// that takes one more.
+func (f *Family) WithIntercept() *Family {
+	if !f.cut || f.Sizes()[0] == f.Pool.most {
+		return f
 	}
-	// last[r] is the last group of the first union found with r columns, from 1.
-	need := slices.IndexFunc(f.logs, func(x float64) bool { return !math.IsInf(x, -1) }) - len(f.Forced)
-	last, in := make([]int, need+1), make([]bool, len(f.Groups))
-	for g := 0; need > 0 && last[need] == 0; g++ {
-		for r, width := need, len(f.Groups[g]); r >= width; r-- {
-			if last[r] == 0 && (r == width || last[r-width] > 0) {
-				last[r] = g + 1
+	return f.upTo(f.Pool.most - 1)
+}
+
+// upTo returns the unions of at most so many columns, for the same pool.
+func (f *Family) upTo(size int) *Family {
+	g := *f
+	g.Groups = slices.DeleteFunc(slices.Clone(f.Groups), func(group []int) bool { return len(f.Forced)+len(group) > size })
+	g.MaxSize = min(size, len(g.All()))
+	g.Counts = countsOf(f.logs[:g.MaxSize+1])
+	return &g
+}
+
+// Smallest returns the first model of the least size.
+func (f *Family) Smallest() []int {
+	for model := range f.OfSize(f.Sizes()[0]) {
+		return slices.Clone(model)
+	}
+	return nil
+}
+
+// OfSize returns the models of one size, in the order that breaks ties. Its time
+// does not depend on how many models follow the last that is asked for.
+func (f *Family) OfSize(size int) iter.Seq[[]int] {
+	return func(yield func([]int) bool) {
+		for _, model := range f.List {
+			if len(model) == size && !yield(model) {
+				return
 			}
 		}
+		if f.List != nil || !f.Has(size) {
+			return
+		}
+		// The groups from latest[r] on make up exactly r columns, and no later ones do; −1 for never.
+		need := size - len(f.Forced)
+		latest := slices.Repeat([]int{-1}, need+1)
+		latest[0] = len(f.Groups)
+		for g, group := range slices.Backward(f.Groups) {
+			for r := need; r >= len(group); r-- {
+				if latest[r] < 0 && latest[r-len(group)] >= 0 {
+					latest[r] = g
+				}
+			}
+		}
+		// extend adds so many columns from the groups from g on, and reports whether to go on.
+		var extend func(model []int, g, need int) bool
+		extend = func(model []int, g, need int) bool {
+			if need == 0 {
+				return yield(slices.Sorted(slices.Values(model)))
+			}
+			for ; g <= latest[need]; g++ {
+				rest := need - len(f.Groups[g])
+				if rest >= 0 && latest[rest] > g && !extend(append(model, f.Groups[g]...), g+1, rest) {
+					return false
+				}
+			}
+			return true
+		}
+		extend(slices.Clone(f.Forced), 0, need)
 	}
-	for ; need > 0; need -= len(f.Groups[last[need]-1]) {
-		in[last[need]-1] = true
-	}
-	return f.Model(in)
 }
 
 // Beyond returns the family of a model of f with up to so many more columns, within f's size limit.

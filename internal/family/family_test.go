@@ -2,10 +2,14 @@ package family_test
 
 import (
 	"errors"
+	"maps"
 	"math"
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/postsel/postsel/internal/family"
 	. "github.com/postsel/postsel/internal/fixture"
 	"github.com/postsel/postsel/kernel"
 	"github.com/postsel/postsel/kernel/search"
@@ -54,5 +58,83 @@ func TestLargeFamilies(t *testing.T) {
 	huge := Unions(t, 100000)
 	if _, err := huge.Models(0, 1); !Near(huge.LogTotal(), 100000*math.Ln2) || !errors.Is(err, search.ErrFamily) {
 		t.Errorf("log total %v, error %v", huge.LogTotal(), err)
+	}
+}
+
+// slowCounts multiplies the groups in one at a time.
+func slowCounts(groups [][]int, columns int) []float64 {
+	counts := slices.Repeat([]float64{math.Inf(-1)}, columns+1)
+	counts[0] = 0
+	for _, g := range groups {
+		for size := columns; size >= len(g); size-- {
+			counts[size] = floats.LogSumExp([]float64{counts[size], counts[size-len(g)]})
+		}
+	}
+	return counts
+}
+
+// mixed returns rules for so many groups of each width.
+func mixed(groupsOfWidth map[int]int) (r family.Rules, columns int) {
+	r = family.Rules{Block: 1, MaxSize: math.MaxInt}
+	for _, width := range slices.Sorted(maps.Keys(groupsOfWidth)) {
+		for range groupsOfWidth[width] {
+			group := make([]int, width)
+			for i := range group {
+				group[i] = columns + i
+			}
+			r.Groups, columns = append(r.Groups, group), columns+width
+		}
+	}
+	return r, columns
+}
+
+func TestCountsOfMixedWidths(t *testing.T) {
+	for _, widths := range []map[int]int{{1: 700, 2: 400}, {2: 300, 3: 200, 7: 50}, {4: 100, 6: 100, 9: 1}, {1: 1, 500: 2, 501: 3}, {30: 1, 31: 100}} {
+		rules, columns := mixed(widths)
+		f := Must(family.Unions(columns, rules))(t)
+		for size, want := range slowCounts(rules.Groups, columns) {
+			if got := f.LogCount(size); got != want && !(math.Abs(got-want) <= 1e-9) {
+				t.Fatalf("%v: size %d has the log-count %v, want %v", widths, size, got, want)
+			}
+		}
+	}
+}
+
+// Multiplying term by term would take minutes here.
+func TestCountsOfManyGroups(t *testing.T) {
+	rules, columns := mixed(map[int]int{1: 60000, 2: 60000})
+	f := Must(family.Unions(columns, rules))(t)
+	if !Near(f.LogTotal(), 120000*math.Ln2) || !Near(f.LogCount(2), math.Log(60000.0*59999/2+60000)) || !Near(f.LogCount(70000), f.LogCount(110000)) {
+		t.Errorf("the log-counts are %v in all, %v of two columns, and %v and %v", f.LogTotal(), f.LogCount(2), f.LogCount(70000), f.LogCount(110000))
+	}
+}
+
+func TestHugePoolsAreCountedToTheLastDigits(t *testing.T) {
+	for among := 5000; among <= math.MaxInt/10; among *= 10 {
+		want := 0.0
+		for size := 1; size <= 2500; size++ {
+			want += math.Log(float64(among-size+1) / float64(size))
+			if got := family.Subsets(among, 0, 2500).LogCount(size); !(math.Abs(got-want) <= 1e-11*want) {
+				t.Fatalf("%d of %d: got %v, want %v", size, among, got, want)
+			}
+		}
+	}
+}
+
+func TestScreeningKeepsTheModelsAndNeverRaisesAShare(t *testing.T) {
+	for rows := 3; rows < 14; rows++ {
+		whole := Must(family.Unions(8, family.Rules{Block: 1, MaxSize: math.MaxInt}))(t)
+		for _, pool := range []int{8, 128} {
+			screened := Must(whole.Screened(pool, rows))(t).WithIntercept()
+			for size := range 9 {
+				if !screened.Has(size) || !(screened.Pool.LogShare(size) <= whole.LogShare(size)) {
+					t.Errorf("%d rows, pool %d: size %d has the log-share %v", rows, pool, size, screened.Pool.LogShare(size))
+				}
+			}
+		}
+	}
+	wide := Must(Must(family.Unions(40, family.Rules{Block: 1, MaxSize: math.MaxInt}))(t).Screened(40, 10))(t)
+	if wide.MaxSize != 8 || wide.WithIntercept().MaxSize != 7 || !Near(wide.Pool.LogShare(1), -math.Log(8*40)) {
+		t.Errorf("wide data has up to %d columns, and the log-share %v", wide.MaxSize, wide.Pool.LogShare(1))
 	}
 }

@@ -64,7 +64,7 @@ func (s *stepper) choose(by key) (choice, error) {
 			return choice{move: stay}, s.Ctx.Err()
 		}
 		if vague == nil {
-			return *first, nil
+			return s.earliestOfSpan(first, by), nil
 		}
 		if now == nil {
 			now = new(factor.Score)
@@ -72,9 +72,7 @@ func (s *stepper) choose(by key) (choice, error) {
 				break
 			}
 		}
-		vague.toggle(s.in)
-		vague.Score, err = s.D.ScoreOf(s.Ctx, s.Family.Model(s.in))
-		vague.toggle(s.in)
+		vague.Score, err = s.D.ScoreOf(s.Ctx, s.modelAfter(vague.move))
 		// The estimates share the factorisation's error in the current RSS.
 		if now.RSS > s.D.Floor {
 			vague.RSS *= s.state.current().RSS / now.RSS
@@ -109,4 +107,31 @@ func (s *stepper) contenders(by key) (first, vague *choice) {
 		}
 	}
 	return first, nil
+}
+
+// earliestOfSpan returns the first move that leads to the span that best does, at no higher a key.
+// Near a perfect fit, rounding can set twins further apart than a tie.
+func (s *stepper) earliestOfSpan(best *choice, by key) choice {
+	spans := s.D.Spans()
+	if !spans.Shared() {
+		return *best
+	}
+	reach := best.most + spans.Spread(best.most)
+	for i := 0; &s.moves[i] != best; i++ {
+		c := &s.moves[i]
+		if c.least > reach || by(c.move, best.most, best.Rank) > by(best.move, best.most, best.Rank) {
+			continue
+		}
+		if c.rank() == best.Rank && spans.Same(s.modelAfter(c.move), s.modelAfter(best.move), best.Rank) {
+			return *c
+		}
+	}
+	return *best
+}
+
+// modelAfter returns the model that a move leads to.
+func (s *stepper) modelAfter(m move) []int {
+	m.toggle(s.in)
+	defer m.toggle(s.in)
+	return s.Family.Model(s.in)
 }

@@ -2,6 +2,7 @@ package greedy
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 
 	"github.com/postsel/postsel/internal/board"
@@ -106,11 +107,17 @@ func (s *stepper) moveTo(model []int) error {
 }
 
 // BestOfEachSize returns those of some models, by size.
-func BestOfEachSize(j board.Job, models []ranking.Entry) []ranking.Entry {
-	models, byRSS := slices.Clone(models), ranking.ByRSS(j.D.Problem)
-	for i, e := range models {
-		models[i].Key = byRSS.Key(e.RSS, 0, 0)
+func BestOfEachSize(j board.Job, models []ranking.Entry) (best []ranking.Entry) {
+	bySize := map[int]*ranking.List{}
+	for _, e := range models {
+		size := len(e.Model)
+		if bySize[size] == nil {
+			bySize[size] = &ranking.List{Criterion: ranking.ByRSS(j.D.Problem), N: 1}
+		}
+		bySize[size].Add(e.Model, e.RSS, e.Rank)
 	}
-	slices.SortFunc(models, func(a, b ranking.Entry) int { return cmp.Or(len(a.Model)-len(b.Model), ranking.Compare(a, b)) })
-	return slices.CompactFunc(models, func(a, b ranking.Entry) bool { return len(a.Model) == len(b.Model) })
+	for _, size := range slices.Sorted(maps.Keys(bySize)) {
+		best = append(best, bySize[size].Entries()...)
+	}
+	return best
 }

@@ -5,7 +5,10 @@ import (
 	"testing"
 
 	"github.com/postsel/postsel/internal/dense"
+	"github.com/postsel/postsel/internal/family"
 	. "github.com/postsel/postsel/internal/fixture"
+	"github.com/postsel/postsel/internal/greedy"
+	"github.com/postsel/postsel/internal/ranking"
 	"github.com/postsel/postsel/kernel"
 	"github.com/postsel/postsel/kernel/search"
 )
@@ -64,6 +67,25 @@ func TestAnEndedContextStillGivesAModel(t *testing.T) {
 					t.Fatalf("seed %d after %d calls: got %v", seed, calls, got)
 				}
 			}
+		}
+	}
+}
+
+// The data is large enough for the workers to share each step's estimates and updates.
+func TestConcurrentStepsDoNotDependOnWorkers(t *testing.T) {
+	for _, c := range []struct {
+		rows, columns, block int
+		method               greedy.Method
+	}{{60, 20000, 1, greedy.Swapping}, {300, 1200, 2, greedy.Forward}, {300, 600, 2, greedy.Stepwise}, {400, 330, 1, greedy.Backward}} {
+		d := Gaussian(Rand(1), c.rows, c.columns, 0.5, 4, 1)
+		d.SetColumn(0, func(row []float64) float64 { return row[9] })
+		var paths [2][]ranking.Entry
+		for i, workers := range []int{1, 4} {
+			j := JobBy(t, d.Problem(t, kernel.WithWorkers(workers)), family.Rules{Block: c.block, MaxSize: 10}, 1, kernel.EBIC)
+			paths[i] = Must(greedy.Search(j, c.method, nil))(t).Models
+		}
+		if !SameEntries(paths[0], paths[1]) {
+			t.Errorf("%s: got %v and %v", c.method, paths[0], paths[1])
 		}
 	}
 }

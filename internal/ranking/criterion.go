@@ -40,9 +40,11 @@ type Criterion struct {
 	Spec
 	base          int // the rank of the empty model
 	n             float64
+	tss           float64 // the unit of package factor's RSS; 1 for a constant response
 	floor         float64 // a perfect fit's RSS
 	slope, offset func(k float64) float64
 	known         *multipliers
+	spans         factor.Spans
 }
 
 // multipliers are those of certified intervals, by rank and size. Each takes a millisecond.
@@ -66,7 +68,7 @@ func (m *multipliers) get(rank, size int, compute func() float64) float64 {
 // ByRSS returns the criterion that is the RSS itself.
 func ByRSS(d *factor.Problem) Criterion {
 	return Criterion{
-		base: d.BaseRank(), n: float64(d.N), floor: d.Floor * d.TSS,
+		base: d.BaseRank(), n: float64(d.N), tss: cmp.Or(d.TSS, 1), floor: d.Floor * d.TSS, spans: d.Spans(),
 		slope: func(float64) float64 { return 1 }, offset: func(float64) float64 { return 0 },
 	}
 }
@@ -111,6 +113,14 @@ func Named(ctx context.Context, d *factor.Problem, spec Spec) (Criterion, error)
 		return c, fmt.Errorf("postsel: %w: there is none named %q", ErrUndefined, c.Name)
 	}
 	return c, nil
+}
+
+// SameOrder reports whether two criteria order the models of one problem alike.
+func (c Criterion) SameOrder(other Criterion) bool {
+	if c.Name != other.Name || c.BySize() && !c.Pool.Equal(other.Pool) {
+		return false
+	}
+	return c.Name != certified || c.Level == other.Level && c.Risk == other.Risk
 }
 
 // Likelihood reports whether the criterion is −2 times a penalised log-likelihood.
@@ -182,14 +192,23 @@ func (c Criterion) Limit(key float64, rank, size int, reach float64) float64 {
 	limit := func(least bool) float64 {
 		slope, offset := c.terms(rank, size, least)
 		if c.slope == nil {
-			return math.Exp((key-offset)/c.n) * (1 + keySlack)
+			return c.withTies(math.Exp((key-offset)/c.n) * (1 + keySlack))
 		}
-		return (key - offset + 4*reduced.Eps*math.Abs(key)) / slope * (1 + keySlack)
+		return c.withTies((key - offset + 4*reduced.Eps*math.Abs(key)) / slope * (1 + keySlack))
 	}
 	if rough := limit(true); rough < reach || c.Name != certified {
 		return rough
 	}
 	return limit(false)
+}
+
+// withTies raises a limit on the RSS to take in the models that have the span of one at the limit.
+// Below the floor there is none.
+func (c Criterion) withTies(limit float64) float64 {
+	if limit < c.floor {
+		return limit
+	}
+	return limit + c.spans.Spread(limit/c.tss)*c.tss
 }
 
 // keySlack covers the rounding of an RSS in Key.

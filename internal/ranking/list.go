@@ -12,6 +12,8 @@ type Entry struct {
 	RSS   float64
 	Rank  int
 	Key   float64
+	// compared is set once a List has compared its span with those of its neighbours.
+	compared bool
 }
 
 // Compare orders by key, then by fewer columns, then by lower column numbers.
@@ -67,7 +69,7 @@ func (l *List) Add(model []int, rss float64, rank int) bool {
 	}
 	columns := append([]int{}, model...)
 	slices.Sort(columns)
-	l.entries = append(l.entries, Entry{slices.Compact(columns), rss, rank, l.Key(rss, rank, len(model))})
+	l.entries = append(l.entries, Entry{Model: slices.Compact(columns), RSS: rss, Rank: rank, Key: l.Key(rss, rank, len(model))})
 	// Sorting after every N/4 additions keeps the cost of each logarithmic.
 	if len(l.entries)-l.sorted <= l.N/4 && len(l.entries) != l.N {
 		return false
@@ -88,8 +90,42 @@ func (l *List) settle() {
 		slices.SortFunc(l.entries, Compare)
 	}
 	l.entries = slices.CompactFunc(l.entries, sameModel)
+	if l.spans.Shared() && l.tieSpans() {
+		slices.SortFunc(l.entries, Compare)
+		l.entries = slices.CompactFunc(l.entries, sameModel)
+	}
 	l.sorted = min(l.N, len(l.entries))
 	l.entries, l.limits = l.entries[:l.sorted], l.limits[:0]
+}
+
+// tieSpans gives the sorted entries of one span the least of their keys, and reports whether that
+// changed any. Only entries whose keys differ by rounding need their spans compared, and those are few.
+func (l *List) tieSpans() (changed bool) {
+	keys := make([]float64, len(l.entries)) // as they were, and so in order
+	lower := 0                              // how many entries have a lower key than the one at hand
+	for i := range l.entries {
+		e := &l.entries[i]
+		keys[i] = e.Key
+		if i > 0 && keys[i-1] < e.Key {
+			lower = i
+		}
+		spread := l.spans.Spread(e.RSS/l.tss) * l.tss
+		least := l.Key(e.RSS-spread, e.Rank, len(e.Model))
+		for j := lower - 1; j >= 0 && keys[j] >= least; j-- {
+			other := &l.entries[j]
+			comparedBefore := e.compared && other.compared && other.Key == keys[j]
+			samePenalty := other.Rank == e.Rank && (!l.BySize() || len(other.Model) == len(e.Model))
+			if !comparedBefore && samePenalty && l.spans.Same(e.Model, other.Model, e.Rank) {
+				e.Key = other.Key
+				changed = true
+				break
+			}
+		}
+	}
+	for i := range l.entries {
+		l.entries[i].compared = true
+	}
+	return changed
 }
 
 // merge sorts the new entries into the old, from the back.

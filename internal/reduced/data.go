@@ -35,6 +35,7 @@ type Data struct {
 	// GrowthLimit is the largest estimate of 1/λmin at which a model's Cholesky
 	// factor can be believed, for its rank and for its error bound.
 	GrowthLimit float64
+	Leeway      Leeway // for the Correction; zero without one
 
 	// Matrix is the Gram matrix, in full, if IsGram is set; it is then proved Safe.
 	// Otherwise its row j is column j, in an orthonormal basis of the data, and it is
@@ -58,11 +59,31 @@ func FromSummary(ctx context.Context, m machine.Machine, l Layout, s *Summary) (
 	for j, f := range d.inverseNorms() {
 		simd.Scale(f, dense.Row(d.Matrix, j))
 	}
-	return d, nil
+	return d, d.pad(ctx, m)
+}
+
+// pad gives the columns as many coordinates as rows would have given them, which the engines count on.
+// Those of a singular covariance matrix have only as many as its rank.
+func (d *Data) pad(ctx context.Context, m machine.Machine) error {
+	height := min(d.N-1, d.P+1)
+	if d.Matrix.Cols >= height {
+		return nil
+	}
+	r := dense.New(height, d.P+1)
+	dense.SetTransposed(dense.Slice(r, 0, d.Matrix.Cols, 0, d.P+1), d.Matrix)
+	var err error
+	if height == d.P+1 {
+		r, err = Triangulate(ctx, m, r)
+	}
+	if err == nil {
+		d.Matrix, err = m.Transposed(ctx, r)
+	}
+	return err
 }
 
 // measure derives what follows from the moments and norms.
 func (d *Data) measure() error {
+	d.Leeway = leewayOf(d.Correction)
 	d.Ratio = make([]float64, d.P+1)
 	least := 1.0
 	for j, norm := range d.Norm {

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"hash/crc32"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/blas/blas64"
 
@@ -18,7 +19,7 @@ import (
 // The stored form is described in docs/formats.md.
 const (
 	magic   = "postsel\x00"
-	version = 2 // which only a covariance matrix needs; the rest is written as 1
+	version = 3 // each reduction is written in the earliest version that can hold it
 )
 
 // What the matrix of a stored reduction is.
@@ -89,7 +90,10 @@ func (s Stored) encode() ([]byte, error) {
 		}
 	}
 	if m.Centred || m.Blur > 0 {
-		h.Version = version
+		h.Version = 2
+	}
+	if m.Corrected() {
+		h.Version = 3
 	}
 	records := make([]columnRecord, s.P+1)
 	for j := range records {
@@ -104,6 +108,11 @@ func (s Stored) encode() ([]byte, error) {
 	}
 	if h.Version > 1 {
 		out = binary.LittleEndian.AppendUint64(out, math.Float64bits(m.Blur))
+	}
+	for j := range m.Correction.Rows {
+		for _, v := range dense.Row(m.Correction, j)[:j] {
+			out = binary.LittleEndian.AppendUint64(out, math.Float64bits(v))
+		}
 	}
 	for _, name := range s.Names {
 		out = append(binary.LittleEndian.AppendUint32(out, uint32(len(name))), name...)
@@ -134,8 +143,14 @@ func Decode(data []byte) (*Stored, error) {
 	if h.Heights == cols {
 		entries = cols * (cols + 1) / 2
 	}
-	if h.Version == 0 || h.Kind < kindSummary || h.Kind > kindGram || h.Flags >= flagNames<<h.Version || h.Rows > math.MaxInt ||
-		h.Columns > math.MaxInt32 || h.Heights > cols || h.Kind == kindGram && h.Heights != cols || 4*cols+entries+uint64(h.Version-1) > uint64(len(body))/8 {
+	if h.Version > 1 {
+		entries++ // Blur
+	}
+	if h.Version > 2 {
+		entries += cols * (cols - 1) / 2 // Correction
+	}
+	if h.Version == 0 || h.Kind < kindSummary || h.Kind > kindGram || h.Flags >= flagNames<<min(h.Version, 2) || h.Rows > math.MaxInt ||
+		h.Columns > math.MaxInt32 || h.Heights > cols || h.Kind == kindGram && h.Heights != cols || 4*cols+entries > uint64(len(body))/8 {
 		return nil, damaged("its header does not fit its contents")
 	}
 	s := &Stored{Layout: Layout{P: int(h.Columns), Intercept: h.Flags&flagIntercept != 0}, moments: newMoments(int(cols)), kind: h.Kind}
@@ -161,6 +176,15 @@ func Decode(data []byte) (*Stored, error) {
 	if h.Version > 1 {
 		m.Blur = number()
 	}
+	if h.Version > 2 {
+		m.Correction = dense.New(int(cols), int(cols))
+		for j := range m.Correction.Rows {
+			for i := range j {
+				c := number()
+				dense.Row(m.Correction, j)[i], dense.Row(m.Correction, i)[j] = c, c
+			}
+		}
+	}
 	for h.Flags&flagNames != 0 && len(s.Names) < s.P {
 		if len(body) < 4 || uint64(binary.LittleEndian.Uint32(body)) > uint64(len(body)-4) {
 			return nil, damaged("its names are cut short")
@@ -180,6 +204,7 @@ func (s *Stored) plausible() bool {
 	within := func(x, limit float64) bool { return math.Abs(x) <= limit }
 	ok := !math.Signbit(m.Blur) && m.Blur < 1 && m.WeightExp%2 == 0 && within(float64(m.WeightExp), 1100) && within(m.Weight, 1e30) &&
 		(m.N == 0 && s.kind == kindSummary || m.N > 0 && m.Weight > 0 && s.matrix.Cols > 0)
+	ok = ok && !slices.ContainsFunc(m.Correction.Data, func(c float64) bool { return !within(c, 2) })
 	meanLimit := math.MaxFloat64
 	if s.kind == kindSummary {
 		meanLimit = 1e30
@@ -220,7 +245,7 @@ func (s *Stored) Data(ctx context.Context, m machine.Machine) (*Data, error) {
 		return nil, err
 	}
 	if s.kind == kindColumns {
-		return d, nil
+		return d, d.pad(ctx, m)
 	}
 	// The proof is repeated with slack, for another backend's rounding.
 	d.Matrix, d.IsGram = dense.Transpose(s.matrix), true

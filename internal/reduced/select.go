@@ -18,6 +18,13 @@ func pick[T int | float64](from []T, index []int) []T {
 
 func (m Moments) pick(index []int) Moments {
 	m.Exp, m.Mean, m.MeanLow = pick(m.Exp, index), pick(m.Mean, index), pick(m.MeanLow, index)
+	if m.Corrected() {
+		whole := m.Correction
+		m.Correction = dense.New(len(index), len(index))
+		for i, j := range index {
+			copy(dense.Row(m.Correction, i), pick(dense.Row(whole, j), index))
+		}
+	}
 	return m
 }
 

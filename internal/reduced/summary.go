@@ -37,6 +37,9 @@ type Moments struct {
 	// Blur, if set, is the share of its centred norm that must be left of a column for it to count as
 	// independent. It is for the relations of a singular covariance matrix, which hold to its digits.
 	Blur float64
+	// Correction, if it is not empty, is what must be added to the Gram matrix, at unit diagonal, to get
+	// the entries of a covariance matrix as they were given.
+	Correction blas64.General
 }
 
 func newMoments(cols int) Moments {
@@ -168,7 +171,9 @@ func merge(ctx context.Context, m machine.Machine, l Layout, a, b *Summary) (*Su
 	}
 	stack, filled := dense.New(a.R.Rows+b.R.Rows+1, l.P+1), 0
 	scale := make([]float64, l.P+1)
+	var corrected []correctedPart
 	for _, part := range []*Summary{a, b} {
+		first := filled
 		if part.N == 1 && l.Intercept {
 			continue // one centred row is zero
 		}
@@ -182,6 +187,9 @@ func merge(ctx context.Context, m machine.Machine, l Layout, a, b *Summary) (*Su
 			}
 			filled++
 		}
+		if part.Corrected() {
+			corrected = append(corrected, correctedPart{part.Correction, dense.Slice(stack, first, filled, 0, l.P+1)})
+		}
 	}
 	if l.Intercept {
 		between := dense.Row(stack, filled)
@@ -194,6 +202,7 @@ func merge(ctx context.Context, m machine.Machine, l Layout, a, b *Summary) (*Su
 		filled++
 	}
 	s.R = dense.Slice(stack, 0, filled, 0, l.P+1)
+	s.Correction = mergeCorrections(s.R, corrected)
 	var err error
 	if filled > l.P {
 		s.R, err = Triangulate(ctx, m, s.R)

@@ -1,6 +1,9 @@
 package reduced
 
 const (
+	// A Leeway is wide enough for every model whose least eigenvalue is at least surelySound, and for
+	// every model whose 1+‖b‖² is at most usualGrowth.
+	surelySound, usualGrowth = 0.01, 4
 	// meanSampleRows is enough rows to place an origin well within a deviation of the mean.
 	meanSampleRows = 256
 	// productRows is the rows of one Gram product: two packed depths of the multiply kernel.

@@ -39,7 +39,7 @@ func (p *Problem) Fit(ctx context.Context, model []int) (fit Score, intercept fl
 func (s *scorer) slopes(model []int, copies map[int]float64) (Score, map[int]float64, error) {
 	d, q := s.d, &s.pivoted
 	slopes := make(map[int]float64, len(model))
-	if live := d.Live(nil, model); d.Safe {
+	if live := d.Live(nil, model); d.Safe && !d.Corrected() {
 		ok, err := s.factor(append(append(s.index[:0], live...), d.P))
 		if err != nil {
 			return Score{}, nil, err
@@ -55,7 +55,16 @@ func (s *scorer) slopes(model []int, copies map[int]float64) (Score, map[int]flo
 	if err := q.Factor(s.ctx, d, model); err != nil {
 		return Score{}, nil, err
 	}
-	basic := q.Solve(d.ISA, len(q.Order))
+	basic, rss := q.Solve(d.ISA, len(q.Order)), q.RSS
+	if d.Corrected() {
+		fit, ok, err := s.asGiven(q.Order[:q.Basis], rss)
+		if err != nil {
+			return Score{}, nil, err
+		}
+		if ok {
+			basic, rss = fit.slope, fit.rss
+		}
+	}
 	for i, c := range basic {
 		basic[i] = d.Units(c, q.Order[i], d.P)
 	}
@@ -63,7 +72,7 @@ func (s *scorer) slopes(model []int, copies map[int]float64) (Score, map[int]flo
 	for i, c := range all {
 		slopes[q.Order[i]] = c
 	}
-	return Score{q.RSS * d.TSS, q.Rank}, slopes, err
+	return Score{rss * d.TSS, q.Rank}, slopes, err
 }
 
 // leastNorm spreads the coefficients b of the basis over the dependent columns too.
@@ -115,7 +124,7 @@ func (s *scorer) leastNorm(b []float64, copies map[int]float64) ([]float64, erro
 // where a Cholesky factor can be believed.
 func (p *Problem) Slopes(ctx context.Context, dst []float64, model []int) (fit Score, err error) {
 	k, ok := len(model), false
-	if !slices.ContainsFunc(model, func(j int) bool { return p.Ratio[j] == 0 }) && p.TSS > 0 {
+	if !slices.ContainsFunc(model, func(j int) bool { return p.Ratio[j] == 0 }) && p.TSS > 0 && !p.Corrected() {
 		err = batch{ctx: ctx, problem: p, d: p.Problem}.run(func(s *scorer) (err error) {
 			if ok, err = s.factor(append(append(s.index[:0], model...), p.P)); ok {
 				for i, c := range s.coefficients(k) {

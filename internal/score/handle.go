@@ -1,6 +1,7 @@
 package score
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -50,12 +51,27 @@ func (h *Handle) OpenFor(size int) (*Problem, error) {
 type Ranking struct {
 	problem *Problem
 	list    ranking.List
+	added   int   // calls of Add
+	err     error // the first that they met
 }
 
 // NewRanking returns an empty ranking of p's best n models.
 func NewRanking(p *Problem, c ranking.Criterion, n int) *Ranking {
-	return &Ranking{p, ranking.List{Criterion: c, N: n}}
+	return &Ranking{problem: p, list: ranking.List{Criterion: c, N: n}}
 }
 
 // Open returns the ranking's parts.
 func (r *Ranking) Open() (*Problem, *ranking.List) { return r.problem, &r.list }
+
+// Add offers a model from outside, whose columns and score may be anything.
+func (r *Ranking) Add(model []int, s Score) {
+	err := Check(r.added, model, r.problem.P)
+	r.added++
+	r.err = cmp.Or(r.err, err)
+	if err == nil && s.RSS >= 0 {
+		r.list.Add(model, s.RSS, s.Rank)
+	}
+}
+
+// Err returns the ColumnError of the first model that Add refused, or nil.
+func (r *Ranking) Err() error { return r.err }

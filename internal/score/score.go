@@ -85,7 +85,11 @@ func (p *Problem) Score(ctx context.Context, dst []Score, models [][]int) error 
 	for from := 0; from < len(models); from += windowModels {
 		to := from + min(windowModels, len(models)-from)
 		window := plan{batch: batch{ctx: ctx, problem: p, d: p.Problem, dst: dst[from:to], models: models[from:to]}}
-		if err := window.score(places()[:to-from]); err != nil {
+		err := window.score(places()[:to-from])
+		if err == nil && p.Corrected() {
+			err = window.correctAll()
+		}
+		if err != nil {
 			if bad := new(ColumnError); errors.As(err, &bad) {
 				bad.Model += from
 			}

@@ -28,6 +28,9 @@ const (
 	// its RSS, to come from a Cholesky factor: they then keep nine digits too.
 	slopeStrictness = 1e3
 
+	// noisePerSquaredBlur turns Blur, a third of the root of an entry's error, into three such errors:
+	// the eigenvalue below which package covariance takes a column as dependent.
+	noisePerSquaredBlur = 27
 	// largestLight is the most columns in a model whose Gram entries cost less than copying them all.
 	largestLight = 48
 

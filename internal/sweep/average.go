@@ -166,7 +166,7 @@ func (p *partial) tables(shortfall int) [2][]float64 {
 		for size := range matches {
 			if rank := p.d.BaseRank() + max(0, size-shortfall); a.by.Defined(rank, size) {
 				matches[size] = math.Exp((a.best - a.value(p.d.TSS, rank, size)) / n)
-				limits[size] = matches[size] * math.Pow(float64(p.models)/neglected, 2/n)
+				limits[size] = p.d.Leeway.Above(matches[size] * math.Pow(float64(p.models)/neglected, 2/n))
 			}
 		}
 		p.known[shortfall] = [2][]float64{matches, widen(p.d, limits, shortfall)}

@@ -98,6 +98,9 @@ func planMean(j board.Job, best ranking.Entry) (*plan, float64, error) {
 		}
 	}
 	cost := p.cost(1) + fits + dependentFits + dependent
+	if d.Corrected() { // only a fit knows the entries as given
+		return p, cost, nil
+	}
 	if p.route != byList && len(p.columns) <= mostLaneColumns {
 		lanes := *p
 		lanes.route = byLanes

@@ -53,7 +53,7 @@ func newLanes(w *worker) *lanes {
 	l.ld = (len(l.places) + 3) * l.w // an odd number of vectors spreads the rows over the cache
 	l.blockStack = simd.Aligned(simd.Packed(w.start[w.block]+1) * l.ld)
 	l.constants = w.shortfall(w.start[w.bottom], dense.Sequence(w.start[w.bottom]))
-	if sums, ok := w.sink.(*partial); ok {
+	if sums, ok := w.sink.(*partial); ok && !w.d.Corrected() {
 		l.spare = newWeigher(l, sums)
 	}
 	return l

@@ -7,14 +7,21 @@ import (
 
 	"github.com/postsel/postsel/internal/board"
 	"github.com/postsel/postsel/internal/greedy"
+	"github.com/postsel/postsel/internal/ranking"
 )
 
-// Search finds the best models of a shard of the family. If the shard has none with a criterion,
-// and is not the whole family, the outcome is empty.
+// Search finds the best models of a shard of the family. Only the whole family gets a bound. If a
+// shard has no model with a criterion, the outcome has no models, and is not optimal.
 func Search(j board.Job, shard, shards int) (board.Outcome, error) {
 	err := j.Family.Listable(shard, shards)
 	if err != nil {
 		return board.Outcome{}, err
+	}
+	if report := j.Progress; report != nil && shards > 1 {
+		j.Progress = func(p board.Progress) {
+			p.Bound = math.Inf(-1)
+			report(p)
+		}
 	}
 	b := board.New(j)
 	if shards == 1 { // so that there is a good model early
@@ -26,13 +33,21 @@ func Search(j board.Job, shard, shards int) (board.Outcome, error) {
 	if err != nil && !j.Stopped(err) {
 		return board.Outcome{}, err
 	}
-	result := board.Outcome{Method: "sweep", Optimal: err == nil, Interrupted: err != nil, Models: b.Models(), Bound: math.Inf(-1)}
-	if result.Selected, err = b.Best(); err != nil && shards == 1 {
+	result := board.Outcome{Method: "sweep", Interrupted: err != nil, Bound: math.Inf(-1)}
+	result.Selected, err = b.Best()
+	if err != nil && shards == 1 {
 		return board.Outcome{}, err
+	} else if err != nil {
+		result.Selected = ranking.Entry{RSS: math.NaN()}
+		return result, nil //nolint:nilerr // an empty shard is no fault
 	}
-	if result.Optimal && err == nil {
-		result.Bound = j.Criterion.ValueOf(result.Selected)
+	result.Models = b.Models()
+	result.Optimal = !result.Interrupted
+	if result.Optimal {
 		b.Report(board.Progress{Done: 1})
+	}
+	if result.Optimal && shards == 1 {
+		result.Bound = j.Criterion.ValueOf(result.Selected)
 	}
 	return result, nil
 }
@@ -49,6 +64,9 @@ func seed(b *board.Board) error {
 func Best(b *board.Board, shard, shards int) error {
 	if err := b.Family.Listable(shard, shards); err != nil {
 		return err
+	}
+	if b.D.TSS == 0 && shards == 1 {
+		return b.OfferFirst()
 	}
 	return newPlan(b.D, b.Family).run(b, shard, shards, func() sink { return &offers{board: b} })
 }

@@ -93,7 +93,8 @@ func List(models []kernel.Model) (*Family, error) {
 // Screened returns f for columns that were picked from pool candidates after a look at the
 // same data, which has so many rows. [Family.LogShare], and the criteria that use the
 // family, then pay for every subset of the pool, of any size that f's limits and the rows
-// allow. Larger sizes leave the family.
+// allow. The family keeps its models. Only one with as many columns as rows, and millions of
+// models, loses the sizes at which independent columns would be too many for the rows.
 func (f *Family) Screened(pool, rows int) (*Family, error) { return wrap(f.pool.Screened(pool, rows)) }
 
 func wrap(f *family.Family, err error) (*Family, error) {

@@ -75,7 +75,7 @@ type Result struct {
 	// Interrupted is set if the context ended first. The result is the best so far.
 	Interrupted bool
 	// Bound is a value of the criterion that no model of the family is below:
-	// Selected.Value if Optimal, and −Inf after a greedy search.
+	// Selected.Value if Optimal, and −Inf after a greedy search or for one of several shards.
 	Bound float64
 }
 
@@ -143,6 +143,9 @@ func newJobFor(ctx context.Context, p *kernel.Problem, f *Family, o Options, siz
 		spec.Name = f.defaultCriterion(d.Problem)
 	}
 	j = board.Job{Ctx: ctx, D: d, Family: &f.pool, Keep: max(o.Keep, 1), Overall: o.Overall}
+	if d.Intercept {
+		j.Family = j.Family.WithIntercept()
+	}
 	j.Criterion, err = ranking.Named(context.WithoutCancel(ctx), d.Problem, spec) // no model can be given without it
 	if o.Progress != nil {
 		j.Progress = func(p board.Progress) { o.Progress(Progress{p.Done, candidate(j.Criterion, p.Best), p.Left, p.Bound}) }

@@ -1,0 +1,56 @@
+package factor
+
+import (
+	"context"
+	"math"
+	"slices"
+)
+
+// SameData reports whether two problems come from the same rows, up to the rounding of two ways of
+// reducing them. It compares each column's mean and deviation, and its product with a fixed mixture of
+// all columns, which a change in any correlation moves.
+func (d *Problem) SameData(ctx context.Context, other *Problem) (bool, error) {
+	if d.Data == other.Data {
+		return true, nil
+	}
+	namesDiffer := d.Names != nil && other.Names != nil && !slices.Equal(d.Names, other.Names)
+	if d.N != other.N || d.P != other.P || d.Intercept != other.Intercept || namesDiffer {
+		return false, nil
+	}
+	mine, err := d.fingerprint(ctx)
+	if err != nil {
+		return false, err
+	}
+	theirs, err := other.fingerprint(ctx)
+	if err != nil {
+		return false, err
+	}
+	near := func(a, b, scale float64) bool { return math.Abs(a-b) <= sameDataTolerance*scale }
+	same := near(d.TSS, other.TSS, d.TSS)
+	for j := range d.P + 1 {
+		same = same && near(mine[j], theirs[j], 1)
+		if d.Ratio[j] > 0 {
+			same = same && near(d.Deviation(j), other.Deviation(j), d.Deviation(j))
+		}
+		if !d.Centred && !other.Centred {
+			same = same && near(d.MeanOf(j), other.MeanOf(j), math.Abs(d.MeanOf(j))+d.Deviation(j))
+		}
+	}
+	return same, nil
+}
+
+// fingerprint returns the Gram matrix times a fixed vector of about unit norm.
+func (d *Problem) fingerprint(ctx context.Context) ([]float64, error) {
+	columns, err := d.Columns(ctx)
+	if err != nil {
+		return nil, err
+	}
+	mixture, products := make([]float64, len(columns.Y)), make([]float64, d.P+1)
+	for j := range products {
+		d.ISA.Axpy(math.Sin(float64(j)*float64(j)+1)/math.Sqrt(float64(d.P+1)), columns.Row(j), mixture)
+	}
+	for j := range products {
+		products[j] = d.ISA.Dot(columns.Row(j), mixture)
+	}
+	return products, nil
+}

@@ -1,0 +1,86 @@
+package score
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/postsel/postsel/internal/dense"
+	"github.com/postsel/postsel/internal/parallel"
+	"github.com/postsel/postsel/internal/reduced"
+)
+
+// given is a model's fit to the entries of a covariance matrix as they were given, before any repair.
+type given struct {
+	rss   float64   // as a fraction
+	slope []float64 // standardised, for the basis
+}
+
+// asGiven returns the fit of a model's basis, given its RSS in the repaired matrix, as a fraction. ok is
+// false unless the basis and y are sound: they have no eigenvalue that rounding could explain, and the
+// repair has moved their RSS by no more than the engines allow.
+func (s *scorer) asGiven(basis []int, repaired float64) (fit given, ok bool, err error) {
+	d, k := s.d, len(basis)
+	index := append(slices.Sorted(slices.Values(basis)), d.P) // so that one basis has one rounding
+	u := dense.New(k+1, k+1)
+	if d.Gram.Data != nil {
+		dense.GatherUpper(u, d.Gram, index)
+	} else if err := s.computeGram(u, index); err != nil {
+		return fit, false, err
+	}
+	lowered := dense.New(k+1, k+1)
+	for i, column := range index {
+		row, correction := dense.Row(u, i), dense.Row(d.Correction, column)
+		row[i] = 1
+		for j := i + 1; j <= k; j++ {
+			row[j] += correction[index[j]]
+		}
+		copy(dense.Row(lowered, i), row)
+		dense.Row(lowered, i)[i] -= noisePerSquaredBlur*d.Blur*d.Blur + reduced.Shift(k+1)
+	}
+	on := d.InWorker().For(s.ctx, dense.Work(k, k, k)/6)
+	err = cmp.Or(on.Cholesky(s.ctx, lowered), on.Cholesky(s.ctx, u))
+	if errors.Is(err, mat.ErrNotPSD) {
+		return fit, false, nil
+	}
+	last := dense.Row(u, k)[k]
+	slope := make([]float64, k)
+	for i := k - 1; i >= 0; i-- {
+		row := dense.Row(u, i)
+		slope[i] = (row[k] - d.ISA.Dot(row[i+1:k], slope[i+1:])) / row[i]
+	}
+	fit.rss = last * last
+	for _, column := range basis {
+		at, _ := slices.BinarySearch(index, column)
+		fit.slope = append(fit.slope, slope[at])
+	}
+	return fit, err == nil && d.TSS > 0 && repaired <= d.Leeway.Above(fit.rss), err
+}
+
+// correct gives model i, which is scored on the repaired matrix, its RSS from the entries as given.
+// A model with dependent columns gets that of its basis, so that they gain it nothing.
+func (s *scorer) correct(i int) error {
+	d := s.d
+	basis := d.Live(nil, s.models[i])
+	if len(basis)+d.BaseRank() > s.dst[i].Rank {
+		if err := s.pivoted.Factor(s.ctx, d, basis); err != nil {
+			return err
+		}
+		basis = s.pivoted.Order[:s.pivoted.Basis]
+	}
+	fit, ok, err := s.asGiven(basis, s.dst[i].RSS/d.TSS)
+	if ok {
+		s.dst[i].RSS = fit.rss * d.TSS
+	}
+	return err
+}
+
+// correctAll corrects every model of a batch.
+func (b batch) correctAll() error {
+	b.route = 0 // it counts nothing
+	return parallel.For(b.ctx, b.d.Workers, len(b.models), func(_, i int) error {
+		return b.run(func(s *scorer) error { return s.correct(i) })
+	})
+}
