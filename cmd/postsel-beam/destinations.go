@@ -12,7 +12,7 @@ import (
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/io/filesystem"
 
-	"github.com/postsel/postsel/cmd/internal/design"
+	"github.com/postsel/postsel/cmd/internal/output"
 )
 
 func (j job) destinations() []string {
@@ -22,7 +22,7 @@ func (j job) destinations() []string {
 // checkDestination finds whether a file can be written, and leaves what is there as it is.
 func checkDestination(ctx context.Context, path string, inputs []string) error {
 	if isLocal(path) {
-		return design.CheckDestination(path, inputs...)
+		return output.Check([]string{path}, output.Existing(inputs...)...)
 	}
 	if slices.Contains(inputs, path) {
 		return fmt.Errorf("will not write %s: it is also an input", path)
@@ -44,6 +44,11 @@ func checkDestination(ctx context.Context, path string, inputs []string) error {
 
 // checkDestinations is the launcher's look at them.
 func (r *request) checkDestinations(ctx context.Context, inputs []string) (err error) {
+	if isLocal(r.Save) && isLocal(r.Ranking) {
+		if err := output.Check(r.destinations()); errors.Is(err, output.ErrTwice) {
+			return err
+		}
+	}
 	for _, path := range r.destinations() {
 		if isLocal(path) && remote() && !r.shared {
 			err = errors.Join(err, fmt.Errorf("%s is a local path, and a worker would write it on its own machine; give a gs:// or s3:// path, or --shared-filesystem if the workers see this one", path))

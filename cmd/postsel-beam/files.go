@@ -10,7 +10,7 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/io/filesystem"
 	_ "github.com/apache/beam/sdks/v2/go/pkg/beam/io/filesystem/s3"
 
-	"github.com/postsel/postsel/cmd/internal/design"
+	"github.com/postsel/postsel/cmd/internal/output"
 	"github.com/postsel/postsel/cmd/internal/table"
 )
 
@@ -31,7 +31,15 @@ func openSystem(ctx context.Context, path string) (_ filesystem.Interface, err e
 			err = fmt.Errorf("%s: %v", path, fault)
 		}
 	}()
-	return filesystem.New(ctx, path)
+	scheme, rest, _ := strings.Cut(path, "://")
+	if isLocal(path) || scheme != "s3" && scheme != "gs" {
+		return filesystem.New(ctx, path)
+	}
+	if bucket, _, _ := strings.Cut(rest, "/"); !bucketName.MatchString(bucket) {
+		return nil, fmt.Errorf("%s: %q is not the name of a bucket", path, bucket)
+	}
+	system, err := filesystem.New(ctx, path)
+	return objectStore{system}, err
 }
 
 func listFiles(ctx context.Context, glob string) (paths []string, err error) {
@@ -65,7 +73,7 @@ func withTable(ctx context.Context, path, response string, use func(*table.File)
 // writeFile writes a file whole, or not at all, as object stores do by themselves.
 func writeFile(ctx context.Context, path string, data []byte) error {
 	if isLocal(path) {
-		return design.WriteFile(path, data)
+		return output.WriteFile(path, data)
 	}
 	return withSystem(ctx, path, func(system filesystem.Interface) error { return filesystem.Write(ctx, system, path, data) })
 }

@@ -17,6 +17,7 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/options/jobopts"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/x/beamx"
 
+	"github.com/postsel/postsel/cmd/internal/design"
 	"github.com/postsel/postsel/kernel"
 )
 
@@ -116,6 +117,9 @@ func (r request) run(ctx context.Context) error {
 		return err
 	}
 	if _, err := family.Models(0, r.Shards); err != nil {
+		return err
+	}
+	if err := design.CheckKept(family, r.Keep, true, r.MaxMemory*(1<<30)); err != nil {
 		return err
 	}
 	if r.Files = len(paths); !*jobopts.Async {

@@ -14,6 +14,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/apache/beam/sdks/v2/go/pkg/beam/util/gcsx"
+
+	"github.com/postsel/postsel/cmd/internal/table"
 	. "github.com/postsel/postsel/internal/fixture"
 )
 
@@ -53,7 +56,7 @@ func (s *store) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	case r.URL.Query().Has("list-type"):
 		text, bucket := "", strings.TrimSuffix(r.URL.Path, "/")+"/"
 		for path := range s.objects {
-			if key, ok := strings.CutPrefix(path, bucket); ok {
+			if key, ok := strings.CutPrefix(path, bucket); ok && strings.HasPrefix(key, r.URL.Query().Get("prefix")) {
 				text += "<Contents><Key>" + key + "</Key></Contents>"
 			}
 		}
@@ -83,5 +86,35 @@ func TestEachStoreReadsFromAnOffset(t *testing.T) {
 		if got := string(Must(io.ReadAll(r))(t)); got != "6789" || r.Close() != nil {
 			t.Errorf("%s: got %q", path, got)
 		}
+	}
+}
+
+func TestObjectNamesAreTakenAsWritten(t *testing.T) {
+	s := newStore(t)
+	s.objects["/open/run"] = []byte("kept")
+	names := []string{"run#2/model.json", "run?v=2", "run%2F", "100%", "a b+c", "1.csv", "21.csv", "x.csv"}
+	for _, name := range names {
+		Check(t, checkDestination(t.Context(), "s3://open/"+name, nil))
+		Check(t, writeFile(t.Context(), "s3://open/"+name, []byte(name+",y\n1,2\n")))
+		Check(t, withTable(t.Context(), "s3://open/"+name, "y", func(f *table.File) error {
+			if f.Names[0] != name || s.objects["/open/"+name] == nil {
+				t.Errorf("%s holds %q, among %q", name, f.Names, s.keys())
+			}
+			return nil
+		}))
+	}
+	if string(s.objects["/open/run"]) != "kept" || len(s.keys()) != len(names)+1 {
+		t.Errorf("the store has %q", s.keys())
+	}
+	for glob, want := range map[string]string{"[0-9].csv": "1.csv", "?1.csv": "21.csv", "run#2/*": "run#2/model.json", `run\?*`: "run?v=2", "*%": "100%"} {
+		if got := Must(listFiles(t.Context(), "s3://open/"+glob))(t); !slices.Equal(got, []string{"s3://open/" + want}) {
+			t.Errorf("%s lists %q", glob, got)
+		}
+	}
+	if err := writeFile(t.Context(), "s3://open#2/run", nil); err == nil {
+		t.Error("a bucket with # was accepted")
+	}
+	if _, key, _ := gcsx.ParseObject(asURL("gs://open/run#2/a?%")); key != "run#2/a?%" {
+		t.Errorf("Cloud Storage would get the key %q", key)
 	}
 }

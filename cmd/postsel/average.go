@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/postsel/postsel/cmd/internal/design"
 	"github.com/postsel/postsel/cmd/internal/figure"
 	"github.com/postsel/postsel/kernel"
 	"github.com/postsel/postsel/kernel/search"
@@ -34,7 +35,7 @@ func (a *app) averageCommand() *cobra.Command {
 			if f.best < 1 || f.timeout < 0 {
 				return usage("--nbest and --timeout must be positive")
 			}
-			if err := cmp.Or(f.jobFlags.check(cmd), f.resultFlags.check(cmd, args[0], f.models.path)); err != nil {
+			if err := cmp.Or(f.jobFlags.check(cmd), f.resultFlags.check(a, cmd, args[0], f.models.path)); err != nil {
 				return err
 			}
 			return a.average(cmd.Context(), args[0], &f)
@@ -67,7 +68,8 @@ func (a *app) average(ctx context.Context, path string, f *averageFlags) error {
 			a.bar.Show(p.Done, roughly(p.Left.Seconds())+" left in this pass")
 		}
 	}}
-	if !f.force {
+	err = design.CheckKept(m.family, f.best, true, f.memoryLimit())
+	if err == nil && !f.force {
 		err = f.refuseLong(ctx, d, m.family, o)
 	}
 	if err == nil {

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/postsel/postsel/cmd/internal/design"
+	"github.com/postsel/postsel/cmd/internal/output"
 	"github.com/postsel/postsel/kernel"
 	"github.com/postsel/postsel/kernel/infer"
 )
@@ -32,15 +33,11 @@ func (f *resultFlags) register(cmd *cobra.Command) {
 	flags.BoolVar(&f.json, "json", false, "print one JSON object")
 }
 
-func (f *resultFlags) check(cmd *cobra.Command, data, models string) error {
-	if f.save != "" && f.save == f.plot {
-		return usage("--save and --plot name the same file")
+func (f *resultFlags) check(a *app, cmd *cobra.Command, data, models string) error {
+	if err := cmp.Or(f.levelFlags.check(), f.holdout.check(cmd, data), checkPlot(f.plot)); err != nil {
+		return err
 	}
-	err := cmp.Or(f.levelFlags.check(), f.holdout.check(cmd, data), checkPlot(f.plot, data, models, f.holdout.file))
-	if err == nil && f.save != "" {
-		err = design.CheckDestination(f.save, data, models, f.holdout.file)
-	}
-	return err
+	return a.checkOutputs([]string{f.save, f.plot}, data, models, f.holdout.file)
 }
 
 // conclusion is a model, and what is known of its predictions.
@@ -59,7 +56,7 @@ func (a *app) conclude(ctx context.Context, f *resultFlags, d dataset, m design.
 		return c, err
 	}
 	if d.held != nil {
-		trial, err := m.Try(ctx, d.held, d.ResponseVariable(), c.intervals.Plugin)
+		trial, err := m.Try(ctx, d.held, d.Design, c.intervals.Plugin)
 		if a.bar.Clear(); err != nil {
 			c.late, m.Holdout = err, nil
 		} else if c.intervals, err = f.intervals(m, infer.TwoSided); err != nil {
@@ -71,7 +68,7 @@ func (a *app) conclude(ctx context.Context, f *resultFlags, d dataset, m design.
 	if c.model = m; f.save != "" {
 		stored, err := m.Encode()
 		if err == nil {
-			err = design.WriteFile(f.save, stored)
+			err = output.WriteFile(f.save, stored)
 		}
 		c.late = errors.Join(c.late, err)
 	}

@@ -43,7 +43,7 @@ func (a *app) reduceCovariance(ctx context.Context, f *reduceFlags) (*design.Red
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", file.Name, err)
 	}
-	if dependent != nil && len(names) < f.rows {
+	if dependent != nil {
 		a.say(fmt.Sprintf("the matrix is singular, as far as its digits show: other columns explain all of %s", table.Columns(dependent)))
 	}
 	if unit {

@@ -19,6 +19,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/postsel/postsel/cmd/internal/display"
+	"github.com/postsel/postsel/cmd/internal/output"
 	"github.com/postsel/postsel/kernel"
 )
 
@@ -27,6 +28,7 @@ func main() { os.Exit(run(context.Background(), os.Args[1:], os.Stdin, os.Stdout
 // app is one run of the command.
 type app struct {
 	stdin  io.Reader
+	stdout io.Writer     // behind out
 	out    *bufio.Writer // keeps its first error, which run reports
 	stderr io.Writer
 	bar    *display.Bar
@@ -45,7 +47,7 @@ func usage(text string) error { return usageError{errors.New(text)} }
 
 // run returns the exit code: 0, 1 for bad data or a failed check, or 2 for bad usage.
 func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
-	a := &app{stdin: stdin, out: bufio.NewWriterSize(stdout, 1<<16), stderr: stderr, bar: display.NewBar(stderr)}
+	a := &app{stdin: stdin, stdout: stdout, out: bufio.NewWriterSize(stdout, 1<<16), stderr: stderr, bar: display.NewBar(stderr)}
 	root := a.rootCommand()
 	root.SetArgs(args)
 	root.SetOut(a.out)
@@ -93,6 +95,25 @@ func (a *app) rootCommand() *cobra.Command {
 
 func (a *app) options() []kernel.Option {
 	return []kernel.Option{kernel.WithWorkers(a.workers), kernel.WithBackend(kernel.Backend(a.backend)), kernel.WithISA(kernel.ISA(a.isa))}
+}
+
+// checkOutputs makes sure that the files can be written, and that nothing is lost by it. An input of "-"
+// may be a file all the same, and so may the standard output.
+func (a *app) checkOutputs(paths []string, inputs ...string) error {
+	inUse := output.Existing(inputs...)
+	stdin, _ := a.stdin.(*os.File)
+	stdout, _ := a.stdout.(*os.File)
+	if info, err := stdin.Stat(); err == nil && slices.Contains(inputs, "-") {
+		inUse = append(inUse, info)
+	}
+	if info, err := stdout.Stat(); err == nil {
+		inUse = append(inUse, info)
+	}
+	err := output.Check(paths, inUse...)
+	if errors.Is(err, output.ErrTwice) {
+		return usageError{err}
+	}
+	return err
 }
 
 // collectOften keeps garbage below so many percent of large matrices, which the collector need not

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/postsel/postsel/cmd/internal/table"
+	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/kernel"
 	"github.com/postsel/postsel/kernel/search"
 )
@@ -40,11 +41,12 @@ func (x variableIndex) Lookup(name string) (int, bool) {
 // stands for all its indicators.
 func (d dataset) eachModel(ctx context.Context, visit func(kernel.Model) error) error {
 	columns, of := d.Columns()
-	names := d.Names()
+	names, predictors := d.Names(), dense.Sequence(len(of)) // what each name stands for, and belongs to
 	for i, v := range d.Predictors {
 		for _, j := range of[i] {
 			if columns[j] != v.Name {
 				names, of = append(names, columns[j]), append(of, []int{j})
+				predictors = append(predictors, i)
 			}
 		}
 	}
@@ -56,7 +58,7 @@ func (d dataset) eachModel(ctx context.Context, visit func(kernel.Model) error) 
 	return d.models.Each(ctx, table.NewIndex(names), func(places []int) error {
 		model = model[:0]
 		for _, at := range places {
-			if model = append(model, of[at]...); slices.Contains(excluded, at) {
+			if model = append(model, of[at]...); slices.Contains(excluded, predictors[at]) {
 				return fmt.Errorf("a model names %q, which is excluded", names[at])
 			}
 		}

@@ -1,18 +1,15 @@
 package main
 
 import (
-	"github.com/postsel/postsel/cmd/internal/design"
 	"github.com/postsel/postsel/cmd/internal/figure"
+	"github.com/postsel/postsel/cmd/internal/output"
 )
 
-func checkPlot(path string, inputs ...string) error {
-	if path == "" {
-		return nil
-	}
-	if _, err := figure.Format(path); err != nil {
+func checkPlot(path string) error {
+	if _, err := figure.Format(path); err != nil && path != "" {
 		return usageError{err}
 	}
-	return design.CheckDestination(path, inputs...)
+	return nil
 }
 
 // writePlot draws a plot in the format that path asks for, if it is not empty.
@@ -28,5 +25,5 @@ func writePlot(path string, draw func(format string) ([]byte, error)) error {
 	if err != nil {
 		return err
 	}
-	return design.WriteFile(path, image)
+	return output.WriteFile(path, image)
 }

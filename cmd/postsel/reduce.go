@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/postsel/postsel/cmd/internal/design"
+	"github.com/postsel/postsel/cmd/internal/output"
 )
 
 type reduceFlags struct {
@@ -50,7 +51,7 @@ func (a *app) reduceCommand() *cobra.Command {
 }
 
 func (a *app) reduceTo(ctx context.Context, f *reduceFlags, paths []string) (err error) {
-	if err := design.CheckDestination(f.save, append(paths, f.covariance, f.means)...); err != nil {
+	if err := a.checkOutputs([]string{f.save}, append(paths, f.covariance, f.means)...); err != nil {
 		return err
 	}
 	var r *design.Reduction
@@ -67,7 +68,7 @@ func (a *app) reduceTo(ctx context.Context, f *reduceFlags, paths []string) (err
 	}
 	stored, err := r.Encode()
 	if err == nil {
-		err = design.WriteFile(f.save, stored)
+		err = output.WriteFile(f.save, stored)
 	}
 	if err == nil {
 		a.say(fmt.Sprintf("reduced %s and %s to %s", plural(r.Rows, "row"), plural(r.Width(), "column"), f.save))

@@ -95,6 +95,9 @@ func (a *app) score(ctx context.Context, path string, f *scoreFlags) (err error)
 		return err
 	}
 	if ctx = a.within(a.interruptible(ctx), f.timeout); f.all {
+		if err := design.CheckKept(s.family, int(f.best), true, f.memoryLimit()); err != nil {
+			return err
+		}
 		s.options.Progress = a.searchProgress
 		result, err := search.Sweep(ctx, s.problem, s.family, s.options)
 		if err != nil {
@@ -125,12 +128,18 @@ func (s *scoring) stream(ctx context.Context) (count int, err error) {
 			return 0, err
 		}
 	}
-	scores := make([]kernel.Score, batch.MaxModels)
+	scores, kept := make([]kernel.Score, batch.MaxModels), 0.0
 	for some := range batch.Of(ctx, models) {
 		err := cmp.Or(errModels, s.problem.Score(ctx, scores[:len(some)], some))
 		for i := 0; i < len(some) && err == nil; i++ {
 			if s.best > 0 {
 				s.ranking.Add(some[i], scores[i])
+				if count+i < int(s.best) {
+					kept += design.EntryBytes(len(some[i]))
+				}
+				if kept > s.memoryLimit() {
+					err = errors.New("the best models need more than --max-memory; lower --nbest")
+				}
 				continue
 			}
 			c := kernel.Candidate{Model: some[i], Score: scores[i]}

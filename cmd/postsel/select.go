@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/postsel/postsel/cmd/internal/design"
 	"github.com/postsel/postsel/cmd/internal/figure"
 	"github.com/postsel/postsel/kernel"
 	"github.com/postsel/postsel/kernel/search"
@@ -34,7 +35,7 @@ func (a *app) selectCommand() *cobra.Command {
 		Example: "  postsel select diabetes.csv --response y --save model.json --plot path.svg",
 		Args:    cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := cmp.Or(f.jobFlags.check(cmd), f.check(), f.resultFlags.check(cmd, args[0], f.models.path)); err != nil {
+			if err := cmp.Or(f.jobFlags.check(cmd), f.check(), f.resultFlags.check(a, cmd, args[0], f.models.path)); err != nil {
 				return err
 			}
 			if f.options.Level, f.options.Risk = f.level, f.risk; cmd.Flags().Changed("criterion") {
@@ -114,11 +115,17 @@ func (a *app) selectModel(ctx context.Context, path string, f *selectFlags) erro
 	if s.family, pool, err = f.family(ctx, d); err != nil {
 		return err
 	}
+	if err := design.CheckKept(s.family, f.options.Keep, f.options.Overall, f.memoryLimit()); err != nil {
+		return err
+	}
 	if s.result, err = a.search(searching, d, s.family, f); err != nil {
 		return err
 	}
 	if f.options.Criterion == "" && s.result.Criterion != kernel.Rho2 {
 		a.say(fmt.Sprintf("with so many candidates for so few rows, rho2 would select a model that predicts badly, so the criterion is %s; --criterion rho2 insists", s.result.Criterion))
+	}
+	if s.listed && s.result.Method != "exact" {
+		a.say(fmt.Sprintf("--nbest needs an exact search, which would take long, so the models listed are those of %s search; --search exact insists", s.result.Method))
 	}
 	if s.fit, err = d.problem.Fit(ctx, s.result.Selected.Model); err != nil {
 		return err

@@ -22,7 +22,7 @@ func (a *app) verifyCommand() *cobra.Command {
 		Short: "Hold this build, on this machine, to the laws of the paper",
 		Args:  cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			if err := checkPlot(plot); err != nil {
+			if err := cmp.Or(checkPlot(plot), a.checkOutputs([]string{plot})); err != nil {
 				return err
 			}
 			// The samples run in parallel, and each must round the same for any number of workers.

@@ -148,6 +148,7 @@ func (r *Reduction) describe(rows []float64, width int) {
 			r.stream().ISA.Widen(r.Least[from:to], r.Most[from:to], rows[at+from:at+to])
 		}
 	}
+	r.Labels = r.watch.see(r.Labels, rows, width)
 	r.few = slices.DeleteFunc(r.few, func(j int) bool {
 		for at := j; at < len(rows) && len(r.Distinct[j]) < 3; at += width {
 			if !math.IsNaN(rows[at]) {

@@ -36,7 +36,7 @@ func FromCovariance(ctx context.Context, names []string, c blas64.General, rows 
 	} else if err != nil {
 		return nil, nil, err
 	}
-	r.Rows, r.Least, r.Most = rows, nil, nil
+	r.Rows, r.Least, r.Most, r.Labels = rows, nil, nil, []int{}
 	return r, named(columns), r.stream().Merge(ctx, summary)
 }
 

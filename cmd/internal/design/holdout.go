@@ -37,23 +37,27 @@ type Trial struct {
 	Coverage *float64 `json:"plugin_coverage"`
 }
 
-// Try predicts the rows of f, and sets the model's Holdout to their residuals.
-func (m *Model) Try(ctx context.Context, f *table.File, response table.Variable, pluginHalfWidth float64) (t Trial, err error) {
-	variables, p := append(m.Variables(), response), len(m.Terms)
-	if m.Weights != "" {
-		variables = append(variables, table.Variable{Name: m.Weights, Unit: m.WeightsUnit})
+// Try predicts the rows of f, and sets the model's Holdout to their residuals. Their weights count even
+// if those of the training rows were all 0 or 1; only then may f lack the column. A weight other than 0
+// or 1 makes the model a weighted one.
+func (m *Model) Try(ctx context.Context, f *table.File, d Design, pluginHalfWidth float64) (t Trial, err error) {
+	variables, p := append(m.Variables(), d.ResponseVariable()), len(m.Terms)
+	_, absent := f.Find(d.Weights)
+	weighted := m.Weights != "" || d.Weights != "" && absent == nil
+	if weighted {
+		variables = append(variables, table.Variable{Name: d.Weights, Unit: d.WeightsUnit})
 	}
 	residuals, squares, covered := binner{bins: map[uint64]bin{}}, 0.0, 0.0
 	err = f.Read(ctx, variables, func(b table.Block) error {
 		for i, line := range b.Lines {
 			values, weight := b.Values[i*len(variables):][:len(variables)], 1.0
-			if m.Weights != "" {
+			if weighted {
 				weight = values[p+1]
 			}
 			fit, verdict := m.Predict(values)
 			switch r := (values[p] - fit) * math.Sqrt(weight); {
 			case weight < 0:
-				return negativeWeight(f, line, m.Weights, weight)
+				return negativeWeight(f, line, d.Weights, weight)
 			case math.IsNaN(values[p]) || weight == 0:
 				t.Unanswered++
 			case verdict != Predicted || math.IsNaN(weight):
@@ -62,6 +66,9 @@ func (m *Model) Try(ctx context.Context, f *table.File, response table.Variable,
 				return &table.Error{File: f.Name, Line: line, Cause: "the prediction is out of the range of float64"}
 			default:
 				residuals.add(bin{r, r, 1})
+				if weight != 1 {
+					m.Weights, m.WeightsUnit = d.Weights, d.WeightsUnit
+				}
 				if t.Rows, squares = t.Rows+1, squares+r*r; math.Abs(r) <= pluginHalfWidth {
 					covered++
 				}

@@ -141,7 +141,7 @@ func (r *Reduction) describeTerm(t *Term, i int, mean, deviation float64) {
 		return
 	}
 	least, most, all := r.Least[i], r.Most[i], float64(r.Rows+r.Dropped)*(1+r.HeldOut)
-	count, whole := most-least+1, least == math.Round(least) && most == math.Round(most) && t.Date == "" && t.Unit == ""
+	count, whole := most-least+1, least == math.Round(least) && most == math.Round(most) && t.Date == "" && t.Unit == "" && slices.Contains(r.Labels, i)
 	t.Range = []float64{least, most}
 	if t.Counter = whole && r.Rows >= leastCounted && count >= float64(r.Rows) && count <= all+1; t.Counter && r.Weights == "" && r.Intercept {
 		unevenness := math.Abs(deviation/math.Sqrt((count*count-1)/12) - 1)

@@ -24,11 +24,14 @@ type Reduction struct {
 	Least []float64 `json:"least"`
 	Most  []float64 `json:"most"`
 
+	// Labels lists the predictors whose first values are whole and all different, or may be.
+	Labels []int `json:"labels"`
 	// HeldOut is the rows that were set aside, for each that was read.
 	HeldOut float64 `json:"-"`
 
 	accumulator *kernel.Accumulator
 	reserved    bool
+	watch       labelWatch
 	few         []int // the predictors with fewer than three values so far
 }
 
@@ -44,7 +47,7 @@ func NewReduction(d Design, opts ...kernel.Option) (*Reduction, error) {
 	a, err := kernel.NewAccumulator(len(names), opts...)
 	p := len(d.Predictors)
 	r := &Reduction{
-		Design: d, Missing: make([]int, p+1+min(1, len(d.Weights))), Distinct: slices.Collect(slices.Chunk(make([]float64, 3*p), 3)), few: dense.Sequence(p),
+		Design: d, Missing: make([]int, p+1+min(1, len(d.Weights))), Distinct: slices.Collect(slices.Chunk(make([]float64, 3*p), 3)), few: dense.Sequence(p), Labels: dense.Sequence(p),
 		Least: slices.Repeat([]float64{math.MaxFloat64}, p+1), Most: slices.Repeat([]float64{-math.MaxFloat64}, p+1), accumulator: a,
 	}
 	for j := range r.Distinct {
@@ -70,6 +73,12 @@ func (r *Reduction) Merge(other *Reduction) error {
 	r.Rows, r.Dropped = r.Rows+other.Rows, r.Dropped+other.Dropped
 	for j, count := range other.Missing {
 		r.Missing[j] += count
+	}
+	if other.Labels != nil {
+		r.Labels = slices.DeleteFunc(r.Labels, func(j int) bool {
+			_, found := slices.BinarySearch(other.Labels, j)
+			return !found
+		})
 	}
 	for j, values := range other.Distinct {
 		for _, v := range values {

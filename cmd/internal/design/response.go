@@ -33,6 +33,12 @@ func (r *Reduction) ForResponse(ctx context.Context, name string, opts ...kernel
 	if other.Least, other.Most = nil, nil; r.Least != nil {
 		other.Least, other.Most = toPlace(r.Least, i, p), toPlace(r.Most, i, p)
 	}
+	other.Labels = slices.DeleteFunc(other.Labels, func(j int) bool {
+		if j >= i {
+			j++ // its place before
+		}
+		return j < p && !slices.Contains(r.Labels, j)
+	})
 	summary, err := r.stream().Summary(ctx)
 	if summary == nil {
 		return other, err

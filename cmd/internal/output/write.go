@@ -1,4 +1,5 @@
-package design
+// Package output writes the commands' files: whole or not at all, and never over an input or each other.
+package output
 
 import (
 	"cmp"
@@ -9,7 +10,9 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"runtime"
 	"slices"
+	"strings"
 )
 
 // mostLinks is how many symbolic links are followed, as on Linux.
@@ -51,24 +54,59 @@ func destination(path string) (string, error) {
 	return refuse(errors.New("its links lead in a circle"))
 }
 
-// CheckDestination finds out, before any long work, whether WriteFile would fail or
-// replace one of the inputs.
-func CheckDestination(path string, inputs ...string) error {
-	target, err := destination(path)
-	if err != nil {
-		return err
+// Check finds out, before any long work, whether WriteFile would fail on one of the paths, replace an
+// input, or write two of them to one file. Empty paths are skipped.
+func Check(paths []string, inputs ...fs.FileInfo) error {
+	var targets []string
+	for _, path := range paths {
+		if path == "" {
+			continue
+		}
+		target, err := destination(path)
+		if err != nil {
+			return err
+		}
+		if old, err := os.Stat(target); err == nil && slices.ContainsFunc(inputs, func(input fs.FileInfo) bool { return os.SameFile(old, input) }) {
+			return fmt.Errorf("will not write %s: it is also an input, or the standard output", path)
+		}
+		if slices.ContainsFunc(targets, func(other string) bool { return samePlace(target, other) }) {
+			return fmt.Errorf("will not write %s: %w", path, ErrTwice)
+		}
+		targets = append(targets, target)
+		file, err := createBeside(target)
+		if err != nil {
+			return err
+		}
+		if err := errors.Join(file.Close(), os.Remove(file.Name())); err != nil {
+			return err
+		}
 	}
-	if info, err := os.Stat(target); err == nil && slices.ContainsFunc(inputs, func(input string) bool {
-		other, err := os.Stat(input)
-		return err == nil && os.SameFile(info, other)
-	}) {
-		return fmt.Errorf("will not write %s: it is also an input", path)
+	return nil
+}
+
+// ErrTwice reports two results that would go to one file.
+var ErrTwice = errors.New("two flags name the same file")
+
+// Existing describes those of the files that exist, for Check.
+func Existing(paths ...string) (files []fs.FileInfo) {
+	for _, path := range paths {
+		if info, err := os.Stat(path); err == nil {
+			files = append(files, info)
+		}
 	}
-	file, err := createBeside(target)
-	if err != nil {
-		return err
+	return files
+}
+
+// samePlace reports whether two destinations are one name in one folder. The file need not exist yet.
+func samePlace(a, b string) bool {
+	folders := Existing(filepath.Dir(a), filepath.Dir(b))
+	if len(folders) < 2 || !os.SameFile(folders[0], folders[1]) {
+		return false
 	}
-	return errors.Join(file.Close(), os.Remove(file.Name()))
+	if runtime.GOOS == "darwin" || runtime.GOOS == "windows" { // whose file systems mostly ignore case
+		return strings.EqualFold(filepath.Base(a), filepath.Base(b))
+	}
+	return filepath.Base(a) == filepath.Base(b)
 }
 
 func createBeside(path string) (*os.File, error) {

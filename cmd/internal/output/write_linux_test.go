@@ -1,4 +1,4 @@
-package design
+package output
 
 import (
 	"errors"
@@ -22,7 +22,7 @@ func TestLinks(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, path := range []string{descriptor, at("out"), at("loop"), dir} {
-		if CheckDestination(path) == nil || WriteFile(path, []byte("model")) == nil {
+		if Check([]string{path}) == nil || WriteFile(path, []byte("model")) == nil {
 			t.Errorf("%s was accepted", path)
 		}
 	}

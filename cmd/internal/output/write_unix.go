@@ -1,6 +1,6 @@
 //go:build unix
 
-package design
+package output
 
 import (
 	"errors"

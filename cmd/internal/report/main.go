@@ -12,8 +12,8 @@ import (
 	"path/filepath"
 	"regexp"
 
-	"github.com/postsel/postsel/cmd/internal/design"
 	"github.com/postsel/postsel/cmd/internal/figure"
+	"github.com/postsel/postsel/cmd/internal/output"
 )
 
 var sizes = []int{4, 8, 16, 32, 64, 128, 256, 500}
@@ -31,12 +31,12 @@ var section = regexp.MustCompile(`(?s)<!-- (\w+) -->\n.*?<!-- end -->`)
 
 func run(resultsPath, docs string) error {
 	path := filepath.Join(docs, "performance.md")
-	output, errOutput := os.ReadFile(resultsPath)
+	measured, errOutput := os.ReadFile(resultsPath)
 	page, err := os.ReadFile(path)
 	if err = errors.Join(errOutput, err); err != nil {
 		return err
 	}
-	r := newReport(parse(string(output)))
+	r := newReport(parse(string(measured)))
 	if !(r.loop("Score/p=1000/k=4") > 0) {
 		return errors.New("the results lack the C loop; they need the openblas build")
 	}
@@ -52,7 +52,7 @@ func run(resultsPath, docs string) error {
 	if err != nil {
 		return err
 	}
-	return errors.Join(design.WriteFile(path, page), design.WriteFile(filepath.Join(docs, "performance.svg"), plot))
+	return errors.Join(output.WriteFile(path, page), output.WriteFile(filepath.Join(docs, "performance.svg"), plot))
 }
 
 func (r report) plot() ([]byte, error) {

@@ -51,6 +51,9 @@ func (f *File) Square(ctx context.Context, limit float64) (names []string, a bla
 			names, variables = append(names, name), append(variables, Variable{Name: name})
 		}
 	}
+	if len(labels) == 0 {
+		return nil, a, f.problem(0, "it has names, but no rows of numbers")
+	}
 	if len(labels) != len(names) {
 		return nil, a, f.problem(0, fmt.Sprintf("it is not square: it has %d rows, and %d columns of numbers", len(labels), len(names)))
 	}
