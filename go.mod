@@ -3,7 +3,6 @@ module github.com/postsel/postsel
 go 1.24.0
 
 require (
-	github.com/agnivade/levenshtein v1.2.1
 	github.com/klauspost/cpuid/v2 v2.4.2
 	github.com/parquet-go/parquet-go v0.25.1
 	github.com/spf13/cobra v1.10.2

@@ -61,7 +61,7 @@ func FromCovariance(ctx context.Context, c mat.Matrix, rows int, means []float64
 	if err != nil {
 		return nil, err
 	}
-	summary, _, err := covariance.Summarise(ctx, m, mat.DenseCopyOf(c).RawMatrix(), rows, means)
+	summary, dependent, err := covariance.Summarise(ctx, m, mat.DenseCopyOf(c).RawMatrix(), rows, means)
 	if fault := new(covariance.Error); errors.As(err, &fault) {
 		return nil, (*CovarianceError)(fault)
 	} else if err != nil {
@@ -71,5 +71,6 @@ func FromCovariance(ctx context.Context, c mat.Matrix, rows int, means []float64
 	if err != nil {
 		return nil, err
 	}
+	d.Dependent = dependent
 	return wrap(ctx, m, d)
 }

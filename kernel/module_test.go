@@ -1,6 +1,7 @@
 package kernel_test
 
 import (
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -49,7 +50,7 @@ func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
 // layers lists the packages from the bottom up. One may import only those of earlier lines.
 var layers = []string{
-	"internal/simd internal/parallel internal/batch internal/coverage",
+	"internal/simd internal/parallel internal/batch internal/coverage internal/names",
 	"internal/panel internal/dense",
 	"lapack fallback",
 	"internal/machine",
@@ -64,10 +65,11 @@ var layers = []string{
 	"internal/exact",
 	"kernel",
 	"kernel/search kernel/infer",
-	"verify",
+	"internal/design",
+	"kernel/model verify",
 	"internal/fixture internal/backendtest cmd/internal/released",
 	"cmd/internal/table cmd/internal/display cmd/internal/output",
-	"cmd/internal/design cmd/internal/figure",
+	"cmd/internal/wording cmd/internal/figure",
 	"cmd/postsel cmd/internal/report bench",
 }
 
@@ -96,9 +98,35 @@ func TestDocumentationShowsNothingInternal(t *testing.T) {
 		names = append(names, entry.Name())
 	}
 	internal := regexp.MustCompile(`(?m)^(\t|[a-z]).*[ *(\]](` + strings.Join(names, "|") + `)\.[A-Z].*`)
-	for _, path := range []string{".", "./search", "./infer", "../verify", "../fallback"} {
+	for _, path := range []string{".", "./search", "./infer", "./model", "../verify", "../fallback"} {
 		if found := internal.FindAllString(goCommand(t, "doc", "-all", path), -1); found != nil {
 			t.Errorf("%s shows %q", path, found)
 		}
+	}
+}
+
+// A command is a client of the public packages. It may not reach an engine, or the data under package model.
+func TestCommandsUseOnlyThePublicPackages(t *testing.T) {
+	SkipIfShort(t)
+	forbidden := regexp.MustCompile(`"github.com/postsel/postsel/(kernel/search|internal/[^"]*)"`)
+	allowed := map[string][]string{
+		"../cmd/internal/table":    {"internal/dense", "internal/parallel", "internal/simd"}, // to parse quickly
+		"../cmd/internal/released": {"internal/fixture"},                                     // it serves tests
+	}
+	files := 0
+	Check(t, filepath.WalkDir("../cmd", func(path string, _ fs.DirEntry, err error) error {
+		if err != nil || !strings.HasSuffix(path, ".go") || strings.HasSuffix(path, "_test.go") {
+			return err
+		}
+		files++
+		for _, found := range forbidden.FindAllStringSubmatch(string(Must(os.ReadFile(path))(t)), -1) {
+			if found[1] != "internal/names" && !slices.Contains(allowed[filepath.ToSlash(filepath.Dir(path))], found[1]) {
+				t.Errorf("%s imports %s", path, found[1])
+			}
+		}
+		return nil
+	}))
+	if files < 40 {
+		t.Errorf("only %d files were read", files)
 	}
 }

@@ -20,7 +20,7 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/runners/prism"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/util/grpcx"
 
-	"github.com/postsel/postsel/cmd/internal/design"
+	"github.com/postsel/postsel/internal/design"
 	. "github.com/postsel/postsel/internal/fixture"
 	"github.com/postsel/postsel/kernel/search"
 )

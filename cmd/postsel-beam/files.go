@@ -12,6 +12,7 @@ import (
 
 	"github.com/postsel/postsel/cmd/internal/output"
 	"github.com/postsel/postsel/cmd/internal/table"
+	"github.com/postsel/postsel/kernel/model"
 )
 
 func isLocal(path string) bool { return !strings.Contains(path, "://") }
@@ -78,31 +79,34 @@ func writeFile(ctx context.Context, path string, data []byte) error {
 	return withSystem(ctx, path, func(system filesystem.Interface) error { return filesystem.Write(ctx, system, path, data) })
 }
 
-// readHeader takes the predictors from the header of one shard.
+// readHeader settles the columns by the header of one file, and checks the family against them. All
+// columns are numbers, since no worker sees all the levels of a text.
 func (r *request) readHeader(ctx context.Context, path string) error {
-	d := &r.Design
-	return withTable(ctx, path, d.Response, func(f *table.File) error {
+	var columns model.Table
+	err := withTable(ctx, path, r.Options.Response, func(f *table.File) error {
 		r.Width = len(f.Names)
-		names := slices.Clone(f.Names)
-		take := func(name *string) error {
-			if *name == "" {
-				return nil
-			}
-			j, err := f.Find(*name)
-			if err == nil {
-				*name, names[j] = f.Names[j], ""
-			}
-			return err
-		}
-		err := errors.Join(take(&d.Response), take(&d.Weights))
-		for i := range r.exclude {
-			err = errors.Join(err, take(&r.exclude[i]))
-		}
-		for _, name := range names {
+		for _, name := range f.Names {
 			if name != "" {
-				d.Predictors = append(d.Predictors, table.Variable{Name: name})
+				columns = append(columns, model.Column{Name: name})
 			}
 		}
-		return err
+		return nil
 	})
+	if err != nil {
+		return err
+	}
+	data, err := model.Reduce(ctx, columns, r.Options)
+	if err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	// The excluded columns are gone from the data, and so must not be named again.
+	for i, group := range r.Options.Groups {
+		r.Options.Groups[i] = slices.DeleteFunc(group, func(name string) bool { return slices.Contains(r.Options.Exclude, name) })
+	}
+	r.Options.Exclude = nil
+	if err := data.CheckShards(ctx, r.Options, r.Shards); err != nil {
+		return err
+	}
+	r.NoRows, err = data.MarshalBinary()
+	return err
 }

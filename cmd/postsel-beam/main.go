@@ -10,26 +10,26 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/options/jobopts"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/x/beamx"
 
-	"github.com/postsel/postsel/cmd/internal/design"
+	"github.com/postsel/postsel/cmd/internal/wording"
 	"github.com/postsel/postsel/kernel"
 )
 
 // request is what the flags ask for.
 type request struct {
 	job
-	input               string
-	exclude             []string
-	noIntercept, shared bool
+	input   string
+	maxSize int // negative for no limit
+	shared  bool
 }
 
 func (r *request) register(flags *flag.FlagSet) {
+	o := &r.Options
 	list := func(to func(names []string)) func(string) error {
 		return func(text string) error {
 			to(strings.Split(text, ","))
@@ -37,62 +37,65 @@ func (r *request) register(flags *flag.FlagSet) {
 		}
 	}
 	flags.StringVar(&r.input, "input", "", "the CSV shards, as a glob; each has a header")
-	flags.StringVar(&r.Design.Response, "response", "", "the column to predict")
-	flags.StringVar(&r.Design.Weights, "weights", "", "the column of case weights")
-	flags.BoolVar(&r.noIntercept, "no-intercept", false, "fit through the origin")
-	flags.Func("include", "columns that every model has", list(func(names []string) { r.Rules.Include = append(r.Rules.Include, names...) }))
-	flags.Func("exclude", "columns to leave out", list(func(names []string) { r.exclude = append(r.exclude, names...) }))
-	flags.Func("group", "columns that enter and leave together; may be repeated", list(func(names []string) { r.Rules.Groups = append(r.Rules.Groups, names) }))
-	flags.IntVar(&r.Rules.BlockSize, "block-size", 1, "group the columns in blocks of N")
-	flags.IntVar(&r.Rules.MaxSize, "max-size", -1, "the most columns in a model; -1 for no limit")
-	flags.IntVar(&r.Rules.MinSize, "min-size", 0, "the fewest columns in a model")
-	flags.IntVar(&r.Pool, "pool", 0, "the columns were screened from N, after a look at this data")
-	flags.StringVar((*string)(&r.Criterion), "criterion", string(kernel.Rho2), fmt.Sprint("one of ", kernel.Criteria(), "; certified takes the default's place where that is known to be worthless"))
-	flags.Float64Var(&r.Level, "level", 0.95, "the level of the interval that certified measures")
-	flags.Float64Var(&r.Risk, "risk", 0.05, "its risk")
+	flags.StringVar(&o.Response, "response", "", "the column to predict")
+	flags.StringVar(&o.Weights, "weights", "", "the column of case weights")
+	flags.BoolVar(&o.NoIntercept, "no-intercept", false, "fit through the origin")
+	flags.Func("include", "columns that every model has", list(func(names []string) { o.Include = append(o.Include, names...) }))
+	flags.Func("exclude", "columns to leave out", list(func(names []string) { o.Exclude = append(o.Exclude, names...) }))
+	flags.Func("group", "columns that enter and leave together; may be repeated", list(func(names []string) { o.Groups = append(o.Groups, names) }))
+	flags.IntVar(&o.BlockSize, "block-size", 1, "group the columns in blocks of N")
+	flags.IntVar(&r.maxSize, "max-size", -1, "the most columns in a model; -1 for no limit")
+	flags.IntVar(&o.MinSize, "min-size", 0, "the fewest columns in a model")
+	flags.IntVar(&o.Pool, "pool", 0, "the columns were screened from N, after a look at this data")
+	flags.StringVar((*string)(&o.Criterion), "criterion", string(kernel.Rho2), fmt.Sprint("one of ", kernel.Criteria(), "; certified takes the default's place where that is known to be worthless"))
+	flags.Float64Var(&o.Level, "level", 0.95, "the level of the interval that certified measures")
+	flags.Float64Var(&o.Risk, "risk", 0.05, "its risk")
 	flags.Float64Var(&r.SplitMiB, "split", 64, "the MiB of a plain file that one worker reads; 0 for all of it")
 	flags.BoolVar(&r.shared, "shared-filesystem", false, "remote workers see this machine's paths, so --save and --ranking may be local")
-	flags.IntVar(&r.Keep, "nbest", 10, "how many models to keep")
+	flags.IntVar(&o.NBest, "nbest", 10, "how many models to keep")
 	flags.IntVar(&r.Shards, "shards", 16, "how many pieces to cut the candidates into")
-	flags.Float64Var(&r.MaxMemory, "max-memory", 16, "refuse data that needs more working memory than this, in GiB")
+	flags.Float64Var(&o.MaxMemory, "max-memory", 16, "refuse data that needs more working memory than this, in GiB")
 	flags.StringVar(&r.Save, "save", "", "the model file to write")
 	flags.StringVar(&r.Ranking, "ranking", "", "a file for the best models, one JSON object on each line")
 }
 
-func (r request) check() error {
+// settle completes the options once the flags are parsed, and finds what is wrong with them.
+func (r *request) settle(flags *flag.FlagSet) error {
+	o := &r.Options
+	if r.maxSize >= 0 {
+		o.MaxSize = &r.maxSize
+	}
+	named := false
+	flags.Visit(func(f *flag.Flag) { named = named || f.Name == "criterion" })
+	if !named {
+		o.Criterion = "" // the library's default, which is not always rho2
+	}
 	switch {
-	case r.input == "" || r.Design.Response == "" || r.Save == "" || flag.NArg() > 0:
+	case r.input == "" || o.Response == "" || r.Save == "" || flags.NArg() > 0:
 		return errors.New("give --input (in quotes, if it is a glob), --response and --save, and no other arguments")
-	case r.Keep < 1 || r.Shards < 1 || r.Shards > 1e6 || r.Rules.BlockSize < 1:
-		return errors.New("--nbest and --block-size must be positive, and --shards from 1 to a million")
-	case !slices.Contains(kernel.Criteria(), r.Criterion):
-		return fmt.Errorf("--criterion must be one of %v", kernel.Criteria())
-	case !(r.Level > 0 && r.Level < 1 && r.Risk > 0 && r.Risk < 1):
-		return errors.New("--level and --risk must be between 0 and 1")
-	case r.Pool < 0 || r.Rules.MinSize < 0 || !(r.SplitMiB == 0 || r.SplitMiB >= 0.01 && r.SplitMiB < 1e9):
-		return errors.New("--pool and --min-size cannot be negative, and --split must be 0, or at least 0.01")
+	case o.NBest == 0 || o.BlockSize == 0 || o.Level == 0 || o.Risk == 0 || o.MaxMemory == 0: // an option would take 0 for its default
+		return errors.New("--nbest, --block-size, --level, --risk and --max-memory must be positive")
+	case r.Shards < 1 || r.Shards > 1e6:
+		return errors.New("--shards must be from 1 to a million")
+	case !(r.SplitMiB == 0 || r.SplitMiB >= 0.01 && r.SplitMiB < 1e9):
+		return errors.New("--split must be 0, or at least 0.01")
 	case r.Save == r.Ranking:
 		return errors.New("--save and --ranking name the same file")
 	}
-	return nil
+	return o.Check()
 }
 
 func main() {
 	var r request
 	r.register(flag.CommandLine)
 	flag.Parse()
-	r.Design.Intercept = !r.noIntercept
 	beam.Init() // on a worker, this does not return
-	code, err := 2, r.check()
+	code, err := 2, r.settle(flag.CommandLine)
 	if err == nil {
-		named := false
-		if flag.Visit(func(f *flag.Flag) { named = named || f.Name == "criterion" }); !named {
-			r.Criterion = ""
-		}
 		code, err = 1, r.run(context.Background())
 	}
 	if err != nil {
-		fmt.Fprintln(os.Stderr, "postsel-beam:", err)
+		fmt.Fprintln(os.Stderr, "postsel-beam:", wording.Error(err))
 		os.Exit(code)
 	}
 }
@@ -109,20 +112,11 @@ func (r request) run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if err = errors.Join(r.checkDestinations(ctx, paths), chooseWorker(), r.readHeader(ctx, paths[0])); err != nil {
+	if err := errors.Join(r.checkDestinations(ctx, paths), chooseWorker(), r.readHeader(ctx, paths[0])); err != nil {
 		return err
 	}
-	family, _, err := r.Design.Family(r.Rules)
-	if err != nil {
-		return err
-	}
-	if _, err := family.Models(0, r.Shards); err != nil {
-		return err
-	}
-	if err := design.CheckKept(family, r.Keep, true, r.MaxMemory*(1<<30)); err != nil {
-		return err
-	}
-	if r.Files = len(paths); !*jobopts.Async {
+	r.Files = len(paths)
+	if !*jobopts.Async {
 		defer r.unmark()
 	}
 	if err := r.mark(); err != nil {

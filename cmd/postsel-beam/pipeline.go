@@ -6,21 +6,18 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
 
-	"github.com/postsel/postsel/cmd/internal/design"
-	"github.com/postsel/postsel/kernel"
+	"github.com/postsel/postsel/kernel/model"
 )
 
 // job is what every step knows. Beam sends it to the workers as JSON.
 type job struct {
-	Design              design.Design
-	Width, Files        int // of a file's header; in all
-	Rules               design.Rules
-	Criterion           kernel.Criterion // "" for the default
-	Level, Risk         float64
-	Pool, Keep, Shards  int
-	MaxMemory, SplitMiB float64
-	Save, Ranking       string
-	Marks               []string // files that the launcher has put beside local destinations
+	Options       model.Options
+	NoRows        []byte // the data before any row, in its stored form: it settles the columns
+	Width         int    // of a file's header
+	Files, Shards int
+	SplitMiB      float64
+	Save, Ranking string
+	Marks         []string // files that the launcher has put beside local destinations
 }
 
 // pipeline is: files → spans → reductions → one reduction; shards → their best → the best. The

@@ -16,10 +16,11 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/postsel/postsel/cmd/internal/design"
 	"github.com/postsel/postsel/cmd/internal/released"
+	"github.com/postsel/postsel/internal/design"
 	. "github.com/postsel/postsel/internal/fixture"
 	"github.com/postsel/postsel/kernel"
+	"github.com/postsel/postsel/kernel/model"
 	"github.com/postsel/postsel/kernel/search"
 )
 
@@ -75,20 +76,20 @@ func TestSameModelsAsOneProcess(t *testing.T) {
 			t.Fatalf("%d shards: got %q", shards, lines)
 		}
 		for i, c := range want {
-			var got design.Entry
+			var got model.Entry
 			Check(t, json.Unmarshal([]byte(lines[i]), &got))
 			if !slices.EqualFunc(got.Columns, c.Model, func(name string, j int) bool { return name == fmt.Sprint("x", j+1) }) ||
 				!oracle.Score(c.Model).Holds(kernel.Score{RSS: got.RSS, Rank: got.Rank}) {
 				t.Errorf("%d shards, place %d: got %+v, want %+v", shards, i, got, c)
 			}
 		}
-		model, fit := Must(design.DecodeModel(Must(os.ReadFile(filepath.Join(dir, "model.json")))(t)))(t), Must(p.Fit(t.Context(), want[0].Model))(t)
+		saved, fit := Must(design.DecodeModel(Must(os.ReadFile(filepath.Join(dir, "model.json")))(t)))(t), Must(p.Fit(t.Context(), want[0].Model))(t)
 		var values []float64
 		for _, j := range fit.Model {
 			values = append(values, d.X.At(0, j))
 		}
-		if got, _ := model.Predict(values); !(math.Abs(got-fit.Predict(d.X.RawRowView(0))) < 1e-5) || model.Rows != 600 || model.LogShare != family.LogShare(len(fit.Model)) {
-			t.Errorf("%d shards: %+v predicts %v", shards, model, got)
+		if got, _ := saved.Predict(values); !(math.Abs(got-fit.Predict(d.X.RawRowView(0))) < 1e-5) || saved.Rows != 600 || saved.LogShare != family.LogShare(len(fit.Model)) {
+			t.Errorf("%d shards: %+v predicts %v", shards, saved, got)
 		}
 	}
 }
@@ -194,7 +195,7 @@ func TestCriteriaAreThoseOfSelect(t *testing.T) {
 		}
 		family := Must(Unions(t, 40, search.MaxSize(5)).Screened(4000, 30))(t)
 		want := Must(search.Exact(t.Context(), p, family, search.Options{Criterion: criterion, Level: 0.9}))(t)
-		var got design.Entry
+		var got model.Entry
 		if Check(t, json.NewDecoder(bytes.NewReader(Must(os.ReadFile(filepath.Join(dir, "best.json")))(t))).Decode(&got)); got.Value == nil || !Near(*got.Value, want.Selected.Value) {
 			t.Errorf("%q: got %+v, want %v by %s", criterion, got, want.Selected, want.Criterion)
 		}

@@ -11,9 +11,8 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/io/filesystem"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/log"
 
-	"github.com/postsel/postsel/cmd/internal/design"
 	"github.com/postsel/postsel/cmd/internal/table"
-	"github.com/postsel/postsel/kernel"
+	"github.com/postsel/postsel/kernel/model"
 )
 
 // span is the lines of a file that start in a range of bytes, or all of it if To is 0.
@@ -47,7 +46,7 @@ func (fn *cutFn) ProcessElement(ctx context.Context, path string, emit func(span
 	})
 	step := int64(fn.Job.SplitMiB * (1 << 20))
 	if err == nil && step > 0 && size > step {
-		err = withTable(ctx, path, fn.Job.Design.Response, func(f *table.File) error {
+		err = withTable(ctx, path, fn.Job.Options.Response, func(f *table.File) error {
 			start, above, plain = f.RowsAt()
 			return nil
 		})
@@ -68,6 +67,9 @@ func (fn *reduceFn) ProcessElement(ctx context.Context, s span) (string, part, e
 	above := s.Lines
 	reduction, err := fn.Job.reduce(ctx, &s)
 	// A fault in a range waits for the others: they tell its line, and whether it is real.
+	if bad := new(model.RowError); errors.As(err, &bad) {
+		err = &table.Error{File: bad.Origin, Line: bad.Line, Cause: bad.Cause}
+	}
 	if fault := new(table.Error); s.To > 0 && errors.As(err, &fault) {
 		s.Fault, s.Doubtful, err = fault.Cause, fault.InQuotes(), nil
 		if fault.Line > 0 {
@@ -77,12 +79,13 @@ func (fn *reduceFn) ProcessElement(ctx context.Context, s span) (string, part, e
 		log.Warnf(ctx, "%s will be read by one worker: %v", s.Path, err)
 		err = nil
 	}
-	return s.Path, part{Reduction: reduction, Spans: []span{s}}, err
+	return s.Path, part{Reduction: reduction, Spans: []span{s}}, worded(err)
 }
 
 // reduce reads a span, and notes what that shows in it.
 func (j job) reduce(ctx context.Context, s *span) ([]byte, error) {
-	r, err := design.NewReduction(j.Design, kernel.WithWorkers(1))
+	options := model.Options{Workers: 1, MaxMemory: j.Options.MaxMemory} // the runner keeps the cores busy
+	data, err := model.LoadData(ctx, j.NoRows, options)
 	if err != nil {
 		return nil, err
 	}
@@ -90,20 +93,21 @@ func (j job) reduce(ctx context.Context, s *span) ([]byte, error) {
 	text := new(lines)
 	open := func() (io.Reader, error) {
 		from, err := openAt(ctx, s.Path, s.From-1)
-		if s.Doubtful = err != nil; err == nil {
+		s.Doubtful = err != nil
+		if err == nil {
 			opened = append(opened, from)
 			text, err = newLines(from, s.To-s.From)
 		}
 		return text, err
 	}
-	err = withTable(ctx, s.Path, r.Response, func(f *table.File) error {
+	err = withTable(ctx, s.Path, j.Options.Response, func(f *table.File) error {
 		if len(f.Names) != j.Width {
 			return fmt.Errorf("%s: its header has %d columns, and that of the first file %d", s.Path, len(f.Names), j.Width)
 		}
 		if s.To > 0 {
 			f.Restrict(open)
 		}
-		return r.Add(ctx, f, j.MaxMemory*(1<<30))
+		return data.Add(ctx, &table.Rows{Files: []*table.File{f}}, options)
 	})
 	for _, c := range opened {
 		err = errors.Join(err, c.Close())
@@ -112,7 +116,7 @@ func (j job) reduce(ctx context.Context, s *span) ([]byte, error) {
 		return nil, err
 	}
 	s.Lines += text.count
-	return r.Encode()
+	return data.MarshalBinary()
 }
 
 // settleFn takes all the spans of a file. It reads the file whole if a quoted cell has crossed an edge.
@@ -132,7 +136,7 @@ func (fn *settleFn) ProcessElement(ctx context.Context, path string, p part) (_ 
 		}
 		line += s.Lines
 	}
-	return part{Reduction: p.Reduction, Files: 1}, err
+	return part{Reduction: p.Reduction, Files: 1}, worded(err)
 }
 
 // mergeParts is the combiner.
@@ -142,13 +146,14 @@ func mergeParts(a, b part) (sum part, err error) {
 		sum.Reduction = slices.Concat(a.Reduction, b.Reduction)
 		return sum, nil
 	}
-	first, errFirst := design.DecodeReduction(a.Reduction)
-	second, err := design.DecodeReduction(b.Reduction)
-	if err = errors.Join(errFirst, err); err == nil {
-		err = first.Merge(second)
+	first, errFirst := model.LoadData(context.Background(), a.Reduction, model.Options{})
+	second, errSecond := model.LoadData(context.Background(), b.Reduction, model.Options{})
+	if err := errors.Join(errFirst, errSecond); err != nil {
+		return sum, err
 	}
-	if err == nil {
-		sum.Reduction, err = first.Encode()
+	if err := first.Merge(second); err != nil {
+		return sum, err
 	}
+	sum.Reduction, err = first.MarshalBinary()
 	return sum, err
 }

@@ -1,7 +1,7 @@
 package main
 
 import (
-	"cmp"
+	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
@@ -9,9 +9,8 @@ import (
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/log"
 
-	"github.com/postsel/postsel/cmd/internal/design"
-	"github.com/postsel/postsel/kernel"
-	"github.com/postsel/postsel/kernel/search"
+	"github.com/postsel/postsel/cmd/internal/wording"
+	"github.com/postsel/postsel/kernel/model"
 )
 
 type numberFn struct{ Job job }
@@ -26,123 +25,83 @@ func (fn *numberFn) ProcessElement(ctx context.Context, _ []byte, emit func(int)
 	return nil
 }
 
-// loaded is the reduced data on a worker.
-type loaded struct {
-	*design.Reduction
-	problem *kernel.Problem
-	family  *search.Family
-	pool    []int
+// worded puts an error in terms of the flags, before Beam wraps it in its own.
+func worded(err error) error {
+	if err == nil {
+		return nil
+	}
+	return errors.New(wording.Error(err))
 }
 
-func (j job) load(data part) (l *loaded, err error) {
-	if data.Files != j.Files {
-		return nil, fmt.Errorf("the runner delivered %d of the %d files", data.Files, j.Files)
+// load returns the reduced data on a worker.
+func (j job) load(ctx context.Context, all part) (*model.Data, error) {
+	if all.Files != j.Files {
+		return nil, fmt.Errorf("the runner delivered %d of the %d files", all.Files, j.Files)
 	}
-	l = new(loaded)
-	if l.Reduction, err = design.DecodeReduction(data.Reduction); err != nil {
-		return nil, err
-	}
-	if l.problem, err = l.Problem(); err != nil {
-		return nil, err
-	}
-	if l.family, l.pool, err = l.Family(j.Rules); err == nil && j.Pool > 0 {
-		rows, _ := l.problem.Dims()
-		l.family, err = l.family.Screened(j.Pool, rows)
-	}
-	return l, err
+	return model.LoadData(ctx, all.Reduction, j.Options)
 }
 
-func (j job) options() search.Options {
-	return search.Options{Criterion: j.Criterion, Level: j.Level, Risk: j.Risk, Keep: j.Keep, Overall: true}
-}
-
-// scored is the best of a shard. Its models have no values, which JSON may not hold.
-type scored struct {
-	Shard     int
-	Criterion kernel.Criterion
-	Models    []kernel.Model
-	Scores    []kernel.Score
-}
-
+// scoreFn sweeps shards of the family, and gives the best of each as JSON.
 type scoreFn struct {
 	Job  job
-	data *loaded
+	data *model.Data // once it is loaded
 }
 
-func (fn *scoreFn) ProcessElement(ctx context.Context, shard int, data part) (_ []byte, err error) {
+func (fn *scoreFn) ProcessElement(ctx context.Context, number int, all part) (_ []byte, err error) {
 	if fn.data == nil {
-		if fn.data, err = fn.Job.load(data); err != nil {
-			return nil, err
+		fn.data, err = fn.Job.load(ctx, all)
+		if err != nil {
+			return nil, worded(err)
 		}
 	}
-	result, err := search.SweepShard(ctx, fn.data.problem, fn.data.family, fn.Job.options(), shard, fn.Job.Shards)
-	if err != nil || result.Interrupted {
-		return nil, cmp.Or(err, ctx.Err())
+	shard, err := fn.data.SweepShard(ctx, fn.Job.Options, number, fn.Job.Shards)
+	if err != nil {
+		return nil, worded(err)
 	}
-	best := scored{Shard: shard, Criterion: result.Criterion}
-	for _, c := range result.Models {
-		best.Models, best.Scores = append(best.Models, c.Model), append(best.Scores, c.Score)
-	}
-	return json.Marshal(best)
+	return json.Marshal(shard)
 }
 
+// writeFn merges the shards' best, and writes the results.
 type writeFn struct{ Job job }
 
-func (fn *writeFn) ProcessElement(ctx context.Context, data part, shards func(*[]byte) bool) error {
-	l, err := fn.Job.load(data)
+func (fn *writeFn) ProcessElement(ctx context.Context, all part, next func(*[]byte) bool) error {
+	var shards []model.Shard
+	var text []byte
+	for next(&text) {
+		var shard model.Shard
+		if err := json.Unmarshal(text, &shard); err != nil {
+			return err
+		}
+		shards = append(shards, shard)
+	}
+	data, err := fn.Job.load(ctx, all)
 	if err != nil {
-		return err
+		return worded(err)
 	}
-	if l.Dropped > 0 {
-		log.Warn(ctx, l.DroppedNote())
-	}
-	best, criterion, err := fn.merge(l, shards)
+	options := fn.Job.Options
+	options.Notify = func(n model.Note) { log.Warn(ctx, wording.Note(n)) }
+	m, err := data.MergeShards(ctx, options, shards)
 	if err != nil {
-		return err
+		return worded(err)
 	}
-	if fn.Job.Criterion == "" && criterion != kernel.Rho2 {
-		log.Warnf(ctx, "with so many candidates for so few rows, the criterion is %s; --criterion rho2 insists", criterion)
-	}
-	fit, err := l.problem.Fit(ctx, best[0].Model)
-	if err != nil {
-		return err
-	}
-	model, err := l.Model(ctx, l.problem, fit, l.family.LogShare(len(fit.Model)), l.pool)
-	stored, errEncode := model.Encode()
-	var lines []byte
-	entry := design.Entries(l.problem, criterion)
-	for _, c := range best {
-		line, errLine := json.Marshal(entry(c))
-		lines, err = append(append(lines, line...), '\n'), errors.Join(err, errLine)
-	}
-	if err = errors.Join(err, errEncode); err == nil && fn.Job.Ranking != "" {
-		err = writeFile(ctx, fn.Job.Ranking, lines)
-	}
-	if err != nil {
-		return err
-	}
-	return writeFile(ctx, fn.Job.Save, stored)
+	return fn.write(ctx, m)
 }
 
-// merge returns the best of the shards' best, of which there is at least one.
-func (fn *writeFn) merge(l *loaded, shards func(*[]byte) bool) (_ []kernel.Candidate, criterion kernel.Criterion, err error) {
-	ranking, err := search.NewRanking(l.problem, l.family, fn.Job.options())
-	seen := map[int]bool{}
-	for shard := []byte(nil); err == nil && shards(&shard); {
-		var best scored
-		err = json.Unmarshal(shard, &best)
-		for i, model := range best.Models {
-			ranking.Add(model, best.Scores[i])
+// write writes the model last, so that it is there only if all went well.
+func (fn *writeFn) write(ctx context.Context, m *model.Model) error {
+	var ranking, stored bytes.Buffer
+	for _, e := range m.Selection().Models {
+		if err := json.NewEncoder(&ranking).Encode(e); err != nil {
+			return err
 		}
-		seen[best.Shard], criterion = true, best.Criterion
 	}
-	switch {
-	case err != nil:
-		return nil, "", err
-	case len(seen) != fn.Job.Shards:
-		return nil, "", fmt.Errorf("the runner delivered %d of the %d shards", len(seen), fn.Job.Shards)
-	case len(ranking.Best()) == 0:
-		return nil, "", errors.New("there are too few rows for any of the models to have a criterion")
+	if err := m.Save(&stored); err != nil {
+		return err
 	}
-	return ranking.Best(), criterion, nil
+	if fn.Job.Ranking != "" {
+		if err := writeFile(ctx, fn.Job.Ranking, ranking.Bytes()); err != nil {
+			return err
+		}
+	}
+	return writeFile(ctx, fn.Job.Save, stored.Bytes())
 }

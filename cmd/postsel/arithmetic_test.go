@@ -6,16 +6,14 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/postsel/postsel/cmd/internal/design"
 	. "github.com/postsel/postsel/internal/fixture"
 	"github.com/postsel/postsel/kernel"
+	"github.com/postsel/postsel/kernel/model"
 )
 
-func inputFile(name string) string { return "testdata/inputs/" + name + ".csv" }
-
 func TestRowsOfWeightZeroAreNoResiduals(t *testing.T) {
-	r := selected(t, inputFile("zero-one-weights"), "--response", "y", "--weights", "w", "--holdout", "0.25")
-	if !(*r.Intervals.Holdout < 3) || r.Holdout.Unanswered == 0 || r.Intervals.Certified == nil {
+	r := selected(t, input("zero-one-weights"), "--response", "y", "--weights", "w", "--holdout", "0.25")
+	if !(*r.Intervals.Holdout < 3) || r.Holdout.NoResponse == 0 || r.Intervals.Certified == nil {
 		t.Errorf("got ±%v from %+v", *r.Intervals.Holdout, r.Holdout)
 	}
 	// Weights of 1 in training do not hide other weights in the held-out rows, and need none there.
@@ -32,7 +30,7 @@ func TestRowsOfWeightZeroAreNoResiduals(t *testing.T) {
 func TestSingularAndRoundedCovariance(t *testing.T) {
 	saved := scratch(t, "all.psd")
 	reduce := func(name, rows string) outcome {
-		return succeed(t, "reduce", "--covariance", inputFile(name), "--rows", rows, "--response", "y", "--save", saved)
+		return succeed(t, "reduce", "--covariance", input(name), "--rows", rows, "--response", "y", "--save", saved)
 	}
 	reduce("cov-singular", "9").refused(t, 0, "singular")
 	if r := selected(t, saved); !slices.Equal(r.Selected.Columns, []string{"a", "d"}) || !near(r.Selected.RSS, 8.238047698) {
@@ -41,7 +39,7 @@ func TestSingularAndRoundedCovariance(t *testing.T) {
 	succeed(t, "average", saved)
 	reduce("cov-powers", "8").refused(t, 0, "singular")
 	want := 7 * (0.9444298992624782 - 0.2088535591510166*0.2088535591510166/0.08993949687301495)
-	if e := decoded[design.Entry](t, succeed(t, "score", saved, "--models", file(t, "x1\n"), "--json").out); !near(e.RSS, want) {
+	if e := decoded[model.Entry](t, succeed(t, "score", saved, "--models", file(t, "x1\n"), "--json").out); !near(e.RSS, want) {
 		t.Errorf("got %v, want %v", e.RSS, want)
 	}
 	reduce("cov-float32", "300")
@@ -55,7 +53,7 @@ func TestSingularAndRoundedCovariance(t *testing.T) {
 func TestTwinsTieOnEveryInstructionSet(t *testing.T) {
 	for _, isa := range kernel.ISAs() {
 		for _, method := range []string{"auto", "forward", "backward", "stepwise"} {
-			r := selected(t, inputFile("twin-tie"), "--response", "y", "--isa", string(isa), "--search", method)
+			r := selected(t, input("twin-tie"), "--response", "y", "--isa", string(isa), "--search", method)
 			if !slices.Equal(r.Selected.Columns, []string{"x1", "x2"}) {
 				t.Errorf("%s, %s: got %q", isa, method, r.Selected.Columns)
 			}
@@ -64,7 +62,7 @@ func TestTwinsTieOnEveryInstructionSet(t *testing.T) {
 }
 
 func TestAPoolOnlyWidens(t *testing.T) {
-	args := strings.Fields("score " + inputFile("pool") + " --response y --all --criterion aic --weights w --no-intercept --include x3,x8 --json --nbest 1")
+	args := strings.Fields("score " + input("pool") + " --response y --all --criterion aic --weights w --no-intercept --include x3,x8 --json --nbest 1")
 	if got, want := succeed(t, append(args, "--pool", "128")...).out, succeed(t, args...).out; got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}

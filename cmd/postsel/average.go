@@ -5,122 +5,97 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/spf13/cobra"
 
-	"github.com/postsel/postsel/cmd/internal/design"
+	"github.com/postsel/postsel/cmd/internal/display"
 	"github.com/postsel/postsel/cmd/internal/figure"
+	"github.com/postsel/postsel/cmd/internal/wording"
+	"github.com/postsel/postsel/internal/names"
 	"github.com/postsel/postsel/kernel"
-	"github.com/postsel/postsel/kernel/search"
+	"github.com/postsel/postsel/kernel/model"
 )
 
-type averageFlags struct {
-	jobFlags
-	resultFlags
-	best  int
-	force bool
-}
-
-// longestAverage is the most seconds that an average may be expected to take, without --force.
-const longestAverage = 3600
-
 func (a *app) averageCommand() *cobra.Command {
-	var f averageFlags
+	var f jobFlags
 	cmd := &cobra.Command{
 		Use:     "average DATA --response NAME",
 		Short:   "Average over all models, and say how sure each column is",
 		Example: "  postsel average diabetes.csv --response y --save average.json --plot inclusion.svg",
 		Args:    cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if f.best < 1 || f.timeout < 0 {
-				return usage("--nbest and --timeout must be positive")
-			}
-			if err := cmp.Or(f.jobFlags.check(cmd), f.resultFlags.check(a, cmd, args[0], f.models.path)); err != nil {
+			if err := cmp.Or(refuseZero(cmd, "nbest"), a.settle(cmd, &f, args[0])); err != nil {
 				return err
 			}
 			return a.average(cmd.Context(), args[0], &f)
 		},
 	}
-	f.jobFlags.register(cmd)
-	f.registerModels(cmd, kernel.BIC, kernel.EBIC, kernel.AIC, kernel.AICc)
-	f.resultFlags.register(cmd)
+	f.registerData(cmd)
+	f.registerFamily(cmd, kernel.BIC, kernel.EBIC, kernel.AIC, kernel.AICc)
+	f.registerResults(cmd)
 	flags := cmd.Flags()
-	flags.IntVar(&f.best, "nbest", 10, "how many of the best models to list")
-	flags.BoolVar(&f.force, "force", false, "go ahead, even if it will take hours")
+	flags.IntVar(&f.options.NBest, "nbest", 10, "how many of the best models to list")
+	flags.BoolVar(&f.options.Force, "force", false, "go ahead, even if it will take hours")
 	flags.DurationVar(&f.timeout, "timeout", 0, "fail after this long, such as 10m")
 	return cmd
 }
 
-func (a *app) average(ctx context.Context, path string, f *averageFlags) error {
-	d, err := a.read(ctx, path, &f.jobFlags, f.holdout)
-	if err == nil {
-		err = d.finish()
-	}
+func (a *app) average(ctx context.Context, path string, f *jobFlags) error {
+	source, err := a.openJob(ctx, f, path)
 	if err != nil {
 		return err
 	}
-	m := mean{dataset: d}
-	if m.family, m.pool, err = f.family(ctx, d); err != nil {
-		return err
-	}
-	o := search.Options{Criterion: f.criterion, Keep: f.best, Progress: func(p search.Progress) {
+	f.options.Progress = func(p model.Progress) {
 		if p.Left > 0 && p.Done > 0 {
-			a.bar.Show(p.Done, roughly(p.Left.Seconds())+" left in this pass")
+			a.bar.Show(p.Done, wording.Roughly(p.Left.Seconds())+" left in this pass")
 		}
-	}}
-	err = design.CheckKept(m.family, f.best, true, f.memoryLimit())
-	if err == nil && !f.force {
-		err = f.refuseLong(ctx, d, m.family, o)
 	}
-	if err == nil {
-		m.average, err = search.Average(a.within(ctx, f.timeout), d.problem, m.family, o)
+	m, late := model.Average(ctx, source, f.options)
+	if m == nil {
+		return late
 	}
-	if a.bar.Clear(); errors.Is(err, context.DeadlineExceeded) {
-		return fmt.Errorf("--timeout passed, and part of a family gives no average; %s", shrinking)
-	} else if err != nil {
-		return f.explain(err, d, m.family)
-	}
-	model, err := d.Average(ctx, d.problem, m.average, m.pool)
-	if err != nil {
-		return err
-	}
-	m.conclusion, err = a.conclude(ctx, &f.resultFlags, d, model, func(format string) ([]byte, error) {
-		return figure.Average(format, m.average, m.candidates(), d.problem.Names())
-	})
-	if err != nil {
-		return err
-	}
+	errFiles := writeResults(f, m, func(format string) ([]byte, error) { return figure.Average(format, m.Averaging()) })
 	if f.json {
-		err = printJSON(a, m.report())
+		err = printJSON(a, m.Averaging())
 	} else {
-		a.describeMean(m)
+		a.describeAverage(m)
 	}
-	if rows, _ := d.problem.Dims(); len(m.candidates()) >= rows && f.criterion != kernel.EBIC {
-		a.say(fmt.Sprintf("warning: with as many candidates as rows, %s gives weight to columns that fit by chance; --criterion ebic pays for their number", f.criterion))
-	}
-	a.warnOfModel(model)
-	return errors.Join(err, m.late)
+	a.warn(m, m.Averaging().Report, f.json)
+	return errors.Join(err, late, errFiles)
 }
 
-const shrinking = "shrink the family with --max-size, --exclude, --include, --group or --block-size"
+// mostListed is the most columns in the table of an average.
+const mostListed = 100
 
-// refuseLong returns an error for a family that would take hours, with a size limit that would not.
-func (f *averageFlags) refuseLong(ctx context.Context, d dataset, family *search.Family, o search.Options) error {
-	seconds, err := search.AverageSeconds(ctx, d.problem, family, o)
-	if err != nil || seconds <= longestAverage {
-		return err
+// describeAverage prints an average for an analyst.
+func (a *app) describeAverage(m *model.Model) {
+	r := m.Averaging()
+	a.print(fmt.Sprintf("Averaged %s by %s to predict %s, from %s.\n", wording.Candidates(r.LogModels), r.Criterion, display.Name(m.Response()), names.Count(r.Rows, "row")))
+	rows := [][]string{{"column", "inclusion", " coefficient", " where included"}}
+	if intercept, ok := m.Intercept(); ok && !math.IsNaN(intercept) {
+		rows = append(rows, []string{"(intercept)", "", signed(intercept), ""})
 	}
-	hint, smaller := "", f.jobFlags
-	for _, smaller.rules.MaxSize = range family.Sizes() {
-		part, _, err := smaller.family(ctx, d)
-		if err != nil || d.models != nil {
-			break
+	for _, name := range r.Candidates[:min(len(r.Candidates), mostListed)] {
+		included := " -"
+		if coefficient := r.WhereIncluded(name); !math.IsNaN(coefficient) {
+			included = signed(coefficient)
 		}
-		quick, err := search.AverageSeconds(ctx, d.problem, part, o)
-		if err != nil || quick > longestAverage/10 {
-			break
-		}
-		hint = fmt.Sprintf(" (--max-size %d takes %s)", smaller.rules.MaxSize, roughly(quick))
+		rows = append(rows, []string{display.Name(name), fmt.Sprintf("%.4f", r.Inclusion[name]), signed(r.Coefficients[name]), included})
 	}
-	return fmt.Errorf("averaging over %s would take %s; %s%s, or insist with --force", countModels(family.LogTotal()), roughly(seconds), shrinking, hint)
+	a.printTable(rows)
+	if more := len(r.Candidates) - mostListed; more > 0 {
+		a.print(fmt.Sprintf("  and %s with less; --json has all", names.Count(more, "column")))
+	}
+
+	listedWeight := 0.0
+	for _, e := range r.Models {
+		listedWeight += e.Weight
+	}
+	a.print(fmt.Sprintf("\nThe best %s, with %.1f%% of the weight:", names.Count(len(r.Models), "model"), 100*listedWeight))
+	a.print(fmt.Sprintf("%9s%s", "weight", entryHeader(r.Criterion)))
+	for _, e := range r.Models {
+		a.print(fmt.Sprintf("%9.3g%s", e.Weight, entryLine(e.Entry, r.Criterion)))
+	}
+	a.describeIntervals(m, r.Report)
 }

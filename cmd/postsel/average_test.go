@@ -6,17 +6,17 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/postsel/postsel/cmd/internal/design"
 	. "github.com/postsel/postsel/internal/fixture"
+	"github.com/postsel/postsel/kernel/model"
 )
 
 func TestAverageAgreesWithScoringEveryModel(t *testing.T) {
 	saved, plot := scratch(t, "average.json"), scratch(t, "plot.svg")
 	family := []string{diabetes, "--response", "y", "--json", "--group", "s1,s2", "--exclude", "s6", "--max-size", "7"}
-	got := decoded[averageReport](t, succeed(t, append([]string{"average", "--save", saved, "--plot", plot, "--nbest", "3"}, family...)...).out)
+	got := decoded[model.Averaging](t, succeed(t, append([]string{"average", "--save", saved, "--plot", plot, "--nbest", "3"}, family...)...).out)
 	inclusion, total, best := map[string]float64{}, 0.0, *got.Models[0].Value
 	for line := range strings.Lines(succeed(t, append([]string{"score", "--all", "--criterion", "bic"}, family...)...).out) {
-		e := decoded[design.Entry](t, line)
+		e := decoded[model.Entry](t, line)
 		weight := math.Exp((best - *e.Value) / 2)
 		for _, name := range e.Columns {
 			inclusion[name] += weight
@@ -39,7 +39,7 @@ func TestAverageAgreesWithScoringEveryModel(t *testing.T) {
 
 func TestAverageWithHeldOutRows(t *testing.T) {
 	saved := scratch(t, "average.json")
-	got := decoded[averageReport](t, succeed(t, "average", diabetes, "--response", "y", "--holdout", "0.25", "--json", "--save", saved).out)
+	got := decoded[model.Averaging](t, succeed(t, "average", diabetes, "--response", "y", "--holdout", "0.25", "--json", "--save", saved).out)
 	row := numbers(t, succeed(t, "predict", saved, diabetes, "--interval", "holdout").out)[0]
 	if got.Rows+got.Holdout.Rows != 442 || got.Intervals.Certified != nil || !near(row[2]-row[0], *got.Intervals.Holdout) {
 		t.Errorf("got %+v, and predicted %v", got, row)

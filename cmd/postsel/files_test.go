@@ -18,6 +18,7 @@ import (
 
 	"github.com/postsel/postsel/cmd/internal/table"
 	. "github.com/postsel/postsel/internal/fixture"
+	"github.com/postsel/postsel/kernel/model"
 )
 
 const clean = `y,größe,count,stadt
@@ -200,7 +201,7 @@ func TestFaultsAreNamed(t *testing.T) {
 	postsel(t, clean, "select", "-", "--response", "y", "--weights", "größe").refused(t, 1, "line 3", "negative")
 	postsel(t, clean, "select", "-", "--response", "y", "--max-memory", "1e-9").refused(t, 1, "--max-memory")
 	var levels strings.Builder
-	for i := range 2 * (table.MaxLevels + 1) {
+	for i := range 2 * (1000 + 1) {
 		fmt.Fprintf(&levels, "%d,v%d\n", i, i/2)
 	}
 	postsel(t, "y,g\n"+levels.String(), "select", "-", "--response", "y").refused(t, 0, `"g"`, "than 1000", "--factor")
@@ -235,7 +236,7 @@ func TestLongFiles(t *testing.T) {
 		fmt.Fprintf(&text, "%d;%d;\"%s\";%s\r\n", 2*i+i%2, i, []string{"a;\r\n", `b""`}[i%2], late)
 	}
 	for _, workers := range []string{"1", "3"} {
-		r := decoded[selectionReport](t, postsel(t, text.String()+"1,5;0,75;\"a;\";p\r\n", "select", "-", "--response", "y", "--exclude", "late", "--json", "--workers", workers).out)
+		r := decoded[model.Selection](t, postsel(t, text.String()+"1,5;0,75;\"a;\";p\r\n", "select", "-", "--response", "y", "--exclude", "late", "--json", "--workers", workers).out)
 		if r.Rows != rows+1 || !near(r.Selected.Coefficients["n"], 2) || !near(r.Selected.Coefficients[`g=b"`], 1) {
 			t.Errorf("got %+v", r.Selected)
 		}

@@ -5,9 +5,10 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/postsel/postsel/cmd/internal/design"
+	"github.com/postsel/postsel/internal/design"
 	. "github.com/postsel/postsel/internal/fixture"
 	"github.com/postsel/postsel/kernel/infer"
+	"github.com/postsel/postsel/kernel/model"
 )
 
 func TestHeldOutRowsTouchNothing(t *testing.T) {
@@ -25,7 +26,7 @@ func TestHeldOutRowsTouchNothing(t *testing.T) {
 	args := []string{"select", "-", "--response", "y", "--include", "g", "--json"}
 	o := postsel(t, all, append(args, "--holdout", "0.25", "--seed", "7", "--save", split)...)
 	other := postsel(t, header+parts[false], append(args, "--holdout-file", file(t, header+parts[true]), "--save", apart)...)
-	r := decoded[selectionReport](t, o.out)
+	r := decoded[model.Selection](t, o.out)
 	if o.refused(t, 0, "10 held-out rows of 100 got no prediction"); o.out != other.out || contents(t, split) != contents(t, apart) || r.Rows != 300 {
 		t.Fatalf("the split gave %+v, and the two files %+v", o, other)
 	}
@@ -36,7 +37,7 @@ func TestHeldOutRowsTouchNothing(t *testing.T) {
 			residuals, squares = append(residuals, d.Y[i]-row[0]), squares+(d.Y[i]-row[0])*(d.Y[i]-row[0])
 		}
 	}
-	if want := Must(infer.HeldOut(residuals, 0.95, infer.TwoSided, math.Log(0.05)))(t); !near(*r.Intervals.Holdout, want.HalfWidth) || !near(*r.Holdout.Error, squares/90) {
+	if want := Must(infer.HeldOut(residuals, 0.95, infer.TwoSided, math.Log(0.05)))(t); !near(*r.Intervals.Holdout, want.HalfWidth) || !near(*r.Holdout.MSE, squares/90) {
 		t.Errorf("got %v and %+v, want %v", *r.Intervals.Holdout, r.Holdout, want)
 	}
 	for name, side := range sides {
@@ -54,7 +55,7 @@ func TestHeldOutRowsTouchNothing(t *testing.T) {
 func TestHeldOutResidualsAreScaledByWeights(t *testing.T) {
 	held := "y,w\n" + strings.Repeat("7,4\n", 60) + "100,0\n"
 	r := selected(t, file(t, "y,w\n4,2\n6,2\n5,1\n5,3\n"), "--response", "y", "--weights", "w", "--holdout-file", file(t, held))
-	if !near(*r.Intervals.Holdout, 4) || r.Holdout.Rows != 60 || r.Holdout.Unanswered != 1 {
+	if !near(*r.Intervals.Holdout, 4) || r.Holdout.Rows != 60 || r.Holdout.NoResponse != 1 {
 		t.Errorf("got %v and %+v", *r.Intervals.Holdout, r.Holdout)
 	}
 }

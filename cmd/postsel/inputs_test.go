@@ -16,17 +16,18 @@ import (
 	. "github.com/postsel/postsel/internal/fixture"
 	"github.com/postsel/postsel/kernel"
 	"github.com/postsel/postsel/kernel/infer"
+	"github.com/postsel/postsel/kernel/model"
 	"github.com/postsel/postsel/kernel/search"
 )
 
 func input(name string) string { return "testdata/inputs/" + name + ".csv" }
 
 // fitted selects on an input, and returns the run, its report and its saved model.
-func fitted(t *testing.T, args string) (outcome, selectionReport, string) {
+func fitted(t *testing.T, args string) (outcome, model.Selection, string) {
 	t.Helper()
-	words, model := strings.Fields(args), scratch(t, "model.json")
-	o := succeed(t, append([]string{"select", input(words[0]), "--response", "y", "--json", "--save", model}, words[1:]...)...)
-	return o, decoded[selectionReport](t, o.out), model
+	words, saved := strings.Fields(args), scratch(t, "model.json")
+	o := succeed(t, append([]string{"select", input(words[0]), "--response", "y", "--json", "--save", saved}, words[1:]...)...)
+	return o, decoded[model.Selection](t, o.out), saved
 }
 
 // printed reports whether got rounds to want, which has at least four digits.
@@ -129,10 +130,10 @@ func TestWhatWasDecidedInReadingIsAppliedAgain(t *testing.T) {
 }
 
 func TestWideData(t *testing.T) {
-	o, r, model := fitted(t, "wide")
+	o, r, saved := fitted(t, "wide")
 	o.refused(t, 0, "--criterion rho2")
 	covered, fresh := 0, ReadCSV(t, input("wide-new"), "y")
-	for i, row := range numbers(t, succeed(t, "predict", model, input("wide-new")).out) {
+	for i, row := range numbers(t, succeed(t, "predict", saved, input("wide-new")).out) {
 		if row[1] <= fresh.Y[i] && fresh.Y[i] <= row[2] {
 			covered++
 		}
@@ -152,7 +153,7 @@ func TestWideData(t *testing.T) {
 	// This is wide enough to be read straight into place.
 	d := Gaussian(Rand(1), 61, 4100, 0, 2, 0.1)
 	best := Must(search.Auto(t.Context(), d.Problem(t), Unions(t, 4100), search.Options{}))(t).Selected
-	if got := decoded[selectionReport](t, postsel(t, d.CSV(0, 61), "select", "-", "--response", "y", "--json").out).Selected; len(got.Columns) != 2 || !near(got.RSS, best.RSS) {
+	if got := decoded[model.Selection](t, postsel(t, d.CSV(0, 61), "select", "-", "--response", "y", "--json").out).Selected; len(got.Columns) != 2 || !near(got.RSS, best.RSS) {
 		t.Errorf("got %+v, want %+v", got, best)
 	}
 	if r := selected(t, file(t, d.CSV(0, 61)), "--response", "y", "--timeout", "1ns"); !r.Interrupted || r.Rows != 61 {

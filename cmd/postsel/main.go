@@ -1,5 +1,8 @@
 // Command postsel scores and selects linear models, and predicts with intervals that hold
 // after selection.
+//
+// It is a client of package model: its flags become that package's options, package table reads its
+// files as sources, and it prints what comes back. It holds no statistics of its own.
 package main
 
 import (
@@ -10,7 +13,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"os/signal"
 	"runtime"
 	"runtime/debug"
 	"slices"
@@ -20,6 +22,7 @@ import (
 
 	"github.com/postsel/postsel/cmd/internal/display"
 	"github.com/postsel/postsel/cmd/internal/output"
+	"github.com/postsel/postsel/cmd/internal/wording"
 	"github.com/postsel/postsel/kernel"
 )
 
@@ -56,11 +59,12 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	for _, undo := range slices.Backward(a.undo) {
 		undo()
 	}
-	if err = cmp.Or(err, a.out.Flush()); err == nil {
+	err = cmp.Or(err, a.out.Flush())
+	if err == nil {
 		return 0
 	}
-	a.say(strings.ReplaceAll(err.Error(), "postsel: ", ""))
-	if !a.started || errors.As(err, new(usageError)) {
+	a.say(wording.Error(err))
+	if !a.started || errors.As(err, new(usageError)) || errors.Is(err, kernel.ErrOption) {
 		a.say("see " + cmd.CommandPath() + " --help")
 		return 2
 	}
@@ -121,16 +125,9 @@ func (a *app) checkOutputs(paths []string, inputs ...string) error {
 func (a *app) collectOften(percent int) {
 	if os.Getenv("GOGC") == "" && a.gcPercent == 0 {
 		before := debug.SetGCPercent(percent)
-		a.gcPercent, a.undo = percent, append(a.undo, func() { debug.SetGCPercent(before) })
+		a.gcPercent = percent
+		a.undo = append(a.undo, func() { debug.SetGCPercent(before) })
 	}
-}
-
-// interruptible returns a context that the first Ctrl-C ends. A second ends the process.
-func (a *app) interruptible(ctx context.Context) context.Context {
-	ctx, stop := signal.NotifyContext(ctx, os.Interrupt)
-	context.AfterFunc(ctx, stop)
-	a.undo = append(a.undo, stop)
-	return ctx
 }
 
 // say writes a message to standard error, after the results so far.
@@ -138,7 +135,8 @@ func (a *app) say(message string) {
 	a.bar.Clear()
 	_ = a.out.Flush() // run reports the error
 	for line := range strings.Lines(message) {
-		if line = strings.TrimSpace(line); line != "" {
+		line = strings.TrimSpace(line)
+		if line != "" {
 			_, _ = fmt.Fprintln(a.stderr, "postsel:", display.Name(line)) // there is nowhere left to report to
 		}
 	}

@@ -16,6 +16,7 @@ import (
 	"github.com/postsel/postsel/cmd/internal/display"
 	. "github.com/postsel/postsel/internal/fixture"
 	"github.com/postsel/postsel/kernel"
+	"github.com/postsel/postsel/kernel/model"
 	"github.com/postsel/postsel/verify"
 )
 
@@ -66,9 +67,9 @@ func decoded[T any](t *testing.T, text string) (v T) {
 	return v
 }
 
-func selected(t *testing.T, args ...string) selectionReport {
+func selected(t *testing.T, args ...string) model.Selection {
 	t.Helper()
-	return decoded[selectionReport](t, succeed(t, append([]string{"select", "--json"}, args...)...).out)
+	return decoded[model.Selection](t, succeed(t, append([]string{"select", "--json"}, args...)...).out)
 }
 
 func near(got, want float64) bool { return got == want || math.Abs(got-want) <= 1e-8*math.Abs(want) }

@@ -4,45 +4,49 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"time"
+	"os"
+	"os/signal"
 
-	"github.com/postsel/postsel/kernel/search"
+	"github.com/postsel/postsel/cmd/internal/wording"
+	"github.com/postsel/postsel/internal/names"
+	"github.com/postsel/postsel/kernel/model"
 )
 
-// within returns ctx with a timeout, unless that is 0.
-func (a *app) within(ctx context.Context, timeout time.Duration) context.Context {
-	if timeout > 0 {
-		var cancel func()
-		ctx, cancel = context.WithTimeout(ctx, timeout)
-		a.undo = append(a.undo, cancel)
+// From hungryColumns on, the matrices that an exact search leaves behind would double its memory.
+const hungryColumns, hungryPercent = 500, 30
+
+// stopOnInterrupt has the first Ctrl-C end the search with its best so far, and show its progress. While
+// the data is read, and the second time, Ctrl-C ends the process.
+func (a *app) stopOnInterrupt(ctx context.Context, o *model.Options, show func(model.Progress)) {
+	stop, listening := make(chan struct{}), false
+	o.Stop = stop
+	o.Progress = func(p model.Progress) {
+		if !listening {
+			listening = true
+			interrupted, restore := signal.NotifyContext(ctx, os.Interrupt)
+			a.undo = append(a.undo, restore)
+			context.AfterFunc(interrupted, func() {
+				restore()
+				close(stop)
+			})
+		}
+		show(p)
 	}
-	return ctx
 }
 
-// searchProgress shows the time left in a sweep, or the gap in a tree.
-func (a *app) searchProgress(p search.Progress) {
-	text := "best " + number(p.Best.Value)
+// showSearch shows the time left in a sweep, the gap in a tree, or the count of models that stream.
+func (a *app) showSearch(p model.Progress) {
+	if p.Scored > 0 {
+		a.bar.Show(p.Done, "scored "+names.Count(p.Scored, "model"))
+	}
+	if math.IsNaN(p.Best) {
+		return
+	}
+	text := "best " + number(p.Best)
 	if p.Left > 0 && p.Done > 0 {
-		text = roughly(p.Left.Seconds()) + " left; " + text
-	} else if gap := p.Best.Value - p.Bound; gap < math.Inf(1) {
+		text = wording.Roughly(p.Left.Seconds()) + " left; " + text
+	} else if gap := p.Best - p.Bound; gap < math.Inf(1) {
 		text += fmt.Sprintf(", gap %.3g", gap)
 	}
 	a.bar.Show(p.Done, text+"; Ctrl-C stops here")
-}
-
-// roughly puts a time in words.
-func roughly(seconds float64) string {
-	count, unit := seconds, "second"
-	for _, next := range []struct {
-		seconds float64
-		unit    string
-	}{{60, "minute"}, {3600, "hour"}, {86400, "day"}, {365 * 86400, "year"}} {
-		if seconds >= 2*next.seconds {
-			count, unit = seconds/next.seconds, next.unit
-		}
-	}
-	if !(count < 1e6) {
-		return "over a million years"
-	}
-	return "about " + plural(max(1, int(math.Round(count))), unit)
 }

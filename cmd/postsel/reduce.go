@@ -1,18 +1,22 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/spf13/cobra"
+	"gonum.org/v1/gonum/mat"
 
-	"github.com/postsel/postsel/cmd/internal/design"
 	"github.com/postsel/postsel/cmd/internal/output"
+	"github.com/postsel/postsel/cmd/internal/table"
+	"github.com/postsel/postsel/internal/names"
+	"github.com/postsel/postsel/kernel/model"
 )
 
 type reduceFlags struct {
-	dataFlags
-	save              string
+	jobFlags
 	covariance, means string
 	rows              int
 }
@@ -32,13 +36,16 @@ func (a *app) reduceCommand() *cobra.Command {
 				return usage("--save is needed, to name the file to write")
 			case f.covariance == "" && (f.means != "" || cmd.Flags().Changed("rows")):
 				return usage("--rows and --means go with --covariance")
-			case f.covariance != "" && (f.rows < 2 || f.response == ""):
+			case f.covariance != "" && (f.rows < 2 || f.options.Response == ""):
 				return usage("--covariance needs --response, and --rows with the number of rows behind it: at least 2")
+			}
+			if err := a.settle(cmd, &f.jobFlags, append(paths, f.covariance, f.means)...); err != nil {
+				return err
 			}
 			return a.reduceTo(cmd.Context(), &f, paths)
 		},
 	}
-	f.register(cmd)
+	f.registerData(cmd)
 	flags := cmd.Flags()
 	flags.StringVar(&f.save, "save", "", "the file to write")
 	flags.StringVar(&f.covariance, "covariance", "", "a sample covariance or correlation matrix, as a square table with names")
@@ -51,39 +58,91 @@ func (a *app) reduceCommand() *cobra.Command {
 }
 
 func (a *app) reduceTo(ctx context.Context, f *reduceFlags, paths []string) (err error) {
-	if err := a.checkOutputs([]string{f.save}, append(paths, f.covariance, f.means)...); err != nil {
-		return err
-	}
-	var r *design.Reduction
+	var data *model.Data
 	if f.covariance != "" {
-		r, err = a.reduceCovariance(ctx, f)
+		data, err = a.reduceCovariance(ctx, f)
 	} else {
-		r, err = a.reduceFiles(ctx, f, paths)
+		data, err = a.reduceFiles(ctx, &f.jobFlags, paths)
 	}
 	if err != nil {
 		return err
 	}
-	if _, err := r.Problem(); err != nil {
+	if _, err := data.Problem(); err != nil { // a file that no job could use
 		return err
 	}
-	stored, err := r.Encode()
-	if err == nil {
-		err = output.WriteFile(f.save, stored)
+	stored, err := data.MarshalBinary()
+	if err != nil {
+		return err
 	}
-	if err == nil {
-		a.say(fmt.Sprintf("reduced %s and %s to %s", plural(r.Rows, "row"), plural(r.Width(), "column"), f.save))
+	if err := output.WriteFile(f.save, stored); err != nil {
+		return err
 	}
-	return err
+	rows, columns := data.Dims()
+	a.say(fmt.Sprintf("reduced %s and %s to %s", names.Count(rows, "row"), names.Count(columns, "column"), f.save))
+	return nil
 }
 
-func (a *app) reduceFiles(ctx context.Context, f *reduceFlags, paths []string) (*design.Reduction, error) {
-	in, err := a.open(ctx, &f.dataFlags, paths...)
-	defer in.close()
+// reduceFiles merges any data that is reduced already, which then settles the columns of the tables.
+func (a *app) reduceFiles(ctx context.Context, f *jobFlags, paths []string) (*model.Data, error) {
+	in, err := a.open(ctx, f, paths...)
 	if err != nil {
 		return nil, err
 	}
-	if len(in.stillExcluded()) > 0 {
-		return nil, usage("columns cannot be taken out of reduced data; give --exclude to score or select")
+	if len(in.reduced) == 0 {
+		return model.Reduce(ctx, in.tables, f.options)
 	}
-	return a.load(ctx, in, nil)
+	data := in.reduced[0]
+	for i := 1; i < len(in.reduced); i++ {
+		if err := data.Merge(in.reduced[i]); err != nil {
+			return nil, fmt.Errorf("%s: %w", in.paths[i], err)
+		}
+	}
+	if in.tables == nil {
+		return model.Reduce(ctx, data, f.options)
+	}
+	return data, data.Add(ctx, in.tables, f.options)
+}
+
+func (a *app) reduceCovariance(ctx context.Context, f *reduceFlags) (*model.Data, error) {
+	o := a.tableOptions(f.formatFlags, f.covariance, []string{f.options.Response})
+	o.Note = nil // its rows are held to its columns, so nothing is guessed
+	file, err := table.Open(f.covariance, a.stdin, o)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	columns, entries, err := file.Square(ctx, f.options.MaxMemory*(1<<30))
+	if err != nil {
+		return nil, err
+	}
+	means, err := a.readMeans(ctx, f, file.Decimal, columns)
+	if err != nil {
+		return nil, err
+	}
+	var matrix mat.Dense
+	matrix.SetRawMatrix(entries)
+	data, err := model.FromCovariance(ctx, columns, &matrix, f.rows, means, f.options)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", file.Name, err)
+	}
+	return data, nil
+}
+
+// readMeans returns one for each column, or nil if there is no file. An excluded column needs none.
+func (a *app) readMeans(ctx context.Context, f *reduceFlags, decimal byte, columns []string) ([]float64, error) {
+	if f.means == "" {
+		return nil, nil
+	}
+	file, err := table.Open(f.means, a.stdin, table.Options{Header: table.NoHeader, Decimal: cmp.Or(decimal, '.'), Encoding: f.encoding.Encoding})
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	wanted, index := slices.Clone(columns), names.NewIndex(columns)
+	for _, name := range f.options.Exclude {
+		if j, found := index.Lookup(name); found {
+			wanted[j] = ""
+		}
+	}
+	return file.Named(ctx, wanted)
 }

@@ -11,10 +11,10 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/postsel/postsel/cmd/internal/design"
 	"github.com/postsel/postsel/cmd/internal/display"
 	"github.com/postsel/postsel/cmd/internal/released"
 	. "github.com/postsel/postsel/internal/fixture"
+	"github.com/postsel/postsel/kernel/model"
 	"github.com/postsel/postsel/verify"
 )
 
@@ -52,7 +52,7 @@ func TestReleasedJSON(t *testing.T) {
 	}
 	today = append(today, released.Fields(t, "score", postsel(t, "y,x\n1,2\n2,5\n4,4\n", "score", "-", "--response", "y", "--all", "--json").out)...)
 	succeed(t, "reduce", data, "--response", "y", "--weights", "w", "--save", saved)
-	stored := contents(t, saved)[len(design.ReductionMagic)+4:]
+	stored := contents(t, saved)[len(model.DataMagic)+4:]
 	today = append(today, released.Fields(t, "reduced", stored[4:][:binary.LittleEndian.Uint32([]byte(stored))])...)
 
 	var out bytes.Buffer

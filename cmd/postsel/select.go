@@ -5,153 +5,135 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/postsel/postsel/cmd/internal/design"
+	"github.com/postsel/postsel/cmd/internal/display"
 	"github.com/postsel/postsel/cmd/internal/figure"
+	"github.com/postsel/postsel/cmd/internal/wording"
+	"github.com/postsel/postsel/internal/names"
 	"github.com/postsel/postsel/kernel"
-	"github.com/postsel/postsel/kernel/search"
+	"github.com/postsel/postsel/kernel/model"
 )
 
-type selectFlags struct {
-	jobFlags
-	resultFlags
-	options search.Options
-	method  string
-	start   []string
-}
-
-var searches = map[string]func(context.Context, *kernel.Problem, *search.Family, search.Options) (search.Result, error){
-	"auto": search.Auto, "backward": search.Backward, "forward": search.Forward, "stepwise": search.Stepwise, "exact": search.Exact,
-}
-
 func (a *app) selectCommand() *cobra.Command {
-	var f selectFlags
+	var f jobFlags
 	cmd := &cobra.Command{
 		Use:     "select DATA --response NAME",
 		Short:   "Select a model, and say how well it will predict",
 		Example: "  postsel select diabetes.csv --response y --save model.json --plot path.svg",
 		Args:    cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := cmp.Or(f.jobFlags.check(cmd), f.check(), f.resultFlags.check(a, cmd, args[0], f.models.path)); err != nil {
-				return err
+			if !cmd.Flags().Changed("criterion") {
+				f.options.Criterion = "" // the library's default, which is not always rho2
 			}
-			if f.options.Level, f.options.Risk = f.level, f.risk; cmd.Flags().Changed("criterion") {
-				f.options.Criterion = f.criterion
+			if f.models != "" && f.options.Search != model.Auto && f.options.Search != model.Exact {
+				return usage("--models needs --search exact or auto")
+			}
+			if err := cmp.Or(refuseZero(cmd, "nbest"), a.settle(cmd, &f, args[0])); err != nil {
+				return err
 			}
 			return a.selectModel(cmd.Context(), args[0], &f)
 		},
 	}
-	f.jobFlags.register(cmd)
-	f.registerModels(cmd, kernel.Criteria()...)
-	f.resultFlags.register(cmd)
-	flags := cmd.Flags()
+	f.registerData(cmd)
+	f.registerFamily(cmd, kernel.Criteria()...)
+	f.registerResults(cmd)
+	flags, o := cmd.Flags(), &f.options
 	flags.Lookup("criterion").Usage += "; certified takes the default's place where that is known to be worthless"
-	flags.Var(oneOf(&f.method, "auto", "backward", "forward", "stepwise", "exact"), "search", "auto, backward, forward, stepwise or exact")
-	flags.IntVar(&f.options.Keep, "nbest", 1, "how many models exact search keeps of each size")
-	flags.BoolVar(&f.options.Overall, "overall", false, "keep the best overall, not of each size: much faster")
-	flags.StringSliceVar(&f.start, "start", nil, "the columns that stepwise search starts from")
+	flags.Var(oneOf(&o.Search, model.Auto, model.Backward, model.Forward, model.Stepwise, model.Exact), "search", "auto, backward, forward, stepwise or exact")
+	flags.IntVar(&o.NBest, "nbest", 1, "how many models exact search keeps of each size")
+	flags.BoolVar(&o.Overall, "overall", false, "keep the best overall, not of each size: much faster")
+	flags.StringSliceVar(&o.Start, "start", nil, "the columns that stepwise search starts from")
 	flags.DurationVar(&f.timeout, "timeout", 0, "stop the search after this long, such as 30s, with the best so far")
 	return cmd
 }
 
-func (f *selectFlags) check() error {
-	greedy := f.method != "auto" && f.method != "exact"
-	switch {
-	case f.options.Keep < 1 || f.timeout < 0:
-		return usage("--nbest and --timeout must be positive")
-	case greedy && (f.models.path != "" || f.options.Keep > 1 || f.options.Overall):
-		return usage("--models, --nbest and --overall need --search exact or auto")
-	case f.start != nil && f.method != "stepwise":
-		return usage("--start needs --search stepwise")
+func (a *app) selectModel(ctx context.Context, path string, f *jobFlags) error {
+	source, err := a.openJob(ctx, f, path)
+	if err != nil {
+		return err
 	}
-	return nil
+	a.stopOnInterrupt(ctx, &f.options, a.watchSelection(f.options.Overall))
+	m, late := model.Select(ctx, source, f.options)
+	if m == nil {
+		return late
+	}
+	s := m.Selection()
+	errFiles := writeResults(f, m, func(format string) ([]byte, error) { return figure.Search(format, s) })
+	if f.json {
+		err = printJSON(a, s)
+	} else {
+		a.describeSelection(m, f.options)
+	}
+	a.warn(m, s.Report, f.json)
+	return errors.Join(err, late, errFiles)
 }
 
-// From hungryColumns on, the matrices that an exact search leaves behind would double its memory.
-const hungryColumns, hungryPercent = 500, 30
-
-// search runs the search until it ends, or the context does.
-func (a *app) search(ctx context.Context, d dataset, family *search.Family, f *selectFlags) (search.Result, error) {
-	start, err := d.Find(f.start)
-	if err != nil {
-		return search.Result{}, err
-	}
-	if start != nil {
-		_, of := d.Columns()
-		for _, i := range start {
-			f.options.Start = append(f.options.Start, of[i]...)
+// watchSelection returns what shows a search's progress. It says when only the other sizes are left to prove.
+func (a *app) watchSelection(overall bool) func(model.Progress) {
+	var began time.Time
+	told := overall
+	return func(p model.Progress) {
+		if began.IsZero() {
+			began = time.Now()
 		}
-	}
-	began, told := time.Now(), f.options.Overall
-	f.options.Progress = func(p search.Progress) {
-		if !told && p.Done < 1 && p.Bound >= p.Best.Value && time.Since(began) > time.Second {
+		if p.Columns >= hungryColumns {
+			a.collectOften(hungryPercent)
+		}
+		if !told && p.Done < 1 && p.Bound >= p.Best && time.Since(began) > time.Second {
 			a.say("the selected model is proven; the rest of the time goes on the best of every other size, which --overall spares, and Ctrl-C ends")
 			told = true
 		}
-		a.searchProgress(p)
+		a.showSearch(p)
 	}
-	if _, columns := d.problem.Dims(); columns >= hungryColumns {
-		a.collectOften(hungryPercent)
-	}
-	defer a.bar.Clear()
-	result, err := searches[f.method](a.within(ctx, f.timeout), d.problem, family, f.options)
-	return result, f.explain(err, d, family)
 }
 
-func (a *app) selectModel(ctx context.Context, path string, f *selectFlags) error {
-	d, err := a.read(ctx, path, &f.jobFlags, f.holdout)
-	if err != nil {
-		return err
+// verdict says how the model was found, and what is proven.
+func verdict(s *model.Selection, asked model.Search) string {
+	family := wording.Candidates(s.LogModels)
+	switch {
+	case s.Optimal:
+		return fmt.Sprintf("Exact search proved it the best by %s of %s.", s.Criterion, family)
+	case s.Proven:
+		return fmt.Sprintf("Exact search proved it the best by %s of %s,\nand was stopped before it had proven the rest of its list.", s.Criterion, family)
+	case s.Search == string(model.Exact):
+		bound := math.Inf(-1)
+		if s.Bound != nil {
+			bound = *s.Bound
+		}
+		return fmt.Sprintf("Exact search of %s was stopped early: this is not proven best.\nIts %s is %s, and no model can be below %s.", family, s.Criterion, number(s.Selected.By(s.Criterion)), number(bound))
+	case asked == model.Auto:
+		return fmt.Sprintf("Exact search of %s would take long, so %s search was used.\nThis is the best by %s of the %d models that it kept, and not proven best of all.", family, s.Search, s.Criterion, len(s.Models))
 	}
-	searching := a.interruptible(ctx)
-	if err := d.finish(); err != nil {
-		return err
+	return fmt.Sprintf("It is the best by %s of the %d models on the path of %s search, out of %s.", s.Criterion, len(s.Models), s.Search, family)
+}
+
+// describeSelection prints a selection for an analyst.
+func (a *app) describeSelection(m *model.Model, o model.Options) {
+	s := m.Selection()
+	a.print(fmt.Sprintf("Selected %s to predict %s, from %s.", names.Count(len(s.Selected.Columns), "column"), display.Name(m.Response()), names.Count(s.Rows, "row")))
+	a.print(verdict(s, o.Search))
+	if o.Pool > 0 {
+		a.print(fmt.Sprintf("The guarantees pay for all subsets of the %d columns that these were screened from.", o.Pool))
 	}
-	s := selection{dataset: d, auto: f.method == "auto", listed: f.options.Keep > 1, screened: f.pool}
-	var pool []int
-	if s.family, pool, err = f.family(ctx, d); err != nil {
-		return err
+	a.print("")
+	rows := [][]string{{"column", " coefficient"}}
+	if intercept, ok := m.Intercept(); ok && !math.IsNaN(intercept) {
+		rows = append(rows, []string{"(intercept)", signed(intercept)})
 	}
-	if err := design.CheckKept(s.family, f.options.Keep, f.options.Overall, f.memoryLimit()); err != nil {
-		return err
+	for _, name := range s.Selected.Columns {
+		rows = append(rows, []string{display.Name(name), signed(s.Selected.Coefficients[name])})
 	}
-	if s.result, err = a.search(searching, d, s.family, f); err != nil {
-		return err
+	a.printTable(rows)
+	a.print(fmt.Sprintf("\nEstimated mean squared error on new rows (rho2): %s, a typical miss of %.4g.", number(*s.Selected.Rho2), math.Sqrt(*s.Selected.Rho2)))
+	if len(s.Models) > 1 && o.NBest > 1 {
+		a.print("\n" + entryHeader(s.Criterion))
+		for _, e := range s.Models {
+			a.print(entryLine(e, s.Criterion))
+		}
 	}
-	if f.options.Criterion == "" && s.result.Criterion != kernel.Rho2 {
-		a.say(fmt.Sprintf("with so many candidates for so few rows, rho2 would select a model that predicts badly, so the criterion is %s; --criterion rho2 insists", s.result.Criterion))
-	}
-	if s.listed && s.result.Method != "exact" {
-		a.say(fmt.Sprintf("--nbest needs an exact search, which would take long, so the models listed are those of %s search; --search exact insists", s.result.Method))
-	}
-	if s.fit, err = d.problem.Fit(ctx, s.result.Selected.Model); err != nil {
-		return err
-	}
-	s.fit.Score = s.result.Selected.Score
-	model, err := d.Model(ctx, d.problem, s.fit, s.family.LogShare(len(s.fit.Model)), pool)
-	if err != nil {
-		return err
-	}
-	s.conclusion, err = a.conclude(ctx, &f.resultFlags, d, model, func(format string) ([]byte, error) {
-		return figure.Search(format, s.result, d.problem.Names())
-	})
-	if err != nil {
-		return err
-	}
-	if f.json {
-		err = printJSON(a, s.report())
-		a.warn(s.intervals, s.result.Criterion)
-	} else {
-		a.describe(s)
-	}
-	if s.result.Interrupted && s.result.Bound >= s.result.Selected.Value {
-		a.say("the search was stopped early; this model is proven best, and the others in its list are not")
-	} else if s.result.Interrupted {
-		a.say("the search was stopped early; this is the best model so far, and not proven best")
-	}
-	a.warnOfModel(model)
-	return errors.Join(err, s.late)
+	a.describeIntervals(m, s.Report)
 }

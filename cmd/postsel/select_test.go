@@ -12,8 +12,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/postsel/postsel/cmd/internal/design"
 	. "github.com/postsel/postsel/internal/fixture"
+	"github.com/postsel/postsel/kernel/model"
 )
 
 func TestReferenceSelections(t *testing.T) {
@@ -25,7 +25,7 @@ func TestReferenceSelections(t *testing.T) {
 	for _, c := range ReferenceCases[reference](t, "select.json") {
 		models := selected(t, append(c.Args, Reference(t, "data", c.Data), "--response", c.Response)...).Models
 		for i, want := range c.RSS {
-			if !slices.ContainsFunc(models, func(e design.Entry) bool { return len(e.Columns) == i+1 && near(e.RSS, want) }) {
+			if !slices.ContainsFunc(models, func(e model.Entry) bool { return len(e.Columns) == i+1 && near(e.RSS, want) }) {
 				t.Errorf("%s %v: no model of %d columns has RSS %v", c.Data, c.Args, i+1, want)
 			}
 		}
@@ -38,8 +38,8 @@ func TestScoreStreamsInOrder(t *testing.T) {
 	if len(lines) != 4 {
 		t.Fatal(lines)
 	}
-	for i, want := range []design.Entry{{Columns: []string{"b", "a"}, RSS: 0.25, Rank: 3}, {RSS: 8.75, Rank: 1}, {Columns: []string{"a"}, RSS: 2.7, Rank: 2}} {
-		got := decoded[design.Entry](t, lines[i])
+	for i, want := range []model.Entry{{Columns: []string{"b", "a"}, RSS: 0.25, Rank: 3}, {RSS: 8.75, Rank: 1}, {Columns: []string{"a"}, RSS: 2.7, Rank: 2}} {
+		got := decoded[model.Entry](t, lines[i])
 		if !slices.Equal(got.Columns, want.Columns) || !near(got.RSS, want.RSS) || got.Rank != want.Rank || strings.Contains(lines[i], `"rho2":null`) != (i == 0) {
 			t.Errorf("got %s, want %+v", lines[i], want)
 		}
@@ -153,15 +153,15 @@ func TestFrozenFiles(t *testing.T) {
 }
 
 func TestDamagedAndNewerFiles(t *testing.T) {
-	model, data := contents(t, "testdata/model-v1.json"), contents(t, "testdata/data-v1.psd")
+	saved, data := contents(t, "testdata/model-v1.json"), contents(t, "testdata/data-v1.psd")
 	for text, want := range map[string]string{
-		model[:len(model)/2]: "damaged", "": "damaged", "{}": "damaged", strings.Replace(model, `"rows": 8`, `"rows": 9`, 1): "checksum",
-		strings.Replace(model, `"version": 1`, `"version": 3`, 1): "newer",
+		saved[:len(saved)/2]: "damaged", "": "damaged", "{}": "damaged", strings.Replace(saved, `"rows": 8`, `"rows": 9`, 1): "checksum",
+		strings.Replace(saved, `"version": 1`, `"version": 3`, 1): "newer",
 	} {
 		postsel(t, "g,x\nb,10\n", "predict", file(t, text), "-").refused(t, 1, want)
 	}
-	postsel(t, "g,x\nb,10\n", "predict", file(t, "\ufeff"+strings.ReplaceAll(model, "\n", "\r\n")), "-").refused(t, 0)
-	for cut := len(design.ReductionMagic); cut < len(data); cut += 7 {
+	postsel(t, "g,x\nb,10\n", "predict", file(t, "\ufeff"+strings.ReplaceAll(saved, "\n", "\r\n")), "-").refused(t, 0)
+	for cut := len(model.DataMagic); cut < len(data); cut += 7 {
 		postsel(t, data[:cut], "select", "-").refused(t, 1, "damaged")
 		postsel(t, data[:cut]+string([]byte{data[cut] ^ 0x10})+data[cut+1:], "select", "-").refused(t, 1)
 	}
@@ -188,7 +188,7 @@ func TestReduce(t *testing.T) {
 		t.Errorf("got %+v, want %+v", got, want)
 	}
 	succeed(t, "reduce", all, all, "--save", again)
-	if got := decoded[design.Entry](t, postsel(t, "x,g\n", "score", again, "--models", "-", "--json").out); !near(got.RSS, 2*want.RSS) {
+	if got := decoded[model.Entry](t, postsel(t, "x,g\n", "score", again, "--models", "-", "--json").out); !near(got.RSS, 2*want.RSS) {
 		t.Errorf("twice the rows: got %+v", got)
 	}
 	if got := selected(t, all, "--exclude", "g").Selected.Columns; !slices.Equal(got, []string{"x"}) {

@@ -9,9 +9,10 @@ import (
 
 	"github.com/postsel/postsel/internal/dense"
 	. "github.com/postsel/postsel/internal/fixture"
+	"github.com/postsel/postsel/kernel/model"
 )
 
-func sameSelection(a, b selectionReport) bool {
+func sameSelection(a, b model.Selection) bool {
 	return a.Rows == b.Rows && near(a.Selected.RSS, b.Selected.RSS) && maps.EqualFunc(a.Selected.Coefficients, b.Selected.Coefficients, near) &&
 		near(*a.Intervals.Certified, *b.Intervals.Certified)
 }

@@ -29,7 +29,8 @@ func (a *app) verifyCommand() *cobra.Command {
 			limitOpenBLAS(1)
 			impl := verify.Kernel(append(a.options(), kernel.WithWorkers(1))...)
 			o.Workers, o.Progress = a.workers, func(done, total int, part string) {
-				if a.bar.Show(float64(done)/float64(total), part); o.Full && !a.bar.Visible() {
+				a.bar.Show(float64(done)/float64(total), part)
+				if o.Full && !a.bar.Visible() {
 					a.say(fmt.Sprintf("%d/%d %s", done+1, total, part))
 				}
 			}
@@ -82,7 +83,8 @@ func (a *app) printReport(r verify.Report, asJSON bool) error {
 		figures = append(figures, []string{f.Setting, f.Name, strconv.FormatFloat(f.Value, 'g', 3, 64), paper})
 	}
 	a.print("")
-	if a.printTable(figures); r.Full {
+	a.printTable(figures)
+	if r.Full {
 		a.print("The paper does not give its ARCH parameters; ours are chosen to select about 100 and 900 columns.")
 	}
 	a.print(fmt.Sprintf("\nSeed %d. A check fails at a p-value below %.2g.\n%d passed, %d failed", r.Seed, r.Threshold, len(r.Checks)-failed, failed))

@@ -39,10 +39,22 @@ type Progress struct {
 // Outcome is what a search found, as search.Result documents it.
 type Outcome struct {
 	Method               string
+	Listing              string // what Models are
 	Selected             ranking.Entry
 	Models               []ranking.Entry
 	Optimal, Interrupted bool
 	Bound                float64
+}
+
+// The values of Outcome.Listing.
+const Path, BestOfEachSize, BestOverall = "path", "each_size", "overall"
+
+// Listing returns that of the models which a Board keeps for the job.
+func (j Job) Listing() string {
+	if j.Overall {
+		return BestOverall
+	}
+	return BestOfEachSize
 }
 
 // Fits reports whether a model of this rank satisfies the paper's |m| < n − 1.

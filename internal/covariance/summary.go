@@ -102,12 +102,16 @@ func (s *correlations) root(ctx context.Context, mostRank int) (r blas64.General
 		}
 	}
 	dependent = slices.DeleteFunc(slices.Clone(live), func(j int) bool { return slices.Contains(basis, j) })
+	slack := 0.0 // the errors of the basis reach every other column
+	for _, j := range basis {
+		slack = max(slack, s.slack(j))
+	}
 	for _, j := range slices.Concat([]int{y}, dependent) {
 		if err := ctx.Err(); err != nil {
 			return r, nil, err
 		}
 		left, growth := s.project(dense.Row(r, j), j, basis, u)
-		if k == mostRank && left > growth*s.slack(j) && s.deviations[j] > 0 {
+		if k == mostRank && left > growth*max(slack, s.slack(j)) && s.deviations[j] > 0 {
 			return r, nil, &Error{[]int{j}, fmt.Sprintf("it has more than the %d independent columns that %d rows allow", mostRank, mostRank+1)}
 		}
 	}

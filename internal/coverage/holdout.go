@@ -1,7 +1,10 @@
 package coverage
 
 import (
+	"cmp"
+	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/stat/combin"
 )
@@ -29,4 +32,29 @@ func HoldoutRank(m int, level, logRisk float64) int {
 		}
 	}
 	return int(k)
+}
+
+// Miss is how far some held-out responses lie beyond their fits, on the side that an interval guards.
+type Miss struct {
+	Distance float64
+	Rows     int
+}
+
+// HoldoutWidth returns the half-width of the held-out interval: the miss of rank HoldoutRank. It sorts
+// misses. The error says how many rows are needed, if there are too few.
+func HoldoutWidth(misses []Miss, level, logRisk float64) (float64, error) {
+	rows := 0
+	for _, m := range misses {
+		rows += m.Rows
+	}
+	rank := HoldoutRank(rows, level, logRisk)
+	if rank == 0 {
+		return 0, fmt.Errorf("level %v at a risk of %.3g needs %.0f held-out rows, and there are %d", level, math.Exp(logRisk), HoldoutRows(level, logRisk), rows)
+	}
+	slices.SortFunc(misses, func(a, b Miss) int { return cmp.Compare(a.Distance, b.Distance) })
+	for rank > misses[0].Rows {
+		rank -= misses[0].Rows
+		misses = misses[1:]
+	}
+	return misses[0].Distance, nil
 }

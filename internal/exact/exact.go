@@ -30,7 +30,7 @@ func Search(j board.Job, budget float64) (board.Outcome, error) {
 	if err != nil && !j.Stopped(err) {
 		return board.Outcome{}, err
 	}
-	result := board.Outcome{Method: "exact", Optimal: err == nil && !e.exhausted, Interrupted: err != nil, Models: e.board.Models()}
+	result := board.Outcome{Method: "exact", Listing: j.Listing(), Optimal: err == nil && !e.exhausted, Interrupted: err != nil, Models: e.board.Models()}
 	if result.Selected, err = e.board.Best(); err != nil {
 		return board.Outcome{}, err
 	}

@@ -4,8 +4,10 @@ import (
 	"context"
 
 	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/postsel/postsel/internal/dense"
+	"github.com/postsel/postsel/internal/reduced"
 )
 
 // Columns are the data's, in an orthonormal basis. A constant column is zero.
@@ -43,4 +45,18 @@ func (d *Problem) Columns(ctx context.Context) (Columns, error) {
 		}
 		return columnsOf(u), nil
 	})
+}
+
+// Summary returns the problem in the form that merges with other rows.
+func (d *Problem) Summary(ctx context.Context) (*reduced.Summary, error) {
+	columns, err := d.Columns(ctx)
+	if err != nil {
+		return nil, err
+	}
+	scaled := dense.New(d.P+1, len(columns.Y))
+	for j, norm := range d.Norm {
+		floats.ScaleTo(dense.Row(scaled, j), norm, columns.Row(j))
+	}
+	r, err := d.Transposed(ctx, scaled)
+	return &reduced.Summary{Moments: d.Moments, R: r}, err
 }

@@ -36,6 +36,10 @@ func (s *stepper) bracket(c *choice, by key) {
 		least = max(least, s.state.current().RSS)
 		most = max(most, least)
 	}
+	if now := s.state.current(); rank == now.Rank && (c.add == none || c.drop == none) { // the span stays as it is
+		least = max(floor, now.RSS)
+		most = least
+	}
 	c.least, c.lowTied = least, by(c.move, least*(1-tie), rank)
 	if c.high = math.Inf(1); rank != unknownRank {
 		c.high = by(c.move, most, rank)

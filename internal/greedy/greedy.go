@@ -31,10 +31,10 @@ const Seeding Method = "seeding"
 // ends, there is a model all the same.
 func Search(j board.Job, method Method, start []int) (board.Outcome, error) {
 	path, err := Path(j, method, start)
+	result := board.Outcome{Method: string(method), Listing: board.Path, Bound: math.Inf(-1)}
 	if method == Swapping {
-		method = Forward
+		result.Method, result.Listing = string(Forward), board.BestOfEachSize
 	}
-	result := board.Outcome{Method: string(method), Bound: math.Inf(-1)}
 	if err == nil {
 		result.Models, err = rescore(j.Ctx, j, path)
 	}
@@ -45,7 +45,7 @@ func Search(j board.Job, method Method, start []int) (board.Outcome, error) {
 		return board.Outcome{}, err
 	}
 	if len(result.Models) == 0 {
-		return board.Outcome{}, fmt.Errorf("postsel: %w: %s search reached no model of %d to %d columns on %d rows", board.ErrSaturated, method, j.Family.MinSize, j.Family.MaxSize, j.D.N)
+		return board.Outcome{}, fmt.Errorf("postsel: %w: %s search reached no model of %d to %d columns on %d rows", board.ErrSaturated, result.Method, j.Family.MinSize, j.Family.MaxSize, j.D.N)
 	}
 	result.Selected, err = j.Selected(Best(j, result.Models))
 	return result, err

@@ -129,6 +129,11 @@ func (c Criterion) Likelihood() bool { return c.slope == nil }
 // BySize reports whether the criterion depends on a model's size, beside its rank.
 func (c Criterion) BySize() bool { return c.Name == certified || c.Name == ebic }
 
+// sameSizePenalty reports whether two sizes cost the same, beside the rank.
+func (c Criterion) sameSizePenalty(a, b int) bool {
+	return !c.BySize() || math.Abs(c.Pool.LogCount(a)-c.Pool.LogCount(b)) <= keySlack
+}
+
 // Defined reports whether a model of this rank and size has a value and can be selected.
 func (c Criterion) Defined(rank, size int) bool {
 	return rank >= 0 && float64(rank) < c.n-1 && !math.IsInf(c.offset(float64(rank)), 1) && (!c.BySize() || c.Pool.Has(size))

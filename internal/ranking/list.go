@@ -31,6 +31,7 @@ type List struct {
 	Alone   bool    // whether each model was scored alone, so that copies of one are equal
 	entries []Entry // the first sorted of them are in order
 	sorted  int
+	tied    bool      // whether an entry has ever taken the key of another of its span
 	limits  []float64 // by rank, for the current cutoff; NaN where not yet known
 }
 
@@ -80,19 +81,19 @@ func (l *List) Add(model []int, rss float64, rank int) bool {
 
 func (l *List) settle() {
 	sameModel := func(a, b Entry) bool { return slices.Equal(a.Model, b.Model) }
-	if l.Alone {
+	if l.Alone && !l.tied {
 		l.merge()
-	} else { // copies of a model, scored by different routes, may differ in the last bits
+	} else { // copies of a model may differ in the last bits, by their route or by a tie of spans
 		slices.SortFunc(l.entries, func(a, b Entry) int {
-			return cmp.Or(slices.Compare(a.Model, b.Model), cmp.Compare(a.RSS, b.RSS))
+			return cmp.Or(slices.Compare(a.Model, b.Model), cmp.Compare(a.Key, b.Key), cmp.Compare(a.RSS, b.RSS))
 		})
 		l.entries = slices.CompactFunc(l.entries, sameModel)
 		slices.SortFunc(l.entries, Compare)
 	}
 	l.entries = slices.CompactFunc(l.entries, sameModel)
 	if l.spans.Shared() && l.tieSpans() {
+		l.tied = true
 		slices.SortFunc(l.entries, Compare)
-		l.entries = slices.CompactFunc(l.entries, sameModel)
 	}
 	l.sorted = min(l.N, len(l.entries))
 	l.entries, l.limits = l.entries[:l.sorted], l.limits[:0]
@@ -114,7 +115,7 @@ func (l *List) tieSpans() (changed bool) {
 		for j := lower - 1; j >= 0 && keys[j] >= least; j-- {
 			other := &l.entries[j]
 			comparedBefore := e.compared && other.compared && other.Key == keys[j]
-			samePenalty := other.Rank == e.Rank && (!l.BySize() || len(other.Model) == len(e.Model))
+			samePenalty := other.Rank == e.Rank && l.sameSizePenalty(len(other.Model), len(e.Model))
 			if !comparedBefore && samePenalty && l.spans.Same(e.Model, other.Model, e.Rank) {
 				e.Key = other.Key
 				changed = true

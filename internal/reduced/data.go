@@ -35,6 +35,7 @@ type Data struct {
 	// GrowthLimit is the largest estimate of 1/λmin at which a model's Cholesky
 	// factor can be believed, for its rank and for its error bound.
 	GrowthLimit float64
+	Dependent   []int  // the columns that a covariance matrix showed to depend on others; never stored
 	Leeway      Leeway // for the Correction; zero without one
 
 	// Matrix is the Gram matrix, in full, if IsGram is set; it is then proved Safe.

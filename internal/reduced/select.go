@@ -1,11 +1,6 @@
 package reduced
 
-import (
-	"context"
-
-	"github.com/postsel/postsel/internal/dense"
-	"github.com/postsel/postsel/internal/machine"
-)
+import "github.com/postsel/postsel/internal/dense"
 
 // pick returns the listed entries.
 func pick[T int | float64](from []T, index []int) []T {
@@ -36,16 +31,4 @@ func (d *Data) Select(index []int, names []string) (*Data, error) {
 		s.Norm[s.P] = 0
 	}
 	return s, s.measure()
-}
-
-// Reorder returns the summary with its columns in the listed order.
-func (s *Summary) Reorder(ctx context.Context, m machine.Machine, index []int) (_ *Summary, err error) {
-	r := dense.New(s.R.Rows, len(index))
-	for i := range r.Rows {
-		copy(dense.Row(r, i), pick(dense.Row(s.R, i), index))
-	}
-	if r.Rows >= r.Cols {
-		r, err = Triangulate(ctx, m, r)
-	}
-	return &Summary{s.pick(index), r}, err
 }

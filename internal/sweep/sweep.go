@@ -33,7 +33,7 @@ func Search(j board.Job, shard, shards int) (board.Outcome, error) {
 	if err != nil && !j.Stopped(err) {
 		return board.Outcome{}, err
 	}
-	result := board.Outcome{Method: "sweep", Interrupted: err != nil, Bound: math.Inf(-1)}
+	result := board.Outcome{Method: "sweep", Listing: j.Listing(), Interrupted: err != nil, Bound: math.Inf(-1)}
 	result.Selected, err = b.Best()
 	if err != nil && shards == 1 {
 		return board.Outcome{}, err

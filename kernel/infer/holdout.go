@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/postsel/postsel/internal/coverage"
 )
@@ -21,18 +20,16 @@ func HeldOut(residuals []float64, level float64, side Side, logRisk float64) (In
 	if err := cmp.Or(checkLevel(level, side), checkRisk(logRisk)); err != nil {
 		return Interval{}, err
 	}
-	misses := slices.Clone(residuals)
-	for i, r := range misses {
+	misses := make([]coverage.Miss, len(residuals))
+	for i, r := range residuals {
 		if !(math.Abs(r) <= math.MaxFloat64) {
 			return Interval{}, argumentError(fmt.Sprintf("residual %d is %v", i, r))
 		}
-		misses[i] = [...]float64{TwoSided: math.Abs(r), Lower: -r, Upper: r}[side]
+		misses[i] = coverage.Miss{Distance: [...]float64{TwoSided: math.Abs(r), Lower: -r, Upper: r}[side], Rows: 1}
 	}
-	k := coverage.HoldoutRank(len(misses), level, logRisk)
-	if k == 0 {
-		return Interval{}, fmt.Errorf("postsel: %w: level %v at a risk of %.3g needs %.0f held-out rows, and there are %d",
-			ErrUnbounded, level, math.Exp(logRisk), coverage.HoldoutRows(level, logRisk), len(misses))
+	width, err := coverage.HoldoutWidth(misses, level, logRisk)
+	if err != nil {
+		return Interval{}, fmt.Errorf("postsel: %w: %w", ErrUnbounded, err)
 	}
-	slices.Sort(misses)
-	return Interval{Side: side, HalfWidth: misses[k-1]}, nil
+	return Interval{Side: side, HalfWidth: width}, nil
 }

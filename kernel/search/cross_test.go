@@ -99,7 +99,9 @@ func (b *bruteForce) beats(c, other kernel.Candidate, overall bool) bool {
 		rss, otherRSS := max(c.RSS, b.floor), max(other.RSS, b.floor)
 		rounding := 4e-9*rss + 4e-13*math.Sqrt(rss*b.tss)
 		if rss == otherRSS || math.Abs(rss-otherRSS) <= rounding {
-			return earlier && (rss == otherRSS || b.exactData() && b.sameSpan(c.Model, other.Model))
+			// The rounding of a covariance matrix's entries sets the models of one span apart.
+			tie := max(rss, otherRSS) == b.floor || b.exactData() && (rss == otherRSS || b.sameSpan(c.Model, other.Model))
+			return earlier && tie
 		}
 		return rss < otherRSS
 	}

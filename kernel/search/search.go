@@ -57,6 +57,20 @@ type Progress struct {
 	Bound float64          // as in Result
 }
 
+// Listing says what the Models of a Result are.
+type Listing string
+
+// The listings. Auto may give any of them.
+const (
+	// Path is the models that a greedy search visited, in that order.
+	Path Listing = "path"
+	// BestOfEachSize is ordered by size, and then by RSS. Unless the search was exact or a sweep,
+	// they are the best that it found.
+	BestOfEachSize Listing = "each_size"
+	// BestOverall is ordered by the criterion, best first.
+	BestOverall Listing = "overall"
+)
+
 // Result is what a search found.
 type Result struct {
 	// Method is "exact", "sweep", "forward", "backward" or "stepwise".
@@ -66,10 +80,9 @@ type Result struct {
 	// Selected minimises the criterion among the models found, with the tie-break of
 	// [kernel.Ranking].
 	Selected kernel.Candidate
-	// Models is a greedy search's path, in the order walked. For Exact it is the best
-	// of each size, by size and then by RSS, or the best overall, best first. Auto gives
-	// the latter if only that can be proven; after its swaps, the best found of each size.
-	Models []kernel.Candidate
+	// Models are those that the search kept, and Listing says what they are.
+	Models  []kernel.Candidate
+	Listing Listing
 	// Optimal is set if an exact search or a sweep finished.
 	Optimal bool
 	// Interrupted is set if the context ended first. The result is the best so far.
@@ -108,7 +121,7 @@ func runFor(ctx context.Context, p *kernel.Problem, f *Family, o Options, size i
 	if err != nil {
 		return Result{}, err
 	}
-	r := Result{Method: found.Method, Criterion: kernel.Criterion(j.Criterion.Name), Selected: candidate(j.Criterion, found.Selected), Optimal: found.Optimal, Interrupted: found.Interrupted, Bound: found.Bound}
+	r := Result{Method: found.Method, Listing: Listing(found.Listing), Criterion: kernel.Criterion(j.Criterion.Name), Selected: candidate(j.Criterion, found.Selected), Optimal: found.Optimal, Interrupted: found.Interrupted, Bound: found.Bound}
 	// A certified interval takes a millisecond, so the workers share the values.
 	r.Models = make([]kernel.Candidate, len(found.Models))
 	return r, parallel.For(context.WithoutCancel(j.Ctx), j.D.Workers, len(r.Models), func(_, i int) error {

@@ -207,3 +207,21 @@ func TestCriteriaThatPayForThePool(t *testing.T) {
 		t.Errorf("a pool below the columns: %v", err)
 	}
 }
+
+func TestTheListingSaysWhatTheModelsAre(t *testing.T) {
+	tall, wide := Gaussian(Rand(1), 50, 6, 0, 3, 1).Problem(t), Gaussian(Rand(1), 30, 200, 0, 3, 1).Problem(t)
+	for i, c := range []struct {
+		run     SearchFunc
+		p       *kernel.Problem
+		overall bool
+		want    search.Listing
+	}{
+		{search.Backward, tall, false, search.Path}, {search.Exact, tall, false, search.BestOfEachSize}, {search.Exact, tall, true, search.BestOverall},
+		{search.Sweep, tall, true, search.BestOverall}, {search.Auto, wide, true, search.BestOfEachSize},
+	} {
+		_, columns := c.p.Dims()
+		if got := Must(c.run(t.Context(), c.p, Unions(t, columns), search.Options{Overall: c.overall}))(t).Listing; got != c.want {
+			t.Errorf("case %d: got %s", i, got)
+		}
+	}
+}

@@ -8,36 +8,36 @@ import (
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 
-	"github.com/postsel/postsel/kernel/search"
+	"github.com/postsel/postsel/kernel/model"
 )
 
 // The plot of an average has up to mostWeighed columns and mostModels models.
 const mostWeighed, mostModels = 40, 20
 
-// Average draws the inclusion weights of the first of some columns, beside the best models.
-func Average(format string, a search.Averaged, columns []int, names []string) ([]byte, error) {
-	columns, models := columns[:min(len(columns), mostWeighed)], a.Models[:min(len(a.Models), mostModels)]
+// Average draws the inclusion weights of the surest columns, beside the best models.
+func Average(format string, a *model.Averaging) ([]byte, error) {
+	columns, models := a.Candidates[:min(len(a.Candidates), mostWeighed)], a.Models[:min(len(a.Models), mostModels)]
 	left, right := newPlot("inclusion weight", ""), newPlot("the best models, by their weight in %", "")
 	left.Title.Text, right.Title.Text = fmt.Sprintf("average by %s", a.Criterion), fmt.Sprintf("the best %d", len(models))
 	var labels, weights plot.ConstantTicks
 	var grid membership
-	for row, j := range columns {
+	for row, name := range columns {
 		y := -float64(row)
-		bar, err := plotter.NewPolygon(plotter.XYs{{Y: y - 0.4}, {X: a.Inclusion[j], Y: y - 0.4}, {X: a.Inclusion[j], Y: y + 0.4}, {Y: y + 0.4}})
+		bar, err := plotter.NewPolygon(plotter.XYs{{Y: y - 0.4}, {X: a.Inclusion[name], Y: y - 0.4}, {X: a.Inclusion[name], Y: y + 0.4}, {Y: y + 0.4}})
 		if err != nil {
 			return nil, err
 		}
 		bar.Color, bar.Width = blue, 0
 		left.Add(bar)
-		labels, grid.rows = append(labels, rowLabel(row, names[j])), append(grid.rows, nil)
+		labels, grid.rows = append(labels, rowLabel(row, name)), append(grid.rows, nil)
 		for i, c := range models {
-			if slices.Contains(c.Model, j) {
+			if slices.Contains(c.Columns, name) {
 				grid.rows[row] = append(grid.rows[row], i)
 			}
 		}
 	}
 	for i := 0; i < len(models); i += 1 + len(models)/11 {
-		weights = append(weights, plot.Tick{Value: float64(i), Label: fmt.Sprintf("%.1f", 100*a.Weights[i])})
+		weights = append(weights, plot.Tick{Value: float64(i), Label: fmt.Sprintf("%.1f", 100*models[i].Weight)})
 	}
 	left.Add(marker(0.5))
 	right.Add(grid)

@@ -11,8 +11,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/postsel/postsel/cmd/internal/display"
-	"github.com/postsel/postsel/kernel"
-	"github.com/postsel/postsel/kernel/search"
+	"github.com/postsel/postsel/kernel/model"
 )
 
 // mostNames is how many columns can be named on an axis.
@@ -20,42 +19,38 @@ const mostNames = 64
 
 // Search draws the criterion of each model found, with the choice marked, above the
 // columns that each holds.
-func Search(format string, result search.Result, names []string) ([]byte, error) {
+func Search(format string, result *model.Selection) ([]byte, error) {
 	models := result.Models
-	chosen := slices.IndexFunc(models, func(c kernel.Candidate) bool { return slices.Equal(c.Model, result.Selected.Model) })
+	chosen := slices.IndexFunc(models, func(e model.Entry) bool { return slices.Equal(e.Columns, result.Selected.Columns) })
 	if chosen < 0 {
-		chosen, models = len(models), append(slices.Clip(models), result.Selected)
+		chosen, models = len(models), append(slices.Clip(models), result.Selected.Entry)
 	}
 	var x, values []float64
 	var ticks plot.ConstantTicks
-	holders := make([][]int, len(names))
+	holders := map[string][]int{}
 	for i, c := range models {
-		x, values = append(x, float64(i)), append(values, c.Value)
+		x, values = append(x, float64(i)), append(values, c.By(result.Criterion))
 		if i%(1+len(models)/22) == 0 {
-			ticks = append(ticks, plot.Tick{Value: float64(i), Label: strconv.Itoa(len(c.Model))})
+			ticks = append(ticks, plot.Tick{Value: float64(i), Label: strconv.Itoa(len(c.Columns))})
 		}
-		for _, j := range c.Model {
-			holders[j] = append(holders[j], i)
+		for _, name := range c.Columns {
+			holders[name] = append(holders[name], i)
 		}
 	}
 	top := newPlot("", string(result.Criterion)+" (less is better)")
-	top.Title.Text = fmt.Sprintf("%s search: %d columns selected", result.Method, len(result.Selected.Model))
+	top.Title.Text = fmt.Sprintf("%s search: %d columns selected", result.Search, len(result.Selected.Columns))
 	line := series(x, values, blue)
 	if top.Add(marker(chosen)); len(line.XYs) > 0 {
 		top.Add(line, dots(line.XYs, blue, min(2.5, 120/vg.Length(len(x)))), dots(series(x[chosen:chosen+1], values[chosen:], orange).XYs, orange, 4.5))
 	}
 	bottom, grid := newPlot("each model, by its number of columns", ""), membership{chosen: chosen}
-	var used []int
-	for j, list := range holders {
-		if len(list) > 0 {
-			used = append(used, j)
-		}
-	}
-	slices.SortStableFunc(used, func(a, b int) int { return len(holders[b]) - len(holders[a]) })
+	used := slices.DeleteFunc(slices.Clone(result.Candidates), func(name string) bool { return holders[name] == nil })
+	slices.SortStableFunc(used, func(a, b string) int { return len(holders[b]) - len(holders[a]) })
 	var labels plot.ConstantTicks
-	for row, j := range used {
-		if grid.rows = append(grid.rows, holders[j]); row%(1+(len(used)-1)/mostNames) == 0 {
-			labels = append(labels, rowLabel(row, names[j]))
+	for row, name := range used {
+		grid.rows = append(grid.rows, holders[name])
+		if row%(1+(len(used)-1)/mostNames) == 0 {
+			labels = append(labels, rowLabel(row, name))
 		}
 	}
 	bottom.Add(grid)

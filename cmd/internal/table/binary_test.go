@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -12,6 +13,8 @@ import (
 	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/compress"
 	"github.com/xuri/excelize/v2"
+
+	"github.com/postsel/postsel/kernel/model"
 )
 
 // summary types and reads a file whose response is y, and whose column day is a date.
@@ -23,20 +26,24 @@ func summary(t *testing.T, data []byte, o Options) (string, error) {
 		return "", err
 	}
 	defer f.Close()
-	var columns []Column
+	var fields []model.Field
 	for _, name := range f.Names {
-		columns = append(columns, Column{name, map[string]Type{"y": Response, "day": Date}[name]})
+		if name != "" {
+			fields = append(fields, model.Field{Name: name, Type: map[string]model.Type{"y": model.Number, "day": model.Date}[name]})
+		}
 	}
-	schema, err := Infer(t.Context(), []*File{f}, columns, Keep, false)
+	source := &Rows{Files: []*File{f}, Thorough: true}
+	fields, err = source.Describe(t.Context(), model.Query{Fields: fields})
 	if err != nil {
 		return "", err
 	}
-	var values []float64
-	err = f.Read(t.Context(), schema.Variables, func(b Block) error {
-		values = append(values, b.Values...)
+	fields = slices.DeleteFunc(fields, func(f model.Field) bool { return f.LeftOut != "" })
+	var rows string
+	err = source.Read(t.Context(), model.Query{Fields: fields}, func(b Block) error {
+		rows += fmt.Sprint(b.Values, b.Levels)
 		return nil
 	})
-	return fmt.Sprint(schema.Variables, values, notes), err
+	return fmt.Sprint(fields, rows, notes), err
 }
 
 const sameTable = "y,x,g,ok,day\n1.5,2,a,TRUE,2024-03-05\n2.25,,b,FALSE,2024-03-06\n3,4,a,TRUE,2024-03-07 18:00\n4,5,b,TRUE,2024-03-08\n"

@@ -167,10 +167,14 @@ type codes struct {
 	numbers []float64 // so that -200 also matches -200.0
 }
 
-// AddNA adds codes for a missing value.
-func (f *File) AddNA(list []string) {
+// addNA adds codes for a missing value.
+func (f *File) addNA(list []string) {
 	for _, code := range list {
-		f.codes.words = append(f.codes.words, decode([]byte(code)))
+		word := decode([]byte(code))
+		if slices.Contains(f.codes.words, word) {
+			continue
+		}
+		f.codes.words = append(f.codes.words, word)
 		if v, ok := plainNumber(bytes.TrimSpace([]byte(code))); ok {
 			f.codes.numbers = append(f.codes.numbers, v)
 		}

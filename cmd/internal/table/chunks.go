@@ -104,7 +104,7 @@ func (f *File) rows(s *splitter, visit visitor) (err error) {
 }
 
 // wanted reports whether the row on a line passes the filter.
-func (f *File) wanted(line int) bool { return f.Filter == nil || f.Filter(line-f.firstLine) }
+func (f *File) wanted(line int) bool { return f.filter == nil || f.filter(line-f.firstLine) }
 
 // row visits the next row, unless it is empty or ragged.
 func (f *File) row(s *splitter, visit visitor) error {
@@ -132,9 +132,9 @@ func (f *File) row(s *splitter, visit visitor) error {
 	return visit(line, s.cells)
 }
 
-// MostRows returns a number that the rows do not exceed, or limit if that is less. It may
+// mostRows returns a number that the rows do not exceed, or limit if that is less. It may
 // take a pass over the file.
-func (f *File) MostRows(limit int) (int, error) {
+func (f *File) mostRows(limit int) (int, error) {
 	if f.array != nil {
 		return min(f.array.rows, limit), nil
 	}

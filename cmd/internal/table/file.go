@@ -13,6 +13,8 @@ import (
 	"strings"
 
 	"golang.org/x/text/encoding"
+
+	"github.com/postsel/postsel/internal/names"
 )
 
 // Options settle what a file leaves open.
@@ -50,11 +52,11 @@ type File struct {
 	Options
 	// Names are the columns' names; that of a column of row labels is empty.
 	Names []string
-	// Filter, if set, says which rows to read, by their number of lines below the first.
-	Filter  func(row int) bool
+	// filter, if set, says which rows to read, by their number of lines below the first.
+	filter  func(row int) bool
 	noted   map[string]bool
 	codes   codes
-	index   *Index
+	index   index
 	spacers []int // the other columns without a name, which must be empty
 
 	sample     []byte // the start of the text
@@ -85,7 +87,7 @@ func FromReader(name string, r io.Reader, o Options) (*File, error) {
 func open(s *source, o Options) (*File, error) {
 	o.Workers = min(cmp.Or(o.Workers, runtime.GOMAXPROCS(0)), mostWorkers)
 	f := &File{source: s, Options: o, noted: map[string]bool{}}
-	f.AddNA(o.NA)
+	f.addNA(o.NA)
 	err := f.readHeader()
 	if err == nil {
 		f.index, err = f.indexNames()
@@ -206,12 +208,13 @@ func (f *File) Find(name string) (int, error) {
 }
 
 // places returns the places of the named columns, or an error for each that is absent.
-func (f *File) places(names []string) ([]int, error) {
-	places, faults := make([]int, len(names)), []error(nil)
+func (f *File) places(wanted []string) ([]int, error) {
+	places, faults := make([]int, len(wanted)), []error(nil)
 	var absent []string
-	for i, name := range names {
+	for i, name := range wanted {
 		var found bool
-		if places[i], found = f.index.Lookup(name); !found && len(faults) < shownNames {
+		places[i], found = f.index.Lookup(name)
+		if !found && len(faults) < names.Shown {
 			_, err := f.Find(name)
 			faults = append(faults, err)
 		} else if !found { // finding the nearest name is slow
@@ -224,20 +227,20 @@ func (f *File) places(names []string) ([]int, error) {
 	return places, errors.Join(faults...)
 }
 
-func (f *File) indexNames() (*Index, error) {
-	index := NewIndex(f.Names)
+func (f *File) indexNames() (index, error) {
+	index := newIndex(f.Names)
 	var faults []error
 	for j, name := range f.Names {
-		if last := index.exact[name]; last != j && name != "" {
+		if last, _ := index.Index.Lookup(name); last != j && name != "" {
 			faults = append(faults, f.problem(f.headerLine, fmt.Sprintf("columns %d and %d are both named %s", j+1, last+1, quote(name))))
 		}
 	}
 	return index, errors.Join(faults...)
 }
 
-// SameColumns checks that every file has the named columns of the first, in any order,
+// sameColumns checks that every file has the named columns of the first, in any order,
 // and no others.
-func SameColumns(files []*File) error {
+func sameColumns(files []*File) error {
 	var faults []error
 	for _, f := range files[1:] {
 		for _, pair := range [][2]*File{{files[0], f}, {f, files[0]}} {

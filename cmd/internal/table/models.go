@@ -30,15 +30,8 @@ func OpenModels(path string, stdin io.Reader, skip int, e encoding.Encoding) (*M
 	return &Models{s, skip}, nil
 }
 
-// Resolver finds the columns that a models file names.
-type Resolver interface {
-	Lookup(name string) (int, bool)
-	Find(name string) (int, error)
-}
-
-// Each calls visit with the places of each model's names, in a slice that it reuses. A line
-// is split at the first delimiter that gives known names only.
-func (m *Models) Each(ctx context.Context, names Resolver, visit func(places []int) error) error {
+// Each is a [model.ModelReader]. A line is split at the first delimiter that gives known names only.
+func (m *Models) Each(ctx context.Context, find func(string) (int, error), visit func(places []int) error) error {
 	from, err := m.stream()
 	pieces := chunker{source: m.source, from: from, delimiter: ',', line: 1}
 	var s splitter
@@ -52,7 +45,7 @@ func (m *Models) Each(ctx context.Context, names Resolver, visit func(places []i
 				continue
 			}
 			line := s.line
-			if places, err = resolve(&s, names, places); err != nil {
+			if places, err = resolve(&s, find, places); err != nil {
 				if count == 0 {
 					err = fmt.Errorf("%w (--models-skip %d skips a title)", err, line)
 				}
@@ -71,24 +64,25 @@ func (m *Models) Each(ctx context.Context, names Resolver, visit func(places []i
 }
 
 // resolve reads one line.
-func resolve(s *splitter, names Resolver, places []int) ([]int, error) {
+func resolve(s *splitter, find func(string) (int, error), places []int) ([]int, error) {
 	start, most := *s, -1
-	var unknown string
+	var unknown error
 	for _, delimiter := range []byte(",;\t| ") {
 		*s = start
 		if s.delimiter = delimiter; s.next() != nil {
 			continue
 		}
 		places = places[:0]
-		missed := ""
+		var missed error
 		for _, cell := range s.cells {
-			if j, ok := names.Lookup(string(cell)); ok {
+			name := decode(cell)
+			if j, err := find(name); err == nil {
 				places = append(places, j)
-			} else if name := decode(cell); name != "" && !strings.EqualFold(name, "(intercept)") {
-				missed = cmp.Or(missed, name)
+			} else if name != "" && !strings.EqualFold(name, "(intercept)") {
+				missed = cmp.Or(missed, err)
 			}
 		}
-		if missed == "" {
+		if missed == nil {
 			return places, nil
 		}
 		if len(places) > most {
@@ -98,6 +92,5 @@ func resolve(s *splitter, names Resolver, places []int) ([]int, error) {
 	if most < 0 {
 		return nil, errQuote
 	}
-	_, err := names.Find(unknown)
-	return nil, err
+	return nil, unknown
 }

@@ -45,8 +45,7 @@ func (f *File) readArray(ctx context.Context, variables []Variable, places []int
 		p, picked := &parser{readingPlan: plan}, make([]float64, 0, len(places))
 		return func(first int, rows []float64) {
 			// The values take the place of the rows, which are at least as wide.
-			p.block = Block{Values: rows[:0], Lines: p.block.Lines[:0], Complete: true}
-			p.reset()
+			p.start(rows)
 			for line := first + 1; len(rows) > 0; rows, line = rows[width:], line+1 {
 				if !f.wanted(line) {
 					continue
@@ -70,11 +69,9 @@ func (f *File) readArray(ctx context.Context, variables []Variable, places []int
 
 // inspect deals with what is not a plain, finite number in a row of an array.
 func (p *parser) inspect(line int, values []float64) {
-	b, start := &p.block, len(p.block.Values)
 	for i, v := range values {
 		cause := ""
 		if variable := p.variables[i]; variable.Levels != nil || variable.Date != "" || math.IsInf(v, 0) {
-			b.Values = b.Values[:start+i] // so that an unseen level knows its place
 			values[i], cause = p.value(i, strconv.AppendFloat(nil, v, map[bool]byte{true: 'g', false: 'f'}[variable.Date == ""], -1, 64))
 		} else if slices.Contains(p.codes.numbers, v) {
 			values[i] = math.NaN()
@@ -82,7 +79,5 @@ func (p *parser) inspect(line int, values []float64) {
 		if j := p.places[i]; cause != "" && p.faults[j] == nil {
 			p.faults[j] = p.problem(line, fmt.Sprintf("column %s: %v %s", quote(p.Names[j]), v, cause))
 		}
-		b.Complete = b.Complete && !math.IsNaN(values[i])
 	}
-	b.Values = b.Values[:start]
 }

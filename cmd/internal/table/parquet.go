@@ -54,13 +54,13 @@ func (f *File) openParquet() (func(io.Writer) error, error) {
 		}
 	}
 	if nested != nil {
-		f.note(Columns(nested) + ": lists or records, so left out")
+		f.note(columnList(nested) + ": lists or records, so left out")
 	}
 	if empty != nil {
-		f.note(Columns(empty) + ": empty, so left out")
+		f.note(columnList(empty) + ": empty, so left out")
 	}
 	if labels != nil {
-		f.note(Columns(labels) + ": the index of pandas, so taken as row labels, and left out; reset_index() keeps it")
+		f.note(columnList(labels) + ": the index of pandas, so taken as row labels, and left out; reset_index() keeps it")
 	}
 	f.Header, f.Skip, f.Decimal = HasHeader, 0, '.'
 	return func(to io.Writer) error { return writeParquet(to, file, names, columns) }, nil

@@ -9,6 +9,8 @@ import (
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/postsel/postsel/internal/names"
 )
 
 // readingPlan is what the parsers of a pass share.
@@ -16,6 +18,7 @@ type readingPlan struct {
 	*File
 	variables []Variable
 	places    []int
+	hasText   bool
 	// levels has each text variable's levels as they are spelt, and alike as canonical has them.
 	levels, alike []map[string]float64
 	// slots gives each column's variable, or −1, if rows of plain numbers can take a short cut.
@@ -30,11 +33,12 @@ func (f *File) newReadingPlan(variables []Variable, places []int) *readingPlan {
 		quick = quick && v.Levels == nil && v.Date == "" && slots[places[i]] < 0
 		if slots[places[i]] = int32(i); v.Levels != nil {
 			p.levels[i], p.alike[i] = map[string]float64{}, map[string]float64{}
+			p.hasText = true
 		}
 		for at, level := range v.Levels {
 			key, place := canonical(level), float64(at)
 			if _, twice := p.alike[i][key]; twice {
-				place = Unseen
+				place = ambiguous
 			}
 			p.levels[i][level], p.alike[i][key] = float64(at), place
 		}
@@ -45,24 +49,45 @@ func (f *File) newReadingPlan(variables []Variable, places []int) *readingPlan {
 	return p
 }
 
+// ambiguous stands in alike for two levels that look the same.
+const ambiguous = -1
+
 // canonical is the same for 2 and 2.0, and for True and TRUE, and for any width of letters and spaces.
 func canonical(level string) string {
 	if v, ok := plainNumber([]byte(strings.Replace(level, ",", ".", 1))); ok && math.Abs(v) < 1<<53 {
 		return strconv.FormatFloat(v, 'g', -1, 64)
 	}
-	return fold(strings.Join(strings.Fields(norm.NFKC.String(level)), " "))
+	return names.Fold(strings.Join(strings.Fields(norm.NFKC.String(level)), " "))
 }
 
 // parser is one worker.
 type parser struct {
 	*readingPlan
 	block Block
+	novel map[novelLevel]float64 // the values of the block's cells that are not spelt as a known level
 	findings
 }
 
-func (p *parser) parse(s *splitter) error {
-	p.block = Block{Values: p.block.Values[:0], Lines: p.block.Lines[:0], Complete: true}
+type novelLevel struct {
+	variable int
+	text     string
+}
+
+// start begins a block, whose values go to the given memory.
+func (p *parser) start(values []float64) {
+	p.block = Block{Values: values[:0], Lines: p.block.Lines[:0], Levels: p.block.Levels}
+	if p.block.Levels == nil && p.hasText {
+		p.block.Levels = make([][]string, len(p.variables))
+	}
+	for i := range p.block.Levels {
+		p.block.Levels[i] = slices.Clip(p.variables[i].Levels)
+	}
+	p.novel = map[novelLevel]float64{}
 	p.reset()
+}
+
+func (p *parser) parse(s *splitter) error {
+	p.start(p.block.Values)
 	b, visit := &p.block, visitor(p.parseRow)
 	for misses := 0; s.more(); {
 		// The short cut is given up in a piece where it mostly fails.
@@ -80,7 +105,7 @@ func (p *parser) parse(s *splitter) error {
 			return err
 		}
 	}
-	b.Empty = s.empty
+	b.Blank = s.empty
 	return nil
 }
 
@@ -125,7 +150,7 @@ func (p *parser) parseRow(line int, cells [][]byte) error {
 		if cause != "" && p.faults[j] == nil {
 			p.faults[j] = p.problem(line, fmt.Sprintf("column %s: %s %s", quote(p.Names[j]), quote(decode(cells[j])), cause))
 		}
-		b.Values, b.Complete = append(b.Values, v), b.Complete && !math.IsNaN(v)
+		b.Values = append(b.Values, v)
 	}
 	b.Lines = append(b.Lines, line)
 	return nil
@@ -171,26 +196,25 @@ func (p *parser) value(i int, cell []byte) (v float64, cause string) {
 	}
 }
 
+// level returns the place of a cell among the block's levels of variable i, or NaN if it is missing.
 func (p *parser) level(i int, cell []byte) float64 {
-	if v, ok := p.levels[i][string(cell)]; ok && p.codes.words == nil {
-		return v
+	if place, ok := p.levels[i][string(cell)]; ok && p.codes.words == nil {
+		return place
+	}
+	if place, ok := p.novel[novelLevel{i, string(cell)}]; ok {
+		return place
 	}
 	text := decode(cell)
+	place, known := p.levels[i][text]
+	if !known && len(p.alike[i]) > 0 {
+		place, known = p.alike[i][canonical(text)]
+	}
 	if p.reading([]byte(text)).kind == missing {
-		if text = Gap; !p.variables[i].Gaps {
-			return math.NaN()
-		}
+		place = math.NaN()
+	} else if !known || place == ambiguous {
+		place = float64(len(p.block.Levels[i]))
+		p.block.Levels[i] = append(p.block.Levels[i], text)
 	}
-	v, ok := p.levels[i][text]
-	if !ok {
-		v, ok = p.alike[i][canonical(text)]
-	}
-	if b := &p.block; !ok || v == Unseen {
-		if b.Complete = false; b.Strange == nil {
-			b.Strange = map[int]string{}
-		}
-		b.Strange[len(b.Values)] = text
-		return Unseen
-	}
-	return v
+	p.novel[novelLevel{i, string(cell)}] = place
+	return place
 }

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	. "github.com/postsel/postsel/internal/fixture"
+	"github.com/postsel/postsel/kernel/model"
 )
 
 // longFile has many pieces, in which x counts the rows and g cycles through three levels.
@@ -24,11 +25,12 @@ func longFile(t *testing.T, rows int) *File {
 func TestConcurrentPassesKeepTheOrder(t *testing.T) {
 	const rows = 150000
 	f := longFile(t, rows)
-	schema := Must(Infer(t.Context(), []*File{f}, []Column{{Name: "x"}, {Name: "g"}, {Name: "y", Type: Response}}, Auto, true))(t)
+	source := &Rows{Files: []*File{f}}
+	fields := Must(source.Describe(t.Context(), model.Query{Fields: []model.Field{{Name: "x"}, {Name: "g"}, {Name: "y", Type: model.Number}}}))(t)
 	next := 0
-	Check(t, f.Read(t.Context(), schema.Variables, func(b Block) error {
+	Check(t, source.Read(t.Context(), model.Query{Fields: fields}, func(b Block) error {
 		for row := range slices.Chunk(b.Values, 3) {
-			if row[0] != float64(next) || row[1] != float64(next%3) {
+			if row[0] != float64(next) || b.Levels[1][int(row[1])] != "abc"[next%3:][:1] {
 				return fmt.Errorf("row %d is %v", next, row)
 			}
 			next++

@@ -4,52 +4,22 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"maps"
 	"slices"
-	"strings"
+
+	"github.com/postsel/postsel/kernel/model"
 )
 
 // Variable is a column, and how it is read.
 type Variable struct {
-	Name   string   `json:"name"`
-	Levels []string `json:"levels,omitempty"` // for text, sorted, and then any Gap; nil for numbers
-	Unit   string   `json:"unit,omitempty"`   // that its numbers carry
-	Date   string   `json:"date,omitempty"`   // for dates, read as days: one of DateOrders, or "any"
-	Gaps   bool     `json:"gaps,omitempty"`   // whether a row is kept if this value is missing
+	Name   string
+	Levels []string // for text, those that are known, and not nil; nil for numbers
+	Unit   string   // that its numbers carry
+	Date   string   // for dates, read as days: one of DateOrders, or "any"
 }
 
-// Gap is the level of text that is missing, and names the indicator of a number that is.
-const Gap = "(missing)"
-
-// Equal reports whether two variables are read alike.
-func (v Variable) Equal(o Variable) bool {
-	return v.Name == o.Name && slices.Equal(v.Levels, o.Levels) && v.Unit == o.Unit && v.Date == o.Date && v.Gaps == o.Gaps
-}
-
-// Unseen is the value of text that is none of its variable's levels.
-const Unseen = -1
-
-// Block is a run of rows, with a value for each variable: a number, the place of a level,
-// Unseen, or NaN if it is missing.
-type Block struct {
-	Values []float64
-	Lines  []int // of each row
-	// Complete is set if no value is NaN or Unseen.
-	Complete bool
-	// Strange holds the text of each Unseen value, by its place in Values.
-	Strange map[int]string
-	// Empty lists, in order, the lines that were left out although they have a cell for
-	// each column, all empty: a gap in a spreadsheet, or a row with every value missing.
-	Empty []int
-}
-
-// UnseenError describes the Unseen value at a place in the block.
-func (f *File) UnseenError(b Block, variables []Variable, at int) error {
-	v := variables[at%len(variables)]
-	return f.problem(b.Lines[at/len(variables)], fmt.Sprintf("column %s has the level %s, which the model has not seen; it knows %s",
-		quote(v.Name), quote(b.Strange[at]), quote(strings.Join(v.Levels, ", "))))
-}
+// Block is a run of rows. Its Levels are a variable's own, and then any others in these rows.
+type Block = model.Block
 
 func namesOf(variables []Variable) []string {
 	names := make([]string, len(variables))
@@ -75,6 +45,7 @@ func (f *File) Read(ctx context.Context, variables []Variable, emit func(Block) 
 		if maps.Copy(all.marked, found.marked); len(all.faults) > 0 {
 			return nil
 		}
+		b.Origin = f.Name
 		return emit(b)
 	}
 	if f.array != nil {
@@ -91,7 +62,7 @@ func (f *File) Read(ctx context.Context, variables []Variable, emit func(Block) 
 		marked = append(marked, f.Names[j])
 	}
 	if marked != nil {
-		f.note(Columns(marked) + ": ?, . and - among numbers are read as missing; --factor reads a column as categories")
+		f.note(columnList(marked) + ": ?, . and - among numbers are read as missing; --factor reads a column as categories")
 	}
 	var faults []error
 	for _, j := range slices.Sorted(maps.Keys(all.faults)) {

@@ -8,6 +8,8 @@ import (
 	"regexp"
 	"slices"
 	"unicode/utf8"
+
+	"github.com/postsel/postsel/internal/names"
 )
 
 // delimiters are in order of trust: a tab or a semicolon is rarely inside a cell.
@@ -125,7 +127,7 @@ func (f *File) try(s splitter) (g guess, fault error) {
 	expect := map[string]bool{}
 	for _, name := range f.Expect {
 		if f.Header != NoHeader {
-			expect[fold(decode([]byte(name)))] = true
+			expect[names.Fold(decode([]byte(name)))] = true
 		}
 	}
 	widest := 0
@@ -138,7 +140,7 @@ func (f *File) try(s splitter) (g guess, fault error) {
 	// that, the first with one of the two. R leaves out the name of its row labels.
 	at, bestFit := 0, 0
 	for i, r := range records {
-		named := slices.ContainsFunc(r.cells, func(cell []byte) bool { return expect[fold(decode(cell))] })
+		named := slices.ContainsFunc(r.cells, func(cell []byte) bool { return expect[names.Fold(decode(cell))] })
 		fit := 0
 		if r.filled() >= widest || r.filled() == widest-1 && len(r.cells) < width && widest > 2 {
 			fit = 1

@@ -12,6 +12,8 @@ import (
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/transform"
+
+	"github.com/postsel/postsel/kernel/model"
 )
 
 // source is a stream of bytes, decompressed and out of UTF-16, that can be read more
@@ -191,7 +193,7 @@ func (s *source) stream() (io.Reader, error) {
 	}
 	if s.used {
 		if !s.regular {
-			return nil, s.problem(0, "it cannot be read twice")
+			return nil, fmt.Errorf("%s: %w", s.Name, model.ErrSpent)
 		}
 		if err := s.attach(s.reopen()); err != nil {
 			return nil, err

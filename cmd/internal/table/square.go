@@ -57,7 +57,7 @@ func (f *File) Square(ctx context.Context, limit float64) (names []string, a bla
 	if len(labels) != len(names) {
 		return nil, a, f.problem(0, fmt.Sprintf("it is not square: it has %d rows, and %d columns of numbers", len(labels), len(names)))
 	}
-	places, index := dense.Sequence(len(names)), NewIndex(names)
+	places, index := dense.Sequence(len(names)), newIndex(names)
 	numbered := !slices.ContainsFunc(labels, func(l []string) bool {
 		_, known := index.Lookup(l[0])
 		return known || classify([]byte(l[0])).kind != number
@@ -88,14 +88,14 @@ func (f *File) Square(ctx context.Context, limit float64) (names []string, a bla
 }
 
 // Named reads a number for each name, from a file opened with NoHeader: a row of names above a row of
-// numbers, or a row for each name with its number last.
+// numbers, or a row for each name with its number last. An empty name gets 0.
 func (f *File) Named(ctx context.Context, names []string) ([]float64, error) {
 	rows, err := f.cells(ctx, len(f.Names))
 	if err != nil {
 		return nil, err
 	}
 	var labels, cells []string
-	if len(rows) == 2 && (len(f.Names) > 2 || !slices.ContainsFunc(names, func(name string) bool { return !slices.Contains(rows[0], name) })) {
+	if len(rows) == 2 && (len(f.Names) > 2 || !slices.ContainsFunc(names, func(name string) bool { return name != "" && !slices.Contains(rows[0], name) })) {
 		labels, cells = rows[0], rows[1]
 	} else if len(f.Names) > 3 {
 		return nil, f.problem(0, "it must have a row of names above one of numbers, or a name and a number in each row")
@@ -104,9 +104,12 @@ func (f *File) Named(ctx context.Context, names []string) ([]float64, error) {
 			labels, cells = append(labels, row[max(0, len(row)-2)]), append(cells, row[len(row)-1])
 		}
 	}
-	values, index := make([]float64, len(names)), NewIndex(labels)
+	values, index := make([]float64, len(names)), newIndex(labels)
 	var absent, unread []string
 	for j, name := range names {
+		if name == "" {
+			continue
+		}
 		if at, found := index.Lookup(name); !found {
 			absent = append(absent, name)
 		} else if r := classify([]byte(cells[at])); r.kind != number || math.IsNaN(r.value(f.Decimal)) {
@@ -116,10 +119,10 @@ func (f *File) Named(ctx context.Context, names []string) ([]float64, error) {
 		}
 	}
 	if absent != nil {
-		err = f.problem(0, "it lacks "+Columns(absent))
+		err = f.problem(0, "it lacks "+columnList(absent))
 	}
 	if unread != nil {
-		err = errors.Join(err, f.problem(0, "it has no number for "+Columns(unread)))
+		err = errors.Join(err, f.problem(0, "it has no number for "+columnList(unread)))
 	}
 	return values, err
 }

@@ -3,6 +3,8 @@ package table
 import (
 	"cmp"
 	"context"
+
+	"github.com/postsel/postsel/kernel/model"
 )
 
 // tally is what a pass has seen of one column.
@@ -37,7 +39,7 @@ func (t *tally) add(f *File, cell []byte, isDate bool) {
 		if t.known == nil {
 			t.known = map[string]sighting{}
 		}
-		if len(t.known) < MaxLevels && s.kind != number {
+		if len(t.known) < mostKnownWords && s.kind != number {
 			t.known[string(cell)] = s
 		}
 	}
@@ -86,7 +88,7 @@ func (in *inference) survey(ctx context.Context, all bool) ([]tally, error) {
 			}
 			return func(_ int, cells [][]byte) error {
 				for i, j := range places {
-					parts[worker][i].add(f, cells[j], in.columns[i].Type == Date)
+					parts[worker][i].add(f, cells[j], in.columns[i].Type == model.Date)
 				}
 				return nil
 			}

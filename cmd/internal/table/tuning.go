@@ -4,8 +4,6 @@ package table
 const (
 	MaxColumns   = 1 << 20
 	MaxLineBytes = 64 << 20
-	// MaxLevels is the most levels that text may have, unless it is known to be categories.
-	MaxLevels = 1000
 )
 
 const (
@@ -26,8 +24,8 @@ const (
 	// A workbook may unpack to mostUnpacked bytes in all. Of that, mostInMemory may be held at
 	// once, as may a row group of a Parquet file.
 	mostUnpacked, mostInMemory = 16 << 30, 2 << 30
-	// shownNames is the columns that a note names before it counts the rest.
-	shownNames = 30
+	// mostKnownWords is the words of a column whose reading is remembered while it is typed.
+	mostKnownWords = 1000
 )
 
 // squareCopies is the matrices that are held at once while a square one is checked and reduced.

@@ -67,7 +67,7 @@ func (f *File) openWorkbook() (func(io.Writer) error, error) {
 // chooseSheet returns the sheet asked for, or else the first that has an expected name.
 func (f *File) chooseSheet(book *excelize.File) (string, error) {
 	sheets := book.GetSheetList()
-	if at, ok := NewIndex(sheets).Lookup(f.Sheet); ok {
+	if at, ok := newIndex(sheets).Lookup(f.Sheet); ok {
 		return sheets[at], nil
 	}
 	if number, err := strconv.Atoi(f.Sheet); err == nil && number >= 1 && number <= len(sheets) {
@@ -79,7 +79,7 @@ func (f *File) chooseSheet(book *excelize.File) (string, error) {
 	if len(sheets) == 1 {
 		return sheets[0], nil
 	}
-	expect, best, merit := NewIndex(f.Expect), sheets[0], 0
+	expect, best, merit := newIndex(f.Expect), sheets[0], 0
 	for _, sheet := range sheets {
 		rows, err := book.Rows(sheet)
 		if err != nil { // such as a chart

@@ -1,0 +1,138 @@
+package main
+
+import (
+	"cmp"
+	"encoding/csv"
+	"fmt"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/postsel/postsel/cmd/internal/output"
+	"github.com/postsel/postsel/cmd/internal/wording"
+	"github.com/postsel/postsel/kernel"
+	"github.com/postsel/postsel/kernel/model"
+)
+
+// jobFlags are those of reduce, score, select and average. Most go straight into the options of package
+// model; each command registers the parts that it has.
+type jobFlags struct {
+	formatFlags
+	options model.Options
+
+	// These become options in settle, or once their files are open.
+	groups      []string
+	maxSize     int
+	seed        uint64
+	timeout     time.Duration
+	models      string
+	modelsSkip  uint16
+	holdoutFile string
+
+	save, plot string
+	json       bool
+}
+
+// registerData adds the flags that say how tables become a regression.
+func (f *jobFlags) registerData(cmd *cobra.Command) {
+	f.formatFlags.register(cmd)
+	flags, o := cmd.Flags(), &f.options
+	flags.StringVar(&o.Response, "response", "", "the column to predict; reduced data knows its own, and takes any numeric one")
+	flags.StringVar(&o.Weights, "weights", "", "the column of case weights")
+	flags.BoolVar(&o.NoIntercept, "no-intercept", false, "fit through the origin")
+	flags.StringSliceVar(&o.Factors, "factor", nil, "columns to treat as categories, whatever they hold")
+	flags.StringSliceVar(&o.Dates, "date", nil, "columns of dates, to read as days")
+	flags.StringSliceVar(&o.Exclude, "exclude", nil, "columns to leave out")
+	flags.Var(oneOf(&o.Missing, model.MissingAuto, model.MissingDrop, model.MissingKeep), "missing", "drop rows with gaps, or keep them, with indicators; auto drops unless that loses half")
+	flags.Float64Var(&o.MaxMemory, "max-memory", 16, "refuse data that needs more working memory than this, in GiB")
+}
+
+// registerFamily adds the flags for the candidates, and the criteria, of which the first is the default.
+func (f *jobFlags) registerFamily(cmd *cobra.Command, criteria ...kernel.Criterion) {
+	flags, o := cmd.Flags(), &f.options
+	flags.IntVar(&o.BlockSize, "block-size", 1, "group the columns in blocks of N")
+	flags.StringArrayVar(&f.groups, "group", nil, "columns that enter and leave together; may be repeated")
+	flags.StringSliceVar(&o.Include, "include", nil, "columns that every model has")
+	flags.IntVar(&o.MinSize, "min-size", 0, "the fewest columns in a model, without the intercept")
+	flags.IntVar(&f.maxSize, "max-size", -1, "the most columns in a model, without the intercept")
+	flags.Lookup("max-size").DefValue = "none"
+	flags.IntVar(&o.Pool, "pool", 0, "the columns were screened from N, after a look at this data")
+	flags.StringVar(&f.models, "models", "", "a file with one model on each line: column names, or (intercept)")
+	flags.Uint16Var(&f.modelsSkip, "models-skip", 0, "lines to ignore at the top of the models file")
+	for _, rule := range []string{"block-size", "group", "include", "min-size", "max-size"} {
+		cmd.MarkFlagsMutuallyExclusive("models", rule)
+	}
+	choice := oneOf(&o.Criterion, criteria...)
+	flags.Var(choice, "criterion", "one of "+strings.Join(choice.choices(), ", "))
+	registerLevel(cmd, &o.Level, &o.Risk)
+}
+
+func registerLevel(cmd *cobra.Command, level, risk *float64) {
+	cmd.Flags().Float64Var(level, "level", 0.95, "the share of new responses that an interval should hold")
+	cmd.Flags().Float64Var(risk, "risk", 0.05, "the chance, over training samples, that a guarantee fails")
+}
+
+// registerResults adds the flags that say what select and average do with their model.
+func (f *jobFlags) registerResults(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.Float64Var(&f.options.Holdout, "holdout", 0, "set this share of the rows aside, for an interval that holds for any data")
+	flags.StringVar(&f.holdoutFile, "holdout-file", "", "take those rows from this file")
+	flags.Uint64Var(&f.seed, "seed", 1, "the seed of the split")
+	cmd.MarkFlagsMutuallyExclusive("holdout", "holdout-file")
+	flags.StringVar(&f.save, "save", "", "write the model to this file, for predict")
+	flags.StringVar(&f.plot, "plot", "", "draw the models to this .svg or .png file")
+	flags.BoolVar(&f.json, "json", false, "print one JSON object")
+}
+
+// refuseZero returns an error if one of the flags was given as 0, which an option would take for its default.
+func refuseZero(cmd *cobra.Command, flags ...string) error {
+	for _, name := range flags {
+		flag := cmd.Flags().Lookup(name)
+		if flag == nil || !flag.Changed {
+			continue
+		}
+		if value, err := strconv.ParseFloat(flag.Value.String(), 64); err == nil && value == 0 {
+			return usage("--" + name + " must be positive")
+		}
+	}
+	return nil
+}
+
+// settle completes the options, and finds what is wrong with the flags before any long work.
+func (a *app) settle(cmd *cobra.Command, f *jobFlags, inputs ...string) error {
+	o := &f.options
+	o.NA, o.Seed, o.Timeout = f.na, &f.seed, f.timeout.Seconds()
+	o.Workers, o.Backend, o.ISA = a.workers, kernel.Backend(a.backend), kernel.ISA(a.isa)
+	if cmd.Flags().Changed("max-size") {
+		o.MaxSize = &f.maxSize
+	}
+	for _, group := range f.groups {
+		names, err := csv.NewReader(strings.NewReader(group)).Read()
+		if err != nil {
+			return usage(fmt.Sprintf("--group %q is not a list of names", group))
+		}
+		o.Groups = append(o.Groups, names)
+	}
+	o.Notify = func(n model.Note) {
+		if !n.Warning { // those follow the results
+			a.say(wording.Note(n))
+		}
+	}
+	err := cmp.Or(refuseZero(cmd, "block-size", "pool", "level", "risk", "holdout", "max-memory"), o.Check(), checkPlot(f.plot))
+	if err != nil {
+		return err
+	}
+
+	inputs = append(inputs, f.models, f.holdoutFile)
+	if i := slices.Index(inputs, "-"); i >= 0 && slices.Contains(inputs[i+1:], "-") {
+		return usage("only one file can come from standard input")
+	}
+	if both := output.Existing(inputs[0], f.holdoutFile); len(both) == 2 && os.SameFile(both[0], both[1]) {
+		return usage("--holdout-file is the data itself; its rows must play no part in the fit")
+	}
+	return a.checkOutputs([]string{f.save, f.plot}, inputs...)
+}

@@ -1,0 +1,73 @@
+package design
+
+import (
+	"math"
+
+	"github.com/postsel/postsel/kernel"
+	"github.com/postsel/postsel/kernel/infer"
+)
+
+// Model is a selected model, with all that prediction needs. Its stored form is described
+// in docs/formats.md.
+type Model struct {
+	Response  string   `json:"response"`
+	Weights   string   `json:"weights,omitempty"` // set if any weight was other than 0 or 1
+	Intercept *float64 `json:"intercept"`         // nil for a fit through the origin, or if Centred
+	Terms     []Term   `json:"terms"`
+	Rows      int      `json:"rows"`
+	Rank      int      `json:"rank"`
+	RSS       float64  `json:"rss"`
+	// LogShare is the model's share of the risk in its family.
+	LogShare float64 `json:"log_share"`
+	// Indicators is set if the family had columns that are plainly not Gaussian.
+	Indicators bool `json:"indicators"`
+
+	WeightsUnit string   `json:"weights_unit,omitempty"`
+	NA          []string `json:"na,omitempty"`
+	Aliases     []Alias  `json:"aliases,omitempty"`
+	Exact       bool     `json:"exact,omitempty"`    // whether it fits its rows perfectly
+	Averaged    bool     `json:"averaged,omitempty"` // whether it is an average of models
+	// Centred is set if the means were not known, so that the intercept is not either.
+	Centred bool       `json:"centred,omitempty"`
+	Holdout *Residuals `json:"holdout,omitempty"`
+}
+
+// Term is a predictor, with a coefficient for each level; or with one, and one for any gaps.
+type Term struct {
+	Variable
+	Coefficients []float64 `json:"coefficients"`
+	Range        []float64 `json:"range,omitempty"`   // of a number, in the training rows
+	Counter      bool      `json:"counter,omitempty"` // whether it numbered those rows
+}
+
+func slotsOf(v Variable) int {
+	if v.Levels == nil && v.Gaps {
+		return 2
+	}
+	return max(1, len(v.Levels))
+}
+
+// Alias is a relation that held in every training row, within Tolerance. A slot is a place
+// among all the terms' coefficients, and stands for what that multiplies.
+type Alias struct {
+	Slots        []int     `json:"slots"`
+	Coefficients []float64 `json:"coefficients"`
+	Constant     float64   `json:"constant"`
+	Tolerance    float64   `json:"tolerance"`
+}
+
+// Estimate returns what inference needs.
+func (m Model) Estimate() infer.Estimate {
+	return infer.Estimate{Score: kernel.Score{RSS: m.RSS, Rank: m.Rank}, Rows: m.Rows, Weighted: m.Weights != "", NoIntercept: m.Intercept == nil && !m.Centred}
+}
+
+// LogRisk returns the model's part of an overall risk.
+func (m Model) LogRisk(risk float64) float64 { return math.Log(risk) + m.LogShare }
+
+// Variables lists the terms' variables.
+func (m Model) Variables() (variables []Variable) {
+	for _, t := range m.Terms {
+		variables = append(variables, t.Variable)
+	}
+	return variables
+}

@@ -1,0 +1,97 @@
+package design
+
+import (
+	"math"
+	"slices"
+
+	"github.com/postsel/postsel/internal/reduced"
+)
+
+// Verdict says whether a row gets a prediction, or why not.
+type Verdict int
+
+// The verdicts.
+const (
+	Predicted   Verdict = iota
+	Lacking             // a value is missing
+	NewLevel            // a level is new
+	Inestimable         // it breaks a relation that the training rows kept
+	Verdicts
+)
+
+// Predict returns the fit for the values of Variables: NaN unless it is Predicted.
+func (m Model) Predict(values []float64) (fit float64, verdict Verdict) {
+	if m.Intercept != nil {
+		fit = *m.Intercept
+	}
+	for i, t := range m.Terms {
+		switch v := values[i]; {
+		case math.IsNaN(v) && (!t.Gaps || t.IsText()):
+			return math.NaN(), Lacking
+		case math.IsNaN(v):
+			fit += t.Coefficients[1]
+		case !t.IsText():
+			fit += t.Coefficients[0] * v
+		case v == Unseen:
+			verdict = NewLevel
+		default:
+			fit += t.Coefficients[int(v)]
+		}
+	}
+	if verdict == Predicted && m.Aliases != nil && !m.estimable(values) {
+		verdict = Inestimable
+	}
+	if verdict != Predicted {
+		fit = math.NaN()
+	}
+	return fit, verdict
+}
+
+// estimable reports whether a row keeps every relation that the training rows kept.
+func (m Model) estimable(values []float64) bool {
+	var slots []float64
+	for i, t := range m.Terms {
+		if t.IsText() {
+			slots = appendIndicators(slots, len(t.Levels), int(values[i]))
+		} else {
+			slots = appendNumber(slots, t.Variable, values[i])
+		}
+	}
+	for _, a := range m.Aliases {
+		sum, size := -a.Constant, math.Abs(a.Constant)
+		for i, slot := range a.Slots {
+			part := a.Coefficients[i] * slots[slot]
+			sum += part
+			size += math.Abs(part)
+		}
+		if !(math.Abs(sum) <= a.Tolerance+10*reduced.RankTolerance*size) {
+			return false
+		}
+	}
+	return true
+}
+
+// Far reports whether a value lies further outside the training rows than those spread.
+func (t Term) Far(value float64) bool {
+	return t.Range != nil && (value < 2*t.Range[0]-t.Range[1] || value > 2*t.Range[1]-t.Range[0])
+}
+
+// Aliased names the terms that are in a relation.
+func (m Model) Aliased() (names []string) {
+	used := map[int]bool{}
+	for _, a := range m.Aliases {
+		for _, slot := range a.Slots {
+			used[slot] = true
+		}
+	}
+	slot := 0
+	for _, t := range m.Terms {
+		for range t.Coefficients {
+			if used[slot] && !slices.Contains(names, t.Name) {
+				names = append(names, t.Name)
+			}
+			slot++
+		}
+	}
+	return names
+}

@@ -1,0 +1,127 @@
+package design
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/postsel/postsel/internal/score"
+	"github.com/postsel/postsel/kernel"
+)
+
+const (
+	// aliasTolerance is the share of a deviation by which a new row may break a relation.
+	aliasTolerance = 1e-6
+	// usualDeviations stands in for a range that is not known.
+	usualDeviations = 4
+	// leastCounted is the fewest rows in which a count is hardly chance.
+	leastCounted = 10
+)
+
+// Origin is how a fit came about.
+type Origin struct {
+	Pool     []int   // the predictors of its family
+	LogShare float64 // its share of the family's risk
+	Averaged bool    // whether it is an average, with the means of its models' RSS and ranks
+	HeldOut  float64 // the share of the table's rows that was set aside
+}
+
+// Model returns the model of a fit to r's problem.
+func (r *Reduction) Model(ctx context.Context, fit kernel.Fit, origin Origin) (Model, error) {
+	p, err := r.Problem()
+	if err != nil {
+		return Model{}, err
+	}
+	d, err := (*score.Handle)(p).Open()
+	if err != nil {
+		return Model{}, err
+	}
+	m := Model{
+		Response: r.Response, NA: r.NA,
+		Rows: d.N, Rank: fit.Rank, RSS: fit.RSS,
+		LogShare: origin.LogShare, Averaged: origin.Averaged,
+		Indicators: slices.ContainsFunc(origin.Pool, r.IsIndicator),
+		Exact:      fit.RSS <= d.Floor*d.TSS,
+		Centred:    d.Centred,
+	}
+	if d.Weighted {
+		m.Weights, m.WeightsUnit = r.Weights, r.WeightsUnit
+	}
+	if r.Intercept && !d.Centred {
+		m.Intercept = &fit.Intercept
+	}
+	var slots map[int]int
+	m.Terms, slots = r.terms(d, fit, origin.HeldOut)
+
+	independent := d.Safe && d.Constants == 0 || !m.Averaged && len(fit.Model) == fit.Rank-d.BaseRank()
+	// More columns than rows are always in relations, which no model of their average rests on.
+	if independent || m.Averaged && len(fit.Model) >= d.N-1 {
+		return m, nil
+	}
+	relations, err := d.Aliases(ctx, fit.Model)
+	for _, relation := range relations {
+		alias := Alias{Coefficients: relation.Coefficients, Constant: relation.Constant}
+		for i, j := range relation.Columns {
+			alias.Slots = append(alias.Slots, slots[j])
+			alias.Tolerance += max(aliasTolerance, d.Blur) * math.Abs(relation.Coefficients[i]) * d.Deviation(j)
+		}
+		m.Aliases = append(m.Aliases, alias)
+	}
+	return m, err
+}
+
+// terms returns one for each predictor that has a column in the fit, and the slot of each such column.
+func (r *Reduction) terms(d *score.Problem, fit kernel.Fit, heldOut float64) (terms []Term, slots map[int]int) {
+	coefficients := map[int]float64{}
+	for i, j := range fit.Model {
+		coefficients[j] = fit.Coefficients[i]
+	}
+	inFit := func(j int) bool {
+		_, found := coefficients[j]
+		return found
+	}
+	terms, slots = []Term{}, map[int]int{}
+	firstSlot := 0
+	_, of := r.Columns()
+	for i, v := range r.Predictors {
+		if !slices.ContainsFunc(of[i], inFit) {
+			continue
+		}
+		term := Term{Variable: v, Coefficients: make([]float64, slotsOf(v))}
+		baseline := len(term.Coefficients) - len(of[i]) // a level with no column
+		for at, j := range of[i] {
+			term.Coefficients[baseline+at] = coefficients[j]
+			slots[j] = firstSlot + baseline + at
+		}
+		if !v.IsText() {
+			mean, deviation := d.MeanOf(of[i][0]), d.Deviation(of[i][0])
+			term.Range = []float64{mean - usualDeviations*deviation, mean + usualDeviations*deviation}
+			if r.Least != nil {
+				term.Range = []float64{r.Least[i], r.Most[i]}
+				term.Counter = r.countsRows(i, deviation, heldOut)
+			}
+		}
+		terms = append(terms, term)
+		firstSlot += len(term.Coefficients)
+	}
+	return terms, slots
+}
+
+// countsRows reports whether numeric predictor i looks like a row number. It then has different whole
+// numbers, over a range of about as many as the table has rows, and as evenly spread.
+func (r *Reduction) countsRows(i int, deviation, heldOut float64) bool {
+	v, least, most := r.Predictors[i], r.Least[i], r.Most[i]
+	whole := least == math.Round(least) && most == math.Round(most) && v.Date == "" && v.Unit == ""
+	if !whole || !slices.Contains(r.Labels, i) || r.Rows < leastCounted {
+		return false
+	}
+	count, kept := most-least+1, float64(r.Rows)
+	if count < kept || count > float64(r.Rows+r.Dropped)/(1-heldOut)+1 {
+		return false
+	}
+	if r.Weights != "" || !r.Intercept { // the deviation is then not that of the numbers alone
+		return true
+	}
+	unevenness := math.Abs(deviation/math.Sqrt((count*count-1)/12) - 1)
+	return unevenness <= 1e-9+(count-kept)/count
+}

@@ -1,0 +1,122 @@
+package model
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+
+	"github.com/postsel/postsel/internal/design"
+	"github.com/postsel/postsel/internal/names"
+)
+
+// A Model is a selected model or an average, with all that prediction needs. It is immutable, and safe
+// for concurrent use.
+type Model struct {
+	stored    design.Model
+	notes     []Note
+	selection *Selection
+	averaging *Averaging
+}
+
+// Selection returns how the model was selected. It is nil for an average, and after [Load].
+func (m *Model) Selection() *Selection { return m.selection }
+
+// Averaging returns how the model was averaged. It is nil for a selected model, and after [Load].
+func (m *Model) Averaging() *Averaging { return m.averaging }
+
+// Notes returns those of the job that made the model. After [Load], it has those about the fit itself.
+func (m *Model) Notes() []Note { return slices.Clone(m.notes) }
+
+// Response returns the name of the column that the model predicts.
+func (m *Model) Response() string { return m.stored.Response }
+
+// Predictors returns the names of the columns that it needs for that.
+func (m *Model) Predictors() (predictors []string) {
+	for _, t := range m.stored.Terms {
+		predictors = append(predictors, t.Name)
+	}
+	return predictors
+}
+
+// Weights returns the name of the column of weights, or "" if every weight was 0 or 1.
+func (m *Model) Weights() string { return m.stored.Weights }
+
+// Intercept returns the intercept, and whether the model has one. It is NaN if the model comes from a
+// covariance matrix without means.
+func (m *Model) Intercept() (float64, bool) {
+	switch {
+	case m.stored.Centred:
+		return math.NaN(), true
+	case m.stored.Intercept == nil:
+		return 0, false
+	}
+	return *m.stored.Intercept, true
+}
+
+// Coefficients returns them by column. An indicator is named column=level, and a text column has one for
+// each of its levels, with 0 for the baseline.
+func (m *Model) Coefficients() map[string]float64 {
+	all := map[string]float64{}
+	for _, t := range m.stored.Terms {
+		columns, _ := design.Design{Predictors: []design.Variable{t.Variable}}.Columns()
+		for i, name := range columns {
+			all[name] = t.Coefficients[i]
+		}
+	}
+	return all
+}
+
+// Save writes the model as JSON, with a version and a checksum. Every later release reads it.
+func (m *Model) Save(w io.Writer) error {
+	if _, err := m.stored.Estimate().ErrorLaw(); err != nil {
+		return errors.New("the Model is empty; make one with Select, Average or Load")
+	}
+	data, err := m.stored.Encode()
+	if err == nil {
+		_, err = w.Write(data)
+	}
+	return err
+}
+
+// Load reads what [Model.Save] or the command wrote. The error for a bad file wraps [kernel.ErrDamaged]
+// or [kernel.ErrNewer].
+func Load(r io.Reader) (*Model, error) {
+	data, err := io.ReadAll(io.LimitReader(r, design.MaxModelBytes))
+	if err != nil {
+		return nil, err
+	}
+	stored, err := design.DecodeModel(data)
+	if err != nil {
+		return nil, err
+	}
+	m := &Model{stored: stored}
+	m.notes = m.oddities()
+	return m, nil
+}
+
+// oddities returns the warnings about the fit itself.
+func (m *Model) oddities() (notes []Note) {
+	warn := func(kind NoteKind, columns []string, text string) {
+		notes = append(notes, Note{Kind: kind, Text: text, Columns: columns, Warning: true})
+	}
+	if predictors := m.Predictors(); m.stored.Exact && predictors != nil {
+		warn(NoteExactFit, predictors, fmt.Sprintf("%q is an exact function of %s, so the intervals have no width", m.Response(), names.Columns(predictors)))
+	} else if m.stored.Exact {
+		warn(NoteConstant, nil, fmt.Sprintf("%q is constant, so the intervals have no width", m.Response()))
+	}
+	if aliased := m.stored.Aliased(); aliased != nil {
+		warn(NoteAliased, aliased, fmt.Sprintf("the model is aliased in %s: the rows do not tell their effects apart, and a new row that would gets no prediction", names.Columns(aliased)))
+	}
+	var counters []string
+	for _, t := range m.stored.Terms {
+		if t.Counter {
+			counters = append(counters, t.Name)
+		}
+	}
+	if counters != nil {
+		warn(NoteRowNumber, counters, fmt.Sprintf("the model has %s, which looks like a row number", names.Columns(counters)))
+	}
+	return notes
+}

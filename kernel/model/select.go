@@ -1,0 +1,157 @@
+package model
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+
+	"github.com/postsel/postsel/internal/design"
+	"github.com/postsel/postsel/kernel"
+	"github.com/postsel/postsel/kernel/infer"
+	"github.com/postsel/postsel/kernel/search"
+)
+
+var searches = map[Search]func(context.Context, *kernel.Problem, *search.Family, search.Options) (search.Result, error){
+	Auto: search.Auto, Backward: search.Backward, Forward: search.Forward, Stepwise: search.Stepwise, Exact: search.Exact,
+}
+
+// Select picks the best model of a family, and fits it.
+//
+// If only the held-out rows fail, by a bad value or by being too few, it returns the model with the error.
+func Select(ctx context.Context, source Source, o Options) (*Model, error) {
+	j, err := newJob(ctx, source, o)
+	if err != nil {
+		return nil, err
+	}
+	c, err := j.candidates(ctx, j.options.MaxSize)
+	if err != nil {
+		return nil, err
+	}
+	if err := j.checkKept(c.family, j.options.Overall); err != nil {
+		return nil, err
+	}
+	start, err := j.data.find(j.options.Start)
+	if err != nil {
+		return nil, err
+	}
+	options := j.searchOptions()
+	options.Start = j.columnsOf(start)
+
+	searching, end := j.startSearch(ctx)
+	defer end()
+	result, err := searches[j.options.Search](searching, j.problem, c.family, options)
+	if err := cmp.Or(ctx.Err(), err); err != nil {
+		return nil, j.explain(err, c.family)
+	}
+	return j.selected(ctx, c, result)
+}
+
+// A Selection is how a model was selected. Its JSON is that of the command's select.
+type Selection struct {
+	Selected Fitted `json:"selected"`
+	// Models are those that the search kept, and Listing says what they are.
+	Models  []Entry        `json:"models"`
+	Listing search.Listing `json:"listing"`
+	// Optimal is set if an exact search finished, and Interrupted if the search was stopped. Proven is
+	// set if the selected model is known to be the best, though the rest of Models may not be.
+	Optimal     bool `json:"optimal"`
+	Interrupted bool `json:"interrupted"`
+	Proven      bool `json:"-"`
+	// Bound is a value of the criterion that no candidate is below, or nil.
+	Bound  *float64 `json:"bound"`
+	Search string   `json:"search"` // the one that ran, as in [search.Result]
+	Report
+}
+
+// Fitted is a model with its coefficients.
+type Fitted struct {
+	Entry
+	Intercept    *float64           `json:"intercept"` // nil if the means are not known
+	Coefficients map[string]float64 `json:"coefficients"`
+}
+
+// A Report is what is known of a model's training and of its predictions.
+type Report struct {
+	Criterion kernel.Criterion `json:"criterion"`
+	Rows      int              `json:"rows"`
+	Intervals Intervals        `json:"intervals"`
+	Holdout   *Trial           `json:"holdout,omitempty"`
+	// LogModels is the natural log of the number of candidate models.
+	LogModels float64 `json:"-"`
+	// Candidates are the family's columns: in their own order after Select, and the surest first after Average.
+	Candidates []string `json:"-"`
+}
+
+// selected returns the model of a search's result.
+func (j *job) selected(ctx context.Context, c candidates, result search.Result) (*Model, error) {
+	fit, err := j.problem.Fit(ctx, result.Selected.Model)
+	if err != nil {
+		return nil, err
+	}
+	fit.Score = result.Selected.Score // so that the report has one RSS for the model
+	s := &Selection{
+		Selected:    Fitted{j.entry(result.Selected, result.Criterion), ifFinite(fit.Intercept), map[string]float64{}},
+		Models:      j.entries(result.Models, result.Criterion),
+		Listing:     result.Listing,
+		Optimal:     result.Optimal,
+		Interrupted: result.Interrupted,
+		Proven:      result.Optimal || result.Method == string(Exact) && result.Bound >= result.Selected.Value,
+		Bound:       ifFinite(result.Bound),
+		Search:      result.Method,
+		Report:      Report{Criterion: result.Criterion, LogModels: c.family.LogTotal(), Candidates: j.namesOf(j.columnsOf(c.pool))},
+	}
+	for i, name := range s.Selected.Columns {
+		s.Selected.Coefficients[name] = fit.Coefficients[i]
+	}
+	j.noteSearch(s)
+	m, err := j.conclude(ctx, fit, design.Origin{Pool: c.pool, LogShare: c.family.LogShare(len(fit.Model))}, &s.Report)
+	if m != nil {
+		m.selection = s
+	}
+	return m, err
+}
+
+// noteSearch says where the search was not the one that the options may suggest.
+func (j *job) noteSearch(s *Selection) {
+	if j.options.Criterion == "" && s.Criterion != kernel.Rho2 {
+		j.notes.add(Note{Kind: NoteCriterion, Text: fmt.Sprintf("with so many candidates for so few rows, rho2 would select a model that predicts badly, so the criterion is %s", s.Criterion)})
+	}
+	if greedy := s.Search != string(Exact) && s.Search != "sweep"; greedy && j.options.NBest > 1 {
+		j.notes.add(Note{Kind: NoteNoRunnersUp, Text: fmt.Sprintf("an exact search would take long, so there are no runners-up, and the models listed are those of %s search", s.Search)})
+	}
+	if s.Interrupted && s.Proven {
+		j.notes.add(Note{Kind: NoteStopped, Text: "the search was stopped early; this model is proven best, and the others in its list are not"})
+	} else if s.Interrupted {
+		j.notes.add(Note{Kind: NoteStopped, Text: "the search was stopped early; this is the best model so far, and not proven best"})
+	}
+}
+
+// conclude makes the model of a fit, tries it on any held-out rows, and completes the report. After a
+// fault of those rows it returns the model too.
+func (j *job) conclude(ctx context.Context, fit kernel.Fit, origin design.Origin, report *Report) (*Model, error) {
+	origin.HeldOut = j.options.Holdout
+	stored, err := j.data.reduction.Model(ctx, fit, origin)
+	if err != nil {
+		return nil, err
+	}
+	m, level, risk := &Model{stored: stored}, j.options.Level, j.options.Risk
+	var late error
+	if j.heldOut != nil {
+		report.Holdout, late = j.try(ctx, m)
+		if ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
+		if late == nil {
+			_, late = m.Interval(IntervalOptions{Kind: HeldOut, Level: level, Risk: risk})
+		}
+	}
+	report.Rows = stored.Rows
+	report.Intervals, err = m.Intervals(level, risk, infer.TwoSided)
+	if err != nil {
+		return nil, err
+	}
+	j.notes.add(report.Intervals.notes()...)
+	j.notes.add(m.oddities()...)
+	m.notes = j.notes.notes
+	return m, late
+}
