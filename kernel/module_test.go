@@ -62,6 +62,8 @@ var layers = []string{
 	"internal/board",
 	"internal/greedy",
 	"internal/sweep",
+	"internal/exact/tree",
+	"internal/exact/dropping internal/exact/relaxed",
 	"internal/exact",
 	"kernel",
 	"kernel/search kernel/infer",

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
@@ -83,7 +84,7 @@ func writeFile(ctx context.Context, path string, data []byte) error {
 // columns are numbers, since no worker sees all the levels of a text.
 func (r *request) readHeader(ctx context.Context, path string) error {
 	var columns model.Table
-	err := withTable(ctx, path, r.Options.Response, func(f *table.File) error {
+	err := withTable(ctx, path, r.options.Response, func(f *table.File) error {
 		r.Width = len(f.Names)
 		for _, name := range f.Names {
 			if name != "" {
@@ -95,16 +96,21 @@ func (r *request) readHeader(ctx context.Context, path string) error {
 	if err != nil {
 		return err
 	}
-	data, err := model.Reduce(ctx, columns, r.Options)
+	data, err := model.Reduce(ctx, columns, r.options)
 	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
 	// The excluded columns are gone from the data, and so must not be named again.
-	for i, group := range r.Options.Groups {
-		r.Options.Groups[i] = slices.DeleteFunc(group, func(name string) bool { return slices.Contains(r.Options.Exclude, name) })
+	for i, group := range r.options.Groups {
+		r.options.Groups[i] = slices.DeleteFunc(group, func(name string) bool { return slices.Contains(r.options.Exclude, name) })
 	}
-	r.Options.Exclude = nil
-	if err := data.CheckShards(ctx, r.Options, r.Shards); err != nil {
+	r.options.Exclude = nil
+	if err := data.CheckShards(ctx, r.options, r.Shards); err != nil {
+		return err
+	}
+	r.Response, r.MaxMemory = r.options.Response, r.options.MaxMemory
+	r.Options, err = json.Marshal(r.options)
+	if err != nil {
 		return err
 	}
 	r.NoRows, err = data.MarshalBinary()

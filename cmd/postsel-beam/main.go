@@ -18,18 +18,20 @@ import (
 
 	"github.com/postsel/postsel/cmd/internal/wording"
 	"github.com/postsel/postsel/kernel"
+	"github.com/postsel/postsel/kernel/model"
 )
 
 // request is what the flags ask for.
 type request struct {
 	job
+	options model.Options
 	input   string
 	maxSize int // negative for no limit
 	shared  bool
 }
 
 func (r *request) register(flags *flag.FlagSet) {
-	o := &r.Options
+	o := &r.options
 	list := func(to func(names []string)) func(string) error {
 		return func(text string) error {
 			to(strings.Split(text, ","))
@@ -61,7 +63,7 @@ func (r *request) register(flags *flag.FlagSet) {
 
 // settle completes the options once the flags are parsed, and finds what is wrong with them.
 func (r *request) settle(flags *flag.FlagSet) error {
-	o := &r.Options
+	o := &r.options
 	if r.maxSize >= 0 {
 		o.MaxSize = &r.maxSize
 	}

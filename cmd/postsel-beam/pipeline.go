@@ -5,13 +5,13 @@ import (
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
-
-	"github.com/postsel/postsel/kernel/model"
 )
 
 // job is what every step knows. Beam sends it to the workers as JSON.
 type job struct {
-	Options       model.Options
+	Options       []byte // those of package model, as JSON: Beam refuses a type with functions in it
+	Response      string
+	MaxMemory     float64
 	NoRows        []byte // the data before any row, in its stored form: it settles the columns
 	Width         int    // of a file's header
 	Files, Shards int

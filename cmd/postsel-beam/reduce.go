@@ -46,7 +46,7 @@ func (fn *cutFn) ProcessElement(ctx context.Context, path string, emit func(span
 	})
 	step := int64(fn.Job.SplitMiB * (1 << 20))
 	if err == nil && step > 0 && size > step {
-		err = withTable(ctx, path, fn.Job.Options.Response, func(f *table.File) error {
+		err = withTable(ctx, path, fn.Job.Response, func(f *table.File) error {
 			start, above, plain = f.RowsAt()
 			return nil
 		})
@@ -84,7 +84,7 @@ func (fn *reduceFn) ProcessElement(ctx context.Context, s span) (string, part, e
 
 // reduce reads a span, and notes what that shows in it.
 func (j job) reduce(ctx context.Context, s *span) ([]byte, error) {
-	options := model.Options{Workers: 1, MaxMemory: j.Options.MaxMemory} // the runner keeps the cores busy
+	options := model.Options{Workers: 1, MaxMemory: j.MaxMemory} // the runner keeps the cores busy
 	data, err := model.LoadData(ctx, j.NoRows, options)
 	if err != nil {
 		return nil, err
@@ -100,7 +100,7 @@ func (j job) reduce(ctx context.Context, s *span) ([]byte, error) {
 		}
 		return text, err
 	}
-	err = withTable(ctx, s.Path, j.Options.Response, func(f *table.File) error {
+	err = withTable(ctx, s.Path, j.Response, func(f *table.File) error {
 		if len(f.Names) != j.Width {
 			return fmt.Errorf("%s: its header has %d columns, and that of the first file %d", s.Path, len(f.Names), j.Width)
 		}

@@ -33,28 +33,33 @@ func worded(err error) error {
 	return errors.New(wording.Error(err))
 }
 
-// load returns the reduced data on a worker.
-func (j job) load(ctx context.Context, all part) (*model.Data, error) {
+// load returns the reduced data and the options, on a worker.
+func (j job) load(ctx context.Context, all part) (data *model.Data, o model.Options, err error) {
 	if all.Files != j.Files {
-		return nil, fmt.Errorf("the runner delivered %d of the %d files", all.Files, j.Files)
+		return nil, o, fmt.Errorf("the runner delivered %d of the %d files", all.Files, j.Files)
 	}
-	return model.LoadData(ctx, all.Reduction, j.Options)
+	if err := json.Unmarshal(j.Options, &o); err != nil {
+		return nil, o, err
+	}
+	data, err = model.LoadData(ctx, all.Reduction, o)
+	return data, o, err
 }
 
 // scoreFn sweeps shards of the family, and gives the best of each as JSON.
 type scoreFn struct {
-	Job  job
-	data *model.Data // once it is loaded
+	Job     job
+	data    *model.Data // once it is loaded
+	options model.Options
 }
 
 func (fn *scoreFn) ProcessElement(ctx context.Context, number int, all part) (_ []byte, err error) {
 	if fn.data == nil {
-		fn.data, err = fn.Job.load(ctx, all)
+		fn.data, fn.options, err = fn.Job.load(ctx, all)
 		if err != nil {
 			return nil, worded(err)
 		}
 	}
-	shard, err := fn.data.SweepShard(ctx, fn.Job.Options, number, fn.Job.Shards)
+	shard, err := fn.data.SweepShard(ctx, fn.options, number, fn.Job.Shards)
 	if err != nil {
 		return nil, worded(err)
 	}
@@ -74,11 +79,10 @@ func (fn *writeFn) ProcessElement(ctx context.Context, all part, next func(*[]by
 		}
 		shards = append(shards, shard)
 	}
-	data, err := fn.Job.load(ctx, all)
+	data, options, err := fn.Job.load(ctx, all)
 	if err != nil {
 		return worded(err)
 	}
-	options := fn.Job.Options
 	options.Notify = func(n model.Note) { log.Warn(ctx, wording.Note(n)) }
 	m, err := data.MergeShards(ctx, options, shards)
 	if err != nil {

@@ -1,4 +1,10 @@
-// Package exact proves which models of a family are best, by branch and bound.
+// Package exact proves which models of a family are best, by branch and bound. Package tree defines the
+// terms.
+//
+// A search has three parts, each in a file of its own. It first decides whether bounds can help at all, and
+// if not it has package sweep go through every model. It seeds the board with good models, since a bound
+// prunes only against a limit. Then it races the trees of packages dropping and relaxed. They know nothing of
+// each other or of the seeds.
 package exact
 
 import (
@@ -8,131 +14,140 @@ import (
 	"time"
 
 	"github.com/postsel/postsel/internal/board"
+	"github.com/postsel/postsel/internal/exact/tree"
 	"github.com/postsel/postsel/internal/factor"
 	"github.com/postsel/postsel/internal/family"
 	"github.com/postsel/postsel/internal/greedy"
 	"github.com/postsel/postsel/internal/sweep"
 )
 
-func newSearch(j board.Job, budget float64) *exactSearch {
-	// Until more is known, any model may fit perfectly.
-	return &exactSearch{
-		Job: j, budget: budget, board: board.New(j), began: time.Now(), seeded: map[greedy.Method]bool{},
-		proven: math.Inf(-1), remaining: make([]float64, j.Family.MaxSize+1), shortfall: j.Family.MaxSize,
-	}
+// search is an exact search under way. Only the goroutine that started it touches its own fields.
+type search struct {
+	job    board.Job
+	shared *tree.Shared // with the trees
+	began  time.Time
+
+	live      []int           // the family's columns that are not constant
+	pivoted   *factor.Pivoted // of all its columns; nil if they are known to be independent
+	shortfall int             // the most by which a model's rank can be below its size
+
+	seeded    bool
+	proven    float64 // the least value of the criterion in the family, or −Inf until that is known
+	exhausted bool    // whether the search gave up
+}
+
+func newSearch(j board.Job, budget float64) *search {
+	// Until more is known, any model may fit perfectly, and at any rank.
+	shared := &tree.Shared{Job: j, Board: board.New(j), Budget: budget, Remaining: make([]float64, j.Family.MaxSize+1)}
+	return &search{job: j, shared: shared, began: time.Now(), shortfall: j.Family.MaxSize, proven: math.Inf(-1)}
 }
 
 // Search gives up after the given work, in about nanoseconds, if that is finite. It then
 // runs one worker, so that whether it does is the same every time.
 func Search(j board.Job, budget float64) (board.Outcome, error) {
-	e := newSearch(j, budget)
-	err := e.run()
+	s := newSearch(j, budget)
+	err := s.run()
 	if err != nil && !j.Stopped(err) {
 		return board.Outcome{}, err
 	}
-	result := board.Outcome{Method: "exact", Listing: j.Listing(), Optimal: err == nil && !e.exhausted, Interrupted: err != nil, Models: e.board.Models()}
-	if result.Selected, err = e.board.Best(); err != nil {
+	result := board.Outcome{Method: "exact", Listing: j.Listing(), Models: s.shared.Board.Models()}
+	result.Interrupted = err != nil
+	result.Optimal = !result.Interrupted && !s.exhausted
+	result.Selected, err = s.shared.Board.Best()
+	if err != nil {
 		return board.Outcome{}, err
 	}
-	if result.Bound = j.Criterion.ValueOf(result.Selected); result.Optimal {
-		e.board.Report(board.Progress{Done: 1})
+	result.Bound = j.Criterion.ValueOf(result.Selected)
+	if result.Optimal {
+		s.shared.Board.Report(board.Progress{Done: 1})
 	} else {
-		result.Bound = min(result.Bound, e.bound())
+		result.Bound = min(result.Bound, s.bound())
 	}
 	return result, nil
 }
 
 // bound returns a value of the criterion that no model which is not yet settled is below.
-func (e *exactSearch) bound() float64 {
+func (s *search) bound() float64 {
+	d, criterion := s.job.D, s.job.Criterion
 	bound := math.Inf(1)
-	for _, size := range e.Family.Sizes() {
-		rank := e.D.BaseRank() + max(0, size-e.shortfall)
-		if rss := e.remaining[size]; !math.IsInf(rss, 1) && e.Criterion.Defined(rank, size) {
-			bound = min(bound, e.Criterion.Least(e.D.Leeway.Below(rss)*e.D.TSS, rank, size))
+	for _, size := range s.job.Family.Sizes() {
+		rss, leastRank := s.shared.Remaining[size], d.BaseRank()+max(0, size-s.shortfall)
+		if !math.IsInf(rss, 1) && criterion.Defined(leastRank, size) {
+			bound = min(bound, criterion.Least(d.Leeway.Below(rss)*d.TSS, leastRank, size))
 		}
 	}
-	return max(bound, e.proven)
+	return max(bound, s.proven)
 }
 
-// openings returns the family's sizes.
-func (e *exactSearch) openings() (open []opening) {
-	for _, size := range e.Family.Sizes() {
-		open = append(open, opening{size: size})
-	}
-	return open
-}
-
-// exactSearch is an exact search under way.
-type exactSearch struct {
-	board.Job
-	board      *board.Board
-	budget     float64
-	exhausted  bool
-	began      time.Time
-	secondSeed func() // for a search that outlasts its first try, or nil
-	seeded     map[greedy.Method]bool
-	alone      bool      // whether only one tree is in the race
-	spent      float64   // work
-	proven     float64   // the least value of the criterion, if that is known
-	shortfall  int       // the most that a model's rank can be below its size
-	remaining  []float64 // by size: a lower bound on the RSS of the models not yet settled
-}
-
-func (e *exactSearch) run() error {
-	f, d := e.Family, e.D
-	// There is always a best so far.
-	if err := e.board.Offer(context.WithoutCancel(e.Ctx), f.Smallest(), math.Inf(1)); err != nil {
+// run chooses between the trees and a sweep.
+func (s *search) run() error {
+	j, f, d, b := s.job, s.job.Family, s.job.D, s.shared.Board
+	// Whatever happens next, there is a best so far.
+	if err := b.Offer(context.WithoutCancel(j.Ctx), f.Smallest(), math.Inf(1)); err != nil {
 		return err
 	}
 	if d.TSS == 0 {
-		return e.board.OfferFirst()
+		return b.OfferFirst()
 	}
 	if f.List != nil {
-		return e.enumerate()
+		return s.enumerate()
 	}
-	if _, err := e.board.Best(); err != nil && f.LogTotal() > math.Log(family.MostSaturated) {
-		return err
-	} else if err != nil { // only a model with dependent columns can have few enough for the rows
-		return sweep.Best(e.board, 0, 1)
+	few := f.LogTotal() <= math.Log(family.MostSaturated)
+	if _, noCriterion := b.Best(); noCriterion != nil && few {
+		return sweep.Best(b, 0, 1) // a model with dependent columns may still have few enough for the rows
+	} else if noCriterion != nil {
+		return noCriterion
 	}
+
+	// Bounds come from the model with all columns. They are of no use if that is saturated, and do not
+	// repay their cost if a model has few free columns.
 	all := f.All()
-	live := d.Live(nil, all)
-	// Bounds from the model with all columns are of no use if it is saturated, and do not repay
-	// their cost for a few free columns.
-	bounded := e.Fits(len(live)+d.BaseRank()) && f.MaxSize-len(f.Forced) > mostUnbounded
-	if !bounded && e.Fits(f.MaxSize+d.BaseRank()) {
-		return e.enumerate()
+	s.live = d.Live(nil, all)
+	bounded := j.Fits(len(s.live)+d.BaseRank()) && f.MaxSize-len(f.Forced) > mostUnbounded
+	everyModelFits := j.Fits(f.MaxSize + d.BaseRank())
+	if !bounded && everyModelFits {
+		return s.enumerate()
 	}
-	var q *factor.Pivoted
-	if e.shortfall = len(all) - len(live); !d.Stable {
-		q, e.shortfall = new(factor.Pivoted), len(all)
-		if err := q.Factor(e.Ctx, d.Problem, all); err != nil {
-			return err
-		}
-		e.shortfall = len(all) - q.Basis
+	rank, err := s.findRank(all)
+	switch {
+	case err != nil:
+		return err
+	case bounded:
+		return s.race()
+	case !j.Fits(rank) && !few:
+		return fmt.Errorf("postsel: %w: exact search of %d columns on %d rows needs a size limit of at most %d",
+			board.ErrSaturated, len(all), d.N, d.N-2-d.BaseRank())
 	}
-	if rank := len(all) - e.shortfall + d.BaseRank(); !e.Fits(rank) && !e.Fits(f.MaxSize+d.BaseRank()) {
-		if f.LogTotal() > math.Log(family.MostSaturated) {
-			return fmt.Errorf("postsel: %w: exact search of %d columns on %d rows needs a size limit of at most %d",
-				board.ErrSaturated, len(all), d.N, d.N-2-d.BaseRank())
-		}
-		return e.enumerate()
-	}
-	if !bounded {
-		return e.enumerate()
-	}
-	return e.branch(live, q)
+	return s.enumerate()
 }
 
+// findRank returns that of the model with all columns, and sets pivoted and shortfall.
+func (s *search) findRank(all []int) (int, error) {
+	d, independent := s.job.D, len(s.live)
+	if !d.Stable {
+		s.pivoted = new(factor.Pivoted)
+		if err := s.pivoted.Factor(s.job.Ctx, d.Problem, all); err != nil {
+			return 0, err
+		}
+		independent = s.pivoted.Basis
+	}
+	s.shortfall = len(all) - independent
+	return independent + d.BaseRank(), nil
+}
+
+// independent reports whether no column depends on others, but for constants.
+func (s *search) independent() bool { return s.pivoted == nil || s.pivoted.Basis == len(s.live) }
+
 // enumerate has every model scored, unless that would pass the budget.
-func (e *exactSearch) enumerate() error {
-	if e.exhausted = sweep.Cost(e.D, e.Family) > e.budget-e.spent; e.exhausted {
+func (s *search) enumerate() error {
+	if sweep.Cost(s.job.D, s.job.Family) > s.shared.Budget-s.shared.Spent {
+		s.exhausted = true
 		return nil
 	}
-	if e.Family.List == nil {
-		if err := e.seed(greedy.Forward); err != nil {
+	if s.job.Family.List == nil {
+		if err := s.seedByPath(greedy.Forward); err != nil {
 			return err
 		}
 	}
-	return sweep.Best(e.board, 0, 1)
+	return sweep.Best(s.shared.Board, 0, 1)
 }

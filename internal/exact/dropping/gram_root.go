@@ -1,0 +1,132 @@
+package dropping
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/postsel/postsel/internal/dense"
+	"github.com/postsel/postsel/internal/exact/tree"
+	"github.com/postsel/postsel/internal/factor"
+	"github.com/postsel/postsel/internal/reduced"
+	"github.com/postsel/postsel/internal/simd"
+)
+
+// NewGram returns the fast arithmetic for the family, whose columns that are not constant are listed in
+// live. It returns nil if their inverse is not accurate enough.
+func NewGram(shared *tree.Shared, live []int) (*Gram, error) {
+	ctx, d, f := shared.Job.Ctx, shared.Job.D, shared.Job.Family
+	all := len(f.All())
+	t := &Gram{shared: shared, isa: d.ISA, y: all - len(f.Forced)}
+	t.stride = simd.RoundUp(t.y+1, simd.MaxWidth)
+	t.layout = tree.Layout{Forced: f.Forced, Groups: slices.Clone(f.Groups), Relative: tree.UsualRelative, Shortfall: all - len(live)}
+
+	inverse, err := d.InverseOf(ctx, live)
+	if errors.Is(err, mat.ErrSingular) {
+		return nil, nil
+	} else if err != nil {
+		return nil, err
+	}
+	relative, absolute, ok := inverseErrors(d.Problem, inverse)
+	if !ok {
+		return nil, nil
+	}
+	t.layout.Relative += relative
+	t.layout.Absolute = absolute
+	t.adoptInverse(inverse)
+
+	a, err := tree.LoweredSchur(ctx, d.Problem, f.Forced, t.layout.Groups, reduced.Shift(f.MaxSize+1))
+	if err != nil {
+		return nil, err
+	}
+	t.root.schur = complement{a.Data, a.Data[t.y*t.stride+t.y]}
+	return t, nil
+}
+
+// Columns returns the number of free columns.
+func (t *Gram) Columns() int { return t.y }
+
+// Traverse starts on the tree.
+func (t *Gram) Traverse() (tree.Traversal, error) { return traverse(t.shared, &t.layout, t) }
+
+// inverseErrors returns those of the bounds from an inverse, as in [tree.Layout]. ok is false if they would
+// swamp the bounds, or if a model's rank could be in doubt.
+func inverseErrors(d *factor.Problem, inverse *factor.Inverse) (relative, absolute float64, ok bool) {
+	normV, normG := d.Conditioning(inverse)
+	leastRatio := 1.0
+	for _, column := range inverse.Columns {
+		leastRatio = min(leastRatio, d.Ratio[column])
+	}
+	order := len(inverse.Columns)
+	relative = reduced.Shift(order) * normV * normG
+	absolute = reduced.EntryError * math.Sqrt(normV*float64(order))
+	ranksAreSure := math.Sqrt(normV)/leastRatio*reduced.RankTolerance < reduced.RankMargin
+	return relative, absolute, relative < mostRelative && ranksAreSure
+}
+
+// adoptInverse numbers the groups, with the dearest to drop first, and sets the root's inverse in that order.
+func (t *Gram) adoptInverse(inverse *factor.Inverse) {
+	d := t.shared.Job.D
+	rowOf := slices.Repeat([]int{none}, d.P+1)
+	for i, column := range inverse.Columns {
+		rowOf[column] = i
+	}
+	rowOf[d.P] = len(inverse.Columns)
+	entry := func(a, b int) float64 {
+		if rowOf[a] != none && rowOf[b] != none {
+			return dense.Row(inverse.Bordered, rowOf[a])[rowOf[b]]
+		}
+		if a == b { // a constant column, which is free to drop
+			return 1
+		}
+		return 0
+	}
+	cost := func(group []int) (sum float64) {
+		for _, j := range group {
+			sum += entry(j, d.P) * entry(j, d.P) / entry(j, j)
+		}
+		return sum
+	}
+	groups := t.layout.Groups
+	slices.SortStableFunc(groups, func(a, b []int) int { return cmp.Compare(cost(b), cost(a)) })
+	t.start = tree.Starts(groups)
+
+	v, columns := tree.Padded(t.y+1), append(slices.Concat(groups...), d.P)
+	for i, a := range columns {
+		for j, b := range columns {
+			v.Data[i*t.stride+j] = entry(a, b)
+		}
+	}
+	tree.Whiten(t.isa, v, t.start)
+	t.root.inverse = v.Data
+	t.rootRSS = inverse.RSS
+	t.weight = 1 / largestEigenvalue(t.shared.Job.Ctx, d.Problem, dense.Slice(v, 0, t.y, 0, t.y))
+}
+
+// largestEigenvalue bounds that of v from above. It tries a little more than the power method finds, which a
+// Cholesky factorisation of that times the identity, less v, confirms. Failing that, it returns a norm.
+func largestEigenvalue(ctx context.Context, d *factor.Problem, v blas64.General) float64 {
+	n, norm := v.Rows, 0.0
+	for i := range n {
+		norm = max(norm, floats.Norm(dense.Row(v, i), 1))
+	}
+	gap, x, ones := dense.New(n, n), tree.PowerStart(n), slices.Repeat([]float64{1}, n)
+	for round := 0; round < tree.PowerRounds && ctx.Err() == nil; round++ {
+		estimate := tree.PowerSlack * tree.Power(ctx, d.ISA, v, ones, x)
+		for i := range n {
+			row := dense.Row(gap, i)
+			floats.ScaleTo(row, -1, dense.Row(v, i))
+			row[i] += estimate
+		}
+		if err := d.For(ctx, dense.Work(n, n, n)/6).Cholesky(ctx, gap); err == nil {
+			return min(norm, estimate)
+		}
+	}
+	return norm
+}

@@ -1,0 +1,90 @@
+package exact
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/postsel/postsel/internal/board"
+	"github.com/postsel/postsel/internal/exact/dropping"
+	"github.com/postsel/postsel/internal/greedy"
+)
+
+// A tree prunes against the board's limits, so it needs good models there from the start. Seeds change only
+// the time that a search takes, and the best model that it has if it is stopped.
+
+// seedByPath offers the board a greedy path, unless it has had one.
+func (s *search) seedByPath(method greedy.Method) error {
+	if s.seeded {
+		return nil
+	}
+	s.seeded = true
+	return greedy.Seed(s.shared.Board, method)
+}
+
+// seed offers the board the greedy path that suits its lists. For the best overall, the path ends soon after
+// the best size.
+func (s *search) seed() error {
+	if !s.job.Overall {
+		return s.seedByPath(greedy.Forward)
+	}
+	if s.seeded {
+		return nil
+	}
+	if err := s.seedByPath(greedy.Seeding); err != nil || s.job.Keep == 1 {
+		return err
+	}
+	return s.seedByNeighbours()
+}
+
+// seedByNeighbours offers the best model with each group added or dropped. A list has no limit until it is
+// full, and a path alone does not fill a long one with good models.
+func (s *search) seedByNeighbours() error {
+	best, err := s.shared.Board.Best()
+	if err != nil {
+		return err
+	}
+	for _, group := range s.job.Family.Groups {
+		model := slices.DeleteFunc(slices.Clone(best.Model), func(j int) bool { return slices.Contains(group, j) })
+		if len(model) == len(best.Model) {
+			model = append(model, group...)
+		}
+		if !s.job.Family.Has(len(model)) {
+			continue
+		}
+		if err := s.shared.Board.Offer(s.job.Ctx, model, math.Inf(1)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// seedDropping seeds the tree that drops columns. gram is its fast arithmetic, or nil.
+func (s *search) seedDropping(gram *dropping.Gram) error {
+	if gram != nil && !s.job.Overall && gram.Columns() <= widestBeam {
+		return gram.Beam()
+	}
+	return s.seed()
+}
+
+// seedByProof settles the best model overall, which is far easier than the best of each size, and
+// is what matters most if the search is stopped.
+func (s *search) seedByProof() error {
+	overall := s.job
+	overall.Overall = true
+	overall.Keep = 1
+	if s.job.Progress != nil {
+		overall.Progress = func(p board.Progress) {
+			p.Done = 0 // of the search for each size
+			s.job.Progress(p)
+		}
+	}
+	found, err := Search(overall, s.shared.Budget)
+	if err != nil {
+		return err
+	}
+	s.proven = found.Bound
+	err = s.shared.Board.Offer(context.WithoutCancel(s.job.Ctx), found.Selected.Model, math.Inf(1))
+	return cmp.Or(err, s.job.Ctx.Err())
+}

@@ -1,0 +1,55 @@
+package tree
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/postsel/postsel/internal/dense"
+)
+
+// Worker is the state that one goroutine of any tree owns.
+type Worker struct {
+	Shared *Shared // which it only reads
+	Layout *Layout // of the node at hand
+
+	Limits  []float64 // the board's, by size, widened for Layout
+	Work    float64   // in this turn
+	Settled float64   // the share of the tree that it has finished
+	Err     error     // the first; it ends the turn for the whole crew
+
+	version   int64 // of the board, when Limits were copied
+	shortfall int   // that Limits allow for
+	model     []int // scratch
+}
+
+// State returns w, for an [Explorer] that embeds it.
+func (w *Worker) State() *Worker { return w }
+
+// Refresh copies the board's limits, if they may have changed.
+func (w *Worker) Refresh() {
+	if w.Limits == nil || w.version != w.Shared.Board.Version() || w.shortfall != w.Layout.Shortfall {
+		w.copyLimits()
+	}
+}
+
+func (w *Worker) copyLimits() {
+	w.shortfall = w.Layout.Shortfall
+	w.Limits, w.version = w.Shared.Board.Limits(w.Limits[:0], w.shortfall)
+	for size, limit := range w.Limits {
+		if math.IsInf(w.Shared.Remaining[size], 1) { // another tree has settled it
+			limit = -1
+		}
+		w.Limits[size] = w.Layout.Widen(limit)
+	}
+}
+
+// Offer nominates the model of the forced columns and two lists of groups.
+func (w *Worker) Offer(some, more []int) {
+	w.model = append(w.model[:0], w.Layout.Forced...)
+	w.model = w.Layout.AppendColumns(w.model, some)
+	w.model = w.Layout.AppendColumns(w.model, more)
+	size := len(w.model)
+	w.Err = cmp.Or(w.Err, w.Shared.Board.Offer(w.Shared.Job.Ctx, w.model, w.Limits[size]))
+	w.Work += nominationWork + dense.Work(size, size, size)/32
+	w.Refresh()
+}
