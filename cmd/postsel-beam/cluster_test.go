@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"strconv"
 	"strings"
+	"sync/atomic"
 	"syscall"
 	"testing"
 	"time"
@@ -144,8 +145,15 @@ func TestAKilledWorkerLeavesNoWrongModel(t *testing.T) {
 			t.Fatal("the worker never got to work")
 		}
 	}
+	// Prism does not always notice the loss. The job then waits until its user ends it, with nothing written.
+	var ended atomic.Bool
+	patience := time.AfterFunc(20*time.Second, func() {
+		ended.Store(true)
+		_ = cmd.Process.Kill() // it may just have ended
+	})
+	defer patience.Stop()
 	if cmd.Wait() != nil {
-		if cmd.ProcessState.ExitCode() != 1 || len(c.keys()) != 1 {
+		if cmd.ProcessState.ExitCode() != 1 && !ended.Load() || len(c.keys()) != 1 {
 			t.Errorf("exit %d, leaving %q: %s", cmd.ProcessState.ExitCode(), c.keys(), &out)
 		}
 		return

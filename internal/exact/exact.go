@@ -31,9 +31,9 @@ type search struct {
 	pivoted   *factor.Pivoted // of all its columns; nil if they are known to be independent
 	shortfall int             // the most by which a model's rank can be below its size
 
-	seeded    bool
-	proven    float64 // the least value of the criterion in the family, or −Inf until that is known
-	exhausted bool    // whether the search gave up
+	paths     []greedy.Method // that have seeded the board
+	proven    float64         // the least value of the criterion in the family, or −Inf until that is known
+	exhausted bool            // whether the search gave up
 }
 
 func newSearch(j board.Job, budget float64) *search {

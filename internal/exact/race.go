@@ -168,7 +168,7 @@ func (s *search) startRelaxed() (tree.Traversal, error) {
 	if s.shared.Spent > s.shared.Budget || len(groups) == 0 {
 		return nil, tree.ErrUnfit
 	}
-	if err := s.seed(); err != nil {
+	if err := s.seedRelaxed(); err != nil {
 		return nil, err
 	}
 	return relaxed.Traverse(s.shared, groups)

@@ -14,23 +14,20 @@ import (
 // A tree prunes against the board's limits, so it needs good models there from the start. Seeds change only
 // the time that a search takes, and the best model that it has if it is stopped.
 
-// seedByPath offers the board a greedy path, unless it has had one.
+// seedByPath offers the board a greedy path, unless it has had that one.
 func (s *search) seedByPath(method greedy.Method) error {
-	if s.seeded {
+	if slices.Contains(s.paths, method) {
 		return nil
 	}
-	s.seeded = true
+	s.paths = append(s.paths, method)
 	return greedy.Seed(s.shared.Board, method)
 }
 
-// seed offers the board the greedy path that suits its lists. For the best overall, the path ends soon after
+// seedRelaxed seeds the tree of the relaxation. For the best overall, the path ends soon after
 // the best size.
-func (s *search) seed() error {
+func (s *search) seedRelaxed() error {
 	if !s.job.Overall {
 		return s.seedByPath(greedy.Forward)
-	}
-	if s.seeded {
-		return nil
 	}
 	if err := s.seedByPath(greedy.Seeding); err != nil || s.job.Keep == 1 {
 		return err
@@ -65,7 +62,12 @@ func (s *search) seedDropping(gram *dropping.Gram) error {
 	if gram != nil && !s.job.Overall && gram.Columns() <= widestBeam {
 		return gram.Beam()
 	}
-	return s.seed()
+	// A backward path is the better on correlated columns, but is long for a low size limit.
+	columns := len(s.job.Family.All())
+	if !s.job.Fits(columns+1) || columns > manyColumns && s.job.Family.MaxSize < columns/backwardShare {
+		return s.seedByPath(greedy.Forward)
+	}
+	return s.seedByPath(greedy.Backward)
 }
 
 // seedByProof settles the best model overall, which is far easier than the best of each size, and

@@ -10,6 +10,8 @@ const (
 	mostSweptDependent = 6
 	// Past widestRotated columns, rotations lose to a sweep of under quickSweep.
 	widestRotated, quickSweep = 100, 1e11
+	// Past manyColumns, a backward path is too dear as a seed if the size limit is below one in backwardShare.
+	backwardShare = 4
 	// widestBeam is the most columns at which a beam repays its matrices.
 	widestBeam = 256
 
