@@ -2,8 +2,8 @@ package greedy
 
 import (
 	"math"
+	"sync"
 
-	"github.com/postsel/postsel/internal/factor"
 	"github.com/postsel/postsel/internal/parallel"
 )
 
@@ -17,9 +17,11 @@ const unknownRank = -1
 type choice struct {
 	move
 	estimate
-	refitted      bool
-	least, most   float64 // bounds on the RSS
-	lowTied, high float64 // the keys of one tie below least, and of most
+	refitted    bool
+	least, most float64 // bounds on the RSS
+	// The move can tie with the best only if lowKey, the key at one tie below least, is at most the best's
+	// highKey, the key at most.
+	lowKey, highKey float64
 }
 
 func (c *choice) rank() int {
@@ -29,84 +31,106 @@ func (c *choice) rank() int {
 	return unknownRank
 }
 
+// vague reports whether a refit could tell more of the move than its estimate does.
+func (c *choice) vague() bool { return !c.refitted && (!c.sure || c.margin > tie/16*c.RSS) }
+
+// bracket sets the bounds on a choice's RSS and key.
 func (s *stepper) bracket(c *choice, by key) {
-	floor, rank := s.D.Floor, c.rank()
-	least, most := max(floor, c.RSS-c.margin), max(floor, c.RSS+c.margin)
-	if c.add == none { // a drop cannot lower the RSS
-		least = max(least, s.state.current().RSS)
-		most = max(most, least)
+	floor, now, rank := s.job.D.Floor, s.fit.current(), c.rank()
+	c.least = max(floor, c.RSS-c.margin)
+	c.most = max(floor, c.RSS+c.margin)
+	switch {
+	case rank == now.Rank && (c.add == none || c.drop == none): // the span stays as it is
+		c.least = max(floor, now.RSS)
+		c.most = c.least
+	case c.add == none: // a drop cannot lower the RSS
+		c.least = max(c.least, now.RSS)
+		c.most = max(c.most, c.least)
 	}
-	if now := s.state.current(); rank == now.Rank && (c.add == none || c.drop == none) { // the span stays as it is
-		least = max(floor, now.RSS)
-		most = least
+	c.lowKey = by(c.move, c.least*(1-tie), rank)
+	c.highKey = math.Inf(1)
+	if rank != unknownRank {
+		c.highKey = by(c.move, c.most, rank)
 	}
-	c.least, c.lowTied = least, by(c.move, least*(1-tie), rank)
-	if c.high = math.Inf(1); rank != unknownRank {
-		c.high = by(c.move, most, rank)
-	}
-	c.most = most
 }
 
 // choose returns the first of s.moves that ties with the best, or stay if all are
 // ruled out. Where the estimates cannot tell which that is, it refits models, one at
 // a time, until they can.
 func (s *stepper) choose(by key) (choice, error) {
-	err := parallel.Ranges(s.Ctx, s.D.Workers, len(s.moves), s.state.grain(), func(worker, from, to int) error {
+	if err := s.estimateMoves(by); err != nil {
+		return choice{}, err
+	}
+	// The estimates share the factorisation's error in the current RSS, so a refit is scaled to match.
+	scale := sync.OnceValues(func() (float64, error) {
+		now, err := s.job.D.ScoreOf(s.job.Ctx, s.modelAfter(stay))
+		if now.RSS > s.job.D.Floor {
+			return s.fit.current().RSS / now.RSS, err
+		}
+		return 1, err
+	})
+	for {
+		first, doubtful := s.contenders(by)
+		if first == nil {
+			return choice{move: stay}, s.job.Ctx.Err()
+		}
+		if doubtful == nil {
+			return s.earliestOfSpan(first, by), nil
+		}
+		factor, err := scale()
+		if err != nil {
+			return choice{}, err
+		}
+		doubtful.Score, err = s.job.D.ScoreOf(s.job.Ctx, s.modelAfter(doubtful.move))
+		if err != nil {
+			return choice{}, err
+		}
+		doubtful.RSS *= factor
+		doubtful.margin = 0
+		doubtful.refitted = true
+		s.bracket(doubtful, by)
+	}
+}
+
+func (s *stepper) estimateMoves(by key) error {
+	return parallel.Ranges(s.job.Ctx, s.job.D.Workers, len(s.moves), s.fit.grain(), func(worker, from, to int) error {
 		for i := from; i < to; i++ {
 			c := &s.moves[i]
-			if c.estimate = (estimate{Score: s.state.current(), sure: true}); c.move != stay {
-				c.estimate = s.state.estimate(worker, c.move)
+			if c.move == stay {
+				c.estimate = estimate{Score: s.fit.current(), sure: true}
+			} else {
+				c.estimate = s.fit.estimate(worker, c.move)
 			}
 			s.bracket(c, by)
 		}
 		return nil
 	})
-	var now *factor.Score
-	for err == nil {
-		first, vague := s.contenders(by)
-		if first == nil {
-			return choice{move: stay}, s.Ctx.Err()
-		}
-		if vague == nil {
-			return s.earliestOfSpan(first, by), nil
-		}
-		if now == nil {
-			now = new(factor.Score)
-			if *now, err = s.D.ScoreOf(s.Ctx, s.Family.Model(s.in)); err != nil {
-				break
-			}
-		}
-		vague.Score, err = s.D.ScoreOf(s.Ctx, s.modelAfter(vague.move))
-		// The estimates share the factorisation's error in the current RSS.
-		if now.RSS > s.D.Floor {
-			vague.RSS *= s.state.current().RSS / now.RSS
-		}
-		vague.margin, vague.refitted = 0, true
-		s.bracket(vague, by)
-	}
-	return choice{}, err
 }
 
 // contenders returns the first move that may tie with the best. If it may also not,
-// vague is a move whose refit would help to tell.
-func (s *stepper) contenders(by key) (first, vague *choice) {
+// doubtful is a move whose refit would help to tell.
+func (s *stepper) contenders(by key) (first, doubtful *choice) {
 	best := math.Inf(1)
 	for i := range s.moves {
-		best = min(best, s.moves[i].high)
+		best = min(best, s.moves[i].highKey)
 	}
-	wide := func(c *choice) bool { return !c.refitted && (!c.sure || c.margin > tie/16*c.RSS) }
 	for i := range s.moves {
 		c := &s.moves[i]
-		switch {
-		case c.lowTied > best || math.IsInf(c.lowTied, 1):
-		case first == nil:
-			if first = c; c.rank() == unknownRank {
-				return first, first
-			}
-		case by(c.move, c.least, c.rank()) >= by(first.move, first.most*(1-tie), first.Rank): // it beats first by a tie at most
-		case wide(first):
+		if c.lowKey > best || math.IsInf(c.lowKey, 1) {
+			continue
+		}
+		if first == nil && c.rank() == unknownRank {
+			return c, c
+		}
+		if first == nil {
+			first = c
+			continue
+		}
+		mayBeatFirst := !(by(c.move, c.least, c.rank()) >= by(first.move, first.most*(1-tie), first.Rank))
+		if mayBeatFirst && first.vague() {
 			return first, first
-		case wide(c):
+		}
+		if mayBeatFirst && c.vague() {
 			return first, c
 		}
 	}
@@ -116,14 +140,14 @@ func (s *stepper) contenders(by key) (first, vague *choice) {
 // earliestOfSpan returns the first move that leads to the span that best does, at no higher a key.
 // Near a perfect fit, rounding can set twins further apart than a tie.
 func (s *stepper) earliestOfSpan(best *choice, by key) choice {
-	spans := s.D.Spans()
+	spans := s.job.D.Spans()
 	if !spans.Shared() {
 		return *best
 	}
 	reach := best.most + spans.Spread(best.most)
 	for i := 0; &s.moves[i] != best; i++ {
 		c := &s.moves[i]
-		if c.least > reach || by(c.move, best.most, best.Rank) > by(best.move, best.most, best.Rank) {
+		if c.least > reach || by(c.move, best.most, best.Rank) > best.highKey {
 			continue
 		}
 		if c.rank() == best.Rank && spans.Same(s.modelAfter(c.move), s.modelAfter(best.move), best.Rank) {
@@ -135,7 +159,7 @@ func (s *stepper) earliestOfSpan(best *choice, by key) choice {
 
 // modelAfter returns the model that a move leads to.
 func (s *stepper) modelAfter(m move) []int {
-	m.toggle(s.in)
-	defer m.toggle(s.in)
-	return s.Family.Model(s.in)
+	m.toggle(s.inside)
+	defer m.toggle(s.inside)
+	return s.job.Family.Model(s.inside)
 }

@@ -1,5 +1,3 @@
-// Package greedy walks from model to model by the best step, updating one factorisation.
-// Where its own arithmetic cannot tell two steps apart, it has them refitted.
 package greedy
 
 import (
@@ -38,7 +36,8 @@ func Search(j board.Job, method Method, start []int) (board.Outcome, error) {
 	if err == nil {
 		result.Models, err = rescore(j.Ctx, j, path)
 	}
-	if result.Interrupted = j.Stopped(err); result.Interrupted {
+	if j.Stopped(err) {
+		result.Interrupted = true
 		result.Models, err = salvage(j, path)
 	}
 	if err != nil {
@@ -53,10 +52,11 @@ func Search(j board.Job, method Method, start []int) (board.Outcome, error) {
 
 // rescore returns the path with the kernel's scores.
 func rescore(ctx context.Context, j board.Job, path []ranking.Entry) ([]ranking.Entry, error) {
-	models, scores, scored := make([][]int, len(path)), make([]score.Score, len(path)), make([]ranking.Entry, len(path))
+	models := make([][]int, len(path))
 	for i, e := range path {
 		models[i] = e.Model
 	}
+	scores, scored := make([]score.Score, len(path)), make([]ranking.Entry, len(path))
 	err := j.D.Score(ctx, scores, models)
 	for i, s := range scores {
 		scored[i] = ranking.Entry{Model: models[i], RSS: s.RSS, Rank: s.Rank}
@@ -67,16 +67,17 @@ func rescore(ctx context.Context, j board.Job, path []ranking.Entry) ([]ranking.
 // salvage scores a path after the context has ended: all of it if that is quick, or else
 // its best model, or else the family's smallest.
 func salvage(j board.Job, path []ranking.Entry) ([]ranking.Entry, error) {
+	unstoppable := context.WithoutCancel(j.Ctx)
 	leader := Best(j, path).Entries()
 	if len(leader) == 0 {
-		path, leader = nil, []ranking.Entry{{Model: j.Family.Smallest()}}
+		return rescore(unstoppable, j, []ranking.Entry{{Model: j.Family.Smallest()}})
 	}
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(j.Ctx), grace)
+	briefly, cancel := context.WithTimeout(unstoppable, grace)
 	defer cancel()
-	if scored, err := rescore(ctx, j, path); err == nil && len(path) > 0 {
+	if scored, err := rescore(briefly, j, path); err == nil {
 		return scored, nil
 	}
-	return rescore(context.WithoutCancel(j.Ctx), j, leader)
+	return rescore(unstoppable, j, leader)
 }
 
 // Best ranks models. The likeliest go first, so that few need a certified interval.
@@ -103,21 +104,20 @@ func Likeliest(j board.Job, models []ranking.Entry) (sorted []ranking.Entry) {
 // Path returns the models of the family that a greedy search visits, also after an error,
 // with the factorisation's own idea of their scores.
 func Path(j board.Job, method Method, start []int) ([]ranking.Entry, error) {
-	s := &stepper{Job: j, in: make([]bool, len(j.Family.Groups)), spent: make([]bool, len(j.Family.Groups)), limit: j.Family.MaxSize}
-	err := s.start(method, start)
+	s, err := newStepper(j, method, start)
 	if err != nil {
 		return nil, err
 	}
-	switch s.visit(); method {
+	s.visit()
+	switch method {
 	case Forward:
-		err = s.walk(s.add)
+		err = s.walk(s.bestAdd)
 	case Backward:
-		err = s.walk(s.drop)
+		err = s.walk(s.bestDrop)
 	case Stepwise:
-		err = s.walk(s.improve)
+		err = s.walk(s.bestImprovement)
 	case Swapping, Seeding:
-		s.frugal = method == Seeding
-		err = s.swapAbout()
+		err = s.swapAbout(method == Seeding)
 		return BestOfEachSize(j, s.path), err
 	}
 	return s.path, err

@@ -9,10 +9,14 @@ const none = -1
 
 var stay = move{none, none}
 
-func (m move) toggle(in []bool) {
+// group returns the one of a move that only adds or only drops.
+func (m move) group() int { return max(m.add, m.drop) }
+
+// toggle makes the move in a list of which groups are inside the model, or takes it back.
+func (m move) toggle(inside []bool) {
 	for _, g := range [2]int{m.drop, m.add} {
 		if g != none {
-			in[g] = !in[g]
+			inside[g] = !inside[g]
 		}
 	}
 }

@@ -9,14 +9,20 @@ import (
 // Seed offers the board the models of a greedy path that look good enough, best first.
 func Seed(b *board.Board, method Method) error {
 	path, err := Path(b.Job, method, nil)
+	if err != nil {
+		return err
+	}
 	limits, version := b.Limits(nil, 0)
-	for _, v := range Likeliest(b.Job, path) {
+	for _, e := range Likeliest(b.Job, path) {
 		if b.Version() != version {
 			limits, version = b.Limits(limits[:0], 0)
 		}
-		if err == nil && v.RSS <= limits[len(v.Model)]*b.D.TSS {
-			err = b.Offer(b.Ctx, v.Model, math.Inf(1))
+		if !(e.RSS <= limits[len(e.Model)]*b.D.TSS) {
+			continue
+		}
+		if err := b.Offer(b.Ctx, e.Model, math.Inf(1)); err != nil {
+			return err
 		}
 	}
-	return err
+	return nil
 }

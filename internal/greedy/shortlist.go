@@ -7,75 +7,87 @@ import (
 	"github.com/postsel/postsel/internal/reduced"
 )
 
-// prospects is what a screen knows of the columns, given some model.
-type prospects struct {
+// outlook is what a screen knows of the columns, given some model. Adding column c gains cross[c]²/left[c].
+type outlook struct {
 	cross, left           []float64
 	crossError, leftError float64
 	rss                   float64
 }
 
-// free turns p into the prospects once the listed columns have left the basis. Gram–Schmidt
+// free turns o into the outlook once the listed columns have left the basis. Gram–Schmidt
 // on their duals, and on the shadows of those, gives what leaves the span.
-func (s *screen) free(p *prospects, freed []int) {
+func (s *screen) free(o *outlook, freed []int) {
+	isa, f := s.data.ISA, s.fit
 	var duals [][]float64
 	var shadows []shadow
 	for _, c := range freed {
-		q, shade := slices.Clone(s.vector[c]), *s.shadows[c]
-		spread := s.D.ISA.Norm(q)
+		dual, shade := slices.Clone(f.vector[c]), *s.shadows[c]
+		normBefore := isa.Norm(dual)
 		if len(freed) > 1 {
 			shade.products = slices.Clone(shade.products)
 		}
 		for i, earlier := range duals {
-			alpha := -s.D.ISA.Dot(earlier, q) / s.D.ISA.Dot(earlier, earlier)
-			s.D.ISA.Axpy(alpha, earlier, q)
-			s.D.ISA.Axpy(alpha, shadows[i].products, shade.products)
-			shade.err += 2 * math.Abs(alpha) * shadows[i].err
+			alpha := -isa.Dot(earlier, dual) / isa.Dot(earlier, earlier)
+			isa.Axpy(alpha, earlier, dual)
+			isa.Axpy(alpha, shadows[i].products, shade.products)
+			shade.margin += 2 * math.Abs(alpha) * shadows[i].margin
 		}
-		duals, shadows = append(duals, q), append(shadows, shade)
-		square, along := s.D.ISA.Dot(q, q), s.D.ISA.Dot(q, s.original[s.D.P])
-		s.D.ISA.Axpy(along/square, shade.products, p.cross)
+		duals = append(duals, dual)
+		shadows = append(shadows, shade)
+
+		square, along := isa.Dot(dual, dual), isa.Dot(dual, f.original[s.data.P])
 		inverse := 1 / square
+		isa.Axpy(along/square, shade.products, o.cross)
 		for j, x := range shade.products {
-			p.left[j] += x * x * inverse
+			o.left[j] += x * x * inverse
 		}
-		err := 2 * (shade.err + s.noise*spread) / math.Sqrt(square)
-		p.crossError, p.leftError, p.rss = p.crossError+err, p.leftError+err, p.rss+along*along/square
+		o.rss += along * along / square
+		margin := 2 * (shade.margin + f.noise*normBefore) / math.Sqrt(square)
+		o.crossError += margin
+		o.leftError += margin
 	}
 }
 
 // shortlist returns the groups outside the model, but for the single columns that another
 // surely beats once the group drop, or none, has left.
-func (s *screen) shortlist(drop int) (groups []int) {
-	y := s.shadows[s.D.P]
-	p := prospects{y.products, s.left, y.err + s.noise, s.leftError, s.score.RSS}
-	if drop != none {
-		freed := s.D.Live(nil, s.Family.Groups[drop])
-		if len(s.dependent) > 0 {
-			return outside(s.in)
-		}
-		scratch := [2]*shadow{s.newShadow(), s.newShadow()}
-		defer func() { s.spare = append(s.spare, scratch[0].products, scratch[1].products) }()
-		p.cross, p.left = scratch[0].products, scratch[1].products
-		copy(p.cross, y.products)
-		copy(p.left, s.left)
-		s.free(&p, freed)
+func (s *screen) shortlist(drop int) []int {
+	y := s.shadows[s.data.P]
+	o := outlook{cross: y.products, left: s.left, crossError: y.margin + s.fit.noise, leftError: s.leftError, rss: s.fit.score.RSS}
+	if drop == none {
+		return s.contenders(o)
 	}
-	cross, left, crossError, leftError, rss := p.cross, p.left, p.crossError, p.leftError, p.rss
-	// A column is out if its most gain is below the least gain of one that is surely
-	// independent, by more than a tie, and it cannot fit perfectly.
-	slack, best := 4*tie*rss+4*s.noise*math.Sqrt(rss)+s.D.Floor, math.Inf(-1)
-	out := func(c int) bool {
+	o.cross, o.left = s.borrow(), s.borrow()
+	defer func() { s.spare = append(s.spare, o.cross, o.left) }()
+	copy(o.cross, y.products)
+	copy(o.left, s.left)
+	s.free(&o, s.data.Live(nil, s.fit.job.Family.Groups[drop]))
+	return s.contenders(o)
+}
+
+// contenders is shortlist for an outlook. A column is beaten if the most that it can gain is below the least
+// gain of one that is surely independent. The slack keeps it in if it could tie, or fit perfectly.
+func (s *screen) contenders(o outlook) (groups []int) {
+	f := s.fit
+	cross, left, crossError, leftError := o.cross, o.left, o.crossError, o.leftError
+	slack := 4*tie*o.rss + 4*f.noise*math.Sqrt(o.rss) + s.data.Floor
+	sureGain := math.Inf(-1)
+	beaten := func(c int) bool {
 		most := math.Abs(cross[c]) + crossError
-		return left[c] > leftError+leastLeft && most*most < best*(left[c]-leftError)
+		return left[c] > leftError+leastLeft && most*most < sureGain*(left[c]-leftError)
+	}
+	surelyIndependent := func(c int) bool {
+		return left[c] > leftError+leastLeft && (f.condition+1/s.data.Ratio[c])*reduced.RankTolerance < reduced.RankMargin*math.Sqrt(leastLeft)
 	}
 	for g, c := range s.singles {
-		if s.in[g] || c != none && out(c) {
+		if f.inside[g] || c != none && beaten(c) {
 			continue
 		}
-		if groups = append(groups, g); c != none && left[c] > leftError+leastLeft && (s.condition+1/s.D.Ratio[c])*reduced.RankTolerance < reduced.RankMargin*math.Sqrt(leastLeft) {
+		groups = append(groups, g)
+		if c != none && surelyIndependent(c) {
 			least := max(0, math.Abs(cross[c])-crossError)
-			best = max(best, least*least/(left[c]+leftError)-slack)
+			sureGain = max(sureGain, least*least/(left[c]+leftError)-slack)
 		}
 	}
-	return slices.DeleteFunc(groups, func(g int) bool { return s.singles[g] != none && out(s.singles[g]) })
+	// The earlier columns have not yet met the final gain.
+	return slices.DeleteFunc(groups, func(g int) bool { return s.singles[g] != none && beaten(s.singles[g]) })
 }

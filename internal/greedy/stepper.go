@@ -12,65 +12,74 @@ import (
 
 // stepper is a greedy search under way.
 type stepper struct {
-	board.Job
-	in     []bool // by group
-	size   int
-	limit  int    // on the size
-	spent  []bool // by group: known to add no rank, as it will not until there is a drop
-	frugal bool   // whether it ends where swaps would be dear
-	path   []ranking.Entry
-	state  factorisation
-	moves  []choice
+	job    board.Job
+	fit    factorisation // of the model at hand
+	inside []bool        // by group: whether the model has it. The stepper writes it, and fit reads it.
+	size   int           // of the model
+	limit  int           // on the size that an addition may lead to
+	// useless is, by group, whether it is known to add no rank. That holds until the next drop.
+	useless []bool
+
+	moves []choice // that the step at hand may take
+	path  []ranking.Entry
 }
 
-func (s *stepper) start(method Method, start []int) (err error) {
-	f := s.Family
+func newStepper(j board.Job, method Method, start []int) (s *stepper, err error) {
+	f := j.Family
+	s = &stepper{job: j, inside: make([]bool, len(f.Groups)), useless: make([]bool, len(f.Groups)), limit: f.MaxSize}
+	inStart := func(column int) bool { return slices.Contains(start, column) }
 	for g, group := range f.Groups {
-		s.in[g] = method == Backward || method != Forward && slices.ContainsFunc(group, func(j int) bool { return slices.Contains(start, j) })
+		s.inside[g] = method == Backward || method != Forward && slices.ContainsFunc(group, inStart)
 	}
-	model := f.Model(s.in)
-	if method == Stepwise {
-		if len(model) > f.MaxSize || slices.ContainsFunc(start, func(j int) bool { return !slices.Contains(model, j) }) {
-			return family.Error(fmt.Sprintf("the starting model %v is not in it", start))
-		}
+	model := f.Model(s.inside)
+	outsideFamily := slices.ContainsFunc(start, func(column int) bool { return !slices.Contains(model, column) })
+	if method == Stepwise && (len(model) > f.MaxSize || outsideFamily) {
+		return nil, family.Error(fmt.Sprintf("the starting model %v is not in it", start))
 	}
-	if method == Backward && s.D.Stable {
-		s.state, err = newInverseSweep(s.Job)
+
+	if method == Backward && j.D.Stable {
+		s.fit, err = newInverseFit(j)
 	} else {
-		s.state, err = newVectorSweep(s.Job, s.in, method)
+		s.fit, err = newVectorFit(j, s.inside, method)
 	}
-	if err != nil || s.Fits(s.state.current().Rank) {
-		return err
+	if err == nil && !j.Fits(s.fit.current().Rank) {
+		err = saturatedStart(method, len(model), j.D.N)
 	}
-	if len(model) == 0 {
-		return fmt.Errorf("postsel: %w: %d rows allow no model a criterion", board.ErrSaturated, s.D.N)
-	}
-	if method == Swapping || method == Seeding {
-		method = Forward
+	return s, err
+}
+
+func saturatedStart(method Method, size, rows int) error {
+	if size == 0 {
+		return fmt.Errorf("postsel: %w: %d rows allow no model a criterion", board.ErrSaturated, rows)
 	}
 	advice := "start from fewer columns"
-	if method == Backward {
+	switch method {
+	case Backward:
 		advice = "use forward search"
+	case Swapping, Seeding:
+		method = Forward // the name that a user knows
 	}
-	return fmt.Errorf("postsel: %w: %s search starts from a model of %d columns, too large for %d rows; %s", board.ErrSaturated, method, len(model), s.D.N, advice)
+	return fmt.Errorf("postsel: %w: %s search starts from a model of %d columns, too large for %d rows; %s", board.ErrSaturated, method, size, rows, advice)
 }
 
 // visit adds the model to the path, if it is in the family, and reports whether it is new.
 func (s *stepper) visit() (fresh bool) {
-	model, now := s.Family.Model(s.in), s.state.current()
-	s.size, fresh = len(model), !slices.ContainsFunc(s.path, func(e ranking.Entry) bool { return slices.Equal(e.Model, model) })
-	if fresh && s.Family.Has(s.size) {
-		s.path = append(s.path, ranking.Entry{Model: model, RSS: now.RSS * s.D.TSS, Rank: now.Rank})
+	model, now := s.job.Family.Model(s.inside), s.fit.current()
+	s.size = len(model)
+	fresh = !slices.ContainsFunc(s.path, func(e ranking.Entry) bool { return slices.Equal(e.Model, model) })
+	if fresh && s.job.Family.Has(s.size) {
+		s.path = append(s.path, ranking.Entry{Model: model, RSS: now.RSS * s.job.D.TSS, Rank: now.Rank})
 	}
 	return fresh
 }
 
 // take makes a move, and reports whether it led somewhere new.
-func (s *stepper) take(c choice) (bool, error) {
-	if c.toggle(s.in); c.drop != none {
-		clear(s.spent)
+func (s *stepper) take(c choice) (fresh bool, err error) {
+	c.toggle(s.inside)
+	if c.drop != none {
+		clear(s.useless)
 	}
-	if err := s.state.apply(c.move, !c.sure); err != nil {
+	if err := s.fit.apply(c.move, !c.sure); err != nil {
 		return false, err
 	}
 	return s.visit(), nil
@@ -83,115 +92,127 @@ func (s *stepper) walk(next func() (choice, error)) error {
 		if err != nil || c.move == stay {
 			return err
 		}
-		if fresh, err := s.take(c); !fresh {
+		fresh, err := s.take(c)
+		if err != nil || !fresh {
 			return err
 		}
 	}
 }
 
-// sizeAfter returns the size that a move leads to.
-func (s *stepper) sizeAfter(m move) int { return s.size + s.width(m.add) - s.width(m.drop) }
-
-// offer lists a move, unless it adds past the limit or drops below the least size.
-func (s *stepper) offer(m move) {
-	if size := s.sizeAfter(m); (m.add == none || size <= s.limit) && (m.drop == none || size >= s.Family.MinSize) {
-		s.moves = append(s.moves, choice{move: m})
-	}
-}
-
+// width returns the columns of a group, or 0 for none.
 func (s *stepper) width(g int) int {
 	if g == none {
 		return 0
 	}
-	return len(s.Family.Groups[g])
+	return len(s.job.Family.Groups[g])
 }
 
-func (s *stepper) offerAdds(drop int) {
-	for _, g := range s.state.shortlist(drop) {
-		if drop != none || !s.spent[g] || s.size < s.Family.MinSize {
-			s.offer(move{drop, g})
+// sizeAfter returns the size that a move leads to.
+func (s *stepper) sizeAfter(m move) int { return s.size + s.width(m.add) - s.width(m.drop) }
+
+// tooSmall reports whether the model is below the family's least size. Then even a useless column will do.
+func (s *stepper) tooSmall() bool { return s.size < s.job.Family.MinSize }
+
+// list adds a move to the step's, unless it adds past the limit or drops below the least size.
+func (s *stepper) list(m move) {
+	size := s.sizeAfter(m)
+	if (m.add == none || size <= s.limit) && (m.drop == none || size >= s.job.Family.MinSize) {
+		s.moves = append(s.moves, choice{move: m})
+	}
+}
+
+// listAdds lists the additions, from the earliest group, that may be best once drop has left.
+func (s *stepper) listAdds(drop int) {
+	for _, g := range s.fit.shortlist(drop) {
+		if drop != none || !s.useless[g] || s.tooSmall() {
+			s.list(move{drop: drop, add: g})
 		}
 	}
 }
 
-func (s *stepper) offerDrops() {
-	for g, in := range slices.Backward(s.in) {
-		if in {
-			s.offer(move{g, none})
+// listDrops lists the drops from the latest group, so that a tie keeps the earlier one.
+func (s *stepper) listDrops() {
+	for g, inside := range slices.Backward(s.inside) {
+		if inside {
+			s.list(move{drop: g, add: none})
 		}
 	}
 }
 
-// perColumn returns a key that orders the moves by their change in RSS for each
-// column. For the narrowest groups it is the RSS itself, which loses no digits.
+// perColumn returns a key that orders the listed moves, which all add or all drop, by their change in RSS for
+// each column. For the narrowest groups it is the RSS itself, which loses no digits.
 func (s *stepper) perColumn() key {
-	narrowest, now := math.MaxInt, max(s.state.current().RSS, s.D.Floor)
+	narrowest, now := math.MaxInt, max(s.fit.current().RSS, s.job.D.Floor)
 	for _, c := range s.moves {
-		narrowest = min(narrowest, s.width(max(c.add, c.drop)))
+		narrowest = min(narrowest, s.width(c.group()))
 	}
 	return func(m move, rss float64, _ int) float64 {
-		return rss + (rss-now)*(float64(narrowest)/float64(s.width(max(m.add, m.drop)))-1)
+		return rss + (rss-now)*(float64(narrowest)/float64(s.width(m.group()))-1)
 	}
 }
 
-func (s *stepper) add() (choice, error) {
-	now := s.state.current()
-	short := s.size < s.Family.MinSize // then even a useless column will do
-	if s.moves = s.moves[:0]; short || now.RSS > s.D.Floor && s.Fits(now.Rank+1) {
-		s.offerAdds(none)
+// byCriterion is the key of stepwise search.
+func (s *stepper) byCriterion(m move, rss float64, rank int) float64 {
+	if rank == unknownRank {
+		rank = max(s.job.D.BaseRank(), s.fit.current().Rank-s.width(m.drop))
+	}
+	if !s.job.Criterion.Defined(rank, s.sizeAfter(m)) {
+		return math.Inf(1)
+	}
+	return s.job.Criterion.Value(rss*s.job.D.TSS, rank, s.sizeAfter(m))
+}
+
+// bestAdd is the step of forward search.
+func (s *stepper) bestAdd() (choice, error) {
+	now, tooSmall := s.fit.current(), s.tooSmall()
+	s.moves = s.moves[:0]
+	if tooSmall || now.RSS > s.job.D.Floor && s.job.Fits(now.Rank+1) {
+		s.listAdds(none)
 	}
 	perColumn := s.perColumn()
-	defer func() {
-		for _, c := range s.moves {
-			s.spent[c.add] = c.rank() == now.Rank
-		}
-	}()
-	return s.choose(func(m move, rss float64, rank int) float64 {
-		if rank != unknownRank && (rank <= now.Rank && !short || !s.Fits(rank)) {
+	best, err := s.choose(func(m move, rss float64, rank int) float64 {
+		if rank != unknownRank && (rank <= now.Rank && !tooSmall || !s.job.Fits(rank)) {
 			return math.Inf(1)
 		}
 		return perColumn(m, rss, rank)
 	})
+	for _, c := range s.moves {
+		s.useless[c.add] = c.rank() == now.Rank
+	}
+	return best, err
 }
 
-func (s *stepper) drop() (choice, error) {
+// bestDrop is the step of backward search.
+func (s *stepper) bestDrop() (choice, error) {
 	s.moves = s.moves[:0]
-	s.offerDrops()
+	s.listDrops()
 	return s.choose(s.perColumn())
 }
 
-// value orders moves by the criterion.
-func (s *stepper) value(m move, rss float64, rank int) float64 {
-	if rank == unknownRank {
-		rank = max(s.D.BaseRank(), s.state.current().Rank-s.width(m.drop))
-	}
-	if !s.Criterion.Defined(rank, s.sizeAfter(m)) {
-		return math.Inf(1)
-	}
-	return s.Criterion.Value(rss*s.D.TSS, rank, s.sizeAfter(m))
-}
-
-func (s *stepper) improve() (choice, error) {
-	if s.size < s.Family.MinSize {
-		return s.add()
+// bestImprovement is the step of stepwise search. It swaps only if no drop or addition helps.
+func (s *stepper) bestImprovement() (choice, error) {
+	if s.tooSmall() {
+		return s.bestAdd()
 	}
 	s.moves = s.moves[:0]
-	s.offerDrops()
-	s.offer(stay)
-	s.offerAdds(none)
-	if c, err := s.choose(s.value); err != nil || c.move != stay {
-		return c, err
+	s.listDrops()
+	s.list(stay)
+	s.listAdds(none)
+	best, err := s.choose(s.byCriterion)
+	if err != nil || best.move != stay {
+		return best, err
 	}
-	return s.swap()
+	return s.bestSwap()
 }
 
-func (s *stepper) swap() (choice, error) {
+// bestSwap returns the swap that improves the criterion most, or stay.
+func (s *stepper) bestSwap() (choice, error) {
 	s.moves = s.moves[:0]
-	s.offer(stay)
-	for g, in := range slices.Backward(s.in) {
-		if in && s.Ctx.Err() == nil {
-			s.offerAdds(g)
+	s.list(stay)
+	for g, inside := range slices.Backward(s.inside) {
+		if inside && s.job.Ctx.Err() == nil {
+			s.listAdds(g)
 		}
 	}
-	return s.choose(s.value)
+	return s.choose(s.byCriterion)
 }

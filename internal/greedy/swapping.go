@@ -1,7 +1,6 @@
 package greedy
 
 import (
-	"cmp"
 	"maps"
 	"slices"
 
@@ -14,23 +13,31 @@ import (
 // model until larger sizes have plainly lost, and then back by the best drops, swapping on
 // the way. Going past a size and back finds columns that help only together, and sheds those
 // that stood in for them. It ends at a model that no addition, drop or swap improves.
-func (s *stepper) swapAbout() error {
-	leader := []int(nil)
+//
+// If frugal, it ends after going forward, where the swaps would be dear.
+func (s *stepper) swapAbout(frugal bool) error {
+	var before []int // the best model before the round
 	for range mostRounds {
-		if err := s.overshoot(); err != nil || s.frugal && dense.Work(s.size, s.D.P, 1) > mostFrugalSwaps {
+		if err := s.overshoot(); err != nil {
 			return err
 		}
-		if leader == nil {
-			leader = s.leader()
+		if frugal && dense.Work(s.size, s.job.D.P, 1) > mostFrugalSwaps {
+			return nil
+		}
+		if before == nil {
+			before = s.leader()
 		}
 		if err := s.retreat(); err != nil || s.leader() == nil {
 			return err
 		}
-		if err := cmp.Or(s.moveTo(s.leader()), s.walk(s.improve)); err != nil || slices.Equal(leader, s.leader()) {
+		if err := s.moveTo(s.leader()); err != nil {
 			return err
 		}
-		leader = s.leader()
-		if err := s.moveTo(leader); err != nil {
+		if err := s.walk(s.bestImprovement); err != nil || slices.Equal(before, s.leader()) {
+			return err
+		}
+		before = s.leader()
+		if err := s.moveTo(before); err != nil {
 			return err
 		}
 	}
@@ -39,7 +46,7 @@ func (s *stepper) swapAbout() error {
 
 // leader returns the best model so far, or nil.
 func (s *stepper) leader() []int {
-	if entries := Best(s.Job, s.path).Entries(); len(entries) > 0 {
+	if entries := Best(s.job, s.path).Entries(); len(entries) > 0 {
 		return entries[0].Model
 	}
 	return nil
@@ -50,14 +57,12 @@ func (s *stepper) patience() int { return max(leastPatience, len(s.leader())/2) 
 
 // overshoot goes forward, past the size limit if need be.
 func (s *stepper) overshoot() error {
-	defer func() { s.limit = s.Family.MaxSize }()
-	s.limit += leastPatience
-	for steps := 0; steps < leastSteps || s.size < max(len(s.leader()), s.Family.MinSize)+s.patience(); steps++ {
-		c, err := s.add()
-		if err != nil || c.move == stay {
-			return err
-		}
-		if _, err := s.take(c); err != nil {
+	f := s.job.Family
+	s.limit = f.MaxSize + leastPatience
+	defer func() { s.limit = f.MaxSize }()
+	for steps := 0; steps < leastSteps || s.size < max(len(s.leader()), f.MinSize)+s.patience(); steps++ {
+		moved, err := s.step(s.bestAdd)
+		if !moved {
 			return err
 		}
 	}
@@ -67,39 +72,48 @@ func (s *stepper) overshoot() error {
 // retreat drops groups until smaller sizes have plainly lost. It swaps at the sizes next to
 // the best, and at all of them if passes over the data are cheap.
 func (s *stepper) retreat() error {
-	cheap := dense.Work(min(s.D.N, s.D.P), s.D.P, s.size) <= mostSwapWork
+	d := s.job.D
+	cheap := dense.Work(min(d.N, d.P), d.P, s.size) <= mostSwapWork
 	for {
-		gap := s.size - len(s.leader())
-		if s.Family.Has(s.size) && (cheap || gap >= -1 && gap <= 1) {
-			if err := s.walk(s.swap); err != nil {
+		excess := s.size - len(s.leader())
+		if s.job.Family.Has(s.size) && (cheap || excess >= -1 && excess <= 1) {
+			if err := s.walk(s.bestSwap); err != nil {
 				return err
 			}
 		}
-		if gap < -1 && !cheap || gap < -s.patience() {
+		if excess < -1 && !cheap || excess < -s.patience() {
 			return nil
 		}
-		c, err := s.drop()
-		if err != nil || c.move == stay {
-			return err
-		}
-		if _, err := s.take(c); err != nil {
+		moved, err := s.step(s.bestDrop)
+		if !moved {
 			return err
 		}
 	}
 }
 
+// step takes the move that next chooses, even to a model that it has seen, and reports whether it did.
+func (s *stepper) step(next func() (choice, error)) (moved bool, err error) {
+	c, err := next()
+	if err != nil || c.move == stay {
+		return false, err
+	}
+	_, err = s.take(c)
+	return err == nil, err
+}
+
 // moveTo makes model the current one.
 func (s *stepper) moveTo(model []int) error {
 	var drops, adds []move
-	for g, group := range s.Family.Groups {
-		if _, wanted := slices.BinarySearch(model, group[0]); wanted && !s.in[g] {
-			adds = append(adds, move{none, g})
-		} else if !wanted && s.in[g] {
-			drops = append(drops, move{g, none})
+	for g, group := range s.job.Family.Groups {
+		_, wanted := slices.BinarySearch(model, group[0])
+		if wanted && !s.inside[g] {
+			adds = append(adds, move{drop: none, add: g})
+		} else if !wanted && s.inside[g] {
+			drops = append(drops, move{drop: g, add: none})
 		}
 	}
 	for _, m := range append(drops, adds...) {
-		if _, err := s.take(choice{move: m, estimate: s.state.estimate(0, m)}); err != nil {
+		if _, err := s.take(choice{move: m, estimate: s.fit.estimate(0, m)}); err != nil {
 			return err
 		}
 	}

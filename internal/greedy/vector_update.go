@@ -14,10 +14,10 @@ func without(list []int, c int) []int {
 
 // project takes the basis out of z, and returns it. The second pass removes what rounding
 // left of the span.
-func (s *vectorSweep) project(z []float64) []float64 {
+func (f *vectorFit) project(z []float64) []float64 {
 	for range 2 {
-		for _, c := range s.basis {
-			s.D.ISA.Axpy(-s.D.ISA.Dot(s.vector[c], z), s.original[c], z)
+		for _, c := range f.basis {
+			f.isa.Axpy(-f.isa.Dot(f.vector[c], z), f.original[c], z)
 		}
 	}
 	return z
@@ -29,30 +29,33 @@ type direction struct {
 	shadow *shadow
 }
 
-// turn divides column c's vector by its square, which makes a residual a dual, with sign
-// −1, or a dual a residual, with sign 1. It returns the vector before and after.
-func (s *vectorSweep) turn(c int, sign float64) (before, after direction) {
-	before.vector, after.vector = slices.Clone(s.vector[c]), s.vector[c]
-	square := s.D.ISA.Dot(before.vector, before.vector)
-	if simd.Scale(1/square, after.vector); s.screen != nil {
-		before.shadow = s.screen.turn(c, sign, square)
-		after.shadow = s.screen.shadows[c]
-		s.screen.spare = append(s.screen.spare, before.shadow.products) // after the updates
+// The signs of invert: how the change moves what is left of the other columns.
+const entering, leaving = -1, 1
+
+// invert divides column c's vector by its square. That makes the residual of a column that is entering its
+// dual, and the dual of one that is leaving its residual. It returns the vector before and after.
+func (f *vectorFit) invert(c int, sign float64) (before, after direction) {
+	before.vector, after.vector = slices.Clone(f.vector[c]), f.vector[c]
+	square := f.isa.Dot(before.vector, before.vector)
+	simd.Scale(1/square, after.vector)
+	if f.screen != nil {
+		before.shadow, after.shadow = f.screen.invert(c, sign, square)
 	}
 	return before, after
 }
 
 // update adds sign·(probe·source[c])·by to the vector of each listed column.
-func (s *vectorSweep) update(list []int, source [][]float64, probe []float64, sign float64, by direction) error {
-	isa, grain := s.D.ISA, 2*s.grain()
-	if s.screen != nil {
-		grain = 1 + grain*len(probe)/(len(probe)+s.D.P)
+func (f *vectorFit) update(list []int, source [][]float64, probe []float64, sign float64, by direction) error {
+	grain := 2 * f.grain()
+	if f.screen != nil { // each column also has a shadow to update
+		grain = 1 + grain*len(probe)/(len(probe)+f.data.P)
 	}
-	return parallel.Ranges(s.Ctx, s.D.Workers, len(list), grain, func(_, from, to int) error {
+	return parallel.Ranges(f.job.Ctx, f.data.Workers, len(list), grain, func(_, from, to int) error {
 		for _, c := range list[from:to] {
-			alpha := sign * isa.Dot(probe, source[c])
-			if isa.Axpy(alpha, by.vector, s.vector[c]); s.screen != nil {
-				s.screen.follow(c, alpha, by.shadow)
+			alpha := sign * f.isa.Dot(probe, source[c])
+			f.isa.Axpy(alpha, by.vector, f.vector[c])
+			if f.screen != nil {
+				f.screen.repeat(c, alpha, by.shadow)
 			}
 		}
 		return nil
@@ -60,30 +63,72 @@ func (s *vectorSweep) update(list []int, source [][]float64, probe []float64, si
 }
 
 // enter moves a column from dependent to the basis.
-func (s *vectorSweep) enter(c int) error {
-	s.dependent, s.others = without(s.dependent, c), without(s.others, c)
-	z, dual := s.turn(c, -1)
-	err := cmp.Or(s.update(s.others, s.vector, dual.vector, -1, z), s.update(s.basis, s.vector, s.original[c], -1, dual))
-	if s.basis = append(s.basis, c); s.screen != nil && !s.canSwap {
-		s.screen.forget(c)
-		s.vector[c] = dual.vector
+func (f *vectorFit) enter(c int) error {
+	f.dependent = without(f.dependent, c)
+	f.others = without(f.others, c)
+	residual, dual := f.invert(c, entering)
+	// The residuals lose its direction, and the duals become orthogonal to it.
+	errResiduals := f.update(f.others, f.vector, dual.vector, -1, residual)
+	errDuals := f.update(f.basis, f.vector, f.original[c], -1, dual)
+	f.basis = append(f.basis, c)
+	if f.screen != nil && !f.canSwap {
+		f.screen.discard(c)
 	}
-	return err
+	return cmp.Or(errResiduals, errDuals)
 }
 
 // remove takes a column out of the model.
-func (s *vectorSweep) remove(c int) error {
-	if slices.Contains(s.dependent, c) {
-		if s.dependent = without(s.dependent, c); !s.canGrow {
-			s.others = without(s.others, c)
+func (f *vectorFit) remove(c int) error {
+	if slices.Contains(f.dependent, c) {
+		f.dependent = without(f.dependent, c)
+		if !f.canGrow {
+			f.others = without(f.others, c)
 		}
 		return nil
 	}
-	s.basis = without(s.basis, c)
-	dual, z := s.turn(c, 1)
-	err := cmp.Or(s.update(s.basis, s.vector, z.vector, -1, dual), s.update(s.others, s.original, dual.vector, 1, z))
-	if s.canGrow {
-		s.others = append(s.others, c)
+	f.basis = without(f.basis, c)
+	dual, residual := f.invert(c, leaving)
+	// The duals lose its direction, and the residuals get it back.
+	errDuals := f.update(f.basis, f.vector, residual.vector, -1, dual)
+	errResiduals := f.update(f.others, f.original, dual.vector, 1, residual)
+	if f.canGrow {
+		f.others = append(f.others, c)
 	}
-	return err
+	return cmp.Or(errDuals, errResiduals)
+}
+
+// With a screen, a column outside the model is followed only while it is likely to enter soon.
+
+// follow starts to follow the listed columns, which are outside the basis, and renews their shadows.
+func (f *vectorFit) follow(columns []int) error {
+	for _, c := range columns {
+		if f.vector[c] == nil {
+			f.vector[c] = f.project(slices.Clone(f.original[c]))
+			f.others = append(f.others, c)
+		}
+	}
+	return f.screen.cast(columns)
+}
+
+func (f *vectorFit) forget(c int) {
+	f.screen.discard(c)
+	f.vector[c] = nil
+}
+
+// prepare makes sure that columns which are about to enter have good shadows. If that takes a
+// pass, the likeliest others go along, in place of the last guesses.
+func (f *vectorFit) prepare(columns []int) error {
+	wanted := slices.DeleteFunc(slices.Clone(columns), f.screen.hasGoodShadow)
+	if len(wanted) == 0 {
+		return nil
+	}
+	f.others = slices.DeleteFunc(f.others, func(c int) bool {
+		guess := c != f.data.P && !slices.Contains(columns, c)
+		if guess {
+			f.forget(c)
+		}
+		return guess
+	})
+	roomInPass := simd.RoundUp(len(wanted), f.screen.batch()) - len(wanted)
+	return f.follow(append(wanted, f.screen.likeliest(roomInPass)...))
 }

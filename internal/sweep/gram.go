@@ -10,57 +10,70 @@ import (
 	"github.com/postsel/postsel/internal/factor"
 	"github.com/postsel/postsel/internal/parallel"
 	"github.com/postsel/postsel/internal/reduced"
+	"github.com/postsel/postsel/internal/score"
 	"github.com/postsel/postsel/internal/simd"
 )
 
-// gram is the Gram matrix of a plan's columns, by position. Its slices have room for whole vectors.
+// gram is the lowered Gram matrix of a plan's columns, by position. Its slices have room for whole vectors.
+// The entries off the diagonal come from the first of these that it has: its own copy, the columns
+// themselves, or the problem's matrix.
 type gram struct {
-	*plan
-	variance, cross []float64 // the diagonal, lowered, and the products with y
-	total           float64   // y's entry, lowered
-	shift           float64
-	own             blas64.General // the lower triangle, if the plan stores it
-	rows            factor.Columns // the columns, if the problem has no Gram matrix
+	data    *score.Problem
+	columns []int // by position
+
+	shift           float64   // that is off the diagonal
+	variance, cross []float64 // the diagonal, and the products with y
+	total           float64   // y's own entry
+
+	own     blas64.General // the lower triangle, if the plan stores it
+	vectors factor.Columns // if the problem has no Gram matrix
 }
 
 func newGram(ctx context.Context, p *plan) (g *gram, err error) {
-	d, n := p.d, simd.RoundUp(len(p.columns)+1, simd.MaxWidth)
-	g = &gram{plan: p, variance: simd.Aligned(n), cross: simd.Aligned(n), shift: reduced.Shift(p.f.MaxSize + 1)}
+	d, order := p.data, simd.RoundUp(len(p.columns)+1, simd.MaxWidth)
+	g = &gram{data: d, columns: p.columns, shift: reduced.Shift(p.family.MaxSize + 1)}
 	if d.Gram.Data == nil {
-		g.shift = max(g.shift, float64(p.f.MaxSize+1)*d.ProductError())
-		if g.rows, err = d.Columns(ctx); err != nil {
+		g.shift = max(g.shift, float64(p.family.MaxSize+1)*d.ProductError())
+		g.vectors, err = d.Columns(ctx)
+		if err != nil {
 			return nil, err
 		}
 	}
 	g.total = d.Lowered(d.P, g.shift)
+	g.variance, g.cross = simd.Aligned(order), simd.Aligned(order)
 	for at, j := range p.columns {
-		g.variance[at], g.cross[at] = d.Lowered(j, g.shift), g.product(d.P, j)
+		g.variance[at] = d.Lowered(j, g.shift)
+		g.cross[at] = g.product(d.P, j)
 	}
-	if !p.stores() {
-		return g, nil
+	if p.storesGram() {
+		err = g.store(ctx, order)
 	}
-	own, tilers := blas64.General{Rows: n, Cols: n, Stride: n, Data: simd.Reserve(n * n)}, make([]tiler, d.Workers)
-	err = parallel.Ranges(ctx, d.Workers, len(p.columns), panelColumns, func(worker, from, to int) error {
-		t := &tilers[worker]
-		t.gram = g
-		for top := from; top < len(p.columns) && ctx.Err() == nil; top += simd.MaxWidth {
-			t.fill(own.Data[top*n+from:], n, top, min(top+simd.MaxWidth, len(p.columns)), from, to)
+	return g, err
+}
+
+// store makes the gram's own copy, with the given stride.
+func (g *gram) store(ctx context.Context, stride int) error {
+	own := blas64.General{Rows: stride, Cols: stride, Stride: stride, Data: simd.Reserve(stride * stride)}
+	tilers := slices.Repeat([]tiler{{gram: g}}, g.data.Workers)
+	err := parallel.Ranges(ctx, len(tilers), len(g.columns), panelColumns, func(worker, from, to int) error {
+		for top := from; top < len(g.columns) && ctx.Err() == nil; top += simd.MaxWidth {
+			tilers[worker].fill(own.Data[top*stride+from:], stride, top, min(top+simd.MaxWidth, len(g.columns)), from, to)
 		}
 		return ctx.Err()
 	})
 	g.own = own
-	return g, err
+	return err
 }
 
 // product returns that of two different columns of the problem.
 func (g *gram) product(i, j int) float64 {
-	if g.rows.Y == nil {
-		return dense.Row(g.d.Gram, i)[j]
+	if g.vectors.Y == nil {
+		return dense.Row(g.data.Gram, i)[j]
 	}
-	return g.d.ISA.Dot(g.rows.Row(i), g.rows.Row(j))
+	return g.data.ISA.Dot(g.vectors.Row(i), g.vectors.Row(j))
 }
 
-// row sets dst to the entries of row i from column from on.
+// row sets dst to the entries of row i from position from on, as far as they lie below the diagonal.
 func (g *gram) row(dst []float64, i, from int) {
 	if g.own.Data != nil {
 		copy(dst, dense.Row(g.own, i)[from:])
@@ -73,60 +86,51 @@ func (g *gram) row(dst []float64, i, from int) {
 
 // tiler is a worker's scratch for tiles of a gram.
 type tiler struct {
-	*gram
-	packed, left []float64
-	span         [2]int // the columns that are packed
+	gram *gram
+	// To multiply a tile out, its columns are packed in panels, and stay so for the next tile below. The rows
+	// of one vector's width go to left.
+	packed     []float64
+	packedSpan [2]int
+	left       []float64
 }
 
 // fill sets dst to rows [top, end) and columns [from, to), as far as they lie below the diagonal.
 // from is a multiple of MaxWidth, and dst has room for whole vectors in both directions.
-func (t *tiler) fill(dst []float64, ld, top, end, from, to int) {
-	if t.own.Data != nil || t.rows.Y == nil {
+func (t *tiler) fill(dst []float64, stride, top, end, from, to int) {
+	g := t.gram
+	if g.own.Data != nil || g.vectors.Y == nil {
 		for i := top; i < end; i++ {
-			t.row(dst[(i-top)*ld:][:max(0, min(to, i)-from)], i, from)
+			g.row(dst[(i-top)*stride:][:max(0, min(to, i)-from)], i, from)
 		}
 		return
 	}
-	isa, w, k := t.d.ISA, t.d.ISA.Width(), len(t.rows.Y)
-	if t.span != [2]int{from, to} {
-		t.span, t.packed, t.left = [2]int{from, to}, simd.Grow(t.packed, simd.RoundUp(to-from, w)*k), simd.Grow(t.left, w*k)
-		for at, j := range t.columns[from:to] {
-			panel := t.packed[at/w*w*k+at%w:]
-			for r, x := range t.rows.Row(j) {
-				panel[r*w] = x
-			}
+	isa, width, height := g.data.ISA, g.data.ISA.Width(), len(g.vectors.Y)
+	t.pack(from, to)
+	for i := top; i < end; i += width {
+		for at, j := range g.columns[i:min(i+width, end)] {
+			copy(t.left[at*height:], g.vectors.Row(j))
 		}
-	}
-	for i := top; i < end; i += w {
-		for at, j := range t.columns[i:min(i+w, end)] {
-			copy(t.left[at*k:], t.rows.Row(j))
-		}
-		for j, last := from, min(to, i+w); j < last; j += simd.TilePanels * w {
-			isa.MultiplyRows(dst[(i-top)*ld+j-from:], ld, t.left, k, t.packed[(j-from)*k:], w*k, k, min(simd.TilePanels, (last-j+w-1)/w))
+		last := min(to, i+width)
+		for j := from; j < last; j += simd.TilePanels * width {
+			panels := min(simd.TilePanels, (last-j+width-1)/width)
+			isa.MultiplyRows(dst[(i-top)*stride+j-from:], stride, t.left, height, t.packed[(j-from)*height:], width*height, height, panels)
 		}
 	}
 }
 
-// basis returns the positions of a model's independent columns, which may stand for it. They are
-// all its positions unless the others depend on them exactly.
-func (g *gram) basis(ctx context.Context, q *factor.Pivoted, positions []int) ([]int, error) {
-	model := make([]int, len(positions))
-	for i, at := range positions {
-		model[i] = g.columns[at]
+func (t *tiler) pack(from, to int) {
+	if t.packedSpan == [2]int{from, to} {
+		return
 	}
-	if err := q.Factor(ctx, g.d.Problem, model); err != nil || !q.Exact(g.d.Problem) {
-		return positions, err
-	}
-	return slices.DeleteFunc(positions, func(at int) bool { return !slices.Contains(q.Order[:q.Basis], g.columns[at]) }), nil
-}
-
-// shortfall returns how far the rank of a model of this size is below it, given positions that
-// span it and are constant or independent.
-func (g *gram) shortfall(size int, positions []int) int {
-	for _, at := range positions {
-		if g.d.Ratio[g.columns[at]] > 0 {
-			size--
+	g := t.gram
+	width, height := g.data.ISA.Width(), len(g.vectors.Y)
+	t.packedSpan = [2]int{from, to}
+	t.packed = simd.Grow(t.packed, simd.RoundUp(to-from, width)*height)
+	t.left = simd.Grow(t.left, width*height)
+	for at, j := range g.columns[from:to] {
+		panel := t.packed[at/width*width*height+at%width:]
+		for r, x := range g.vectors.Row(j) {
+			panel[r*width] = x
 		}
 	}
-	return size
 }

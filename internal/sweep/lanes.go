@@ -3,225 +3,282 @@ package sweep
 import (
 	"math"
 	"math/bits"
+	"slices"
 
 	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/simd"
 )
 
-// lanes is the route for most unions of few groups. Each lane has a prefix of its own, and all go
-// through the bottom groups together, in a stack whose row 0 is y and whose row i+1 is position i.
-// Leaving out the last group is the same stack, shorter; taking it is an elimination. The last few
-// groups make a block, which goes breadth first: each doubles the number of matrices in one stack.
+// lanes is the route for most unions of few groups. Each lane of a vector has a prefix of its own, and all go
+// through the bottom groups together.
+//
+// A stack is a packed lower triangle whose entries are vectors: each lane's Schur complement after the columns
+// that it has taken. Row 0 is y, so entry 0 is the RSS, and row i+1 is position i. Leaving out the last group
+// is the same stack, shorter. Taking it is an elimination into the next stack.
+//
+// The last few groups to be decided make a block, which goes breadth first: each group doubles the matrices
+// in one wide stack. One call of the vector code then does a long run.
 type lanes struct {
-	*worker
-	w      int // the width of a vector
-	m      int // the groups that the lanes share: the bottom, or none if they have no room
-	lane   []lane
-	stacks [][]float64 // by the number of bottom groups that are taken
-	chosen []int       // those groups
+	worker *worker
+	plan   *plan
+	isa    simd.ISA
+	width  int // of a vector
 
-	blockStack []float64
-	ld         int       // of the block
-	places     []int     // in table, for each vector of the block
-	table      []float64 // each lane's limit, by the number of columns beyond its prefix
-	seen       int64     // the version of table
-	weigher    *weigher  // set while the lanes add weights, and do not nominate
-	spare      *weigher  // for an average
+	// The task at hand.
+	lane        []lane
+	undecided   int         // the groups that the lanes go through: the bottom, or none if they have no room
+	least, most int         // columns in a prefix
+	taken       []int       // the bottom groups that are taken, above the block
+	stacks      [][]float64 // by the number of those
 
-	least, most int // columns in a prefix
-	constants   int // among the bottom columns
+	block       []float64 // its stack
+	blockStride int
+	// table has a vector for each number of columns beyond the prefixes: each lane's limit for that size, or
+	// for an average the RSS that weighs 1. places has the offset in it of each matrix of the block.
+	table        []float64
+	places       []int
+	tableVersion int64 // the sink's
+
+	constants int      // among the bottom columns, each of which may add to a model's shortfall
+	weigher   *weigher // for an average
+	weighing  bool     // whether the lanes now add up weights, and do not nominate
 }
 
 type lane struct {
+	idle      bool
 	model     []int // the prefix's columns
 	positions []int // those that span it
-	lacking   int   // how far its rank is below its size
-	idle      bool
+	shortfall int   // the prefix's
 }
 
 func newLanes(w *worker) *lanes {
-	l := &lanes{worker: w, w: w.d.ISA.Width(), places: []int{0}, stacks: make([][]float64, w.bottom+1)}
-	l.lane, l.table = make([]lane, l.w), simd.Aligned((w.start[w.bottom]+1)*l.w)
-	for depth := range l.stacks {
-		l.stacks[depth] = simd.Aligned(simd.Packed(w.start[w.bottom]+1) * l.w)
+	p, isa := w.plan, w.plan.data.ISA
+	l := &lanes{worker: w, plan: p, isa: isa, width: isa.Width()}
+	bottomColumns := p.start[p.bottom]
+	l.lane = make([]lane, l.width)
+	l.table = simd.Aligned((bottomColumns + 1) * l.width)
+	l.constants = p.shortfall(bottomColumns, dense.Sequence(bottomColumns))
+	for range p.bottom + 1 {
+		l.stacks = append(l.stacks, simd.Aligned(simd.Packed(bottomColumns+1)*l.width))
 	}
-	for g := w.block - 1; g >= 0; g-- {
+
+	l.places = []int{0}
+	for _, group := range slices.Backward(p.groups[:p.block]) {
 		for _, place := range l.places {
-			l.places = append(l.places, place+len(w.groups[g])*l.w)
+			l.places = append(l.places, place+len(group)*l.width)
 		}
 	}
-	l.ld = (len(l.places) + 3) * l.w // an odd number of vectors spreads the rows over the cache
-	l.blockStack = simd.Aligned(simd.Packed(w.start[w.block]+1) * l.ld)
-	l.constants = w.shortfall(w.start[w.bottom], dense.Sequence(w.start[w.bottom]))
-	if sums, ok := w.sink.(*partial); ok && !w.d.Corrected() {
-		l.spare = newWeigher(l, sums)
+	l.blockStride = (len(l.places) + 3) * l.width // an odd number of vectors spreads the rows over the cache
+	l.block = simd.Aligned(simd.Packed(p.start[p.block]+1) * l.blockStride)
+
+	// Only a fit knows the entries of a covariance matrix as they were given.
+	if sums, averaging := w.sink.(*fitter); averaging && !p.data.Corrected() {
+		l.weigher = newWeigher(l, sums)
 	}
 	return l
 }
 
 func (l *lanes) do(t task) {
-	l.m, l.least, l.most = t.m, l.f.MaxSize, 0
+	l.setPrefixes(t)
+	if l.weigher != nil {
+		allWeighed := l.weigher.weighSafeLanes()
+		if allWeighed {
+			return
+		}
+	}
+	l.load(lowered)
+	// A dependent prefix would nominate every model below it. Its basis can stand for it.
+	replaced := false
+	for i := range l.lane {
+		if n := &l.lane[i]; math.IsNaN(l.stacks[0][i]) && l.worker.err == nil {
+			n.positions = l.worker.basis(n.positions)
+			n.shortfall = l.plan.shortfall(len(n.model), n.positions)
+			replaced = true
+		}
+	}
+	if replaced {
+		l.load(lowered)
+	}
+	l.tabulateLimits()
+	l.visit(0, l.undecided, 0)
+}
+
+func (l *lanes) setPrefixes(t task) {
+	p := l.plan
+	l.undecided = t.undecided
+	l.least, l.most = p.family.MaxSize, 0
 	for i := range l.lane {
 		n := &l.lane[i]
-		if n.model, n.positions, n.idle = n.model[:0], n.positions[:0], i >= len(t.prefixes); n.idle {
+		*n = lane{idle: i >= len(t.prefixes), model: n.model[:0], positions: n.positions[:0]}
+		if n.idle {
 			continue
 		}
-		for at := l.start[len(l.groups)]; at < len(l.columns); at++ {
+		for at := p.firstForced(); at < len(p.columns); at++ {
 			n.positions = append(n.positions, at)
 		}
 		for _, g := range t.prefixes[i] {
-			for at := l.start[g+1] - 1; at >= l.start[g]; at-- {
+			for at := p.start[g+1] - 1; at >= p.start[g]; at-- {
 				n.positions = append(n.positions, at)
 			}
 		}
 		for _, at := range n.positions {
-			n.model = append(n.model, l.columns[at])
+			n.model = append(n.model, p.columns[at])
 		}
-		n.lacking, l.least, l.most = l.shortfall(len(n.model), n.positions), min(l.least, len(n.model)), max(l.most, len(n.model))
+		n.shortfall = p.shortfall(len(n.model), n.positions)
+		l.least = min(l.least, len(n.model))
+		l.most = max(l.most, len(n.model))
 	}
-	if l.spare != nil && l.spare.weighSafeLanes() {
-		return
-	}
-	l.load(unchanged)
-	again := false
-	for i := range l.lane {
-		if n := &l.lane[i]; math.IsNaN(l.stacks[0][i]) && l.err == nil {
-			n.positions, l.err = l.basis(l.ctx, &l.q, n.positions)
-			n.lacking, again = l.shortfall(len(n.model), n.positions), true
-		}
-	}
-	if again {
-		l.load(unchanged)
-	}
-	l.refresh()
-	l.visit(0, l.m, 0)
 }
 
-func unchanged(x float64) float64 { return x }
+// lowered is the diagonal for bounds: the gram's own.
+func lowered(entry float64) float64 { return entry }
 
-// load makes the first stack, with a function of the lowered diagonal, and eliminates the
-// prefixes. It returns the order before that. Unit vectors stand in for what a lane lacks.
+// load makes the first stack, with a function of the lowered diagonal, and eliminates the prefixes. It returns
+// the order before that.
+//
+// After y come the undecided columns, which all lanes share. A lane's prefix fills the rows from the last
+// backwards, and unit vectors stand in for any that a shorter prefix leaves.
 func (l *lanes) load(diagonal func(lowered float64) float64) (order int) {
-	shared, w := l.start[l.m], l.w
+	g, width, shared := l.worker.gram, l.width, l.plan.start[l.undecided]
 	for _, n := range l.lane {
 		order = max(order, 1+shared+len(n.positions))
 	}
-	l.stacks[0] = simd.Grow(l.stacks[0], simd.Packed(order)*w)
+	l.stacks[0] = simd.Grow(l.stacks[0], simd.Packed(order)*width)
 	a := l.stacks[0]
 	clear(a)
 	for i, n := range l.lane {
 		for r := range order {
-			row, at := a[simd.Packed(r)*w+i:], r-1
-			if back := order - 1 - r; n.idle || r > shared && back >= len(n.positions) {
-				row[r*w] = 1
+			row, back := a[simd.Packed(r)*width+i:], order-1-r
+			at := r - 1 // the position in this row
+			switch {
+			case n.idle || r > shared && back >= len(n.positions):
+				row[r*width] = 1
 				continue
-			} else if r > shared {
+			case r == 0:
+				row[0] = diagonal(g.total)
+				continue
+			case r > shared:
 				at = n.positions[back]
 			}
-			if r == 0 {
-				row[0] = diagonal(l.total)
-				continue
+			row[0] = g.cross[at]
+			row[r*width] = diagonal(g.variance[at])
+			for j, x := range dense.Row(g.own, at)[:min(at, shared)] {
+				row[(j+1)*width] = x
 			}
-			own := dense.Row(l.own, at)
-			row[0], row[r*w] = l.cross[at], diagonal(l.variance[at])
-			for j, x := range own[:min(at, shared)] {
-				row[(j+1)*w] = x
-			}
-			for back := order - r; back < len(n.positions); back++ {
-				other := n.positions[back]
-				row[(order-1-back)*w] = l.own.Data[max(at, other)*l.own.Stride+min(at, other)]
+			for later := back + 1; later < len(n.positions); later++ {
+				other := n.positions[later]
+				row[(order-1-later)*width] = g.own.Data[max(at, other)*g.own.Stride+min(at, other)]
 			}
 		}
 	}
 	for r := order - 1; r > shared; r-- {
-		l.d.ISA.Eliminate(a, a, w, r, w)
+		l.isa.Eliminate(a, a, width, r, width)
 	}
 	return order
 }
 
-// refresh sets the table to the sink's limits.
-func (l *lanes) refresh() {
-	l.seen = l.version()
-	l.tabulate(-1, func(shortfall int) []float64 { return l.limits(shortfall + l.constants) })
+// tabulateLimits sets the table to the sink's limits.
+func (l *lanes) tabulateLimits() {
+	sink := l.worker.sink
+	l.tableVersion = sink.version()
+	l.tabulate(-1, func(shortfall int) []float64 { return sink.limits(shortfall + l.constants) })
 }
 
-// tabulate sets the table from values by shortfall and size, with none for what is no model.
-func (l *lanes) tabulate(none float64, values func(shortfall int) []float64) {
+// tabulate sets the table from values by shortfall and size. What is no model of the family gets absent.
+func (l *lanes) tabulate(absent float64, values func(shortfall int) []float64) {
 	for i, n := range l.lane {
-		bySize := values(n.lacking)
-		for extra := range l.start[l.m] + 1 {
-			if l.table[extra*l.w+i] = none; !n.idle && l.f.Has(len(n.model)+extra) {
-				l.table[extra*l.w+i] = bySize[len(n.model)+extra]
+		bySize := values(n.shortfall)
+		for extra := range l.plan.start[l.undecided] + 1 {
+			value, size := absent, len(n.model)+extra
+			if !n.idle && l.plan.family.Has(size) {
+				value = bySize[size]
 			}
+			l.table[extra*l.width+i] = value
 		}
 	}
 }
 
-// visit goes through the first m groups, once depth others, of extra columns, are taken.
-func (l *lanes) visit(depth, m, extra int) {
-	room := l.f.MaxSize - l.least - extra
-	if m == 0 || m == l.block && (room >= l.start[m] || blockWaste*l.count(m, room) >= 1<<m) {
-		l.visitBlock(depth, m, extra)
+// visit goes through the undecided groups, once depth bottom groups, of extra columns, are taken.
+func (l *lanes) visit(depth, undecided, extra int) {
+	p := l.plan
+	room := p.family.MaxSize - l.least - extra
+	// A block computes all its unions, so it is of use only if enough of those are in the family.
+	if undecided == 0 || undecided == p.block && (room >= p.start[undecided] || blockWaste*p.count(undecided, room) >= 1<<undecided) {
+		l.visitBlock(depth, undecided, extra)
 		return
 	}
-	g := m - 1
-	if l.most+extra+l.start[g] >= l.f.MinSize {
+
+	g := undecided - 1
+	if l.most+extra+p.start[g] >= p.family.MinSize {
 		l.visit(depth, g, extra)
-	} else if l.weigher != nil {
+	} else if l.weighing {
 		clear(l.weigher.sums[depth])
 	}
-	if len(l.groups[g]) > room || l.err != nil {
-		if l.weigher != nil {
-			clear(l.weigher.sums[depth][(l.start[g]+1)*l.w:])
+	if len(p.groups[g]) > room || l.worker.err != nil {
+		if l.weighing { // no model has the group
+			clear(l.weigher.sums[depth][(p.start[g]+1)*l.width:])
 		}
 		return
 	}
+
 	without, with := l.stacks[depth], l.stacks[depth+1]
-	l.takeGroup(with, without, l.w, g, l.w)
-	l.chosen = append(l.chosen, g)
-	l.visit(depth+1, g, extra+len(l.groups[g]))
-	if l.chosen = l.chosen[:depth]; l.weigher != nil {
-		l.weigher.fold(l.weigher.sums[depth], l.weigher.sums[depth+1], without, with, l.w, g, l.w)
+	l.takeGroup(with, without, l.width, g, l.width)
+	l.taken = append(l.taken, g)
+	l.visit(depth+1, g, extra+len(p.groups[g]))
+	l.taken = l.taken[:depth]
+	if l.weighing {
+		l.weigher.fold(l.weigher.sums[depth], l.weigher.sums[depth+1], without, with, l.width, g, l.width)
 	}
 }
 
-func (l *lanes) takeGroup(with, without []float64, ld, g, n int) {
-	for r := l.start[g+1]; r > l.start[g]; r-- {
-		l.d.ISA.Eliminate(with, without, ld, r, n)
+// takeGroup eliminates group g from so many matrices of one stack, into another of the same stride.
+func (l *lanes) takeGroup(with, without []float64, stride, g, matrices int) {
+	for r := l.plan.start[g+1]; r > l.plan.start[g]; r-- {
+		l.isa.Eliminate(with, without, stride, r, matrices)
 		without = with
 	}
 }
 
-// visitBlock goes through the first m groups, where m is 0 or the block's.
-func (l *lanes) visitBlock(depth, m, extra int) {
-	a, w := l.blockStack, l.w
-	l.d.ISA.CopyVectors(simd.Grid{Data: a, Down: l.ld}, simd.Grid{Data: l.stacks[depth], Down: w}, simd.Packed(l.start[m]+1), 1)
-	for g, n := m-1, w; g >= 0; g, n = g-1, 2*n {
-		l.takeGroup(a[n:], a, l.ld, g, n)
+// visitBlock goes through the undecided groups, which are none or the block's. Bit b of a vector's number in
+// the block says whether its models have the group that is decided b-th.
+func (l *lanes) visitBlock(depth, undecided, extra int) {
+	a, width := l.block, l.width
+	l.isa.CopyVectors(simd.Grid{Data: a, Down: l.blockStride}, simd.Grid{Data: l.stacks[depth], Down: width}, simd.Packed(l.plan.start[undecided]+1), 1)
+	matrices := width
+	for g := undecided - 1; g >= 0; g-- {
+		l.takeGroup(a[matrices:], a, l.blockStride, g, matrices)
+		matrices *= 2
 	}
-	places, table := l.places[:1<<m], l.table[extra*w:]
-	if l.weigher != nil {
-		l.weigher.weighBlock(depth, m, table, places)
+	places, table := l.places[:1<<undecided], l.table[extra*width:]
+	if l.weighing {
+		l.weigher.weighBlock(depth, undecided, table, places)
 		return
 	}
-	for v := 0; l.err == nil; v++ {
-		if l.version() != l.seen {
-			l.refresh()
+	for vector := 0; l.worker.err == nil; vector++ {
+		if l.worker.sink.version() != l.tableVersion {
+			l.tabulateLimits()
 		}
-		if v += l.d.ISA.FirstNotAbove(a[v*w:], table, places[v:]); v == len(places) {
+		vector += l.isa.FirstNotAbove(a[vector*width:], table, places[vector:])
+		if vector == len(places) {
 			return
 		}
-		for i, n := range l.lane {
-			if bound := a[v*w+i]; !(bound > table[places[v]+i]) {
-				l.model = append(l.model[:0], n.model...)
-				for _, g := range l.chosen {
-					l.model = append(l.model, l.groups[g]...)
-				}
-				for rest := uint(v); rest != 0; rest &= rest - 1 {
-					l.model = append(l.model, l.groups[m-1-bits.TrailingZeros(rest)]...)
-				}
-				l.nominate(bound, n.lacking+l.constants)
+		for i := range l.lane {
+			if bound := a[vector*width+i]; !(bound > table[places[vector]+i]) {
+				l.nominate(&l.lane[i], undecided, vector, bound)
 			}
 		}
 	}
+}
+
+// nominate passes on a lane's model in one vector of the block.
+func (l *lanes) nominate(n *lane, undecided, vector int, bound float64) {
+	w, groups := l.worker, l.plan.groups
+	w.model = append(w.model[:0], n.model...)
+	for _, g := range l.taken {
+		w.model = append(w.model, groups[g]...)
+	}
+	for rest := uint(vector); rest != 0; rest &= rest - 1 {
+		w.model = append(w.model, groups[undecided-1-bits.TrailingZeros(rest)]...)
+	}
+	w.nominate(bound, n.shortfall+l.constants)
 }

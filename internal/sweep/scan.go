@@ -11,174 +11,206 @@ import (
 // scan is the route for small unions of many groups. It keeps one row of the Cholesky factor for
 // each column of a prefix, and runs the last column along the vectors.
 type scan struct {
-	*worker
-	levels   []level // after each column that is taken
-	base     int     // the level after the forced columns
-	lacking  int     // how far the prefix's rank is below its size
-	tile     []float64
-	zeros    []float64
-	sequence []int
+	worker *worker
+	plan   *plan
+	tiler  tiler
+
+	levels    []level // by depth, which is the number of columns that are taken
+	base      int     // the depth after the forced columns
+	shortfall int     // the prefix's
+
+	tile      []float64
+	zeros     []float64
+	positions []int // 0, 1, 2, ...
 }
 
 // level is what is left of the columns, and of y, once one more direction is out of them.
 type level struct {
-	row, variance, cross []float64
-	rss                  float64
+	row             []float64 // of the Cholesky factor
+	variance, cross []float64
+	rss             float64
 }
 
 func newScan(w *worker) *scan {
-	s := &scan{worker: w, zeros: simd.Aligned(len(w.variance)), sequence: dense.Sequence(len(w.columns))}
-	s.levels = []level{{variance: w.variance, cross: w.cross, rss: w.total}}
-	forced := w.forced()
-	if !w.d.Stable && len(forced) > 0 {
-		forced, w.err = w.basis(w.ctx, &w.q, forced)
+	p, g := w.plan, w.gram
+	s := &scan{worker: w, plan: p, tiler: tiler{gram: g}, zeros: simd.Aligned(len(g.variance)), positions: dense.Sequence(len(p.columns))}
+	s.levels = []level{{variance: g.variance, cross: g.cross, rss: g.total}}
+	forced := slices.Clone(s.positions[p.firstForced():])
+	if !p.data.Stable && len(forced) > 0 {
+		forced = w.basis(forced)
 	}
 	for _, at := range slices.Backward(forced) {
 		if w.err == nil {
-			s.advance(s.base, at, 0, at, nil)
+			s.takeColumn(s.base, at, 0, at, nil)
 			s.base++
 		}
 	}
-	w.model, s.lacking = slices.Clone(w.f.Forced), w.shortfall(len(w.f.Forced), forced)
+	w.model = slices.Clone(p.family.Forced)
+	s.shortfall = p.shortfall(len(w.model), forced)
 	return s
 }
 
-// advance makes the level after depth, by taking the column at i, for the positions in [from, to).
+// takeColumn makes the level after depth, by taking the column at i, for the positions in [from, to).
 // known is that column's row of the Schur complement, or nil.
-func (s *scan) advance(depth, i, from, to int, known []float64) {
-	if n := len(s.zeros); depth+1 == len(s.levels) {
+func (s *scan) takeColumn(depth, i, from, to int, known []float64) {
+	if depth+1 == len(s.levels) {
+		n := len(s.zeros)
 		s.levels = append(s.levels, level{row: simd.Aligned(n), variance: simd.Aligned(n), cross: simd.Aligned(n)})
 	}
 	before, after := &s.levels[depth], &s.levels[depth+1]
-	from, to = from&^(simd.MaxWidth-1), simd.RoundUp(to, simd.MaxWidth)
-	row := after.row[from:to]
+	from &^= simd.MaxWidth - 1
+	row := after.row[from:simd.RoundUp(to, simd.MaxWidth)]
 	if known != nil {
 		copy(row, known[from:])
 	} else {
-		s.row(row, i, from)
-		s.subtract(depth, row, i, from)
+		s.worker.gram.row(row, i, from)
+		s.subtractPrefix(depth, row, i, from)
 	}
 	scale := 1 / math.Sqrt(Positive(before.variance[i]))
 	slope := before.cross[i] * scale
-	s.d.ISA.Project(row, after.variance[from:], after.cross[from:], before.variance[from:], before.cross[from:], scale, slope)
+	s.plan.data.ISA.Project(row, after.variance[from:], after.cross[from:], before.variance[from:], before.cross[from:], scale, slope)
 	after.rss = before.rss - slope*slope
 }
 
-// subtract turns part of row i of the Gram matrix into that of the Schur complement.
-func (s *scan) subtract(depth int, row []float64, i, from int) {
+// subtractPrefix turns part of row i of the Gram matrix into that of the Schur complement at depth.
+func (s *scan) subtractPrefix(depth int, row []float64, i, from int) {
 	for t := 1; t <= depth; t++ {
 		factor := s.levels[t].row
-		s.d.ISA.Axpy(-factor[i], factor[from:][:len(row)], row)
+		s.plan.data.ISA.Axpy(-factor[i], factor[from:][:len(row)], row)
 	}
-	s.spend(depth+1, len(row)+columnCost*simd.MaxWidth)
+	s.worker.spend(depth+1, len(row)+columnCost*simd.MaxWidth)
 }
 
-// within calls do with a group added to the prefix.
-func (s *scan) within(depth, g int, do func(depth int)) {
-	size, lacking, from := len(s.model), s.lacking, 0
-	if s.model = append(s.model, s.groups[g]...); len(s.model)+s.narrowest > s.f.MaxSize {
-		from = s.start[g] // nothing will follow it
+// withGroup calls do with a group added to the prefix, and then takes it out again.
+func (s *scan) withGroup(depth, g int, do func(depth int)) {
+	p, w := s.plan, s.worker
+	size, shortfall := len(w.model), s.shortfall
+	w.model = append(w.model, p.groups[g]...)
+	from := 0
+	if len(w.model)+p.narrowest > p.family.MaxSize { // nothing will follow, so only its own columns matter
+		from = p.start[g]
 	}
-	for at := s.start[g+1] - 1; at >= s.start[g] && s.err == nil; at-- {
-		if s.advance(depth, at, from, at, nil); s.d.Ratio[s.columns[at]] == 0 {
-			s.lacking++
-		}
+	for at := p.start[g+1] - 1; at >= p.start[g] && w.err == nil; at-- {
+		s.takeColumn(depth, at, from, at, nil)
 		depth++
+		if p.data.Ratio[p.columns[at]] == 0 {
+			s.shortfall++
+		}
 	}
-	if s.err == nil {
+	if w.err == nil {
 		do(depth)
 	}
-	s.model, s.lacking = s.model[:size], lacking
+	w.model = w.model[:size]
+	s.shortfall = shortfall
 }
 
 func (s *scan) do(t task) { s.descend(s.base, t.prefixes[0], t) }
 
+// descend takes what is left of a task's prefix, and then does the task.
 func (s *scan) descend(depth int, prefix []int, t task) {
 	switch {
 	case len(prefix) > 0:
-		s.within(depth, prefix[0], func(depth int) { s.descend(depth, prefix[1:], t) })
+		s.withGroup(depth, prefix[0], func(depth int) { s.descend(depth, prefix[1:], t) })
 	case t.to > 0:
-		s.part(depth, t.m, t.from, t.to)
+		s.visitPart(depth, t.undecided, t.from, t.to)
 	default:
-		s.visit(depth, t.m)
+		s.visit(depth, t.undecided)
 	}
 }
 
-// visit goes through a node.
-func (s *scan) visit(depth, m int) {
-	room := s.f.MaxSize - len(s.model)
-	if room < s.narrowest {
-		m = 0
+// visit goes through a node. It takes groups one by one until what is left can be scanned.
+func (s *scan) visit(depth, undecided int) {
+	p, w := s.plan, s.worker
+	room := p.family.MaxSize - len(w.model)
+	if room < p.narrowest {
+		undecided = 0
 	}
-	for ; m > 0 && (m > s.plain || room > s.scanned()) && s.err == nil; m-- {
-		if s.count(m-1, room-len(s.groups[m-1])) > 0 {
-			s.within(depth, m-1, func(depth int) { s.visit(depth, m-1) })
+	for ; undecided > 0 && (undecided > p.plain || room > p.scanned()) && w.err == nil; undecided-- {
+		g := undecided - 1
+		if p.count(g, room-len(p.groups[g])) > 0 {
+			s.withGroup(depth, g, func(depth int) { s.visit(depth, g) })
 		}
 	}
-	if m == 0 {
-		s.nominate(s.levels[depth].rss, s.lacking)
+	if undecided == 0 {
+		w.nominate(s.levels[depth].rss, s.shortfall)
 	}
-	for from, to := range parts(m, room) {
-		s.part(depth, m, from, to)
+	for from, to := range parts(undecided, room) {
+		s.visitPart(depth, undecided, from, to)
 	}
 }
 
-// part goes through the models that [parts] gives to the plain columns in [from, to).
-func (s *scan) part(depth, m, from, to int) {
-	at, size := s.levels[depth], len(s.model)
+// visitPart goes through the models that [parts] gives to [from, to), out of so many plain columns.
+func (s *scan) visitPart(depth, columns, from, to int) {
+	w, size := s.worker, len(s.worker.model)
 	if from == 0 {
-		s.nominate(at.rss, s.lacking)
+		w.nominate(s.levels[depth].rss, s.shortfall)
 	}
-	if s.f.Has(size + 1) {
-		gap := max(0, at.rss-s.limits(s.lacking)[size+1])
-		for i := from; i < to; i++ {
-			if gain := at.cross[i] * at.cross[i]; !(gain < gap*at.variance[i]) {
-				s.nominate(at.rss-gain/Positive(at.variance[i]), s.lacking, i)
-			}
-		}
+	if s.plan.family.Has(size + 1) {
+		s.visitOnes(s.levels[depth], from, to)
 	}
-	switch s.f.MaxSize - size {
+	switch s.plan.family.MaxSize - size {
 	case 2:
-		for top := from; top < m && s.err == nil; top += leastStrip {
-			s.schur(depth, top, min(m, top+leastStrip), from, to)
+		for top := from; top < columns && w.err == nil; top += leastStrip {
+			s.visitTile(depth, top, min(columns, top+leastStrip), from, to)
 		}
 	case 3:
-		pairs := s.schur(depth, from, to, 0, to)
-		for first := from + 1; first < m && s.err == nil; first++ {
-			var known []float64
-			if first < to {
-				known = pairs.A[pairs.Origin+first*pairs.Stride:]
-			}
-			end := min(first, to)
-			s.advance(depth, first, 0, end, known)
-			after := &s.levels[depth+1]
-			pairs.First, pairs.Variance, pairs.Cross = after.row, after.variance, after.cross
-			s.model = append(s.model, s.columns[first])
-			s.pairs(&pairs, after.rss, from, end, 0, end)
-			s.model = s.model[:size]
+		strip := s.visitTile(depth, from, to, 0, to)
+		s.visitTriples(depth, strip, columns, from, to)
+	}
+}
+
+// visitOnes adds each column of [from, to) to the prefix. The test needs no division.
+func (s *scan) visitOnes(at level, from, to int) {
+	w := s.worker
+	needed := max(0, at.rss-w.sink.limits(s.shortfall)[len(w.model)+1]) // of the gain, cross²/variance
+	for i := from; i < to; i++ {
+		if square := at.cross[i] * at.cross[i]; !(square < needed*at.variance[i]) {
+			w.nominate(at.rss-square/Positive(at.variance[i]), s.shortfall, i)
 		}
 	}
 }
 
-// schur makes a tile of the Schur complement, and goes through its pairs.
-func (s *scan) schur(depth, top, end, from, to int) simd.Pairs {
-	at, ld := &s.levels[depth], simd.RoundUp(to-from, simd.MaxWidth)
-	s.tile = simd.Grow(s.tile, simd.RoundUp(end-top, simd.MaxWidth)*ld)
-	s.fill(s.tile, ld, top, end, from, to)
+// visitTile makes rows [top, end) and columns [from, to) of the Schur complement, goes through their pairs,
+// and returns them.
+func (s *scan) visitTile(depth, top, end, from, to int) simd.Pairs {
+	at, stride := &s.levels[depth], simd.RoundUp(to-from, simd.MaxWidth)
+	s.tile = simd.Grow(s.tile, simd.RoundUp(end-top, simd.MaxWidth)*stride)
+	s.tiler.fill(s.tile, stride, top, end, from, to)
 	for i := top; i < end && depth > 0; i++ {
-		s.subtract(depth, s.tile[(i-top)*ld:][:simd.RoundUp(min(to, i)-from, simd.MaxWidth)], i, from)
+		s.subtractPrefix(depth, s.tile[(i-top)*stride:][:simd.RoundUp(min(to, i)-from, simd.MaxWidth)], i, from)
 	}
-	pairs := simd.Pairs{A: s.tile, Origin: -top*ld - from, Stride: ld, First: s.zeros, Variance: at.variance, Cross: at.cross}
-	s.pairs(&pairs, at.rss, top, end, from, to)
+	pairs := simd.Pairs{A: s.tile, Origin: -top*stride - from, Stride: stride, First: s.zeros, Variance: at.variance, Cross: at.cross}
+	s.visitPairs(&pairs, at.rss, top, end, from, to)
 	return pairs
 }
 
-func (s *scan) pairs(p *simd.Pairs, rss float64, top, end, from, to int) {
-	if size := len(s.model) + 2; size >= s.f.MinSize {
-		Pairs(s.d.ISA, p, rss, s.limits(s.lacking)[size], s.sequence[top:end], from, to, func(i, j int, rss float64) (float64, bool) {
-			s.nominate(rss, s.lacking, i, j)
-			return s.limits(s.lacking)[size], s.err == nil
+// visitTriples goes through those whose middle column is in [from, to). The strip has those rows of the Schur
+// complement. It stays in cache and serves every highest column, whose update the scan of pairs applies.
+func (s *scan) visitTriples(depth int, strip simd.Pairs, columns, from, to int) {
+	w, size := s.worker, len(s.worker.model)
+	for highest := from + 1; highest < columns && w.err == nil; highest++ {
+		var known []float64
+		if highest < to {
+			known = strip.A[strip.Origin+highest*strip.Stride:]
+		}
+		end := min(highest, to)
+		s.takeColumn(depth, highest, 0, end, known)
+		after := &s.levels[depth+1]
+		strip.First, strip.Variance, strip.Cross = after.row, after.variance, after.cross
+		w.model = append(w.model, s.plan.columns[highest])
+		s.visitPairs(&strip, after.rss, from, end, 0, end)
+		w.model = w.model[:size]
+	}
+}
+
+// visitPairs adds to the prefix each row of [top, end) with each lower column of [from, to).
+func (s *scan) visitPairs(p *simd.Pairs, rss float64, top, end, from, to int) {
+	w := s.worker
+	if size := len(w.model) + 2; size >= s.plan.family.MinSize {
+		Pairs(s.plan.data.ISA, p, rss, w.sink.limits(s.shortfall)[size], s.positions[top:end], from, to, func(i, j int, rss float64) (float64, bool) {
+			w.nominate(rss, s.shortfall, i, j)
+			return w.sink.limits(s.shortfall)[size], w.err == nil
 		})
 	}
-	s.spend(end-top, (to-from)*simd.MaxWidth)
+	w.spend(end-top, (to-from)*simd.MaxWidth)
 }

@@ -2,6 +2,7 @@ package sweep
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -35,11 +36,11 @@ func Search(j board.Job, shard, shards int) (board.Outcome, error) {
 	}
 	result := board.Outcome{Method: "sweep", Listing: j.Listing(), Interrupted: err != nil, Bound: math.Inf(-1)}
 	result.Selected, err = b.Best()
-	if err != nil && shards == 1 {
-		return board.Outcome{}, err
-	} else if err != nil {
+	if errors.Is(err, board.ErrSaturated) && shards > 1 {
 		result.Selected = ranking.Entry{RSS: math.NaN()}
-		return result, nil //nolint:nilerr // an empty shard is no fault
+		return result, nil
+	} else if err != nil {
+		return board.Outcome{}, err
 	}
 	result.Models = b.Models()
 	result.Optimal = !result.Interrupted
@@ -52,10 +53,14 @@ func Search(j board.Job, shard, shards int) (board.Outcome, error) {
 	return result, nil
 }
 
+// seed gives the board a first model whatever the context, and then a greedy path.
 func seed(b *board.Board) error {
-	err := b.Offer(context.WithoutCancel(b.Ctx), b.Family.Smallest(), math.Inf(1))
-	if _, none := b.Best(); err != nil || none != nil || b.Family.List != nil || b.D.TSS == 0 {
+	if err := b.Offer(context.WithoutCancel(b.Ctx), b.Family.Smallest(), math.Inf(1)); err != nil {
 		return err
+	}
+	_, noCriterion := b.Best()
+	if hasPath := noCriterion == nil && b.Family.List == nil && b.D.TSS > 0; !hasPath {
+		return nil
 	}
 	return greedy.Seed(b, greedy.Forward)
 }
@@ -71,7 +76,7 @@ func Best(b *board.Board, shard, shards int) error {
 	return newPlan(b.D, b.Family).run(b, shard, shards, func() sink { return &offers{board: b} })
 }
 
-// offers is the sink that is a board.
+// offers is one worker's sink for the best models. It keeps a copy of the board's limits.
 type offers struct {
 	board *board.Board
 	known []struct { // by shortfall
@@ -84,12 +89,12 @@ func (o *offers) limits(shortfall int) []float64 {
 	if shortfall >= len(o.known) {
 		o.known = slices.Grow(o.known, shortfall+1)[:shortfall+1]
 	}
-	k := &o.known[shortfall]
-	if k.limits == nil || k.version != o.board.Version() {
-		k.limits, k.version = o.board.Limits(k.limits[:0], shortfall)
-		widen(o.board.D, k.limits, shortfall)
+	known := &o.known[shortfall]
+	if known.limits == nil || known.version != o.board.Version() {
+		known.limits, known.version = o.board.Limits(known.limits[:0], shortfall)
+		widen(o.board.D, known.limits, shortfall)
 	}
-	return k.limits
+	return known.limits
 }
 
 func (o *offers) version() int64 { return o.board.Version() }

@@ -7,23 +7,28 @@ import (
 	"github.com/postsel/postsel/internal/family"
 )
 
-// task is some nodes with the same m, for the lanes, or one node or a part of one, for the scan.
+// task is a worker's piece of a sweep. For the lanes it is up to a vector of nodes, and for the scan one
+// node, or a part of one.
 type task struct {
-	number   int
-	prefixes [][]int // of groups
-	m        int
-	from, to int // the plain columns of a part; to is 0 for a whole node
-	models   uint64
+	number    int
+	prefixes  [][]int // of groups: one for each node
+	undecided int     // the same for all its nodes
+	from, to  int     // the plain columns of a part; to is 0 for whole nodes
+	models    uint64
 }
 
-// cutter cuts a shard into tasks. A node or part belongs to the shard that holds its first model.
+// cutter cuts a shard into tasks. It numbers the models in the order in which it meets them. A node or a
+// part belongs to the shard that has its first model.
 type cutter struct {
-	*plan
-	yield        func(task) bool
-	at, from, to uint64 // numbers of models: the next, and the shard's
-	number       int
-	waiting      [laneRooms]task // by room, so that the lanes of a task have about the same work
-	prefix       []int
+	plan     *plan
+	yield    func(task) bool
+	from, to uint64 // the numbers of the shard's models
+
+	prefix    []int
+	nextModel uint64
+	nextTask  int
+	stopped   bool            // by yield
+	waiting   [laneRooms]task // by room, so that the lanes of a task have about the same work
 }
 
 // tasks returns those of a shard.
@@ -37,98 +42,99 @@ func (p *plan) tasks(shard, shards int) iter.Seq[task] {
 	}
 }
 
-func (c *cutter) cut(m, room int) {
-	for ; ; m-- {
-		models := c.count(m, room)
-		if models == 0 || c.at+models <= c.from || c.at >= c.to {
-			c.at += models
+// cut divides the node of the prefix at hand. Each round takes the next group, and then goes on without it.
+func (c *cutter) cut(undecided, room int) {
+	p := c.plan
+	for ; !c.stopped; undecided-- {
+		models := p.count(undecided, room)
+		if models == 0 || c.nextModel+models <= c.from || c.nextModel >= c.to {
+			c.nextModel += models
 			return
 		}
-		if room < c.narrowest {
-			m, room = 0, 0
+		if room < p.narrowest { // the prefix is the only model
+			undecided, room = 0, 0
 		}
-		if c.route == byLanes && m <= c.bottom || c.route == byScan && models <= min(taskModels, 1+c.models/leastTasks) {
-			c.emit(m, room, 0, 0, models)
+		switch {
+		case p.route == byLanes && undecided <= p.bottom,
+			p.route == byScan && models <= min(taskModels, 1+p.models/leastTasks):
+			c.add(task{undecided: undecided, models: models}, room)
 			return
-		}
-		if c.route == byScan && m <= c.plain && room <= c.scanned() {
-			for from, to := range parts(m, room) {
-				c.emit(m, room, from, to, c.inPart(m, room, from, to))
+		case p.route == byScan && undecided <= p.plain && room <= p.scanned():
+			for from, to := range parts(undecided, room) {
+				c.add(task{undecided: undecided, from: from, to: to, models: p.countPart(undecided, room, from, to)}, room)
 			}
 			return
 		}
-		c.prefix = append(c.prefix, m-1)
-		c.cut(m-1, room-len(c.groups[m-1]))
+		g := undecided - 1
+		c.prefix = append(c.prefix, g)
+		c.cut(g, room-len(p.groups[g]))
 		c.prefix = c.prefix[:len(c.prefix)-1]
 	}
 }
 
-func (c *cutter) emit(m, room, from, to int, models uint64) {
-	first := c.at
-	if c.at += models; first < c.from || first >= c.to || models == 0 {
+// add puts a node or a part with the prefix at hand into a task, if it is the shard's.
+func (c *cutter) add(piece task, room int) {
+	first := c.nextModel
+	c.nextModel += piece.models
+	if first < c.from || first >= c.to || piece.models == 0 {
 		return
 	}
 	t := &c.waiting[min(room, laneRooms-1)]
-	if *t = (task{0, append(t.prefixes, slices.Clone(c.prefix)), m, from, to, t.models + models}); c.route == byScan || len(t.prefixes) == c.d.ISA.Width() {
+	piece.prefixes = append(t.prefixes, slices.Clone(c.prefix))
+	piece.models += t.models
+	*t = piece
+	if c.plan.route == byScan || len(t.prefixes) == c.plan.data.ISA.Width() {
 		c.send(t)
 	}
 }
 
+// send passes on a waiting task, unless it is empty.
 func (c *cutter) send(t *task) {
-	if t.number = c.number; t.prefixes != nil && c.to > 0 {
-		if c.number++; !c.yield(*t) {
-			c.to = 0
-		}
+	if t.prefixes != nil && !c.stopped {
+		t.number = c.nextTask
+		c.nextTask++
+		c.stopped = !c.yield(*t)
 	}
 	*t = task{}
 }
 
-// parts cuts the plain columns of a node that is scanned. A part has the models whose column is in
-// it: the middle one of three, or else the higher of two, if there is room for three; and if not,
-// the lower. The first part also has the prefix alone.
-func parts(m, room int) iter.Seq2[int, int] {
+// parts cuts the plain columns of a node that is scanned into ranges. One column of each model decides its
+// part. With room for three, that is the middle column of three, or the higher of two. With room for two, it
+// is the lower. The first part also has the prefix alone.
+func parts(columns, room int) iter.Seq2[int, int] {
 	step := panelColumns
 	if room == 3 {
-		step = max(leastStrip, stripEntries/max(1, m))
+		step = max(leastStrip, stripEntries/max(1, columns))
 	}
 	return func(yield func(from, to int) bool) {
-		for from := 0; from < m && yield(from, min(m, from+step)); from += step {
+		for from := 0; from < columns; from += step {
+			if !yield(from, min(columns, from+step)) {
+				return
+			}
 		}
 	}
 }
 
-// inPart counts the models of a part.
-func (p *plan) inPart(m, room, from, to int) (models uint64) {
-	bySize := [4]uint64{1: uint64(to - from)}
+// countPart returns the number of models of a part.
+func (p *plan) countPart(columns, room, from, to int) (models uint64) {
+	var byAdded [4]uint64
 	if from == 0 {
-		bySize[0] = 1
+		byAdded[0] = 1
 	}
 	for i := from; i < to; i++ {
-		below, above := uint64(i), uint64(m-1-i)
+		below, above := uint64(i), uint64(columns-1-i)
+		byAdded[1]++
 		if room == 3 {
-			bySize[2], bySize[3] = bySize[2]+below, bySize[3]+below*above
+			byAdded[2] += below
+			byAdded[3] += below * above
 		} else {
-			bySize[2] += above
+			byAdded[2] += above
 		}
 	}
-	for added, count := range bySize[:room+1] {
-		if p.f.MaxSize-room+added >= p.f.MinSize {
+	for added, count := range byAdded[:room+1] {
+		if p.family.MaxSize-room+added >= p.family.MinSize {
 			models += count
 		}
 	}
 	return models
-}
-
-// model returns the one with the given number, in some order of the family.
-func (p *plan) model(number uint64) []int {
-	if p.f.List != nil {
-		return p.f.List[number]
-	}
-	model := slices.Clone(p.f.Forced)
-	for m := len(p.groups); m > 0; m-- {
-		if without := p.count(m-1, p.f.MaxSize-len(model)); number >= without {
-			model, number = append(model, p.groups[m-1]...), number-without
-		}
-	}
-	return model
 }

@@ -60,11 +60,14 @@ const (
 
 // Costs are in about nanoseconds of one core with AVX-512, for each model.
 const (
-	laneCost, weighedCost = 0.5, 3 // times the square of the mean width of a group; a factor on that
-	loadCost, prefixCost  = 2, 100 // an entry of a stack, for each of its lanes; a lane
-	tripleCost, scanCost  = 0.2, 1.5
-	columnCost            = 15       // a column of a group in the scan, and each column before it
-	productCost           = 1.0 / 40 // a multiply-add of a tile
-	scoreCost, fitCost    = 50, 400  // beside the square of the size
-	pivotedCost           = 2000     // beside the multiply-adds
+	laneCost           = 0.5      // in the lanes, times the square of the mean width of a group
+	weighedCost        = 3        // a factor on that, for an average
+	loadCost           = 2        // not a model: an entry of a stack, in each of its lanes
+	prefixCost         = 100      // not a model: a lane
+	tripleCost         = 0.2      // in the scan of triples
+	scanCost           = 1.5      // in any other scan
+	columnCost         = 15       // a column of a group in the scan, and each column before it
+	productCost        = 1.0 / 40 // a multiply-add of a tile
+	scoreCost, fitCost = 50, 400  // beside the square of the size
+	pivotedCost        = 2000     // beside the multiply-adds
 )

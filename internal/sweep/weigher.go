@@ -7,119 +7,149 @@ import (
 	"github.com/postsel/postsel/internal/simd"
 )
 
-// weigher has the lanes add up weights. A node returns, in row 0 of its sums, the weight of its
-// models, and in row i+1 the weighted sum of the coefficients of position i. Back substitution is
-// linear, so one step of it serves all the models that took a column.
+// weigher has the lanes add up an average, without fitting any model by itself.
+//
+// A node's sums are a column of vectors, in the rows of its stack. Row 0 has the weight of its models, and row
+// i+1 the weighted sum of their coefficients of position i. Back substitution is linear, so one step of it
+// serves all the models that took a column.
 type weigher struct {
-	*lanes
-	into      *partial
+	lanes *lanes
+	into  *fitter
+
 	sums      [][]float64 // by depth
 	blockSums []float64
-	ones      []float64
-	included  []float64 // by bottom group
-	rss       float64   // weighted
+	included  []float64 // the weight of the task's models that have each bottom group
+	rss       float64   // the weighted sum of their RSS
+	ones      []float64 // for adding up the lanes
 }
 
-func newWeigher(l *lanes, into *partial) *weigher {
-	w := &weigher{lanes: l, into: into, included: make([]float64, l.bottom), ones: slices.Repeat([]float64{1}, l.ld)}
+func newWeigher(l *lanes, into *fitter) *weigher {
+	p := l.plan
+	w := &weigher{lanes: l, into: into}
 	for range l.stacks {
-		w.sums = append(w.sums, simd.Aligned((len(l.columns)+1)*l.w))
+		w.sums = append(w.sums, simd.Aligned((len(p.columns)+1)*l.width))
 	}
-	w.blockSums = simd.Aligned((l.start[l.block] + 1) * l.ld)
+	w.blockSums = simd.Aligned((p.start[p.block] + 1) * l.blockStride)
+	w.included = make([]float64, p.bottom)
+	w.ones = slices.Repeat([]float64{1}, l.blockStride)
 	return w
 }
 
 // weighSafeLanes adds the lanes in which every model keeps the promise of accuracy, and makes them
-// idle. It reports whether all are.
+// idle. It reports whether all are. The models of the others must be fitted one by one.
 func (w *weigher) weighSafeLanes() (all bool) {
-	var unsafe [simd.MaxWidth]bool
-	if shared := w.start[w.m]; !w.d.Safe {
-		// As for a whole problem, positive pivots prove that the least eigenvalue is large enough.
-		w.load(func(lowered float64) float64 { return lowered - max(w.shift/reduced.Promise, 1/w.d.GrowthLimit) })
-		for r := shared; r > 0; r-- {
-			w.d.ISA.Eliminate(w.stacks[0], w.stacks[0], w.w, r, w.w)
-		}
-		for i := range w.lane {
-			unsafe[i] = !(w.stacks[0][i] > 0)
-		}
-	}
+	lanes, unsafe := w.lanes.lane, w.unsafeLanes()
 	some := false
-	for i := range w.lane {
-		n := &w.lane[i]
-		unsafe[i] = !n.idle && (unsafe[i] || w.constants > 0)
-		n.idle = n.idle || unsafe[i]
-		some = some || !n.idle
+	for i := range lanes {
+		lanes[i].idle = lanes[i].idle || unsafe[i]
+		some = some || !lanes[i].idle
 	}
 	if some {
 		w.weigh()
 	}
-	for i := range w.lane {
-		w.lane[i].idle = !unsafe[i]
+	for i := range lanes {
+		lanes[i].idle = !unsafe[i]
 	}
 	return !slices.Contains(unsafe[:], true)
 }
 
-// weigh adds all lanes that are not idle.
-func (w *weigher) weigh() {
-	d, shared, sums := w.d, w.start[w.m], w.sums[0]
-	order := w.load(func(float64) float64 { return 1 })
-	w.tabulate(0, w.into.matches)
-	w.weigher, w.rss = w, 0
-	clear(w.included)
-	w.visit(0, w.m, 0)
-	w.weigher = nil
-	for r := shared + 1; r < order; r++ {
-		d.ISA.Substitute(sums, w.stacks[0], w.w, r, w.w)
-	}
-	add := func(at int, weight, sum float64) {
-		if j := w.columns[at]; d.Ratio[j] > 0 {
-			w.into.add(j, weight, d.Units(sum, j, d.P))
-		} else {
-			w.into.add(j, weight, 0)
+// unsafeLanes returns those that are not idle, and have no proof of their accuracy. As for a whole problem,
+// positive pivots of the matrix less τ·I prove that its least eigenvalue is above τ.
+func (w *weigher) unsafeLanes() (unsafe [simd.MaxWidth]bool) {
+	l, d := w.lanes, w.lanes.plan.data
+	if !d.Safe {
+		tau := max(l.worker.gram.shift/reduced.Promise, 1/d.GrowthLimit)
+		l.load(func(lowered float64) float64 { return lowered - tau })
+		for r := l.plan.start[l.undecided]; r > 0; r-- {
+			l.isa.Eliminate(l.stacks[0], l.stacks[0], l.width, r, l.width)
 		}
 	}
-	for i, n := range w.lane {
-		if !n.idle {
-			w.into.weight, w.into.lacking = w.into.weight+sums[i], w.into.lacking+sums[i]*float64(n.lacking)
-			for back, at := range n.positions {
-				add(at, sums[i], sums[(order-1-back)*w.w+i])
-			}
-		}
+	for i, n := range l.lane {
+		proven := d.Safe || l.stacks[0][i] > 0
+		unsafe[i] = !n.idle && (!proven || l.constants > 0)
 	}
-	for g, weight := range w.included[:w.m] {
-		for at := w.start[g]; at < w.start[g+1]; at++ {
-			add(at, weight, d.ISA.Dot(sums[(at+1)*w.w:][:w.w], w.ones))
-		}
-	}
-	w.into.rss += w.rss * d.TSS
+	return unsafe
 }
 
-// weighBlock sets the sums at depth from the block, whose row 0 has each model's RSS.
-func (w *weigher) weighBlock(depth, m int, table []float64, places []int) {
-	isa, a, sums := w.d.ISA, w.blockStack, w.blockSums
-	isa.Weigh(sums, a, table, places, w.into.leastRatio, w.d.N)
-	w.rss += isa.Dot(sums[:w.w<<m], a)
-	for g, n := 0, w.w<<m/2; g < m; g, n = g+1, n/2 {
-		w.fold(sums, sums[n:], a, a[n:], w.ld, g, n)
+// weigh adds all lanes that are not idle.
+func (w *weigher) weigh() {
+	l, p := w.lanes, w.lanes.plan
+	order := l.load(func(float64) float64 { return 1 }) // the true matrix, not the lowered one
+	l.tabulate(0, w.into.matches)
+	w.rss = 0
+	clear(w.included)
+	l.weighing = true
+	l.visit(0, l.undecided, 0)
+	l.weighing = false
+
+	// The prefixes' coefficients follow from the bottom's.
+	sums := w.sums[0]
+	for r := p.start[l.undecided] + 1; r < order; r++ {
+		l.isa.Substitute(sums, l.stacks[0], l.width, r, l.width)
 	}
-	isa.CopyVectors(simd.Grid{Data: w.sums[depth], Down: w.w}, simd.Grid{Data: sums, Down: w.ld}, w.start[m]+1, 1)
+	for i, n := range l.lane {
+		if n.idle {
+			continue
+		}
+		weight := sums[i]
+		w.into.sums.weight += weight
+		w.into.sums.shortfall += weight * float64(n.shortfall)
+		for back, at := range n.positions {
+			w.addColumn(at, weight, sums[(order-1-back)*l.width+i])
+		}
+	}
+	for g, weight := range w.included[:l.undecided] {
+		for at := p.start[g]; at < p.start[g+1]; at++ {
+			w.addColumn(at, weight, l.isa.Dot(sums[(at+1)*l.width:][:l.width], w.ones))
+		}
+	}
+	w.into.sums.rss += w.rss * p.data.TSS
+}
+
+// addColumn adds the weight of some models that have a position, and the weighted sum of its standardised
+// coefficients.
+func (w *weigher) addColumn(at int, weight, sum float64) {
+	d, column := w.lanes.plan.data, w.lanes.plan.columns[at]
+	coefficient := 0.0
+	if d.Ratio[column] > 0 {
+		coefficient = d.Units(sum, column, d.P)
+	}
+	w.into.addColumn(column, weight, coefficient)
+}
+
+// weighBlock sets the sums at depth from the block, whose row 0 has each model's RSS. It folds the block's
+// halves together, in the opposite order to that in which they were made.
+func (w *weigher) weighBlock(depth, undecided int, table []float64, places []int) {
+	l, sums := w.lanes, w.blockSums
+	matrices := l.width << undecided
+	l.isa.Weigh(sums, l.block, table, places, w.into.leastRatio, l.plan.data.N)
+	w.rss += l.isa.Dot(sums[:matrices], l.block)
+	for g := range undecided {
+		matrices /= 2
+		w.fold(sums, sums[matrices:], l.block, l.block[matrices:], l.blockStride, g, matrices)
+	}
+	l.isa.CopyVectors(simd.Grid{Data: w.sums[depth], Down: l.width}, simd.Grid{Data: sums, Down: l.blockStride}, l.plan.start[undecided]+1, 1)
 }
 
 // fold adds the sums of the models that took group g to those of the models that did not. without
 // and with are the stacks before and after taking it.
-func (w *weigher) fold(sums, taken, without, with []float64, ld, g, n int) {
-	isa, first, last := w.d.ISA, w.start[g]+1, w.start[g+1]
+func (w *weigher) fold(sums, taken, without, with []float64, stride, g, matrices int) {
+	isa, start := w.lanes.isa, w.lanes.plan.start
+	first, last := start[g]+1, start[g+1] // the group's rows
 	for r := first; r <= last; r++ {
+		pivots := with // which keeps each row as it was when it was eliminated, but for the last
 		if r == last {
-			with = without
+			pivots = without
 		}
-		isa.Substitute(taken, with, ld, r, n)
-		copy(sums[r*ld:][:n], taken[r*ld:])
+		isa.Substitute(taken, pivots, stride, r, matrices)
+		copy(sums[r*stride:][:matrices], taken[r*stride:])
 	}
-	if w.included[g] += isa.Dot(taken[:n], w.ones); ld == n {
-		first, n = 1, first*n
+	w.included[g] += isa.Dot(taken[:matrices], w.ones)
+	if stride == matrices { // the rows above the group's are one run
+		isa.Axpy(1, taken[:first*matrices], sums)
+		return
 	}
 	for r := range first {
-		isa.Axpy(1, taken[r*ld:][:n], sums[r*ld:])
+		isa.Axpy(1, taken[r*stride:][:matrices], sums[r*stride:])
 	}
 }

@@ -1,0 +1,38 @@
+package sweep
+
+import (
+	"context"
+
+	"github.com/postsel/postsel/internal/batch"
+	"github.com/postsel/postsel/internal/score"
+)
+
+// list is the route that scores a shard in batches, and nominates from those scores. Score has workers of its
+// own, so this is all one task.
+func (p *plan) list(ctx context.Context, shard, shards int, s sink, report func(models uint64)) error {
+	d := p.data
+	models, err := p.family.Models(shard, shards)
+	if err != nil {
+		return err
+	}
+	defer s.finish(0)
+	scores, done := make([]score.Score, min(p.models, batch.MaxModels)), uint64(0)
+	for some := range batch.Of(ctx, models) {
+		if err := d.Score(ctx, scores[:len(some)], some); err != nil {
+			return err
+		}
+		for i, model := range some {
+			size, rank := len(model), scores[i].Rank
+			limit := s.limits(size + d.BaseRank() - rank)[size]
+			if rank >= d.N-1 || scores[i].RSS > limit*d.TSS {
+				continue
+			}
+			if err := s.take(ctx, model, limit); err != nil {
+				return err
+			}
+		}
+		done += uint64(len(some))
+		report(done)
+	}
+	return nil
+}

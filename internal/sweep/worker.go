@@ -1,0 +1,104 @@
+package sweep
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/postsel/postsel/internal/dense"
+	"github.com/postsel/postsel/internal/factor"
+	"github.com/postsel/postsel/internal/reduced"
+	"github.com/postsel/postsel/internal/score"
+)
+
+// A sink takes one worker's nominations.
+type sink interface {
+	// limits returns, by size, the bound above which a model with this shortfall does not
+	// matter. The slice holds until the version changes.
+	limits(shortfall int) []float64
+	version() int64
+	take(ctx context.Context, model []int, limit float64) error
+	// finish ends a task.
+	finish(number int)
+}
+
+// widen turns limits on the RSS that Score gives into limits on a bound, in place.
+func widen(d *score.Problem, limits []float64, shortfall int) []float64 {
+	margin := 4 * reduced.Promise
+	if shortfall > 0 {
+		margin = basisMargin
+	}
+	for size, limit := range limits {
+		if limit >= 0 {
+			limits[size] = limit*(1+margin) + d.Floor
+		}
+	}
+	return limits
+}
+
+// worker is what one goroutine has on either route.
+type worker struct {
+	ctx  context.Context
+	plan *plan // shared, and only read
+	gram *gram // likewise
+
+	sink    sink
+	model   []int   // the columns of the prefix at hand
+	err     error   // the first; it ends the sweep
+	work    float64 // since the context was last asked
+	pivoted factor.Pivoted
+}
+
+// nominate passes on w.model and some more columns, by position, unless bound rules that out.
+// NaN rules out nothing.
+func (w *worker) nominate(bound float64, shortfall int, more ...int) {
+	size := len(w.model) + len(more)
+	if !w.plan.family.Has(size) || w.err != nil {
+		return
+	}
+	limit := w.sink.limits(shortfall)[size]
+	if bound > limit {
+		return
+	}
+	for _, at := range more {
+		w.model = append(w.model, w.plan.columns[at])
+	}
+	w.err = w.sink.take(w.ctx, w.model, limit)
+	w.model = w.model[:size-len(more)]
+	w.spend(size+1, fitCost)
+}
+
+// spend counts a·b multiply-adds, and now and then asks whether to go on.
+func (w *worker) spend(a, b int) {
+	w.work += dense.Work(a, b, 1)
+	if w.work > pollWork {
+		w.work = 0
+		w.err = cmp.Or(w.err, w.ctx.Err())
+	}
+}
+
+// basis returns the positions of a model's independent columns, which may stand for it. They are
+// all its positions unless the others depend on them exactly.
+func (w *worker) basis(positions []int) []int {
+	d, q, columns := w.plan.data, &w.pivoted, w.plan.columns
+	model := make([]int, len(positions))
+	for i, at := range positions {
+		model[i] = columns[at]
+	}
+	w.err = cmp.Or(w.err, q.Factor(w.ctx, d.Problem, model))
+	if w.err != nil || !q.Exact(d.Problem) {
+		return positions
+	}
+	return slices.DeleteFunc(positions, func(at int) bool { return !slices.Contains(q.Order[:q.Basis], columns[at]) })
+}
+
+// shortfall returns that of a model of this size, given positions that span it and are constant or
+// independent.
+func (p *plan) shortfall(size int, positions []int) int {
+	for _, at := range positions {
+		if p.data.Ratio[p.columns[at]] > 0 {
+			size--
+		}
+	}
+	return size
+}
