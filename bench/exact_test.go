@@ -65,7 +65,8 @@ func (c exactCase) run(b *testing.B) {
 			for b.Loop() {
 				ctx, cancel := context.WithTimeout(b.Context(), patience)
 				result := Must(search.Exact(ctx, c.data.Problem(b, cores(b, workers)), family, o))(b)
-				if cancel(); !result.Optimal {
+				cancel()
+				if !result.Optimal {
 					unfinished = true
 					fmt.Printf("unfinished: %s\n", b.Name())
 					b.SkipNow()

@@ -57,7 +57,8 @@ func dpotrfLoop(gram blas64.General, models []kernel.Model, triangle byte) func(
 		for _, j := range m {
 			columns = append(columns, C.int(j))
 		}
-		columns, orders = append(columns, C.int(gram.Rows-1)), append(orders, C.int(len(m)+1))
+		columns = append(columns, C.int(gram.Rows-1))
+		orders = append(orders, C.int(len(m)+1))
 		largest = max(largest, len(m)+8)
 	}
 	scratch := make([]C.double, largest*largest)

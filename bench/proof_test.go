@@ -41,10 +41,12 @@ func medianOfSeeds(b *testing.B, limit time.Duration, data func(seed int) Data, 
 		ctx, cancel := context.WithTimeout(b.Context(), limit)
 		began := time.Now()
 		result := Must(search.Exact(ctx, p, family, o))(b)
-		if times = append(times, min(time.Since(began), limit)); result.Optimal {
+		times = append(times, min(time.Since(began), limit))
+		if result.Optimal {
 			proven++
 		}
-		if cancel(); seed == 1 {
+		cancel()
+		if seed == 1 {
 			first = result
 		}
 	}

@@ -24,7 +24,8 @@ func sparse(seed int, rho float64, pairs bool) (Data, kernel.Model) {
 	d, truth := Gaussian(rng, qualityRows, qualityColumns, rho, 0, 1), kernel.Model(rng.Perm(qualityColumns / 2)[:qualitySize])
 	for at := range truth {
 		size := 1.0
-		if truth[at] *= 2; pairs {
+		truth[at] *= 2
+		if pairs {
 			truth[at], size = truth[at&^1]+at%2, 1.5*float64(1-at%2*2)
 		}
 		for i := range d.Y {
@@ -62,7 +63,8 @@ func BenchmarkQuality(b *testing.B) {
 				var ratio, found, better float64
 				for i, m := range models {
 					s := Scores(b, problems[i], m, truths[i], ours[i])
-					if ratio += s[0].RSS / s[1].RSS; s[0].RSS < s[2].RSS*(1-1e-9) {
+					ratio += s[0].RSS / s[1].RSS
+					if s[0].RSS < s[2].RSS*(1-1e-9) {
 						better++
 					}
 					found += float64(len(slices.DeleteFunc(slices.Clone(truths[i]), func(j int) bool { return !slices.Contains(m, j) })))

@@ -179,7 +179,8 @@ func BenchmarkCancel(b *testing.B) {
 				deadline := time.Now().Add(time.Duration(5+i%8*15) * time.Millisecond)
 				ctx, cancel := context.WithDeadline(b.Context(), deadline)
 				err := p.Score(ctx, dst, models)
-				if cancel(); errors.Is(err, context.DeadlineExceeded) {
+				cancel()
+				if errors.Is(err, context.DeadlineExceeded) {
 					worst = max(worst, time.Since(deadline))
 				}
 			}

@@ -68,7 +68,8 @@ func BenchmarkAliased(b *testing.B) {
 			for b.Loop() {
 				ctx, cancel := context.WithTimeout(b.Context(), 10*time.Second)
 				result := Must(run(ctx, d.Problem(b), family, search.Options{}))(b)
-				if cancel(); result.Interrupted {
+				cancel()
+				if result.Interrupted {
 					b.Error("it did not finish")
 				}
 			}

@@ -65,7 +65,8 @@ func dsyrk(b *testing.B, p, n int) {
 	}
 	cores(b, 1)
 	a, c := gaussian(p, n)().X.RawMatrix(), dense.New(p, p)
-	for openBLAS.syrk(a, c); b.Loop(); {
+	openBLAS.syrk(a, c) // starts its threads and buffers
+	for b.Loop() {
 		openBLAS.syrk(a, c)
 	}
 	perSecond(b, float64(p*(p+1)/2), "models/s")

@@ -38,7 +38,8 @@ func (b Backend) start(op string, matrices ...blas64.General) (engine, error) {
 	}
 	if b.ISA != "" {
 		var ok bool
-		if e.isa, ok = simd.Named(b.ISA); !ok {
+		e.isa, ok = simd.Named(b.ISA)
+		if !ok {
 			return e, fmt.Errorf("fallback: %s: instruction set %q is not one of %v", op, b.ISA, simd.Available())
 		}
 	}

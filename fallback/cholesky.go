@@ -19,7 +19,8 @@ import (
 // the error wraps [mat.ErrNotPSD] and the triangle is unspecified.
 func (be Backend) Cholesky(ctx context.Context, a blas64.General) error {
 	e, err := be.start("Cholesky", a)
-	if err = errors.Join(err, ctx.Err()); err != nil {
+	err = errors.Join(err, ctx.Err())
+	if err != nil {
 		return err
 	}
 	if a.Rows != a.Cols {

@@ -24,7 +24,8 @@ func (be Backend) Gemm(ctx context.Context, tA, tB blas.Transpose, alpha float64
 	e, err := be.start("Gemm", a, b, c)
 	x, errA := operand("Gemm", tA, a)
 	y, errB := operand("Gemm", tB, b)
-	if err = errors.Join(err, errA, errB, ctx.Err()); err != nil {
+	err = errors.Join(err, errA, errB, ctx.Err())
+	if err != nil {
 		return err
 	}
 	if x.Rows != c.Rows || x.Cols != y.Rows || y.Cols != c.Cols {
@@ -41,7 +42,8 @@ func (be Backend) Gemm(ctx context.Context, tA, tB blas.Transpose, alpha float64
 func (be Backend) Syrk(ctx context.Context, t blas.Transpose, alpha float64, a blas64.General, beta float64, c blas64.General) error {
 	e, err := be.start("Syrk", a, c)
 	x, errA := operand("Syrk", t, a)
-	if err = errors.Join(err, errA, ctx.Err()); err != nil {
+	err = errors.Join(err, errA, ctx.Err())
+	if err != nil {
 		return err
 	}
 	if x.Rows != c.Rows || c.Rows != c.Cols {

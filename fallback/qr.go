@@ -20,7 +20,8 @@ import (
 // lies below the diagonal in column i. tau must have length min(m, n).
 func (be Backend) QR(ctx context.Context, a blas64.General, tau []float64) error {
 	e, err := be.start("QR", a)
-	if err = errors.Join(err, ctx.Err()); err != nil {
+	err = errors.Join(err, ctx.Err())
+	if err != nil {
 		return err
 	}
 	if len(tau) != min(a.Rows, a.Cols) {

@@ -24,7 +24,8 @@ import (
 func (be Backend) Trsm(ctx context.Context, t blas.Transpose, u, b blas64.General) error {
 	e, err := be.start("Trsm", u, b)
 	v, errU := operand("Trsm", t, u)
-	if err = errors.Join(err, errU, ctx.Err()); err != nil {
+	err = errors.Join(err, errU, ctx.Err())
+	if err != nil {
 		return err
 	}
 	if u.Rows != u.Cols || u.Rows != b.Rows {
@@ -57,7 +58,8 @@ func (e engine) forward(ctx context.Context, u, b panel.View) error {
 		}
 		update := product{alpha: -1, a: u.Slice(0, n/2, n/2, n), b: top, beta: 1, c: bottom}
 		if b.Down < 0 { // the tiles write C downwards
-			update.a, update.c = update.a.T().Flip().T(), bottom.Flip()
+			update.a = update.a.T().Flip().T()
+			update.c = bottom.Flip()
 		}
 		if err := e.multiply(ctx, update); err != nil {
 			return err

@@ -128,8 +128,11 @@ func (a *Accumulator) UnmarshalBinary(data []byte) error {
 	stream := &reduced.Stream{Layout: stored.Layout}
 	if a.rows() != nil {
 		stream.Machine = a.rows().Machine
-	} else if _, stream.Machine, err = configure(nil); err != nil {
-		return err
+	} else {
+		_, stream.Machine, err = configure(nil)
+		if err != nil {
+			return err
+		}
 	}
 	*a = Accumulator(*reduced.NewHandle(stream))
 	return stream.Merge(context.Background(), s)

@@ -40,7 +40,8 @@ func (e *CovarianceError) Unwrap() error { return ErrCovariance }
 // coefficients b has an RSS in error by at most δ(1+‖b‖₁)² of the total; δ is at least 1e-15.
 func FromCovariance(ctx context.Context, c mat.Matrix, rows int, means []float64, opts ...Option) (*Problem, error) {
 	s, m, err := configure(opts)
-	if err = cmp.Or(err, ctx.Err()); err != nil {
+	err = cmp.Or(err, ctx.Err())
+	if err != nil {
 		return nil, err
 	}
 	if d, ok := c.(*mat.Dense); c == nil || ok && d == nil {

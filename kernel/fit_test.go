@@ -32,7 +32,8 @@ func TestFitIsTheLeastNormSolution(t *testing.T) {
 			}
 			var svd mat.SVD
 			want := mat.NewVecDense(len(model), nil)
-			if svd.Factorize(centred, mat.SVDThin); svd.Values(nil)[0] > 1e-10 {
+			svd.Factorize(centred, mat.SVDThin)
+			if svd.Values(nil)[0] > 1e-10 {
 				svd.SolveVecTo(want, mat.NewVecDense(n, d.Y), svd.Rank(1e-10))
 			}
 			fit := Must(d.Problem(t).Fit(t.Context(), model))(t)

@@ -135,7 +135,8 @@ func configure(opts []Option) (settings, machine.Machine, error) {
 	}
 	if s.isa != "" {
 		var ok bool
-		if m.ISA, ok = simd.Named(string(s.isa)); !ok {
+		m.ISA, ok = simd.Named(string(s.isa))
+		if !ok {
 			return s, m, optionError(fmt.Sprintf("instruction set %q is not available; this build and processor have %v", s.isa, ISAs()))
 		}
 	}

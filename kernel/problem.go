@@ -51,7 +51,8 @@ func New(x mat.Matrix, y []float64, opts ...Option) (*Problem, error) {
 // NewContext is [New], but returns the context's error if that ends first.
 func NewContext(ctx context.Context, x mat.Matrix, y []float64, opts ...Option) (*Problem, error) {
 	s, m, err := configure(opts)
-	if err = cmp.Or(err, ctx.Err()); err != nil {
+	err = cmp.Or(err, ctx.Err())
+	if err != nil {
 		return nil, err
 	}
 	rows, err := checkShape(x, y, s.weights)

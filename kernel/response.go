@@ -18,7 +18,8 @@ import (
 // candidates' part of the reduction.
 func (p *Problem) ForResponse(ctx context.Context, response int, candidates []int) (*Problem, error) {
 	d, err := p.data()
-	if err = cmp.Or(err, ctx.Err()); err != nil {
+	err = cmp.Or(err, ctx.Err())
+	if err != nil {
 		return nil, err
 	}
 	index, used := append(slices.Clone(candidates), response), make([]bool, d.P+1)

@@ -46,7 +46,8 @@ func (Backend) Gemm(ctx context.Context, tA, tB blas.Transpose, alpha float64, a
 // and does not touch the lower. If beta is 0, C is not read.
 func (Backend) Syrk(ctx context.Context, t blas.Transpose, alpha float64, a blas64.General, beta float64, c blas64.General) error {
 	n, k, err := dims("Syrk", t, a)
-	if err = errors.Join(stored("Syrk", a, c), err); err != nil {
+	err = errors.Join(stored("Syrk", a, c), err)
+	if err != nil {
 		return err
 	}
 	if n != c.Rows || n != c.Cols {
@@ -84,7 +85,8 @@ func scale(beta float64, c blas64.General, upper bool) {
 // where U is the upper triangle of u.
 func (Backend) Trsm(ctx context.Context, t blas.Transpose, u, b blas64.General) error {
 	n, cols, err := dims("Trsm", t, u)
-	if err = errors.Join(stored("Trsm", u, b), err); err != nil {
+	err = errors.Join(stored("Trsm", u, b), err)
+	if err != nil {
 		return err
 	}
 	if n != cols || n != b.Rows {

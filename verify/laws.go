@@ -26,7 +26,8 @@ func newModelLaw(p *Process, n int, model kernel.Model) (*modelLaw, error) {
 	l := &modelLaw{n: float64(n), k: float64(rank), sigma2: sigma2, nodes: []float64{1}, weights: []float64{1}}
 	if rank > 1 {
 		l.b = distuv.Beta{Alpha: (l.n - l.k + 1) / 2, Beta: (l.k - 1) / 2}
-		l.nodes, l.weights = make([]float64, 64), make([]float64, 64)
+		l.nodes = make([]float64, 64)
+		l.weights = make([]float64, 64)
 		quad.Legendre{}.FixedLocations(l.nodes, l.weights, 0, 1)
 		for i, u := range l.nodes {
 			l.nodes[i] = l.b.Quantile(u)

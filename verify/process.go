@@ -112,7 +112,8 @@ func loadings(c mat.Symmetric) ([]variable, error) {
 			}
 			// What is below rounding level goes, which makes a banded covariance quick.
 			if pivot := above.loadings[j-above.first]; pivot > 0 && !(math.Abs(left) <= 1e-18*scale*pivot) {
-				row[j], first = left/pivot, min(first, j)
+				row[j] = left / pivot
+				first = min(first, j)
 			} else if !(math.Abs(left) <= 1e-6*scale*math.Sqrt(c.At(j, j))) {
 				return nil, errCovariance
 			}
@@ -139,7 +140,8 @@ func (p *Process) Sample(rng *rand.Rand, n int) (x *mat.Dense, y []float64) {
 // sample is Sample with any innovations of mean 0 and variance 1.
 func (p *Process) sample(next func() float64, n int) (x *mat.Dense, y []float64) {
 	columns := len(p.variables) - 1
-	x, y = mat.NewDense(n, columns, nil), make([]float64, n)
+	x = mat.NewDense(n, columns, nil)
+	y = make([]float64, n)
 	z, row := make([]float64, p.normals), make([]float64, columns+1)
 	for i := range n {
 		for j := range z {

@@ -47,7 +47,8 @@ func (r *runner) robustness(s selection, law innovation) error {
 	const samples, newRows = 200, 40000
 	p, errProcess := s.process()
 	selector, err := r.newSelector(s.n, s.p, 1, search.Backward)
-	if err = cmp.Or(errProcess, err); err != nil {
+	err = cmp.Or(errProcess, err)
+	if err != nil {
 		return err
 	}
 	sample := func(rng *rand.Rand) func() float64 { return func() float64 { return law.draw(rng) } }
@@ -72,7 +73,8 @@ func (r *runner) robustness(s selection, law innovation) error {
 		all[0], all[1] = against(misses, g.plugin*deviation), against(misses, g.certified*deviation)
 		kept := s.n * 3 / 4
 		reg, result, errFind := selector.find(mat.DenseCopyOf(x.Slice(0, kept, 0, s.p)), y[:kept])
-		if err = cmp.Or(err, errFind); err != nil {
+		err = cmp.Or(err, errFind)
+		if err != nil {
 			return all, err
 		}
 		held, errHeld := r.misses(reg, result.Selected.Model, x, y)

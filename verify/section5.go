@@ -88,7 +88,8 @@ func (s scenario) paths(r *runner, runs int) ([]Path, error) {
 	spec := s.spec()
 	p, errProcess := NewProcess(spec)
 	selector, err := r.newSelector(exampleRows, exampleColumns, exampleBlock, search.Backward)
-	if err = cmp.Or(errProcess, err); err != nil {
+	err = cmp.Or(errProcess, err)
+	if err != nil {
 		return nil, err
 	}
 	return repeat(r, runs, func(_ int, rng *rand.Rand) (Path, error) {
@@ -99,15 +100,18 @@ func (s scenario) paths(r *runner, runs int) ([]Path, error) {
 		path, placed := Path{Scenario: s.name}, make([]bool, exampleColumns)
 		var models []kernel.Model
 		for _, c := range slices.Backward(result.Models) {
-			models, path.Columns = append(models, c.Model), append(path.Columns, len(c.Model))
+			models = append(models, c.Model)
+			path.Columns = append(path.Columns, len(c.Model))
 			for _, j := range c.Model {
 				if !placed[j] {
-					placed[j], path.Beta = true, append(path.Beta, spec.Beta[j])
+					placed[j] = true
+					path.Beta = append(path.Beta, spec.Beta[j])
 				}
 			}
 		}
 		all, err := r.assess(p, reg, exampleRows, models...)
-		path.Estimated, path.Actual = column(all, assessed.estimated), column(all, assessed.MeanSquaredError)
+		path.Estimated = column(all, assessed.estimated)
+		path.Actual = column(all, assessed.MeanSquaredError)
 		path.Coverage = column(all, func(a assessed) float64 { return a.coverage(infer.TwoSided, q) })
 		path.Selected = slices.Index(path.Columns, len(result.Selected.Model))
 		path.certified = all[path.Selected].coverage(infer.TwoSided, g.certified)

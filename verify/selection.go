@@ -42,12 +42,14 @@ func (r *runner) newSelector(n, p, block int, run searchFunc) (selector, error) 
 
 // find returns the data in the implementation, and the search's result.
 func (s selector) find(x *mat.Dense, y []float64) (reg Regression, result search.Result, err error) {
-	if reg, err = s.impl.Regress(x, y); err != nil {
+	reg, err = s.impl.Regress(x, y)
+	if err != nil {
 		return reg, result, err
 	}
 	problem, ours := reg.(*kernel.Problem)
 	if !ours {
-		if problem, err = kernel.New(x, y, kernel.WithWorkers(1)); err != nil {
+		problem, err = kernel.New(x, y, kernel.WithWorkers(1))
+		if err != nil {
 			return reg, result, err
 		}
 	}
@@ -57,7 +59,8 @@ func (s selector) find(x *mat.Dense, y []float64) (reg Regression, result search
 
 // choose is find, with the selected model's guarantee.
 func (s selector) choose(x *mat.Dense, y []float64) (reg Regression, result search.Result, g guarantee, err error) {
-	if reg, result, err = s.find(x, y); err == nil {
+	reg, result, err = s.find(x, y)
+	if err == nil {
 		g, err = s.guarantees[len(result.Selected.Model)]()
 	}
 	return reg, result, g, err
@@ -74,7 +77,8 @@ type selection struct {
 func (s selection) beta() []float64 {
 	beta, step, size := make([]float64, s.p), 10, 0.5
 	if s.p > s.n {
-		step, size = s.p/3+1, 1.5
+		step = s.p/3 + 1
+		size = 1.5
 	}
 	for j := 0; j < s.p; j += step {
 		beta[j] = size
@@ -89,7 +93,8 @@ func (s selection) process() (*Process, error) {
 func (s selection) run(r *runner) error {
 	p, errProcess := s.process()
 	selector, err := r.newSelector(s.n, s.p, 1, s.search)
-	if err = cmp.Or(errProcess, err); err != nil {
+	err = cmp.Or(errProcess, err)
+	if err != nil {
 		return err
 	}
 	if s.p > s.n {

@@ -54,7 +54,8 @@ func lawSettings() []lawSetting {
 	graded := Spec{Intercept: 2, Beta: make([]float64, 8), Covariance: AR1(8, 0)}
 	var lanes []kernel.Model
 	for j := range graded.Beta {
-		graded.Beta[j], lanes = math.Ldexp(1, j), append(lanes, slices.Delete(sequence(8), j, j+1))
+		graded.Beta[j] = math.Ldexp(1, j)
+		lanes = append(lanes, slices.Delete(sequence(8), j, j+1))
 	}
 
 	const p = 142

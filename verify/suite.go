@@ -136,7 +136,8 @@ func run(ctx context.Context, impl Implementation, o Options, parts []part) (Rep
 		return Report{}, err
 	}
 	for i, p := range parts {
-		if r.impl, r.setting = impl, p.name; o.Progress != nil {
+		r.impl, r.setting = impl, p.name
+		if o.Progress != nil {
 			o.Progress(i, len(parts), p.name)
 		}
 		if err := p.run(r); err != nil {
@@ -144,7 +145,8 @@ func run(ctx context.Context, impl Implementation, o Options, parts []part) (Rep
 		}
 	}
 	report := r.report
-	report.Passed, report.Threshold = true, falseAlarm/float64(len(report.Checks))
+	report.Passed = true
+	report.Threshold = falseAlarm / float64(len(report.Checks))
 	for i, c := range report.Checks {
 		report.Checks[i].Passed = c.P >= report.Threshold
 		report.Passed = report.Passed && report.Checks[i].Passed
@@ -202,7 +204,9 @@ func column[T any](results []T, value func(T) float64) []float64 {
 
 func (r *runner) record(law string, o outcome) {
 	if !(math.Abs(o.statistic) <= math.MaxFloat64 && o.p >= 0) { // NaN fails, and JSON has no room for it
-		o.test, o.statistic, o.p = o.test+", on values that are not finite", 0, 0
+		o.test += ", on values that are not finite"
+		o.statistic = 0
+		o.p = 0
 	}
 	r.report.Checks = append(r.report.Checks, Check{Law: law, Setting: r.setting, Test: o.test, Statistic: o.statistic, P: min(1, o.p)})
 }

@@ -46,7 +46,8 @@ func openSystem(ctx context.Context, path string) (_ filesystem.Interface, err e
 
 func listFiles(ctx context.Context, glob string) (paths []string, err error) {
 	err = withSystem(ctx, glob, func(system filesystem.Interface) (err error) {
-		if paths, err = system.List(ctx, glob); err == nil && len(paths) == 0 {
+		paths, err = system.List(ctx, glob)
+		if err == nil && len(paths) == 0 {
 			err = fmt.Errorf("no file matches %s", glob)
 		}
 		return err

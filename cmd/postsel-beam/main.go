@@ -94,7 +94,8 @@ func main() {
 	beam.Init() // on a worker, this does not return
 	code, err := 2, r.settle(flag.CommandLine)
 	if err == nil {
-		code, err = 1, r.run(context.Background())
+		code = 1
+		err = r.run(context.Background())
 	}
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "postsel-beam:", wording.Error(err))

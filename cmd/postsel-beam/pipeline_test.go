@@ -157,7 +157,8 @@ func TestLargeFilesAreSplit(t *testing.T) {
 		path := filepath.Join(dir, "all.csv")
 		Check(t, os.WriteFile(path, []byte(text.String()), 0o600))
 		spans := 0
-		if Check(t, (&cutFn{job{SplitMiB: 0.1}}).ProcessElement(t.Context(), path, func(span) { spans++ })); spans < 25 {
+		Check(t, (&cutFn{job{SplitMiB: 0.1}}).ProcessElement(t.Context(), path, func(span) { spans++ }))
+		if spans < 25 {
 			t.Fatalf("%d spans", spans)
 		}
 		out, err := runPipeline(t, dir, "--split", "0.1", "--exclude", "note", "--min-size", "4")
@@ -196,7 +197,8 @@ func TestCriteriaAreThoseOfSelect(t *testing.T) {
 		family := Must(Unions(t, 40, search.MaxSize(5)).Screened(4000, 30))(t)
 		want := Must(search.Exact(t.Context(), p, family, search.Options{Criterion: criterion, Level: 0.9}))(t)
 		var got model.Entry
-		if Check(t, json.NewDecoder(bytes.NewReader(Must(os.ReadFile(filepath.Join(dir, "best.json")))(t))).Decode(&got)); got.Value == nil || !Near(*got.Value, want.Selected.Value) {
+		Check(t, json.NewDecoder(bytes.NewReader(Must(os.ReadFile(filepath.Join(dir, "best.json")))(t))).Decode(&got))
+		if got.Value == nil || !Near(*got.Value, want.Selected.Value) {
 			t.Errorf("%q: got %+v, want %v by %s", criterion, got, want.Selected, want.Criterion)
 		}
 	}

@@ -82,7 +82,8 @@ func newLines(r io.Reader, length int64) (*lines, error) {
 	l := &lines{from: bufio.NewReaderSize(r, 1<<16), left: length + 1, last: '\n'}
 	for {
 		skipped, err := l.from.ReadSlice('\n')
-		if l.left -= int64(len(skipped)); err == nil || errors.Is(err, io.EOF) {
+		l.left -= int64(len(skipped))
+		if err == nil || errors.Is(err, io.EOF) {
 			return l, nil
 		} else if !errors.Is(err, bufio.ErrBufferFull) {
 			return nil, err
@@ -96,7 +97,9 @@ func (l *lines) Read(p []byte) (int, error) {
 	}
 	n, err := l.from.Read(p[:min(int64(len(p)), max(1, l.left))])
 	if n > 0 {
-		l.left, l.last, l.count = l.left-int64(n), p[n-1], l.count+bytes.Count(p[:n], []byte{'\n'})
+		l.left -= int64(n)
+		l.last = p[n-1]
+		l.count += bytes.Count(p[:n], []byte{'\n'})
 	}
 	return n, err
 }

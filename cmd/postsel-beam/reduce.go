@@ -71,7 +71,9 @@ func (fn *reduceFn) ProcessElement(ctx context.Context, s span) (string, part, e
 		err = &table.Error{File: bad.Origin, Line: bad.Line, Cause: bad.Cause}
 	}
 	if fault := new(table.Error); s.To > 0 && errors.As(err, &fault) {
-		s.Fault, s.Doubtful, err = fault.Cause, fault.InQuotes(), nil
+		s.Fault = fault.Cause
+		s.Doubtful = fault.InQuotes()
+		err = nil
 		if fault.Line > 0 {
 			s.FaultLine = above + fault.Line
 		}

@@ -72,7 +72,8 @@ func (s *store) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	case r.Header.Get("Range") != "":
 		s.ranged++
 	}
-	if s.Unlock(); found && (r.Method == http.MethodGet || r.Method == http.MethodHead) {
+	s.Unlock()
+	if found && (r.Method == http.MethodGet || r.Method == http.MethodHead) {
 		http.ServeContent(w, r, "", time.Time{}, bytes.NewReader(object))
 	}
 }

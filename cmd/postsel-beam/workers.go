@@ -83,7 +83,8 @@ func suits(path, arch string) error {
 	symbols, _ := file.ImportedSymbols() // a static binary has none
 	for _, s := range symbols {
 		if minor := 0; strings.HasPrefix(s.Version, "GLIBC_2.") {
-			if _, _ = fmt.Sscanf(s.Version, "GLIBC_2.%d", &minor); minor > newestLibc {
+			_, _ = fmt.Sscanf(s.Version, "GLIBC_2.%d", &minor)
+			if minor > newestLibc {
 				return fmt.Errorf("it needs %s", s.Version)
 			}
 		}

@@ -31,7 +31,8 @@ func TestAverageAgreesWithScoringEveryModel(t *testing.T) {
 		fit += got.Coefficients[name] * d.X.At(0, j)
 	}
 	o := succeed(t, "predict", saved, diabetes)
-	if o.refused(t, 0, "Gaussian guarantees do not cover"); !near(numbers(t, o.out)[0][0], fit) || !strings.Contains(contents(t, plot), "inclusion weight") {
+	o.refused(t, 0, "Gaussian guarantees do not cover")
+	if !near(numbers(t, o.out)[0][0], fit) || !strings.Contains(contents(t, plot), "inclusion weight") {
 		t.Errorf("predicted %v, want %v", numbers(t, o.out)[0], fit)
 	}
 	postsel(t, "", "predict", saved, diabetes, "--interval", "certified").refused(t, 1, "average")
@@ -52,7 +53,8 @@ func TestLongJobs(t *testing.T) {
 	postsel(t, "", append([]string{"average", "--force", "--timeout", "50ms"}, data...)...).refused(t, 1, "--timeout passed")
 	postsel(t, "", append([]string{"average", "--criterion", "rho2"}, data...)...).refused(t, 2, "bic")
 	o := postsel(t, "", append([]string{"score", "--all", "--nbest", "2", "--timeout", "50ms"}, data...)...)
-	if o.refused(t, 0, "stopped early"); !strings.Contains(o.out, "so far") {
+	o.refused(t, 0, "stopped early")
+	if !strings.Contains(o.out, "so far") {
 		t.Errorf("got %q", o.out)
 	}
 }

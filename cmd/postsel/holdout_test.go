@@ -27,7 +27,8 @@ func TestHeldOutRowsTouchNothing(t *testing.T) {
 	o := postsel(t, all, append(args, "--holdout", "0.25", "--seed", "7", "--save", split)...)
 	other := postsel(t, header+parts[false], append(args, "--holdout-file", file(t, header+parts[true]), "--save", apart)...)
 	r := decoded[model.Selection](t, o.out)
-	if o.refused(t, 0, "10 held-out rows of 100 got no prediction"); o.out != other.out || contents(t, split) != contents(t, apart) || r.Rows != 300 {
+	o.refused(t, 0, "10 held-out rows of 100 got no prediction")
+	if o.out != other.out || contents(t, split) != contents(t, apart) || r.Rows != 300 {
 		t.Fatalf("the split gave %+v, and the two files %+v", o, other)
 	}
 	var residuals []float64

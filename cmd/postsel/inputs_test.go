@@ -99,7 +99,8 @@ func TestPredictSurvivesRealRows(t *testing.T) {
 	} {
 		_, _, model := fitted(t, c.args)
 		o := succeed(t, "predict", model, input(c.data))
-		if o.refused(t, 0, c.note); !slices.EqualFunc(numbers(t, o.out), c.fits, func(row []float64, fit float64) bool { return printed(row[0], fit) }) {
+		o.refused(t, 0, c.note)
+		if !slices.EqualFunc(numbers(t, o.out), c.fits, func(row []float64, fit float64) bool { return printed(row[0], fit) }) {
 			t.Errorf("%s: got %s", c.data, o.out)
 		}
 		if strict := postsel(t, "", "predict", model, input(c.data), "--strict"); (strict.code == 1) != slices.ContainsFunc(c.fits, math.IsNaN) {
@@ -141,7 +142,8 @@ func TestWideData(t *testing.T) {
 	if !slices.Equal(r.Selected.Columns, []string{"x1", "x2"}) || r.Criterion != kernel.Certified || covered < 45 || !near(*r.Selected.Value, *r.Intervals.Certified**r.Intervals.Certified) {
 		t.Errorf("got %+v, covering %d of 50", r, covered)
 	}
-	if o, r, _ = fitted(t, "wide --criterion rho2"); len(r.Selected.Columns) < 20 || !strings.Contains(o.stderr, "--criterion certified") {
+	o, r, _ = fitted(t, "wide --criterion rho2")
+	if len(r.Selected.Columns) < 20 || !strings.Contains(o.stderr, "--criterion certified") {
 		t.Errorf("by rho2: %v, and %s", r.Selected.Columns, o.stderr)
 	}
 	_, narrow, _ := fitted(t, "prescreened --min-size 6")

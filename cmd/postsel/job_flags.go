@@ -105,8 +105,12 @@ func refuseZero(cmd *cobra.Command, flags ...string) error {
 // settle completes the options, and finds what is wrong with the flags before any long work.
 func (a *app) settle(cmd *cobra.Command, f *jobFlags, inputs ...string) error {
 	o := &f.options
-	o.NA, o.Seed, o.Timeout = f.na, &f.seed, f.timeout.Seconds()
-	o.Workers, o.Backend, o.ISA = a.workers, kernel.Backend(a.backend), kernel.ISA(a.isa)
+	o.NA = f.na
+	o.Seed = &f.seed
+	o.Timeout = f.timeout.Seconds()
+	o.Workers = a.workers
+	o.Backend = kernel.Backend(a.backend)
+	o.ISA = kernel.ISA(a.isa)
 	if cmd.Flags().Changed("max-size") {
 		o.MaxSize = &f.maxSize
 	}

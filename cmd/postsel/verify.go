@@ -62,7 +62,8 @@ func (a *app) printReport(r verify.Report, asJSON bool) error {
 	for _, c := range r.Checks {
 		verdict := "pass"
 		if !c.Passed {
-			verdict, failed = "FAIL", failed+1
+			verdict = "FAIL"
+			failed++
 		}
 		checks = append(checks, []string{c.Law, c.Setting, c.Test, fmt.Sprintf("%.4f", c.Statistic), fmt.Sprintf("%.2g", c.P), verdict})
 	}

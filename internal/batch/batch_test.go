@@ -13,7 +13,8 @@ func TestBatchesCopyAReusedSlice(t *testing.T) {
 		}
 	}) {
 		for _, m := range some {
-			if next++; len(some) > MaxModels || !slices.Equal(m, []int{next - 1}) {
+			next++
+			if len(some) > MaxModels || !slices.Equal(m, []int{next - 1}) {
 				t.Fatalf("model %d is %v, in a batch of %d", next-1, m, len(some))
 			}
 		}

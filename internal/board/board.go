@@ -105,7 +105,8 @@ func (b *Board) Limits(dst []float64, shortfall int) (limits []float64, version 
 		if b.bySize != nil && size <= b.perfect {
 			limit = max(limit, b.bySize[size].Limit(b.bySize[size].Cutoff(), 0, 0, 0))
 		}
-		if limit /= b.D.TSS; limit < b.D.Floor { // even a perfect fit is not enough
+		limit /= b.D.TSS
+		if limit < b.D.Floor { // even a perfect fit is not enough
 			limit = -1
 		} else {
 			limit = b.D.Leeway.Above(limit)
@@ -142,9 +143,11 @@ func (b *Board) Report(p Progress) {
 	if b.Progress == nil || p.Done < 1 && time.Since(b.reported) < ReportEvery*9/10 {
 		return
 	}
-	b.reported, b.done = time.Now(), max(b.done, p.Done)
+	b.reported = time.Now()
+	b.done = max(b.done, p.Done)
 	if best, err := b.Best(); err == nil {
-		if p.Done, p.Best = b.done, best; p.Done == 1 {
+		p.Done, p.Best = b.done, best
+		if p.Done == 1 {
 			p.Bound = math.Inf(1)
 		}
 		p.Bound = min(p.Bound, b.Criterion.ValueOf(best))

@@ -95,7 +95,8 @@ func standardise(m machine.Machine, a blas64.General) (*correlations, error) {
 		if row[i] < 0 {
 			return nil, &Error{[]int{i}, fmt.Sprintf("it has the negative variance %v", row[i])}
 		}
-		s.deviations[i], unit = math.Sqrt(row[i]), unit && row[i] == 1
+		s.deviations[i] = math.Sqrt(row[i])
+		unit = unit && row[i] == 1
 	}
 	digits, own := precisionOf(a), make([]float64, n)
 	for i := range n {
@@ -165,7 +166,8 @@ func (s *correlations) check(ctx context.Context) (err error) {
 		if last == len(suspects) { // rounding has moved the edge
 			break
 		}
-		guilty, suspects = append(guilty, suspects[last]), suspects[:last]
+		guilty = append(guilty, suspects[last])
+		suspects = suspects[:last]
 	}
 	slices.Sort(guilty)
 	cause := "it is not positive semidefinite, by more than its digits explain, as happens when entries come from different rows"

@@ -205,7 +205,8 @@ func (s *correlations) pivot(ctx context.Context, live []int, most int, level fl
 			break
 		}
 		pivot, products, scale := dense.Row(rows, best)[:k], dense.Row(s.c, live[best]), 1/math.Sqrt(left[best])
-		basis, left[best] = append(basis, live[best]), 0
+		basis = append(basis, live[best])
+		left[best] = 0
 		for i, j := range live {
 			if row := dense.Row(rows, i); left[i] > 0 {
 				row[k] = (products[j] - s.ISA.Dot(pivot, row)) * scale

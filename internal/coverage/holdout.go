@@ -27,7 +27,8 @@ func HoldoutRank(m int, level, logRisk float64) int {
 	term := combin.LogGeneralizedBinomial(n, k) + k*math.Log(level) + (n-k)*math.Log1p(-level)
 	for tail := term; k > 1; k-- {
 		term += math.Log(k / (n - k + 1) * (1 - level) / level)
-		if tail = logAdd(tail, term); tail > logRisk {
+		tail = logAdd(tail, term)
+		if tail > logRisk {
 			break
 		}
 	}

@@ -116,7 +116,8 @@ func halfWidth(mu, q, level float64) float64 {
 		if math.Abs(step) < 1e-8*h || miss == 0 {
 			return h + step
 		}
-		if h += step; !(h > low && h < high) {
+		h += step
+		if !(h > low && h < high) {
 			h = (low + high) / 2
 		}
 	}

@@ -50,7 +50,8 @@ func logAdd(a, b float64) float64 {
 const nodes = 20
 
 var legendre = sync.OnceValues(func() (x, weight []float64) {
-	x, weight = make([]float64, nodes), make([]float64, nodes)
+	x = make([]float64, nodes)
+	weight = make([]float64, nodes)
 	quad.Legendre{}.FixedLocations(x, weight, 0, 1)
 	return x, weight
 })
@@ -62,7 +63,10 @@ func logHalfLine(f func(x float64) float64, scale float64) float64 {
 	low, mode, high := 0.0, scale, 2*scale
 	peak := f(mode)
 	for next := f(high); next > peak; next = f(high) {
-		low, mode, peak, high = mode, high, next, 2*high
+		low = mode
+		mode = high
+		peak = next
+		high *= 2
 	}
 	// Close in until f is flat there. The mode need not be exact.
 	for fLow, fHigh, steps := f(low), f(high), 0; !(max(math.Abs(fLow-peak), math.Abs(fHigh-peak)) < 1) && steps < 60; steps++ {
@@ -90,7 +94,8 @@ func logHalfLine(f func(x float64) float64, scale float64) float64 {
 			for i := range x {
 				total += math.Abs(to-from) * weight[i] * math.Exp(f(from+x[i]*(to-from))-peak)
 			}
-			if from = to; !(f(to) > peak-20) {
+			from = to
+			if !(f(to) > peak-20) {
 				break
 			}
 		}
@@ -107,7 +112,9 @@ func solve(f func(x float64) float64, start, step, reach float64) float64 {
 		if b*step > 0 && math.Abs(b) >= reach {
 			return b
 		}
-		a, fa, b = b, fb, min(max(b+step, -reach), reach)
+		a = b
+		fa = fb
+		b = min(max(b+step, -reach), reach)
 		fb = f(b)
 	}
 	// The Illinois method.

@@ -13,7 +13,8 @@ func (l Law) Multiplier(level, logRisk float64) float64 {
 		q := Quantile(level, l.oneSided)
 		multiplier, start := math.Exp, math.Log(q)
 		if l.oneSided {
-			multiplier, start = math.Sinh, math.Asinh(q)
+			multiplier = math.Sinh
+			start = math.Asinh(q)
 		}
 		const reach = 700
 		x := solve(func(x float64) float64 { return excess(logRisk, l.LogShortfall(multiplier(x), level)) }, start, l.spread(logRisk), reach)

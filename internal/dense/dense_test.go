@@ -17,7 +17,8 @@ func TestGatherInPlaceAndTranspose(t *testing.T) {
 		t.Errorf("column 3 is %v", got)
 	}
 	small := blas64.General{Rows: 2, Cols: 2, Stride: 2, Data: a.Data}
-	if GatherUpper(small, a, []int{1, 4}); a.Data[0] != 10 || a.Data[1] != 13 || a.Data[3] != 40 {
+	GatherUpper(small, a, []int{1, 4})
+	if a.Data[0] != 10 || a.Data[1] != 13 || a.Data[3] != 40 {
 		t.Errorf("gathered %v", a.Data[:4])
 	}
 }

@@ -41,7 +41,9 @@ func TestTheSplitHasItsShareAndNoPeriod(t *testing.T) {
 		held, other, count, even, both := Split(share, 1), Split(share, 2), 0.0, 0.0, 0.0
 		for row := range 300000 {
 			if held(row) {
-				if count, even = count+1, even+float64(row%2); other(row) {
+				count++
+				even += float64(row % 2)
+				if other(row) {
 					both++
 				}
 			}

@@ -150,7 +150,8 @@ func TestProgressAndDeadline(t *testing.T) {
 	defer cancel()
 	var done []float64
 	got := Must(search.Exact(ctx, p, f, search.Options{Progress: func(p search.Progress) {
-		if done = append(done, p.Done); len(done) == 3 {
+		done = append(done, p.Done)
+		if len(done) == 3 {
 			cancel()
 		}
 	}}))(t)

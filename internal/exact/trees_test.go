@@ -25,8 +25,10 @@ func TestRelaxedTreeAgreesWithTheSweep(t *testing.T) {
 		j := JobBy(t, s.Problem, s.Rules(), 1+4*rng.IntN(3), []kernel.Criterion{kernel.Rho2, kernel.BIC, kernel.EBIC, kernel.AICc, kernel.Sigma2, kernel.GCV}[rng.IntN(6)])
 		j.Overall = seed%3 > 0
 		got, ok, err := exact.SearchBy(j, true)
-		if Check(t, err); ok {
-			if suited++; !SameEntries(got.Models(), Must(sweep.Search(j, 0, 1))(t).Models) {
+		Check(t, err)
+		if ok {
+			suited++
+			if !SameEntries(got.Models(), Must(sweep.Search(j, 0, 1))(t).Models) {
 				t.Fatalf("seed %d, %s", seed, s.Kind)
 			}
 		}
@@ -52,7 +54,8 @@ func TestTheTreesAgreeUpToSixtyColumns(t *testing.T) {
 		var found [2][]ranking.Entry
 		for i := range found {
 			b, ok, err := exact.SearchBy(j, i == 1)
-			if Check(t, err); !ok {
+			Check(t, err)
+			if !ok {
 				t.Fatalf("seed %d: tree %d does not suit", seed, i)
 			}
 			found[i] = b.Models()
@@ -104,7 +107,8 @@ func TestTheRaceAgreesWithAnOracle(t *testing.T) {
 		}
 		for _, relaxed := range []bool{false, true} {
 			b, ok, err := exact.SearchBy(j, relaxed)
-			if Check(t, err); !ok || !SameEntries(b.Models(), want) {
+			Check(t, err)
+			if !ok || !SameEntries(b.Models(), want) {
 				t.Errorf("seed %d: the tree alone (relaxed: %v) suits: %v, and differs", seed, relaxed, ok)
 			}
 		}

@@ -40,7 +40,8 @@ func (d *Problem) Columns(ctx context.Context) (Columns, error) {
 				dense.Row(u, j)[j] = 0
 			}
 		}
-		if u, err = d.Transposed(ctx, u); err != nil {
+		u, err = d.Transposed(ctx, u)
+		if err != nil {
 			return Columns{}, err
 		}
 		return columnsOf(u), nil

@@ -81,9 +81,11 @@ func (d *Problem) Conditioning(inverse *Inverse) (normV, normG float64) {
 		sumV, sumG := 0.0, 0.0
 		v, gram := dense.Row(inverse.Bordered, i)[:k], dense.Row(d.Gram, c)
 		for j, other := range inverse.Columns {
-			sumV, sumG = sumV+math.Abs(v[j]), sumG+math.Abs(gram[other])
+			sumV += math.Abs(v[j])
+			sumG += math.Abs(gram[other])
 		}
-		normV, normG = max(normV, sumV), max(normG, sumG)
+		normV = max(normV, sumV)
+		normG = max(normG, sumG)
 	}
 	return normV, normG
 }

@@ -26,7 +26,8 @@ func (l *lazy[T]) get(ctx context.Context, compute func() (T, error)) (v T, err 
 			return v, ctx.Err()
 		}
 		if l.value.Load() == nil {
-			if v, err = compute(); err != nil {
+			v, err = compute()
+			if err != nil {
 				return v, err
 			}
 			l.set(v)

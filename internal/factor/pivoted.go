@@ -43,8 +43,10 @@ func (q *Pivoted) Factor(ctx context.Context, d *Problem, model []int) error {
 	k, isa, work := len(q.Order), d.ISA, 0.0
 	for q.Basis = 0; q.Basis < min(k, height, d.N-d.BaseRank()); q.Basis++ {
 		t := q.Basis
-		if work += dense.Work(k-t, height, 1); work > pollWork {
-			if work = 0; ctx.Err() != nil {
+		work += dense.Work(k-t, height, 1)
+		if work > pollWork {
+			work = 0
+			if ctx.Err() != nil {
 				return ctx.Err()
 			}
 		}
@@ -66,7 +68,8 @@ func (q *Pivoted) Factor(ctx context.Context, d *Problem, model []int) error {
 		for j := t + 1; j <= k; j++ {
 			x := q.columns[j][t:height]
 			isa.Reflect(v, tau, x)
-			if q.left[j] -= x[0] * x[0]; q.left[j] < staleNorm*q.base[j] {
+			q.left[j] -= x[0] * x[0]
+			if q.left[j] < staleNorm*q.base[j] {
 				q.left[j] = isa.Dot(x[1:], x[1:])
 				q.base[j] = q.left[j]
 			}
@@ -105,7 +108,9 @@ func (q *Pivoted) load(ctx context.Context, d *Problem, model []int) (height int
 			j, to = q.Order[i], to[:height]
 		}
 		copy(to, all.Row(j))
-		q.columns, q.left, q.base = append(q.columns, to), append(q.left, 1), append(q.base, 1)
+		q.columns = append(q.columns, to)
+		q.left = append(q.left, 1)
+		q.base = append(q.base, 1)
 	}
 	return height, nil
 }

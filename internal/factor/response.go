@@ -34,7 +34,8 @@ func (d *Problem) ForResponse(ctx context.Context, index []int, names []string) 
 	}
 	c := d.last.Load()
 	if c == nil || !slices.Equal(c.index, index[:data.P]) {
-		if c, err = d.newCandidates(ctx, data, index[:data.P]); err != nil {
+		c, err = d.newCandidates(ctx, data, index[:data.P])
+		if err != nil {
 			return nil, nil, err
 		}
 		d.last.Store(c)
@@ -45,7 +46,8 @@ func (d *Problem) ForResponse(ctx context.Context, index []int, names []string) 
 		light.columns.set(Columns{c.triangle, y})
 		return light, func(ctx context.Context) (*Problem, error) {
 			safe, err := *data, error(nil)
-			if safe.Matrix, err = d.gramOf(ctx, data, index, data.P+1); err == nil {
+			safe.Matrix, err = d.gramOf(ctx, data, index, data.P+1)
+			if err == nil {
 				err = d.Mirror(ctx, safe.Matrix)
 			}
 			safe.IsGram = true
@@ -66,8 +68,10 @@ func (d *Problem) ForResponse(ctx context.Context, index []int, names []string) 
 	light.columns.set(Columns{x, y})
 	return light, func(ctx context.Context) (_ *Problem, err error) {
 		rows := *data
-		if rows.Matrix, err = d.gather(ctx, all, data, index); err == nil && rows.Matrix.Cols > data.P {
-			if rows.Matrix, err = light.Triangle(ctx, dense.Sequence(data.P)); err == nil {
+		rows.Matrix, err = d.gather(ctx, all, data, index)
+		if err == nil && rows.Matrix.Cols > data.P {
+			rows.Matrix, err = light.Triangle(ctx, dense.Sequence(data.P))
+			if err == nil {
 				rows.Matrix, err = d.Transposed(ctx, rows.Matrix)
 			}
 		}
@@ -125,12 +129,17 @@ func (d *Problem) newCandidates(ctx context.Context, data *reduced.Data, index [
 		dense.Row(lowered, i)[i] -= c.tau
 	}
 	on := d.For(ctx, dense.Work(p, p, p)/6)
-	if err := on.Cholesky(ctx, lowered); errors.Is(err, mat.ErrNotPSD) {
+	switch err := on.Cholesky(ctx, lowered); {
+	case errors.Is(err, mat.ErrNotPSD):
 		return c, nil
-	} else if err = cmp.Or(err, on.Cholesky(ctx, u)); err != nil {
+	case err != nil:
 		return nil, err
 	}
-	c.lowered, c.triangle = lowered, dense.New(p+1, p+1)
+	if err := on.Cholesky(ctx, u); err != nil {
+		return nil, err
+	}
+	c.lowered = lowered
+	c.triangle = dense.New(p+1, p+1)
 	dense.SetTransposed(dense.Slice(c.triangle, 0, p, 0, p), u)
 	for j, ratio := range data.Ratio[:p] {
 		if ratio == 0 {
@@ -153,7 +162,8 @@ func (c *candidates) coordinates(d *Problem, data *reduced.Data, index []int) (c
 			y[i] = products[j]
 		}
 	}
-	if cross = slices.Clone(y[:p]); !(reduced.Forward(d.ISA, c.lowered, slices.Clone(y)) < 1-c.tau) {
+	cross = slices.Clone(y[:p])
+	if !(reduced.Forward(d.ISA, c.lowered, slices.Clone(y)) < 1-c.tau) {
 		return nil, nil
 	}
 	for i, ratio := range data.Ratio[:p] {

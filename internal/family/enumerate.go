@@ -69,7 +69,8 @@ type cursor struct {
 }
 
 func (c *cursor) push(g int) {
-	c.chosen, c.room = append(c.chosen, g), c.room-len(c.groups[g])
+	c.chosen = append(c.chosen, g)
+	c.room -= len(c.groups[g])
 	c.model = append(c.model, c.groups[g]...)
 }
 
@@ -95,9 +96,11 @@ func (c *cursor) advance() {
 	for ; ; g++ {
 		if g == len(c.groups) || c.room == 0 || c.Count(g, c.room) == 0 {
 			g, c.chosen = c.chosen[len(c.chosen)-1], c.chosen[:len(c.chosen)-1]
-			c.room, c.model = c.room+len(c.groups[g]), c.model[:len(c.model)-len(c.groups[g])]
+			c.room += len(c.groups[g])
+			c.model = c.model[:len(c.model)-len(c.groups[g])]
 		} else if c.Count(g+1, c.room-len(c.groups[g])) > 0 {
-			if c.push(g); c.room <= c.slack {
+			c.push(g)
+			if c.room <= c.slack {
 				return
 			}
 		}

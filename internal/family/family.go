@@ -70,14 +70,16 @@ func Unions(columns int, r Rules) (*Family, error) {
 	}
 	f := &Family{Columns: columns}
 	for j, l := range label {
-		switch l += len(r.Groups); {
+		l += len(r.Groups)
+		switch {
 		case excluded[j]:
 		case forced[l]:
 			f.Forced = append(f.Forced, j)
 		case place[l] > 0: // the group's number, from 1
 			f.Groups[place[l]-1] = append(f.Groups[place[l]-1], j)
 		default:
-			place[l], f.Groups = len(f.Groups)+1, append(f.Groups, []int{j})
+			place[l] = len(f.Groups) + 1
+			f.Groups = append(f.Groups, []int{j})
 		}
 	}
 	if len(f.Forced) > r.MaxSize {
@@ -85,10 +87,12 @@ func Unions(columns int, r Rules) (*Family, error) {
 	}
 	f.Groups = slices.DeleteFunc(f.Groups, func(g []int) bool { return len(f.Forced)+len(g) > r.MaxSize })
 	f.MaxSize = min(r.MaxSize, len(f.All()))
-	if f.MinSize, f.limit = r.MinSize, r.MaxSize; f.MinSize <= f.MaxSize {
+	f.MinSize, f.limit = r.MinSize, r.MaxSize
+	if f.MinSize <= f.MaxSize {
 		f.Counts = countsOf(f.countUnions())
 	}
-	if f.Pool = f.Counts; f.Empty() {
+	f.Pool = f.Counts
+	if f.Empty() {
 		return nil, Error(fmt.Sprintf("no model has %d or more columns, and at most %d", f.MinSize, f.MaxSize))
 	}
 	return f, nil
@@ -106,7 +110,8 @@ func List(models [][]int) (*Family, error) {
 		if len(m) > 0 {
 			f.Columns = max(f.Columns, min(m[len(m)-1], math.MaxInt32-1)+1)
 		}
-		f.List, f.MaxSize = append(f.List, m), max(f.MaxSize, len(m))
+		f.List = append(f.List, m)
+		f.MaxSize = max(f.MaxSize, len(m))
 	}
 	slices.SortFunc(f.List, slices.Compare)
 	f.List = slices.CompactFunc(f.List, slices.Equal)
@@ -117,7 +122,8 @@ func List(models [][]int) (*Family, error) {
 	for size, count := range counts {
 		counts[size] = math.Log(count)
 	}
-	f.Counts, f.Pool = countsOf(counts), countsOf(counts)
+	f.Counts = countsOf(counts)
+	f.Pool = countsOf(counts)
 	return f, nil
 }
 

@@ -34,11 +34,13 @@ func TestCountsAndShardsCoverTheFamily(t *testing.T) {
 				var got []kernel.Model
 				for shard := range shards {
 					part := Collect(t, f, shard, shards)
-					if got = append(got, part...); len(part) > len(want)/shards+1 {
+					got = append(got, part...)
+					if len(part) > len(want)/shards+1 {
 						t.Fatalf("seed %d: shard %d of %d has %d of %d models", seed, shard, shards, len(part), len(want))
 					}
 				}
-				if slices.SortFunc(got, slices.Compare); !slices.EqualFunc(got, want, slices.Equal) {
+				slices.SortFunc(got, slices.Compare)
+				if !slices.EqualFunc(got, want, slices.Equal) {
 					t.Fatalf("seed %d: %d shards do not cover the family", seed, shards)
 				}
 			}

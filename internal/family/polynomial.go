@@ -82,7 +82,8 @@ type factorPair struct {
 
 func newFactorPair(before, ways []float64, width int) factorPair {
 	p := factorPair{before: before, hull: concaveHull(before), ways: ways, width: width}
-	p.filled, p.hullFall = make([]float64, len(p.hull)), make([]float64, len(p.hull))
+	p.filled = make([]float64, len(p.hull))
+	p.hullFall = make([]float64, len(p.hull))
 	for i, height := range p.hull {
 		p.filled[i] = math.Exp(before[i] - height)
 		if i >= width {

@@ -47,7 +47,8 @@ func (c *counter) take() [3]int64 {
 func TestEachBackendRunsWhatInfoSays(t *testing.T) {
 	c := new(counter)
 	var err error
-	if c.Backend, _, err = machine.OpenBLAS(); err != nil {
+	c.Backend, _, err = machine.OpenBLAS()
+	if err != nil {
 		t.Skip(err)
 	}
 	machine.ReplaceOpenBLAS(t, c)

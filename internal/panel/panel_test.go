@@ -27,7 +27,8 @@ func TestCholeskyBackAndInverse(t *testing.T) {
 			tr.StoreFactor(u)
 			x := slices.Repeat([]float64{1}, n)
 			tr.Back(x)
-			if err = errors.Join(err, AddInverse(t.Context(), isa, 2, u, v)); err != nil || good != n || x[n-1] != 1 || floats.Norm(x, 1) != 1 {
+			err = errors.Join(err, AddInverse(t.Context(), isa, 2, u, v))
+			if err != nil || good != n || x[n-1] != 1 || floats.Norm(x, 1) != 1 {
 				t.Fatalf("%s, order %d: %d pivots, solution %v, %v", isa, n, good, x, err)
 			}
 			for i := range n {
@@ -55,7 +56,8 @@ func TestUnpackUndoesPack(t *testing.T) {
 			panels, ps := make([]float64, 24*24), 24*isa.Width()
 			b.Data = make([]float64, len(a.Data))
 			turn(a).Pack(isa, panels, ps)
-			if turn(b).Unpack(isa, panels, ps); !slices.Equal(a.Data, b.Data) {
+			turn(b).Unpack(isa, panels, ps)
+			if !slices.Equal(a.Data, b.Data) {
 				t.Errorf("%s: got %v", isa, b.Data)
 			}
 		}

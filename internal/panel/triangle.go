@@ -18,7 +18,9 @@ type Triangle struct {
 
 // Reset makes t a triangle of order n with unspecified entries.
 func (t *Triangle) Reset(isa simd.ISA, n int) {
-	t.isa, t.n, t.w = isa, n, isa.Width()
+	t.isa = isa
+	t.n = n
+	t.w = isa.Width()
 	order := simd.RoundUp(n, t.w)
 	t.ps = (order + 2) * t.w // not a power of two, to spread over the cache sets
 	t.data = simd.Grow(t.data, order/t.w*t.ps)

@@ -31,13 +31,16 @@ func (v View) T() View {
 
 // Flip returns the view with its rows in reverse order.
 func (v View) Flip() View {
-	v.Offset, v.Down = v.Index(v.Rows-1, 0), -v.Down
+	v.Offset = v.Index(v.Rows-1, 0)
+	v.Down = -v.Down
 	return v
 }
 
 // Slice returns rows [i, k) and columns [j, l).
 func (v View) Slice(i, k, j, l int) View {
-	v.Offset, v.Rows, v.Cols = v.Index(i, j), k-i, l-j
+	v.Offset = v.Index(i, j)
+	v.Rows = k - i
+	v.Cols = l - j
 	return v
 }
 

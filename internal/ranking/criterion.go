@@ -56,7 +56,8 @@ type multipliers struct {
 func (m *multipliers) get(rank, size int, compute func() float64) float64 {
 	m.Lock()
 	value, ok := m.of[[2]int{rank, size}]
-	if m.Unlock(); !ok {
+	m.Unlock()
+	if !ok {
 		value = compute()
 		m.Lock()
 		defer m.Unlock()
@@ -76,7 +77,8 @@ func ByRSS(d *factor.Problem) Criterion {
 // Named returns a criterion of package kernel; the name "" is rho2.
 func Named(ctx context.Context, d *factor.Problem, spec Spec) (Criterion, error) {
 	c := ByRSS(d)
-	c.Spec, c.Name = spec, cmp.Or(spec.Name, "rho2")
+	c.Spec = spec
+	c.Name = cmp.Or(spec.Name, "rho2")
 	n := c.n
 	likelihood := func(penalty func(parameters float64) float64) {
 		c.slope, c.offset = nil, func(k float64) float64 { return n*(math.Log(2*math.Pi/n)+1) + penalty(k+1) }
@@ -142,7 +144,8 @@ func (c Criterion) Defined(rank, size int) bool {
 // terms returns the slope, or 0 for none, and the offset. With least the slope may be too
 // small, and is quick to compute.
 func (c Criterion) terms(rank, size int, least bool) (slope, offset float64) {
-	if offset = c.offset(float64(rank)); c.slope != nil {
+	offset = c.offset(float64(rank))
+	if c.slope != nil {
 		slope = c.slope(float64(rank))
 	}
 	switch c.Name {

@@ -135,7 +135,8 @@ func (l *List) merge() {
 	slices.SortFunc(added, Compare)
 	for old := l.sorted; len(added) > 0; {
 		if last := len(added) - 1; old > 0 && Compare(l.entries[old-1], added[last]) > 0 {
-			l.entries[old+last], old = l.entries[old-1], old-1
+			l.entries[old+last] = l.entries[old-1]
+			old--
 		} else {
 			l.entries[old+last], added = added[last], added[:last]
 		}

@@ -48,7 +48,8 @@ type Data struct {
 // FromSummary returns the problem that s summarises.
 func FromSummary(ctx context.Context, m machine.Machine, l Layout, s *Summary) (d *Data, err error) {
 	d = &Data{Layout: l, Moments: s.Moments, Norm: make([]float64, l.P+1)}
-	if d.Matrix, err = m.Transposed(ctx, s.R); err != nil {
+	d.Matrix, err = m.Transposed(ctx, s.R)
+	if err != nil {
 		return nil, err
 	}
 	for j := range d.Norm {
@@ -93,7 +94,8 @@ func (d *Data) measure() error {
 		case j == d.P && norm > 0:
 			d.Ratio[j] = ratio
 		case ratio > RankTolerance:
-			if d.Ratio[j] = min(ratio, RankTolerance/d.Blur); !d.isDelicate(j) {
+			d.Ratio[j] = min(ratio, RankTolerance/d.Blur)
+			if !d.isDelicate(j) {
 				least = min(least, d.Ratio[j])
 			}
 		case j < d.P:
@@ -107,7 +109,8 @@ func (d *Data) measure() error {
 		// The residual is the rounding of the arithmetic, or of y itself.
 		noise := RankTolerance + 2*Eps/d.Ratio[d.P]
 		d.Floor = min(1, noise*noise)
-		if d.TSS = math.Ldexp(norm*norm, 2*d.Exp[d.P]+d.WeightExp); !(d.TSS > 1e-275 && d.TSS < 1e290) {
+		d.TSS = math.Ldexp(norm*norm, 2*d.Exp[d.P]+d.WeightExp)
+		if !(d.TSS > 1e-275 && d.TSS < 1e290) {
 			return fmt.Errorf("postsel: the response's sum of squares is too near the limits, or %w; rescale the response or the weights", ErrRange)
 		}
 	}
@@ -164,7 +167,8 @@ func (d *Data) InterceptOf(model []int, coefficients []float64) (float64, error)
 	}
 	intercept := d.MeanOf(d.P)
 	for i, j := range model {
-		if intercept -= coefficients[i] * d.MeanOf(j); !(math.Abs(intercept) <= math.MaxFloat64) {
+		intercept -= coefficients[i] * d.MeanOf(j)
+		if !(math.Abs(intercept) <= math.MaxFloat64) {
 			return 0, fmt.Errorf("postsel: the coefficient of column %d is %w; rescale the column", j, ErrRange)
 		}
 	}

@@ -26,7 +26,8 @@ func Direct(ctx context.Context, m machine.Machine, l Layout, rows Rows) (*Data,
 func direct(ctx context.Context, m machine.Machine, l Layout, rows Rows, strictness float64) (*Data, error) {
 	d := &Data{Layout: l, Moments: newMoments(l.P + 1), Norm: make([]float64, l.P+1)}
 	var heaviest int
-	if d.N, heaviest, d.WeightExp = rows.weights(0, len(rows.Y)); d.N < l.P+2 || m.OnlyC() {
+	d.N, heaviest, d.WeightExp = rows.weights(0, len(rows.Y))
+	if d.N < l.P+2 || m.OnlyC() {
 		return nil, nil
 	}
 	if illConditioned(ctx, m, l, rows) {
@@ -60,7 +61,8 @@ func direct(ctx context.Context, m machine.Machine, l Layout, rows Rows, strictn
 	if err := d.measure(); err != nil {
 		return nil, err
 	}
-	d.Matrix, d.IsGram = dense.Slice(g, 0, ones, 0, ones), true
+	d.Matrix = dense.Slice(g, 0, ones, 0, ones)
+	d.IsGram = true
 	inverse := d.inverseNorms()
 	for i, f := range inverse {
 		row, low, scale := dense.Row(d.Matrix, i)[i:], d.MeanLow[i:], inverse[i:]
@@ -117,7 +119,8 @@ func (d *Data) crossProduct(ctx context.Context, m machine.Machine, rows Rows) (
 	segments := (n + segmentRows - 1) / segmentRows
 	workers, wave := 1, 1
 	if cols <= widestBySegment && segments > 1 {
-		workers, m = min(m.Workers, segments), m.InWorker()
+		workers = min(m.Workers, segments)
+		m = m.InWorker()
 		wave = min(segments, segmentsPerWorker*workers)
 	}
 	backend := m.For(ctx, dense.Work(productRows, cols, cols)/2)
@@ -134,7 +137,8 @@ func (d *Data) crossProduct(ctx context.Context, m machine.Machine, rows Rows) (
 	}
 	total, lost := parts[0], []float64(nil)
 	if segments > 1 {
-		total, lost = dense.New(cols, cols), make([]float64, cols*cols)
+		total = dense.New(cols, cols)
+		lost = make([]float64, cols*cols)
 	}
 	unit := math.Ldexp(1, -d.WeightExp)
 	for first := 0; first < segments; first += wave {

@@ -155,7 +155,10 @@ func Decode(data []byte) (*Stored, error) {
 	}
 	s := &Stored{Layout: Layout{P: int(h.Columns), Intercept: h.Flags&flagIntercept != 0}, moments: newMoments(int(cols)), kind: h.Kind}
 	m := &s.moments
-	m.N, m.Weighted, m.Weight, m.WeightExp = int(h.Rows), h.Flags&flagWeighted != 0, h.Weight, int(h.WeightExp)
+	m.N = int(h.Rows)
+	m.Weighted = h.Flags&flagWeighted != 0
+	m.Weight = h.Weight
+	m.WeightExp = int(h.WeightExp)
 	m.Centred = h.Flags&flagCentred != 0
 	next := func() uint64 {
 		v := binary.LittleEndian.Uint64(body)
@@ -164,7 +167,9 @@ func Decode(data []byte) (*Stored, error) {
 	}
 	number := func() float64 { return math.Float64frombits(next()) }
 	for j := range int(cols) {
-		m.Exp[j], m.Mean[j], m.MeanLow[j] = int(int64(next())), number(), number()
+		m.Exp[j] = int(int64(next()))
+		m.Mean[j] = number()
+		m.MeanLow[j] = number()
 		s.norm = append(s.norm, number())
 	}
 	s.matrix = dense.New(int(cols), int(h.Heights))
@@ -190,7 +195,8 @@ func Decode(data []byte) (*Stored, error) {
 			return nil, damaged("its names are cut short")
 		}
 		end := 4 + int(binary.LittleEndian.Uint32(body))
-		s.Names, body = append(s.Names, string(body[4:end])), body[end:]
+		s.Names = append(s.Names, string(body[4:end]))
+		body = body[end:]
 	}
 	if len(body) > 0 || !s.plausible() {
 		return nil, damaged("it holds values that no data gives")
@@ -248,7 +254,8 @@ func (s *Stored) Data(ctx context.Context, m machine.Machine) (*Data, error) {
 		return d, d.pad(ctx, m)
 	}
 	// The proof is repeated with slack, for another backend's rounding.
-	d.Matrix, d.IsGram = dense.Transpose(s.matrix), true
+	d.Matrix = dense.Transpose(s.matrix)
+	d.IsGram = true
 	proof, err := d.Finish(ctx, m, d.Matrix, 0.999)
 	if err != nil {
 		return nil, err

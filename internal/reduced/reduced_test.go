@@ -61,7 +61,8 @@ func TestBlocksThroughTheGramMatrixKeepThePromise(t *testing.T) {
 		d := Design(rng, kind, 30000, 8)
 		for i := range d.Y {
 			row, shift := d.X.RawRowView(i), 1e5*float64(i/5461)
-			if row[6], row[7], d.Y[i] = row[6]+shift, row[7]+shift, d.Y[i]+shift; i < 6000 {
+			row[6], row[7], d.Y[i] = row[6]+shift, row[7]+shift, d.Y[i]+shift
+			if i < 6000 {
 				row[5] = 1
 			}
 		}

@@ -26,11 +26,13 @@ func NewRows(x mat.Matrix, y, w []float64) Rows {
 	r := Rows{Y: y, W: w}
 	_, r.P = x.Dims()
 	if raw, ok := x.(mat.RawMatrixer); ok {
-		if r.dense = raw.RawMatrix(); r.P == 0 {
+		r.dense = raw.RawMatrix()
+		if r.P == 0 {
 			r.dense.Stride = 0
 		}
 	} else {
-		r.other, r.lock = x, new(sync.Mutex)
+		r.other = x
+		r.lock = new(sync.Mutex)
 	}
 	return r
 }
@@ -54,10 +56,12 @@ func (r *Rows) copyOther(i int, row []float64) []float64 {
 
 // slice returns rows [from, to).
 func (r Rows) slice(from, to int) Rows {
-	if r.Y = r.Y[from:to]; r.W != nil {
+	r.Y = r.Y[from:to]
+	if r.W != nil {
 		r.W = r.W[from:to]
 	}
-	if r.first += from; r.other == nil {
+	r.first += from
+	if r.other == nil {
 		r.dense.Data = r.dense.Data[min(len(r.dense.Data), from*r.dense.Stride):]
 	}
 	return r

@@ -75,7 +75,8 @@ func sampleColumns(isa simd.ISA, l Layout, rows Rows, columns []int, count int) 
 		i, to := sampleRow(t, count, n), dense.Row(a, t)
 		x := rows.X(i, scratch)
 		for at, j := range columns {
-			if to[at] = rows.Y[i]; j < l.P {
+			to[at] = rows.Y[i]
+			if j < l.P {
 				to[at] = x[j]
 			}
 		}
@@ -87,7 +88,8 @@ func sampleColumns(isa simd.ISA, l Layout, rows Rows, columns []int, count int) 
 		if l.Intercept {
 			floats.AddConst(-x[0], x) // a constant becomes exactly zero
 		}
-		if floats.Mul(x, roots); l.Intercept {
+		floats.Mul(x, roots)
+		if l.Intercept {
 			isa.Axpy(-isa.Dot(x, roots)/isa.Dot(roots, roots), roots, x)
 		}
 		if norm := isa.Norm(x); norm != 0 {

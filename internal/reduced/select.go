@@ -12,7 +12,9 @@ func pick[T int | float64](from []T, index []int) []T {
 }
 
 func (m Moments) pick(index []int) Moments {
-	m.Exp, m.Mean, m.MeanLow = pick(m.Exp, index), pick(m.Mean, index), pick(m.MeanLow, index)
+	m.Exp = pick(m.Exp, index)
+	m.Mean = pick(m.Mean, index)
+	m.MeanLow = pick(m.MeanLow, index)
 	if m.Corrected() {
 		whole := m.Correction
 		m.Correction = dense.New(len(index), len(index))

@@ -91,13 +91,15 @@ func (s *Stream) reduce(ctx context.Context, rows Rows, from, to int) error {
 // nothing, and otherwise by QR, in parts.
 func (s *Stream) summariseBlock(ctx context.Context, m machine.Machine, rows Rows, from, to int, scratch *[]float64) (total *Summary, err error) {
 	if !s.noGram && to-from >= leastGramRows {
-		if total, err = summariseByGram(ctx, m, s.Layout, rows.slice(from, to)); total != nil || err != nil {
+		total, err = summariseByGram(ctx, m, s.Layout, rows.slice(from, to))
+		if total != nil || err != nil {
 			return total, err
 		}
 	}
 	for ; from < to && err == nil; from += s.partRows() {
 		var part *Summary
-		if part, err = summarise(ctx, m, s.Layout, rows, from, min(to, from+s.partRows()), scratch); err == nil {
+		part, err = summarise(ctx, m, s.Layout, rows, from, min(to, from+s.partRows()), scratch)
+		if err == nil {
 			total, err = merge(ctx, m, s.Layout, total, part)
 		}
 	}
@@ -109,7 +111,8 @@ func (s *Stream) Merge(ctx context.Context, part *Summary) error {
 	level := 0
 	for ; level < len(s.levels) && s.levels[level] != nil; level++ {
 		var err error
-		if part, err = merge(ctx, s.Machine, s.Layout, s.levels[level], part); err != nil {
+		part, err = merge(ctx, s.Machine, s.Layout, s.levels[level], part)
+		if err != nil {
 			return err
 		}
 	}

@@ -59,7 +59,8 @@ type Summary struct {
 func summarise(ctx context.Context, m machine.Machine, l Layout, rows Rows, from, to int, scratch *[]float64) (*Summary, error) {
 	s := &Summary{Moments: newMoments(l.P + 1)}
 	var heaviest int
-	if s.N, heaviest, s.WeightExp = rows.weights(from, to); s.N == 0 {
+	s.N, heaviest, s.WeightExp = rows.weights(from, to)
+	if s.N == 0 {
 		return nil, nil
 	}
 	*scratch = simd.Grow(*scratch, s.N*(l.P+1))
@@ -71,8 +72,10 @@ func summarise(ctx context.Context, m machine.Machine, l Layout, rows Rows, from
 			anchor = len(kept)
 		}
 		if w := rows.weight(i); w > 0 {
-			kept, weights = append(kept, i), append(weights, w*unit)
-			s.Weight, s.Weighted = s.Weight+w*unit, s.Weighted || w != 1
+			kept = append(kept, i)
+			weights = append(weights, w*unit)
+			s.Weight += w * unit
+			s.Weighted = s.Weighted || w != 1
 		}
 	}
 	err := m.Strips(ctx, a, func(first, end int) {
@@ -106,7 +109,8 @@ func (s *Summary) normalise(isa simd.ISA, l Layout, a blas64.General, first int,
 	scale, mean, low := make([]float64, a.Cols), s.Mean[first:][:a.Cols], s.MeanLow[first:][:a.Cols]
 	for i := range a.Rows {
 		for j, v := range dense.Row(a, i) {
-			if v = math.Abs(v); v > scale[j] {
+			v = math.Abs(v)
+			if v > scale[j] {
 				scale[j] = v
 			}
 		}
@@ -160,7 +164,9 @@ func merge(ctx context.Context, m machine.Machine, l Layout, a, b *Summary) (*Su
 	}
 	s := &Summary{Moments: newMoments(l.P + 1)}
 	s.Blur = max(a.Blur, b.Blur)
-	s.N, s.Weighted, s.WeightExp = a.N+b.N, a.Weighted || b.Weighted, max(a.WeightExp, b.WeightExp)
+	s.N = a.N + b.N
+	s.Weighted = a.Weighted || b.Weighted
+	s.WeightExp = max(a.WeightExp, b.WeightExp)
 	wa, wb := math.Ldexp(a.Weight, a.WeightExp-s.WeightExp), math.Ldexp(b.Weight, b.WeightExp-s.WeightExp)
 	if wa < wb {
 		a, b, wa, wb = b, a, wb, wa
@@ -237,7 +243,9 @@ func summariseByGram(ctx context.Context, m machine.Machine, l Layout, rows Rows
 			return nil, nil
 		}
 		s.Exp[j] = exponent(max(norm, math.Abs(d.Mean[j])))
-		s.Mean[j], s.MeanLow[j], scale[j] = math.Ldexp(d.Mean[j], -s.Exp[j]), math.Ldexp(d.MeanLow[j], -s.Exp[j]), math.Ldexp(norm, -s.Exp[j])
+		s.Mean[j] = math.Ldexp(d.Mean[j], -s.Exp[j])
+		s.MeanLow[j] = math.Ldexp(d.MeanLow[j], -s.Exp[j])
+		scale[j] = math.Ldexp(norm, -s.Exp[j])
 	}
 	for i := range s.R.Rows {
 		floats.MulTo(dense.Row(s.R, i)[i:], dense.Row(d.Matrix, i)[i:], scale[i:])

@@ -73,15 +73,19 @@ var ErrNotFinite = errors.New("a value is not finite")
 // must not be used again.
 func (w *Wide) Data(ctx context.Context) (*Data, error) {
 	d := &Data{Layout: w.Layout, Moments: newMoments(w.P + 1), Norm: make([]float64, w.P+1)}
-	if d.N = len(w.weights); d.N == 0 {
+	d.N = len(w.weights)
+	if d.N == 0 {
 		return nil, nil
 	}
-	d.Matrix, d.WeightExp = dense.Slice(w.columns, 0, w.P+1, 0, d.N), exponent(slices.Max(w.weights))&^1
+	d.Matrix = dense.Slice(w.columns, 0, w.P+1, 0, d.N)
+	d.WeightExp = exponent(slices.Max(w.weights)) &^ 1
 	c := centring{isa: w.ISA, ones: slices.Repeat([]float64{1}, d.N), zeros: make([]float64, d.N)}
 	for _, weight := range w.weights {
 		scaled := math.Ldexp(weight, -d.WeightExp)
-		d.Weight, d.Weighted = d.Weight+scaled, d.Weighted || weight != 1
-		c.weights, c.roots = append(c.weights, scaled), append(c.roots, math.Sqrt(scaled))
+		d.Weight += scaled
+		d.Weighted = d.Weighted || weight != 1
+		c.weights = append(c.weights, scaled)
+		c.roots = append(c.roots, math.Sqrt(scaled))
 	}
 	err := parallel.Ranges(ctx, w.Workers, w.P+1, stripColumns, func(_, from, to int) error {
 		for j := from; j < to; j++ {
@@ -121,7 +125,8 @@ func (c centring) standardise(d *Data, j int) error {
 	}
 	if d.Intercept {
 		// The second step would leave a constant column some noise, and y must have none.
-		if d.Mean[j] = x[0]; slices.ContainsFunc(x, func(v float64) bool { return v != x[0] }) {
+		d.Mean[j] = x[0]
+		if slices.ContainsFunc(x, func(v float64) bool { return v != x[0] }) {
 			d.Mean[j] = c.isa.Dot(x, c.weights) / d.Weight
 		}
 		c.isa.Axpy(-d.Mean[j], c.ones, x)
@@ -131,7 +136,8 @@ func (c centring) standardise(d *Data, j int) error {
 	if d.Weighted {
 		floats.Mul(x, c.roots)
 	}
-	if d.Norm[j] = c.isa.Norm(x); d.Norm[j] > 0 {
+	d.Norm[j] = c.isa.Norm(x)
+	if d.Norm[j] > 0 {
 		c.isa.Shift(x, x, c.zeros, 1/d.Norm[j])
 	}
 	return nil

@@ -35,7 +35,9 @@ func (p *Problem) Aliases(ctx context.Context, model []int) (aliases []Alias, er
 		for t, v := range q.Solve(p.ISA, q.Basis+i) {
 			if math.Abs(v) > leastAliased {
 				c := -p.Units(v, q.Order[t], j)
-				a.Columns, a.Coefficients, a.Constant = append(a.Columns, q.Order[t]), append(a.Coefficients, c), a.Constant+c*p.MeanOf(q.Order[t])
+				a.Columns = append(a.Columns, q.Order[t])
+				a.Coefficients = append(a.Coefficients, c)
+				a.Constant += c * p.MeanOf(q.Order[t])
 			}
 		}
 		aliases = append(aliases, a)

@@ -34,13 +34,15 @@ func (bases) claim(p *plan, large []int) (rest []int, err error) {
 					next = append(next, j)
 				}
 			}
-			if largest = max(largest, len(model)); largest-len(next) > min(mostExtras, len(next)/basePerExtra) {
+			largest = max(largest, len(model))
+			if largest-len(next) > min(mostExtras, len(next)/basePerExtra) {
 				break
 			}
 			common, next = next, common
 		}
 		run := large[:length]
-		if large = large[length:]; length < shortestRun || !p.set(p.models[run[0]]) {
+		large = large[length:]
+		if length < shortestRun || !p.set(p.models[run[0]]) {
 			rest = append(rest, run...)
 			continue
 		}
@@ -130,7 +132,8 @@ func (s *scorer) project(base, others []int) (coordinates blas64.General, scale 
 	for j := 0; j < len(others) && !d.Safe && err == nil; j++ {
 		copy(s.vector, dense.Row(coordinates, j))
 		t.Back(s.vector)
-		scale[j], err = 1/(1+floats.Norm(s.vector, 1)), s.spend(k, k, 1)
+		scale[j] = 1 / (1 + floats.Norm(s.vector, 1))
+		err = s.spend(k, k, 1)
 	}
 	return coordinates, scale, err
 }

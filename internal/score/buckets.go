@@ -17,7 +17,8 @@ func (s *scorer) clearBuckets(largest int) {
 func (s *scorer) enqueue(i, k int) []int {
 	b := &s.buckets[k]
 	b.models[b.count] = i
-	if b.count++; b.count < s.d.ISA.Width() {
+	b.count++
+	if b.count < s.d.ISA.Width() {
 		return nil
 	}
 	b.count = 0

@@ -20,7 +20,8 @@ func (chains) claim(p *plan, large []int) (rest []int, err error) {
 			length++
 		}
 		chain := bySize[:length]
-		if bySize = bySize[length:]; length < shortestChain || !p.set(p.models[chain[0]]) {
+		bySize = bySize[length:]
+		if length < shortestChain || !p.set(p.models[chain[0]]) {
 			rest = append(rest, chain...)
 			continue
 		}
@@ -32,7 +33,8 @@ func (chains) claim(p *plan, large []int) (rest []int, err error) {
 			}
 			for _, j := range next {
 				if !p.has(j) {
-					p.stamp[j], order = p.now, append(order, j)
+					p.stamp[j] = p.now
+					order = append(order, j)
 				}
 			}
 		}

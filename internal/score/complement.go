@@ -22,7 +22,8 @@ func (complements) claim(p *plan, large []int) (rest []int, err error) {
 	for _, i := range large {
 		if k := len(p.models[i]); k <= d.P && d.P-k <= min(k/2, mostLacking) {
 			share := float64(k) / float64(d.P)
-			near, cost = append(near, i), cost+share*share*share
+			near = append(near, i)
+			cost += share * share * share
 		} else {
 			rest = append(rest, i)
 		}

@@ -126,7 +126,8 @@ func (p *Problem) Slopes(ctx context.Context, dst []float64, model []int) (fit S
 	k, ok := len(model), false
 	if !slices.ContainsFunc(model, func(j int) bool { return p.Ratio[j] == 0 }) && p.TSS > 0 && !p.Corrected() {
 		err = batch{ctx: ctx, problem: p, d: p.Problem}.run(func(s *scorer) (err error) {
-			if ok, err = s.factor(append(append(s.index[:0], model...), p.P)); ok {
+			ok, err = s.factor(append(append(s.index[:0], model...), p.P))
+			if ok {
 				for i, c := range s.coefficients(k) {
 					dst[i] = p.Units(c, model[i], p.P)
 				}

@@ -42,7 +42,8 @@ func (s *scorer) scoreSmall(some []int) (large bool, err error) {
 	for _, i := range some {
 		k := len(s.models[i])
 		if k > largest {
-			large, err = true, Check(i, s.models[i], s.d.P)
+			large = true
+			err = Check(i, s.models[i], s.d.P)
 		} else if group := s.enqueue(i, k); group != nil {
 			err = s.scoreLanes(group, k)
 		}
@@ -93,7 +94,8 @@ func (s *scorer) scoreLanes(group []int, k int) error {
 	g := d.Gram
 	if g.Data == nil {
 		var err error
-		if g, err = s.localLanes(index, k+1, len(group), s.computeGram); err != nil {
+		g, err = s.localLanes(index, k+1, len(group), s.computeGram)
+		if err != nil {
 			return err
 		}
 	}

@@ -35,7 +35,8 @@ func (p *plan) queue(do func(*scorer) error) { p.tasks = append(p.tasks, task{p.
 
 func (p *plan) score(pending []int) (err error) {
 	for p.route = 0; len(pending) > 0; p.route++ {
-		if pending, err = routes[p.route].claim(p, pending); err != nil {
+		pending, err = routes[p.route].claim(p, pending)
+		if err != nil {
 			return err
 		}
 		if p.stamp == nil && len(pending) > 0 {

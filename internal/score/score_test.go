@@ -249,7 +249,8 @@ func TestCancellationStopsEveryRoute(t *testing.T) {
 		models = slices.Repeat(models, 100000)
 		ctx, cancel := context.WithTimeout(t.Context(), 20*time.Millisecond)
 		err := p.Score(ctx, make([]kernel.Score, len(models)), models)
-		if cancel(); !errors.Is(err, context.DeadlineExceeded) {
+		cancel()
+		if !errors.Is(err, context.DeadlineExceeded) {
 			t.Errorf("%s: got %v", name, err)
 		}
 	}

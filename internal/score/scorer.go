@@ -34,7 +34,8 @@ func (b batch) run(task func(*scorer) error) error {
 	s.batch, s.scored, s.redone = b, 0, 0
 	err := task(s)
 	counts := b.problem.scored
-	if counts[b.route].Add(int64(s.scored)); s.redone > 0 {
+	counts[b.route].Add(int64(s.scored))
+	if s.redone > 0 {
 		counts[len(counts)-1].Add(int64(s.redone))
 	}
 	s.batch = batch{}
@@ -44,7 +45,8 @@ func (b batch) run(task func(*scorer) error) error {
 
 // spend counts a·b·c multiply-adds, and every millisecond or so asks whether to go on.
 func (s *scorer) spend(a, b, c int) error {
-	if s.work += dense.Work(a, b, c); s.work < pollWork {
+	s.work += dense.Work(a, b, c)
+	if s.work < pollWork {
 		return nil
 	}
 	s.work = 0

@@ -25,7 +25,8 @@ func (s ISA) Reflector(x []float64) (beta, tau float64) {
 	alpha := x[0]
 	beta = -math.Copysign(math.Sqrt(alpha*alpha+rest), alpha)
 	Scale(1/(alpha-beta), tail)
-	x[0], tau = 1, (beta-alpha)/beta
+	x[0] = 1
+	tau = (beta - alpha) / beta
 	if exp != 0 {
 		beta = math.Ldexp(beta, exp)
 	}

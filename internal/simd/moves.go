@@ -33,7 +33,8 @@ func (s ISA) CopyVectors(dst, src Grid, rows, n int) {
 			for range n {
 				x := *(*[4]float64)(src.Data[from : from+4])
 				*(*[4]float64)(dst.Data[to : to+4]) = x
-				to, from = to+dst.Across, from+src.Across
+				to += dst.Across
+				from += src.Across
 			}
 		}
 	}

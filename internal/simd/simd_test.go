@@ -121,7 +121,8 @@ func TestLanesSortCheckAndFactor(t *testing.T) {
 			}
 			s.FactorLanes(make([]float64, s.LaneLen(m)), g, p, index, m, &out)
 			same(t, "FactorLanes", out[:w], want)
-			if models[m%w][m/2] = []int{-1, p}[m%2]; s.IndexLanes(index, &models, m, p) {
+			models[m%w][m/2] = []int{-1, p}[m%2]
+			if s.IndexLanes(index, &models, m, p) {
 				t.Fatal("a bad column was accepted")
 			}
 		}

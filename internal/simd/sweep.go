@@ -70,7 +70,9 @@ func (s ISA) Project(row, newVariance, newCross, variance, cross []float64, scal
 	default:
 		for j, x := range row {
 			x *= scale
-			row[j], newVariance[j], newCross[j] = x, variance[j]-x*x, cross[j]-slope*x
+			row[j] = x
+			newVariance[j] = variance[j] - x*x
+			newCross[j] = cross[j] - slope*x
 		}
 	}
 }
@@ -98,7 +100,8 @@ func (s ISA) Eliminate(dst, src []float64, ld, m, n int) {
 		for v := 0; v < n; v += 4 {
 			var inverse [4]float64
 			for lane, x := range pivot[m*ld+v:][:4] {
-				if inverse[lane] = 1 / x; x <= 0 {
+				inverse[lane] = 1 / x
+				if x <= 0 {
 					inverse[lane] = math.NaN()
 				}
 			}
@@ -170,12 +173,22 @@ func (s ISA) Weigh(dst, x, table []float64, places []int, least float64, power i
 			b0, b1, b2, b3 := max(least, t[0]/x[0]), max(least, t[1]/x[1]), max(least, t[2]/x[2]), max(least, t[3]/x[3])
 			r0, r1, r2, r3 := b0, b1, b2, b3
 			for bit := topBit >> 1; bit > 1; bit >>= 1 {
-				if r0, r1, r2, r3 = r0*r0, r1*r1, r2*r2, r3*r3; power&bit != 0 {
-					r0, r1, r2, r3 = r0*b0, r1*b1, r2*b2, r3*b3
+				r0 *= r0
+				r1 *= r1
+				r2 *= r2
+				r3 *= r3
+				if power&bit != 0 {
+					r0 *= b0
+					r1 *= b1
+					r2 *= b2
+					r3 *= b3
 				}
 			}
 			if power&1 != 0 {
-				r0, r1, r2, r3 = r0*math.Sqrt(b0), r1*math.Sqrt(b1), r2*math.Sqrt(b2), r3*math.Sqrt(b3)
+				r0 *= math.Sqrt(b0)
+				r1 *= math.Sqrt(b1)
+				r2 *= math.Sqrt(b2)
+				r3 *= math.Sqrt(b3)
 			}
 			*(*[4]float64)(dst[4*i:]) = [4]float64{r0, r1, r2, r3}
 		}

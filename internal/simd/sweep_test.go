@@ -25,7 +25,8 @@ func TestScanPairsFindsEachPairAndNoOther(t *testing.T) {
 							t.Fatalf("%v at (%d, %d), columns %v: got %d, want %d", plant, i, j, span, got, want)
 						}
 					}
-					if p.A[i*ld+j], p.Variance[i] = 0, -1; s.ScanPairs(&p, 0.5, rows, 0, 0) != at {
+					p.A[i*ld+j], p.Variance[i] = 0, -1
+					if s.ScanPairs(&p, 0.5, rows, 0, 0) != at {
 						t.Fatalf("a negative variance at %d was passed", i)
 					}
 				}
@@ -48,7 +49,8 @@ func TestStacks(t *testing.T) {
 					back[m*ld+v] -= sums[i*ld+v] * row[i*ld+v] / pivot
 					for j := range i + 1 {
 						at := (Packed(i)+j)*ld + v
-						if want[at] -= row[i*ld+v] * row[j*ld+v] / pivot; pivot <= 0 {
+						want[at] -= row[i*ld+v] * row[j*ld+v] / pivot
+						if pivot <= 0 {
 							if !math.IsNaN(got[at]) {
 								t.Fatalf("a pivot of %v gave %v", pivot, got[at])
 							}
@@ -83,7 +85,8 @@ func TestLimitsAndWeights(t *testing.T) {
 			same(t, "Weigh", got, want)
 		}
 		for i := len(x) - 1; i >= 0; i -= 5 {
-			if x[i] = []float64{0.9, math.NaN()}[i%2]; s.FirstNotAbove(x, table, places) != i/w || s.FirstNotAbove(x, table, places[:i/w]) != i/w {
+			x[i] = []float64{0.9, math.NaN()}[i%2]
+			if s.FirstNotAbove(x, table, places) != i/w || s.FirstNotAbove(x, table, places[:i/w]) != i/w {
 				t.Fatalf("%v at %d", x[i], i)
 			}
 		}

@@ -49,10 +49,14 @@ func multiplyTileGo(c []float64, ldc int, alpha float64, a, b []float64) {
 		for t := 0; t+4 <= len(a); t += 4 {
 			x, y := (*[4]float64)(a[t:t+4]), (*[4]float64)(b[t:t+4])
 			p, q := x[r&2], x[r&2+1]
-			p0, q0 = p0+p*y[0], q0+q*y[0]
-			p1, q1 = p1+p*y[1], q1+q*y[1]
-			p2, q2 = p2+p*y[2], q2+q*y[2]
-			p3, q3 = p3+p*y[3], q3+q*y[3]
+			p0 += p * y[0]
+			q0 += q * y[0]
+			p1 += p * y[1]
+			q1 += q * y[1]
+			p2 += p * y[2]
+			q2 += q * y[2]
+			p3 += p * y[3]
+			q3 += q * y[3]
 		}
 		p, q := c[r*ldc:][:4], c[(r+1)*ldc:][:4]
 		p[0], p[1], p[2], p[3] = p[0]+alpha*p0, p[1]+alpha*p1, p[2]+alpha*p2, p[3]+alpha*p3
@@ -77,8 +81,14 @@ func (s ISA) MultiplyRows(c []float64, ldc int, a []float64, lda int, b []float6
 				below, panel := a[(r+1)*lda:][:k], b[v*ps:]
 				for t, p := range a[r*lda:][:k] {
 					y, q := (*[4]float64)(panel[4*t:]), below[t]
-					p0, p1, p2, p3 = p0+p*y[0], p1+p*y[1], p2+p*y[2], p3+p*y[3]
-					q0, q1, q2, q3 = q0+q*y[0], q1+q*y[1], q2+q*y[2], q3+q*y[3]
+					p0 += p * y[0]
+					p1 += p * y[1]
+					p2 += p * y[2]
+					p3 += p * y[3]
+					q0 += q * y[0]
+					q1 += q * y[1]
+					q2 += q * y[2]
+					q3 += q * y[3]
 				}
 				*(*[4]float64)(c[r*ldc+4*v:]), *(*[4]float64)(c[(r+1)*ldc+4*v:]) = [4]float64{p0, p1, p2, p3}, [4]float64{q0, q1, q2, q3}
 			}

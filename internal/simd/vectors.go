@@ -16,7 +16,10 @@ func (s ISA) Dot(x, y []float64) float64 {
 	}
 	var a, b, c, d float64
 	for ; len(x) >= 4; x, y = x[4:], y[4:] {
-		a, b, c, d = a+x[0]*y[0], b+x[1]*y[1], c+x[2]*y[2], d+x[3]*y[3]
+		a += x[0] * y[0]
+		b += x[1] * y[1]
+		c += x[2] * y[2]
+		d += x[3] * y[3]
 	}
 	for i, v := range x {
 		a += v * y[i]

@@ -52,7 +52,8 @@ func TestAverageDoesNotDependOnWorkers(t *testing.T) {
 		for _, workers := range []int{1, 2, 5} {
 			j := JobBy(t, Gaussian(Rand(1), 60, c[0], 0.5, 2, 3).Problem(t, kernel.WithWorkers(workers)), family.Rules{Block: 1, MaxSize: c[1]}, 1, kernel.BIC)
 			got := Must(sweep.Mean(j, Must(sweep.Search(j, 0, 1))(t).Selected))(t)
-			if want = cmp.Or(want, got); !slices.Equal(got.Inclusion, want.Inclusion) || !slices.Equal(got.Coefficients, want.Coefficients) {
+			want = cmp.Or(want, got)
+			if !slices.Equal(got.Inclusion, want.Inclusion) || !slices.Equal(got.Coefficients, want.Coefficients) {
 				t.Errorf("%v: %d workers differ", c, workers)
 			}
 		}

@@ -24,7 +24,8 @@ func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 func each(t *testing.T, tall, wide int, test func(seed int, p *kernel.Problem, rules family.Rules)) {
 	for seed := range Seeds(tall) {
 		s := NewSetting(t, seed, 13)
-		if test(seed, s.Problem, s.Rules()); t.Failed() {
+		test(seed, s.Problem, s.Rules())
+		if t.Failed() {
 			t.Fatalf("seed %d, %s", seed, s.Kind)
 		}
 	}
@@ -42,7 +43,8 @@ func each(t *testing.T, tall, wide int, test func(seed int, p *kernel.Problem, r
 		if seed%5 > 2 {
 			rules.Groups, rules.Include, rules.MaxSize = [][]int{c[4:6], c[6:9]}, c[:2], rules.MaxSize+2
 		}
-		if test(seed, d.Problem(t, kernel.WithWorkers(1+seed%3), kernel.WithISA(kernel.ISAs()[seed/2%len(kernel.ISAs())])), rules); t.Failed() {
+		test(seed, d.Problem(t, kernel.WithWorkers(1+seed%3), kernel.WithISA(kernel.ISAs()[seed/2%len(kernel.ISAs())])), rules)
+		if t.Failed() {
 			t.Fatalf("wide, seed %d", seed)
 		}
 	}
@@ -107,7 +109,8 @@ func TestPairsAndTriplesAcrossTiles(t *testing.T) {
 			Check(t, sweep.BestBy(want, "list", 0, 1))
 			for _, way := range []string{"scan", "tiles"} {
 				got := board.New(j)
-				if Check(t, sweep.BestBy(got, way, 0, 1)); !SameEntries(got.Models(), want.Models()) {
+				Check(t, sweep.BestBy(got, way, 0, 1))
+				if !SameEntries(got.Models(), want.Models()) {
 					t.Errorf("%v by %s", c, way)
 				}
 			}
@@ -135,12 +138,14 @@ func TestProgressAndDeadline(t *testing.T) {
 		ctx, cancel := context.WithCancel(t.Context())
 		var last board.Progress
 		j.Ctx, j.Progress = ctx, func(p board.Progress) {
-			if last = p; p.Done > 0 {
+			last = p
+			if p.Done > 0 {
 				cancel()
 			}
 		}
 		got := Must(sweep.Search(j, 0, 1))(t)
-		if cancel(); !got.Interrupted || got.Optimal || len(got.Selected.Model) < 3 || !(last.Done < 0.1) || last.Left < time.Second {
+		cancel()
+		if !got.Interrupted || got.Optimal || len(got.Selected.Model) < 3 || !(last.Done < 0.1) || last.Left < time.Second {
 			t.Errorf("%v: got %+v after %+v", c, got, last)
 		}
 	}

@@ -86,7 +86,8 @@ type Interval struct {
 
 // Limits returns the interval around a fitted value. A missing limit is infinite.
 func (i Interval) Limits(fit float64) (lower, upper float64) {
-	lower, upper = fit-i.HalfWidth, fit+i.HalfWidth
+	lower = fit - i.HalfWidth
+	upper = fit + i.HalfWidth
 	switch i.Side {
 	case Lower:
 		upper = math.Inf(1)
@@ -100,7 +101,8 @@ func (i Interval) Limits(fit float64) (lower, upper float64) {
 // its one-sided form. The level is between 0 and 1.
 func (e Estimate) Plugin(level float64, side Side) (Interval, error) {
 	law, err := e.ErrorLaw()
-	if err = cmp.Or(err, checkLevel(level, side)); err != nil {
+	err = cmp.Or(err, checkLevel(level, side))
+	if err != nil {
 		return Interval{}, err
 	}
 	q := coverage.Quantile(level, side != TwoSided)

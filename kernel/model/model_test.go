@@ -170,7 +170,8 @@ func TestNumbersAsCategoriesMatchTheirSpelling(t *testing.T) {
 	y := model.Column{Name: "y", Numbers: []float64{1, 5, 1.2, 5.2, 0.8, 4.8}}
 	m := Must(model.Select(t.Context(), model.Table{y, {Name: "g", Text: []string{"1.0", "2.50", "1.0", "2.50", "1.0", "2.50"}}}, model.Options{Response: "y"}))(t)
 	got, _, err := m.Predict(t.Context(), model.Table{{Name: "g", Numbers: []float64{2.5}}}, model.PredictOptions{})
-	if Check(t, err); !Near(got[0].Fit, 5) {
+	Check(t, err)
+	if !Near(got[0].Fit, 5) {
 		t.Errorf("got %v", got)
 	}
 	m = Must(model.Select(t.Context(), model.Table{y, {Name: "g", Numbers: []float64{7, 1e6, 7, 1e6, 7, 1e6}}}, model.Options{Response: "y", Factors: []string{"g"}}))(t)

@@ -83,7 +83,8 @@ func Unions(columns int, with ...Rule) (*Family, error) {
 func List(models []kernel.Model) (*Family, error) {
 	list := make([][]int, len(models))
 	for i, m := range models {
-		if list[i] = m; len(m) > 0 && slices.Min(m) < 0 {
+		list[i] = m
+		if len(m) > 0 && slices.Min(m) < 0 {
 			return nil, &kernel.ModelError{Model: i, Column: slices.Min(m)}
 		}
 	}

@@ -148,7 +148,9 @@ func newJobFor(ctx context.Context, p *kernel.Problem, f *Family, o Options, siz
 		return j, fmt.Errorf("postsel: %w: cannot keep the best %d models", kernel.ErrOption, o.Keep)
 	}
 	spec := ranking.Usual(d.Problem, string(o.Criterion))
-	spec.Pool, spec.Level, spec.Risk = f.pool.Pool, cmp.Or(o.Level, spec.Level), cmp.Or(o.Risk, spec.Risk)
+	spec.Pool = f.pool.Pool
+	spec.Level = cmp.Or(o.Level, spec.Level)
+	spec.Risk = cmp.Or(o.Risk, spec.Risk)
 	if !(spec.Level > 0 && spec.Level < 1 && spec.Risk > 0 && spec.Risk < 1) {
 		return j, fmt.Errorf("postsel: %w: the level %v and the risk %v must be between 0 and 1", kernel.ErrOption, o.Level, o.Risk)
 	}

@@ -70,7 +70,8 @@ func Average(ctx context.Context, p *kernel.Problem, f *Family, o Options) (Aver
 	}
 	a := Averaged{Criterion: kernel.Criterion(j.Criterion.Name), Inclusion: mean.Inclusion, Coefficients: mean.Coefficients, RSS: mean.RSS, Rank: mean.Rank}
 	for _, e := range found.Models {
-		a.Models, a.Weights = append(a.Models, candidate(j.Criterion, e)), append(a.Weights, mean.Weight(e.RSS, e.Rank, len(e.Model)))
+		a.Models = append(a.Models, candidate(j.Criterion, e))
+		a.Weights = append(a.Weights, mean.Weight(e.RSS, e.Rank, len(e.Model)))
 	}
 	a.Intercept, err = j.D.InterceptOf(dense.Sequence(j.D.P), a.Coefficients)
 	return a, err
@@ -86,7 +87,8 @@ func AverageSeconds(ctx context.Context, p *kernel.Problem, f *Family, o Options
 }
 
 func averageJob(ctx context.Context, p *kernel.Problem, f *Family, o Options) (board.Job, error) {
-	o.Criterion, o.Overall = cmp.Or(o.Criterion, kernel.BIC), true
+	o.Criterion = cmp.Or(o.Criterion, kernel.BIC)
+	o.Overall = true
 	j, err := newJob(ctx, p, f, o)
 	if err == nil && !j.Criterion.Likelihood() {
 		err = fmt.Errorf("postsel: %w: %s gives no weights; average by bic, ebic, aic or aicc", kernel.ErrOption, o.Criterion)

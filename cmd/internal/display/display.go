@@ -50,13 +50,15 @@ func (b *Bar) Show(share float64, text string) {
 		return
 	}
 	const cells = 20
-	if text = Name(text); share >= 0 {
+	text = Name(text)
+	if share >= 0 {
 		done := int(min(share, 1) * cells)
 		text = fmt.Sprintf("[%s%s] %3d%% %s", strings.Repeat("#", done), strings.Repeat("-", cells-done), int(100*min(share, 1)), text)
 	}
 	line := []rune(text)
 	b.draw(string(line[:min(len(line), b.width-1)]))
-	b.next, b.shown = time.Now().Add(100*time.Millisecond), min(len(line), b.width-1)
+	b.next = time.Now().Add(100 * time.Millisecond)
+	b.shown = min(len(line), b.width-1)
 }
 
 // Clear removes the bar.

@@ -18,7 +18,8 @@ const mostWeighed, mostModels = 40, 20
 func Average(format string, a *model.Averaging) ([]byte, error) {
 	columns, models := a.Candidates[:min(len(a.Candidates), mostWeighed)], a.Models[:min(len(a.Models), mostModels)]
 	left, right := newPlot("inclusion weight", ""), newPlot("the best models, by their weight in %", "")
-	left.Title.Text, right.Title.Text = fmt.Sprintf("average by %s", a.Criterion), fmt.Sprintf("the best %d", len(models))
+	left.Title.Text = fmt.Sprintf("average by %s", a.Criterion)
+	right.Title.Text = fmt.Sprintf("the best %d", len(models))
 	var labels, weights plot.ConstantTicks
 	var grid membership
 	for row, name := range columns {
@@ -29,7 +30,8 @@ func Average(format string, a *model.Averaging) ([]byte, error) {
 		}
 		bar.Color, bar.Width = blue, 0
 		left.Add(bar)
-		labels, grid.rows = append(labels, rowLabel(row, name)), append(grid.rows, nil)
+		labels = append(labels, rowLabel(row, name))
+		grid.rows = append(grid.rows, nil)
 		for i, c := range models {
 			if slices.Contains(c.Columns, name) {
 				grid.rows[row] = append(grid.rows[row], i)
@@ -41,9 +43,15 @@ func Average(format string, a *model.Averaging) ([]byte, error) {
 	}
 	left.Add(marker(0.5))
 	right.Add(grid)
-	left.X.Min, left.X.Max, right.X.Min, right.X.Max, right.X.Tick.Marker = 0, 1, -0.5, float64(len(models))-0.5, weights
+	left.X.Min = 0
+	left.X.Max = 1
+	right.X.Min = -0.5
+	right.X.Max = float64(len(models)) - 0.5
+	right.X.Tick.Marker = weights
 	for _, p := range []*plot.Plot{left, right} {
-		p.Y.Tick.Marker, p.Y.Min, p.Y.Max = labels, 0.5-float64(max(1, len(columns))), 0.5
+		p.Y.Tick.Marker = labels
+		p.Y.Min = 0.5 - float64(max(1, len(columns)))
+		p.Y.Max = 0.5
 	}
 	return render(format, 760, 100+max(120, 16*vg.Length(len(columns))), [][]*plot.Plot{{left, right}})
 }

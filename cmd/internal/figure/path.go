@@ -23,13 +23,15 @@ func Search(format string, result *model.Selection) ([]byte, error) {
 	models := result.Models
 	chosen := slices.IndexFunc(models, func(e model.Entry) bool { return slices.Equal(e.Columns, result.Selected.Columns) })
 	if chosen < 0 {
-		chosen, models = len(models), append(slices.Clip(models), result.Selected.Entry)
+		chosen = len(models)
+		models = append(slices.Clip(models), result.Selected.Entry)
 	}
 	var x, values []float64
 	var ticks plot.ConstantTicks
 	holders := map[string][]int{}
 	for i, c := range models {
-		x, values = append(x, float64(i)), append(values, c.By(result.Criterion))
+		x = append(x, float64(i))
+		values = append(values, c.By(result.Criterion))
 		if i%(1+len(models)/22) == 0 {
 			ticks = append(ticks, plot.Tick{Value: float64(i), Label: strconv.Itoa(len(c.Columns))})
 		}
@@ -40,7 +42,8 @@ func Search(format string, result *model.Selection) ([]byte, error) {
 	top := newPlot("", string(result.Criterion)+" (less is better)")
 	top.Title.Text = fmt.Sprintf("%s search: %d columns selected", result.Search, len(result.Selected.Columns))
 	line := series(x, values, blue)
-	if top.Add(marker(chosen)); len(line.XYs) > 0 {
+	top.Add(marker(chosen))
+	if len(line.XYs) > 0 {
 		top.Add(line, dots(line.XYs, blue, min(2.5, 120/vg.Length(len(x)))), dots(series(x[chosen:chosen+1], values[chosen:], orange).XYs, orange, 4.5))
 	}
 	bottom, grid := newPlot("each model, by its number of columns", ""), membership{chosen: chosen}
@@ -54,12 +57,16 @@ func Search(format string, result *model.Selection) ([]byte, error) {
 		}
 	}
 	bottom.Add(grid)
-	bottom.Y.Tick.Marker, bottom.Y.Min, bottom.Y.Max = labels, 0.5-float64(max(1, len(used))), 0.5
+	bottom.Y.Tick.Marker = labels
+	bottom.Y.Min = 0.5 - float64(max(1, len(used)))
+	bottom.Y.Max = 0.5
 	if len(labels) > 24 {
 		bottom.Y.Tick.Label.Font.Size = 6
 	}
 	for _, p := range []*plot.Plot{top, bottom} {
-		p.X.Tick.Marker, p.X.Min, p.X.Max = ticks, -0.5, float64(len(models))-0.5
+		p.X.Tick.Marker = ticks
+		p.X.Min = -0.5
+		p.X.Max = float64(len(models)) - 0.5
 	}
 	return render(format, 640, max(560, 14*vg.Length(len(labels))), [][]*plot.Plot{{top}, {bottom}})
 }

@@ -23,7 +23,8 @@ func Section5(format string, paths []verify.Path) ([]byte, error) {
 		coverage, squared, beta := newPlot("", "coverage probability"), newPlot("", "mean-squared error"), newPlot("columns", "beta")
 		coverage.Title.Text = path.Scenario
 		coverage.Add(series([]float64{0, x[len(x)-1]}, []float64{0.95, 0.95}, grey), series(x, path.Coverage, color.Black))
-		coverage.Y.Min, coverage.Y.Max = min(coverage.Y.Min, 0.9), max(coverage.Y.Max, 0.98)
+		coverage.Y.Min = min(coverage.Y.Min, 0.9)
+		coverage.Y.Max = max(coverage.Y.Max, 0.98)
 		estimated, actual := series(x, path.Estimated, color.Black), series(x, path.Actual, grey)
 		squared.Add(actual, estimated)
 		squared.Legend.Add("estimated", estimated)

@@ -44,7 +44,8 @@ func destination(path string) (string, error) {
 		case info.Mode()&fs.ModeSymlink == 0:
 			return refuse(errors.New("it is not a regular file"))
 		}
-		if target, err = os.Readlink(target); err != nil {
+		target, err = os.Readlink(target)
+		if err != nil {
 			return refuse(err)
 		}
 		if !filepath.IsAbs(target) {
@@ -133,7 +134,8 @@ func WriteFile(path string, data []byte) error {
 		err = file.Chmod(old.Mode().Perm())
 	}
 	_, errWrite := file.Write(data)
-	if err = errors.Join(err, errWrite, file.Sync(), file.Close()); err == nil {
+	err = errors.Join(err, errWrite, file.Sync(), file.Close())
+	if err == nil {
 		err = os.Rename(file.Name(), path)
 	}
 	if err != nil {

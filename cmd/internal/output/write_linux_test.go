@@ -18,7 +18,8 @@ func TestLinks(t *testing.T) {
 	}
 	_, err = open.WriteString("kept")
 	descriptor := fmt.Sprint("/dev/fd/", open.Fd())
-	if err = errors.Join(err, os.Symlink(descriptor, at("out")), os.Symlink("new", at("dangling")), os.Symlink("loop", at("loop"))); err != nil {
+	err = errors.Join(err, os.Symlink(descriptor, at("out")), os.Symlink("new", at("dangling")), os.Symlink("loop", at("loop")))
+	if err != nil {
 		t.Fatal(err)
 	}
 	for _, path := range []string{descriptor, at("out"), at("loop"), dir} {

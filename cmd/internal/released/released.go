@@ -20,7 +20,8 @@ func Check(t *testing.T, record string, today []string) {
 		t.Fatal(err)
 	}
 	for line := range strings.Lines(string(text)) {
-		if line = strings.TrimSpace(line); !slices.Contains(today, line) {
+		line = strings.TrimSpace(line)
+		if !slices.Contains(today, line) {
 			t.Errorf("released, and now gone or changed: %s", line)
 		}
 	}

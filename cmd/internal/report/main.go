@@ -33,7 +33,8 @@ func run(resultsPath, docs string) error {
 	path := filepath.Join(docs, "performance.md")
 	measured, errOutput := os.ReadFile(resultsPath)
 	page, err := os.ReadFile(path)
-	if err = errors.Join(errOutput, err); err != nil {
+	err = errors.Join(errOutput, err)
+	if err != nil {
 		return err
 	}
 	r := newReport(parse(string(measured)))
@@ -60,7 +61,8 @@ func (r report) plot() ([]byte, error) {
 	add := func(words, impl string) {
 		line := figure.Line{Name: words}
 		for _, k := range sizes {
-			line.X, line.Y = append(line.X, float64(k)), append(line.Y, r.rate(r.fastest(fmt.Sprintf("Score/p=1000/k=%d/impl=%s", k, impl))))
+			line.X = append(line.X, float64(k))
+			line.Y = append(line.Y, r.rate(r.fastest(fmt.Sprintf("Score/p=1000/k=%d/impl=%s", k, impl))))
 		}
 		lines = append(lines, line)
 	}

@@ -26,7 +26,8 @@ func parse(text string) results {
 	r := results{values: map[string]map[string][]float64{}, config: map[string]string{}}
 	for line := range strings.SplitSeq(text, "\n") {
 		if m := configLine.FindStringSubmatch(line); m != nil {
-			if r.config[m[1]] = m[2]; m[1] == "unfinished" {
+			r.config[m[1]] = m[2]
+			if m[1] == "unfinished" {
 				r.unfinished = append(r.unfinished, strings.TrimPrefix(m[2], "Benchmark"))
 			}
 		}
@@ -39,7 +40,8 @@ func parse(text string) results {
 			name = procsTail.ReplaceAllString(name, "")
 		}
 		if r.values[name] == nil {
-			r.values[name], r.names = map[string][]float64{}, append(r.names, name)
+			r.values[name] = map[string][]float64{}
+			r.names = append(r.names, name)
 		}
 		for i := 2; i+1 < len(fields); i += 2 {
 			if v, err := strconv.ParseFloat(fields[i], 64); err == nil {

@@ -24,8 +24,10 @@ func (r report) exact() string {
 			if ran || words != "" {
 				rows = append(rows, []string{words, duration(ours), duration(r.seconds(c + "/impl=postsel-serial")), strings.Replace(impl, "-", ", radius ", 1), duration(r.seconds(peer)), ratio(r.seconds(peer)/ours, target), shown(target, "×")})
 			}
-			if words = ""; ran && strings.Contains(c, "p=46") {
-				logSum, summed = logSum+math.Log(r.seconds(peer)/ours), summed+1
+			words = ""
+			if ran && strings.Contains(c, "p=46") {
+				logSum += math.Log(r.seconds(peer) / ours)
+				summed++
 			}
 		}
 	}

@@ -98,7 +98,8 @@ func classify(cell []byte) reading {
 		return r
 	}
 	if v, ok := plainNumber(cell); ok {
-		if r.kind, r.point = number, v; bytes.IndexByte(cell, '.') < 0 {
+		r.kind, r.point = number, v
+		if bytes.IndexByte(cell, '.') < 0 {
 			r.comma = v
 			return r
 		}
@@ -123,7 +124,8 @@ func classify(cell []byte) reading {
 		r.kind = mark
 		return r
 	}
-	if r = readNumber(text); r.kind != word {
+	r = readNumber(text)
+	if r.kind != word {
 		return r
 	}
 	if digits, unit := splitUnit(text); unit != "" {
@@ -157,7 +159,8 @@ func readNumber(text string) reading {
 		}
 		return math.NaN()
 	}
-	r.point, r.comma = read('.', groupedPoint, ", '"), read(',', groupedComma, ". '")
+	r.point = read('.', groupedPoint, ", '")
+	r.comma = read(',', groupedComma, ". '")
 	return r
 }
 

@@ -27,7 +27,8 @@ func (c *chunker) next(buffer []byte) (_ splitter, err error) {
 		if before > MaxLineBytes {
 			return splitter{}, c.problem(c.line, errLine.Error())
 		}
-		if text, c.ended, err = readMore(c.from, text, min(max(chunkBytes, before/4), MaxLineBytes+1-before)); err != nil {
+		text, c.ended, err = readMore(c.from, text, min(max(chunkBytes, before/4), MaxLineBytes+1-before))
+		if err != nil {
 			return splitter{}, c.wrap(err)
 		}
 		if fresh := text[max(0, before-1):]; bytes.IndexByte(fresh, '\n') >= 0 || bytes.IndexByte(fresh, '\r') >= 0 {
@@ -38,7 +39,8 @@ func (c *chunker) next(buffer []byte) (_ splitter, err error) {
 		end = len(text)
 	}
 	s := splitter{text: text[:end], delimiter: c.delimiter, line: c.line}
-	c.rest, c.line = append(c.rest[:0], text[end:]...), c.line+countLines(s.text)
+	c.rest = append(c.rest[:0], text[end:]...)
+	c.line += countLines(s.text)
 	s.text = append(slices.Grow(s.text, slack), 0)[:end]
 	return s, nil
 }

@@ -51,7 +51,8 @@ func readMoment(cell []byte) (m moment, ok bool) {
 	if q := quarter.FindStringSubmatch(text); q != nil {
 		text = fmt.Sprintf("%s-%02.0f", q[1]+q[4], 3*atof(q[2]+q[3])-2)
 	}
-	if m, ok = readDate(text); ok {
+	m, ok = readDate(text)
+	if ok {
 		return m, true
 	}
 	c := clock.FindStringSubmatch(text)
@@ -63,7 +64,8 @@ func readMoment(cell []byte) (m moment, ok bool) {
 		hour = math.Mod(hour, 12) + map[string]float64{"p": 12}[half]
 	}
 	zone := (60*atof(c[9]) + atof(c[10])) * map[string]float64{"+": 1, "-": -1}[c[8]]
-	if m, ok = (moment{}), true; len(c[0]) < len(text) {
+	m, ok = (moment{}), true
+	if len(c[0]) < len(text) {
 		m, ok = readDate(text[:len(text)-len(c[0])])
 	}
 	for i := range m {

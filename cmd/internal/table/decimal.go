@@ -27,8 +27,10 @@ func (e *evidence) add(line int, cell []byte, delimiter byte) {
 	case math.IsNaN(r.point):
 		e.comma++
 	default:
-		if e.either++; e.either == 1 || line < e.line {
-			e.line, e.cell = line, decode(cell)
+		e.either++
+		if e.either == 1 || line < e.line {
+			e.line = line
+			e.cell = decode(cell)
 		}
 	}
 }
@@ -53,19 +55,22 @@ func (f *File) settleDecimal(ctx context.Context, variables []Variable, places [
 	}
 	votes := func() (point, comma int) {
 		for _, e := range columns {
-			point, comma = point+e.point, comma+e.comma
+			point += e.point
+			comma += e.comma
 		}
 		return point, comma
 	}
 	err := f.sampleRows(weigh)
 	if point, comma := votes(); err == nil && !f.whole && point+comma == 0 {
 		clear(columns)
-		if err = f.Keep(); err == nil {
+		err = f.Keep()
+		if err == nil {
 			err = f.scan(ctx, func(int) visitor { return weigh })
 		}
 	}
 	point, comma := votes()
-	if f.Decimal = '.'; comma > point {
+	f.Decimal = '.'
+	if comma > point {
 		f.Decimal = ','
 	}
 	faults := []error{err}

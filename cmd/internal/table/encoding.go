@@ -66,7 +66,8 @@ func decode(cell []byte) string {
 			if size == 1 {
 				c = charmap.Windows1252.DecodeByte(cell[0])
 			}
-			mended, cell = utf8.AppendRune(mended, c), cell[size:]
+			mended = utf8.AppendRune(mended, c)
+			cell = cell[size:]
 		}
 		cell = mended
 	}

@@ -121,7 +121,8 @@ func (f *File) readHeader() error {
 		return err
 	}
 	kind := binaryKind(f.peeked)
-	if f.sample = f.peeked; f.Sheet != "" && kind != workbook {
+	f.sample = f.peeked
+	if f.Sheet != "" && kind != workbook {
 		f.note("it is not a workbook, so --sheet does not apply")
 	}
 	switch {
@@ -149,7 +150,8 @@ func (f *File) readConverted(open func() (convert func(io.Writer) error, err err
 	if err := f.seekable(); err != nil {
 		return err
 	}
-	if f.convert, err = open(); err != nil {
+	f.convert, err = open()
+	if err != nil {
 		return f.wrap(err)
 	}
 	f.Delimiter, f.whole = ',', false

@@ -58,7 +58,10 @@ func (f *File) withoutHeader(all []record, first int) {
 	for _, r := range all[first:] {
 		width = max(width, min(r.filled(), len(all[first].cells)))
 	}
-	f.Names, f.start, f.firstLine, f.headerLine = numbered(width), all[first].start, all[first].line, all[first].line
+	f.Names = numbered(width)
+	f.start = all[first].start
+	f.firstLine = all[first].line
+	f.headerLine = all[first].line
 	f.noteSkipped(all[:first], "--skip says where the table starts")
 }
 

@@ -45,14 +45,16 @@ func (m *Models) Each(ctx context.Context, find func(string) (int, error), visit
 				continue
 			}
 			line := s.line
-			if places, err = resolve(&s, find, places); err != nil {
+			places, err = resolve(&s, find, places)
+			if err != nil {
 				if count == 0 {
 					err = fmt.Errorf("%w (--models-skip %d skips a title)", err, line)
 				}
 				return m.problem(line, err.Error())
 			}
 			if (record{cells: s.cells}).filled() > 0 {
-				count, err = count+1, visit(places)
+				count++
+				err = visit(places)
 			}
 		}
 		err = cmp.Or(err, ctx.Err())
@@ -69,7 +71,8 @@ func resolve(s *splitter, find func(string) (int, error), places []int) ([]int, 
 	var unknown error
 	for _, delimiter := range []byte(",;\t| ") {
 		*s = start
-		if s.delimiter = delimiter; s.next() != nil {
+		s.delimiter = delimiter
+		if s.next() != nil {
 			continue
 		}
 		places = places[:0]
@@ -86,7 +89,8 @@ func resolve(s *splitter, find func(string) (int, error), places []int) ([]int, 
 			return places, nil
 		}
 		if len(places) > most {
-			most, unknown = len(places), missed
+			most = len(places)
+			unknown = missed
 		}
 	}
 	if most < 0 {

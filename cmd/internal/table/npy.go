@@ -44,7 +44,9 @@ func (f *File) readArrayHeader() error {
 	}
 	f.array = &array{rows: int(shape[0]), size: int(match[2][1] - '0'), fortran: h.fortran, value: valueReader(match[2], order)}
 	f.array.native = match[2] == "f8" && !h.fortran && order.Uint16([]byte{1, 0}) == binary.NativeEndian.Uint16([]byte{1, 0})
-	f.Names, f.start, f.firstLine = numbered(int(shape[1])), h.length, 1
+	f.Names = numbered(int(shape[1]))
+	f.start = h.length
+	f.firstLine = 1
 	if f.regular && !f.packed && f.size < int64(h.length)+shape[0]*shape[1]*int64(f.array.size) {
 		return f.wrap(io.ErrUnexpectedEOF)
 	}
@@ -92,8 +94,11 @@ func (f *File) eachRows(ctx context.Context, newWorker func() (work func(first i
 		var rows []float64
 		var raw []byte
 		take := func() (more bool, err error) {
-			first, count = next, min(step, a.rows-next)
-			if rows, next = simd.Grow(rows, count*width), next+count; a.native {
+			first = next
+			count = min(step, a.rows-next)
+			rows = simd.Grow(rows, count*width)
+			next += count
+			if a.native {
 				raw = unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(rows))), 8*len(rows))
 			} else {
 				raw = slices.Grow(raw[:0], len(rows)*a.size)[:len(rows)*a.size]
@@ -135,7 +140,8 @@ func (f *File) cutShort(err error) error {
 // readRows reads count rows from the file, in its own order.
 func (f *File) readRows(raw []byte, first, count int) (err error) {
 	a, width := f.array, int64(len(f.Names))
-	if f.read.Add(int64(len(raw))); !a.fortran {
+	f.read.Add(int64(len(raw)))
+	if !a.fortran {
 		_, err = f.file.ReadAt(raw, int64(f.start)+int64(first)*width*int64(a.size))
 		return err
 	}
@@ -148,7 +154,8 @@ func (f *File) readRows(raw []byte, first, count int) (err error) {
 func (a *array) decode(rows []float64, raw []byte, width int) {
 	down, across := width, 1
 	if a.fortran {
-		down, across = 1, len(rows)/width
+		down = 1
+		across = len(rows) / width
 	}
 	for i := 0; i*width < len(rows) && !a.native; i++ {
 		for j := range width {

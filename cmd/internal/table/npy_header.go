@@ -35,7 +35,8 @@ func parseArrayHeader(start []byte) (h arrayHeader, err error) {
 	if start[6] < 1 || start[6] > 3 {
 		return h, fmt.Errorf("has version %d, and postsel reads 1 to 3", start[6])
 	} else if start[6] > 1 {
-		from, length = 12, int64(binary.LittleEndian.Uint32(start[8:]))
+		from = 12
+		length = int64(binary.LittleEndian.Uint32(start[8:]))
 	}
 	if from+length > int64(len(start)) {
 		return h, errors.New("is cut short")
@@ -61,14 +62,17 @@ func parseArrayHeader(start []byte) (h arrayHeader, err error) {
 		case key == "shape" && strings.Contains(m[0], "(") && m[3]+m[4] == "" && arrayShape.MatchString(m[6]):
 			for _, digits := range digitRun.FindAllString(m[6], -1) {
 				size, err := strconv.ParseInt(digits, 10, 64)
-				if h.shape = append(h.shape, size); err != nil {
+				h.shape = append(h.shape, size)
+				if err != nil {
 					return h, damaged
 				}
 			}
 		default:
 			return h, damaged
 		}
-		seen[key], text, more = true, text[len(m[0]):], m[8] != ""
+		seen[key] = true
+		text = text[len(m[0]):]
+		more = m[8] != ""
 	}
 	if text != "}" || len(seen) != 3 {
 		return h, damaged

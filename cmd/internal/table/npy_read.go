@@ -16,17 +16,20 @@ func (f *File) scanArray(ctx context.Context, visit visitor) error {
 	return f.eachRows(ctx, func() (func(int, []float64), func() error) {
 		var line int
 		var rows []float64
-		return func(first int, values []float64) { line, rows = first+1, values }, func() (err error) {
-			for ; len(rows) > 0 && err == nil; rows, line = rows[len(cells):], line+1 {
-				for j := range cells {
-					cells[j] = strconv.AppendFloat(cells[j][:0], rows[j], 'g', -1, 64)
+		return func(first int, values []float64) {
+				line = first + 1
+				rows = values
+			}, func() (err error) {
+				for ; len(rows) > 0 && err == nil; rows, line = rows[len(cells):], line+1 {
+					for j := range cells {
+						cells[j] = strconv.AppendFloat(cells[j][:0], rows[j], 'g', -1, 64)
+					}
+					if f.wanted(line) {
+						err = visit(line, cells)
+					}
 				}
-				if f.wanted(line) {
-					err = visit(line, cells)
-				}
+				return err
 			}
-			return err
-		}
 	})
 }
 
@@ -61,7 +64,8 @@ func (f *File) readArray(ctx context.Context, variables []Variable, places []int
 				if !plain || !(simd.Best().Dot(values, values) <= math.MaxFloat64) {
 					p.inspect(line, values)
 				}
-				p.block.Values, p.block.Lines = append(p.block.Values, values...), append(p.block.Lines, line)
+				p.block.Values = append(p.block.Values, values...)
+				p.block.Lines = append(p.block.Lines, line)
 			}
 		}, func() error { return finish(p.block, p.findings) }
 	})

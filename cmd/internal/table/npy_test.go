@@ -63,7 +63,8 @@ func TestAChecksumIsAlwaysReached(t *testing.T) {
 		var packed bytes.Buffer
 		w, _ := gzip.NewWriterLevel(&packed, gzip.NoCompression) // the level is valid
 		_, err := w.Write(data)
-		if err = errors.Join(err, w.Close()); err != nil {
+		err = errors.Join(err, w.Close())
+		if err != nil {
 			t.Fatal(err)
 		}
 		packed.Bytes()[packed.Len()-100] ^= 1

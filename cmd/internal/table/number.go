@@ -31,7 +31,8 @@ func scanNumber(text []byte, at int, decimal byte) (v float64, end int) {
 			word <<= uint(64 - 8*count)
 			word = (word * 2561 >> 8) & 0x00ff00ff00ff00ff
 			word = (word * 6553601 >> 16) & 0x0000ffff0000ffff
-			if mantissa = mantissa*wholePowers[count&15] + word*42949672960001>>32; count < 8 {
+			mantissa = mantissa*wholePowers[count&15] + word*42949672960001>>32
+			if count < 8 {
 				at += count
 				break
 			}
@@ -39,7 +40,8 @@ func scanNumber(text []byte, at int, decimal byte) (v float64, end int) {
 		exponent = start - at
 		zero := digits == 1 && text[start-2] == '0'
 		for digits -= exponent; digits > 19 && zero; start++ { // the zeros of 0.00123 cannot overflow
-			digits, zero = digits-1, text[start] == '0'
+			digits--
+			zero = text[start] == '0'
 		}
 	}
 	if uint(digits-1) >= 19 {
@@ -47,7 +49,8 @@ func scanNumber(text []byte, at int, decimal byte) (v float64, end int) {
 	}
 	if text[at]|0x20 == 'e' {
 		negative, power := text[at+1] == '-', 0
-		if at++; negative || text[at] == '+' {
+		at++
+		if negative || text[at] == '+' {
 			at++
 		}
 		for start = at; text[at]-'0' < 10 && at < start+3; at++ {
@@ -56,14 +59,18 @@ func scanNumber(text []byte, at int, decimal byte) (v float64, end int) {
 		if negative {
 			power = -power
 		}
-		if exponent += power; at == start {
+		exponent += power
+		if at == start {
 			return 0, 0
 		}
 	}
 	if mantissa < 1<<53 && uint(-exponent) < uint(len(exactPowers)) {
 		v = float64(int64(mantissa)) / exactPowers[-exponent] // both are exact
-	} else if v = scaled(mantissa, exponent); v == 0 {
-		return 0, 0
+	} else {
+		v = scaled(mantissa, exponent)
+		if v == 0 {
+			return 0, 0
+		}
 	}
 	return math.Float64frombits(math.Float64bits(v) | sign<<63), at
 }

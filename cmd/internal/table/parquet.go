@@ -50,7 +50,8 @@ func (f *File) openParquet() (func(io.Writer) error, error) {
 		case isIndex && !slices.Contains(f.Expect, c.Name()):
 			labels = append(labels, c.Name())
 		default:
-			names, columns = append(names, c.Name()), append(columns, c)
+			names = append(names, c.Name())
+			columns = append(columns, c)
 		}
 	}
 	if nested != nil {
@@ -91,7 +92,8 @@ func writeLine(out *bufio.Writer, line []byte) error {
 func writeRowGroup(out *bufio.Writer, group parquet.RowGroup, columns []*parquet.Column) (err error) {
 	readers, cells := make([]parquet.ColumnChunkValueReader, len(columns)), make([]func([]byte, parquet.Value) []byte, len(columns))
 	for i, c := range columns {
-		readers[i], cells[i] = parquet.NewColumnChunkValueReader(group.ColumnChunks()[c.Index()]), parquetCell(c.Type())
+		readers[i] = parquet.NewColumnChunkValueReader(group.ColumnChunks()[c.Index()])
+		cells[i] = parquetCell(c.Type())
 		defer func() { err = cmp.Or(err, readers[i].Close()) }()
 	}
 	lines, values := make([][]byte, parquetRows), make([]parquet.Value, parquetRows)
@@ -116,7 +118,8 @@ func writeRowGroup(out *bufio.Writer, group parquet.RowGroup, columns []*parquet
 			}
 		}
 		for row, line := range lines[:rows] {
-			err, lines[row] = cmp.Or(err, writeLine(out, line)), line[:0]
+			err = cmp.Or(err, writeLine(out, line))
+			lines[row] = line[:0]
 		}
 	}
 	return err

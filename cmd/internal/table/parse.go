@@ -31,7 +31,8 @@ func (f *File) newReadingPlan(variables []Variable, places []int) *readingPlan {
 	slots := slices.Repeat([]int32{-1}, len(f.Names))
 	for i, v := range variables {
 		quick = quick && v.Levels == nil && v.Date == "" && slots[places[i]] < 0
-		if slots[places[i]] = int32(i); v.Levels != nil {
+		slots[places[i]] = int32(i)
+		if v.Levels != nil {
 			p.levels[i], p.alike[i] = map[string]float64{}, map[string]float64{}
 			p.hasText = true
 		}
@@ -40,7 +41,8 @@ func (f *File) newReadingPlan(variables []Variable, places []int) *readingPlan {
 			if _, twice := p.alike[i][key]; twice {
 				place = ambiguous
 			}
-			p.levels[i][level], p.alike[i][key] = float64(at), place
+			p.levels[i][level] = float64(at)
+			p.alike[i][key] = place
 		}
 	}
 	if quick {
@@ -95,8 +97,10 @@ func (p *parser) parse(s *splitter) error {
 			start := len(b.Values)
 			b.Values = slices.Grow(b.Values, len(p.places))
 			if end := p.quickRow(s.text[:len(s.text)+slack], s.at, b.Values[start:start+len(p.places)]); end > 0 && end <= len(s.text) {
-				b.Values, b.Lines = b.Values[:start+len(p.places)], append(b.Lines, s.line)
-				s.at, s.line = end, s.line+1
+				b.Values = b.Values[:start+len(p.places)]
+				b.Lines = append(b.Lines, s.line)
+				s.at = end
+				s.line++
 				continue
 			}
 			misses++
@@ -123,7 +127,8 @@ func (p *parser) quickRow(text []byte, at int, values []float64) int {
 				at++
 			}
 			if v, ok := 0.0, false; slot >= 0 {
-				if v, ok = quickNumber(text[start:at], decimal); !ok {
+				v, ok = quickNumber(text[start:at], decimal)
+				if !ok {
 					return 0
 				}
 				values[slot] = v
@@ -176,7 +181,8 @@ func (p *parser) value(i int, cell []byte) (v float64, cause string) {
 		if !ok {
 			return 0, "is not a date or a time"
 		}
-		if v = m.under(cmp.Or(p.DateOrder, variable.Date)); math.IsNaN(v) {
+		v = m.under(cmp.Or(p.DateOrder, variable.Date))
+		if math.IsNaN(v) {
 			return 0, "leaves open which is the day, or has it in another place than before; see --date-order"
 		}
 		return v, ""
@@ -189,7 +195,8 @@ func (p *parser) value(i int, cell []byte) (v float64, cause string) {
 	case r.kind == word:
 		return 0, "is not a number; correct it, give a code for missing values to --na, or give a predictor of categories to --factor"
 	default:
-		if v = r.value(p.Decimal); math.IsNaN(v) {
+		v = r.value(p.Decimal)
+		if math.IsNaN(v) {
 			return 0, fmt.Sprintf("is not a number with the decimal mark %q; see --decimal", p.Decimal)
 		}
 		return v, ""

@@ -42,7 +42,8 @@ func (f *File) Read(ctx context.Context, variables []Variable, emit func(Block) 
 		for j, fault := range found.faults {
 			all.faults[j] = cmp.Or(all.faults[j], fault)
 		}
-		if maps.Copy(all.marked, found.marked); len(all.faults) > 0 {
+		maps.Copy(all.marked, found.marked)
+		if len(all.faults) > 0 {
 			return nil
 		}
 		b.Origin = f.Name
@@ -50,12 +51,15 @@ func (f *File) Read(ctx context.Context, variables []Variable, emit func(Block) 
 	}
 	if f.array != nil {
 		err = f.readArray(ctx, variables, places, finish)
-	} else if err = f.settleDecimal(ctx, variables, places); err == nil {
-		plan := f.newReadingPlan(variables, places)
-		err = f.eachPiece(ctx, func(int) (func(*splitter) error, func() error) {
-			p := &parser{readingPlan: plan}
-			return p.parse, func() error { return finish(p.block, p.findings) }
-		})
+	} else {
+		err = f.settleDecimal(ctx, variables, places)
+		if err == nil {
+			plan := f.newReadingPlan(variables, places)
+			err = f.eachPiece(ctx, func(int) (func(*splitter) error, func() error) {
+				p := &parser{readingPlan: plan}
+				return p.parse, func() error { return finish(p.block, p.findings) }
+			})
+		}
 	}
 	var marked []string
 	for _, j := range slices.Sorted(maps.Keys(all.marked)) {

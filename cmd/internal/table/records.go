@@ -56,8 +56,10 @@ func (s *splitter) next() error {
 			s.plainCell()
 		}
 		before := s.at
-		if s.skipSpace(); !s.more() || isEnd(s.text[s.at]) {
-			if s.endLine(); s.at-start > MaxLineBytes {
+		s.skipSpace()
+		if !s.more() || isEnd(s.text[s.at]) {
+			s.endLine()
+			if s.at-start > MaxLineBytes {
 				return errLine
 			}
 			return nil
@@ -75,7 +77,8 @@ func (s *splitter) endLine() {
 	if bytes.HasPrefix(s.text[s.at:], []byte("\r\n")) {
 		s.at++
 	}
-	s.at, s.line = min(s.at+1, len(s.text)), s.line+1
+	s.at = min(s.at+1, len(s.text))
+	s.line++
 }
 
 // skipLine moves past one line, whatever it holds.
@@ -96,7 +99,8 @@ func (s *splitter) plainCell() {
 	for end > s.at && s.isSpace(text[end-1]) {
 		end--
 	}
-	s.cells, s.at = append(s.cells, text[s.at:end]), end
+	s.cells = append(s.cells, text[s.at:end])
+	s.at = end
 }
 
 // closingQuote returns the place of the quote that closes the one at open, or −1.
@@ -106,7 +110,8 @@ func closingQuote(text []byte, open int) int {
 		if next < 0 {
 			return -1
 		}
-		if at += next; at+1 == len(text) || text[at+1] != '"' {
+		at += next
+		if at+1 == len(text) || text[at+1] != '"' {
 			return at
 		}
 	}
@@ -123,7 +128,8 @@ func (s *splitter) quotedCell() error {
 		cell = bytes.ReplaceAll(cell, []byte(`""`), []byte(`"`))
 		cell = bytes.ReplaceAll(bytes.ReplaceAll(cell, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))
 	}
-	s.cells, s.at = append(s.cells, bytes.TrimSpace(cell)), end+1
+	s.cells = append(s.cells, bytes.TrimSpace(cell))
+	s.at = end + 1
 	return nil
 }
 
@@ -150,7 +156,8 @@ func lastRecordEnd(text []byte, delimiter byte) (end int) {
 	text = bytes.TrimSuffix(text, []byte{'\r'}) // an LF may follow
 	for from := 0; ; {
 		open := bytes.IndexByte(text[from:], '"')
-		if open += from; open < from {
+		open += from
+		if open < from {
 			open = len(text)
 		}
 		if last := bytes.LastIndexAny(text[from:open], "\r\n"); last >= 0 {
@@ -164,7 +171,8 @@ func lastRecordEnd(text []byte, delimiter byte) (end int) {
 			before--
 		}
 		if before < 0 || text[before] == delimiter || isEnd(text[before]) || delimiter == ' ' && before < open-1 {
-			if open = closingQuote(text, open); open < 0 {
+			open = closingQuote(text, open)
+			if open < 0 {
 				return end
 			}
 		}

@@ -75,7 +75,8 @@ func (f *File) sniff() error {
 		if errors.Is(err, errColumns) || errors.Is(err, errLine) {
 			return err
 		}
-		if fault = cmp.Or(fault, err); g.merit() > best.merit() {
+		fault = cmp.Or(fault, err)
+		if g.merit() > best.merit() {
 			best = g
 		}
 	}
@@ -92,7 +93,8 @@ func (f *File) sniff() error {
 // merit is higher for the likelier delimiter.
 func (g guess) merit() (merit int) {
 	for _, good := range [...]bool{g.header.cells != nil, g.expected && g.header.filled() > 1, g.expected && g.agreement > 0.5, g.header.filled() > 1 && g.agreement > 0.5, g.agreement > 0.5} {
-		if merit *= 2; good {
+		merit *= 2
+		if good {
 			merit++
 		}
 	}
@@ -112,11 +114,14 @@ func (f *File) try(s splitter) (g guess, fault error) {
 		if err := s.next(); errors.Is(err, errColumns) || errors.Is(err, errLine) {
 			return guess{}, fmt.Errorf("%s, line %d: %w", f.Name, before.line, err)
 		} else if err != nil { // a title need not be CSV
-			fault, s = cmp.Or(fault, f.problem(before.line, err.Error())), before
+			fault = cmp.Or(fault, f.problem(before.line, err.Error()))
+			s = before
 			s.skipLine()
 		} else if n := len(s.cells); !s.blank() {
-			records, cells = append(records, record{s.cells, before.line, before.at, s.at, s.line, s.quoted}), cells+n
-			if widths[n]++; widths[n] >= widths[width] {
+			records = append(records, record{s.cells, before.line, before.at, s.at, s.line, s.quoted})
+			cells += n
+			widths[n]++
+			if widths[n] >= widths[width] {
 				width = n
 			}
 		}

@@ -53,7 +53,8 @@ func openSource(path string, stdin io.Reader, e encoding.Encoding) (*source, err
 	}
 	s := &source{Name: path, file: file, encoding: e}
 	if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
-		s.regular, s.size = true, info.Size()
+		s.regular = true
+		s.size = info.Size()
 	}
 	if err := s.attach(file); err != nil {
 		s.Close()
@@ -74,7 +75,8 @@ func (c counter) Read(p []byte) (int, error) {
 func (s *source) attach(raw io.Reader) error {
 	s.raw, s.peeked, s.used = raw, nil, false
 	s.read.Store(0)
-	if s.text = bufio.NewReaderSize(counter{s}, 1<<16); s.spooled || s.convert != nil {
+	s.text = bufio.NewReaderSize(counter{s}, 1<<16)
+	if s.spooled || s.convert != nil {
 		return nil
 	}
 	if start, _ := s.text.Peek(2); string(start) == "\x1f\x8b" {
@@ -82,7 +84,8 @@ func (s *source) attach(raw io.Reader) error {
 		if err != nil {
 			return s.wrap(err)
 		}
-		s.text, s.packed = bufio.NewReaderSize(unzipped, 1<<16), true
+		s.text = bufio.NewReaderSize(unzipped, 1<<16)
+		s.packed = true
 	}
 	start, err := s.text.Peek(256)
 	if err != nil && !errors.Is(err, io.EOF) {
@@ -95,7 +98,9 @@ func (s *source) attach(raw io.Reader) error {
 	case decoder == nil && s.encoding != nil && !bytes.HasPrefix(start, []byte("\ufeff")):
 		decoder = s.encoding.NewDecoder()
 	}
-	if s.verbatim, s.marks = decoder == nil && !s.packed, 0; decoder != nil {
+	s.verbatim = decoder == nil && !s.packed
+	s.marks = 0
+	if decoder != nil {
 		s.text = bufio.NewReaderSize(transform.NewReader(s.text, decoder), 1<<16)
 	}
 	for start, _ = s.text.Peek(3); string(start) == "\ufeff"; start, _ = s.text.Peek(3) {
@@ -122,11 +127,13 @@ func (s *source) wrap(err error) error {
 func (s *source) peek() (err error) {
 	for lines, open := 0, 0; lines < sampleLines && (lines < fewestLines || len(s.peeked) < longSampleBytes); {
 		before := len(s.peeked)
-		if s.peeked, s.whole, err = readMore(s.text, s.peeked, sampleBytes); err != nil || s.whole {
+		s.peeked, s.whole, err = readMore(s.text, s.peeked, sampleBytes)
+		if err != nil || s.whole {
 			return s.wrap(err)
 		}
 		if found := countLines(s.peeked[before:]); found > 0 {
-			lines, open = lines+found, bytes.LastIndexAny(s.peeked, "\r\n")
+			lines += found
+			open = bytes.LastIndexAny(s.peeked, "\r\n")
 		} else if len(s.peeked)-open > MaxLineBytes {
 			return s.problem(lines+1, errLine.Error())
 		}

@@ -48,7 +48,8 @@ func (f *File) Square(ctx context.Context, limit float64) (names []string, a bla
 	var variables []Variable
 	for j, name := range f.Names {
 		if name != "" && (j > 0 || !named) {
-			names, variables = append(names, name), append(variables, Variable{Name: name})
+			names = append(names, name)
+			variables = append(variables, Variable{Name: name})
 		}
 	}
 	if len(labels) == 0 {
@@ -63,7 +64,8 @@ func (f *File) Square(ctx context.Context, limit float64) (names []string, a bla
 		return known || classify([]byte(l[0])).kind != number
 	})
 	for i := 0; i < len(places) && named && !numbered; i++ {
-		if places[i], err = index.Find(labels[i][0]); err != nil {
+		places[i], err = index.Find(labels[i][0])
+		if err != nil {
 			return nil, a, f.problem(0, "the rows must be named as the columns are: "+err.Error())
 		} else if slices.Contains(places[:i], places[i]) {
 			return nil, a, f.problem(0, "two rows are named "+quote(labels[i][0]))
@@ -101,7 +103,8 @@ func (f *File) Named(ctx context.Context, names []string) ([]float64, error) {
 		return nil, f.problem(0, "it must have a row of names above one of numbers, or a name and a number in each row")
 	} else {
 		for _, row := range rows {
-			labels, cells = append(labels, row[max(0, len(row)-2)]), append(cells, row[len(row)-1])
+			labels = append(labels, row[max(0, len(row)-2)])
+			cells = append(cells, row[len(row)-1])
 		}
 	}
 	values, index := make([]float64, len(names)), newIndex(labels)

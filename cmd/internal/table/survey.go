@@ -30,9 +30,11 @@ func (t *tally) add(f *File, cell []byte, isDate bool) {
 	}
 	s, seen := t.known[string(cell)]
 	if !seen {
-		if s.reading = f.reading(cell); s.kind > number || isDate && s.kind == number {
+		s.reading = f.reading(cell)
+		if s.kind > number || isDate && s.kind == number {
 			var m moment
-			if m, s.isMoment = readMoment(cell); s.isMoment {
+			m, s.isMoment = readMoment(cell)
+			if s.isMoment {
 				t.dates.add(cell, m)
 			}
 		}
@@ -43,11 +45,13 @@ func (t *tally) add(f *File, cell []byte, isDate bool) {
 			t.known[string(cell)] = s
 		}
 	}
-	if t.counts[s.kind]++; s.isMoment {
+	t.counts[s.kind]++
+	if s.isMoment {
 		t.moments++
 	}
 	if s.kind == measure {
-		if t.noteUnit(s.unit); !isSymbol(s.unit) {
+		t.noteUnit(s.unit)
+		if !isSymbol(s.unit) {
 			t.lettered++
 		}
 	}
@@ -62,7 +66,10 @@ func (t *tally) merge(o *tally) {
 	for k, count := range o.counts {
 		t.counts[k] += count
 	}
-	t.lettered, t.moments, t.mixed, t.dates.example = t.lettered+o.lettered, t.moments+o.moments, t.mixed || o.mixed, max(t.dates.example, o.dates.example)
+	t.lettered += o.lettered
+	t.moments += o.moments
+	t.mixed = t.mixed || o.mixed
+	t.dates.example = max(t.dates.example, o.dates.example)
 	for i, out := range o.dates.ruledOut {
 		t.dates.ruledOut[i] = t.dates.ruledOut[i] || out
 	}

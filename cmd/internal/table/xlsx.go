@@ -22,7 +22,8 @@ func (f *File) checkArchive() error {
 	var total, held uint64
 	for _, part := range archive.File {
 		size := min(part.UncompressedSize64, mostUnpacked+1)
-		if total += size; !strings.HasPrefix(strings.ToLower(part.Name), "xl/worksheets/sheet") {
+		total += size
+		if !strings.HasPrefix(strings.ToLower(part.Name), "xl/worksheets/sheet") {
 			held += size
 		}
 	}

@@ -18,21 +18,25 @@ func writeSheet(to io.Writer, book *excelize.File, sheet string) error {
 	raw, errRaw := book.Rows(sheet)
 	shown, errShown := book.Rows(sheet)
 	properties, err := book.GetWorkbookProps()
-	if err = errors.Join(errRaw, errShown, err); err != nil {
+	err = errors.Join(errRaw, errShown, err)
+	if err != nil {
 		return err
 	}
 	cells := sheetCells{from1904: properties.Date1904 != nil && *properties.Date1904}
 	out, width := csv.NewWriter(to), 2
 	var top [][]string // held back until the table's width is known
 	for count, more := 0, true; more && err == nil; count++ {
-		if more = raw.Next(); more {
+		more = raw.Next()
+		if more {
 			var row, formatted []string
 			row, err = raw.Columns(excelize.Options{RawCellValue: true})
 			// Formatting is slow, and is needed only until each column has shown what it holds.
-			if shown.Next(); err == nil && (count < sniffRows || cells.unknown(row)) {
+			shown.Next()
+			if err == nil && (count < sniffRows || cells.unknown(row)) {
 				formatted, err = shown.Columns()
 			}
-			top, width = append(top, cells.text(row, formatted)), max(width, len(row))
+			top = append(top, cells.text(row, formatted))
+			width = max(width, len(row))
 		}
 		for ; len(top) > 0 && (count >= sniffRows || !more) && err == nil; top = top[1:] {
 			err = out.Write(append(top[0], make([]string, width-len(top[0]))...))
@@ -91,7 +95,8 @@ func (s *sheetCells) text(row, formatted []string) []string {
 		if s.meanings[j] == truthMeaning && (v == 0 || v == 1) {
 			row[j] = strings.ToUpper(strconv.FormatBool(v == 1))
 		} else if t, err := excelize.ExcelDateToTime(v, s.from1904); s.meanings[j] == dateMeaning && err == nil {
-			if row[j] = formatMoment(t); v < 1 {
+			row[j] = formatMoment(t)
+			if v < 1 {
 				row[j] = t.Format(time.TimeOnly)
 			}
 		}

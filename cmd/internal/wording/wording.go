@@ -86,7 +86,8 @@ func Roughly(seconds float64) string {
 		unit    string
 	}{{60, "minute"}, {3600, "hour"}, {86400, "day"}, {365 * 86400, "year"}} {
 		if seconds >= 2*next.seconds {
-			count, unit = seconds/next.seconds, next.unit
+			count = seconds / next.seconds
+			unit = next.unit
 		}
 	}
 	if !(count < 1e6) {

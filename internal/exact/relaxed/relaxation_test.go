@@ -30,8 +30,10 @@ func violations(t *testing.T, spoil float64) (nodes, above, proven int) {
 				rss := oracle.Score(j.Family.Model(in)).RSS / j.D.TSS
 				least, leastRSS = min(least, rss+price*float64(columns)), min(leastRSS, rss)
 			}
-			if nodes++; !(dual <= least && floor <= leastRSS) {
-				if above++; r.Proven {
+			nodes++
+			if !(dual <= least && floor <= leastRSS) {
+				above++
+				if r.Proven {
 					proven++
 				}
 			}

@@ -148,7 +148,8 @@ func (t target) eliminate() {
 		consume(n, t.width, func() {
 			VMOVUPD(indexed(pivot, last, 1), x)
 			VDIVPD(x, unit, inverse)
-			if t.compare(x, notGreater, nought, 5); t.wide() {
+			t.compare(x, notGreater, nought, 5)
+			if t.wide() {
 				VMOVAPD(ones, reg.K1, inverse)
 			} else {
 				VORPD(x, inverse, inverse)
