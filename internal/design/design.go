@@ -131,11 +131,21 @@ func (d Design) check() error {
 
 // Variables lists what a row has: the predictors, the response, and any weights.
 func (d Design) Variables() []Variable {
-	all := append(slices.Clone(d.Predictors), Variable{Name: d.Response, Unit: d.ResponseUnit})
+	all := make([]Variable, 0, d.variableCount())
+	all = append(all, d.Predictors...)
+	all = append(all, Variable{Name: d.Response, Unit: d.ResponseUnit})
 	if d.Weights != "" {
 		all = append(all, Variable{Name: d.Weights, Unit: d.WeightsUnit})
 	}
 	return all
+}
+
+// variableCount is the length of Variables, without the copy.
+func (d Design) variableCount() int {
+	if d.Weights != "" {
+		return len(d.Predictors) + 2
+	}
+	return len(d.Predictors) + 1
 }
 
 // expand appends the columns for a row that is kept, from the predictors' values.

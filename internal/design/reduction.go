@@ -54,7 +54,7 @@ func NewReduction(d Design, opts ...kernel.Option) (*Reduction, error) {
 	p := len(d.Predictors)
 	r := &Reduction{
 		Design:      d,
-		Missing:     make([]int, len(d.Variables())),
+		Missing:     make([]int, d.variableCount()),
 		Distinct:    make([][]float64, p),
 		Least:       slices.Repeat([]float64{math.MaxFloat64}, p+1),
 		Most:        slices.Repeat([]float64{-math.MaxFloat64}, p+1),

@@ -47,6 +47,9 @@ func (x *Index) Lookup(name string) (int, bool) {
 	if j, ok := x.exact[name]; ok {
 		return j, true
 	}
+	if name == "" { // an option that was not given; folding all the names for it would be slow
+		return 0, false
+	}
 	if found := x.folded()[Fold(name)]; len(found) == 1 {
 		return found[0], true
 	}

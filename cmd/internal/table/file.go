@@ -213,9 +213,14 @@ func (f *File) Find(name string) (int, error) {
 func (f *File) places(wanted []string) ([]int, error) {
 	places, faults := make([]int, len(wanted)), []error(nil)
 	var absent []string
+	next := 0 // columns are mostly wanted in the file's order, which spares a wide file its look-ups
 	for i, name := range wanted {
-		var found bool
-		places[i], found = f.index.Lookup(name)
+		place, found := next, next < len(f.Names) && f.Names[next] == name && name != ""
+		if !found {
+			place, found = f.index.Lookup(name)
+		}
+		places[i] = place
+		next = place + 1
 		if !found && len(faults) < names.Shown {
 			_, err := f.Find(name)
 			faults = append(faults, err)
