@@ -13,6 +13,7 @@ import (
 
 	"github.com/postsel/postsel/cmd/internal/output"
 	"github.com/postsel/postsel/cmd/internal/table"
+	"github.com/postsel/postsel/internal/names"
 	"github.com/postsel/postsel/kernel/model"
 )
 
@@ -85,8 +86,10 @@ func writeFile(ctx context.Context, path string, data []byte) error {
 // columns are numbers, since no worker sees all the levels of a text.
 func (r *request) readHeader(ctx context.Context, path string) error {
 	var columns model.Table
+	var index *names.Index
 	err := withTable(ctx, path, r.options.Response, func(f *table.File) error {
 		r.Width = len(f.Names)
+		index = names.NewIndex(f.Names)
 		for _, name := range f.Names {
 			if name != "" {
 				columns = append(columns, model.Column{Name: name})
@@ -102,8 +105,16 @@ func (r *request) readHeader(ctx context.Context, path string) error {
 		return fmt.Errorf("%s: %w", path, err)
 	}
 	// The excluded columns are gone from the data, and so must not be named again.
+	excluded := map[int]bool{}
+	for _, name := range r.options.Exclude {
+		place, found := index.Lookup(name)
+		excluded[place] = excluded[place] || found
+	}
 	for i, group := range r.options.Groups {
-		r.options.Groups[i] = slices.DeleteFunc(group, func(name string) bool { return slices.Contains(r.options.Exclude, name) })
+		r.options.Groups[i] = slices.DeleteFunc(group, func(name string) bool {
+			place, found := index.Lookup(name)
+			return found && excluded[place]
+		})
 	}
 	r.options.Exclude = nil
 	if err := data.CheckShards(ctx, r.options, r.Shards); err != nil {

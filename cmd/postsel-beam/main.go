@@ -16,6 +16,7 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/options/jobopts"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/x/beamx"
 
+	"github.com/postsel/postsel/cmd/internal/table"
 	"github.com/postsel/postsel/cmd/internal/wording"
 	"github.com/postsel/postsel/kernel"
 	"github.com/postsel/postsel/kernel/model"
@@ -64,6 +65,7 @@ func (r *request) register(flags *flag.FlagSet) {
 // settle completes the options once the flags are parsed, and finds what is wrong with them.
 func (r *request) settle(flags *flag.FlagSet) error {
 	o := &r.options
+	table.Respell(o)
 	if r.maxSize >= 0 {
 		o.MaxSize = &r.maxSize
 	}

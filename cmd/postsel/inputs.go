@@ -40,6 +40,9 @@ func (a *app) open(ctx context.Context, f *jobFlags, paths ...string) (in inputs
 		}
 		in.tables.Files = append(in.tables.Files, file)
 	}
+	if len(in.reduced) == 0 { // otherwise those settle the columns
+		return in, in.tables.Files[0].Require(f.options)
+	}
 	return in, nil
 }
 

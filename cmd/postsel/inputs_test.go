@@ -207,3 +207,19 @@ func TestGapsPastTheTopOfAFile(t *testing.T) {
 	}
 	postsel(t, data, "select", "-", "--response", "y").refused(t, 0, "--missing keep")
 }
+
+func TestFlagsNameColumnsHoweverTheyAreTyped(t *testing.T) {
+	path := file(t, "é,ü,ö,größe\n1,4,2,1\n2,1,7,3\n3,5,1,2\n4,2,8,5\n5,7,2,4\n6,3,8,7\n7,9,1,6\n")
+	want := succeed(t, "select", path, "--response", "größe", "--include", "é", "--exclude", "ü", "--group", "é,ö").out
+	for _, typed := range [][4]string{
+		{"gro\u0308ße", "e\u0301", "u\u0308", "e\u0301,o\u0308"}, // with loose accents
+		{"gr\xf6\xdfe", "\xe9", "\xfc", "\xe9,\xf6"},             // in Windows-1252
+		{" GRÖSSE ", " é", "ü ", "é, ö"},
+	} {
+		got := succeed(t, "select", path, "--response", typed[0], "--include", typed[1], "--exclude", typed[2], "--group", typed[3]).out
+		if got != want {
+			t.Errorf("%q: got %s, want %s", typed, got, want)
+		}
+	}
+	postsel(t, "", "select", path, "--response", "size").refused(t, 1, path+`: there is no column "size"`)
+}

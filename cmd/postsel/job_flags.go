@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/postsel/postsel/cmd/internal/output"
+	"github.com/postsel/postsel/cmd/internal/table"
 	"github.com/postsel/postsel/cmd/internal/wording"
 	"github.com/postsel/postsel/kernel"
 	"github.com/postsel/postsel/kernel/model"
@@ -39,7 +40,7 @@ type jobFlags struct {
 
 // registerData adds the flags that say how tables become a regression.
 func (f *jobFlags) registerData(cmd *cobra.Command) {
-	f.formatFlags.register(cmd)
+	f.register(cmd)
 	flags, o := cmd.Flags(), &f.options
 	flags.StringVar(&o.Response, "response", "", "the column to predict; reduced data knows its own, and takes any numeric one")
 	flags.StringVar(&o.Weights, "weights", "", "the column of case weights")
@@ -121,6 +122,7 @@ func (a *app) settle(cmd *cobra.Command, f *jobFlags, inputs ...string) error {
 		}
 		o.Groups = append(o.Groups, names)
 	}
+	table.Respell(o)
 	o.Notify = func(n model.Note) {
 		if !n.Warning { // those follow the results
 			a.say(wording.Note(n))

@@ -23,7 +23,7 @@ type sink interface {
 }
 
 // widen turns limits on the RSS that Score gives into limits on a bound, in place.
-func widen(d *score.Problem, limits []float64, shortfall int) []float64 {
+func widen(d *score.Problem, limits []float64, shortfall int) {
 	margin := 4 * reduced.Promise
 	if shortfall > 0 {
 		margin = basisMargin
@@ -33,7 +33,6 @@ func widen(d *score.Problem, limits []float64, shortfall int) []float64 {
 			limits[size] = limit*(1+margin) + d.Floor
 		}
 	}
-	return limits
 }
 
 // worker is what one goroutine has on either route.
