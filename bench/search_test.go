@@ -110,3 +110,22 @@ func BenchmarkResponses(b *testing.B) {
 		reportOnce(b, 10*time.Since(began).Seconds())
 	})
 }
+
+// BenchmarkGivingUp runs the default search on data whose best model it cannot prove, beside the greedy
+// search that it then falls back on. The difference is the time of the failed proofs.
+func BenchmarkGivingUp(b *testing.B) {
+	const columns = 150
+	twin, sum := Gaussian(Rand(1), 600, columns, 0, 10, 3), Gaussian(Rand(1), 600, columns, 0, 10, 3)
+	twin.SetColumn(columns-1, func(row []float64) float64 { return row[0] })
+	sum.SetColumn(columns-1, func(row []float64) float64 { return row[0] + row[1] + row[2] })
+	for kind, d := range map[string]Data{"twin": twin, "sum": sum, "exact": Gaussian(Rand(1), 600, columns, 0, 10, 1e-6)} {
+		p, family := d.Problem(b), Must(search.Unions(columns))(b)
+		for name, run := range map[string]SearchFunc{"auto": search.Auto, "backward": search.Backward} {
+			b.Run(fmt.Sprintf("data=%s/search=%s", kind, name), func(b *testing.B) {
+				for b.Loop() {
+					Must(run(b.Context(), p, family, search.Options{}))(b)
+				}
+			})
+		}
+	}
+}

@@ -42,13 +42,19 @@ func New(j Job) *Board {
 // Offer scores a model and enters it. limit, from Limits, spares the lock for a model
 // of full rank above it.
 func (b *Board) Offer(ctx context.Context, model []int, limit float64) error {
-	s, err := b.D.One(ctx, model)
+	_, err := b.OfferWithWork(ctx, model, limit)
+	return err
+}
+
+// OfferWithWork is Offer, and also returns the work of scoring, for a budget.
+func (b *Board) OfferWithWork(ctx context.Context, model []int, limit float64) (work float64, err error) {
+	s, work, err := b.D.OneWithWork(ctx, model)
 	if err != nil {
-		return err
+		return work, err
 	}
 	rss, rank, size := s.RSS, s.Rank, len(model)
 	if rss > limit*b.D.TSS && rank == size+b.D.BaseRank() {
-		return nil
+		return work, nil
 	}
 	b.lock.Lock()
 	defer b.lock.Unlock()
@@ -62,7 +68,7 @@ func (b *Board) Offer(ctx context.Context, model []int, limit float64) error {
 	if moved {
 		b.version.Add(1)
 	}
-	return nil
+	return work, nil
 }
 
 // OfferFirst is the whole search for a constant response. Every model fits that perfectly, so the best

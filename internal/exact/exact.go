@@ -108,6 +108,13 @@ func (s *search) run() error {
 	if !bounded && everyModelFits {
 		return s.enumerate()
 	}
+	if s.shared.Budgeted() && !d.Stable { // the rank takes a pivoted QR of all columns
+		s.shared.Spent += d.RefitWork(len(s.live))
+	}
+	if s.shared.Spent > s.shared.Budget {
+		s.exhausted = true
+		return nil
+	}
 	rank, err := s.findRank(all)
 	switch {
 	case err != nil:
@@ -140,7 +147,8 @@ func (s *search) independent() bool { return s.pivoted == nil || s.pivoted.Basis
 
 // enumerate has every model scored, unless that would pass the budget.
 func (s *search) enumerate() error {
-	if sweep.Cost(s.job.D, s.job.Family) > s.shared.Budget-s.shared.Spent {
+	left := s.shared.Budget - s.shared.Spent
+	if sweep.Cost(s.job.D, s.job.Family) > left {
 		s.exhausted = true
 		return nil
 	}
@@ -149,5 +157,10 @@ func (s *search) enumerate() error {
 			return err
 		}
 	}
-	return sweep.Best(s.shared.Board, 0, 1)
+	if !s.shared.Budgeted() {
+		return sweep.Best(s.shared.Board, 0, 1)
+	}
+	finished, err := sweep.BestWithin(s.shared.Board, left)
+	s.exhausted = !finished
+	return err
 }

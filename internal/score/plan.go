@@ -2,6 +2,7 @@ package score
 
 import (
 	"context"
+	"sync/atomic"
 
 	"github.com/postsel/postsel/internal/factor"
 	"github.com/postsel/postsel/internal/parallel"
@@ -15,6 +16,7 @@ type batch struct {
 	dst     []Score
 	models  [][]int
 	route   int
+	refits  *atomic.Int64 // counts the models that take pivoted QR, or is nil
 }
 
 // plan sorts a batch into routes.

@@ -79,12 +79,17 @@ var places = sync.OnceValue(func() []int { return dense.Sequence(windowModels) }
 // Score sets dst[i] to the score of models[i]. It looks for work to share within windows
 // whose edges do not depend on the number of workers.
 func (p *Problem) Score(ctx context.Context, dst []Score, models [][]int) error {
+	return p.score(ctx, dst, models, nil)
+}
+
+// score is Score. It adds to refits, unless that is nil, the number of models that took pivoted QR.
+func (p *Problem) score(ctx context.Context, dst []Score, models [][]int, refits *atomic.Int64) error {
 	if len(models) == 0 {
 		return ctx.Err()
 	}
 	for from := 0; from < len(models); from += windowModels {
 		to := from + min(windowModels, len(models)-from)
-		window := plan{batch: batch{ctx: ctx, problem: p, d: p.Problem, dst: dst[from:to], models: models[from:to]}}
+		window := plan{batch: batch{ctx: ctx, problem: p, d: p.Problem, dst: dst[from:to], models: models[from:to], refits: refits}}
 		err := window.score(places()[:to-from])
 		if err == nil && p.Corrected() {
 			err = window.correctAll()
@@ -104,4 +109,21 @@ func (p *Problem) One(ctx context.Context, model []int) (Score, error) {
 	var dst [1]Score
 	err := p.Score(ctx, dst[:], [][]int{model})
 	return dst[0], err
+}
+
+// OneWithWork is One for a search that has a budget. It also returns the work, in about nanoseconds. That
+// depends on the route that the model took, and never on the clock.
+func (p *Problem) OneWithWork(ctx context.Context, model []int) (s Score, work float64, err error) {
+	var dst [1]Score
+	var refits atomic.Int64
+	err = p.score(ctx, dst[:], [][]int{model}, &refits)
+	size := len(model)
+	work = callWork + choleskyWork*dense.Work(size, size, size) + float64(refits.Load())*p.RefitWork(size)
+	return dst[0], work, err
+}
+
+// RefitWork is that of one model by pivoted QR, in about nanoseconds.
+func (p *Problem) RefitWork(size int) float64 {
+	height := min(p.N, p.P)
+	return refitWork + reflectionWork*dense.Work(size, size, 1)/2 + pivotedWork*dense.Work(size, size, height)
 }

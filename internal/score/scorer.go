@@ -38,6 +38,9 @@ func (b batch) run(task func(*scorer) error) error {
 	if s.redone > 0 {
 		counts[len(counts)-1].Add(int64(s.redone))
 	}
+	if b.refits != nil {
+		b.refits.Add(int64(s.redone))
+	}
 	s.batch = batch{}
 	scorers.Put(s)
 	return err

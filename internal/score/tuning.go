@@ -51,3 +51,12 @@ const (
 	// in basePerExtra of the base's: past that, projecting them costs as much as a factor.
 	mostExtras, basePerExtra = 32, 4
 )
+
+// The work of one model, in about nanoseconds of one core with AVX-512.
+const (
+	callWork       = 1000     // a call of Score
+	choleskyWork   = 1.0 / 32 // times the cube of the size
+	refitWork      = 2000     // the set-up of a pivoted QR
+	reflectionWork = 20       // a call that reflects one column
+	pivotedWork    = 1.0 / 4  // times the square of the size, and the height of the columns
+)

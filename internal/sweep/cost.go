@@ -22,15 +22,10 @@ func Cost(d *score.Problem, f *family.Family) float64 {
 	cost := newPlan(d, f).cost(1)
 	for _, size := range f.Sizes() {
 		if size+d.BaseRank() > d.N { // such models are surely dependent
-			cost += math.Exp(f.LogCount(size)) * qrCost(d, size)
+			cost += math.Exp(f.LogCount(size)) * d.RefitWork(size)
 		}
 	}
 	return cost
-}
-
-// qrCost is that of one model by pivoted QR.
-func qrCost(d *score.Problem, size int) float64 {
-	return pivotedCost + dense.Work(size, size, min(d.N, d.P))/4
 }
 
 // cost is that of the route alone, where a model costs the lanes so many times the usual.
@@ -109,9 +104,9 @@ func (p *plan) sampleFits(j board.Job, best ranking.Entry) (costs fitCosts, err 
 		case independent && hasWeight:
 			costs.independent += represented * (fitCost + dense.Work(size, size, 2))
 		case !independent && (hasWeight || !j.Fits(s.Rank)):
-			costs.dependent += represented * qrCost(d, size)
+			costs.dependent += represented * d.RefitWork(size)
 		case !independent:
-			costs.weightless += represented * qrCost(d, size)
+			costs.weightless += represented * d.RefitWork(size)
 		}
 	}
 	return costs, nil

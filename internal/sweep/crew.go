@@ -29,7 +29,7 @@ func (p *plan) run(b *board.Board, shard, shards int, newSink func() sink) error
 
 	ctx, stop := context.WithCancelCause(b.Ctx)
 	defer stop(nil)
-	workers := p.data.Workers
+	workers := p.workers
 	c := &crew{queue: make(chan task, queuedTasks*workers), ended: make(chan struct{}, workers)}
 	parallel.Team(1+workers, func() { stop(nil) }, func(member int) {
 		if member == 0 {

@@ -25,12 +25,13 @@ const (
 // plan is how a family is swept. Its shards depend on the family and on which columns are
 // constant, and not on the machine. It does not change once the workers have started.
 type plan struct {
-	data   *score.Problem
-	family *family.Family
-	route  route
-	models uint64
-	room   int  // of the root: the most columns beside the forced ones
-	large  bool // whether the Gram matrix is too large to keep
+	data    *score.Problem
+	family  *family.Family
+	route   route
+	workers int
+	models  uint64
+	room    int  // of the root: the most columns beside the forced ones
+	large   bool // whether the Gram matrix is too large to keep
 
 	groups    [][]int // the last is decided first
 	columns   []int   // by position: the groups', and then the forced ones
@@ -48,7 +49,7 @@ type plan struct {
 
 // newPlan needs a family that is Listable.
 func newPlan(d *score.Problem, f *family.Family) *plan {
-	p := &plan{data: d, family: f, route: byList}
+	p := &plan{data: d, family: f, route: byList, workers: d.Workers}
 	if f.List != nil {
 		p.models = uint64(len(f.List))
 		return p

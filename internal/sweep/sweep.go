@@ -73,13 +73,40 @@ func Best(b *board.Board, shard, shards int) error {
 	if b.D.TSS == 0 && shards == 1 {
 		return b.OfferFirst()
 	}
-	return newPlan(b.D, b.Family).run(b, shard, shards, func() sink { return &offers{board: b} })
+	return newPlan(b.D, b.Family).run(b, shard, shards, func() sink { return &offers{board: b, budget: math.Inf(1)} })
+}
+
+// errSpent ends a sweep that has passed its budget.
+var errSpent = errors.New("the budget is spent")
+
+// BestWithin is Best for the whole family, unless that takes more than so much work. It reports whether it
+// finished.
+//
+// Cost foresees the work of the sweep itself, but not how many models it will nominate. On awkward data
+// those can be most of the family, so their work is counted as they come. One worker then goes alone, so
+// that the count is the same every time.
+func BestWithin(b *board.Board, budget float64) (finished bool, err error) {
+	budget -= Cost(b.D, b.Family)
+	switch {
+	case budget < 0:
+		return false, nil
+	case b.D.Safe || b.D.TSS == 0:
+		return true, Best(b, 0, 1)
+	}
+	p := newPlan(b.D, b.Family)
+	p.workers = 1
+	err = p.run(b, 0, 1, func() sink { return &offers{board: b, budget: budget} })
+	if errors.Is(err, errSpent) {
+		return false, nil
+	}
+	return true, err
 }
 
 // offers is one worker's sink for the best models. It keeps a copy of the board's limits.
 type offers struct {
-	board *board.Board
-	known []struct { // by shortfall
+	board  *board.Board
+	budget float64    // the work that is left for scoring
+	known  []struct { // by shortfall
 		limits  []float64
 		version int64
 	}
@@ -101,5 +128,10 @@ func (o *offers) version() int64 { return o.board.Version() }
 func (o *offers) finish(int)     {}
 
 func (o *offers) take(ctx context.Context, model []int, limit float64) error {
-	return o.board.Offer(ctx, model, limit)
+	work, err := o.board.OfferWithWork(ctx, model, limit)
+	o.budget -= work
+	if err == nil && o.budget < 0 {
+		return errSpent
+	}
+	return err
 }

@@ -162,3 +162,17 @@ func TestColumnsThatHelpOnlyInPairsAreFound(t *testing.T) {
 		}
 	}
 }
+
+func TestBestWithinIsBestIfTheBudgetAllows(t *testing.T) {
+	each(t, 45, 12, func(_ int, p *kernel.Problem, rules family.Rules) {
+		j := Job(t, p, rules, 3)
+		want, got := board.New(j), board.New(j)
+		Check(t, sweep.Best(want, 0, 1))
+		if !Must(sweep.BestWithin(got, 1e12))(t) || !SameEntries(got.Models(), want.Models()) {
+			t.Errorf("got %v, want %v", got.Models(), want.Models())
+		}
+		if Must(sweep.BestWithin(board.New(j), sweep.Cost(j.D, j.Family)/2))(t) {
+			t.Error("it finished in half its cost")
+		}
+	})
+}

@@ -69,5 +69,4 @@ const (
 	columnCost         = 15       // a column of a group in the scan, and each column before it
 	productCost        = 1.0 / 40 // a multiply-add of a tile
 	scoreCost, fitCost = 50, 400  // beside the square of the size
-	pivotedCost        = 2000     // beside the multiply-adds
 )

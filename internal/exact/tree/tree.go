@@ -102,10 +102,9 @@ func (l *Layout) AppendColumns(dst, groups []int) []int {
 
 // The work of the steps that both trees take.
 const (
-	NodeWork       = 30      // a step to a child
-	ColumnWork     = 20      // a column's share of ordering a node
-	EntryWork      = 1.0 / 6 // an entry of a rank-one update
-	nominationWork = 1000    // a call of Score
+	NodeWork   = 30      // a step to a child
+	ColumnWork = 20      // a column's share of ordering a node
+	EntryWork  = 1.0 / 6 // an entry of a rank-one update
 	// pollWork is the work between looks at the context.
 	pollWork = 2e5
 )

@@ -3,8 +3,6 @@ package tree
 import (
 	"cmp"
 	"math"
-
-	"github.com/postsel/postsel/internal/dense"
 )
 
 // Worker is the state that one goroutine of any tree owns.
@@ -48,8 +46,8 @@ func (w *Worker) Offer(some, more []int) {
 	w.model = append(w.model[:0], w.Layout.Forced...)
 	w.model = w.Layout.AppendColumns(w.model, some)
 	w.model = w.Layout.AppendColumns(w.model, more)
-	size := len(w.model)
-	w.Err = cmp.Or(w.Err, w.Shared.Board.Offer(w.Shared.Job.Ctx, w.model, w.Limits[size]))
-	w.Work += nominationWork + dense.Work(size, size, size)/32
+	work, err := w.Shared.Board.OfferWithWork(w.Shared.Job.Ctx, w.model, w.Limits[len(w.model)])
+	w.Err = cmp.Or(w.Err, err)
+	w.Work += work
 	w.Refresh()
 }
