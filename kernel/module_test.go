@@ -59,7 +59,7 @@ var layers = []string{
 	"internal/family",
 	"internal/ranking",
 	"internal/score",
-	"internal/board",
+	"internal/board internal/tangle",
 	"internal/greedy",
 	"internal/sweep",
 	"internal/exact/tree",

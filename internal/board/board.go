@@ -15,8 +15,7 @@ import (
 // model is scored here, alone, so its score does not depend on how it was reached.
 type Board struct {
 	Job
-	LeastRSS float64 // of any model, as a fraction, if known; a limit below it need not be tight
-	version  atomic.Int64
+	version atomic.Int64
 
 	reported time.Time
 	done     float64 // as last reported
@@ -107,7 +106,7 @@ func (b *Board) Limits(dst []float64, shortfall int) (limits []float64, version 
 	b.lock.Lock()
 	defer b.lock.Unlock()
 	for size := range b.Family.MaxSize + 1 {
-		limit := b.Criterion.Limit(b.overall.Cutoff(), b.D.BaseRank()+max(0, size-shortfall), size, b.LeastRSS*b.D.TSS)
+		limit := b.Criterion.Limit(b.overall.Cutoff(), b.D.BaseRank()+max(0, size-shortfall), size, 0)
 		if b.bySize != nil && size <= b.perfect {
 			limit = max(limit, b.bySize[size].Limit(b.bySize[size].Cutoff(), 0, 0, 0))
 		}

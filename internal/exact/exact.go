@@ -4,7 +4,7 @@
 // A search has three parts, each in a file of its own. It first decides whether bounds can help at all, and
 // if not it has package sweep go through every model. It seeds the board with good models, since a bound
 // prunes only against a limit. Then it races the trees of packages dropping and relaxed. They know nothing of
-// each other or of the seeds.
+// each other or of the seeds. A family with dependent columns may first be split into branches.
 package exact
 
 import (
@@ -23,15 +23,17 @@ import (
 
 // search is an exact search under way. Only the goroutine that started it touches its own fields.
 type search struct {
-	job    board.Job
-	shared *tree.Shared // with the trees
-	began  time.Time
+	job      board.Job
+	shared   *tree.Shared // with the trees
+	began    time.Time
+	isBranch bool // whether the family is a branch of another search's
 
 	live      []int           // the family's columns that are not constant
 	pivoted   *factor.Pivoted // of all its columns; nil if they are known to be independent
 	shortfall int             // the most by which a model's rank can be below its size
 
 	paths     []greedy.Method // that have seeded the board
+	seeded    bool            // by an earlier branch, whose best model is better than a path would find
 	proven    float64         // the least value of the criterion in the family, or −Inf until that is known
 	exhausted bool            // whether the search gave up
 }
@@ -108,18 +110,18 @@ func (s *search) run() error {
 	if !bounded && everyModelFits {
 		return s.enumerate()
 	}
-	if s.shared.Budgeted() && !d.Stable { // the rank takes a pivoted QR of all columns
-		s.shared.Spent += d.RefitWork(len(s.live))
-	}
-	if s.shared.Spent > s.shared.Budget {
-		s.exhausted = true
-		return nil
-	}
 	rank, err := s.findRank(all)
 	switch {
-	case err != nil:
+	case err != nil || s.exhausted:
 		return err
 	case bounded:
+		branches, err := s.branches()
+		if err != nil {
+			return err
+		}
+		if branches != nil {
+			return s.searchBranches(branches)
+		}
 		return s.race()
 	case !j.Fits(rank) && !few:
 		return fmt.Errorf("postsel: %w: exact search of %d columns on %d rows needs a size limit of at most %d",
@@ -128,10 +130,22 @@ func (s *search) run() error {
 	return s.enumerate()
 }
 
-// findRank returns that of the model with all columns, and sets pivoted and shortfall.
-func (s *search) findRank(all []int) (int, error) {
-	d, independent := s.job.D, len(s.live)
-	if !d.Stable {
+// findRank returns that of the model with all columns, and sets pivoted and shortfall. It gives up if the
+// budget does not allow that.
+func (s *search) findRank(all []int) (rank int, err error) {
+	d, independent, stable := s.job.D, len(s.live), s.job.D.Stable
+	if s.isBranch {
+		stable, err = d.ProvesStable(s.job.Ctx, s.live)
+		if err != nil {
+			return 0, err
+		}
+	}
+	if !stable {
+		s.charge(d.RefitWork(len(s.live)))
+		s.exhausted = s.shared.Spent > s.shared.Budget
+		if s.exhausted {
+			return 0, nil
+		}
 		s.pivoted = new(factor.Pivoted)
 		if err := s.pivoted.Factor(s.job.Ctx, d.Problem, all); err != nil {
 			return 0, err
@@ -140,6 +154,14 @@ func (s *search) findRank(all []int) (int, error) {
 	}
 	s.shortfall = len(all) - independent
 	return independent + d.BaseRank(), nil
+}
+
+// charge counts work of the set-up against the budget. Without one, only the trees' own work counts, since
+// the race is paced by that.
+func (s *search) charge(work float64) {
+	if s.shared.Budgeted() {
+		s.shared.Spent += work
+	}
 }
 
 // independent reports whether no column depends on others, but for constants.
@@ -161,6 +183,7 @@ func (s *search) enumerate() error {
 		return sweep.Best(s.shared.Board, 0, 1)
 	}
 	finished, err := sweep.BestWithin(s.shared.Board, left)
+	s.charge(sweep.Cost(s.job.D, s.job.Family))
 	s.exhausted = !finished
 	return err
 }

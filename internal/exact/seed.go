@@ -16,7 +16,7 @@ import (
 
 // seedByPath offers the board a greedy path, unless it has had that one.
 func (s *search) seedByPath(method greedy.Method) error {
-	if slices.Contains(s.paths, method) {
+	if s.seeded || slices.Contains(s.paths, method) {
 		return nil
 	}
 	s.paths = append(s.paths, method)

@@ -15,6 +15,11 @@ const (
 	// widestBeam is the most columns at which a beam repays its matrices.
 	widestBeam = 256
 
+	// splitShare is the most of a budget that may go on finding branches.
+	splitShare = 0.5
+	// From leastBounded on, the RSS of all columns is a bound for any model, less boundMargin of it for rounding.
+	leastBounded, boundMargin = 1e-8, 1e-3
+
 	// firstTurnWork is enough for an easy search.
 	firstTurnWork = 3e6
 	// turnsToDouble is the turns in which the work so far doubles, so that each tree's caches pay.

@@ -202,6 +202,27 @@ func (f *Family) upTo(size int) *Family {
 	return &g
 }
 
+// Branch returns the models of f that have the groups numbered in, and lack those numbered out. There must be
+// some. The pool stays that of f.
+func (f *Family) Branch(in, out []int) *Family {
+	b := *f
+	b.Forced = slices.Clone(f.Forced)
+	for _, g := range in {
+		b.Forced = append(b.Forced, f.Groups[g]...)
+	}
+	slices.Sort(b.Forced)
+	b.Groups = nil
+	for g, group := range f.Groups {
+		decided := slices.Contains(in, g) || slices.Contains(out, g)
+		if !decided && len(b.Forced)+len(group) <= f.MaxSize {
+			b.Groups = append(b.Groups, group)
+		}
+	}
+	b.MaxSize = min(f.MaxSize, len(b.All()))
+	b.Counts = countsOf(b.countUnions())
+	return &b
+}
+
 // Smallest returns the first model of the least size.
 func (f *Family) Smallest() []int {
 	for model := range f.OfSize(f.Sizes()[0]) {
