@@ -15,8 +15,10 @@ import (
 	"math"
 	"slices"
 
+	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/factor"
 	"github.com/postsel/postsel/internal/family"
+	"github.com/postsel/postsel/internal/reduced"
 	"github.com/postsel/postsel/internal/score"
 )
 
@@ -79,13 +81,15 @@ func (s *splitter) split(in, open, out []int) error {
 	}
 
 	// The forced groups are independent, so the first dependence involves an open one.
-	involved := s.involved(q, q.Basis)
-	at := slices.IndexFunc(open, func(g int) bool { return slices.Contains(involved, g) })
-	if at < 0 || len(out) == mostLeftOut {
+	choices := slices.DeleteFunc(s.involved(q, q.Basis), func(g int) bool { return !slices.Contains(open, g) })
+	if len(choices) == 0 || len(out) == mostLeftOut {
 		return errKnotted
 	}
-	next := open[at : at+1]
-	open = slices.Concat(open[:at], open[at+1:])
+	// The narrowest is left out first. The first branch then keeps the finer of two nested factors, and so has
+	// good models for a search that is stopped.
+	narrowest := slices.MinFunc(choices, func(a, b int) int { return len(s.family.Groups[a]) - len(s.family.Groups[b]) })
+	next := []int{narrowest}
+	open = slices.DeleteFunc(slices.Clone(open), func(g int) bool { return g == narrowest })
 	if err := s.split(in, open, slices.Concat(out, next)); err != nil {
 		return err
 	}
@@ -112,13 +116,37 @@ func (s *splitter) worthForcing(groups []int) (bool, error) {
 	case !q.Exact(s.data.Problem): // what is left of a dependent column might still matter
 		return false, errKnotted
 	}
-	for at := range slices.Backward(groups) {
+	for at, g := range slices.Backward(groups) {
 		without, err := s.factor(slices.Concat(groups[:at], groups[at+1:]))
-		if err != nil || without.Basis == q.Basis {
+		if err != nil {
+			return false, err
+		}
+		if without.Basis < q.Basis {
+			continue
+		}
+		redundant, err := s.spans(without.Order[:without.Basis], g)
+		if err != nil || redundant {
 			return false, err
 		}
 	}
 	return false, errKnotted
+}
+
+// spans reports whether some independent columns span a group so closely that models with and without it are
+// sure to tie. Equal ranks do not show that. If the group has only a small part in a dependence, the rounding of
+// the other columns is large beside it.
+func (s *splitter) spans(basis []int, g int) (bool, error) {
+	columns := s.data.Live(slices.Clone(basis), s.family.Groups[g])
+	r, err := s.data.Triangle(s.ctx, columns)
+	if err != nil {
+		return false, err
+	}
+	left := 0.0 // the square of what is left of the group's columns, each of norm 1
+	for i := len(basis); i < min(r.Rows, len(columns)); i++ {
+		row := dense.Row(r, i)[i:len(columns)]
+		left += s.data.ISA.Dot(row, row)
+	}
+	return math.Sqrt(left) <= reduced.RankTolerance, nil
 }
 
 // involved returns the groups that have a part in the dependence of one column of q.

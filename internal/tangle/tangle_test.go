@@ -89,3 +89,27 @@ func TestWhatCannotBeSplitGivesNoBranches(t *testing.T) {
 		}
 	}
 }
+
+// Column 0 has a part of 1e-5 in the sum, so the sum's rounding is 1e-11 of it. A model with all three columns
+// is then not sure to tie with the one that lacks column 0.
+func TestASmallPartOfASumIsNotRedundant(t *testing.T) {
+	data := Gaussian(Rand(1), 60, 8, 0, 3, 1)
+	data.SetColumn(2, func(row []float64) float64 { return row[0] + 1e5*row[1] })
+	d := Inside(t, data.Problem(t))
+	for include, want := range map[[2]int]int{{1, 2}: 0, {0, 1}: 1} {
+		f := Must(family.Unions(8, family.Rules{Block: 1, MaxSize: 8, Include: include[:]}))(t)
+		if found := branches(t, d, f, math.Inf(1)); len(found) != want {
+			t.Errorf("with %v forced: %d branches, want %d", include, len(found), want)
+		}
+	}
+}
+
+func TestTheFirstBranchKeepsTheFinerFactor(t *testing.T) {
+	data := Gaussian(Rand(1), 60, 8, 0, 3, 1)
+	data.SetColumn(7, func(row []float64) float64 { return row[0] + row[1] })
+	f := Must(family.Unions(8, family.Rules{Block: 1, MaxSize: 8, Groups: [][]int{{0, 1, 2}}}))(t)
+	first := branches(t, Inside(t, data.Problem(t)), f, math.Inf(1))[0]
+	if got := first.All(); !slices.Equal(got, []int{0, 1, 2, 3, 4, 5, 6}) {
+		t.Errorf("it has the columns %v", got)
+	}
+}
