@@ -1,6 +1,7 @@
 package sweep
 
 import (
+	"math"
 	"slices"
 
 	"github.com/postsel/postsel/internal/board"
@@ -17,7 +18,7 @@ func planBy(j board.Job, way string) *plan {
 }
 
 func BestBy(b *board.Board, way string, shard, shards int) error {
-	return planBy(b.Job, way).run(b, shard, shards, func() sink { return &offers{board: b} })
+	return planBy(b.Job, way).run(b, shard, shards, func() sink { return &offers{board: b, budget: math.Inf(1)} })
 }
 
 func MeanBy(j board.Job, way string, best ranking.Entry) (*Average, error) {
