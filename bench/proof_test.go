@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"runtime"
 	"slices"
-	"strings"
 	"testing"
 	"time"
 
@@ -119,47 +118,6 @@ func BenchmarkGroups(b *testing.B) {
 			})
 			b.Run(name+"/impl=columns", func(b *testing.B) {
 				medianOfSeeds(b, patience, proof{1000, 40, 0.5, 20, sd, ""}.data, Must(search.Unions(40))(b), o)
-			})
-		}
-	}
-}
-
-// BenchmarkTangled proves the best model by BIC, on clean data and with columns that depend on others. Each
-// dependence involves a column of the true model.
-func BenchmarkTangled(b *testing.B) {
-	for _, size := range [][2]int{{3000, 300}, {10000, 1000}} {
-		n, p := size[0], size[1]
-		for _, kinds := range []string{"clean", "twin", "sum", "nested", "twin+sum+nested"} {
-			b.Run(fmt.Sprintf("p=%d/data=%s", p, kinds), func(b *testing.B) {
-				d := Gaussian(Rand(1), n, p, 0, 10, 3)
-				var rules []search.Rule
-				if strings.Contains(kinds, "twin") {
-					d.SetColumn(1, func(row []float64) float64 { return row[0] })
-				}
-				if strings.Contains(kinds, "sum") {
-					d.SetColumn(5, func(row []float64) float64 { return row[2] + row[3] + row[4] })
-				}
-				if strings.Contains(kinds, "nested") {
-					rules = append(rules, search.Group(7, 8, 9, 10, 11))
-					for i := range n { // five of six levels, and then the last three together
-						row, level := d.X.RawRowView(i), i%6
-						clear(row[6:12])
-						row[6+level] = 1
-						row[6] = float64(level / 3)
-					}
-				}
-				for i := range d.Y {
-					d.Y[i] += d.X.At(i, 0) + d.X.At(i, 2) + d.X.At(i, 6)
-				}
-				family := Must(search.Unions(p, rules...))(b)
-				for b.Loop() {
-					ctx, cancel := context.WithTimeout(b.Context(), 20*time.Second)
-					result := Must(search.Exact(ctx, d.Problem(b), family, search.Options{Criterion: kernel.BIC, Overall: true}))(b)
-					cancel()
-					if !result.Optimal {
-						b.Error("it did not finish")
-					}
-				}
 			})
 		}
 	}

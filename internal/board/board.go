@@ -15,10 +15,15 @@ import (
 // model is scored here, alone, so its score does not depend on how it was reached.
 type Board struct {
 	Job
-	version atomic.Int64
+	*lists
 
 	reported time.Time
 	done     float64 // as last reported
+}
+
+// lists are a board's models, which its branches share.
+type lists struct {
+	version atomic.Int64
 
 	lock    sync.Mutex
 	overall ranking.List
@@ -28,7 +33,7 @@ type Board struct {
 
 // New returns an empty board.
 func New(j Job) *Board {
-	b := &Board{Job: j, overall: ranking.List{Criterion: j.Criterion, N: j.Keep, Alone: true}, perfect: j.Family.MaxSize}
+	b := &Board{Job: j, lists: &lists{overall: ranking.List{Criterion: j.Criterion, N: j.Keep, Alone: true}, perfect: j.Family.MaxSize}}
 	if !j.Overall {
 		b.overall.N = 1
 		for range j.Family.MaxSize + 1 {
@@ -37,6 +42,10 @@ func New(j Job) *Board {
 	}
 	return b
 }
+
+// Branch returns the board of a job that differs from b's only in its progress, and in a family that is part of
+// b's. The two share their models, and so their limits.
+func (b *Board) Branch(j Job) *Board { return &Board{Job: j, lists: b.lists} }
 
 // Offer scores a model and enters it. limit, from Limits, spares the lock for a model
 // of full rank above it.
@@ -48,16 +57,16 @@ func (b *Board) Offer(ctx context.Context, model []int, limit float64) error {
 // OfferWithWork is Offer, and also returns the work of scoring, for a budget.
 func (b *Board) OfferWithWork(ctx context.Context, model []int, limit float64) (work float64, err error) {
 	s, work, err := b.D.OneWithWork(ctx, model)
-	if err != nil {
-		return work, err
+	if aboveLimit := s.RSS > limit*b.D.TSS && s.Rank == len(model)+b.D.BaseRank(); err == nil && !aboveLimit {
+		b.enter(model, s.RSS, s.Rank)
 	}
-	rss, rank, size := s.RSS, s.Rank, len(model)
-	if rss > limit*b.D.TSS && rank == size+b.D.BaseRank() {
-		return work, nil
-	}
+	return work, err
+}
+
+func (b *Board) enter(model []int, rss float64, rank int) {
 	b.lock.Lock()
 	defer b.lock.Unlock()
-	moved := b.overall.Add(model, rss, rank)
+	size, moved := len(model), b.overall.Add(model, rss, rank)
 	if b.bySize != nil && b.Fits(rank) {
 		moved = b.bySize[size].Add(model, rss, rank) || moved
 		if rss <= b.D.Floor*b.D.TSS && size < b.perfect {
@@ -67,7 +76,6 @@ func (b *Board) OfferWithWork(ctx context.Context, model []int, limit float64) (
 	if moved {
 		b.version.Add(1)
 	}
-	return work, nil
 }
 
 // OfferFirst is the whole search for a constant response. Every model fits that perfectly, so the best
@@ -83,9 +91,7 @@ func (b *Board) OfferFirst() error {
 			if err != nil {
 				return err
 			}
-			if err := b.Offer(b.Ctx, model, math.Inf(1)); err != nil {
-				return err
-			}
+			b.enter(model, s.RSS, s.Rank)
 			if b.Criterion.Defined(s.Rank, size) {
 				wanted--
 			}

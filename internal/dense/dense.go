@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/postsel/postsel/internal/simd"
 )
@@ -80,3 +81,11 @@ func Work(a, b, c int) float64 { return float64(a) * float64(b) * float64(c) }
 
 // Fits reports whether a matrix of this shape can be addressed with an int.
 func Fits(rows, cols int) bool { return Work(rows, cols, 8) < math.MaxInt }
+
+// LargestRowSum returns that of the absolute values in a, which bounds the 2-norm of a symmetric matrix.
+func LargestRowSum(a blas64.General) (largest float64) {
+	for i := range a.Rows {
+		largest = max(largest, floats.Norm(Row(a, i), 1))
+	}
+	return largest
+}

@@ -2,83 +2,281 @@ package exact
 
 import (
 	"cmp"
-	"context"
+	"errors"
 	"math"
 	"slices"
-	"time"
+	"sync"
 
 	"github.com/postsel/postsel/internal/board"
+	"github.com/postsel/postsel/internal/dense"
+	"github.com/postsel/postsel/internal/exact/relaxed"
+	"github.com/postsel/postsel/internal/exact/tree"
 	"github.com/postsel/postsel/internal/family"
 	"github.com/postsel/postsel/internal/tangle"
 )
 
-// Dependent columns leave the trees only their slowest arithmetic. So the best model of such a family is
-// sought in the branches of package tangle, one after another, each by a search of its own.
+// Tangled columns leave the trees only their slowest arithmetic, or none. So such a family is split into branches.
+// Each has some tangled groups forced and some left out, and a well-conditioned complement. The branches are then
+// searched one after another, on one board.
+//
+// A group is redundant in a model if the model spans the same space without it. Models of one span tie, and a tie
+// goes to fewer columns. So where only the single best model is wanted, no branch needs a redundant group.
 
-// branches returns those of the family, or none if it is to be searched whole.
-func (s *search) branches() ([]*family.Family, error) {
-	j, f := s.job, s.job.Family
-	// The branches lack the models with a redundant group. Those can be runners-up or the best of their size,
-	// and can win under a least size or a charge for each size. A covariance matrix blurs which they are.
-	onlyTheBest := j.Overall && j.Keep == 1 && f.MinSize <= len(f.Forced) && !j.Criterion.BySize()
-	if s.independent() || s.isBranch || !onlyTheBest || j.D.Blur > 0 {
-		return nil, nil
-	}
-	// A split that fails must leave the trees most of the budget.
-	branches, work, err := tangle.Branches(j.Ctx, j.D, f, s.pivoted, (s.shared.Budget-s.shared.Spent)*splitShare)
-	s.charge(work)
-	return branches, err
+// A branch is known by the numbers of its groups in the family.
+type branch struct {
+	in, out   []int
+	floor     float64 // a bound on the RSS of its models
+	shortfall int     // the most that one of them has
+
+	frame *tree.Frame   // if it is made already
+	loan  *relaxed.Loan // if it has one
 }
 
-// searchBranches leaves the best model of all branches on the board.
-func (s *search) searchBranches(branches []*family.Family) error {
-	// Until the last branch ends, the only bound is that no model fits better than all columns together.
-	if s.pivoted.RSS > leastBounded {
-		s.shared.Remaining = slices.Repeat([]float64{s.pivoted.RSS * (1 - boundMargin)}, len(s.shared.Remaining))
+// errKnotted ends a split that cannot succeed.
+var errKnotted = errors.New("the dependences are too many or too dear, or leave a rank in doubt")
+
+// splitter finds the branches of a search's family.
+type splitter struct {
+	search *search
+	family *family.Family
+	root   *tangle.Node // in which the forced columns are taken, and every group is open
+	work   float64
+	budget float64
+
+	branches []branch
+}
+
+// onlyTheBest reports whether a model with a redundant group can be neglected. Such models can be runners-up or the
+// best of their size, and can win under a least size or a charge for each size.
+func (s *search) onlyTheBest() bool {
+	j, f := s.job, s.job.Family
+	return j.Overall && j.Keep == 1 && f.MinSize <= len(f.Forced) && !j.Criterion.BySize()
+}
+
+// searchTangled searches a family whose Gram matrix is not Safe. The error is errKnotted if it cannot be split.
+func (s *search) searchTangled() error {
+	// A split that fails must leave the trees most of the budget.
+	p := &splitter{search: s, family: s.job.Family, budget: min(mostSplitWork, (s.shared.Budget-s.shared.Spent)*splitShare)}
+	err := p.split()
+	s.charge(p.work)
+	if err != nil {
+		return err
 	}
-	for number, f := range branches {
-		branch := s.newBranch(f, number, len(branches))
-		// The best model so far gives the branch its limits, though it may not be one of the branch's.
-		err := offerBest(s.shared.Board, branch.shared.Board)
-		if err == nil {
-			err = branch.run()
-		}
-		err = cmp.Or(err, offerBest(branch.shared.Board, s.shared.Board))
-		s.charge(branch.shared.Spent)
-		s.exhausted = branch.exhausted
-		if err != nil || s.exhausted {
+
+	// Until the last branch ends, the only bound is the least of their floors.
+	floor := math.Inf(1)
+	s.shortfall = 0
+	for _, b := range p.branches {
+		floor = min(floor, b.floor)
+		s.shortfall = max(s.shortfall, b.shortfall)
+	}
+	s.shared.Remaining = slices.Repeat([]float64{floor}, len(s.shared.Remaining))
+	for number, b := range p.branches {
+		if err := s.searchBranch(p, b, number); err != nil || s.exhausted {
 			return err
-		}
-		if time.Since(s.began) >= board.ReportEvery && number+1 < len(branches) {
-			s.shared.Board.Report(board.Progress{Done: float64(number+1) / float64(len(branches)), Bound: s.bound()})
 		}
 	}
 	return nil
 }
 
-// newBranch returns the search of one branch out of so many, with what is left of the budget.
-func (s *search) newBranch(f *family.Family, number, count int) *search {
-	j := s.job
-	j.Family = f
-	if j.Progress != nil {
-		j.Progress = func(p board.Progress) {
-			p.Done = (float64(number) + p.Done) / float64(count)
-			p.Bound = min(p.Bound, s.bound())
-			p.Left = 0 // which is only the branch's
-			s.job.Progress(p)
-		}
+// spend counts work that is about to be done, or ends the split if the budget does not allow it.
+func (p *splitter) spend(work float64) error {
+	if p.work+work > p.budget {
+		return errKnotted
 	}
-	branch := newSearch(j, s.shared.Budget-s.shared.Spent)
-	branch.isBranch = true
-	branch.seeded = number > 0
-	return branch
+	p.work += work
+	return nil
 }
 
-// offerBest offers the best model of one board to another, even after the context has ended.
-func offerBest(from, to *board.Board) error {
-	best, err := from.Best()
+func (p *splitter) split() error {
+	ctx, d, f := p.search.job.Ctx, p.search.job.D, p.family
+	all := f.All()
+	height := min(d.N, len(all)+1)
+	if err := p.spend(tangle.TakeWork(len(f.Forced), len(all), height, 0) + tangle.ComplementWork(len(all), height)); err != nil {
+		return err
+	}
+	root, err := tangle.Root(ctx, d.Problem, all)
 	if err != nil {
 		return err
 	}
-	return to.Offer(context.WithoutCancel(to.Ctx), best.Model, math.Inf(1))
+	p.root, err = root.Take(ctx, f.Forced)
+	if err != nil {
+		return err
+	}
+	c, inflations, err := p.examine(p.root)
+	if err != nil {
+		return err
+	}
+
+	if p.search.job.Overall {
+		err := p.splitByLoans(inflations)
+		if !errors.Is(err, errKnotted) {
+			return err
+		}
+		p.branches = nil
+	}
+	if err := p.divide(p.root, branch{}, c, inflations); err != nil || len(p.branches) == 1 {
+		return err
+	}
+	return p.search.seedWhole()
+}
+
+// examine returns a node's complement, and the variance inflation factors of its open columns.
+func (p *splitter) examine(n *tangle.Node) (*tangle.Complement, map[int]float64, error) {
+	ctx, d := p.search.job.Ctx, p.search.job.D
+	if n.Doubtful() {
+		return nil, nil, errKnotted
+	}
+	if err := p.spend(2 * n.ComplementWork()); err != nil {
+		return nil, nil, err
+	}
+	c, err := n.Complement(ctx, d.Machine)
+	if err != nil {
+		return nil, nil, err
+	}
+	byRow, err := c.Inflations(ctx, d.Problem, true)
+	inflations := make(map[int]float64, len(byRow))
+	for row, inflation := range byRow {
+		inflations[c.Columns[row]] = inflation
+	}
+	return c, inflations, err
+}
+
+// inflationOf returns the largest of a group's, or 0 if the group is not open.
+func inflationOf(group []int, inflations map[int]float64) (largest float64) {
+	for _, column := range group {
+		largest = max(largest, inflations[column])
+	}
+	return largest
+}
+
+// divide adds the branches of a node that is examined, and is itself the branch b. It decides only as many groups
+// as it must.
+func (p *splitter) divide(n *tangle.Node, b branch, c *tangle.Complement, inflations map[int]float64) error {
+	// The widest goes first. The finer of two nested factors then makes the coarser redundant.
+	next, worst := none, 0.0
+	for g, group := range p.family.Groups {
+		inflation := inflationOf(group, inflations)
+		if inflation > mostInflation && (next == none || cmp.Or(len(group)-len(p.family.Groups[next]), cmp.Compare(inflation, worst)) > 0) {
+			next, worst = g, inflation
+		}
+	}
+	if next == none {
+		return p.accept(n, b, c)
+	}
+
+	visit := func(child *tangle.Node, b branch) error {
+		c, inflations, err := p.examine(child)
+		if err != nil {
+			return err
+		}
+		return p.divide(child, b, c, inflations)
+	}
+	group := p.family.Groups[next]
+	if len(p.forcedBy(b.in))+len(group) <= p.family.MaxSize {
+		if err := p.spend(n.TakeWork(len(group))); err != nil {
+			return err
+		}
+		with, err := n.Take(p.search.job.Ctx, group)
+		if err == nil && !(with.Redundant() && p.skipsTies()) {
+			err = visit(with, b.with(next))
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return visit(n.Leave(group), b.without(next))
+}
+
+// none stands for no group.
+const none = -1
+
+// skipsTies reports whether of several branches of one span only the first is needed. A covariance matrix blurs
+// which those are.
+func (p *splitter) skipsTies() bool { return p.search.onlyTheBest() && p.search.job.D.Blur == 0 }
+
+func (b branch) with(g int) branch    { return branch{in: append(slices.Clip(b.in), g), out: b.out} }
+func (b branch) without(g int) branch { return branch{in: b.in, out: append(slices.Clip(b.out), g)} }
+
+// columnsOf returns those of some groups.
+func (p *splitter) columnsOf(groups []int) (columns []int) {
+	for _, g := range groups {
+		columns = append(columns, p.family.Groups[g]...)
+	}
+	return columns
+}
+
+// forcedBy returns the family's forced columns, and those of some groups.
+func (p *splitter) forcedBy(groups []int) []int {
+	return slices.Concat(p.family.Forced, p.columnsOf(groups))
+}
+
+// accept adds a branch that has no tangled group left.
+func (p *splitter) accept(n *tangle.Node, b branch, c *tangle.Complement) (err error) {
+	d := p.search.job.D
+	b.floor, err = c.Floor(p.search.job.Ctx)
+	if err != nil {
+		return err
+	}
+	if b.floor == 0 && !c.Perfect || len(p.branches) == mostBranches {
+		return errKnotted
+	}
+	b.shortfall = n.Shortfall() + len(c.Columns) - len(d.Live(nil, c.Columns))
+	if len(p.branches) == 0 || dense.Work(len(p.branches), len(c.Columns), len(c.Columns)) < mostKeptEntries {
+		b.frame = tree.NewFrame(d.Problem, c, len(p.forcedBy(b.in)), n.Shortfall())
+	}
+	p.branches = append(p.branches, b)
+	return nil
+}
+
+// frameOf returns a branch's.
+func (p *splitter) frameOf(b branch) (*tree.Frame, error) {
+	ctx, d := p.search.job.Ctx, p.search.job.D
+	if b.frame != nil {
+		return b.frame, nil
+	}
+	n, err := p.root.Leave(p.columnsOf(b.out)).Take(ctx, p.columnsOf(b.in))
+	if err != nil {
+		return nil, err
+	}
+	c, err := n.Complement(ctx, d.Machine)
+	if err != nil {
+		return nil, err
+	}
+	return tree.NewFrame(d.Problem, c, len(p.forcedBy(b.in)), n.Shortfall()), nil
+}
+
+// searchBranch runs the search of one branch, with what is left of the budget.
+func (s *search) searchBranch(p *splitter, b branch, number int) error {
+	j, count := s.job, float64(len(p.branches))
+	j.Family = j.Family.Branch(b.in, b.out)
+	if j.Progress != nil && count > 1 {
+		j.Progress = func(progress board.Progress) {
+			progress.Done = (float64(number) + progress.Done) / count
+			progress.Bound = min(progress.Bound, s.bound())
+			progress.Left = 0 // which is only the branch's
+			s.job.Progress(progress)
+		}
+	}
+	part := newSearch(s.shared.Board.Branch(j), s.shared.Budget-s.shared.Spent)
+	limits, _ := part.shared.Board.Limits(nil, b.shortfall)
+	if j.Family.Empty() || b.floor > slices.Max(limits[len(j.Family.Forced):]) {
+		return nil
+	}
+	part.began = s.began
+	part.isBranch = true
+	part.seeded = s.seeded
+	part.proven = s.proven
+	part.loan = b.loan
+	part.shortfall = b.shortfall
+	part.shared.Frame = sync.OnceValues(func() (*tree.Frame, error) { return p.frameOf(b) })
+	err := part.run()
+	s.charge(part.shared.Spent)
+	s.exhausted = part.exhausted
+	if count == 1 && (err != nil || s.exhausted) { // its bounds are the whole family's
+		for size, rss := range part.shared.Remaining {
+			s.shared.Remaining[size] = max(s.shared.Remaining[size], rss)
+		}
+	}
+	return err
 }

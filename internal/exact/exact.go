@@ -4,21 +4,24 @@
 // A search has three parts, each in a file of its own. It first decides whether bounds can help at all, and
 // if not it has package sweep go through every model. It seeds the board with good models, since a bound
 // prunes only against a limit. Then it races the trees of packages dropping and relaxed. They know nothing of
-// each other or of the seeds. A family with dependent columns may first be split into branches.
+// each other or of the seeds. A family with tangled columns is first split into branches.
 package exact
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"time"
 
 	"github.com/postsel/postsel/internal/board"
+	"github.com/postsel/postsel/internal/exact/relaxed"
 	"github.com/postsel/postsel/internal/exact/tree"
 	"github.com/postsel/postsel/internal/factor"
 	"github.com/postsel/postsel/internal/family"
 	"github.com/postsel/postsel/internal/greedy"
 	"github.com/postsel/postsel/internal/sweep"
+	"github.com/postsel/postsel/internal/tangle"
 )
 
 // search is an exact search under way. Only the goroutine that started it touches its own fields.
@@ -26,28 +29,31 @@ type search struct {
 	job      board.Job
 	shared   *tree.Shared // with the trees
 	began    time.Time
-	isBranch bool // whether the family is a branch of another search's
+	isBranch bool          // whether the family is a branch of another search's
+	loan     *relaxed.Loan // a branch's relaxation, if it has borrowed one
 
 	live      []int           // the family's columns that are not constant
 	pivoted   *factor.Pivoted // of all its columns; nil if they are known to be independent
 	shortfall int             // the most by which a model's rank can be below its size
 
 	paths     []greedy.Method // that have seeded the board
-	seeded    bool            // by an earlier branch, whose best model is better than a path would find
+	seeded    bool            // for the whole family, so that a branch needs no path of its own
 	proven    float64         // the least value of the criterion in the family, or −Inf until that is known
 	exhausted bool            // whether the search gave up
 }
 
-func newSearch(j board.Job, budget float64) *search {
+func newSearch(b *board.Board, budget float64) *search {
 	// Until more is known, any model may fit perfectly, and at any rank.
-	shared := &tree.Shared{Job: j, Board: board.New(j), Budget: budget, Remaining: make([]float64, j.Family.MaxSize+1)}
+	j := b.Job
+	shared := &tree.Shared{Job: j, Board: b, Budget: budget, Remaining: make([]float64, j.Family.MaxSize+1)}
+	shared.Frame = func() (*tree.Frame, error) { return tree.WholeFrame(j.D.Problem), nil }
 	return &search{job: j, shared: shared, began: time.Now(), shortfall: j.Family.MaxSize, proven: math.Inf(-1)}
 }
 
 // Search gives up after the given work, in about nanoseconds, if that is finite. It then
 // runs one worker, so that whether it does is the same every time.
 func Search(j board.Job, budget float64) (board.Outcome, error) {
-	s := newSearch(j, budget)
+	s := newSearch(board.New(j), budget)
 	err := s.run()
 	if err != nil && !j.Stopped(err) {
 		return board.Outcome{}, err
@@ -110,19 +116,13 @@ func (s *search) run() error {
 	if !bounded && everyModelFits {
 		return s.enumerate()
 	}
+	if bounded {
+		return s.searchBounded()
+	}
 	rank, err := s.findRank(all)
 	switch {
 	case err != nil || s.exhausted:
 		return err
-	case bounded:
-		branches, err := s.branches()
-		if err != nil {
-			return err
-		}
-		if branches != nil {
-			return s.searchBranches(branches)
-		}
-		return s.race()
 	case !j.Fits(rank) && !few:
 		return fmt.Errorf("postsel: %w: exact search of %d columns on %d rows needs a size limit of at most %d",
 			board.ErrSaturated, len(all), d.N, d.N-2-d.BaseRank())
@@ -130,17 +130,37 @@ func (s *search) run() error {
 	return s.enumerate()
 }
 
+// searchBounded searches a family whose model with all columns is not saturated.
+func (s *search) searchBounded() error {
+	j, f, d := s.job, s.job.Family, s.job.D
+	if s.isBranch {
+		return s.race()
+	}
+	if !j.Overall && len(f.Groups) > fewGroups && !s.shared.Budgeted() {
+		if err := s.seedByProof(); err != nil {
+			return err
+		}
+	}
+	if !d.Safe {
+		// A sweep of a few wide groups takes less time than a few branches would to set up.
+		if len(s.live) >= leastLent && sweep.Cost(d, f) < sweptSetUps*tangle.ComplementWork(len(s.live), len(s.live)) {
+			return s.enumerate()
+		}
+		if err := s.searchTangled(); !errors.Is(err, errKnotted) {
+			return err
+		}
+	}
+	if _, err := s.findRank(f.All()); err != nil || s.exhausted {
+		return err
+	}
+	return s.race()
+}
+
 // findRank returns that of the model with all columns, and sets pivoted and shortfall. It gives up if the
 // budget does not allow that.
 func (s *search) findRank(all []int) (rank int, err error) {
-	d, independent, stable := s.job.D, len(s.live), s.job.D.Stable
-	if s.isBranch {
-		stable, err = d.ProvesStable(s.job.Ctx, s.live)
-		if err != nil {
-			return 0, err
-		}
-	}
-	if !stable {
+	d, independent := s.job.D, len(s.live)
+	if !d.Stable {
 		s.charge(d.RefitWork(len(s.live)))
 		s.exhausted = s.shared.Spent > s.shared.Budget
 		if s.exhausted {
@@ -164,8 +184,11 @@ func (s *search) charge(work float64) {
 	}
 }
 
-// independent reports whether no column depends on others, but for constants.
-func (s *search) independent() bool { return s.pivoted == nil || s.pivoted.Basis == len(s.live) }
+// independent reports whether the family has a frame for the fast arithmetic: no free column depends on others,
+// but for constants.
+func (s *search) independent() bool {
+	return s.isBranch || s.job.D.Gram.Data != nil && (s.pivoted == nil || s.pivoted.Basis == len(s.live))
+}
 
 // enumerate has every model scored, unless that would pass the budget.
 func (s *search) enumerate() error {
@@ -174,7 +197,7 @@ func (s *search) enumerate() error {
 		s.exhausted = true
 		return nil
 	}
-	if s.job.Family.List == nil {
+	if s.job.Family.List == nil && sweep.WantsPath(s.job.D, s.job.Family) {
 		if err := s.seedByPath(greedy.Forward); err != nil {
 			return err
 		}

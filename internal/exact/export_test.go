@@ -10,7 +10,7 @@ import (
 
 // SearchBy runs one tree alone, and reports whether it suits the family.
 func SearchBy(j board.Job, relaxed bool) (*board.Board, bool, error) {
-	s := newSearch(j, math.Inf(1))
+	s := newSearch(board.New(j), math.Inf(1))
 	s.live = j.D.Live(nil, j.Family.All())
 	s.shared.Alone = true
 	r := &runner{share: 1, start: s.startDropping}

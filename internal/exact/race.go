@@ -34,11 +34,6 @@ type runner struct {
 // longer than it would, or have all proved unfit.
 func (s *search) race() error {
 	f, shared := s.job.Family, s.shared
-	if !s.job.Overall && len(f.Groups) > fewGroups && s.independent() && !shared.Budgeted() {
-		if err := s.seedByProof(); err != nil {
-			return err
-		}
-	}
 	runners, patience := s.runners(), s.patience()
 	for len(runners) > 0 && shared.Spent < min(shared.Budget, patience) {
 		shared.Alone = len(runners) == 1
@@ -83,7 +78,7 @@ func (s *search) runners() []*runner {
 		return []*runner{byDropping}
 	case columns > widestRacing:
 		byDropping.clock = math.MaxFloat64 // only if the other fails
-	case columns > manyColumns:
+	case columns > manyColumns || s.loan != nil:
 		byDropping.clock = lateStart * relaxed.SetUpWork(columns)
 		byDropping.share = minorShare * minorShare
 	case s.job.Overall && !small:
@@ -139,7 +134,7 @@ func (s *search) startDropping() (_ tree.Traversal, err error) {
 	}
 	var gram *dropping.Gram
 	if s.independent() {
-		gram, err = dropping.NewGram(s.shared, s.live)
+		gram, err = dropping.NewGram(s.shared)
 		if err != nil {
 			return nil, err
 		}
@@ -153,15 +148,22 @@ func (s *search) startDropping() (_ tree.Traversal, err error) {
 	if columns > widestRotated && (sweep.Cost(s.job.D, f) < quickSweep || dense.Work(columns, columns, columns) > left) {
 		return nil, tree.ErrUnfit
 	}
+	if s.isBranch { // which has not needed its rank so far
+		if _, err := s.findRank(f.All()); err != nil || s.exhausted {
+			return nil, cmp.Or(err, tree.ErrUnfit)
+		}
+	}
 	return dropping.TraverseByRotations(s.shared, s.live, s.pivoted)
 }
 
 // startRelaxed starts the tree of the relaxation.
 func (s *search) startRelaxed() (tree.Traversal, error) {
-	j, f := s.job, s.job.Family
-	groups := slices.Clone(f.Groups)
+	if s.loan != nil {
+		return s.loan.Traverse(s.shared), nil
+	}
+	j, groups := s.job, slices.Clone(s.job.Family.Groups)
 	// A constant column would loosen every limit, and the single best model has none.
-	if j.Overall && j.Keep == 1 && f.MinSize <= len(f.Forced) && !j.Criterion.BySize() {
+	if s.onlyTheBest() {
 		groups = slices.DeleteFunc(groups, func(g []int) bool { return j.D.Live(nil, g) == nil })
 	}
 	s.shared.Spent += relaxed.SetUpWork(len(slices.Concat(groups...)))

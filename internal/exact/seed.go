@@ -19,6 +19,12 @@ func (s *search) seedByPath(method greedy.Method) error {
 	if s.seeded || slices.Contains(s.paths, method) {
 		return nil
 	}
+	// A path through wide groups can take longer than a whole budget.
+	work := greedy.Work(s.job, method)
+	if s.shared.Spent+work > s.shared.Budget {
+		return nil
+	}
+	s.charge(work)
 	s.paths = append(s.paths, method)
 	return greedy.Seed(s.shared.Board, method)
 }
@@ -29,10 +35,21 @@ func (s *search) seedRelaxed() error {
 	if !s.job.Overall {
 		return s.seedByPath(greedy.Forward)
 	}
-	if err := s.seedByPath(greedy.Seeding); err != nil || s.job.Keep == 1 {
+	if err := s.seedByPath(greedy.Seeding); err != nil || s.job.Keep == 1 || s.seeded {
 		return err
 	}
 	return s.seedByNeighbours()
+}
+
+// seedWhole seeds a family that is split, once for all its branches.
+func (s *search) seedWhole() error {
+	seed := s.seedRelaxed
+	if !s.job.Overall {
+		seed = func() error { return s.seedDropping(nil) }
+	}
+	err := seed()
+	s.seeded = true
+	return err
 }
 
 // seedByNeighbours offers the best model with each group added or dropped. A list has no limit until it is
@@ -50,7 +67,9 @@ func (s *search) seedByNeighbours() error {
 		if !s.job.Family.Has(len(model)) {
 			continue
 		}
-		if err := s.shared.Board.Offer(s.job.Ctx, model, math.Inf(1)); err != nil {
+		work, err := s.shared.Board.OfferWithWork(s.job.Ctx, model, math.Inf(1))
+		s.charge(work)
+		if err != nil || s.shared.Spent > s.shared.Budget {
 			return err
 		}
 	}

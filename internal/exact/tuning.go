@@ -15,10 +15,22 @@ const (
 	// widestBeam is the most columns at which a beam repays its matrices.
 	widestBeam = 256
 
-	// splitShare is the most of a budget that may go on finding branches.
-	splitShare = 0.5
-	// From leastBounded on, the RSS of all columns is a bound for any model, less boundMargin of it for rounding.
-	leastBounded, boundMargin = 1e-8, 1e-3
+	// splitShare is the most of a budget that may go on finding branches, and mostSplitWork the most without one.
+	splitShare, mostSplitWork = 0.75, 2e10
+	// mostBranches is the most that repay a search each.
+	mostBranches = 1024
+	// A sweep is quicker than branches if it takes less than sweptSetUps times the work of one complement.
+	sweptSetUps = 100
+	// Up to a variance inflation factor of mostInflation, an inverse gives bounds within 1e-5.
+	mostInflation = 1e6
+	// mostKeptEntries is those of the frames that wait for their branches' turns: 64 MB.
+	mostKeptEntries = 1 << 23
+	// From mostLentInflation on, a column would have next to no D, and would halve that of the others.
+	mostLentInflation = 1e3
+	// Loans repay themselves from leastLent columns on, unless over mostLentTangled are tangled or forced.
+	leastLent, mostLentTangled = 48, 256
+	// loanWork is that of a loan, beside its node and its descent.
+	loanWork = 2e4
 
 	// firstTurnWork is enough for an easy search.
 	firstTurnWork = 3e6

@@ -36,11 +36,16 @@ func (d *Problem) InverseOf(ctx context.Context, model []int) (*Inverse, error) 
 }
 
 func (d *Problem) invertModel(ctx context.Context, model []int) (*Inverse, error) {
-	k := len(model)
 	r, err := d.Triangle(ctx, model)
 	if err != nil {
 		return nil, err
 	}
+	return d.InverseFrom(ctx, model, r)
+}
+
+// InverseFrom returns the Inverse of a model, given the upper triangular factor of its columns and y.
+func (d *Problem) InverseFrom(ctx context.Context, model []int, r blas64.General) (*Inverse, error) {
+	k := len(model)
 	order := simd.RoundUp(k+1, simd.MaxWidth)
 	inv := &Inverse{Columns: model, Bordered: dense.Slice(dense.New(order, order), 0, k+1, 0, k+1)}
 	if err := d.InverseGram(ctx, dense.Slice(r, 0, k, 0, k), dense.Slice(inv.Bordered, 0, k, 0, k)); err != nil {

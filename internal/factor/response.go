@@ -3,12 +3,10 @@ package factor
 import (
 	"cmp"
 	"context"
-	"errors"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/blas/blas64"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/reduced"
@@ -128,14 +126,11 @@ func (d *Problem) newCandidates(ctx context.Context, data *reduced.Data, index [
 	for i := range p {
 		dense.Row(lowered, i)[i] -= c.tau
 	}
-	on := d.For(ctx, dense.Work(p, p, p)/6)
-	switch err := on.Cholesky(ctx, lowered); {
-	case errors.Is(err, mat.ErrNotPSD):
-		return c, nil
-	case err != nil:
-		return nil, err
+	stable, err := d.Definite(ctx, lowered)
+	if !stable {
+		return c, err
 	}
-	if err := on.Cholesky(ctx, u); err != nil {
+	if err := d.For(ctx, dense.Work(p, p, p)/6).Cholesky(ctx, u); err != nil {
 		return nil, err
 	}
 	c.lowered = lowered

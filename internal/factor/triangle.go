@@ -2,13 +2,10 @@ package factor
 
 import (
 	"context"
-	"errors"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/machine"
@@ -21,27 +18,6 @@ func (d *Problem) choleskyOf(ctx context.Context, index []int) (blas64.General, 
 		err = d.For(ctx, dense.Work(k, k, k)/6).Cholesky(ctx, u)
 	}
 	return u, err
-}
-
-// ProvesStable reports whether some columns pass the test that makes a whole problem Stable, which shows
-// that they are independent. It is far quicker than their pivoted QR.
-func (d *Problem) ProvesStable(ctx context.Context, columns []int) (bool, error) {
-	delicate := func(j int) bool { return math.IsNaN(d.Diagonal(j)) }
-	if d.Gram.Data == nil || len(columns) == 0 || slices.ContainsFunc(columns, delicate) {
-		return false, nil
-	}
-	u, err := d.UpperGram(ctx, columns)
-	if err != nil {
-		return false, err
-	}
-	for i := range columns {
-		dense.Row(u, i)[i] -= d.SafeEigenvalue()
-	}
-	err = d.For(ctx, dense.Work(u.Rows, u.Rows, u.Rows)/6).Cholesky(ctx, u)
-	if errors.Is(err, mat.ErrNotPSD) {
-		return false, nil
-	}
-	return err == nil, err
 }
 
 // Triangle returns the R of the given columns, in their order, followed by y.

@@ -202,8 +202,8 @@ func (f *Family) upTo(size int) *Family {
 	return &g
 }
 
-// Branch returns the models of f that have the groups numbered in, and lack those numbered out. There must be
-// some. The pool stays that of f.
+// Branch returns the models of f that have the groups numbered in, and lack those numbered out. The first must
+// fit the size limit. The pool stays that of f.
 func (f *Family) Branch(in, out []int) *Family {
 	b := *f
 	b.Forced = slices.Clone(f.Forced)
@@ -219,7 +219,10 @@ func (f *Family) Branch(in, out []int) *Family {
 		}
 	}
 	b.MaxSize = min(f.MaxSize, len(b.All()))
-	b.Counts = countsOf(b.countUnions())
+	b.Counts = Counts{}
+	if b.MinSize <= b.MaxSize {
+		b.Counts = countsOf(b.countUnions())
+	}
 	return &b
 }
 

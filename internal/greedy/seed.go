@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"github.com/postsel/postsel/internal/board"
+	"github.com/postsel/postsel/internal/dense"
+	"github.com/postsel/postsel/internal/simd"
 )
 
 // Seed offers the board the models of a greedy path that look good enough, best first.
@@ -25,4 +27,29 @@ func Seed(b *board.Board, method Method) error {
 		}
 	}
 	return nil
+}
+
+// Work estimates that of Seed, in about nanoseconds.
+func Work(j board.Job, method Method) float64 {
+	f, columns := j.Family, len(j.Family.All())
+	if method == Backward && j.D.Stable {
+		return inverseWork * dense.Work(columns, columns, columns)
+	}
+	// Each step tries every group, which orthogonalises its columns, and then updates every vector.
+	meanWidth, tried := float64(columns)/float64(max(1, len(f.Groups))), 0.0
+	for _, group := range f.Groups {
+		tried += dense.Work(len(group), len(group)-1, 1) / 2
+	}
+	steps := float64(f.MaxSize) / meanWidth
+	if method == Backward {
+		steps = float64(len(f.Groups))
+	}
+	if method == Seeding {
+		steps = min(steps, usualSeedingSteps)
+	}
+	updated := meanWidth * float64(columns)
+	if f.Singles() && method != Backward { // a screen shares one pass among many steps
+		updated /= passPanels * simd.MaxWidth
+	}
+	return steps * (tried + updated) * vectorWork * float64(min(j.D.N, j.D.P)+callEntries)
 }

@@ -202,11 +202,11 @@ func (s *stepper) bestImprovement() (choice, error) {
 	if err != nil || best.move != stay {
 		return best, err
 	}
-	return s.bestSwap()
+	return s.bestSwap(s.byCriterion)
 }
 
-// bestSwap returns the swap that improves the criterion most, or stay.
-func (s *stepper) bestSwap() (choice, error) {
+// bestSwap returns the swap that improves a key most, or stay.
+func (s *stepper) bestSwap(by key) (choice, error) {
 	s.moves = s.moves[:0]
 	s.list(stay)
 	for g, inside := range slices.Backward(s.inside) {
@@ -214,5 +214,5 @@ func (s *stepper) bestSwap() (choice, error) {
 			s.listAdds(g)
 		}
 	}
-	return s.choose(s.byCriterion)
+	return s.choose(by)
 }

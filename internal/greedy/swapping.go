@@ -2,6 +2,7 @@ package greedy
 
 import (
 	"maps"
+	"math"
 	"slices"
 
 	"github.com/postsel/postsel/internal/board"
@@ -77,7 +78,7 @@ func (s *stepper) retreat() error {
 	for {
 		excess := s.size - len(s.leader())
 		if s.job.Family.Has(s.size) && (cheap || excess >= -1 && excess <= 1) {
-			if err := s.walk(s.bestSwap); err != nil {
+			if err := s.walk(s.bestTrueSwap); err != nil {
 				return err
 			}
 		}
@@ -89,6 +90,18 @@ func (s *stepper) retreat() error {
 			return err
 		}
 	}
+}
+
+// bestTrueSwap is the best swap by the criterion, of those that add to the rank. Taking the twin of a column that
+// stays is only a drop, and would leave the model with a dependent column, past which no screen can see.
+func (s *stepper) bestTrueSwap() (choice, error) {
+	now := s.fit.current().Rank
+	return s.bestSwap(func(m move, rss float64, rank int) float64 {
+		if m != stay && rank != unknownRank && rank <= now-s.width(m.drop) {
+			return math.Inf(1)
+		}
+		return s.byCriterion(m, rss, rank)
+	})
 }
 
 // step takes the move that next chooses, even to a model that it has seen, and reports whether it did.

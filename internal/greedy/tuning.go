@@ -43,6 +43,10 @@ const (
 	// mostLeftError is the error in those squares at which a screen lets too many through.
 	mostLeftError = 1e-5
 
+	// In nanoseconds: inverseWork times the cube of the columns is a backward path by the inverse, and vectorWork is
+	// an entry of a product and an update of two vectors. Seeding takes about usualSeedingSteps.
+	inverseWork, vectorWork, usualSeedingSteps = 1.0 / 10, 1.0 / 5, 30
+
 	// leastPatience is the fewest columns, and leastSteps the fewest groups, that Swapping adds
 	// to the best model before it gives up: a true column that needs a partner seldom waits longer.
 	leastPatience, leastSteps = 10, 3

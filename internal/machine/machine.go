@@ -4,11 +4,14 @@ package machine
 
 import (
 	"context"
+	"errors"
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/postsel/postsel/fallback"
+	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/simd"
 )
 
@@ -75,3 +78,13 @@ func (m Machine) InWorker() Machine {
 
 // OpenBLAS returns that backend and the name of its kernel, or why there is none.
 func OpenBLAS() (backend Backend, kernel string, err error) { return openBLAS() }
+
+// Definite overwrites the upper triangle of a with its Cholesky factor, and reports whether it has one: whether
+// a is positive definite.
+func (m Machine) Definite(ctx context.Context, a blas64.General) (bool, error) {
+	err := m.For(ctx, dense.Work(a.Rows, a.Rows, a.Rows)/6).Cholesky(ctx, a)
+	if errors.Is(err, mat.ErrNotPSD) {
+		return false, nil
+	}
+	return err == nil, err
+}

@@ -2,12 +2,10 @@ package reduced
 
 import (
 	"context"
-	"errors"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/blas/blas64"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/machine"
@@ -57,9 +55,8 @@ func (d *Data) Finish(ctx context.Context, m machine.Machine, g blas64.General, 
 		copy(dense.Row(u, i)[i:], dense.Row(g, i)[i:])
 		dense.Row(u, i)[i] -= tau
 	}
-	if err := m.For(ctx, dense.Work(d.P, d.P, d.P)/6).Cholesky(ctx, u); errors.Is(err, mat.ErrNotPSD) {
-		return Proof{}, nil
-	} else if err != nil {
+	stable, err := m.Definite(ctx, u)
+	if !stable {
 		return Proof{}, err
 	}
 	return Proof{Stable: true, Safe: Forward(m.ISA, u, slices.Clone(dense.Row(g, d.P))) < 1-tau}, nil

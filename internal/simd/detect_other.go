@@ -72,3 +72,9 @@ func firstNotAboveAVX512(*float64, *float64, *int, int) int { panic(noAssembly) 
 
 func weighAVX2(*float64, *float64, *float64, *int, float64, int, int, int)   { panic(noAssembly) }
 func weighAVX512(*float64, *float64, *float64, *int, float64, int, int, int) { panic(noAssembly) }
+
+func scanThreesAVX2(*float64, int, *float64, *int, int) int   { panic(noAssembly) }
+func scanThreesAVX512(*float64, int, *float64, *int, int) int { panic(noAssembly) }
+
+func scanStackAVX2(*float64, *float64, *float64, int, int, int) int   { panic(noAssembly) }
+func scanStackAVX512(*float64, *float64, *float64, int, int, int) int { panic(noAssembly) }

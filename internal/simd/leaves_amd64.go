@@ -62,6 +62,12 @@ func substituteAVX2(sums *float64, pivot *float64, ld int, m int, n int)
 func firstNotAboveAVX2(x *float64, table *float64, places *int, n int) int
 
 //go:noescape
+func scanThreesAVX2(a *float64, ld int, table *float64, places *int, n int) int
+
+//go:noescape
+func scanStackAVX2(a *float64, row *float64, limits *float64, from int, to int, partners int) int
+
+//go:noescape
 func weighAVX2(dst *float64, x *float64, table *float64, places *int, least float64, power int, topBit int, n int)
 
 //go:noescape
@@ -126,6 +132,12 @@ func substituteAVX512(sums *float64, pivot *float64, ld int, m int, n int)
 
 //go:noescape
 func firstNotAboveAVX512(x *float64, table *float64, places *int, n int) int
+
+//go:noescape
+func scanThreesAVX512(a *float64, ld int, table *float64, places *int, n int) int
+
+//go:noescape
+func scanStackAVX512(a *float64, row *float64, limits *float64, from int, to int, partners int) int
 
 //go:noescape
 func weighAVX512(dst *float64, x *float64, table *float64, places *int, least float64, power int, topBit int, n int)

@@ -3625,6 +3625,194 @@ found151:
 	VZEROUPPER
 	RET
 
+// func scanThreesAVX2(a *float64, ld int, table *float64, places *int, n int) int
+// Requires: AVX, FMA3
+TEXT ·scanThreesAVX2(SB), NOSPLIT, $0-48
+	MOVQ         a+0(FP), AX
+	MOVQ         ld+8(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         table+16(FP), DX
+	MOVQ         places+24(FP), BX
+	MOVQ         n+32(FP), SI
+	VBROADCASTSD one<>+0(SB), Y10
+	VXORPD       Y11, Y11, Y11
+	XORQ         DI, DI
+	CMPQ         DI, SI
+	JGE          end156
+
+loop155:
+	MOVQ         (BX)(DI*8), R8
+	MOVQ         AX, R9
+	VMOVUPD      (R9), Y0
+	ADDQ         CX, R9
+	VMOVUPD      (R9), Y1
+	ADDQ         CX, R9
+	VMOVUPD      (R9), Y2
+	ADDQ         CX, R9
+	VMOVUPD      (R9), Y3
+	ADDQ         CX, R9
+	VMOVUPD      (R9), Y4
+	ADDQ         CX, R9
+	VMOVUPD      (R9), Y5
+	ADDQ         CX, R9
+	VCMPPD       $0x1e, (DX)(R8*8), Y0, Y15
+	VSUBPD       32(DX)(R8*8), Y0, Y12
+	VMAXPD       Y11, Y12, Y12
+	VMULPD       Y2, Y12, Y13
+	VMULPD       Y1, Y1, Y14
+	VCMPPD       $0x11, Y13, Y14, Y14
+	VANDPD       Y14, Y15, Y15
+	VCMPPD       $0x1e, Y11, Y5, Y14
+	VANDPD       Y14, Y15, Y15
+	VDIVPD       Y5, Y10, Y6
+	VMULPD       Y6, Y3, Y7
+	VMULPD       Y6, Y4, Y8
+	VFNMADD231PD Y7, Y3, Y0
+	VFNMADD231PD Y7, Y4, Y1
+	VFNMADD231PD Y8, Y4, Y2
+	VCMPPD       $0x1e, 32(DX)(R8*8), Y0, Y14
+	VANDPD       Y14, Y15, Y15
+	VSUBPD       64(DX)(R8*8), Y0, Y12
+	VMAXPD       Y11, Y12, Y12
+	VMULPD       Y2, Y12, Y13
+	VMULPD       Y1, Y1, Y14
+	VCMPPD       $0x11, Y13, Y14, Y14
+	VANDPD       Y14, Y15, Y15
+	MOVQ         AX, R9
+	VMOVUPD      (R9), Y0
+	ADDQ         CX, R9
+	VMOVUPD      (R9), Y1
+	ADDQ         CX, R9
+	VMOVUPD      (R9), Y2
+	ADDQ         CX, R9
+	VMOVUPD      (R9), Y3
+	ADDQ         CX, R9
+	VMOVUPD      (R9), Y4
+	ADDQ         CX, R9
+	VMOVUPD      (R9), Y5
+	ADDQ         CX, R9
+	VMOVUPD      (R9), Y7
+	ADDQ         CX, R9
+	VMOVUPD      (R9), Y8
+	ADDQ         CX, R9
+	VMOVUPD      (R9), Y9
+	ADDQ         CX, R9
+	VMOVUPD      (R9), Y6
+	ADDQ         CX, R9
+	VCMPPD       $0x1e, Y11, Y6, Y14
+	VANDPD       Y14, Y15, Y15
+	VDIVPD       Y6, Y10, Y6
+	VMULPD       Y6, Y7, Y12
+	VFNMADD231PD Y12, Y7, Y0
+	VMULPD       Y6, Y8, Y12
+	VFNMADD231PD Y12, Y7, Y1
+	VFNMADD231PD Y12, Y8, Y2
+	VMULPD       Y6, Y9, Y12
+	VFNMADD231PD Y12, Y7, Y3
+	VFNMADD231PD Y12, Y8, Y4
+	VFNMADD231PD Y12, Y9, Y5
+	VCMPPD       $0x1e, 32(DX)(R8*8), Y0, Y14
+	VANDPD       Y14, Y15, Y15
+	VSUBPD       64(DX)(R8*8), Y0, Y12
+	VMAXPD       Y11, Y12, Y12
+	VMULPD       Y2, Y12, Y13
+	VMULPD       Y1, Y1, Y14
+	VCMPPD       $0x11, Y13, Y14, Y14
+	VANDPD       Y14, Y15, Y15
+	VCMPPD       $0x1e, Y11, Y5, Y14
+	VANDPD       Y14, Y15, Y15
+	VDIVPD       Y5, Y10, Y6
+	VMULPD       Y6, Y3, Y7
+	VMULPD       Y6, Y4, Y8
+	VFNMADD231PD Y7, Y3, Y0
+	VFNMADD231PD Y7, Y4, Y1
+	VFNMADD231PD Y8, Y4, Y2
+	VCMPPD       $0x1e, 64(DX)(R8*8), Y0, Y14
+	VANDPD       Y14, Y15, Y15
+	VSUBPD       96(DX)(R8*8), Y0, Y12
+	VMAXPD       Y11, Y12, Y12
+	VMULPD       Y2, Y12, Y13
+	VMULPD       Y1, Y1, Y14
+	VCMPPD       $0x11, Y13, Y14, Y14
+	VANDPD       Y14, Y15, Y15
+	VMOVMSKPD    Y15, R8
+	CMPL         R8, $0x0000000f
+	JNE          found154
+	ADDQ         $0x00000020, AX
+	INCQ         DI
+	CMPQ         DI, SI
+	JL           loop155
+
+end156:
+found154:
+	MOVQ DI, ret+40(FP)
+	VZEROUPPER
+	RET
+
+// func scanStackAVX2(a *float64, row *float64, limits *float64, from int, to int, partners int) int
+// Requires: AVX, FMA3
+TEXT ·scanStackAVX2(SB), NOSPLIT, $0-56
+	MOVQ         a+0(FP), AX
+	MOVQ         row+8(FP), CX
+	MOVQ         limits+16(FP), DX
+	MOVQ         from+24(FP), BX
+	MOVQ         to+32(FP), SI
+	MOVQ         partners+40(FP), DI
+	VBROADCASTSD one<>+0(SB), Y10
+	VXORPD       Y11, Y11, Y11
+	VMOVUPD      (AX), Y0
+	CMPQ         BX, SI
+	JGE          end159
+
+loop158:
+	IMUL3Q       $0x00000020, BX, R8
+	VMOVUPD      (CX)(R8*1), Y1
+	VCMPPD       $0x1e, Y11, Y1, Y15
+	VDIVPD       Y1, Y10, Y1
+	VMOVUPD      (CX), Y3
+	VMULPD       Y1, Y3, Y2
+	VFNMADD213PD Y0, Y2, Y3
+	VCMPPD       $0x1e, (DX), Y3, Y14
+	VANDPD       Y14, Y15, Y15
+	VSUBPD       32(DX), Y3, Y12
+	VMAXPD       Y11, Y12, Y12
+	MOVQ         R8, R10
+	IMULQ        DI, R10
+	MOVQ         $0x00000020, R9
+	LEAQ         32(AX), R11
+	CMPQ         R9, R10
+	JGE          end161
+
+loop160:
+	VMOVUPD      (CX)(R9*1), Y4
+	VMOVUPD      (R11), Y5
+	VFNMADD231PD Y2, Y4, Y5
+	VMULPD       Y1, Y4, Y6
+	VFNMADD213PD (R11)(R9*1), Y4, Y6
+	VMULPD       Y6, Y12, Y13
+	VMULPD       Y5, Y5, Y14
+	VCMPPD       $0x11, Y13, Y14, Y14
+	VANDPD       Y14, Y15, Y15
+	ADDQ         $0x00000020, R9
+	ADDQ         R9, R11
+	CMPQ         R9, R10
+	JL           loop160
+
+end161:
+	VMOVMSKPD Y15, R9
+	CMPL      R9, $0x0000000f
+	JNE       found157
+	LEAQ      32(CX)(R8*1), CX
+	INCQ      BX
+	CMPQ      BX, SI
+	JL        loop158
+
+end159:
+found157:
+	MOVQ BX, ret+48(FP)
+	VZEROUPPER
+	RET
+
 // func weighAVX2(dst *float64, x *float64, table *float64, places *int, least float64, power int, topBit int, n int)
 // Requires: AVX
 TEXT ·weighAVX2(SB), NOSPLIT, $0-64
@@ -3637,9 +3825,9 @@ TEXT ·weighAVX2(SB), NOSPLIT, $0-64
 	MOVQ         n+56(FP), R8
 	VBROADCASTSD least+32(FP), Y14
 	CMPQ         R8, $0x00000007
-	JL           end155
+	JL           end163
 
-loop154:
+loop162:
 	MOVQ    (BX), R9
 	VMOVUPD (DX)(R9*8), Y0
 	VDIVPD  (CX), Y0, Y0
@@ -3677,10 +3865,10 @@ loop154:
 	VMOVAPD Y6, Y13
 	MOVQ    DI, R9
 
-loop156:
+loop164:
 	SHRQ   $0x01, R9
 	CMPQ   R9, $0x00000001
-	JLE    end158
+	JLE    end166
 	VMULPD Y7, Y7, Y7
 	VMULPD Y8, Y8, Y8
 	VMULPD Y9, Y9, Y9
@@ -3689,7 +3877,7 @@ loop156:
 	VMULPD Y12, Y12, Y12
 	VMULPD Y13, Y13, Y13
 	TESTQ  R9, SI
-	JE     skip157
+	JE     skip165
 	VMULPD Y0, Y7, Y7
 	VMULPD Y1, Y8, Y8
 	VMULPD Y2, Y9, Y9
@@ -3698,12 +3886,12 @@ loop156:
 	VMULPD Y5, Y12, Y12
 	VMULPD Y6, Y13, Y13
 
-skip157:
-	JMP loop156
+skip165:
+	JMP loop164
 
-end158:
+end166:
 	TESTQ   R9, SI
-	JE      even159
+	JE      even167
 	VSQRTPD Y0, Y0
 	VMULPD  Y0, Y7, Y7
 	VSQRTPD Y1, Y1
@@ -3719,7 +3907,7 @@ end158:
 	VSQRTPD Y6, Y6
 	VMULPD  Y6, Y13, Y13
 
-even159:
+even167:
 	VMOVUPD Y7, (AX)
 	VMOVUPD Y8, 32(AX)
 	VMOVUPD Y9, 64(AX)
@@ -3732,13 +3920,13 @@ even159:
 	ADDQ    $0x00000038, BX
 	SUBQ    $0x00000007, R8
 	CMPQ    R8, $0x00000007
-	JGE     loop154
+	JGE     loop162
 
-end155:
+end163:
 	CMPQ R8, $0x00000001
-	JL   end161
+	JL   end169
 
-loop160:
+loop168:
 	MOVQ    (BX), R9
 	VMOVUPD (DX)(R9*8), Y0
 	VDIVPD  (CX), Y0, Y0
@@ -3746,34 +3934,34 @@ loop160:
 	VMOVAPD Y0, Y7
 	MOVQ    DI, R9
 
-loop162:
+loop170:
 	SHRQ   $0x01, R9
 	CMPQ   R9, $0x00000001
-	JLE    end164
+	JLE    end172
 	VMULPD Y7, Y7, Y7
 	TESTQ  R9, SI
-	JE     skip163
+	JE     skip171
 	VMULPD Y0, Y7, Y7
 
-skip163:
-	JMP loop162
+skip171:
+	JMP loop170
 
-end164:
+end172:
 	TESTQ   R9, SI
-	JE      even165
+	JE      even173
 	VSQRTPD Y0, Y0
 	VMULPD  Y0, Y7, Y7
 
-even165:
+even173:
 	VMOVUPD Y7, (AX)
 	ADDQ    $0x00000020, AX
 	ADDQ    $0x00000020, CX
 	ADDQ    $0x00000008, BX
 	SUBQ    $0x00000001, R8
 	CMPQ    R8, $0x00000001
-	JGE     loop160
+	JGE     loop168
 
-end161:
+end169:
 	VZEROUPPER
 	RET
 
@@ -3786,18 +3974,18 @@ TEXT ·ranksAVX2(SB), NOSPLIT, $0-24
 	XORQ         BX, BX
 	VBROADCASTSD allBits<>+0(SB), Y6
 	CMPQ         BX, DX
-	JGE          end167
+	JGE          end175
 
-loop166:
+loop174:
 	VMOVUPD (CX)(BX*8), Y0
 	VXORPD  Y2, Y2, Y2
 	VMOVUPD 32(CX)(BX*8), Y1
 	VXORPD  Y3, Y3, Y3
 	XORQ    SI, SI
 	CMPQ    SI, DX
-	JGE     end169
+	JGE     end177
 
-loop168:
+loop176:
 	VBROADCASTSD (CX)(SI*8), Y4
 	VPCMPGTQ     Y0, Y4, Y5
 	VPSUBQ       Y5, Y2, Y2
@@ -3805,16 +3993,16 @@ loop168:
 	VPSUBQ       Y5, Y3, Y3
 	INCQ         SI
 	CMPQ         SI, DX
-	JL           loop168
+	JL           loop176
 
-end169:
+end177:
 	VMOVUPD Y2, (AX)(BX*8)
 	VMOVUPD Y3, 32(AX)(BX*8)
 	ADDQ    $0x00000008, BX
 	CMPQ    BX, DX
-	JL      loop166
+	JL      loop174
 
-end167:
+end175:
 	VZEROUPPER
 	RET
 
@@ -3836,9 +4024,9 @@ TEXT ·spinAVX2(SB), NOSPLIT, $0-8
 	VXORPD Y12, Y12, Y12
 	MOVQ   n+0(FP), AX
 	CMPQ   AX, $0x00000001
-	JL     end171
+	JL     end179
 
-loop170:
+loop178:
 	VFMADD231PD Y12, Y12, Y0
 	VFMADD231PD Y12, Y12, Y1
 	VFMADD231PD Y12, Y12, Y2
@@ -3853,9 +4041,9 @@ loop170:
 	VFMADD231PD Y12, Y12, Y11
 	SUBQ        $0x00000001, AX
 	CMPQ        AX, $0x00000001
-	JGE         loop170
+	JGE         loop178
 
-end171:
+end179:
 	VZEROUPPER
 	RET
 
@@ -3873,9 +4061,9 @@ TEXT ·indexLanesAVX512(SB), NOSPLIT, $0-40
 	XORQ         CX, CX
 	MOVQ         AX, BX
 	CMPQ         DX, $0x00000001
-	JL           end173
+	JL           end181
 
-loop172:
+loop180:
 	KXNORW     K0, K0, K1
 	VXORPD     Z0, Z0, Z0
 	VGATHERQPD (CX)(Z6*1), K1, Z0
@@ -3884,26 +4072,26 @@ loop172:
 	VORPD      Z2, Z5, Z5
 	MOVQ       AX, SI
 	CMPQ       SI, BX
-	JGE        end175
+	JGE        end183
 
-loop174:
+loop182:
 	VMOVUPD (SI), Z1
 	VPMINSD Z1, Z0, Z2
 	VPMAXSD Z1, Z0, Z0
 	VMOVUPD Z2, (SI)
 	ADDQ    $0x00000040, SI
 	CMPQ    SI, BX
-	JL      loop174
+	JL      loop182
 
-end175:
+end183:
 	VMOVUPD Z0, (BX)
 	ADDQ    $0x00000008, CX
 	ADDQ    $0x00000040, BX
 	SUBQ    $0x00000001, DX
 	CMPQ    DX, $0x00000001
-	JGE     loop172
+	JGE     loop180
 
-end173:
+end181:
 	VPMOVQ2M Z5, K1
 	KMOVW    K1, AX
 	MOVQ     AX, ret+32(FP)
@@ -3928,15 +4116,15 @@ TEXT ·factorLanesAVX512(SB), NOSPLIT, $0-56
 	VMOVUPD      Z0, 64(R9)
 	DECQ         SI
 	CMPQ         SI, $0x00000005
-	JL           end177
+	JL           end185
 
-loop176:
+loop184:
 	MOVQ l+0(FP), R10
 	XORQ R9, R9
 	CMPQ R10, BX
-	JGE  end179
+	JGE  end187
 
-loop178:
+loop186:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -4046,9 +4234,9 @@ loop178:
 	MOVQ       BX, R12
 	LEAQ       (R11)(R9*1), R13
 	CMPQ       R11, R13
-	JGE        end181
+	JGE        end189
 
-loop180:
+loop188:
 	VMOVUPD      (R12), Z25
 	VMOVUPD      (R12)(CX*1), Z26
 	VMOVUPD      (R12)(CX*2), Z27
@@ -4227,9 +4415,9 @@ loop180:
 	ADDQ         $0x00000140, R11
 	ADDQ         $0x00000140, R12
 	CMPQ         R11, R13
-	JL           loop180
+	JL           loop188
 
-end181:
+end189:
 	VMOVUPD      (R11), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R12)
@@ -4350,9 +4538,9 @@ end181:
 	ADDQ         CX, R10
 	ADDQ         $0x00000140, R9
 	CMPQ         R10, BX
-	JL           loop178
+	JL           loop186
 
-end179:
+end187:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -4421,9 +4609,9 @@ end179:
 	MOVQ       BX, R10
 	LEAQ       (R10)(R9*1), R9
 	CMPQ       R10, R9
-	JGE        end183
+	JGE        end191
 
-loop182:
+loop190:
 	VMOVUPD      (R10), Z25
 	VMOVUPD      (R10)(CX*1), Z26
 	VMOVUPD      (R10)(CX*2), Z27
@@ -4526,9 +4714,9 @@ loop182:
 	VFNMADD231PD Z29, Z29, Z14
 	ADDQ         $0x00000140, R10
 	CMPQ         R10, R9
-	JL           loop182
+	JL           loop190
 
-end183:
+end191:
 	MOVQ              out+48(FP), R9
 	VMOVUPD           64(R9), Z28
 	VRSQRT14PD        Z0, Z25
@@ -4633,18 +4821,18 @@ end183:
 	ADDQ              $0x00000140, R8
 	SUBQ              $0x00000005, SI
 	CMPQ              SI, $0x00000005
-	JGE               loop176
+	JGE               loop184
 
-end177:
+end185:
 	INCQ SI
 	CMPQ SI, $0x00000001
-	JNE  skip184
+	JNE  skip192
 	MOVQ l+0(FP), R10
 	XORQ R9, R9
 	CMPQ R10, BX
-	JGE  end186
+	JGE  end194
 
-loop185:
+loop193:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -4670,9 +4858,9 @@ loop185:
 	MOVQ       BX, R12
 	LEAQ       (R11)(R9*1), R13
 	CMPQ       R11, R13
-	JGE        end188
+	JGE        end196
 
-loop187:
+loop195:
 	VMOVUPD      (R12), Z25
 	VMOVUPD      (R11), Z30
 	VFNMADD231PD Z25, Z30, Z0
@@ -4731,9 +4919,9 @@ loop187:
 	ADDQ         $0x00000140, R11
 	ADDQ         $0x00000140, R12
 	CMPQ         R11, R13
-	JL           loop187
+	JL           loop195
 
-end188:
+end196:
 	VMOVUPD      (R11), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R12)
@@ -4774,9 +4962,9 @@ end188:
 	ADDQ         CX, R10
 	ADDQ         $0x00000140, R9
 	CMPQ         R10, BX
-	JL           loop185
+	JL           loop193
 
-end186:
+end194:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -4785,9 +4973,9 @@ end186:
 	MOVQ       BX, R10
 	LEAQ       (R10)(R9*1), R9
 	CMPQ       R10, R9
-	JGE        end190
+	JGE        end198
 
-loop189:
+loop197:
 	VMOVUPD      (R10), Z25
 	VFNMADD231PD Z25, Z25, Z0
 	VMOVUPD      64(R10), Z25
@@ -4800,23 +4988,23 @@ loop189:
 	VFNMADD231PD Z25, Z25, Z0
 	ADDQ         $0x00000140, R10
 	CMPQ         R10, R9
-	JL           loop189
+	JL           loop197
 
-end190:
+end198:
 	MOVQ    out+48(FP), R9
 	VMOVUPD 64(R9), Z28
 	VMOVUPD Z0, (R9)
 	VMOVUPD Z28, 64(R9)
 
-skip184:
+skip192:
 	CMPQ SI, $0x00000002
-	JNE  skip191
+	JNE  skip199
 	MOVQ l+0(FP), R10
 	XORQ R9, R9
 	CMPQ R10, BX
-	JGE  end193
+	JGE  end201
 
-loop192:
+loop200:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -4863,9 +5051,9 @@ loop192:
 	MOVQ       BX, R12
 	LEAQ       (R11)(R9*1), R13
 	CMPQ       R11, R13
-	JGE        end195
+	JGE        end203
 
-loop194:
+loop202:
 	VMOVUPD      (R12), Z25
 	VMOVUPD      (R12)(CX*1), Z26
 	VMOVUPD      (R11), Z30
@@ -4954,9 +5142,9 @@ loop194:
 	ADDQ         $0x00000140, R11
 	ADDQ         $0x00000140, R12
 	CMPQ         R11, R13
-	JL           loop194
+	JL           loop202
 
-end195:
+end203:
 	VMOVUPD      (R11), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R12)
@@ -5017,9 +5205,9 @@ end195:
 	ADDQ         CX, R10
 	ADDQ         $0x00000140, R9
 	CMPQ         R10, BX
-	JL           loop192
+	JL           loop200
 
-end193:
+end201:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -5037,9 +5225,9 @@ end193:
 	MOVQ       BX, R10
 	LEAQ       (R10)(R9*1), R9
 	CMPQ       R10, R9
-	JGE        end197
+	JGE        end205
 
-loop196:
+loop204:
 	VMOVUPD      (R10), Z25
 	VMOVUPD      (R10)(CX*1), Z26
 	VFNMADD231PD Z25, Z25, Z0
@@ -5067,9 +5255,9 @@ loop196:
 	VFNMADD231PD Z26, Z26, Z2
 	ADDQ         $0x00000140, R10
 	CMPQ         R10, R9
-	JL           loop196
+	JL           loop204
 
-end197:
+end205:
 	MOVQ              out+48(FP), R9
 	VMOVUPD           64(R9), Z28
 	VRSQRT14PD        Z0, Z25
@@ -5089,15 +5277,15 @@ end197:
 	VMOVUPD           Z2, (R9)
 	VMOVUPD           Z28, 64(R9)
 
-skip191:
+skip199:
 	CMPQ SI, $0x00000003
-	JNE  skip198
+	JNE  skip206
 	MOVQ l+0(FP), R10
 	XORQ R9, R9
 	CMPQ R10, BX
-	JGE  end200
+	JGE  end208
 
-loop199:
+loop207:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -5165,9 +5353,9 @@ loop199:
 	MOVQ       BX, R12
 	LEAQ       (R11)(R9*1), R13
 	CMPQ       R11, R13
-	JGE        end202
+	JGE        end210
 
-loop201:
+loop209:
 	VMOVUPD      (R12), Z25
 	VMOVUPD      (R12)(CX*1), Z26
 	VMOVUPD      (R12)(CX*2), Z27
@@ -5286,9 +5474,9 @@ loop201:
 	ADDQ         $0x00000140, R11
 	ADDQ         $0x00000140, R12
 	CMPQ         R11, R13
-	JL           loop201
+	JL           loop209
 
-end202:
+end210:
 	VMOVUPD      (R11), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R12)
@@ -5369,9 +5557,9 @@ end202:
 	ADDQ         CX, R10
 	ADDQ         $0x00000140, R9
 	CMPQ         R10, BX
-	JL           loop199
+	JL           loop207
 
-end200:
+end208:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -5402,9 +5590,9 @@ end200:
 	MOVQ       BX, R10
 	LEAQ       (R10)(R9*1), R9
 	CMPQ       R10, R9
-	JGE        end204
+	JGE        end212
 
-loop203:
+loop211:
 	VMOVUPD      (R10), Z25
 	VMOVUPD      (R10)(CX*1), Z26
 	VMOVUPD      (R10)(CX*2), Z27
@@ -5452,9 +5640,9 @@ loop203:
 	VFNMADD231PD Z27, Z27, Z5
 	ADDQ         $0x00000140, R10
 	CMPQ         R10, R9
-	JL           loop203
+	JL           loop211
 
-end204:
+end212:
 	MOVQ              out+48(FP), R9
 	VMOVUPD           64(R9), Z28
 	VRSQRT14PD        Z0, Z25
@@ -5492,15 +5680,15 @@ end204:
 	VMOVUPD           Z5, (R9)
 	VMOVUPD           Z28, 64(R9)
 
-skip198:
+skip206:
 	CMPQ SI, $0x00000004
-	JNE  skip205
+	JNE  skip213
 	MOVQ l+0(FP), R10
 	XORQ R9, R9
 	CMPQ R10, BX
-	JGE  end207
+	JGE  end215
 
-loop206:
+loop214:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -5589,9 +5777,9 @@ loop206:
 	MOVQ       BX, R12
 	LEAQ       (R11)(R9*1), R13
 	CMPQ       R11, R13
-	JGE        end209
+	JGE        end217
 
-loop208:
+loop216:
 	VMOVUPD      (R12), Z25
 	VMOVUPD      (R12)(CX*1), Z26
 	VMOVUPD      (R12)(CX*2), Z27
@@ -5740,9 +5928,9 @@ loop208:
 	ADDQ         $0x00000140, R11
 	ADDQ         $0x00000140, R12
 	CMPQ         R11, R13
-	JL           loop208
+	JL           loop216
 
-end209:
+end217:
 	VMOVUPD      (R11), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R12)
@@ -5843,9 +6031,9 @@ end209:
 	ADDQ         CX, R10
 	ADDQ         $0x00000140, R9
 	CMPQ         R10, BX
-	JL           loop206
+	JL           loop214
 
-end207:
+end215:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -5893,9 +6081,9 @@ end207:
 	MOVQ       BX, R10
 	LEAQ       (R10)(R9*1), R9
 	CMPQ       R10, R9
-	JGE        end211
+	JGE        end219
 
-loop210:
+loop218:
 	VMOVUPD      (R10), Z25
 	VMOVUPD      (R10)(CX*1), Z26
 	VMOVUPD      (R10)(CX*2), Z27
@@ -5968,9 +6156,9 @@ loop210:
 	VFNMADD231PD Z28, Z28, Z9
 	ADDQ         $0x00000140, R10
 	CMPQ         R10, R9
-	JL           loop210
+	JL           loop218
 
-end211:
+end219:
 	MOVQ              out+48(FP), R9
 	VMOVUPD           64(R9), Z28
 	VRSQRT14PD        Z0, Z25
@@ -6031,15 +6219,15 @@ end211:
 	VMOVUPD           Z9, (R9)
 	VMOVUPD           Z28, 64(R9)
 
-skip205:
+skip213:
 	CMPQ SI, $0x00000005
-	JNE  skip212
+	JNE  skip220
 	MOVQ l+0(FP), SI
 	XORQ R9, R9
 	CMPQ SI, BX
-	JGE  end214
+	JGE  end222
 
-loop213:
+loop221:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -6149,9 +6337,9 @@ loop213:
 	MOVQ       BX, R11
 	LEAQ       (R10)(R9*1), R12
 	CMPQ       R10, R12
-	JGE        end216
+	JGE        end224
 
-loop215:
+loop223:
 	VMOVUPD      (R11), Z25
 	VMOVUPD      (R11)(CX*1), Z26
 	VMOVUPD      (R11)(CX*2), Z27
@@ -6330,9 +6518,9 @@ loop215:
 	ADDQ         $0x00000140, R10
 	ADDQ         $0x00000140, R11
 	CMPQ         R10, R12
-	JL           loop215
+	JL           loop223
 
-end216:
+end224:
 	VMOVUPD      (R10), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R11)
@@ -6453,9 +6641,9 @@ end216:
 	ADDQ         CX, SI
 	ADDQ         $0x00000140, R9
 	CMPQ         SI, BX
-	JL           loop213
+	JL           loop221
 
-end214:
+end222:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -6524,9 +6712,9 @@ end214:
 	MOVQ       BX, AX
 	LEAQ       (AX)(R9*1), BX
 	CMPQ       AX, BX
-	JGE        end218
+	JGE        end226
 
-loop217:
+loop225:
 	VMOVUPD      (AX), Z25
 	VMOVUPD      (AX)(CX*1), Z26
 	VMOVUPD      (AX)(CX*2), Z27
@@ -6629,9 +6817,9 @@ loop217:
 	VFNMADD231PD Z29, Z29, Z14
 	ADDQ         $0x00000140, AX
 	CMPQ         AX, BX
-	JL           loop217
+	JL           loop225
 
-end218:
+end226:
 	MOVQ              out+48(FP), BX
 	VMOVUPD           64(BX), Z28
 	VRSQRT14PD        Z0, Z25
@@ -6721,7 +6909,7 @@ end218:
 	VMOVUPD           Z14, (BX)
 	VMOVUPD           Z28, 64(BX)
 
-skip212:
+skip220:
 	VZEROUPPER
 	RET
 
@@ -6750,19 +6938,19 @@ TEXT ·guardLanesAVX512(SB), NOSPLIT, $0-32
 	VBROADCASTSD one<>+0(SB), Z7
 	XORQ         R9, R9
 	CMPQ         R9, R8
-	JGE          end220
+	JGE          end228
 
-loop219:
+loop227:
 	VMOVUPD Z4, (SI)(R9*1)
 	ADDQ    $0x00000040, R9
 	CMPQ    R9, R8
-	JL      loop219
+	JL      loop227
 
-end220:
+end228:
 	CMPQ CX, $0x00000001
-	JL   end222
+	JL   end230
 
-loop221:
+loop229:
 	SUBQ        AX, DI
 	SUBQ        $0x00000040, R8
 	VMOVUPD     (DI)(R8*1), Z2
@@ -6777,9 +6965,9 @@ loop221:
 	VFMADD231PD Z1, Z1, Z5
 	XORQ        R9, R9
 	CMPQ        R9, R8
-	JGE         end224
+	JGE         end232
 
-loop223:
+loop231:
 	VMOVUPD      (DI)(R9*1), Z2
 	VMOVAPD      Z2, Z3
 	VFNMADD213PD (BX)(R9*1), Z0, Z2
@@ -6788,14 +6976,14 @@ loop223:
 	VMOVUPD      Z3, (SI)(R9*1)
 	ADDQ         $0x00000040, R9
 	CMPQ         R9, R8
-	JL           loop223
+	JL           loop231
 
-end224:
+end232:
 	SUBQ $0x00000001, CX
 	CMPQ CX, $0x00000001
-	JGE  loop221
+	JGE  loop229
 
-end222:
+end230:
 	VMOVUPD Z4, (DX)
 	VMOVUPD Z5, 64(DX)
 	VZEROUPPER
@@ -6816,16 +7004,16 @@ TEXT ·copyVectorsAVX512(SB), NOSPLIT, $0-64
 	SHLQ $0x03, DI
 	MOVQ rows+48(FP), R8
 	CMPQ R8, $0x00000001
-	JL   end226
+	JL   end234
 
-loop225:
+loop233:
 	MOVQ AX, R9
 	MOVQ BX, R10
 	MOVQ n+56(FP), R11
 	CMPQ R11, $0x00000001
-	JL   end228
+	JL   end236
 
-loop227:
+loop235:
 	PREFETCHT0 (R10)(SI*4)
 	VMOVUPD    (R10), Z0
 	VMOVUPD    Z0, (R9)
@@ -6833,16 +7021,16 @@ loop227:
 	ADDQ       DX, R9
 	SUBQ       $0x00000001, R11
 	CMPQ       R11, $0x00000001
-	JGE        loop227
+	JGE        loop235
 
-end228:
+end236:
 	ADDQ SI, BX
 	ADDQ CX, AX
 	SUBQ $0x00000001, R8
 	CMPQ R8, $0x00000001
-	JGE  loop225
+	JGE  loop233
 
-end226:
+end234:
 	VZEROUPPER
 	RET
 
@@ -6860,9 +7048,9 @@ TEXT ·transposeAVX512(SB), NOSPLIT, $0-40
 	LEAQ (DI)(BX*4), R8
 	MOVQ n+32(FP), R9
 	CMPQ R9, $0x00000004
-	JL   end230
+	JL   end238
 
-loop229:
+loop237:
 	VMOVUPD     (DI), X0
 	VINSERTF128 $0x01, (DI)(BX*2), Y0, Y0
 	VMOVUPD     (DI)(BX*1), X1
@@ -6900,9 +7088,9 @@ loop229:
 	LEAQ        (AX)(CX*4), AX
 	SUBQ        $0x00000004, R9
 	CMPQ        R9, $0x00000004
-	JGE         loop229
+	JGE         loop237
 
-end230:
+end238:
 	VZEROUPPER
 	RET
 
@@ -6918,9 +7106,9 @@ TEXT ·gatherPanelAVX512(SB), NOSPLIT, $0-48
 	VPBROADCASTQ DI, Z1
 	VPMULUDQ     (DX), Z1, Z1
 	CMPQ         SI, $0x00000001
-	JL           end232
+	JL           end240
 
-loop231:
+loop239:
 	MOVQ       (BX), DX
 	LEAQ       (CX)(DX*8), DX
 	KXNORW     K0, K0, K1
@@ -6931,9 +7119,9 @@ loop231:
 	ADDQ       $0x00000040, AX
 	SUBQ       $0x00000001, SI
 	CMPQ       SI, $0x00000001
-	JGE        loop231
+	JGE        loop239
 
-end232:
+end240:
 	VZEROUPPER
 	RET
 
@@ -6950,7 +7138,7 @@ TEXT ·multiplyTileAVX512(SB), NOSPLIT, $0-64
 	MOVQ       k+48(FP), DI
 	MOVQ       n+56(FP), R8
 	CMPQ       R8, $0x00000001
-	JNE        skip233
+	JNE        skip241
 	MOVQ       AX, R9
 	PREFETCHT0 (R9)
 	PREFETCHT0 56(R9)
@@ -6985,9 +7173,9 @@ TEXT ·multiplyTileAVX512(SB), NOSPLIT, $0-64
 	VXORPD     Z18, Z18, Z18
 	VXORPD     Z21, Z21, Z21
 	CMPQ       DI, $0x00000004
-	JL         end235
+	JL         end243
 
-loop234:
+loop242:
 	VMOVUPD      (BX), Z24
 	VBROADCASTSD (DX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -7060,13 +7248,13 @@ loop234:
 	ADDQ         $0x00000100, BX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop234
+	JGE          loop242
 
-end235:
+end243:
 	CMPQ DI, $0x00000001
-	JL   end237
+	JL   end245
 
-loop236:
+loop244:
 	VMOVUPD      (BX), Z24
 	VBROADCASTSD (DX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -7088,9 +7276,9 @@ loop236:
 	ADDQ         $0x00000040, BX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop236
+	JGE          loop244
 
-end237:
+end245:
 	VBROADCASTSD alpha+16(FP), Z24
 	VFMADD213PD  (AX), Z24, Z0
 	VMOVUPD      Z0, (AX)
@@ -7117,9 +7305,9 @@ end237:
 	VMOVUPD      Z21, (AX)
 	ADDQ         CX, AX
 
-skip233:
+skip241:
 	CMPQ       R8, $0x00000002
-	JNE        skip238
+	JNE        skip246
 	MOVQ       AX, R9
 	PREFETCHT0 (R9)
 	PREFETCHT0 64(R9)
@@ -7170,9 +7358,9 @@ skip233:
 	VXORPD     Z21, Z21, Z21
 	VXORPD     Z22, Z22, Z22
 	CMPQ       DI, $0x00000004
-	JL         end240
+	JL         end248
 
-loop239:
+loop247:
 	VMOVUPD      (BX), Z24
 	VMOVUPD      (BX)(SI*1), Z25
 	VBROADCASTSD (DX), Z27
@@ -7281,13 +7469,13 @@ loop239:
 	ADDQ         $0x00000100, BX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop239
+	JGE          loop247
 
-end240:
+end248:
 	CMPQ DI, $0x00000001
-	JL   end242
+	JL   end250
 
-loop241:
+loop249:
 	VMOVUPD      (BX), Z24
 	VMOVUPD      (BX)(SI*1), Z25
 	VBROADCASTSD (DX), Z27
@@ -7318,9 +7506,9 @@ loop241:
 	ADDQ         $0x00000040, BX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop241
+	JGE          loop249
 
-end242:
+end250:
 	VBROADCASTSD alpha+16(FP), Z24
 	VFMADD213PD  (AX), Z24, Z0
 	VMOVUPD      Z0, (AX)
@@ -7363,9 +7551,9 @@ end242:
 	VMOVUPD      Z22, 64(AX)
 	ADDQ         CX, AX
 
-skip238:
+skip246:
 	CMPQ       R8, $0x00000003
-	JNE        skip243
+	JNE        skip251
 	MOVQ       AX, R8
 	PREFETCHT0 (R8)
 	PREFETCHT0 64(R8)
@@ -7432,9 +7620,9 @@ skip238:
 	VXORPD     Z22, Z22, Z22
 	VXORPD     Z23, Z23, Z23
 	CMPQ       DI, $0x00000004
-	JL         end245
+	JL         end253
 
-loop244:
+loop252:
 	VMOVUPD      (BX), Z24
 	VMOVUPD      (BX)(SI*1), Z25
 	VMOVUPD      (BX)(SI*2), Z26
@@ -7579,13 +7767,13 @@ loop244:
 	ADDQ         $0x00000100, BX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop244
+	JGE          loop252
 
-end245:
+end253:
 	CMPQ DI, $0x00000001
-	JL   end247
+	JL   end255
 
-loop246:
+loop254:
 	VMOVUPD      (BX), Z24
 	VMOVUPD      (BX)(SI*1), Z25
 	VMOVUPD      (BX)(SI*2), Z26
@@ -7625,9 +7813,9 @@ loop246:
 	ADDQ         $0x00000040, BX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop246
+	JGE          loop254
 
-end247:
+end255:
 	VBROADCASTSD alpha+16(FP), Z24
 	VFMADD213PD  (AX), Z24, Z0
 	VMOVUPD      Z0, (AX)
@@ -7686,7 +7874,7 @@ end247:
 	VMOVUPD      Z23, 128(AX)
 	ADDQ         CX, AX
 
-skip243:
+skip251:
 	VZEROUPPER
 	RET
 
@@ -7707,7 +7895,7 @@ TEXT ·multiplyRowsAVX512(SB), NOSPLIT, $0-64
 	LEAQ   (DX)(BX*4), R10
 	MOVQ   n+56(FP), R11
 	CMPQ   R11, $0x00000001
-	JNE    skip248
+	JNE    skip256
 	VXORPD Z0, Z0, Z0
 	VXORPD Z3, Z3, Z3
 	VXORPD Z6, Z6, Z6
@@ -7717,9 +7905,9 @@ TEXT ·multiplyRowsAVX512(SB), NOSPLIT, $0-64
 	VXORPD Z18, Z18, Z18
 	VXORPD Z21, Z21, Z21
 	CMPQ   R8, $0x00000004
-	JL     end250
+	JL     end258
 
-loop249:
+loop257:
 	VMOVUPD      (SI), Z24
 	VBROADCASTSD (DX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -7793,13 +7981,13 @@ loop249:
 	ADDQ         $0x00000100, SI
 	SUBQ         $0x00000004, R8
 	CMPQ         R8, $0x00000004
-	JGE          loop249
+	JGE          loop257
 
-end250:
+end258:
 	CMPQ R8, $0x00000001
-	JL   end252
+	JL   end260
 
-loop251:
+loop259:
 	VMOVUPD      (SI), Z24
 	VBROADCASTSD (DX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -7822,9 +8010,9 @@ loop251:
 	ADDQ         $0x00000040, SI
 	SUBQ         $0x00000001, R8
 	CMPQ         R8, $0x00000001
-	JGE          loop251
+	JGE          loop259
 
-end252:
+end260:
 	VMOVUPD Z0, (AX)
 	ADDQ    CX, AX
 	VMOVUPD Z3, (AX)
@@ -7842,9 +8030,9 @@ end252:
 	VMOVUPD Z21, (AX)
 	ADDQ    CX, AX
 
-skip248:
+skip256:
 	CMPQ   R11, $0x00000002
-	JNE    skip253
+	JNE    skip261
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z3, Z3, Z3
@@ -7862,9 +8050,9 @@ skip248:
 	VXORPD Z21, Z21, Z21
 	VXORPD Z22, Z22, Z22
 	CMPQ   R8, $0x00000004
-	JL     end255
+	JL     end263
 
-loop254:
+loop262:
 	VMOVUPD      (SI), Z24
 	VMOVUPD      (SI)(DI*1), Z25
 	VBROADCASTSD (DX), Z27
@@ -7974,13 +8162,13 @@ loop254:
 	ADDQ         $0x00000100, SI
 	SUBQ         $0x00000004, R8
 	CMPQ         R8, $0x00000004
-	JGE          loop254
+	JGE          loop262
 
-end255:
+end263:
 	CMPQ R8, $0x00000001
-	JL   end257
+	JL   end265
 
-loop256:
+loop264:
 	VMOVUPD      (SI), Z24
 	VMOVUPD      (SI)(DI*1), Z25
 	VBROADCASTSD (DX), Z27
@@ -8012,9 +8200,9 @@ loop256:
 	ADDQ         $0x00000040, SI
 	SUBQ         $0x00000001, R8
 	CMPQ         R8, $0x00000001
-	JGE          loop256
+	JGE          loop264
 
-end257:
+end265:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	ADDQ    CX, AX
@@ -8040,9 +8228,9 @@ end257:
 	VMOVUPD Z22, 64(AX)
 	ADDQ    CX, AX
 
-skip253:
+skip261:
 	CMPQ   R11, $0x00000003
-	JNE    skip258
+	JNE    skip266
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -8068,9 +8256,9 @@ skip253:
 	VXORPD Z22, Z22, Z22
 	VXORPD Z23, Z23, Z23
 	CMPQ   R8, $0x00000004
-	JL     end260
+	JL     end268
 
-loop259:
+loop267:
 	VMOVUPD      (SI), Z24
 	VMOVUPD      (SI)(DI*1), Z25
 	VMOVUPD      (SI)(DI*2), Z26
@@ -8216,13 +8404,13 @@ loop259:
 	ADDQ         $0x00000100, SI
 	SUBQ         $0x00000004, R8
 	CMPQ         R8, $0x00000004
-	JGE          loop259
+	JGE          loop267
 
-end260:
+end268:
 	CMPQ R8, $0x00000001
-	JL   end262
+	JL   end270
 
-loop261:
+loop269:
 	VMOVUPD      (SI), Z24
 	VMOVUPD      (SI)(DI*1), Z25
 	VMOVUPD      (SI)(DI*2), Z26
@@ -8263,9 +8451,9 @@ loop261:
 	ADDQ         $0x00000040, SI
 	SUBQ         $0x00000001, R8
 	CMPQ         R8, $0x00000001
-	JGE          loop261
+	JGE          loop269
 
-end262:
+end270:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -8299,7 +8487,7 @@ end262:
 	VMOVUPD Z23, 128(AX)
 	ADDQ    CX, AX
 
-skip258:
+skip266:
 	VZEROUPPER
 	RET
 
@@ -8313,7 +8501,7 @@ TEXT ·solveTileAVX512(SB), NOSPLIT, $0-40
 	MOVQ   k+24(FP), BX
 	MOVQ   n+32(FP), SI
 	CMPQ   SI, $0x00000001
-	JNE    skip263
+	JNE    skip271
 	VXORPD Z0, Z0, Z0
 	VXORPD Z3, Z3, Z3
 	VXORPD Z6, Z6, Z6
@@ -8323,9 +8511,9 @@ TEXT ·solveTileAVX512(SB), NOSPLIT, $0-40
 	VXORPD Z18, Z18, Z18
 	VXORPD Z21, Z21, Z21
 	CMPQ   BX, $0x00000004
-	JL     end265
+	JL     end273
 
-loop264:
+loop272:
 	VMOVUPD      (CX), Z24
 	VBROADCASTSD (AX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -8398,13 +8586,13 @@ loop264:
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop264
+	JGE          loop272
 
-end265:
+end273:
 	CMPQ BX, $0x00000001
-	JL   end267
+	JL   end275
 
-loop266:
+loop274:
 	VMOVUPD      (CX), Z24
 	VBROADCASTSD (AX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -8426,9 +8614,9 @@ loop266:
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop266
+	JGE          loop274
 
-end267:
+end275:
 	VBROADCASTSD (AX), Z27
 	VMOVUPD      (CX), Z24
 	VSUBPD       Z0, Z24, Z24
@@ -8526,9 +8714,9 @@ end267:
 	VMULPD       Z27, Z24, Z24
 	VMOVUPD      Z24, 448(CX)
 
-skip263:
+skip271:
 	CMPQ   SI, $0x00000002
-	JNE    skip268
+	JNE    skip276
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z3, Z3, Z3
@@ -8546,9 +8734,9 @@ skip263:
 	VXORPD Z21, Z21, Z21
 	VXORPD Z22, Z22, Z22
 	CMPQ   BX, $0x00000004
-	JL     end270
+	JL     end278
 
-loop269:
+loop277:
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
 	VBROADCASTSD (AX), Z27
@@ -8657,13 +8845,13 @@ loop269:
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop269
+	JGE          loop277
 
-end270:
+end278:
 	CMPQ BX, $0x00000001
-	JL   end272
+	JL   end280
 
-loop271:
+loop279:
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
 	VBROADCASTSD (AX), Z27
@@ -8694,9 +8882,9 @@ loop271:
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop271
+	JGE          loop279
 
-end272:
+end280:
 	VBROADCASTSD (AX), Z27
 	VMOVUPD      (CX), Z24
 	VSUBPD       Z0, Z24, Z24
@@ -8854,9 +9042,9 @@ end272:
 	VMULPD       Z27, Z25, Z25
 	VMOVUPD      Z25, 448(CX)(DX*1)
 
-skip268:
+skip276:
 	CMPQ   SI, $0x00000003
-	JNE    skip273
+	JNE    skip281
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -8882,9 +9070,9 @@ skip268:
 	VXORPD Z22, Z22, Z22
 	VXORPD Z23, Z23, Z23
 	CMPQ   BX, $0x00000004
-	JL     end275
+	JL     end283
 
-loop274:
+loop282:
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
 	VMOVUPD      (CX)(DX*2), Z26
@@ -9029,13 +9217,13 @@ loop274:
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop274
+	JGE          loop282
 
-end275:
+end283:
 	CMPQ BX, $0x00000001
-	JL   end277
+	JL   end285
 
-loop276:
+loop284:
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
 	VMOVUPD      (CX)(DX*2), Z26
@@ -9075,9 +9263,9 @@ loop276:
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop276
+	JGE          loop284
 
-end277:
+end285:
 	VBROADCASTSD (AX), Z27
 	VMOVUPD      (CX), Z24
 	VSUBPD       Z0, Z24, Z24
@@ -9295,7 +9483,7 @@ end277:
 	VMULPD       Z27, Z26, Z26
 	VMOVUPD      Z26, 448(CX)(DX*2)
 
-skip273:
+skip281:
 	VZEROUPPER
 	RET
 
@@ -9311,9 +9499,9 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-32
 	VXORPD Z4, Z4, Z4
 	MOVQ   n+16(FP), DX
 	CMPQ   DX, $0x00000020
-	JL     end279
+	JL     end287
 
-loop278:
+loop286:
 	VMOVUPD     (AX), Z5
 	VFMADD231PD (CX), Z5, Z0
 	VMOVUPD     64(AX), Z5
@@ -9326,35 +9514,35 @@ loop278:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop278
+	JGE         loop286
 
-end279:
+end287:
 	CMPQ DX, $0x00000008
-	JL   end281
+	JL   end289
 
-loop280:
+loop288:
 	VMOVUPD     (AX), Z5
 	VFMADD231PD (CX), Z5, Z0
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop280
+	JGE         loop288
 
-end281:
+end289:
 	CMPQ DX, $0x00000001
-	JL   end283
+	JL   end291
 
-loop282:
+loop290:
 	VMOVSD      (AX), X5
 	VFMADD231SD (CX), X5, X4
 	ADDQ        $0x00000008, AX
 	ADDQ        $0x00000008, CX
 	SUBQ        $0x00000001, DX
 	CMPQ        DX, $0x00000001
-	JGE         loop282
+	JGE         loop290
 
-end283:
+end291:
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z2
 	VADDPD        Z2, Z0, Z0
@@ -9377,9 +9565,9 @@ TEXT ·axpyAVX512(SB), NOSPLIT, $0-32
 	VBROADCASTSD alpha+0(FP), Z0
 	MOVQ         n+24(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           end285
+	JL           end293
 
-loop284:
+loop292:
 	VMOVUPD     (AX), Z1
 	VFMADD213PD (CX), Z0, Z1
 	VMOVUPD     Z1, (CX)
@@ -9396,13 +9584,13 @@ loop284:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop284
+	JGE         loop292
 
-end285:
+end293:
 	CMPQ DX, $0x00000008
-	JL   end287
+	JL   end295
 
-loop286:
+loop294:
 	VMOVUPD     (AX), Z1
 	VFMADD213PD (CX), Z0, Z1
 	VMOVUPD     Z1, (CX)
@@ -9410,13 +9598,13 @@ loop286:
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop286
+	JGE         loop294
 
-end287:
+end295:
 	CMPQ DX, $0x00000001
-	JL   end289
+	JL   end297
 
-loop288:
+loop296:
 	VMOVSD      (AX), X1
 	VFMADD213SD (CX), X0, X1
 	VMOVSD      X1, (CX)
@@ -9424,9 +9612,9 @@ loop288:
 	ADDQ        $0x00000008, CX
 	SUBQ        $0x00000001, DX
 	CMPQ        DX, $0x00000001
-	JGE         loop288
+	JGE         loop296
 
-end289:
+end297:
 	VZEROUPPER
 	RET
 
@@ -9439,9 +9627,9 @@ TEXT ·shiftAVX512(SB), NOSPLIT, $0-40
 	VBROADCASTSD scale+24(FP), Z0
 	MOVQ         n+32(FP), BX
 	CMPQ         BX, $0x00000020
-	JL           end291
+	JL           end299
 
-loop290:
+loop298:
 	VMOVUPD (CX), Z1
 	VSUBPD  (DX), Z1, Z1
 	VMULPD  Z0, Z1, Z1
@@ -9463,13 +9651,13 @@ loop290:
 	ADDQ    $0x00000100, DX
 	SUBQ    $0x00000020, BX
 	CMPQ    BX, $0x00000020
-	JGE     loop290
+	JGE     loop298
 
-end291:
+end299:
 	CMPQ BX, $0x00000008
-	JL   end293
+	JL   end301
 
-loop292:
+loop300:
 	VMOVUPD (CX), Z1
 	VSUBPD  (DX), Z1, Z1
 	VMULPD  Z0, Z1, Z1
@@ -9479,13 +9667,13 @@ loop292:
 	ADDQ    $0x00000040, DX
 	SUBQ    $0x00000008, BX
 	CMPQ    BX, $0x00000008
-	JGE     loop292
+	JGE     loop300
 
-end293:
+end301:
 	CMPQ BX, $0x00000001
-	JL   end295
+	JL   end303
 
-loop294:
+loop302:
 	VMOVSD (CX), X1
 	VSUBSD (DX), X1, X1
 	VMULSD X0, X1, X1
@@ -9495,9 +9683,9 @@ loop294:
 	ADDQ   $0x00000008, DX
 	SUBQ   $0x00000001, BX
 	CMPQ   BX, $0x00000001
-	JGE    loop294
+	JGE    loop302
 
-end295:
+end303:
 	VZEROUPPER
 	RET
 
@@ -9509,9 +9697,9 @@ TEXT ·widenAVX512(SB), NOSPLIT, $0-32
 	MOVQ x+16(FP), DX
 	MOVQ n+24(FP), BX
 	CMPQ BX, $0x00000020
-	JL   end297
+	JL   end305
 
-loop296:
+loop304:
 	VMOVUPD (DX), Z0
 	VMINPD  (AX), Z0, Z1
 	VMAXPD  (CX), Z0, Z2
@@ -9537,13 +9725,13 @@ loop296:
 	ADDQ    $0x00000100, DX
 	SUBQ    $0x00000020, BX
 	CMPQ    BX, $0x00000020
-	JGE     loop296
+	JGE     loop304
 
-end297:
+end305:
 	CMPQ BX, $0x00000008
-	JL   end299
+	JL   end307
 
-loop298:
+loop306:
 	VMOVUPD (DX), Z0
 	VMINPD  (AX), Z0, Z1
 	VMAXPD  (CX), Z0, Z2
@@ -9554,13 +9742,13 @@ loop298:
 	ADDQ    $0x00000040, DX
 	SUBQ    $0x00000008, BX
 	CMPQ    BX, $0x00000008
-	JGE     loop298
+	JGE     loop306
 
-end299:
+end307:
 	CMPQ BX, $0x00000001
-	JL   end301
+	JL   end309
 
-loop300:
+loop308:
 	VMOVSD (DX), X0
 	VMINSD (AX), X0, X1
 	VMAXSD (CX), X0, X2
@@ -9571,9 +9759,9 @@ loop300:
 	ADDQ   $0x00000008, DX
 	SUBQ   $0x00000001, BX
 	CMPQ   BX, $0x00000001
-	JGE    loop300
+	JGE    loop308
 
-end301:
+end309:
 	VZEROUPPER
 	RET
 
@@ -9591,9 +9779,9 @@ TEXT ·rankOneAVX512(SB), NOSPLIT, $0-72
 	VBROADCASTSD scale+24(FP), Z0
 	MOVQ         n+48(FP), R9
 	CMPQ         R9, $0x00000001
-	JL           end303
+	JL           end311
 
-loop302:
+loop310:
 	MOVQ         (SI), R10
 	VBROADCASTSD (DX)(R10*8), Z1
 	VMULPD       Z0, Z1, Z1
@@ -9602,23 +9790,23 @@ loop302:
 	ADDQ         CX, R10
 	MOVQ         DI, R12
 	CMPQ         R12, R8
-	JGE          end305
+	JGE          end313
 
-loop304:
+loop312:
 	VMOVUPD      (R10)(R12*8), Z2
 	VFNMADD231PD (DX)(R12*8), Z1, Z2
 	VMOVUPD      Z2, (R11)(R12*8)
 	ADDQ         $0x00000008, R12
 	CMPQ         R12, R8
-	JL           loop304
+	JL           loop312
 
-end305:
+end313:
 	ADDQ $0x00000008, SI
 	SUBQ $0x00000001, R9
 	CMPQ R9, $0x00000001
-	JGE  loop302
+	JGE  loop310
 
-end303:
+end311:
 	VZEROUPPER
 	RET
 
@@ -9644,13 +9832,13 @@ TEXT ·scanPairsAVX512(SB), NOSPLIT, $0-96
 	XORQ         R11, R11
 	LEAQ         tailMasks<>+0(SB), R12
 	CMPQ         R11, R8
-	JGE          end308
+	JGE          end316
 
-loop307:
+loop315:
 	MOVQ         (DI)(R11*8), R15
 	VMOVSD       (BX)(R15*8), X3
 	VUCOMISD     X2, X3
-	JLS          found306
+	JLS          found314
 	VDIVSD       X3, X1, X3
 	VBROADCASTSD X3, Z3
 	VBROADCASTSD (DX)(R15*8), Z6
@@ -9666,9 +9854,9 @@ loop307:
 	SUBQ         $0x00000008, R15
 	MOVQ         R9, R13
 	CMPQ         R13, R15
-	JGE          end310
+	JGE          end318
 
-loop309:
+loop317:
 	VMOVUPD      (R14)(R13*8), Z7
 	VFNMADD231PD (DX)(R13*8), Z6, Z7
 	VMULPD       Z3, Z7, Z8
@@ -9678,16 +9866,16 @@ loop309:
 	VMULPD       Z7, Z7, Z7
 	VCMPPD       $0x15, Z8, Z7, K1
 	KORTESTW     K1, K1
-	JNE          found306
+	JNE          found314
 	ADDQ         $0x00000008, R13
 	CMPQ         R13, R15
-	JL           loop309
+	JL           loop317
 
-end310:
+end318:
 	NEGQ         R15
 	ADDQ         R13, R15
 	CMPQ         R15, $0x00000008
-	JGE          next311
+	JGE          next319
 	VMOVUPD      (R14)(R13*8), Z7
 	VFNMADD231PD (DX)(R13*8), Z6, Z7
 	VMULPD       Z3, Z7, Z8
@@ -9699,15 +9887,15 @@ end310:
 	VMOVUPD      (R12)(R15*8), Z9
 	VPTESTMQ     Z9, Z9, K1, K1
 	KORTESTW     K1, K1
-	JNE          found306
+	JNE          found314
 
-next311:
+next319:
 	INCQ R11
 	CMPQ R11, R8
-	JL   loop307
+	JL   loop315
 
-end308:
-found306:
+end316:
+found314:
 	MOVQ R11, ret+88(FP)
 	VZEROUPPER
 	RET
@@ -9725,9 +9913,9 @@ TEXT ·projectAVX512(SB), NOSPLIT, $0-64
 	XORQ         DI, DI
 	MOVQ         n+56(FP), R8
 	CMPQ         DI, R8
-	JGE          end313
+	JGE          end321
 
-loop312:
+loop320:
 	VMULPD       (AX)(DI*8), Z0, Z2
 	VMOVUPD      Z2, (AX)(DI*8)
 	VMOVUPD      (BX)(DI*8), Z3
@@ -9738,9 +9926,9 @@ loop312:
 	VMOVUPD      Z3, (DX)(DI*8)
 	ADDQ         $0x00000008, DI
 	CMPQ         DI, R8
-	JL           loop312
+	JL           loop320
 
-end313:
+end321:
 	VZEROUPPER
 	RET
 
@@ -9760,11 +9948,11 @@ TEXT ·eliminateAVX512(SB), NOSPLIT, $0-48
 	MOVQ         SI, R8
 	IMULQ        BX, R8
 	CMPQ         SI, $0x00000001
-	JNE          skip314
+	JNE          skip322
 	CMPQ         DI, $0x00000008
-	JL           end316
+	JL           end324
 
-loop315:
+loop323:
 	VMOVUPD      (DX)(R8*1), Z5
 	VDIVPD       Z5, Z0, Z3
 	VCMPPD       $0x1a, Z1, Z5, K1
@@ -9783,16 +9971,16 @@ loop315:
 	ADDQ         $0x00000040, DX
 	SUBQ         $0x00000008, DI
 	CMPQ         DI, $0x00000008
-	JGE          loop315
+	JGE          loop323
 
-end316:
-skip314:
+end324:
+skip322:
 	CMPQ SI, $0x00000002
-	JNE  skip317
+	JNE  skip325
 	CMPQ DI, $0x00000008
-	JL   end319
+	JL   end327
 
-loop318:
+loop326:
 	VMOVUPD      (DX)(R8*1), Z5
 	VDIVPD       Z5, Z0, Z3
 	VCMPPD       $0x1a, Z1, Z5, K1
@@ -9822,16 +10010,16 @@ loop318:
 	ADDQ         $0x00000040, DX
 	SUBQ         $0x00000008, DI
 	CMPQ         DI, $0x00000008
-	JGE          loop318
+	JGE          loop326
 
-end319:
-skip317:
+end327:
+skip325:
 	CMPQ SI, $0x00000003
-	JNE  skip320
+	JNE  skip328
 	CMPQ DI, $0x00000008
-	JL   end322
+	JL   end330
 
-loop321:
+loop329:
 	VMOVUPD      (DX)(R8*1), Z5
 	VDIVPD       Z5, Z0, Z3
 	VCMPPD       $0x1a, Z1, Z5, K1
@@ -9876,16 +10064,16 @@ loop321:
 	ADDQ         $0x00000040, DX
 	SUBQ         $0x00000008, DI
 	CMPQ         DI, $0x00000008
-	JGE          loop321
+	JGE          loop329
 
-end322:
-skip320:
+end330:
+skip328:
 	CMPQ SI, $0x00000004
-	JNE  skip323
+	JNE  skip331
 	CMPQ DI, $0x00000008
-	JL   end325
+	JL   end333
 
-loop324:
+loop332:
 	VMOVUPD      (DX)(R8*1), Z5
 	VDIVPD       Z5, Z0, Z3
 	VCMPPD       $0x1a, Z1, Z5, K1
@@ -9949,14 +10137,14 @@ loop324:
 	ADDQ         $0x00000040, DX
 	SUBQ         $0x00000008, DI
 	CMPQ         DI, $0x00000008
-	JGE          loop324
+	JGE          loop332
 
-end325:
-skip323:
+end333:
+skip331:
 	CMPQ DI, $0x00000008
-	JL   end327
+	JL   end335
 
-loop326:
+loop334:
 	VMOVUPD (DX)(R8*1), Z5
 	VDIVPD  Z5, Z0, Z3
 	VCMPPD  $0x1a, Z1, Z5, K1
@@ -9964,37 +10152,37 @@ loop326:
 	XORQ    SI, SI
 	XORQ    R9, R9
 	CMPQ    R9, R8
-	JGE     end329
+	JGE     end337
 
-loop328:
+loop336:
 	VMULPD (DX)(R9*1), Z3, Z4
 	ADDQ   BX, R9
 	XORQ   R10, R10
 	CMPQ   R10, R9
-	JGE    end331
+	JGE    end339
 
-loop330:
+loop338:
 	VMOVUPD      (CX)(SI*1), Z5
 	VFNMADD231PD (DX)(R10*1), Z4, Z5
 	VMOVUPD      Z5, (AX)(SI*1)
 	ADDQ         BX, SI
 	ADDQ         BX, R10
 	CMPQ         R10, R9
-	JL           loop330
+	JL           loop338
 
-end331:
+end339:
 	CMPQ R9, R8
-	JL   loop328
+	JL   loop336
 
-end329:
+end337:
 	ADDQ $0x00000040, AX
 	ADDQ $0x00000040, CX
 	ADDQ $0x00000040, DX
 	SUBQ $0x00000008, DI
 	CMPQ DI, $0x00000008
-	JGE  loop326
+	JGE  loop334
 
-end327:
+end335:
 	VZEROUPPER
 	RET
 
@@ -10009,32 +10197,32 @@ TEXT ·substituteAVX512(SB), NOSPLIT, $0-40
 	IMULQ DX, BX
 	MOVQ  n+32(FP), SI
 	CMPQ  SI, $0x00000008
-	JL    end333
+	JL    end341
 
-loop332:
+loop340:
 	VMOVUPD (CX), Z0
 	VMULPD  (AX), Z0, Z0
 	MOVQ    DX, DI
 	CMPQ    DI, BX
-	JGE     end335
+	JGE     end343
 
-loop334:
+loop342:
 	VMOVUPD      (CX)(DI*1), Z1
 	VFNMADD231PD (AX)(DI*1), Z1, Z0
 	ADDQ         DX, DI
 	CMPQ         DI, BX
-	JL           loop334
+	JL           loop342
 
-end335:
+end343:
 	VDIVPD  (CX)(BX*1), Z0, Z0
 	VMOVUPD Z0, (AX)(BX*1)
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000040, CX
 	SUBQ    $0x00000008, SI
 	CMPQ    SI, $0x00000008
-	JGE     loop332
+	JGE     loop340
 
-end333:
+end341:
 	VZEROUPPER
 	RET
 
@@ -10047,22 +10235,198 @@ TEXT ·firstNotAboveAVX512(SB), NOSPLIT, $0-40
 	MOVQ n+24(FP), BX
 	XORQ SI, SI
 	CMPQ SI, BX
-	JGE  end338
+	JGE  end346
 
-loop337:
+loop345:
 	MOVQ     (DX)(SI*8), DI
 	VMOVUPD  (AX), Z0
 	VCMPPD   $0x1a, (CX)(DI*8), Z0, K1
 	KORTESTW K1, K1
-	JNE      found336
+	JNE      found344
 	ADDQ     $0x00000040, AX
 	INCQ     SI
 	CMPQ     SI, BX
-	JL       loop337
+	JL       loop345
 
-end338:
-found336:
+end346:
+found344:
 	MOVQ SI, ret+32(FP)
+	VZEROUPPER
+	RET
+
+// func scanThreesAVX512(a *float64, ld int, table *float64, places *int, n int) int
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·scanThreesAVX512(SB), NOSPLIT, $0-48
+	MOVQ         a+0(FP), AX
+	MOVQ         ld+8(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         table+16(FP), DX
+	MOVQ         places+24(FP), BX
+	MOVQ         n+32(FP), SI
+	VBROADCASTSD one<>+0(SB), Z10
+	VXORPD       Z11, Z11, Z11
+	XORQ         DI, DI
+	CMPQ         DI, SI
+	JGE          end349
+
+loop348:
+	MOVQ         (BX)(DI*8), R8
+	MOVQ         AX, R9
+	VMOVUPD      (R9), Z0
+	ADDQ         CX, R9
+	VMOVUPD      (R9), Z1
+	ADDQ         CX, R9
+	VMOVUPD      (R9), Z2
+	ADDQ         CX, R9
+	VMOVUPD      (R9), Z3
+	ADDQ         CX, R9
+	VMOVUPD      (R9), Z4
+	ADDQ         CX, R9
+	VMOVUPD      (R9), Z5
+	ADDQ         CX, R9
+	VCMPPD       $0x1e, (DX)(R8*8), Z0, K1
+	VSUBPD       64(DX)(R8*8), Z0, Z12
+	VMAXPD       Z11, Z12, Z12
+	VMULPD       Z2, Z12, Z13
+	VMULPD       Z1, Z1, Z14
+	VCMPPD       $0x11, Z13, Z14, K1, K1
+	VCMPPD       $0x1e, Z11, Z5, K1, K1
+	VDIVPD       Z5, Z10, Z6
+	VMULPD       Z6, Z3, Z7
+	VMULPD       Z6, Z4, Z8
+	VFNMADD231PD Z7, Z3, Z0
+	VFNMADD231PD Z7, Z4, Z1
+	VFNMADD231PD Z8, Z4, Z2
+	VCMPPD       $0x1e, 64(DX)(R8*8), Z0, K1, K1
+	VSUBPD       128(DX)(R8*8), Z0, Z12
+	VMAXPD       Z11, Z12, Z12
+	VMULPD       Z2, Z12, Z13
+	VMULPD       Z1, Z1, Z14
+	VCMPPD       $0x11, Z13, Z14, K1, K1
+	MOVQ         AX, R9
+	VMOVUPD      (R9), Z0
+	ADDQ         CX, R9
+	VMOVUPD      (R9), Z1
+	ADDQ         CX, R9
+	VMOVUPD      (R9), Z2
+	ADDQ         CX, R9
+	VMOVUPD      (R9), Z3
+	ADDQ         CX, R9
+	VMOVUPD      (R9), Z4
+	ADDQ         CX, R9
+	VMOVUPD      (R9), Z5
+	ADDQ         CX, R9
+	VMOVUPD      (R9), Z7
+	ADDQ         CX, R9
+	VMOVUPD      (R9), Z8
+	ADDQ         CX, R9
+	VMOVUPD      (R9), Z9
+	ADDQ         CX, R9
+	VMOVUPD      (R9), Z6
+	ADDQ         CX, R9
+	VCMPPD       $0x1e, Z11, Z6, K1, K1
+	VDIVPD       Z6, Z10, Z6
+	VMULPD       Z6, Z7, Z12
+	VFNMADD231PD Z12, Z7, Z0
+	VMULPD       Z6, Z8, Z12
+	VFNMADD231PD Z12, Z7, Z1
+	VFNMADD231PD Z12, Z8, Z2
+	VMULPD       Z6, Z9, Z12
+	VFNMADD231PD Z12, Z7, Z3
+	VFNMADD231PD Z12, Z8, Z4
+	VFNMADD231PD Z12, Z9, Z5
+	VCMPPD       $0x1e, 64(DX)(R8*8), Z0, K1, K1
+	VSUBPD       128(DX)(R8*8), Z0, Z12
+	VMAXPD       Z11, Z12, Z12
+	VMULPD       Z2, Z12, Z13
+	VMULPD       Z1, Z1, Z14
+	VCMPPD       $0x11, Z13, Z14, K1, K1
+	VCMPPD       $0x1e, Z11, Z5, K1, K1
+	VDIVPD       Z5, Z10, Z6
+	VMULPD       Z6, Z3, Z7
+	VMULPD       Z6, Z4, Z8
+	VFNMADD231PD Z7, Z3, Z0
+	VFNMADD231PD Z7, Z4, Z1
+	VFNMADD231PD Z8, Z4, Z2
+	VCMPPD       $0x1e, 128(DX)(R8*8), Z0, K1, K1
+	VSUBPD       192(DX)(R8*8), Z0, Z12
+	VMAXPD       Z11, Z12, Z12
+	VMULPD       Z2, Z12, Z13
+	VMULPD       Z1, Z1, Z14
+	VCMPPD       $0x11, Z13, Z14, K1, K1
+	KMOVW        K1, R8
+	CMPL         R8, $0x000000ff
+	JNE          found347
+	ADDQ         $0x00000040, AX
+	INCQ         DI
+	CMPQ         DI, SI
+	JL           loop348
+
+end349:
+found347:
+	MOVQ DI, ret+40(FP)
+	VZEROUPPER
+	RET
+
+// func scanStackAVX512(a *float64, row *float64, limits *float64, from int, to int, partners int) int
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·scanStackAVX512(SB), NOSPLIT, $0-56
+	MOVQ         a+0(FP), AX
+	MOVQ         row+8(FP), CX
+	MOVQ         limits+16(FP), DX
+	MOVQ         from+24(FP), BX
+	MOVQ         to+32(FP), SI
+	MOVQ         partners+40(FP), DI
+	VBROADCASTSD one<>+0(SB), Z10
+	VXORPD       Z11, Z11, Z11
+	VMOVUPD      (AX), Z0
+	CMPQ         BX, SI
+	JGE          end352
+
+loop351:
+	IMUL3Q       $0x00000040, BX, R8
+	VMOVUPD      (CX)(R8*1), Z1
+	VCMPPD       $0x1e, Z11, Z1, K1
+	VDIVPD       Z1, Z10, Z1
+	VMOVUPD      (CX), Z3
+	VMULPD       Z1, Z3, Z2
+	VFNMADD213PD Z0, Z2, Z3
+	VCMPPD       $0x1e, (DX), Z3, K1, K1
+	VSUBPD       64(DX), Z3, Z12
+	VMAXPD       Z11, Z12, Z12
+	MOVQ         R8, R10
+	IMULQ        DI, R10
+	MOVQ         $0x00000040, R9
+	LEAQ         64(AX), R11
+	CMPQ         R9, R10
+	JGE          end354
+
+loop353:
+	VMOVUPD      (CX)(R9*1), Z4
+	VMOVUPD      (R11), Z5
+	VFNMADD231PD Z2, Z4, Z5
+	VMULPD       Z1, Z4, Z6
+	VFNMADD213PD (R11)(R9*1), Z4, Z6
+	VMULPD       Z6, Z12, Z13
+	VMULPD       Z5, Z5, Z14
+	VCMPPD       $0x11, Z13, Z14, K1, K1
+	ADDQ         $0x00000040, R9
+	ADDQ         R9, R11
+	CMPQ         R9, R10
+	JL           loop353
+
+end354:
+	KMOVW K1, R9
+	CMPL  R9, $0x000000ff
+	JNE   found350
+	LEAQ  64(CX)(R8*1), CX
+	INCQ  BX
+	CMPQ  BX, SI
+	JL    loop351
+
+end352:
+found350:
+	MOVQ BX, ret+48(FP)
 	VZEROUPPER
 	RET
 
@@ -10078,9 +10442,9 @@ TEXT ·weighAVX512(SB), NOSPLIT, $0-64
 	MOVQ         n+56(FP), R8
 	VBROADCASTSD least+32(FP), Z14
 	CMPQ         R8, $0x00000007
-	JL           end340
+	JL           end356
 
-loop339:
+loop355:
 	MOVQ    (BX), R9
 	VMOVUPD (DX)(R9*8), Z0
 	VDIVPD  (CX), Z0, Z0
@@ -10118,10 +10482,10 @@ loop339:
 	VMOVAPD Z6, Z13
 	MOVQ    DI, R9
 
-loop341:
+loop357:
 	SHRQ   $0x01, R9
 	CMPQ   R9, $0x00000001
-	JLE    end343
+	JLE    end359
 	VMULPD Z7, Z7, Z7
 	VMULPD Z8, Z8, Z8
 	VMULPD Z9, Z9, Z9
@@ -10130,7 +10494,7 @@ loop341:
 	VMULPD Z12, Z12, Z12
 	VMULPD Z13, Z13, Z13
 	TESTQ  R9, SI
-	JE     skip342
+	JE     skip358
 	VMULPD Z0, Z7, Z7
 	VMULPD Z1, Z8, Z8
 	VMULPD Z2, Z9, Z9
@@ -10139,12 +10503,12 @@ loop341:
 	VMULPD Z5, Z12, Z12
 	VMULPD Z6, Z13, Z13
 
-skip342:
-	JMP loop341
+skip358:
+	JMP loop357
 
-end343:
+end359:
 	TESTQ   R9, SI
-	JE      even344
+	JE      even360
 	VSQRTPD Z0, Z0
 	VMULPD  Z0, Z7, Z7
 	VSQRTPD Z1, Z1
@@ -10160,7 +10524,7 @@ end343:
 	VSQRTPD Z6, Z6
 	VMULPD  Z6, Z13, Z13
 
-even344:
+even360:
 	VMOVUPD Z7, (AX)
 	VMOVUPD Z8, 64(AX)
 	VMOVUPD Z9, 128(AX)
@@ -10173,13 +10537,13 @@ even344:
 	ADDQ    $0x00000038, BX
 	SUBQ    $0x00000007, R8
 	CMPQ    R8, $0x00000007
-	JGE     loop339
+	JGE     loop355
 
-end340:
+end356:
 	CMPQ R8, $0x00000001
-	JL   end346
+	JL   end362
 
-loop345:
+loop361:
 	MOVQ    (BX), R9
 	VMOVUPD (DX)(R9*8), Z0
 	VDIVPD  (CX), Z0, Z0
@@ -10187,34 +10551,34 @@ loop345:
 	VMOVAPD Z0, Z7
 	MOVQ    DI, R9
 
-loop347:
+loop363:
 	SHRQ   $0x01, R9
 	CMPQ   R9, $0x00000001
-	JLE    end349
+	JLE    end365
 	VMULPD Z7, Z7, Z7
 	TESTQ  R9, SI
-	JE     skip348
+	JE     skip364
 	VMULPD Z0, Z7, Z7
 
-skip348:
-	JMP loop347
+skip364:
+	JMP loop363
 
-end349:
+end365:
 	TESTQ   R9, SI
-	JE      even350
+	JE      even366
 	VSQRTPD Z0, Z0
 	VMULPD  Z0, Z7, Z7
 
-even350:
+even366:
 	VMOVUPD Z7, (AX)
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000040, CX
 	ADDQ    $0x00000008, BX
 	SUBQ    $0x00000001, R8
 	CMPQ    R8, $0x00000001
-	JGE     loop345
+	JGE     loop361
 
-end346:
+end362:
 	VZEROUPPER
 	RET
 
@@ -10227,18 +10591,18 @@ TEXT ·ranksAVX512(SB), NOSPLIT, $0-24
 	XORQ         BX, BX
 	VBROADCASTSD allBits<>+0(SB), Z6
 	CMPQ         BX, DX
-	JGE          end352
+	JGE          end368
 
-loop351:
+loop367:
 	VMOVUPD (CX)(BX*8), Z0
 	VXORPD  Z2, Z2, Z2
 	VMOVUPD 64(CX)(BX*8), Z1
 	VXORPD  Z3, Z3, Z3
 	XORQ    SI, SI
 	CMPQ    SI, DX
-	JGE     end354
+	JGE     end370
 
-loop353:
+loop369:
 	VBROADCASTSD (CX)(SI*8), Z4
 	VPCMPGTQ     Z0, Z4, K1
 	VPSUBQ       Z6, Z2, K1, Z2
@@ -10246,16 +10610,16 @@ loop353:
 	VPSUBQ       Z6, Z3, K1, Z3
 	INCQ         SI
 	CMPQ         SI, DX
-	JL           loop353
+	JL           loop369
 
-end354:
+end370:
 	VMOVUPD Z2, (AX)(BX*8)
 	VMOVUPD Z3, 64(AX)(BX*8)
 	ADDQ    $0x00000010, BX
 	CMPQ    BX, DX
-	JL      loop351
+	JL      loop367
 
-end352:
+end368:
 	VZEROUPPER
 	RET
 
@@ -10277,9 +10641,9 @@ TEXT ·spinAVX512(SB), NOSPLIT, $0-8
 	VXORPD Z12, Z12, Z12
 	MOVQ   n+0(FP), AX
 	CMPQ   AX, $0x00000001
-	JL     end356
+	JL     end372
 
-loop355:
+loop371:
 	VFMADD231PD Z12, Z12, Z0
 	VFMADD231PD Z12, Z12, Z1
 	VFMADD231PD Z12, Z12, Z2
@@ -10294,8 +10658,8 @@ loop355:
 	VFMADD231PD Z12, Z12, Z11
 	SUBQ        $0x00000001, AX
 	CMPQ        AX, $0x00000001
-	JGE         loop355
+	JGE         loop371
 
-end356:
+end372:
 	VZEROUPPER
 	RET

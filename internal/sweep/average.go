@@ -60,6 +60,7 @@ func (p *plan) mean(j board.Job, best ranking.Entry) (*Average, error) {
 	if err := b.Offer(j.Ctx, best.Model, math.Inf(1)); err != nil {
 		return nil, err
 	}
+	p.averaging = !j.D.Corrected() // only a fit knows the entries of a covariance matrix as they were given
 	a := newAverage(j, best)
 	total := &ledger{inclusion: make([]float64, j.D.P), coefficients: make([]float64, j.D.P), waiting: map[int]sums{}}
 	if err := p.run(b, 0, 1, func() sink { return newFitter(p, a, total) }); err != nil {

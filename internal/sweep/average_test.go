@@ -32,6 +32,10 @@ func TestAverageAgreesWithFittingEveryModel(t *testing.T) {
 		}
 		// Two routes may differ by the promised 1e-9 in an RSS, and so by 1e-9·n/2 in a weight.
 		tolerance := reduced.Promise * float64(j.D.N) / 2
+		// In a design with a condition number of 1e8, the fits themselves are only as good as a QR factorisation.
+		if slices.Contains([]string{"near-twin", "kahan", "near-perfect"}, Kinds[seed%len(Kinds)]) && j.D.P < j.D.N {
+			tolerance += reduced.EntryError * 1e8
+		}
 		for _, way := range sweep.Ways {
 			got := Must(sweep.MeanBy(j, way, best))(t)
 			for c := range inclusion {

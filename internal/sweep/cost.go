@@ -10,6 +10,7 @@ import (
 	"github.com/postsel/postsel/internal/ranking"
 	"github.com/postsel/postsel/internal/score"
 	"github.com/postsel/postsel/internal/simd"
+	"github.com/postsel/postsel/internal/tangle"
 )
 
 // Costs are in about nanoseconds of one core with AVX-512. They are good to a factor of about three.
@@ -19,9 +20,10 @@ func Cost(d *score.Problem, f *family.Family) float64 {
 	if f.Listable(0, 1) != nil {
 		return math.Inf(1)
 	}
-	cost := newPlan(d, f).cost(1)
+	p := planBest(d, f, 1)
+	cost := p.cost(1)
 	for _, size := range f.Sizes() {
-		if size+d.BaseRank() > d.N { // such models are surely dependent
+		if size+d.BaseRank() > d.N && p.route != byLanes { // such models are surely dependent
 			cost += math.Exp(f.LogCount(size)) * d.RefitWork(size)
 		}
 	}
@@ -35,10 +37,22 @@ func (p *plan) cost(laneFactor float64) float64 {
 		return models * (scoreCost + size*size)
 	}
 	columns, meanWidth := float64(len(p.columns)), float64(p.firstForced())/float64(len(p.groups))
+	// The last two columns of a model run along a vector, or down a stack. Getting there costs more than a model.
+	stems := math.Exp(p.family.LogCount(p.family.MaxSize - 2))
+	if p.route == byLanes && p.deepBottom > 0 {
+		// This must not depend on the data's rounding, since it decides the shards.
+		order := size + float64(p.bottom)
+		return p.prefixes*prefixCost + p.roomy*deepLoadCost*order*order + stems*laneStemCost + models*tripleCost
+	}
 	if p.route == byLanes {
 		order := min(columns, size+float64(p.start[p.bottom]))
 		computed := min(math.Ldexp(p.roomy, p.bottom), blockWaste*models) // with those outside the family
-		return p.prefixes*prefixCost + p.roomy*loadCost*order*order + computed*laneCost*laneFactor*meanWidth*meanWidth
+		loading := p.roomy * loadCost * order * order
+		if p.settles() {
+			loading = p.settlingCost()
+		}
+		bottomWidth := float64(p.start[p.bottom]) / float64(max(1, p.bottom))
+		return p.prefixes*prefixCost + loading + computed*laneCost*laneFactor*bottomWidth*bottomWidth
 	}
 	entryCost := 1.0 // of the Gram matrix
 	if p.data.Gram.Data == nil {
@@ -55,7 +69,20 @@ func (p *plan) cost(laneFactor float64) float64 {
 	case p.room == 3:
 		return models*tripleCost + gramCost
 	}
-	return models * scanCost
+	return models*tripleCost + stems*scanStemCost
+}
+
+// settlingCost is that of a settler's nodes, if every complement at the bottom is sound.
+func (p *plan) settlingCost() float64 {
+	columns := len(p.columns)
+	height := min(p.data.N, columns+1)
+	cost := 2*tangle.ComplementWork(columns, height) + p.roomy*tangle.ComplementWork(p.start[p.bottom], height)
+	// Each group above the bottom is taken once for each prefix of those that are decided before it.
+	for g := p.bottom; g < len(p.groups); g++ {
+		takes := min(math.Ldexp(1, len(p.groups)-1-g), p.prefixes/float64(g-p.bottom+1))
+		cost += takes * tangle.TakeWork(len(p.groups[g]), p.start[g+1], height, min(p.family.MaxSize, columns-p.start[g+1])/2)
+	}
+	return cost
 }
 
 // MeanTime estimates the seconds that an average takes on this machine, with the search for its best model.
@@ -64,6 +91,9 @@ func MeanTime(j board.Job) (float64, error) {
 	secondsPerUnit := slowdown / float64(j.D.Workers) / 1e9
 	if listable := j.Family.Listable(0, 1) == nil; !listable {
 		return math.Exp(j.Family.LogTotal()) * laneCost * weighedCost * secondsPerUnit, nil
+	}
+	if p := weighedPlan(j); p != nil {
+		return (p.cost(weighedCost) + Cost(j.D, j.Family)) * secondsPerUnit, nil
 	}
 	b := board.New(j)
 	if err := seed(b); err != nil {
@@ -77,60 +107,58 @@ func MeanTime(j board.Job) (float64, error) {
 	return (cost + Cost(j.D, j.Family)) * secondsPerUnit, err
 }
 
-// fitCosts are those of fitting an average's models one by one.
-type fitCosts struct {
-	independent float64 // of those that have weight, and no dependent columns
-	dependent   float64 // of those that have both, or are saturated: every route fits them
-	weightless  float64 // of the other dependent ones, which the lanes can skip and the scan cannot
-}
-
-// sampleFits estimates them from a sample of the family.
-func (p *plan) sampleFits(j board.Job, best ranking.Entry) (costs fitCosts, err error) {
+// fitsCost estimates, from a sample of the family, that of fitting the models that a plan nominates for an average.
+func (p *plan) fitsCost(j board.Job, best ranking.Entry) (cost float64, err error) {
 	d, rng := p.data, rand.New(rand.NewPCG(1, 1))
-	sample := make([][]int, min(p.models, costSample))
+	affordable := uint64(sampleCost / d.RefitWork(p.family.MaxSize))
+	sample := make([][]int, min(p.models, costSample, max(leastSample, affordable)))
 	for i := range sample {
 		sample[i] = p.model(rng.Uint64N(p.models))
 	}
 	scores := make([]score.Score, len(sample))
 	if err := d.Score(j.Ctx, scores, sample); err != nil {
-		return costs, err
+		return 0, err
 	}
 	a, represented := newAverage(j, best), float64(p.models)/float64(len(sample))
 	for i, s := range scores {
 		size := len(sample[i])
-		hasWeight := a.relative(s.RSS, s.Rank, size) > neglected/float64(p.models)
-		independent := s.Rank == size+d.BaseRank()
 		switch {
-		case independent && hasWeight:
-			costs.independent += represented * (fitCost + dense.Work(size, size, 2))
-		case !independent && (hasWeight || !j.Fits(s.Rank)):
-			costs.dependent += represented * d.RefitWork(size)
-		case !independent:
-			costs.weightless += represented * d.RefitWork(size)
+		case s.Rank < size+d.BaseRank(): // the scan has no bound for a model with dependent columns
+			cost += represented * d.RefitWork(size)
+		case a.relative(s.RSS, s.Rank, size) > neglected/float64(p.models):
+			cost += represented * (fitCost + dense.Work(size, size, 2))
 		}
 	}
-	return costs, nil
+	return cost, nil
+}
+
+// weighedPlan returns the plan of an average by the weigher, if that is plainly the best, or else nil.
+func weighedPlan(j board.Job) *plan {
+	p := newPlan(j.D, j.Family)
+	if j.D.Corrected() || p.route == byList || p.route == byScan && !p.scanWouldFlood() {
+		return nil
+	}
+	p.route = byLanes
+	p.averaging = true
+	return p
 }
 
 // planMean returns the better plan for an average, and its cost. The lanes weigh every model; the other
 // routes fit those that matter, one by one.
 func planMean(j board.Job, best ranking.Entry) (*plan, float64, error) {
-	d, p := j.D, newPlan(j.D, j.Family)
-	fits, err := p.sampleFits(j, best)
-	if err != nil {
-		return nil, 0, err
+	if p := weighedPlan(j); p != nil {
+		return p, p.cost(weighedCost), nil
 	}
-	cost := p.cost(1) + fits.independent + fits.dependent + fits.weightless
-	if p.route == byList || len(p.columns) > mostLaneColumns || d.Corrected() { // no weigher can help
-		return p, cost, nil
+	p := newPlan(j.D, j.Family)
+	fits, err := p.fitsCost(j, best)
+	cost := p.cost(1) + fits
+	if err != nil || p.route == byList || j.D.Corrected() { // no weigher can help
+		return p, cost, err
 	}
 	inLanes := *p
 	inLanes.route = byLanes
-	weighed := inLanes.cost(weighedCost) + fits.dependent
-	if !d.Safe { // each lane needs a proof, and some will fail it
-		weighed += inLanes.cost(1) + fits.independent*unsafeShare
-	}
-	if weighed < cost || p.route == byLanes {
+	inLanes.averaging = true
+	if weighed := inLanes.cost(weighedCost); weighed < cost {
 		return &inLanes, weighed, nil
 	}
 	return p, cost, nil

@@ -17,12 +17,14 @@ func (p *plan) run(b *board.Board, shard, shards int, newSink func() sink) error
 	if p.route == byList {
 		return p.list(b.Ctx, shard, shards, newSink(), p.reporter(b, shards))
 	}
-	if p.route == byLanes && shards == 1 {
-		if err := p.reorder(b.Ctx); err != nil {
-			return err
-		}
+	var g *gram
+	var err error
+	if p.route == byLanes {
+		err = p.prepareLanes(b.Ctx, shards)
 	}
-	g, err := newGram(b.Ctx, p)
+	if err == nil && p.root == nil {
+		g, err = newGram(b.Ctx, p)
+	}
 	if err != nil {
 		return err
 	}
@@ -95,20 +97,21 @@ func (c *crew) lead(ctx context.Context, tasks iter.Seq[task], report func(model
 
 // serve does tasks until there are no more.
 func (c *crew) serve(w *worker) error {
-	var route interface{ do(task) } // made at the first task, since a small sweep leaves workers idle
+	var route doer // made at the first task, since a small sweep leaves workers idle
 	for {
 		select {
 		case <-w.ctx.Done():
 			return w.ctx.Err()
 		case t, more := <-c.queue:
 			if !more {
+				if err := w.sink.end(w.ctx); err != nil {
+					return err
+				}
 				c.ended <- struct{}{}
 				return nil
 			}
-			if route == nil && w.plan.route == byLanes {
-				route = newLanes(w)
-			} else if route == nil {
-				route = newScan(w)
+			if route == nil {
+				route = w.newRoute()
 			}
 			w.err = cmp.Or(w.err, w.ctx.Err())
 			if w.err == nil {
@@ -121,4 +124,17 @@ func (c *crew) serve(w *worker) error {
 			c.done.Add(t.models)
 		}
 	}
+}
+
+// A doer is one worker's state on a route.
+type doer interface{ do(task) }
+
+func (w *worker) newRoute() doer {
+	switch {
+	case w.plan.root != nil:
+		return newSettler(w)
+	case w.plan.route == byLanes:
+		return newLanes(w)
+	}
+	return newScan(w)
 }

@@ -11,6 +11,9 @@ import (
 // Ways are the routes, and the scan without a Gram matrix of its own.
 var Ways = []string{"list", "lanes", "scan", "tiles"}
 
+// Deep reports whether the best models are sought in the lanes, with a deep bottom.
+func Deep(j board.Job) bool { return planBest(j.D, j.Family, 1).deepBottom > 0 }
+
 func planBy(j board.Job, way string) *plan {
 	p := newPlan(j.D, j.Family)
 	p.route, p.large = min(route(slices.Index(Ways, way)), byScan), way == "tiles"
@@ -18,7 +21,7 @@ func planBy(j board.Job, way string) *plan {
 }
 
 func BestBy(b *board.Board, way string, shard, shards int) error {
-	return planBy(b.Job, way).run(b, shard, shards, func() sink { return &offers{board: b, budget: math.Inf(1)} })
+	return planBy(b.Job, way).offer(b, shard, shards, math.Inf(1))
 }
 
 func MeanBy(j board.Job, way string, best ranking.Entry) (*Average, error) {

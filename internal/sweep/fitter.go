@@ -45,8 +45,8 @@ func (f *fitter) addColumn(column int, weight, coefficient float64) {
 	c.coefficient += coefficient
 }
 
-func (f *fitter) take(ctx context.Context, model []int, _ float64) error {
-	d := f.plan.data
+func (f *fitter) take(ctx context.Context, n nominee) error {
+	d, model := f.plan.data, n.model
 	s, err := d.Slopes(ctx, f.slopes, model)
 	if err != nil {
 		return err
@@ -71,6 +71,9 @@ func (f *fitter) finish(number int) {
 	f.total.enter(number, f.sums)
 	f.sums = sums{}
 }
+
+func (f *fitter) charge(float64) error      { return nil }
+func (f *fitter) end(context.Context) error { return nil }
 
 // version never changes, since the best model is known from the start.
 func (f *fitter) version() int64 { return 0 }

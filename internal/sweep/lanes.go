@@ -1,11 +1,9 @@
 package sweep
 
 import (
-	"math"
 	"math/bits"
 	"slices"
 
-	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/simd"
 )
 
@@ -31,6 +29,8 @@ type lanes struct {
 	taken       []int       // the bottom groups that are taken, above the block
 	stacks      [][]float64 // by the number of those
 
+	start []float64 // the first stack of an empty prefix, from the Gram matrix
+
 	block       []float64 // its stack
 	blockStride int
 	// table has a vector for each number of columns beyond the prefixes: each lane's limit for that size, or
@@ -39,7 +39,7 @@ type lanes struct {
 	places       []int
 	tableVersion int64 // the sink's
 
-	constants int      // among the bottom columns, each of which may add to a model's shortfall
+	constants int      // among the undecided columns, each of which may add to a model's shortfall
 	weigher   *weigher // for an average
 	weighing  bool     // whether the lanes now add up weights, and do not nominate
 }
@@ -47,8 +47,12 @@ type lanes struct {
 type lane struct {
 	idle      bool
 	model     []int // the prefix's columns
-	positions []int // those that span it
+	positions []int // the same, if they are in the stack
 	shortfall int   // the prefix's
+
+	// These are from a settler.
+	redundant []int   // the prefix's groups that add nothing to its span
+	relative  float64 // by which its limits must be widened
 }
 
 func newLanes(w *worker) *lanes {
@@ -56,8 +60,7 @@ func newLanes(w *worker) *lanes {
 	l := &lanes{worker: w, plan: p, isa: isa, width: isa.Width()}
 	bottomColumns := p.start[p.bottom]
 	l.lane = make([]lane, l.width)
-	l.table = simd.Aligned((bottomColumns + 1) * l.width)
-	l.constants = p.shortfall(bottomColumns, dense.Sequence(bottomColumns))
+	l.table = simd.Aligned((bottomColumns + 2) * l.width)
 	for range p.bottom + 1 {
 		l.stacks = append(l.stacks, simd.Aligned(simd.Packed(bottomColumns+1)*l.width))
 	}
@@ -71,129 +74,44 @@ func newLanes(w *worker) *lanes {
 	l.blockStride = (len(l.places) + 3) * l.width // an odd number of vectors spreads the rows over the cache
 	l.block = simd.Aligned(simd.Packed(p.start[p.block]+1) * l.blockStride)
 
-	// Only a fit knows the entries of a covariance matrix as they were given.
-	if sums, averaging := w.sink.(*fitter); averaging && !p.data.Corrected() {
+	if sums, ok := w.sink.(*fitter); ok && p.averaging {
 		l.weigher = newWeigher(l, sums)
 	}
 	return l
 }
 
-func (l *lanes) do(t task) {
-	l.setPrefixes(t)
-	if l.weigher != nil {
-		allWeighed := l.weigher.weighSafeLanes()
-		if allWeighed {
-			return
-		}
-	}
-	l.load(lowered)
-	// A dependent prefix would nominate every model below it. Its basis can stand for it.
-	replaced := false
-	for i := range l.lane {
-		if n := &l.lane[i]; math.IsNaN(l.stacks[0][i]) && l.worker.err == nil {
-			n.positions = l.worker.basis(n.positions)
-			n.shortfall = l.plan.shortfall(len(n.model), n.positions)
-			replaced = true
-		}
-	}
-	if replaced {
-		l.load(lowered)
-	}
+// nominateAll goes through the lanes as they are loaded, and nominates each model that may matter.
+func (l *lanes) nominateAll() {
 	l.tabulateLimits()
 	l.visit(0, l.undecided, 0)
-}
-
-func (l *lanes) setPrefixes(t task) {
-	p := l.plan
-	l.undecided = t.undecided
-	l.least, l.most = p.family.MaxSize, 0
-	for i := range l.lane {
-		n := &l.lane[i]
-		*n = lane{idle: i >= len(t.prefixes), model: n.model[:0], positions: n.positions[:0]}
-		if n.idle {
-			continue
-		}
-		for at := p.firstForced(); at < len(p.columns); at++ {
-			n.positions = append(n.positions, at)
-		}
-		for _, g := range t.prefixes[i] {
-			for at := p.start[g+1] - 1; at >= p.start[g]; at-- {
-				n.positions = append(n.positions, at)
-			}
-		}
-		for _, at := range n.positions {
-			n.model = append(n.model, p.columns[at])
-		}
-		n.shortfall = p.shortfall(len(n.model), n.positions)
-		l.least = min(l.least, len(n.model))
-		l.most = max(l.most, len(n.model))
-	}
-}
-
-// lowered is the diagonal for bounds: the gram's own.
-func lowered(entry float64) float64 { return entry }
-
-// load makes the first stack, with a function of the lowered diagonal, and eliminates the prefixes. It returns
-// the order before that.
-//
-// After y come the undecided columns, which all lanes share. A lane's prefix fills the rows from the last
-// backwards, and unit vectors stand in for any that a shorter prefix leaves.
-func (l *lanes) load(diagonal func(lowered float64) float64) (order int) {
-	g, width, shared := l.worker.gram, l.width, l.plan.start[l.undecided]
-	for _, n := range l.lane {
-		order = max(order, 1+shared+len(n.positions))
-	}
-	l.stacks[0] = simd.Grow(l.stacks[0], simd.Packed(order)*width)
-	a := l.stacks[0]
-	clear(a)
-	for i, n := range l.lane {
-		for r := range order {
-			row, back := a[simd.Packed(r)*width+i:], order-1-r
-			at := r - 1 // the position in this row
-			switch {
-			case n.idle || r > shared && back >= len(n.positions):
-				row[r*width] = 1
-				continue
-			case r == 0:
-				row[0] = diagonal(g.total)
-				continue
-			case r > shared:
-				at = n.positions[back]
-			}
-			row[0] = g.cross[at]
-			row[r*width] = diagonal(g.variance[at])
-			for j, x := range dense.Row(g.own, at)[:min(at, shared)] {
-				row[(j+1)*width] = x
-			}
-			for later := back + 1; later < len(n.positions); later++ {
-				other := n.positions[later]
-				row[(order-1-later)*width] = g.own.Data[max(at, other)*g.own.Stride+min(at, other)]
-			}
-		}
-	}
-	for r := order - 1; r > shared; r-- {
-		l.isa.Eliminate(a, a, width, r, width)
-	}
-	return order
 }
 
 // tabulateLimits sets the table to the sink's limits.
 func (l *lanes) tabulateLimits() {
 	sink := l.worker.sink
 	l.tableVersion = sink.version()
-	l.tabulate(-1, func(shortfall int) []float64 { return sink.limits(shortfall + l.constants) })
+	l.tabulate(-1, func(n *lane, size int) float64 {
+		return sink.limits(n.shortfall + l.constants)[size] * (1 + n.relative)
+	})
 }
 
-// tabulate sets the table from values by shortfall and size. What is no model of the family gets absent.
-func (l *lanes) tabulate(absent float64, values func(shortfall int) []float64) {
-	for i, n := range l.lane {
-		bySize := values(n.shortfall)
+// refreshLimits brings the table up to date with the sink's limits.
+func (l *lanes) refreshLimits() {
+	if !l.weighing && l.worker.sink.version() != l.tableVersion {
+		l.tabulateLimits()
+	}
+}
+
+// tabulate sets the table from each lane's value for a size. What is no model of the family gets absent.
+func (l *lanes) tabulate(absent float64, value func(n *lane, size int) float64) {
+	for i := range l.lane {
+		n := &l.lane[i]
 		for extra := range l.plan.start[l.undecided] + 1 {
-			value, size := absent, len(n.model)+extra
+			entry, size := absent, len(n.model)+extra
 			if !n.idle && l.plan.family.Has(size) {
-				value = bySize[size]
+				entry = value(n, size)
 			}
-			l.table[extra*l.width+i] = value
+			l.table[extra*l.width+i] = entry
 		}
 	}
 }
@@ -202,6 +120,10 @@ func (l *lanes) tabulate(absent float64, values func(shortfall int) []float64) {
 func (l *lanes) visit(depth, undecided, extra int) {
 	p := l.plan
 	room := p.family.MaxSize - l.least - extra
+	if room <= 2 && undecided > 0 && undecided <= p.plain && !l.weighing {
+		l.visitFew(depth, undecided, extra, room)
+		return
+	}
 	// A block computes all its unions, so it is of use only if enough of those are in the family.
 	if undecided == 0 || undecided == p.block && (room >= p.start[undecided] || blockWaste*p.count(undecided, room) >= 1<<undecided) {
 		l.visitBlock(depth, undecided, extra)
@@ -245,40 +167,98 @@ func (l *lanes) visitBlock(depth, undecided, extra int) {
 	a, width := l.block, l.width
 	l.isa.CopyVectors(simd.Grid{Data: a, Down: l.blockStride}, simd.Grid{Data: l.stacks[depth], Down: width}, simd.Packed(l.plan.start[undecided]+1), 1)
 	matrices := width
+	places, table := l.places[:1<<undecided], l.table[extra*width:]
+	l.refreshLimits()
 	for g := undecided - 1; g >= 0; g-- {
+		// Most blocks have no model that matters, and one pass in registers tells that of the last three columns.
+		if g == 2 && l.plan.plain >= 3 && !l.weighing && !l.isa.ScanThrees(a, l.blockStride, table, places[:matrices/width]) {
+			return
+		}
 		l.takeGroup(a[matrices:], a, l.blockStride, g, matrices)
 		matrices *= 2
 	}
-	places, table := l.places[:1<<undecided], l.table[extra*width:]
 	if l.weighing {
 		l.weigher.weighBlock(depth, undecided, table, places)
 		return
 	}
 	for vector := 0; l.worker.err == nil; vector++ {
-		if l.worker.sink.version() != l.tableVersion {
-			l.tabulateLimits()
-		}
+		l.refreshLimits()
 		vector += l.isa.FirstNotAbove(a[vector*width:], table, places[vector:])
 		if vector == len(places) {
 			return
 		}
 		for i := range l.lane {
 			if bound := a[vector*width+i]; !(bound > table[places[vector]+i]) {
-				l.nominate(&l.lane[i], undecided, vector, bound)
+				l.nominateInBlock(&l.lane[i], undecided, vector, bound)
 			}
 		}
 	}
 }
 
-// nominate passes on a lane's model in one vector of the block.
-func (l *lanes) nominate(n *lane, undecided, vector int, bound float64) {
-	w, groups := l.worker, l.plan.groups
-	w.model = append(w.model[:0], n.model...)
-	for _, g := range l.taken {
-		w.model = append(w.model, groups[g]...)
-	}
+// nominateInBlock passes on a lane's model in one vector of the block.
+func (l *lanes) nominateInBlock(n *lane, undecided, vector int, bound float64) {
+	var groups [blockGroups]int
+	count := 0
 	for rest := uint(vector); rest != 0; rest &= rest - 1 {
-		w.model = append(w.model, groups[undecided-1-bits.TrailingZeros(rest)]...)
+		groups[count] = undecided - 1 - bits.TrailingZeros(rest)
+		count++
 	}
-	w.nominate(bound, n.shortfall+l.constants)
+	l.nominate(n, bound, groups[:count]...)
+}
+
+// visitFew goes through undecided groups that are all plain, where there is room for at most two of them.
+func (l *lanes) visitFew(depth, undecided, extra, room int) {
+	a, width, table := l.stacks[depth], l.width, l.table[extra*l.width:]
+	l.refreshLimits()
+	if l.isa.FirstNotAbove(a, table, l.places[:1]) == 0 {
+		for i := range l.lane {
+			l.nominate(&l.lane[i], a[i])
+		}
+	}
+	for row := 1; room > 0 && l.worker.err == nil; row++ {
+		row = l.isa.ScanStack(a, table[width:], row, undecided+1, room == 2)
+		if row > undecided {
+			break
+		}
+		for i := range l.lane {
+			l.nominateRow(&l.lane[i], a[i:], table[i:], row, room)
+		}
+		l.refreshLimits()
+	}
+	l.worker.spend(undecided*undecided, width)
+}
+
+// nominateRow does for one lane what the vector code did for a row in which it found something. a and table start
+// at that lane.
+func (l *lanes) nominateRow(n *lane, a, table []float64, row, room int) {
+	entry := func(i, j int) float64 { return a[(simd.Packed(i)+j)*l.width] }
+	inverse := 1 / Positive(entry(row, row))
+	slope := entry(row, 0) * inverse
+	rss := entry(0, 0) - slope*entry(row, 0)
+	if !(rss > table[l.width]) {
+		l.nominate(n, rss, row-1)
+	}
+	for other := 1; other < row && room == 2; other++ {
+		x := entry(row, other)
+		cross, variance := entry(other, 0)-slope*x, entry(other, other)-x*x*inverse
+		if !simd.StaysAbove(rss, cross, variance, table[2*l.width]) {
+			l.nominate(n, rss-cross*cross/Positive(variance), row-1, other-1)
+		}
+	}
+}
+
+// nominate passes on the model of a lane's prefix, the groups that are taken, and some more.
+func (l *lanes) nominate(n *lane, bound float64, more ...int) {
+	if n.idle {
+		return
+	}
+	w := l.worker
+	w.model = append(w.model[:0], n.model...)
+	for _, list := range [2][]int{l.taken, more} {
+		for _, g := range list {
+			w.model = append(w.model, l.plan.groups[g]...)
+		}
+	}
+	w.redundant = n.redundant
+	w.nominate(bound/(1+n.relative), n.shortfall+l.constants)
 }

@@ -23,16 +23,16 @@ func (p *plan) list(ctx context.Context, shard, shards int, s sink, report func(
 		}
 		for i, model := range some {
 			size, rank := len(model), scores[i].Rank
-			limit := s.limits(size + d.BaseRank() - rank)[size]
-			if rank >= d.N-1 || scores[i].RSS > limit*d.TSS {
+			shortfall := size + d.BaseRank() - rank
+			if rank >= d.N-1 || scores[i].RSS > s.limits(shortfall)[size]*d.TSS {
 				continue
 			}
-			if err := s.take(ctx, model, limit); err != nil {
+			if err := s.take(ctx, nominee{model: model, bound: scores[i].RSS / d.TSS, shortfall: shortfall}); err != nil {
 				return err
 			}
 		}
 		done += uint64(len(some))
 		report(done)
 	}
-	return nil
+	return s.end(ctx)
 }

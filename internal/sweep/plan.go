@@ -2,15 +2,13 @@ package sweep
 
 import (
 	"cmp"
-	"context"
 	"math"
 	"slices"
 
-	"github.com/postsel/postsel/internal/dense"
-	"github.com/postsel/postsel/internal/factor"
 	"github.com/postsel/postsel/internal/family"
 	"github.com/postsel/postsel/internal/score"
 	"github.com/postsel/postsel/internal/simd"
+	"github.com/postsel/postsel/internal/tangle"
 )
 
 // A route is one way through a family.
@@ -33,18 +31,26 @@ type plan struct {
 	room    int  // of the root: the most columns beside the forced ones
 	large   bool // whether the Gram matrix is too large to keep
 
-	groups    [][]int // the last is decided first
-	columns   []int   // by position: the groups', and then the forced ones
-	start     []int   // the position of each group's first column, and then that of the forced ones
-	plain     int     // how many of the first groups are plain columns
-	narrowest int     // the width of the narrowest group
+	groups    [][]int     // the last is decided first
+	columns   []int       // by position: the groups', and then the forced ones
+	start     []int       // the position of each group's first column, and then that of the forced ones
+	plain     int         // how many of the first groups are plain columns
+	narrowest int         // the width of the narrowest group
+	groupOf   map[int]int // by a group's first column, if the plan defers
 	tally     family.Tally
 
 	// The lanes go through the first groups together, which are called the bottom. The first of those make
 	// a block.
 	bottom, block int
+	deepBottom    int // if it is not 0, the bottom of a family of small models, which has more groups than usual
 	// prefixes is how many the groups above the bottom make, and roomy how many of those have room for more.
 	prefixes, roomy float64
+
+	averaging bool // whether a weigher will add up the lanes
+	// If the lanes get their prefixes from a settler: the node of the forced columns, and how many of the first
+	// groups are not tangled.
+	root      *tangle.Node
+	untangled int
 }
 
 // newPlan needs a family that is Listable.
@@ -72,10 +78,52 @@ func (p *plan) bestRoute() route {
 	if p.plain >= p.bottom {
 		leastForEach = max(leastForEach, math.Ldexp(plainShare, p.bottom))
 	}
-	if len(p.columns) <= mostLaneColumns && float64(p.models) >= leastForEach*p.prefixes {
+	if float64(p.models) >= leastForEach*p.prefixes {
 		return byLanes
 	}
 	return byScan
+}
+
+// planBest returns the plan of a search for the best models.
+func planBest(d *score.Problem, f *family.Family, shards int) *plan {
+	p := newPlan(d, f)
+	if shards == 1 && p.route == byScan && p.scanWouldFlood() {
+		p.route = byLanes
+	}
+	if p.route == byScan && p.room > p.scanned() && len(p.columns) <= mostLaneColumns {
+		if deep := p.deepened(); deep.deepBottom > bottomGroups && deep.cost(1) < p.cost(1) {
+			return deep
+		}
+	}
+	return p
+}
+
+// deepened returns the plan of small models in the lanes. They need a bottom of many columns, so that enough models
+// follow each prefix; but the empty prefix, which has a vector to itself, must not have too many.
+func (p *plan) deepened() *plan {
+	deep := *p
+	deep.route = byLanes
+	most := min(p.models/deepShare, mostDeepModels)
+	for deep.deepBottom < p.plain && p.count(deep.deepBottom+1, p.room) <= most {
+		deep.deepBottom++
+	}
+	deep.arrange()
+	return &deep
+}
+
+// scanWouldFlood reports whether most models are likely to have dependent columns, all of which the scan nominates.
+func (p *plan) scanWouldFlood() bool {
+	return !p.data.Stable && !p.family.Singles() && 2*p.family.MaxSize >= len(p.columns)
+}
+
+// settles reports whether the lanes need a settler.
+func (p *plan) settles() bool {
+	return p.route == byLanes && (!p.data.Safe || len(p.columns) > mostLaneColumns || p.averaging && p.constantsIn(p.bottom) > 0)
+}
+
+// defers reports whether nominees are held back, since they are dear to score.
+func (p *plan) defers() bool {
+	return p.route == byLanes && p.family.MaxSize >= leastDeferred && !p.data.Safe
 }
 
 // awkwardness is 1 for a plain column. Awkward groups go last in the order, so that they are decided first,
@@ -102,7 +150,7 @@ func (p *plan) arrange() {
 			p.plain++
 		}
 		// Three groups stay above the bottom, whose eight prefixes fill the lanes.
-		if g >= min(bottomGroups, len(p.groups)-3) || end > bottomColumns {
+		if g >= min(max(bottomGroups, p.deepBottom), len(p.groups)-3) || end > bottomColumns {
 			continue
 		}
 		p.bottom++
@@ -127,53 +175,6 @@ func (p *plan) count(undecided, room int) uint64 { return p.tally.Count(len(p.gr
 
 // firstForced returns the position of the first forced column.
 func (p *plan) firstForced() int { return p.start[len(p.groups)] }
-
-// reorder has the lanes decide dependent columns first, where a basis can stand for them, and
-// then strong ones, so that good models come early. The order depends on rounding, so it is not
-// for shards.
-func (p *plan) reorder(ctx context.Context) error {
-	d := p.data
-	tangled, err := p.tangledColumns(ctx)
-	if err != nil {
-		return err
-	}
-	key := func(group []int) float64 {
-		awkwardness, strength := p.awkwardness(group), 0.0
-		for _, j := range group {
-			if tangled[j] {
-				awkwardness = d.P + len(group)
-			}
-			if d.Gram.Data != nil {
-				strength = max(strength, math.Abs(dense.Row(d.Gram, d.P)[j]))
-			}
-		}
-		return float64(awkwardness) + strength/2 // so that strength only breaks ties
-	}
-	slices.SortStableFunc(p.groups, func(a, b []int) int { return cmp.Compare(key(a), key(b)) })
-	p.arrange()
-	return nil
-}
-
-// tangledColumns returns those that have a part in a dependence. With too few rows all have, and it gives none.
-func (p *plan) tangledColumns(ctx context.Context) (map[int]bool, error) {
-	d, tangled := p.data, map[int]bool{}
-	if d.Stable || len(p.columns) >= d.N-1 {
-		return tangled, nil
-	}
-	var q factor.Pivoted
-	if err := q.Factor(ctx, d.Problem, p.columns); err != nil {
-		return nil, err
-	}
-	for i := q.Basis; i < len(q.Order); i++ {
-		tangled[q.Order[i]] = true
-		for at, coefficient := range q.Solve(d.ISA, i) {
-			if math.Abs(coefficient) > basisMargin {
-				tangled[q.Order[at]] = true
-			}
-		}
-	}
-	return tangled, nil
-}
 
 // storesGram reports whether the sweep keeps a Gram matrix of its own.
 func (p *plan) storesGram() bool {

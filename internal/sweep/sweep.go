@@ -4,11 +4,12 @@ import (
 	"context"
 	"errors"
 	"math"
-	"slices"
 
 	"github.com/postsel/postsel/internal/board"
+	"github.com/postsel/postsel/internal/family"
 	"github.com/postsel/postsel/internal/greedy"
 	"github.com/postsel/postsel/internal/ranking"
+	"github.com/postsel/postsel/internal/score"
 )
 
 // Search finds the best models of a shard of the family. Only the whole family gets a bound. If a
@@ -59,10 +60,20 @@ func seed(b *board.Board) error {
 		return err
 	}
 	_, noCriterion := b.Best()
-	if hasPath := noCriterion == nil && b.Family.List == nil && b.D.TSS > 0; !hasPath {
+	if hasPath := noCriterion == nil && b.Family.List == nil && b.D.TSS > 0; !hasPath || !WantsPath(b.D, b.Family) {
 		return nil
 	}
 	return greedy.Seed(b, greedy.Forward)
+}
+
+// WantsPath reports whether a greedy path is worth its time before a sweep. A sweep that holds its nominees back
+// needs no limits to start from, and can take less time than the path.
+func WantsPath(d *score.Problem, f *family.Family) bool {
+	if f.Listable(0, 1) != nil {
+		return true
+	}
+	p := planBest(d, f, 1)
+	return !p.defers() || p.cost(1) >= longDeferred
 }
 
 // Best offers the board every model of a shard that may enter.
@@ -73,11 +84,8 @@ func Best(b *board.Board, shard, shards int) error {
 	if b.D.TSS == 0 && shards == 1 {
 		return b.OfferFirst()
 	}
-	return newPlan(b.D, b.Family).run(b, shard, shards, func() sink { return &offers{board: b, budget: math.Inf(1)} })
+	return planBest(b.D, b.Family, shards).offer(b, shard, shards, math.Inf(1))
 }
-
-// errSpent ends a sweep that has passed its budget.
-var errSpent = errors.New("the budget is spent")
 
 // BestWithin is Best for the whole family, unless that takes more than so much work. It reports whether it
 // finished.
@@ -93,45 +101,11 @@ func BestWithin(b *board.Board, budget float64) (finished bool, err error) {
 	case b.D.Safe || b.D.TSS == 0:
 		return true, Best(b, 0, 1)
 	}
-	p := newPlan(b.D, b.Family)
+	p := planBest(b.D, b.Family, 1)
 	p.workers = 1
-	err = p.run(b, 0, 1, func() sink { return &offers{board: b, budget: budget} })
+	err = p.offer(b, 0, 1, budget)
 	if errors.Is(err, errSpent) {
 		return false, nil
 	}
 	return true, err
-}
-
-// offers is one worker's sink for the best models. It keeps a copy of the board's limits.
-type offers struct {
-	board  *board.Board
-	budget float64    // the work that is left for scoring
-	known  []struct { // by shortfall
-		limits  []float64
-		version int64
-	}
-}
-
-func (o *offers) limits(shortfall int) []float64 {
-	if shortfall >= len(o.known) {
-		o.known = slices.Grow(o.known, shortfall+1)[:shortfall+1]
-	}
-	known := &o.known[shortfall]
-	if known.limits == nil || known.version != o.board.Version() {
-		known.limits, known.version = o.board.Limits(known.limits[:0], shortfall)
-		widen(o.board.D, known.limits, shortfall)
-	}
-	return known.limits
-}
-
-func (o *offers) version() int64 { return o.board.Version() }
-func (o *offers) finish(int)     {}
-
-func (o *offers) take(ctx context.Context, model []int, limit float64) error {
-	work, err := o.board.OfferWithWork(ctx, model, limit)
-	o.budget -= work
-	if err == nil && o.budget < 0 {
-		return errSpent
-	}
-	return err
 }

@@ -36,7 +36,7 @@ func (p *plan) tasks(shard, shards int) iter.Seq[task] {
 	return func(yield func(task) bool) {
 		c := cutter{plan: p, yield: yield, from: family.Edge(p.models, shard, shards), to: family.Edge(p.models, shard+1, shards)}
 		c.cut(len(p.groups), p.room)
-		for i := range c.waiting {
+		for i := range slices.Backward(c.waiting[:]) { // the longest first
 			c.send(&c.waiting[i])
 		}
 	}

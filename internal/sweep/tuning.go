@@ -22,7 +22,9 @@ const (
 	// and spans up to blockEntries vectors.
 	blockGroups, blockEntries = 7, 1 << 13
 	// laneRooms is how many amounts of room, from none up, get tasks of their own.
-	laneRooms = 5
+	laneRooms = 12
+	// The empty prefix of a deep bottom has at most one in deepShare of the models, and mostDeepModels: 0.1 s.
+	deepShare, mostDeepModels = 128, 1 << 26
 	// blockWaste is the most models that a block computes for each that is in the family.
 	blockWaste = 8
 	// The lanes beat the scan if the bottom has this share of its unions in the family; or, for
@@ -52,21 +54,37 @@ const (
 	neglected = 1e-12
 	// leastWeight keeps products away from subnormal numbers, which are slow.
 	leastWeight = 1e-100
-	// costSample is the models that are scored to estimate the time of an average.
-	costSample = 512
-	// unsafeShare is a guess at the lanes that fail their proof, where the whole problem has.
-	unsafeShare = 1.0 / 3
+	// costSample is the models that are scored to estimate the time of an average. Large ones are fewer, down to
+	// leastSample, so that they take about sampleCost nanoseconds.
+	costSample, leastSample, sampleCost = 512, 8, 1e8
+
+	// A complement with no eigenvalue below leastSharp gives bounds within 1e-4, so that few more models are
+	// nominated than matter. Columns whose inflation is at most mostSharpInflation seldom spoil that, and those
+	// up to mostWeighedInflation seldom spoil the stricter test of an average.
+	leastSharp, mostSharpInflation, mostWeighedInflation = 1e-9, 1e8, 1e3
+	// A group of over widestBelowTangles columns is decided among the tangled ones, since taking it once for each of
+	// their prefixes would cost more than settling them.
+	widestBelowTangles = 16
+
+	// From leastDeferred columns on, a pivoted QR takes a thousand times as long as holding its model back.
+	leastDeferred = 64
+	// mostHeld is the nominees that one worker holds back: some megabytes.
+	mostHeld = 1 << 16
+	// A sweep that defers gets a greedy path first only from longDeferred nanoseconds on.
+	longDeferred = 5e9
 )
 
 // Costs are in about nanoseconds of one core with AVX-512, for each model.
 const (
-	laneCost           = 0.5      // in the lanes, times the square of the mean width of a group
-	weighedCost        = 3        // a factor on that, for an average
-	loadCost           = 2        // not a model: an entry of a stack, in each of its lanes
-	prefixCost         = 100      // not a model: a lane
-	tripleCost         = 0.2      // in the scan of triples
-	scanCost           = 1.5      // in any other scan
-	columnCost         = 15       // a column of a group in the scan, and each column before it
-	productCost        = 1.0 / 40 // a multiply-add of a tile
-	scoreCost, fitCost = 50, 400  // beside the square of the size
+	laneCost                   = 0.3      // in the lanes, times the square of the mean width of a group
+	weighedCost                = 5        // a factor on that, for an average
+	loadCost                   = 2        // not a model: an entry of a stack, in each of its lanes
+	prefixCost                 = 100      // not a model: a lane
+	deepLoadCost               = 0.5      // the same as loadCost, where most of the stack is the same for all prefixes
+	laneStemCost, scanStemCost = 15, 100  // not a model: one with room for two more columns
+	tripleCost                 = 0.2      // in the scan of triples
+	scanCost                   = 1.5      // in a scan of single columns
+	columnCost                 = 15       // a column of a group in the scan, and each column before it
+	productCost                = 1.0 / 40 // a multiply-add of a tile
+	scoreCost, fitCost         = 50, 400  // beside the square of the size
 )

@@ -3,7 +3,6 @@ package sweep
 import (
 	"slices"
 
-	"github.com/postsel/postsel/internal/reduced"
 	"github.com/postsel/postsel/internal/simd"
 )
 
@@ -27,7 +26,7 @@ func newWeigher(l *lanes, into *fitter) *weigher {
 	p := l.plan
 	w := &weigher{lanes: l, into: into}
 	for range l.stacks {
-		w.sums = append(w.sums, simd.Aligned((len(p.columns)+1)*l.width))
+		w.sums = append(w.sums, simd.Aligned((min(len(p.columns), mostLaneColumns)+1)*l.width))
 	}
 	w.blockSums = simd.Aligned((p.start[p.block] + 1) * l.blockStride)
 	w.included = make([]float64, p.bottom)
@@ -35,67 +34,22 @@ func newWeigher(l *lanes, into *fitter) *weigher {
 	return w
 }
 
-// weighSafeLanes adds the lanes in which every model keeps the promise of accuracy, and makes them
-// idle. It reports whether all are. The models of the others must be fitted one by one.
-func (w *weigher) weighSafeLanes() (all bool) {
-	lanes, unsafe := w.lanes.lane, w.unsafeLanes()
-	some := false
-	for i := range lanes {
-		lanes[i].idle = lanes[i].idle || unsafe[i]
-		some = some || !lanes[i].idle
-	}
-	if some {
-		w.weigh()
-	}
-	for i := range lanes {
-		lanes[i].idle = !unsafe[i]
-	}
-	return !slices.Contains(unsafe[:], true)
-}
-
-// unsafeLanes returns those that are not idle, and have no proof of their accuracy. As for a whole problem,
-// positive pivots of the matrix less τ·I prove that its least eigenvalue is above τ.
-func (w *weigher) unsafeLanes() (unsafe [simd.MaxWidth]bool) {
-	l, d := w.lanes, w.lanes.plan.data
-	if !d.Safe {
-		tau := max(l.worker.gram.shift/reduced.Promise, 1/d.GrowthLimit)
-		l.load(func(lowered float64) float64 { return lowered - tau })
-		for r := l.plan.start[l.undecided]; r > 0; r-- {
-			l.isa.Eliminate(l.stacks[0], l.stacks[0], l.width, r, l.width)
-		}
-	}
-	for i, n := range l.lane {
-		proven := d.Safe || l.stacks[0][i] > 0
-		unsafe[i] = !n.idle && (!proven || l.constants > 0)
-	}
-	return unsafe
-}
-
-// weigh adds all lanes that are not idle.
-func (w *weigher) weigh() {
+// weigh adds what the lanes know of their models: all but the coefficients of their prefixes. It returns the
+// sums of the first stack.
+func (w *weigher) weigh() []float64 {
 	l, p := w.lanes, w.lanes.plan
-	order := l.load(func(float64) float64 { return 1 }) // the true matrix, not the lowered one
-	l.tabulate(0, w.into.matches)
+	l.tabulate(0, func(n *lane, size int) float64 { return w.into.matches(n.shortfall)[size] })
 	w.rss = 0
 	clear(w.included)
 	l.weighing = true
 	l.visit(0, l.undecided, 0)
 	l.weighing = false
 
-	// The prefixes' coefficients follow from the bottom's.
 	sums := w.sums[0]
-	for r := p.start[l.undecided] + 1; r < order; r++ {
-		l.isa.Substitute(sums, l.stacks[0], l.width, r, l.width)
-	}
 	for i, n := range l.lane {
-		if n.idle {
-			continue
-		}
-		weight := sums[i]
-		w.into.sums.weight += weight
-		w.into.sums.shortfall += weight * float64(n.shortfall)
-		for back, at := range n.positions {
-			w.addColumn(at, weight, sums[(order-1-back)*l.width+i])
+		if !n.idle {
+			w.into.sums.weight += sums[i]
+			w.into.sums.shortfall += sums[i] * float64(n.shortfall)
 		}
 	}
 	for g, weight := range w.included[:l.undecided] {
@@ -104,6 +58,40 @@ func (w *weigher) weigh() {
 		}
 	}
 	w.into.sums.rss += w.rss * p.data.TSS
+	return sums
+}
+
+// weighStacked adds lanes whose prefixes are in the first stack, which has this order.
+func (w *weigher) weighStacked(order int) {
+	l, sums := w.lanes, w.weigh()
+	// The prefixes' coefficients follow from the bottom's.
+	for r := l.plan.start[l.undecided] + 1; r < order; r++ {
+		l.isa.Substitute(sums, l.stacks[0], l.width, r, l.width)
+	}
+	for i, n := range l.lane {
+		for back, at := range n.positions {
+			w.addColumn(at, sums[i], sums[(order-1-back)*l.width+i])
+		}
+	}
+}
+
+// weighSettled adds lanes that have a settler's prefixes.
+func (w *weigher) weighSettled(prefixes []prefix) {
+	l, sums := w.lanes, w.weigh()
+	open := make([]float64, l.plan.start[l.undecided])
+	for i, at := range prefixes {
+		weight := sums[i]
+		for _, column := range l.lane[i].model {
+			w.into.addColumn(column, weight, 0)
+		}
+		if weight < neglected/float64(l.plan.models) {
+			continue
+		}
+		for j := range open {
+			open[j] = sums[(j+1)*l.width+i]
+		}
+		at.node.Slopes(weight, open, func(column int, slope float64) { w.into.addColumn(column, 0, slope) })
+	}
 }
 
 // addColumn adds the weight of some models that have a position, and the weighted sum of its standardised

@@ -17,9 +17,20 @@ type sink interface {
 	// matter. The slice holds until the version changes.
 	limits(shortfall int) []float64
 	version() int64
-	take(ctx context.Context, model []int, limit float64) error
-	// finish ends a task.
+	take(ctx context.Context, n nominee) error
+	// charge counts work that the plan's cost did not foresee. An error ends the sweep.
+	charge(work float64) error
+	// finish ends a task, and end follows the worker's last.
 	finish(number int)
+	end(ctx context.Context) error
+}
+
+// A nominee is a model that may matter. Its slices hold only during the call.
+type nominee struct {
+	model     []int
+	bound     float64 // on its RSS; NaN if there is none
+	shortfall int     // the most that it has, if there is a bound
+	redundant []int   // groups, by the plan's numbers, without which it has the same span
 }
 
 // widen turns limits on the RSS that Score gives into limits on a bound, in place.
@@ -39,13 +50,13 @@ func widen(d *score.Problem, limits []float64, shortfall int) {
 type worker struct {
 	ctx  context.Context
 	plan *plan // shared, and only read
-	gram *gram // likewise
+	gram *gram // likewise; nil if the plan has a root
 
-	sink    sink
-	model   []int   // the columns of the prefix at hand
-	err     error   // the first; it ends the sweep
-	work    float64 // since the context was last asked
-	pivoted factor.Pivoted
+	sink      sink
+	model     []int   // the columns of the prefix at hand
+	redundant []int   // its groups that are known to add nothing to its span
+	err       error   // the first; it ends the sweep
+	work      float64 // since the context was last asked
 }
 
 // nominate passes on w.model and some more columns, by position, unless bound rules that out.
@@ -55,14 +66,13 @@ func (w *worker) nominate(bound float64, shortfall int, more ...int) {
 	if !w.plan.family.Has(size) || w.err != nil {
 		return
 	}
-	limit := w.sink.limits(shortfall)[size]
-	if bound > limit {
+	if bound > w.sink.limits(shortfall)[size] {
 		return
 	}
 	for _, at := range more {
 		w.model = append(w.model, w.plan.columns[at])
 	}
-	w.err = w.sink.take(w.ctx, w.model, limit)
+	w.err = w.sink.take(w.ctx, nominee{w.model, bound, shortfall, w.redundant})
 	w.model = w.model[:size-len(more)]
 	w.spend(size+1, fitCost)
 }
@@ -79,7 +89,7 @@ func (w *worker) spend(a, b int) {
 // basis returns the positions of a model's independent columns, which may stand for it. They are
 // all its positions unless the others depend on them exactly.
 func (w *worker) basis(positions []int) []int {
-	d, q, columns := w.plan.data, &w.pivoted, w.plan.columns
+	d, q, columns := w.plan.data, new(factor.Pivoted), w.plan.columns
 	model := make([]int, len(positions))
 	for i, at := range positions {
 		model[i] = columns[at]
@@ -100,4 +110,14 @@ func (p *plan) shortfall(size int, positions []int) int {
 		}
 	}
 	return size
+}
+
+// constantsIn returns the number of constant columns in so many of the first groups.
+func (p *plan) constantsIn(groups int) (count int) {
+	for _, column := range p.columns[:p.start[groups]] {
+		if p.data.Ratio[column] == 0 {
+			count++
+		}
+	}
+	return count
 }

@@ -3,13 +3,10 @@ package dropping
 import (
 	"cmp"
 	"context"
-	"errors"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/exact/tree"
@@ -18,30 +15,24 @@ import (
 	"github.com/postsel/postsel/internal/simd"
 )
 
-// NewGram returns the fast arithmetic for the family, whose columns that are not constant are listed in
-// live. It returns nil if their inverse is not accurate enough.
-func NewGram(shared *tree.Shared, live []int) (*Gram, error) {
+// NewGram returns the fast arithmetic for the family, or nil if the inverse of its frame is not accurate enough.
+func NewGram(shared *tree.Shared) (*Gram, error) {
 	ctx, d, f := shared.Job.Ctx, shared.Job.D, shared.Job.Family
-	all := len(f.All())
-	t := &Gram{shared: shared, isa: d.ISA, y: all - len(f.Forced)}
-	t.stride = simd.RoundUp(t.y+1, simd.MaxWidth)
-	t.layout = tree.Layout{Forced: f.Forced, Groups: slices.Clone(f.Groups), Relative: tree.UsualRelative, Shortfall: all - len(live)}
-
-	inverse, err := d.InverseOf(ctx, live)
-	if errors.Is(err, mat.ErrSingular) {
-		return nil, nil
-	} else if err != nil {
+	frame, err := shared.Frame()
+	if err != nil {
 		return nil, err
 	}
-	relative, absolute, ok := inverseErrors(d.Problem, inverse)
-	if !ok {
-		return nil, nil
+	t := &Gram{shared: shared, isa: d.ISA, y: len(f.All()) - len(f.Forced)}
+	t.stride = simd.RoundUp(t.y+1, simd.MaxWidth)
+	t.layout = frame.Layout(f.Forced, slices.Clone(f.Groups))
+
+	inverse, err := frame.Inverse(ctx, &t.layout)
+	if inverse == nil || !(t.layout.Relative < mostRelative) {
+		return nil, err
 	}
-	t.layout.Relative += relative
-	t.layout.Absolute = absolute
 	t.adoptInverse(inverse)
 
-	a, err := tree.LoweredSchur(ctx, d.Problem, f.Forced, t.layout.Groups, reduced.Shift(f.MaxSize+1))
+	a, err := frame.LoweredSchur(ctx, f.Forced, t.layout.Groups, reduced.Shift(f.MaxSize+1))
 	if err != nil {
 		return nil, err
 	}
@@ -54,21 +45,6 @@ func (t *Gram) Columns() int { return t.y }
 
 // Traverse starts on the tree.
 func (t *Gram) Traverse() (tree.Traversal, error) { return traverse(t.shared, &t.layout, t) }
-
-// inverseErrors returns those of the bounds from an inverse, as in [tree.Layout]. ok is false if they would
-// swamp the bounds, or if a model's rank could be in doubt.
-func inverseErrors(d *factor.Problem, inverse *factor.Inverse) (relative, absolute float64, ok bool) {
-	normV, normG := d.Conditioning(inverse)
-	leastRatio := 1.0
-	for _, column := range inverse.Columns {
-		leastRatio = min(leastRatio, d.Ratio[column])
-	}
-	order := len(inverse.Columns)
-	relative = reduced.Shift(order) * normV * normG
-	absolute = reduced.EntryError * math.Sqrt(normV*float64(order))
-	ranksAreSure := math.Sqrt(normV)/leastRatio*reduced.RankTolerance < reduced.RankMargin
-	return relative, absolute, relative < mostRelative && ranksAreSure
-}
 
 // adoptInverse numbers the groups, with the dearest to drop first, and sets the root's inverse in that order.
 func (t *Gram) adoptInverse(inverse *factor.Inverse) {
@@ -112,10 +88,7 @@ func (t *Gram) adoptInverse(inverse *factor.Inverse) {
 // largestEigenvalue bounds that of v from above. It tries a little more than the power method finds, which a
 // Cholesky factorisation of that times the identity, less v, confirms. Failing that, it returns a norm.
 func largestEigenvalue(ctx context.Context, d *factor.Problem, v blas64.General) float64 {
-	n, norm := v.Rows, 0.0
-	for i := range n {
-		norm = max(norm, floats.Norm(dense.Row(v, i), 1))
-	}
+	n, norm := v.Rows, dense.LargestRowSum(v)
 	gap, x, ones := dense.New(n, n), tree.PowerStart(n), slices.Repeat([]float64{1}, n)
 	for round := 0; round < tree.PowerRounds && ctx.Err() == nil; round++ {
 		estimate := tree.PowerSlack * tree.Power(ctx, d.ISA, v, ones, x)

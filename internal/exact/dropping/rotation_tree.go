@@ -14,7 +14,7 @@ import (
 	"github.com/postsel/postsel/internal/reduced"
 )
 
-// rotations is the arithmetic for columns too nearly dependent for an inverse.
+// rotations is the last resort, for columns that are too knotted to be split into branches that have an inverse.
 // A node has the triangular factor of its free columns and y, after the fixed
 // ones, and drops columns by Givens rotations. It judges no rank: a dependent column
 // spans a direction of noise, which only lowers a bound. Constant columns have no place in the factor.
@@ -44,7 +44,8 @@ func TraverseByRotations(shared *tree.Shared, live []int, q *factor.Pivoted) (tr
 	if q != nil {
 		basis = q.Order[:q.Basis]
 	}
-	layout := &tree.Layout{Forced: f.Forced, Groups: f.Groups, Relative: tree.UsualRelative, Shortfall: len(f.All()) - len(basis)}
+	layout := &tree.Layout{Forced: f.Forced, Groups: f.Groups}
+	layout.Margins = tree.Margins{Unit: 1, Relative: tree.UsualRelative, Shortfall: len(f.All()) - len(basis)}
 	if d.Safe { // the factor may come from the Gram matrix
 		layout.Relative += reduced.Promise
 	}

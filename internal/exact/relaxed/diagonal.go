@@ -3,13 +3,11 @@ package relaxed
 import (
 	"cmp"
 	"context"
-	"errors"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/exact/tree"
@@ -19,18 +17,16 @@ import (
 
 // newRelaxation returns that of the unions of groups with the forced columns, or nil if no D can be
 // proven. Given a price, it takes the time to enlarge D.
-func newRelaxation(ctx context.Context, d *factor.Problem, forced []int, groups [][]int, price float64) (*relaxation, error) {
-	all := slices.Concat(forced, slices.Concat(groups...))
-	r := &relaxation{isa: d.ISA, start: tree.Starts(groups)}
-	r.layout = tree.Layout{Forced: forced, Groups: groups, Relative: tree.UsualRelative, Shortfall: len(all) - len(d.Live(nil, all))}
+func newRelaxation(ctx context.Context, d *factor.Problem, frame *tree.Frame, forced []int, groups [][]int, price float64) (*relaxation, error) {
+	r := &relaxation{layout: frame.Layout(forced, groups), isa: d.ISA, start: tree.Starts(groups), largest: 1}
+	order := r.start[len(groups)]
 
 	// The shift allows for the forced columns' steps and for whitening too.
-	a, err := tree.LoweredSchur(ctx, d, forced, groups, 4*reduced.Shift(len(all)+1))
+	a, err := frame.LoweredSchur(ctx, forced, groups, 4*reduced.Shift(len(forced)+order+1))
 	if err != nil {
 		return nil, err
 	}
-	tree.Whiten(r.isa, a, r.start)
-	order := r.start[len(groups)]
+	r.whiten = tree.Whiten(r.isa, a, r.start)
 	r.g = dense.Slice(a, 0, order, 0, order)
 	r.c = dense.Row(a, order)[:order]
 	r.total = dense.Row(a, order)[order]
@@ -75,11 +71,7 @@ func (b *builder) feasible(d []float64) (bool, error) {
 			row[i] -= x + reduced.Shift(order)
 		}
 	}
-	err := b.problem.For(b.ctx, dense.Work(order, order, order)/6).Cholesky(b.ctx, b.factor)
-	if errors.Is(err, mat.ErrNotPSD) {
-		return false, nil
-	}
-	return err == nil, err
+	return b.problem.Definite(b.ctx, b.factor)
 }
 
 // invert is feasible, and also sets inverse.

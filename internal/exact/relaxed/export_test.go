@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/postsel/postsel/internal/board"
+	"github.com/postsel/postsel/internal/exact/tree"
 )
 
 // Relaxation is one of a family, with its D so many times too large.
@@ -13,7 +14,7 @@ type Relaxation struct {
 }
 
 func Relax(j board.Job, price, spoil float64) (*Relaxation, error) {
-	r, err := newRelaxation(j.Ctx, j.D.Problem, j.Family.Forced, j.Family.Groups, price)
+	r, err := newRelaxation(j.Ctx, j.D.Problem, tree.WholeFrame(j.D.Problem), j.Family.Forced, j.Family.Groups, price)
 	if r == nil {
 		return nil, err
 	}

@@ -20,6 +20,12 @@ type node struct {
 
 // restart makes n the root of a relaxation: all its groups are free. The sizes and the price stay.
 func (n *node) restart(r *relaxation) {
+	if old := n.relaxation; old != nil && old.layout.Margins != r.layout.Margins {
+		n.point.price *= old.layout.Unit / r.layout.Unit
+		for i, o := range n.open {
+			n.open[i].Bound = r.layout.Widen(old.layout.Narrow(o.Bound))
+		}
+	}
 	n.relaxation = r
 	n.branchings = 0
 	n.point = r.newPoint(n.point.price)
@@ -60,4 +66,24 @@ func (n *node) largestSize() int {
 		size += len(r.layout.Groups[g])
 	}
 	return size
+}
+
+// raise lifts the bounds of the open sizes to those that a dual value gives, at the node's price.
+func (n *node) raise(dual float64) {
+	for i, o := range n.open {
+		if bound := dual - n.point.price*float64(o.Size-n.size); bound > o.Bound {
+			n.open[i].Bound = bound
+		}
+	}
+}
+
+// close closes the sizes that cannot be reached, or whose bound is above their limit.
+func (n *node) close(limits []float64) {
+	largest, open := n.largestSize(), n.open[:0]
+	for _, o := range n.open {
+		if o.Size >= n.size && o.Size <= largest && !(o.Bound > limits[o.Size]) {
+			open = append(open, o)
+		}
+	}
+	n.open = open
 }

@@ -15,23 +15,36 @@ import (
 // they have no relaxation that is of use.
 func Traverse(shared *tree.Shared, groups [][]int) (tree.Traversal, error) {
 	job := shared.Job
-	r, err := newRelaxation(job.Ctx, job.D.Problem, job.Family.Forced, groups, 0)
+	frame, err := shared.Frame()
+	if err != nil {
+		return nil, err
+	}
+	r, err := newRelaxation(job.Ctx, job.D.Problem, frame, job.Family.Forced, groups, 0)
 	if err != nil {
 		return nil, err
 	}
 	if r == nil || !(r.floor > leastFloor) {
 		return nil, tree.ErrUnfit
 	}
-	root := &node{point: point{price: r.floor / float64(job.D.N)}, open: shared.Openings(), share: 1}
-	root.restart(r)
-	root.branchings = rebaseAfter // its D is not yet enlarged, so it may get a better one at once
+	return traverse(shared, r, r.floor/float64(job.D.N), false), nil
+}
 
-	newProspector := func() tree.Explorer[*node] {
-		return &prospector{Worker: tree.Worker{Shared: shared, Layout: &r.layout}, surplus: make([]float64, len(r.d)), rootColumns: len(r.c)}
+// traverse starts on the tree of a relaxation, from a guess at the price.
+func traverse(shared *tree.Shared, r *relaxation, price float64, enlarged bool) tree.Traversal {
+	root := &node{point: point{price: price}, open: shared.Openings(), share: 1}
+	root.restart(r)
+	if !enlarged { // so it may get a better D at once
+		root.branchings = rebaseAfter
 	}
-	first := newProspector()
+
+	newExplorer := func() tree.Explorer[*node] { return newProspector(shared, r) }
+	first := newExplorer()
 	first.Adopt(root)
-	return tree.NewCrew(first, newProspector), nil
+	return tree.NewCrew(first, newExplorer)
+}
+
+func newProspector(shared *tree.Shared, r *relaxation) *prospector {
+	return &prospector{Worker: tree.Worker{Shared: shared, Layout: &r.layout}, surplus: make([]float64, len(r.d)), rootColumns: len(r.c)}
 }
 
 // prospector is one worker's depth-first search. It owns all its fields, and the nodes that it holds.
@@ -56,7 +69,7 @@ func (w *prospector) Donate() *node {
 
 func (w *prospector) Lower(n *node, remaining []float64) {
 	for _, o := range n.open {
-		remaining[o.Size] = min(remaining[o.Size], w.Layout.Narrow(o.Bound))
+		remaining[o.Size] = min(remaining[o.Size], n.relaxation.layout.Narrow(o.Bound))
 	}
 }
 
@@ -99,18 +112,12 @@ func (w *prospector) expand(n *node) (open bool) {
 	}
 
 	u, dual := w.solve(n)
-	for i, o := range n.open {
-		if bound := dual - n.point.price*float64(o.Size-n.size); bound > o.Bound {
-			n.open[i].Bound = bound
-		}
-	}
+	n.raise(dual)
 	if !w.prune(n) {
 		return false
 	}
 	if at := w.bend(n); at > 0 {
-		smaller := w.split(n)
-		smaller.open = smaller.open[:at]
-		n.open = slices.Delete(n.open, 0, at)
+		w.splitSizes(n, at)
 		return true
 	}
 
@@ -134,6 +141,13 @@ func (w *prospector) expand(n *node) (open bool) {
 	return true
 }
 
+// splitSizes splits n before its open size number at. The half with the smaller sizes is searched first.
+func (w *prospector) splitSizes(n *node, at int) {
+	smaller := w.split(n)
+	smaller.open = smaller.open[:at]
+	n.open = slices.Delete(n.open, 0, at)
+}
+
 // branch splits n by a free group. The half that has the group is searched first.
 func (w *prospector) branch(n *node, group int) {
 	n.branchings++
@@ -145,18 +159,12 @@ func (w *prospector) branch(n *node, group int) {
 // prune closes the sizes that cannot be reached or cannot win, and settles the fixed groups alone
 // if nothing else is left. It reports whether any size stays open.
 func (w *prospector) prune(n *node) bool {
-	largest, open := n.largestSize(), n.open[:0]
-	for _, o := range n.open {
-		if o.Size >= n.size && o.Size <= largest && !(o.Bound > w.Limits[o.Size]) {
-			open = append(open, o)
-		}
-	}
-	n.open = open
-	if len(open) == 1 && open[0].Size == n.size {
+	n.close(w.Limits)
+	if len(n.open) == 1 && n.open[0].Size == n.size {
 		w.Offer(n.fixed, nil)
 		return false
 	}
-	return len(open) > 0
+	return len(n.open) > 0
 }
 
 // nominateSolution nominates the groups that are in, for a point at which none is partly so.
@@ -197,10 +205,7 @@ func (w *prospector) decideBySurplus(n *node, gap float64) {
 // whether it did. With the fixed groups projected out and the dropped ones gone, D can be much larger.
 func (w *prospector) rebase(n *node, gap float64) bool {
 	columns := n.largestSize() - n.size
-	if n.branchings < rebaseAfter || columns < leastRebased || math.IsInf(gap, 1) {
-		return false
-	}
-	if !(gap/n.point.price > rebaseGap+math.Log(float64(columns)/rebaseColumns)/2) {
+	if n.branchings < rebaseAfter || !repaysEnlarging(gap/n.point.price, columns) {
 		return false
 	}
 	work := EnlargingWork(columns)
@@ -214,7 +219,13 @@ func (w *prospector) rebase(n *node, gap float64) bool {
 		groups[at] = w.Layout.Groups[g]
 	}
 	forced := w.Layout.AppendColumns(slices.Clone(w.Layout.Forced), n.fixed)
-	r, err := newRelaxation(w.Shared.Job.Ctx, w.Shared.Job.D.Problem, forced, groups, n.point.price)
+	frame, err := w.Shared.Frame()
+	if err != nil {
+		w.Err = cmp.Or(w.Err, err)
+		return false
+	}
+	price := n.point.price * w.Layout.Unit / frame.Unit()
+	r, err := newRelaxation(w.Shared.Job.Ctx, w.Shared.Job.D.Problem, frame, forced, groups, price)
 	w.Err = cmp.Or(w.Err, err)
 	w.Work += work
 	n.branchings = 0 // so that a failure is not tried again at once
@@ -222,6 +233,11 @@ func (w *prospector) rebase(n *node, gap float64) bool {
 		n.restart(r)
 	}
 	return r != nil
+}
+
+// repaysEnlarging reports whether a subtree with this gap, in prices, would cost more than a better D for its columns.
+func repaysEnlarging(gap float64, columns int) bool {
+	return columns >= leastRebased && !math.IsInf(gap, 1) && gap > rebaseGap+math.Log(float64(columns)/rebaseColumns)/2
 }
 
 // heldEntries returns those of the matrices that the stack keeps alive.

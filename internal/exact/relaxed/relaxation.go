@@ -39,6 +39,9 @@ type relaxation struct {
 	start  []int   // the place of each group's first column
 	floor  float64 // a bound on the RSS of every model
 
+	largest float64             // a bound on the entries of G and c
+	whiten  func(row []float64) // takes another row of products with the columns to their whitened basis
+
 	// These are by group. Times √μ, enter is the pull at which the group is partly in, and full that at
 	// which it is wholly in.
 	d, enter, full []float64
@@ -190,9 +193,9 @@ func (r *relaxation) values(p *point, fixed, free []int, surplus []float64) (dua
 			}
 		}
 	}
-	// No entry of G or c exceeds 1, so each t is within drift; and (x+y)² ≤ (1+η)x² + (1+1/η)y², with η the
+	// No entry of G exceeds 1, nor one of c largest, so each t is within drift; and (x+y)² ≤ (1+η)x² + (1+1/η)y², with η the
 	// gain's margin.
 	p.largestNorm = max(p.largestNorm, norm)
-	drift := float64(p.moves+len(p.beta)) * reduced.Eps * (1 + 2*p.largestNorm)
+	drift := float64(p.moves+len(p.beta)) * reduced.Eps * (r.largest + 2*p.largestNorm)
 	return dual - 3*drift*(1+norm) - 2*drift*drift*r.spread/gainMargin, primal
 }

@@ -30,6 +30,13 @@ const (
 	// A worker holds relaxations of up to heldMatrices times the root's entries, or leastHeld.
 	heldMatrices, leastHeld = 4, 1 << 21
 
+	// A column with less than leastLentNorm left of it, after the tangled ones, has a part in their dependence.
+	leastLentNorm = 1e-3
+	// mostSensitivity is the relative error of a residual beyond which a loan's bounds prune too little.
+	mostSensitivity = 1e-3
+	// mostLentLoss is the prices that a loan may lose between one good point and the next.
+	mostLentLoss = 0.2
+
 	// D is enlarged by barrierSteps Newton steps, each after barrierRounds of descent. The barrier
 	// first weighs firstBarrier prices, and falls by barrierFall after each step that is long.
 	barrierSteps, barrierRounds, firstBarrier, barrierFall = 6, 10, 4, 0.4

@@ -3,44 +3,14 @@ package tree
 import (
 	"context"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/postsel/postsel/internal/dense"
-	"github.com/postsel/postsel/internal/factor"
 	"github.com/postsel/postsel/internal/simd"
 	"github.com/postsel/postsel/internal/sweep"
 )
-
-// LoweredSchur returns the Gram matrix of the groups' columns and then y, once the fixed columns are
-// projected out: their Schur complement. The shift comes off the diagonal first. If it bounds the matrix's
-// error, every RSS from the result is a lower bound, and dependent columns give NaN. The result is Padded.
-func LoweredSchur(ctx context.Context, d *factor.Problem, fixed []int, groups [][]int, shift float64) (blas64.General, error) {
-	order := slices.Concat(fixed, slices.Concat(groups...), []int{d.P})
-	a, err := d.UpperGram(ctx, order)
-	if err != nil {
-		return a, err
-	}
-	for i, column := range order {
-		dense.Row(a, i)[i] = d.Lowered(column, shift)
-	}
-	for p := range fixed {
-		if err := ctx.Err(); err != nil {
-			return a, err
-		}
-		pivot := dense.Row(a, p)
-		for i := p + 1; i < a.Rows; i++ {
-			d.ISA.Axpy(-pivot[i]/sweep.Positive(pivot[p]), pivot[i:], dense.Row(a, i)[i:])
-		}
-	}
-	rest := Padded(a.Rows - len(fixed))
-	for i := range rest.Rows {
-		copy(dense.Row(rest, i)[i:], dense.Row(a, len(fixed)+i)[len(fixed)+i:])
-	}
-	return rest, d.Mirror(ctx, rest)
-}
 
 // Padded returns a zero matrix with room for whole vectors in both directions.
 func Padded(order int) blas64.General {
@@ -60,8 +30,9 @@ func Starts(groups [][]int) []int {
 // Whiten changes the basis within each group, so that its diagonal block of the symmetric matrix a
 // is the identity. No union's RSS changes. A block that is not positive definite gives NaN.
 //
-// With UᵀU a block, that is U⁻ᵀ on the group's rows, and then U⁻¹ on its columns.
-func Whiten(isa simd.ISA, a blas64.General, start []int) {
+// With UᵀU a block, that is U⁻ᵀ on the group's rows, and then U⁻¹ on its columns. The function that it returns
+// does the latter for any other row.
+func Whiten(isa simd.ISA, a blas64.General, start []int) (whitenRow func(row []float64)) {
 	var factors []float64 // each U, row by row from the diagonal, with reciprocals there
 	for g := range len(start) - 1 {
 		end := start[g+1]
@@ -76,8 +47,8 @@ func Whiten(isa simd.ISA, a blas64.General, start []int) {
 			}
 		}
 	}
-	for r := range a.Rows {
-		row, at := dense.Row(a, r), 0
+	whitenRow = func(row []float64) {
+		at := 0
 		for g := range len(start) - 1 {
 			for i := start[g]; i < start[g+1]; i++ {
 				row[i] *= factors[at]
@@ -89,6 +60,10 @@ func Whiten(isa simd.ISA, a blas64.General, start []int) {
 			}
 		}
 	}
+	for r := range a.Rows {
+		whitenRow(dense.Row(a, r))
+	}
+	return whitenRow
 }
 
 // The power method takes up to PowerRounds of powerSteps, which mostly brings it within the factor

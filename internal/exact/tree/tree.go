@@ -23,6 +23,8 @@ import (
 type Shared struct {
 	Job   board.Job
 	Board *board.Board
+	// Frame returns the matrix that the trees start from. It is made when it is first needed.
+	Frame func() (*Frame, error)
 
 	Budget float64 // the most work; +Inf for no limit
 	Spent  float64 // by the turns so far
@@ -67,29 +69,34 @@ type Traversal interface {
 type Layout struct {
 	Forced []int   // the columns of every model
 	Groups [][]int // in the tree's order
+	Margins
+}
+
+// Margins turn a tree's bounds into what is known of the scores of its models.
+type Margins struct {
 	// Shortfall is the most by which the rank of a model can be below its size, unless the model is sure to
 	// be nominated.
 	Shortfall int
-	// A bound b proves only that the RSS from Score is at least (√(b/(1+Relative)) − Absolute)².
-	Relative, Absolute float64
+	// A bound b proves only that the RSS from Score is at least Unit·(√(b/(1+Relative)) − Absolute)².
+	Unit, Relative, Absolute float64
 }
 
 // UsualRelative allows for the error of Score itself.
 const UsualRelative = 4 * reduced.Promise
 
 // Widen turns a limit on the RSS into a limit on bounds. A negative limit admits nothing.
-func (l *Layout) Widen(limit float64) float64 {
+func (m *Margins) Widen(limit float64) float64 {
 	if limit < 0 {
 		return math.Inf(-1)
 	}
-	root := math.Sqrt(limit) + l.Absolute
-	return root * root * (1 + l.Relative)
+	root := math.Sqrt(limit/m.Unit) + m.Absolute
+	return root * root * (1 + m.Relative)
 }
 
 // Narrow turns a bound into a lower bound on the RSS from Score.
-func (l *Layout) Narrow(bound float64) float64 {
-	root := max(0, math.Sqrt(max(0, bound)/(1+l.Relative))-l.Absolute)
-	return root * root
+func (m *Margins) Narrow(bound float64) float64 {
+	root := max(0, math.Sqrt(max(0, bound)/(1+m.Relative))-m.Absolute)
+	return root * root * m.Unit
 }
 
 // AppendColumns appends those of some groups.

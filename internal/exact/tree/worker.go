@@ -15,9 +15,9 @@ type Worker struct {
 	Settled float64   // the share of the tree that it has finished
 	Err     error     // the first; it ends the turn for the whole crew
 
-	version   int64 // of the board, when Limits were copied
-	shortfall int   // that Limits allow for
-	model     []int // scratch
+	version int64   // of the board, when Limits were copied
+	margins Margins // that Limits allow for
+	model   []int   // scratch
 }
 
 // State returns w, for an [Explorer] that embeds it.
@@ -25,14 +25,14 @@ func (w *Worker) State() *Worker { return w }
 
 // Refresh copies the board's limits, if they may have changed.
 func (w *Worker) Refresh() {
-	if w.Limits == nil || w.version != w.Shared.Board.Version() || w.shortfall != w.Layout.Shortfall {
+	if w.Limits == nil || w.version != w.Shared.Board.Version() || w.margins != w.Layout.Margins {
 		w.copyLimits()
 	}
 }
 
 func (w *Worker) copyLimits() {
-	w.shortfall = w.Layout.Shortfall
-	w.Limits, w.version = w.Shared.Board.Limits(w.Limits[:0], w.shortfall)
+	w.margins = w.Layout.Margins
+	w.Limits, w.version = w.Shared.Board.Limits(w.Limits[:0], w.margins.Shortfall)
 	for size, limit := range w.Limits {
 		if math.IsInf(w.Shared.Remaining[size], 1) { // another tree has settled it
 			limit = -1
@@ -46,7 +46,7 @@ func (w *Worker) Offer(some, more []int) {
 	w.model = append(w.model[:0], w.Layout.Forced...)
 	w.model = w.Layout.AppendColumns(w.model, some)
 	w.model = w.Layout.AppendColumns(w.model, more)
-	work, err := w.Shared.Board.OfferWithWork(w.Shared.Job.Ctx, w.model, w.Limits[len(w.model)])
+	work, err := w.Shared.Board.OfferWithWork(w.Shared.Job.Ctx, w.model, w.Limits[len(w.model)]*w.margins.Unit)
 	w.Err = cmp.Or(w.Err, err)
 	w.Work += work
 	w.Refresh()

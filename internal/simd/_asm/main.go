@@ -31,6 +31,8 @@ func main() {
 		t.eliminate()
 		t.substitute()
 		t.firstNotAbove()
+		t.scanThrees()
+		t.scanStack()
 		t.weigh()
 		t.ranks()
 		t.spin()

@@ -1,0 +1,118 @@
+package tangle
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/postsel/postsel/internal/reduced"
+	"github.com/postsel/postsel/internal/simd"
+)
+
+// Take returns the node in which some open columns have joined the prefix, in their order.
+func (n *Node) Take(ctx context.Context, columns []int) (*Node, error) {
+	child := n.Leave(columns)
+	child.size += len(columns)
+	if n.doubtful || len(columns) == 0 {
+		return child, nil
+	}
+	child.basis = slices.Clip(n.basis)
+	child.dependents = slices.Clip(n.dependents)
+	child.redundant = true
+
+	// The new columns come first. Every vector gets room for its coefficients on them.
+	vectors := make([][]float64, 0, len(n.vectors))
+	for _, column := range columns {
+		vectors = append(vectors, n.vectors[slices.Index(n.open, column)])
+	}
+	vectors = append(vectors, child.vectors...)
+	stride := simd.RoundUp(n.height+len(n.basis)+len(columns), simd.MaxWidth)
+	store := simd.Aligned(stride * len(vectors))
+	for i, vector := range vectors {
+		vectors[i] = append(store[i*stride:i*stride:(i+1)*stride], vector...)
+	}
+
+	// A block of pivots stays in the cache while each later vector goes through all of them.
+	for first := 0; first < len(columns); first += pivotsInBlock {
+		end := min(len(columns), first+pivotsInBlock)
+		var block []pivot
+		for i := first; i < len(vectors); i++ {
+			if i%pollVectors == pollVectors-1 && ctx.Err() != nil {
+				return nil, ctx.Err()
+			}
+			vectors[i] = child.project(vectors[i], block)
+			if i < end {
+				block = child.judge(block, columns[i], vectors[i])
+			}
+			if child.doubtful {
+				child.redundant = false
+				return child, nil
+			}
+		}
+	}
+	child.vectors = vectors[len(columns):]
+	return child, nil
+}
+
+// A pivot is the vector of a column as it joined the basis.
+type pivot struct {
+	vector  []float64
+	inverse float64 // of its residual's square
+}
+
+// project takes the pivots' directions out of a vector, and appends its coefficient on each.
+func (n *Node) project(vector []float64, pivots []pivot) []float64 {
+	isa := n.data.ISA
+	for _, p := range pivots {
+		coefficient := isa.Dot(p.vector[:n.height], vector) * p.inverse
+		isa.Axpy(-coefficient, p.vector, vector)
+		vector = append(vector, coefficient)
+	}
+	return vector
+}
+
+// judge enters a column in the basis, and appends its pivot; or enters it as dependent; or finds the node
+// doubtful. It decides only where Score, which pivots among all of a model's columns, would surely agree.
+func (n *Node) judge(pivots []pivot, column int, vector []float64) []pivot {
+	d := n.data
+	if d.Ratio[column] == 0 {
+		return pivots
+	}
+	coefficients := vector[n.height:]
+	square := d.ISA.Dot(vector[:n.height], vector)
+	uncentredGrowth := n.uncentredGrowth + n.uncentredSquare(column, coefficients)/square
+	if rankIsSure(uncentredGrowth) {
+		n.uncentredGrowth = uncentredGrowth
+		n.growth += (1 + d.ISA.Dot(coefficients, coefficients)) / square
+		n.basis = append(n.basis, column)
+		n.redundant = false
+		return append(pivots, pivot{vector, 1 / square})
+	}
+
+	// Any column of a dependence can be the one that is left over. Score takes the one with least left of its
+	// uncentred norm, which is the one with the largest coefficient in those units.
+	part, ratio := 1.0, d.Ratio[column]
+	for i, coefficient := range coefficients {
+		if other := d.Ratio[n.basis[i]]; math.Abs(coefficient)*ratio > part*other {
+			part, ratio = math.Abs(coefficient), other
+		}
+	}
+	left := math.Sqrt(square)
+	n.doubtful = !(left/part*ratio <= surelyDependent)
+	n.redundant = n.redundant && left <= reduced.RankTolerance
+	n.noise = max(n.noise, left/min(1, part))
+	n.dependents = append(n.dependents, &dependent{column: column, coefficients: slices.Clone(coefficients)})
+	return pivots
+}
+
+// uncentredSquare returns that of the combination of columns that makes a column's residual, in units of
+// their uncentred norms.
+func (n *Node) uncentredSquare(column int, coefficients []float64) float64 {
+	ratio := n.data.Ratio
+	square := 1 / (ratio[column] * ratio[column])
+	for i, coefficient := range coefficients {
+		scaled := coefficient / ratio[n.basis[i]]
+		square += scaled * scaled
+	}
+	return square
+}
