@@ -44,13 +44,17 @@ bench: build
 	$(BENCH) -bench 'New////isa=$(ISA)|Backends//isa=$(ISA)' -benchtime 200ms -count 6 ./bench > .build/bench.txt || { cat .build/bench.txt; exit 1; }
 	go run golang.org/x/perf/cmd/benchstat@v0.0.0-20260908200009-22c9c6c9d4da -filter '.unit:sec/op' -col /impl .build/bench.txt
 
-# Rewrites the figures in docs/performance.md. The rounds are apart in time, so that a
-# busy minute cannot spoil every run of one benchmark.
+# Rewrites the figures in docs/performance.md. The rounds are apart in time, so that a busy minute cannot spoil
+# every run of one benchmark. ONLY='Groups Sweep PairsMemory' runs just those, and rewrites just their tables.
+ONCE     = Exact Proof Reach Read Stream WideJob Quality Average ProofMemory PairsMemory Keep Aliased Awkward Levels GivingUp
+THRICE   = Peak Score Guarded Family Scaling Cancel Cholesky Greedy Wide Sweep Groups Responses Certified
+ONLY     = $(ONCE) $(THRICE) New Backends
+chosen   = $(subst $() ,|,$(patsubst %,^Benchmark%$$,none $(filter Peak $(ONLY),$(1))))
 report: build
-	$(BENCH) -bench 'Exact|Proof|Reach|Read|Stream|WideJob|Quality|Average|Memory|Keep|Aliased' -benchtime 1s ./bench > .build/report.txt
+	$(BENCH) -bench '$(call chosen,$(ONCE))' -benchtime 1s ./bench > .build/report.txt
 	for round in 1 2 3; do \
-		$(BENCH) -bench 'Peak|Score|Guarded|Family|Scaling|Cancel|Cholesky|Greedy|Wide$$|Sweep|Groups|Responses|Certified' -benchtime 150ms ./bench >> .build/report.txt || exit 1; \
-		$(BENCH) -bench 'New////isa=($(ISA)|any)|Backends//isa=$(ISA)' -benchtime 300ms ./bench >> .build/report.txt || exit 1; \
+		$(BENCH) -bench '$(call chosen,$(THRICE))' -benchtime 150ms ./bench >> .build/report.txt || exit 1; \
+		$(BENCH) -bench '$(call chosen,New)////isa=($(ISA)|any)|$(call chosen,Backends)//isa=$(ISA)' -benchtime 300ms ./bench >> .build/report.txt || exit 1; \
 	done
 	go run ./cmd/internal/report .build/report.txt docs
 

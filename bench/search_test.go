@@ -3,6 +3,7 @@ package bench
 import (
 	"context"
 	"fmt"
+	"runtime"
 	"slices"
 	"testing"
 	"time"
@@ -11,6 +12,7 @@ import (
 
 	"github.com/postsel/postsel/internal/dense"
 	. "github.com/postsel/postsel/internal/fixture"
+	"github.com/postsel/postsel/internal/parallel"
 	"github.com/postsel/postsel/kernel"
 	"github.com/postsel/postsel/kernel/infer"
 	"github.com/postsel/postsel/kernel/search"
@@ -77,7 +79,8 @@ func BenchmarkAliased(b *testing.B) {
 	}
 }
 
-// BenchmarkResponses goes forward to 10 columns for each of 1000 responses on 2000×1000 predictors.
+// BenchmarkResponses goes forward to 10 columns for each of 1000 responses on 2000×1000 predictors. All
+// cores share the responses, and it runs again with a twin among the predictors.
 // The peer is New and Forward for a tenth of them, and its time is multiplied by ten.
 func BenchmarkResponses(b *testing.B) {
 	const n, p, responses = 2000, 1000, 1000
@@ -94,14 +97,19 @@ func BenchmarkResponses(b *testing.B) {
 		}
 	}
 	family := Must(search.Unions(p, search.MaxSize(10)))(b)
-	b.Run("impl=shared", func(b *testing.B) {
+	shared := func(b *testing.B) {
 		for b.Loop() {
 			whole, candidates := Must(kernel.New(all, make([]float64, n)))(b), dense.Sequence(p)
-			for r := range responses {
-				Must(search.Forward(b.Context(), Must(whole.ForResponse(b.Context(), p+r, candidates))(b), family, search.Options{}))(b)
-			}
+			Check(b, parallel.For(b.Context(), runtime.GOMAXPROCS(0), responses, func(_, r int) error {
+				problem, err := whole.ForResponse(b.Context(), p+r, candidates)
+				if err == nil {
+					_, err = search.Forward(b.Context(), problem, family, search.Options{})
+				}
+				return err
+			}))
 		}
-	})
+	}
+	b.Run("impl=shared", shared)
 	b.Run("impl=anew", func(b *testing.B) {
 		began := time.Now()
 		for r := range responses / 10 {
@@ -109,21 +117,33 @@ func BenchmarkResponses(b *testing.B) {
 		}
 		reportOnce(b, 10*time.Since(began).Seconds())
 	})
+	all.SetCol(1, mat.Col(nil, 0, all))
+	b.Run("impl=twin", shared)
 }
 
 // BenchmarkGivingUp runs the default search on data whose best model it cannot prove, beside the greedy
 // search that it then falls back on. The difference is the time of the failed proofs.
 func BenchmarkGivingUp(b *testing.B) {
-	const columns = 150
-	twin, sum := Gaussian(Rand(1), 600, columns, 0, 10, 3), Gaussian(Rand(1), 600, columns, 0, 10, 3)
-	twin.SetColumn(columns-1, func(row []float64) float64 { return row[0] })
-	sum.SetColumn(columns-1, func(row []float64) float64 { return row[0] + row[1] + row[2] })
-	for kind, d := range map[string]Data{"twin": twin, "sum": sum, "exact": Gaussian(Rand(1), 600, columns, 0, 10, 1e-6)} {
-		p, family := d.Problem(b), Must(search.Unions(columns))(b)
+	knotted := Gaussian(Rand(1), 1000, 300, 0, 10, 3)
+	for j := 150; j < 300; j += 3 {
+		knotted.SetColumn(j, func(row []float64) float64 { return row[j-150] + row[j-149] })
+	}
+	for _, c := range []struct {
+		name  string
+		data  Data
+		block int
+	}{
+		{"correlated", Gaussian(Rand(1), 600, 150, 0.95, 50, 10), 1},
+		{"knotted", knotted, 1},
+		{"exact", Gaussian(Rand(1), 600, 150, 0.5, 75, 1e-11), 1},
+		{"factors", Aliased(Rand(1), 2000, 30, 21, 0.84, 0), 20},
+	} {
+		_, columns := c.data.X.Dims()
+		p, family := c.data.Problem(b), Must(search.Unions(columns, search.Blocks(c.block)))(b)
 		for name, run := range map[string]SearchFunc{"auto": search.Auto, "backward": search.Backward} {
-			b.Run(fmt.Sprintf("data=%s/search=%s", kind, name), func(b *testing.B) {
+			b.Run(fmt.Sprintf("data=%s/impl=%s", c.name, name), func(b *testing.B) {
 				for b.Loop() {
-					Must(run(b.Context(), p, family, search.Options{}))(b)
+					Must(run(b.Context(), p, family, search.Options{Criterion: kernel.AIC}))(b)
 				}
 			})
 		}

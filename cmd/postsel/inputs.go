@@ -20,6 +20,7 @@ const widePercent = 10
 
 // open opens the data files, until the end of the run.
 func (a *app) open(ctx context.Context, f *jobFlags, paths ...string) (in inputs, err error) {
+	a.bar.Tick()
 	for _, path := range paths {
 		file, stored, err := table.OpenOr(model.DataMagic, path, a.stdin, a.tableOptions(f.formatFlags, path, []string{f.options.Response}))
 		if err != nil {

@@ -56,6 +56,7 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	root.SetOut(a.out)
 	root.SetErr(stderr)
 	cmd, err := root.ExecuteContextC(ctx)
+	a.bar.Rest()
 	for _, undo := range slices.Backward(a.undo) {
 		undo()
 	}
@@ -132,18 +133,19 @@ func (a *app) collectOften(percent int) {
 
 // say writes a message to standard error, after the results so far.
 func (a *app) say(message string) {
-	a.bar.Clear()
-	_ = a.out.Flush() // run reports the error
-	for line := range strings.Lines(message) {
-		line = strings.TrimSpace(line)
-		if line != "" {
-			_, _ = fmt.Fprintln(a.stderr, "postsel:", display.Name(line)) // there is nowhere left to report to
+	a.bar.Aside(func() {
+		_ = a.out.Flush() // run reports the error
+		for line := range strings.Lines(message) {
+			line = strings.TrimSpace(line)
+			if line != "" {
+				_, _ = fmt.Fprintln(a.stderr, "postsel:", display.Name(line)) // there is nowhere left to report to
+			}
 		}
-	}
+	})
 }
 
 // print writes a line of results.
 func (a *app) print(line string) {
-	a.bar.Clear()
+	a.bar.Rest()
 	_, _ = a.out.WriteString(line + "\n") // run reports the error
 }

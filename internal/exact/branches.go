@@ -57,7 +57,7 @@ func (s *search) onlyTheBest() bool {
 func (s *search) searchTangled() error {
 	// A split that fails must leave the trees most of the budget.
 	p := &splitter{search: s, family: s.job.Family, budget: min(mostSplitWork, (s.shared.Budget-s.shared.Spent)*splitShare)}
-	err := p.split()
+	err := p.split(s.job.Overall)
 	s.charge(p.work)
 	if err != nil {
 		return err
@@ -88,7 +88,8 @@ func (p *splitter) spend(work float64) error {
 	return nil
 }
 
-func (p *splitter) split() error {
+// split finds the branches, and seeds the board if there are several. With lend it first tries loans.
+func (p *splitter) split(lend bool) error {
 	ctx, d, f := p.search.job.Ctx, p.search.job.D, p.family
 	all := f.All()
 	height := min(d.N, len(all)+1)
@@ -108,7 +109,7 @@ func (p *splitter) split() error {
 		return err
 	}
 
-	if p.search.job.Overall {
+	if lend {
 		err := p.splitByLoans(inflations)
 		if !errors.Is(err, errKnotted) {
 			return err

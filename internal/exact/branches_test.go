@@ -1,10 +1,15 @@
 package exact_test
 
 import (
+	"math"
 	"slices"
 	"testing"
 
+	"github.com/postsel/postsel/internal/dense"
+	"github.com/postsel/postsel/internal/exact"
+	"github.com/postsel/postsel/internal/family"
 	. "github.com/postsel/postsel/internal/fixture"
+	"github.com/postsel/postsel/internal/sweep"
 	"github.com/postsel/postsel/kernel"
 	"github.com/postsel/postsel/kernel/search"
 )
@@ -87,5 +92,71 @@ func TestBranchesKeepAValidBoundWhenStopped(t *testing.T) {
 	}
 	if bounded == 0 {
 		t.Error("no bound came near the optimum")
+	}
+}
+
+func TestAwkwardDesignsAgreeWithTheSweep(t *testing.T) {
+	for seed := range Seeds(150) {
+		d, kinds, rules := AwkwardSetting(seed, 100, 22)
+		rng := Rand(seed)
+		if seed%4 == 1 {
+			rules.Include, rules.MinSize = []int{21, 20}, rng.IntN(12)
+		}
+		j := JobBy(t, d.Problem(t, kernel.WithWorkers(1+seed%3)), rules, 1+rng.IntN(2)*3, []kernel.Criterion{kernel.BIC, kernel.Rho2, kernel.EBIC}[rng.IntN(3)])
+		j.Overall = rng.IntN(3) > 0
+		got, want := Must(exact.Search(j, math.Inf(1)))(t), Must(sweep.Search(j, 0, 1))(t).Models
+		if !got.Optimal || !SameEntries(got.Models, want) {
+			t.Errorf("seed %d, %s: got %v, want %v", seed, kinds, got.Models, want)
+		}
+	}
+}
+
+// With this many columns the branches borrow one relaxation. The oracle is the same search with a set-up for each.
+func TestLoansAgreeWithBranchesOfTheirOwn(t *testing.T) {
+	SkipIfShort(t)
+	lent := 0
+	for seed := range 90 {
+		d, kinds, rules := AwkwardSetting(seed, 700, 72)
+		rng := Rand(seed)
+		if seed%3 == 1 { // an ordinary column is tied to a tangled one, and two are grouped
+			d.SetColumn(0, func(row []float64) float64 { return row[0] + 0.3*row[71] })
+			rules.Groups = append(rules.Groups, []int{1, 2})
+		}
+		if seed%5 == 2 {
+			d.SetColumn(3, func([]float64) float64 { return 7 })
+			rules.Include = []int{4, 71}
+		}
+		j := JobBy(t, d.Problem(t, kernel.WithWorkers(1+seed%2)), rules, 1+rng.IntN(2)*3, []kernel.Criterion{kernel.BIC, kernel.EBIC}[rng.IntN(2)])
+		got, loans, err := exact.SearchLending(j, true)
+		Check(t, err)
+		want, _, err := exact.SearchLending(j, false)
+		Check(t, err)
+		if !SameEntries(got.Models(), want.Models()) {
+			t.Errorf("seed %d, %s: got %v, want %v", seed, kinds, got.Models(), want.Models())
+		}
+		lent += min(1, loans)
+	}
+	if lent < 60 {
+		t.Errorf("only %d searches had loans", lent)
+	}
+}
+
+func TestAutoProvesEveryAwkwardDesign(t *testing.T) {
+	SkipIfShort(t)
+	for _, kinds := range append([]string{"twin+sum+nested", "near8+indicators+noise4", "twin+powers+noise6"}, Awkwardnesses...) {
+		d, rules := Awkward(Rand(1), 1500, 150, kinds)
+		got := Must(search.Auto(t.Context(), d.Problem(t), Unions(t, 150, rules...), search.Options{Criterion: kernel.BIC}))(t)
+		if !got.Optimal {
+			t.Errorf("%s: it went %s", kinds, got.Method)
+		}
+	}
+}
+
+// A problem this wide has no Gram matrix, though the family's few columns have bounds.
+func TestAFewColumnsOfAWideProblem(t *testing.T) {
+	d := Gaussian(Rand(1), 60, 1200, 0.5, 0, 1)
+	j := JobBy(t, d.Problem(t), family.Rules{Block: 1, MaxSize: 20, Exclude: dense.Sequence(1200)[20:]}, 2, kernel.AIC)
+	if got, want := Must(exact.Search(j, math.Inf(1)))(t).Models, Must(sweep.Search(j, 0, 1))(t).Models; !SameEntries(got, want) {
+		t.Errorf("got %v, want %v", got, want)
 	}
 }

@@ -9,21 +9,24 @@ import (
 	"github.com/postsel/postsel/kernel"
 )
 
-// Near an exact fit no bound can tell the good models apart, and each of them takes a pivoted QR.
+// So near an exact fit no bound can tell the good models apart, and each of them takes a pivoted QR.
 func TestABudgetCountsRefitsOnAnyWorkers(t *testing.T) {
 	const budget = 2e7
-	for name, c := range map[string]struct{ rows, columns, active, maxSize int }{
-		"a tree":  {600, 60, 3, 60},
-		"a sweep": {200, 300, 1, 3},
+	for name, c := range map[string]struct {
+		rows, columns, active, maxSize int
+		noise                          float64
+	}{
+		"a tree":  {600, 60, 3, 60, 1e-12},
+		"a sweep": {200, 300, 1, 3, 1e-7},
 	} {
-		d := Gaussian(Rand(1), c.rows, c.columns, 0, c.active, 1e-7)
+		d := Gaussian(Rand(1), c.rows, c.columns, 0, c.active, c.noise)
 		var counts []int64
 		for _, workers := range []int{1, 3} {
 			j := Job(t, d.Problem(t, kernel.WithWorkers(workers)), family.Rules{Block: 1, MaxSize: c.maxSize}, 1)
 			result := Must(exact.Search(j, budget))(t)
 			refits := j.D.Scored("qr")
-			// A nominee is about as large as the best model. The seeds are not counted, and refit a few paths.
-			allowed := budget/j.D.RefitWork(result.Selected.Rank/2) + float64(4*c.maxSize)
+			// A nominee is about as large as the best model.
+			allowed := budget / j.D.RefitWork(result.Selected.Rank/2)
 			if result.Optimal || refits == 0 || !(float64(refits) <= allowed) {
 				t.Errorf("%s: optimal is %v after %d refits, of %.0f that the budget allows", name, result.Optimal, refits, allowed)
 			}

@@ -26,3 +26,20 @@ func SearchBy(j board.Job, relaxed bool) (*board.Board, bool, error) {
 	}
 	return s.shared.Board, true, err
 }
+
+// SearchLending searches the branches of a family, with loans or without, and counts those that had one.
+func SearchLending(j board.Job, lend bool) (_ *board.Board, loans int, err error) {
+	s := newSearch(board.New(j), math.Inf(1))
+	p := &splitter{search: s, family: j.Family, budget: mostSplitWork}
+	err = s.shared.Board.Offer(j.Ctx, j.Family.Smallest(), math.Inf(1))
+	if err == nil {
+		err = p.split(lend)
+	}
+	for number := 0; number < len(p.branches) && err == nil; number++ {
+		if p.branches[number].loan != nil {
+			loans++
+		}
+		err = s.searchBranch(p, p.branches[number], number)
+	}
+	return s.shared.Board, loans, err
+}

@@ -81,7 +81,7 @@ func (s *search) runners() []*runner {
 	case columns > manyColumns || s.loan != nil:
 		byDropping.clock = lateStart * relaxed.SetUpWork(columns)
 		byDropping.share = minorShare * minorShare
-	case s.job.Overall && !small:
+	case s.job.Overall && columns > fewGroups:
 		byDropping.share = minorShare
 		byRelaxing.clock = firstTurnWork
 	case s.job.Overall:

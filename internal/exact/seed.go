@@ -19,14 +19,10 @@ func (s *search) seedByPath(method greedy.Method) error {
 	if s.seeded || slices.Contains(s.paths, method) {
 		return nil
 	}
-	// A path through wide groups can take longer than a whole budget.
-	work := greedy.Work(s.job, method)
-	if s.shared.Spent+work > s.shared.Budget {
-		return nil
-	}
-	s.charge(work)
 	s.paths = append(s.paths, method)
-	return greedy.Seed(s.shared.Board, method)
+	work, err := greedy.SeedWithin(s.shared.Board, method, (s.shared.Budget-s.shared.Spent)*seedShare)
+	s.charge(work)
+	return err
 }
 
 // seedRelaxed seeds the tree of the relaxation. For the best overall, the path ends soon after

@@ -15,6 +15,8 @@ const (
 	// widestBeam is the most columns at which a beam repays its matrices.
 	widestBeam = 256
 
+	// seedShare is the most of a budget that may go on one greedy path.
+	seedShare = 0.5
 	// splitShare is the most of a budget that may go on finding branches, and mostSplitWork the most without one.
 	splitShare, mostSplitWork = 0.75, 2e10
 	// mostBranches is the most that repay a search each.

@@ -31,6 +31,9 @@ func (c Columns) Row(j int) []float64 {
 // Columns returns the problem's.
 func (d *Problem) Columns(ctx context.Context) (Columns, error) {
 	return d.columns.get(ctx, func() (Columns, error) {
+		if d.makeColumns != nil {
+			return d.makeColumns(ctx)
+		}
 		u, err := d.choleskyOf(ctx, dense.Sequence(d.P+1))
 		if err != nil {
 			return Columns{}, err

@@ -18,8 +18,8 @@ func (d *Problem) Products(ctx context.Context, dst, vectors [][]float64) error 
 	if err != nil {
 		return err
 	}
-	if len(vectors) == 1 && d.cross != nil && slices.Equal(vectors[0], all.Y) {
-		copy(dst[0], d.cross)
+	if len(vectors) == 1 && d.stable.Cross != nil && slices.Equal(vectors[0], all.Y) {
+		copy(dst[0], d.stable.Cross)
 		return nil
 	}
 	columns, isa, w := all.X, d.ISA, d.ISA.Width()

@@ -15,11 +15,11 @@ import (
 // candidates are some of a problem's columns, and what all responses to them share.
 type candidates struct {
 	index []int
-	// If they are well conditioned: the Cholesky factor of their Gram matrix less τ·I, and that of
+	// If they are well conditioned: their Gram matrix, in full; the Cholesky factor of that less τ·I; and that of
 	// the matrix itself, as Columns.X.
-	lowered, triangle blas64.General
-	tau               float64              // which a faint response can raise
-	rows              lazy[blas64.General] // as Columns.X, in the problem's own basis
+	gram, lowered, triangle blas64.General
+	tau                     float64              // which a faint response can raise
+	rows                    lazy[blas64.General] // as Columns.X, in the problem's own basis
 }
 
 // ForResponse returns the problem of other columns, of which the last is the response, in two forms.
@@ -38,46 +38,78 @@ func (d *Problem) ForResponse(ctx context.Context, index []int, names []string) 
 		}
 		d.last.Store(c)
 	}
-	light = &Problem{Data: data, Machine: d.Machine}
-	if cross, y := c.coordinates(d, data, index); y != nil {
-		light.cross = cross
-		light.columns.set(Columns{c.triangle, y})
-		return light, func(ctx context.Context) (*Problem, error) {
-			safe, err := *data, error(nil)
-			safe.Matrix, err = d.gramOf(ctx, data, index, data.P+1)
-			if err == nil {
-				err = d.Mirror(ctx, safe.Matrix)
+	r := &response{parent: d, candidates: c, data: data, index: slices.Clone(index)}
+	light = &Problem{Data: data, Machine: d.Machine, makeColumns: r.columns}
+	if c.gram.Data != nil && data.TSS > 0 && data.SafeEigenvalue() <= c.tau {
+		r.cross = make([]float64, data.P)
+		for i, j := range index[:data.P] {
+			if data.Ratio[i] > 0 {
+				r.cross[i] = dense.Row(d.Gram, index[data.P])[j]
 			}
-			safe.IsGram = true
-			p, errNew := New(ctx, d.Machine, &safe)
-			return p, cmp.Or(err, errNew)
-		}, nil
+		}
+		light.stable = StableGram{c.gram, r.cross}
 	}
-	all, err := d.Columns(ctx)
+	return light, func(ctx context.Context) (*Problem, error) { return r.whole(ctx, light) }, nil
+}
+
+// response is one response to some candidates.
+type response struct {
+	parent     *Problem
+	candidates *candidates
+	data       *reduced.Data
+	index      []int     // the parent's columns: the candidates, and then the response
+	cross      []float64 // its products with the candidates, if those are well conditioned
+}
+
+// columns returns the light problem's. They are in the basis of the candidates' triangle if that loses nothing,
+// and in the parent's otherwise.
+func (r *response) columns(ctx context.Context) (Columns, error) {
+	if y := r.coordinates(); y != nil {
+		return Columns{r.candidates.triangle, y}, nil
+	}
+	all, err := r.parent.Columns(ctx)
 	if err != nil {
-		return nil, nil, err
+		return all, err
 	}
-	x, err := c.rows.get(ctx, func() (blas64.General, error) { return d.gather(ctx, all, data, index[:data.P]) })
-	if err != nil {
-		return nil, nil, err
-	}
+	x, err := r.candidates.rows.get(ctx, func() (blas64.General, error) { return r.parent.gather(ctx, all, r.data, r.index[:r.data.P]) })
 	y := make([]float64, x.Cols)
-	copy(y, all.Row(index[data.P]))
-	light.columns.set(Columns{x, y})
-	return light, func(ctx context.Context) (_ *Problem, err error) {
-		rows := *data
-		rows.Matrix, err = d.gather(ctx, all, data, index)
-		if err == nil && rows.Matrix.Cols > data.P {
-			rows.Matrix, err = light.Triangle(ctx, dense.Sequence(data.P))
-			if err == nil {
-				rows.Matrix, err = d.Transposed(ctx, rows.Matrix)
-			}
+	copy(y, all.Row(r.index[r.data.P]))
+	return Columns{x, y}, err
+}
+
+// whole returns the problem with a Gram matrix of its own.
+func (r *response) whole(ctx context.Context, light *Problem) (_ *Problem, err error) {
+	d, data := r.parent, *r.data
+	if r.coordinates() != nil {
+		data.IsGram = true
+		data.Matrix, err = d.gramOf(ctx, r.data, r.index, data.P+1)
+		if err == nil {
+			err = d.Mirror(ctx, data.Matrix)
 		}
-		if err != nil {
-			return nil, err
-		}
-		return New(ctx, d.Machine, &rows)
-	}, nil
+	} else {
+		data.Matrix, err = r.rows(ctx, light)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return New(ctx, d.Machine, &data)
+}
+
+// rows returns the whole problem's Matrix, where that cannot be the Gram matrix.
+func (r *response) rows(ctx context.Context, light *Problem) (blas64.General, error) {
+	all, err := r.parent.Columns(ctx)
+	if err != nil {
+		return all.X, err
+	}
+	x, err := r.parent.gather(ctx, all, r.data, r.index)
+	if err != nil || x.Cols <= r.data.P {
+		return x, err
+	}
+	x, err = light.Triangle(ctx, dense.Sequence(r.data.P))
+	if err != nil {
+		return x, err
+	}
+	return r.parent.Transposed(ctx, x)
 }
 
 // gather returns a row for each of data's columns, of which the listed are filled. It is never
@@ -130,9 +162,12 @@ func (d *Problem) newCandidates(ctx context.Context, data *reduced.Data, index [
 	if !stable {
 		return c, err
 	}
-	if err := d.For(ctx, dense.Work(p, p, p)/6).Cholesky(ctx, u); err != nil {
+	gram := u
+	gram.Data = slices.Clone(u.Data)
+	if err := cmp.Or(d.Mirror(ctx, gram), d.For(ctx, dense.Work(p, p, p)/6).Cholesky(ctx, u)); err != nil {
 		return nil, err
 	}
+	c.gram = gram
 	c.lowered = lowered
 	c.triangle = dense.New(p+1, p+1)
 	dense.SetTransposed(dense.Slice(c.triangle, 0, p, 0, p), u)
@@ -144,28 +179,18 @@ func (d *Problem) newCandidates(ctx context.Context, data *reduced.Data, index [
 	return c, nil
 }
 
-// coordinates returns the response's products, and its coordinates in the basis of the triangle, if
-// that makes a Safe problem.
-func (c *candidates) coordinates(d *Problem, data *reduced.Data, index []int) (cross, y []float64) {
-	if c.triangle.Data == nil || data.TSS == 0 || data.SafeEigenvalue() > c.tau {
-		return nil, nil
+// coordinates returns the response's in the basis of the candidates' triangle, if that makes a Safe problem.
+func (r *response) coordinates() []float64 {
+	c, isa, p := r.candidates, r.parent.ISA, r.data.P
+	if r.cross == nil || !(reduced.Forward(isa, c.lowered, slices.Clone(r.cross)) < 1-c.tau) {
+		return nil
 	}
-	p, products := data.P, dense.Row(d.Gram, index[data.P])
-	y = make([]float64, p+1)
-	for i, j := range index[:p] {
-		if data.Ratio[i] > 0 {
-			y[i] = products[j]
-		}
-	}
-	cross = slices.Clone(y[:p])
-	if !(reduced.Forward(d.ISA, c.lowered, slices.Clone(y)) < 1-c.tau) {
-		return nil, nil
-	}
-	for i, ratio := range data.Ratio[:p] {
+	y := append(slices.Clone(r.cross), 0)
+	for i, ratio := range r.data.Ratio[:p] {
 		if row := dense.Row(c.triangle, i); ratio > 0 {
-			y[i] = (y[i] - d.ISA.Dot(row[:i], y)) / row[i]
+			y[i] = (y[i] - isa.Dot(row[:i], y)) / row[i]
 		}
 	}
-	y[p] = math.Sqrt(1 - d.ISA.Dot(y, y))
-	return cross, y
+	y[p] = math.Sqrt(1 - isa.Dot(y, y))
+	return y
 }

@@ -77,6 +77,9 @@ func (s *stepper) choose(by key) (choice, error) {
 		if doubtful == nil {
 			return s.earliestOfSpan(first, by), nil
 		}
+		if err := s.spendOnRefit(); err != nil {
+			return choice{}, err
+		}
 		factor, err := scale()
 		if err != nil {
 			return choice{}, err

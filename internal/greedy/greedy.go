@@ -108,6 +108,11 @@ func Path(j board.Job, method Method, start []int) ([]ranking.Entry, error) {
 	if err != nil {
 		return nil, err
 	}
+	return s.run(method)
+}
+
+// run walks from the start, and returns the path.
+func (s *stepper) run(method Method) (_ []ranking.Entry, err error) {
 	s.visit()
 	switch method {
 	case Forward:
@@ -118,7 +123,7 @@ func Path(j board.Job, method Method, start []int) ([]ranking.Entry, error) {
 		err = s.walk(s.bestImprovement)
 	case Swapping, Seeding:
 		err = s.swapAbout(method == Seeding)
-		return BestOfEachSize(j, s.path), err
+		return BestOfEachSize(s.job, s.path), err
 	}
 	return s.path, err
 }

@@ -8,7 +8,9 @@ import (
 
 	"go.uber.org/goleak"
 
+	"github.com/postsel/postsel/internal/family"
 	. "github.com/postsel/postsel/internal/fixture"
+	"github.com/postsel/postsel/internal/greedy"
 	"github.com/postsel/postsel/kernel"
 	"github.com/postsel/postsel/kernel/search"
 )
@@ -109,10 +111,21 @@ func TestOpeningExampleFitsIn100MB(t *testing.T) {
 func TestInterruptedGreedySearchKeepsItsPath(t *testing.T) {
 	p, f := Design(Rand(1), "plain", 50, 20).Problem(t), Unions(t, 20)
 	whole := Must(search.Forward(t.Context(), p, f, search.Options{}))(t).Models
-	got := Must(search.Forward(After(t, 20), p, f, search.Options{}))(t)
+	got := Must(search.Forward(After(t, 8), p, f, search.Options{}))(t)
 	if !got.Interrupted || len(got.Models) >= len(whole) || !SameModels(got.Models, whole[:len(got.Models)]) {
 		t.Errorf("got %+v", got)
 	}
 }
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+
+// The twin of a column in the model must not be swapped in, and the swaps must stay with the screen.
+func TestSwappingTakesNoRedundantTwin(t *testing.T) {
+	d, _ := Awkward(Rand(1), 400, 60, "twin")
+	j := JobBy(t, d.Problem(t), family.Rules{Block: 1, MaxSize: 60}, 1, kernel.BIC)
+	for _, e := range Must(greedy.Path(j, greedy.Swapping, nil))(t) {
+		if e.Rank != len(e.Model)+1 {
+			t.Errorf("it visited %v, of rank %d", e.Model, e.Rank)
+		}
+	}
+}

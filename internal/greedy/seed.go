@@ -1,6 +1,7 @@
 package greedy
 
 import (
+	"errors"
 	"math"
 
 	"github.com/postsel/postsel/internal/board"
@@ -10,10 +11,31 @@ import (
 
 // Seed offers the board the models of a greedy path that look good enough, best first.
 func Seed(b *board.Board, method Method) error {
-	path, err := Path(b.Job, method, nil)
-	if err != nil {
-		return err
+	_, err := SeedWithin(b, method, math.Inf(1))
+	return err
+}
+
+// errSpent ends a path that has passed its budget.
+var errSpent = errors.New("the budget is spent")
+
+// SeedWithin is Seed for a search with a budget, in about nanoseconds. It returns its work. It takes no path
+// that it foresees to pass the budget, and ends one whose refits and scores do.
+func SeedWithin(b *board.Board, method Method, budget float64) (work float64, err error) {
+	work = foreseenWork(b.Job, method)
+	if work > budget {
+		return 0, nil
 	}
+	s, err := newStepper(b.Job, method, nil)
+	if err != nil {
+		return work, err
+	}
+	s.refitBudget = budget - work
+	path, err := s.run(method)
+	work += s.refitWork
+	if err != nil && !errors.Is(err, errSpent) {
+		return work, err
+	}
+
 	limits, version := b.Limits(nil, 0)
 	for _, e := range Likeliest(b.Job, path) {
 		if b.Version() != version {
@@ -22,15 +44,17 @@ func Seed(b *board.Board, method Method) error {
 		if !(e.RSS <= limits[len(e.Model)]*b.D.TSS) {
 			continue
 		}
-		if err := b.Offer(b.Ctx, e.Model, math.Inf(1)); err != nil {
-			return err
+		scoring, err := b.OfferWithWork(b.Ctx, e.Model, math.Inf(1))
+		work += scoring
+		if err != nil || work > budget {
+			return work, err
 		}
 	}
-	return nil
+	return work, nil
 }
 
-// Work estimates that of Seed, in about nanoseconds.
-func Work(j board.Job, method Method) float64 {
+// foreseenWork estimates that of a path without refits.
+func foreseenWork(j board.Job, method Method) float64 {
 	f, columns := j.Family, len(j.Family.All())
 	if method == Backward && j.D.Stable {
 		return inverseWork * dense.Work(columns, columns, columns)

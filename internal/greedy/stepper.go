@@ -22,11 +22,23 @@ type stepper struct {
 
 	moves []choice // that the step at hand may take
 	path  []ranking.Entry
+
+	refitWork, refitBudget float64 // in about nanoseconds
+}
+
+// spendOnRefit counts a fit of the model at hand from scratch, unless that passes the budget.
+func (s *stepper) spendOnRefit() error {
+	work := s.job.D.RefitWork(s.size + 1)
+	if s.refitWork+work > s.refitBudget {
+		return errSpent
+	}
+	s.refitWork += work
+	return nil
 }
 
 func newStepper(j board.Job, method Method, start []int) (s *stepper, err error) {
 	f := j.Family
-	s = &stepper{job: j, inside: make([]bool, len(f.Groups)), useless: make([]bool, len(f.Groups)), limit: f.MaxSize}
+	s = &stepper{job: j, inside: make([]bool, len(f.Groups)), useless: make([]bool, len(f.Groups)), limit: f.MaxSize, refitBudget: math.Inf(1)}
 	inStart := func(column int) bool { return slices.Contains(start, column) }
 	for g, group := range f.Groups {
 		s.inside[g] = method == Backward || method != Forward && slices.ContainsFunc(group, inStart)
@@ -37,9 +49,13 @@ func newStepper(j board.Job, method Method, start []int) (s *stepper, err error)
 		return nil, family.Error(fmt.Sprintf("the starting model %v is not in it", start))
 	}
 
-	if method == Backward && j.D.Stable {
+	switch {
+	case method == Backward && j.D.Stable:
 		s.fit, err = newInverseFit(j)
-	} else {
+	case method == Forward && suitsGramFit(j):
+		s.fit = newGramFit(j, s.inside)
+		err = s.replaceSpentFit()
+	default:
 		s.fit, err = newVectorFit(j, s.inside, method)
 	}
 	if err == nil && !j.Fits(s.fit.current().Rank) {
@@ -75,6 +91,11 @@ func (s *stepper) visit() (fresh bool) {
 
 // take makes a move, and reports whether it led somewhere new.
 func (s *stepper) take(c choice) (fresh bool, err error) {
+	if !c.sure {
+		if err := s.spendOnRefit(); err != nil {
+			return false, err
+		}
+	}
 	c.toggle(s.inside)
 	if c.drop != none {
 		clear(s.useless)
@@ -82,7 +103,18 @@ func (s *stepper) take(c choice) (fresh bool, err error) {
 	if err := s.fit.apply(c.move, !c.sure); err != nil {
 		return false, err
 	}
+	if err := s.replaceSpentFit(); err != nil {
+		return false, err
+	}
 	return s.visit(), nil
+}
+
+// replaceSpentFit goes on with vectors once the Gram matrix has too few digits.
+func (s *stepper) replaceSpentFit() (err error) {
+	if fit, ok := s.fit.(*gramFit); ok && fit.spent() {
+		s.fit, err = newVectorFit(s.job, s.inside, Forward)
+	}
+	return err
 }
 
 // walk takes the moves that next chooses, until that stays or has led in a circle.

@@ -21,6 +21,9 @@ const (
 	// compactAt is the share of an inverse's rows still in use at which a copy repays itself.
 	compactAt = 7.0 / 8
 
+	// mostGramMargin is the share of the RSS that a gramFit may be in error by. Steps seldom differ by less.
+	mostGramMargin = 1e-6
+
 	// grainEntries is the entries of vectors that repay a goroutine; a call costs as much as
 	// callEntries of them.
 	grainEntries, callEntries = 1 << 16, 32

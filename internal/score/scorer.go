@@ -85,6 +85,16 @@ const largestReciprocal = 1e5
 // computeGram fills g with the Gram entries of the listed
 // columns, for a problem too wide to store them all.
 func (s *scorer) computeGram(g blas64.General, index []int) error {
+	if shared := s.d.StableGram(); shared.Cross != nil {
+		for i, a := range index {
+			for j, b := range index[:i] {
+				entry := shared.At(a, b)
+				g.Data[i*g.Stride+j], g.Data[j*g.Stride+i] = entry, entry
+			}
+			g.Data[i*g.Stride+i] = s.d.Diagonal(a)
+		}
+		return nil
+	}
 	columns, err := s.d.Columns(s.ctx)
 	for i := 0; i < len(index) && err == nil; i++ {
 		row, x := dense.Row(g, i), columns.Row(index[i])

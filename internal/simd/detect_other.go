@@ -78,3 +78,6 @@ func scanThreesAVX512(*float64, int, *float64, *int, int) int { panic(noAssembly
 
 func scanStackAVX2(*float64, *float64, *float64, int, int, int) int   { panic(noAssembly) }
 func scanStackAVX512(*float64, *float64, *float64, int, int, int) int { panic(noAssembly) }
+
+func rankFewAVX2(*float64, *float64, int, *float64, int, *int, int, int, int)   { panic(noAssembly) }
+func rankFewAVX512(*float64, *float64, int, *float64, int, *int, int, int, int) { panic(noAssembly) }

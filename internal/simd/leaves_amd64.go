@@ -47,6 +47,9 @@ func widenAVX2(least *float64, most *float64, x *float64, n int)
 func rankOneAVX2(dst *float64, src *float64, pivot *float64, scale float64, ld int, rows *int, n int, from int, to int)
 
 //go:noescape
+func rankFewAVX2(dst *float64, src *float64, ld int, u *float64, k int, rows *int, n int, from int, to int)
+
+//go:noescape
 func scanPairsAVX2(a *float64, origin int, ld int, first *float64, variance *float64, cross *float64, gap float64, rows *int, n int, from int, to int) int
 
 //go:noescape
@@ -117,6 +120,9 @@ func widenAVX512(least *float64, most *float64, x *float64, n int)
 
 //go:noescape
 func rankOneAVX512(dst *float64, src *float64, pivot *float64, scale float64, ld int, rows *int, n int, from int, to int)
+
+//go:noescape
+func rankFewAVX512(dst *float64, src *float64, ld int, u *float64, k int, rows *int, n int, from int, to int)
 
 //go:noescape
 func scanPairsAVX512(a *float64, origin int, ld int, first *float64, variance *float64, cross *float64, gap float64, rows *int, n int, from int, to int) int

@@ -3160,6 +3160,174 @@ end118:
 	VZEROUPPER
 	RET
 
+// func rankFewAVX2(dst *float64, src *float64, ld int, u *float64, k int, rows *int, n int, from int, to int)
+// Requires: AVX, FMA3
+TEXT ·rankFewAVX2(SB), NOSPLIT, $0-72
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ ld+16(FP), DX
+	SHLQ $0x03, DX
+	MOVQ u+24(FP), BX
+	MOVQ k+32(FP), SI
+	MOVQ rows+40(FP), DI
+	MOVQ n+48(FP), R8
+	MOVQ from+56(FP), R9
+	MOVQ to+64(FP), R10
+	CMPQ SI, $0x00000001
+	JNE  skip121
+	CMPQ R8, $0x00000001
+	JL   end123
+
+loop122:
+	MOVQ         (DI), R11
+	VBROADCASTSD (BX)(R11*8), Y0
+	IMULQ        DX, R11
+	MOVQ         R11, R12
+	MOVQ         R9, R13
+	ADDQ         AX, R11
+	ADDQ         CX, R12
+	CMPQ         R13, R10
+	JGE          end125
+
+loop124:
+	VMOVUPD      (R12)(R13*8), Y4
+	VFNMADD231PD (BX)(R13*8), Y0, Y4
+	VMOVUPD      Y4, (R11)(R13*8)
+	ADDQ         $0x00000004, R13
+	CMPQ         R13, R10
+	JL           loop124
+
+end125:
+	ADDQ $0x08, DI
+	SUBQ $0x00000001, R8
+	CMPQ R8, $0x00000001
+	JGE  loop122
+
+end123:
+skip121:
+	CMPQ SI, $0x00000002
+	JNE  skip126
+	MOVQ BX, R11
+	ADDQ DX, R11
+	CMPQ R8, $0x00000001
+	JL   end128
+
+loop127:
+	MOVQ         (DI), R12
+	VBROADCASTSD (BX)(R12*8), Y0
+	VBROADCASTSD (R11)(R12*8), Y1
+	IMULQ        DX, R12
+	MOVQ         R12, R13
+	MOVQ         R9, R14
+	ADDQ         AX, R12
+	ADDQ         CX, R13
+	CMPQ         R14, R10
+	JGE          end130
+
+loop129:
+	VMOVUPD      (R13)(R14*8), Y4
+	VFNMADD231PD (BX)(R14*8), Y0, Y4
+	VFNMADD231PD (R11)(R14*8), Y1, Y4
+	VMOVUPD      Y4, (R12)(R14*8)
+	ADDQ         $0x00000004, R14
+	CMPQ         R14, R10
+	JL           loop129
+
+end130:
+	ADDQ $0x08, DI
+	SUBQ $0x00000001, R8
+	CMPQ R8, $0x00000001
+	JGE  loop127
+
+end128:
+skip126:
+	CMPQ SI, $0x00000003
+	JNE  skip131
+	MOVQ BX, R11
+	ADDQ DX, R11
+	MOVQ R11, R12
+	ADDQ DX, R12
+	CMPQ R8, $0x00000001
+	JL   end133
+
+loop132:
+	MOVQ         (DI), R13
+	VBROADCASTSD (BX)(R13*8), Y0
+	VBROADCASTSD (R11)(R13*8), Y1
+	VBROADCASTSD (R12)(R13*8), Y2
+	IMULQ        DX, R13
+	MOVQ         R13, R14
+	MOVQ         R9, R15
+	ADDQ         AX, R13
+	ADDQ         CX, R14
+	CMPQ         R15, R10
+	JGE          end135
+
+loop134:
+	VMOVUPD      (R14)(R15*8), Y4
+	VFNMADD231PD (BX)(R15*8), Y0, Y4
+	VFNMADD231PD (R11)(R15*8), Y1, Y4
+	VFNMADD231PD (R12)(R15*8), Y2, Y4
+	VMOVUPD      Y4, (R13)(R15*8)
+	ADDQ         $0x00000004, R15
+	CMPQ         R15, R10
+	JL           loop134
+
+end135:
+	ADDQ $0x08, DI
+	SUBQ $0x00000001, R8
+	CMPQ R8, $0x00000001
+	JGE  loop132
+
+end133:
+skip131:
+	CMPQ SI, $0x00000004
+	JNE  skip136
+	MOVQ BX, SI
+	ADDQ DX, SI
+	MOVQ SI, R11
+	ADDQ DX, R11
+	MOVQ R11, R12
+	ADDQ DX, R12
+	CMPQ R8, $0x00000001
+	JL   end138
+
+loop137:
+	MOVQ         (DI), R13
+	VBROADCASTSD (BX)(R13*8), Y0
+	VBROADCASTSD (SI)(R13*8), Y1
+	VBROADCASTSD (R11)(R13*8), Y2
+	VBROADCASTSD (R12)(R13*8), Y3
+	IMULQ        DX, R13
+	MOVQ         R13, R14
+	MOVQ         R9, R15
+	ADDQ         AX, R13
+	ADDQ         CX, R14
+	CMPQ         R15, R10
+	JGE          end140
+
+loop139:
+	VMOVUPD      (R14)(R15*8), Y4
+	VFNMADD231PD (BX)(R15*8), Y0, Y4
+	VFNMADD231PD (SI)(R15*8), Y1, Y4
+	VFNMADD231PD (R11)(R15*8), Y2, Y4
+	VFNMADD231PD (R12)(R15*8), Y3, Y4
+	VMOVUPD      Y4, (R13)(R15*8)
+	ADDQ         $0x00000004, R15
+	CMPQ         R15, R10
+	JL           loop139
+
+end140:
+	ADDQ $0x08, DI
+	SUBQ $0x00000001, R8
+	CMPQ R8, $0x00000001
+	JGE  loop137
+
+end138:
+skip136:
+	VZEROUPPER
+	RET
+
 // func scanPairsAVX2(a *float64, origin int, ld int, first *float64, variance *float64, cross *float64, gap float64, rows *int, n int, from int, to int) int
 // Requires: AVX, AVX2, CMOV, FMA3
 TEXT ·scanPairsAVX2(SB), NOSPLIT, $0-96
@@ -3182,13 +3350,13 @@ TEXT ·scanPairsAVX2(SB), NOSPLIT, $0-96
 	XORQ         R11, R11
 	LEAQ         tailMasks<>+0(SB), R12
 	CMPQ         R11, R8
-	JGE          end123
+	JGE          end143
 
-loop122:
+loop142:
 	MOVQ         (DI)(R11*8), R15
 	VMOVSD       (BX)(R15*8), X3
 	VUCOMISD     X2, X3
-	JLS          found121
+	JLS          found141
 	VDIVSD       X3, X1, X3
 	VBROADCASTSD X3, Y3
 	VBROADCASTSD (DX)(R15*8), Y6
@@ -3204,9 +3372,9 @@ loop122:
 	SUBQ         $0x00000004, R15
 	MOVQ         R9, R13
 	CMPQ         R13, R15
-	JGE          end125
+	JGE          end145
 
-loop124:
+loop144:
 	VMOVUPD      (R14)(R13*8), Y7
 	VFNMADD231PD (DX)(R13*8), Y6, Y7
 	VMULPD       Y3, Y7, Y8
@@ -3216,16 +3384,16 @@ loop124:
 	VMULPD       Y7, Y7, Y7
 	VCMPPD       $0x15, Y8, Y7, Y7
 	VTESTPD      Y7, Y7
-	JNE          found121
+	JNE          found141
 	ADDQ         $0x00000004, R13
 	CMPQ         R13, R15
-	JL           loop124
+	JL           loop144
 
-end125:
+end145:
 	NEGQ         R15
 	ADDQ         R13, R15
 	CMPQ         R15, $0x00000004
-	JGE          next126
+	JGE          next146
 	VMOVUPD      (R14)(R13*8), Y7
 	VFNMADD231PD (DX)(R13*8), Y6, Y7
 	VMULPD       Y3, Y7, Y8
@@ -3237,15 +3405,15 @@ end125:
 	VMOVUPD      32(R12)(R15*8), Y9
 	VANDPD       Y9, Y7, Y7
 	VTESTPD      Y7, Y7
-	JNE          found121
+	JNE          found141
 
-next126:
+next146:
 	INCQ R11
 	CMPQ R11, R8
-	JL   loop122
+	JL   loop142
 
-end123:
-found121:
+end143:
+found141:
 	MOVQ R11, ret+88(FP)
 	VZEROUPPER
 	RET
@@ -3281,9 +3449,9 @@ TEXT ·projectAVX2(SB), NOSPLIT, $0-64
 	XORQ         DI, DI
 	MOVQ         n+56(FP), R8
 	CMPQ         DI, R8
-	JGE          end128
+	JGE          end148
 
-loop127:
+loop147:
 	VMULPD       (AX)(DI*8), Y0, Y2
 	VMOVUPD      Y2, (AX)(DI*8)
 	VMOVUPD      (BX)(DI*8), Y3
@@ -3294,9 +3462,9 @@ loop127:
 	VMOVUPD      Y3, (DX)(DI*8)
 	ADDQ         $0x00000004, DI
 	CMPQ         DI, R8
-	JL           loop127
+	JL           loop147
 
-end128:
+end148:
 	VZEROUPPER
 	RET
 
@@ -3316,11 +3484,11 @@ TEXT ·eliminateAVX2(SB), NOSPLIT, $0-48
 	MOVQ         SI, R8
 	IMULQ        BX, R8
 	CMPQ         SI, $0x00000001
-	JNE          skip129
+	JNE          skip149
 	CMPQ         DI, $0x00000004
-	JL           end131
+	JL           end151
 
-loop130:
+loop150:
 	VMOVUPD      (DX)(R8*1), Y5
 	VDIVPD       Y5, Y0, Y3
 	VCMPPD       $0x1a, Y1, Y5, Y5
@@ -3339,16 +3507,16 @@ loop130:
 	ADDQ         $0x00000020, DX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop130
+	JGE          loop150
 
-end131:
-skip129:
+end151:
+skip149:
 	CMPQ SI, $0x00000002
-	JNE  skip132
+	JNE  skip152
 	CMPQ DI, $0x00000004
-	JL   end134
+	JL   end154
 
-loop133:
+loop153:
 	VMOVUPD      (DX)(R8*1), Y5
 	VDIVPD       Y5, Y0, Y3
 	VCMPPD       $0x1a, Y1, Y5, Y5
@@ -3378,16 +3546,16 @@ loop133:
 	ADDQ         $0x00000020, DX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop133
+	JGE          loop153
 
-end134:
-skip132:
+end154:
+skip152:
 	CMPQ SI, $0x00000003
-	JNE  skip135
+	JNE  skip155
 	CMPQ DI, $0x00000004
-	JL   end137
+	JL   end157
 
-loop136:
+loop156:
 	VMOVUPD      (DX)(R8*1), Y5
 	VDIVPD       Y5, Y0, Y3
 	VCMPPD       $0x1a, Y1, Y5, Y5
@@ -3432,16 +3600,16 @@ loop136:
 	ADDQ         $0x00000020, DX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop136
+	JGE          loop156
 
-end137:
-skip135:
+end157:
+skip155:
 	CMPQ SI, $0x00000004
-	JNE  skip138
+	JNE  skip158
 	CMPQ DI, $0x00000004
-	JL   end140
+	JL   end160
 
-loop139:
+loop159:
 	VMOVUPD      (DX)(R8*1), Y5
 	VDIVPD       Y5, Y0, Y3
 	VCMPPD       $0x1a, Y1, Y5, Y5
@@ -3505,14 +3673,14 @@ loop139:
 	ADDQ         $0x00000020, DX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop139
+	JGE          loop159
 
-end140:
-skip138:
+end160:
+skip158:
 	CMPQ DI, $0x00000004
-	JL   end142
+	JL   end162
 
-loop141:
+loop161:
 	VMOVUPD (DX)(R8*1), Y5
 	VDIVPD  Y5, Y0, Y3
 	VCMPPD  $0x1a, Y1, Y5, Y5
@@ -3520,37 +3688,37 @@ loop141:
 	XORQ    SI, SI
 	XORQ    R9, R9
 	CMPQ    R9, R8
-	JGE     end144
+	JGE     end164
 
-loop143:
+loop163:
 	VMULPD (DX)(R9*1), Y3, Y4
 	ADDQ   BX, R9
 	XORQ   R10, R10
 	CMPQ   R10, R9
-	JGE    end146
+	JGE    end166
 
-loop145:
+loop165:
 	VMOVUPD      (CX)(SI*1), Y5
 	VFNMADD231PD (DX)(R10*1), Y4, Y5
 	VMOVUPD      Y5, (AX)(SI*1)
 	ADDQ         BX, SI
 	ADDQ         BX, R10
 	CMPQ         R10, R9
-	JL           loop145
+	JL           loop165
 
-end146:
+end166:
 	CMPQ R9, R8
-	JL   loop143
+	JL   loop163
 
-end144:
+end164:
 	ADDQ $0x00000020, AX
 	ADDQ $0x00000020, CX
 	ADDQ $0x00000020, DX
 	SUBQ $0x00000004, DI
 	CMPQ DI, $0x00000004
-	JGE  loop141
+	JGE  loop161
 
-end142:
+end162:
 	VZEROUPPER
 	RET
 
@@ -3568,32 +3736,32 @@ TEXT ·substituteAVX2(SB), NOSPLIT, $0-40
 	IMULQ DX, BX
 	MOVQ  n+32(FP), SI
 	CMPQ  SI, $0x00000004
-	JL    end148
+	JL    end168
 
-loop147:
+loop167:
 	VMOVUPD (CX), Y0
 	VMULPD  (AX), Y0, Y0
 	MOVQ    DX, DI
 	CMPQ    DI, BX
-	JGE     end150
+	JGE     end170
 
-loop149:
+loop169:
 	VMOVUPD      (CX)(DI*1), Y1
 	VFNMADD231PD (AX)(DI*1), Y1, Y0
 	ADDQ         DX, DI
 	CMPQ         DI, BX
-	JL           loop149
+	JL           loop169
 
-end150:
+end170:
 	VDIVPD  (CX)(BX*1), Y0, Y0
 	VMOVUPD Y0, (AX)(BX*1)
 	ADDQ    $0x00000020, AX
 	ADDQ    $0x00000020, CX
 	SUBQ    $0x00000004, SI
 	CMPQ    SI, $0x00000004
-	JGE     loop147
+	JGE     loop167
 
-end148:
+end168:
 	VZEROUPPER
 	RET
 
@@ -3606,21 +3774,21 @@ TEXT ·firstNotAboveAVX2(SB), NOSPLIT, $0-40
 	MOVQ n+24(FP), BX
 	XORQ SI, SI
 	CMPQ SI, BX
-	JGE  end153
+	JGE  end173
 
-loop152:
+loop172:
 	MOVQ    (DX)(SI*8), DI
 	VMOVUPD (AX), Y0
 	VCMPPD  $0x1a, (CX)(DI*8), Y0, Y0
 	VTESTPD Y0, Y0
-	JNE     found151
+	JNE     found171
 	ADDQ    $0x00000020, AX
 	INCQ    SI
 	CMPQ    SI, BX
-	JL      loop152
+	JL      loop172
 
-end153:
-found151:
+end173:
+found171:
 	MOVQ SI, ret+32(FP)
 	VZEROUPPER
 	RET
@@ -3638,9 +3806,9 @@ TEXT ·scanThreesAVX2(SB), NOSPLIT, $0-48
 	VXORPD       Y11, Y11, Y11
 	XORQ         DI, DI
 	CMPQ         DI, SI
-	JGE          end156
+	JGE          end176
 
-loop155:
+loop175:
 	MOVQ         (BX)(DI*8), R8
 	MOVQ         AX, R9
 	VMOVUPD      (R9), Y0
@@ -3737,14 +3905,14 @@ loop155:
 	VANDPD       Y14, Y15, Y15
 	VMOVMSKPD    Y15, R8
 	CMPL         R8, $0x0000000f
-	JNE          found154
+	JNE          found174
 	ADDQ         $0x00000020, AX
 	INCQ         DI
 	CMPQ         DI, SI
-	JL           loop155
+	JL           loop175
 
-end156:
-found154:
+end176:
+found174:
 	MOVQ DI, ret+40(FP)
 	VZEROUPPER
 	RET
@@ -3762,9 +3930,9 @@ TEXT ·scanStackAVX2(SB), NOSPLIT, $0-56
 	VXORPD       Y11, Y11, Y11
 	VMOVUPD      (AX), Y0
 	CMPQ         BX, SI
-	JGE          end159
+	JGE          end179
 
-loop158:
+loop178:
 	IMUL3Q       $0x00000020, BX, R8
 	VMOVUPD      (CX)(R8*1), Y1
 	VCMPPD       $0x1e, Y11, Y1, Y15
@@ -3781,9 +3949,9 @@ loop158:
 	MOVQ         $0x00000020, R9
 	LEAQ         32(AX), R11
 	CMPQ         R9, R10
-	JGE          end161
+	JGE          end181
 
-loop160:
+loop180:
 	VMOVUPD      (CX)(R9*1), Y4
 	VMOVUPD      (R11), Y5
 	VFNMADD231PD Y2, Y4, Y5
@@ -3796,19 +3964,19 @@ loop160:
 	ADDQ         $0x00000020, R9
 	ADDQ         R9, R11
 	CMPQ         R9, R10
-	JL           loop160
+	JL           loop180
 
-end161:
+end181:
 	VMOVMSKPD Y15, R9
 	CMPL      R9, $0x0000000f
-	JNE       found157
+	JNE       found177
 	LEAQ      32(CX)(R8*1), CX
 	INCQ      BX
 	CMPQ      BX, SI
-	JL        loop158
+	JL        loop178
 
-end159:
-found157:
+end179:
+found177:
 	MOVQ BX, ret+48(FP)
 	VZEROUPPER
 	RET
@@ -3825,9 +3993,9 @@ TEXT ·weighAVX2(SB), NOSPLIT, $0-64
 	MOVQ         n+56(FP), R8
 	VBROADCASTSD least+32(FP), Y14
 	CMPQ         R8, $0x00000007
-	JL           end163
+	JL           end183
 
-loop162:
+loop182:
 	MOVQ    (BX), R9
 	VMOVUPD (DX)(R9*8), Y0
 	VDIVPD  (CX), Y0, Y0
@@ -3865,10 +4033,10 @@ loop162:
 	VMOVAPD Y6, Y13
 	MOVQ    DI, R9
 
-loop164:
+loop184:
 	SHRQ   $0x01, R9
 	CMPQ   R9, $0x00000001
-	JLE    end166
+	JLE    end186
 	VMULPD Y7, Y7, Y7
 	VMULPD Y8, Y8, Y8
 	VMULPD Y9, Y9, Y9
@@ -3877,7 +4045,7 @@ loop164:
 	VMULPD Y12, Y12, Y12
 	VMULPD Y13, Y13, Y13
 	TESTQ  R9, SI
-	JE     skip165
+	JE     skip185
 	VMULPD Y0, Y7, Y7
 	VMULPD Y1, Y8, Y8
 	VMULPD Y2, Y9, Y9
@@ -3886,12 +4054,12 @@ loop164:
 	VMULPD Y5, Y12, Y12
 	VMULPD Y6, Y13, Y13
 
-skip165:
-	JMP loop164
+skip185:
+	JMP loop184
 
-end166:
+end186:
 	TESTQ   R9, SI
-	JE      even167
+	JE      even187
 	VSQRTPD Y0, Y0
 	VMULPD  Y0, Y7, Y7
 	VSQRTPD Y1, Y1
@@ -3907,7 +4075,7 @@ end166:
 	VSQRTPD Y6, Y6
 	VMULPD  Y6, Y13, Y13
 
-even167:
+even187:
 	VMOVUPD Y7, (AX)
 	VMOVUPD Y8, 32(AX)
 	VMOVUPD Y9, 64(AX)
@@ -3920,13 +4088,13 @@ even167:
 	ADDQ    $0x00000038, BX
 	SUBQ    $0x00000007, R8
 	CMPQ    R8, $0x00000007
-	JGE     loop162
+	JGE     loop182
 
-end163:
+end183:
 	CMPQ R8, $0x00000001
-	JL   end169
+	JL   end189
 
-loop168:
+loop188:
 	MOVQ    (BX), R9
 	VMOVUPD (DX)(R9*8), Y0
 	VDIVPD  (CX), Y0, Y0
@@ -3934,34 +4102,34 @@ loop168:
 	VMOVAPD Y0, Y7
 	MOVQ    DI, R9
 
-loop170:
+loop190:
 	SHRQ   $0x01, R9
 	CMPQ   R9, $0x00000001
-	JLE    end172
+	JLE    end192
 	VMULPD Y7, Y7, Y7
 	TESTQ  R9, SI
-	JE     skip171
+	JE     skip191
 	VMULPD Y0, Y7, Y7
 
-skip171:
-	JMP loop170
+skip191:
+	JMP loop190
 
-end172:
+end192:
 	TESTQ   R9, SI
-	JE      even173
+	JE      even193
 	VSQRTPD Y0, Y0
 	VMULPD  Y0, Y7, Y7
 
-even173:
+even193:
 	VMOVUPD Y7, (AX)
 	ADDQ    $0x00000020, AX
 	ADDQ    $0x00000020, CX
 	ADDQ    $0x00000008, BX
 	SUBQ    $0x00000001, R8
 	CMPQ    R8, $0x00000001
-	JGE     loop168
+	JGE     loop188
 
-end169:
+end189:
 	VZEROUPPER
 	RET
 
@@ -3974,18 +4142,18 @@ TEXT ·ranksAVX2(SB), NOSPLIT, $0-24
 	XORQ         BX, BX
 	VBROADCASTSD allBits<>+0(SB), Y6
 	CMPQ         BX, DX
-	JGE          end175
+	JGE          end195
 
-loop174:
+loop194:
 	VMOVUPD (CX)(BX*8), Y0
 	VXORPD  Y2, Y2, Y2
 	VMOVUPD 32(CX)(BX*8), Y1
 	VXORPD  Y3, Y3, Y3
 	XORQ    SI, SI
 	CMPQ    SI, DX
-	JGE     end177
+	JGE     end197
 
-loop176:
+loop196:
 	VBROADCASTSD (CX)(SI*8), Y4
 	VPCMPGTQ     Y0, Y4, Y5
 	VPSUBQ       Y5, Y2, Y2
@@ -3993,16 +4161,16 @@ loop176:
 	VPSUBQ       Y5, Y3, Y3
 	INCQ         SI
 	CMPQ         SI, DX
-	JL           loop176
+	JL           loop196
 
-end177:
+end197:
 	VMOVUPD Y2, (AX)(BX*8)
 	VMOVUPD Y3, 32(AX)(BX*8)
 	ADDQ    $0x00000008, BX
 	CMPQ    BX, DX
-	JL      loop174
+	JL      loop194
 
-end175:
+end195:
 	VZEROUPPER
 	RET
 
@@ -4024,9 +4192,9 @@ TEXT ·spinAVX2(SB), NOSPLIT, $0-8
 	VXORPD Y12, Y12, Y12
 	MOVQ   n+0(FP), AX
 	CMPQ   AX, $0x00000001
-	JL     end179
+	JL     end199
 
-loop178:
+loop198:
 	VFMADD231PD Y12, Y12, Y0
 	VFMADD231PD Y12, Y12, Y1
 	VFMADD231PD Y12, Y12, Y2
@@ -4041,9 +4209,9 @@ loop178:
 	VFMADD231PD Y12, Y12, Y11
 	SUBQ        $0x00000001, AX
 	CMPQ        AX, $0x00000001
-	JGE         loop178
+	JGE         loop198
 
-end179:
+end199:
 	VZEROUPPER
 	RET
 
@@ -4061,9 +4229,9 @@ TEXT ·indexLanesAVX512(SB), NOSPLIT, $0-40
 	XORQ         CX, CX
 	MOVQ         AX, BX
 	CMPQ         DX, $0x00000001
-	JL           end181
+	JL           end201
 
-loop180:
+loop200:
 	KXNORW     K0, K0, K1
 	VXORPD     Z0, Z0, Z0
 	VGATHERQPD (CX)(Z6*1), K1, Z0
@@ -4072,26 +4240,26 @@ loop180:
 	VORPD      Z2, Z5, Z5
 	MOVQ       AX, SI
 	CMPQ       SI, BX
-	JGE        end183
+	JGE        end203
 
-loop182:
+loop202:
 	VMOVUPD (SI), Z1
 	VPMINSD Z1, Z0, Z2
 	VPMAXSD Z1, Z0, Z0
 	VMOVUPD Z2, (SI)
 	ADDQ    $0x00000040, SI
 	CMPQ    SI, BX
-	JL      loop182
+	JL      loop202
 
-end183:
+end203:
 	VMOVUPD Z0, (BX)
 	ADDQ    $0x00000008, CX
 	ADDQ    $0x00000040, BX
 	SUBQ    $0x00000001, DX
 	CMPQ    DX, $0x00000001
-	JGE     loop180
+	JGE     loop200
 
-end181:
+end201:
 	VPMOVQ2M Z5, K1
 	KMOVW    K1, AX
 	MOVQ     AX, ret+32(FP)
@@ -4116,15 +4284,15 @@ TEXT ·factorLanesAVX512(SB), NOSPLIT, $0-56
 	VMOVUPD      Z0, 64(R9)
 	DECQ         SI
 	CMPQ         SI, $0x00000005
-	JL           end185
+	JL           end205
 
-loop184:
+loop204:
 	MOVQ l+0(FP), R10
 	XORQ R9, R9
 	CMPQ R10, BX
-	JGE  end187
+	JGE  end207
 
-loop186:
+loop206:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -4234,9 +4402,9 @@ loop186:
 	MOVQ       BX, R12
 	LEAQ       (R11)(R9*1), R13
 	CMPQ       R11, R13
-	JGE        end189
+	JGE        end209
 
-loop188:
+loop208:
 	VMOVUPD      (R12), Z25
 	VMOVUPD      (R12)(CX*1), Z26
 	VMOVUPD      (R12)(CX*2), Z27
@@ -4415,9 +4583,9 @@ loop188:
 	ADDQ         $0x00000140, R11
 	ADDQ         $0x00000140, R12
 	CMPQ         R11, R13
-	JL           loop188
+	JL           loop208
 
-end189:
+end209:
 	VMOVUPD      (R11), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R12)
@@ -4538,9 +4706,9 @@ end189:
 	ADDQ         CX, R10
 	ADDQ         $0x00000140, R9
 	CMPQ         R10, BX
-	JL           loop186
+	JL           loop206
 
-end187:
+end207:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -4609,9 +4777,9 @@ end187:
 	MOVQ       BX, R10
 	LEAQ       (R10)(R9*1), R9
 	CMPQ       R10, R9
-	JGE        end191
+	JGE        end211
 
-loop190:
+loop210:
 	VMOVUPD      (R10), Z25
 	VMOVUPD      (R10)(CX*1), Z26
 	VMOVUPD      (R10)(CX*2), Z27
@@ -4714,9 +4882,9 @@ loop190:
 	VFNMADD231PD Z29, Z29, Z14
 	ADDQ         $0x00000140, R10
 	CMPQ         R10, R9
-	JL           loop190
+	JL           loop210
 
-end191:
+end211:
 	MOVQ              out+48(FP), R9
 	VMOVUPD           64(R9), Z28
 	VRSQRT14PD        Z0, Z25
@@ -4821,18 +4989,18 @@ end191:
 	ADDQ              $0x00000140, R8
 	SUBQ              $0x00000005, SI
 	CMPQ              SI, $0x00000005
-	JGE               loop184
+	JGE               loop204
 
-end185:
+end205:
 	INCQ SI
 	CMPQ SI, $0x00000001
-	JNE  skip192
+	JNE  skip212
 	MOVQ l+0(FP), R10
 	XORQ R9, R9
 	CMPQ R10, BX
-	JGE  end194
+	JGE  end214
 
-loop193:
+loop213:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -4858,9 +5026,9 @@ loop193:
 	MOVQ       BX, R12
 	LEAQ       (R11)(R9*1), R13
 	CMPQ       R11, R13
-	JGE        end196
+	JGE        end216
 
-loop195:
+loop215:
 	VMOVUPD      (R12), Z25
 	VMOVUPD      (R11), Z30
 	VFNMADD231PD Z25, Z30, Z0
@@ -4919,9 +5087,9 @@ loop195:
 	ADDQ         $0x00000140, R11
 	ADDQ         $0x00000140, R12
 	CMPQ         R11, R13
-	JL           loop195
+	JL           loop215
 
-end196:
+end216:
 	VMOVUPD      (R11), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R12)
@@ -4962,9 +5130,9 @@ end196:
 	ADDQ         CX, R10
 	ADDQ         $0x00000140, R9
 	CMPQ         R10, BX
-	JL           loop193
+	JL           loop213
 
-end194:
+end214:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -4973,9 +5141,9 @@ end194:
 	MOVQ       BX, R10
 	LEAQ       (R10)(R9*1), R9
 	CMPQ       R10, R9
-	JGE        end198
+	JGE        end218
 
-loop197:
+loop217:
 	VMOVUPD      (R10), Z25
 	VFNMADD231PD Z25, Z25, Z0
 	VMOVUPD      64(R10), Z25
@@ -4988,23 +5156,23 @@ loop197:
 	VFNMADD231PD Z25, Z25, Z0
 	ADDQ         $0x00000140, R10
 	CMPQ         R10, R9
-	JL           loop197
+	JL           loop217
 
-end198:
+end218:
 	MOVQ    out+48(FP), R9
 	VMOVUPD 64(R9), Z28
 	VMOVUPD Z0, (R9)
 	VMOVUPD Z28, 64(R9)
 
-skip192:
+skip212:
 	CMPQ SI, $0x00000002
-	JNE  skip199
+	JNE  skip219
 	MOVQ l+0(FP), R10
 	XORQ R9, R9
 	CMPQ R10, BX
-	JGE  end201
+	JGE  end221
 
-loop200:
+loop220:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -5051,9 +5219,9 @@ loop200:
 	MOVQ       BX, R12
 	LEAQ       (R11)(R9*1), R13
 	CMPQ       R11, R13
-	JGE        end203
+	JGE        end223
 
-loop202:
+loop222:
 	VMOVUPD      (R12), Z25
 	VMOVUPD      (R12)(CX*1), Z26
 	VMOVUPD      (R11), Z30
@@ -5142,9 +5310,9 @@ loop202:
 	ADDQ         $0x00000140, R11
 	ADDQ         $0x00000140, R12
 	CMPQ         R11, R13
-	JL           loop202
+	JL           loop222
 
-end203:
+end223:
 	VMOVUPD      (R11), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R12)
@@ -5205,9 +5373,9 @@ end203:
 	ADDQ         CX, R10
 	ADDQ         $0x00000140, R9
 	CMPQ         R10, BX
-	JL           loop200
+	JL           loop220
 
-end201:
+end221:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -5225,9 +5393,9 @@ end201:
 	MOVQ       BX, R10
 	LEAQ       (R10)(R9*1), R9
 	CMPQ       R10, R9
-	JGE        end205
+	JGE        end225
 
-loop204:
+loop224:
 	VMOVUPD      (R10), Z25
 	VMOVUPD      (R10)(CX*1), Z26
 	VFNMADD231PD Z25, Z25, Z0
@@ -5255,9 +5423,9 @@ loop204:
 	VFNMADD231PD Z26, Z26, Z2
 	ADDQ         $0x00000140, R10
 	CMPQ         R10, R9
-	JL           loop204
+	JL           loop224
 
-end205:
+end225:
 	MOVQ              out+48(FP), R9
 	VMOVUPD           64(R9), Z28
 	VRSQRT14PD        Z0, Z25
@@ -5277,15 +5445,15 @@ end205:
 	VMOVUPD           Z2, (R9)
 	VMOVUPD           Z28, 64(R9)
 
-skip199:
+skip219:
 	CMPQ SI, $0x00000003
-	JNE  skip206
+	JNE  skip226
 	MOVQ l+0(FP), R10
 	XORQ R9, R9
 	CMPQ R10, BX
-	JGE  end208
+	JGE  end228
 
-loop207:
+loop227:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -5353,9 +5521,9 @@ loop207:
 	MOVQ       BX, R12
 	LEAQ       (R11)(R9*1), R13
 	CMPQ       R11, R13
-	JGE        end210
+	JGE        end230
 
-loop209:
+loop229:
 	VMOVUPD      (R12), Z25
 	VMOVUPD      (R12)(CX*1), Z26
 	VMOVUPD      (R12)(CX*2), Z27
@@ -5474,9 +5642,9 @@ loop209:
 	ADDQ         $0x00000140, R11
 	ADDQ         $0x00000140, R12
 	CMPQ         R11, R13
-	JL           loop209
+	JL           loop229
 
-end210:
+end230:
 	VMOVUPD      (R11), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R12)
@@ -5557,9 +5725,9 @@ end210:
 	ADDQ         CX, R10
 	ADDQ         $0x00000140, R9
 	CMPQ         R10, BX
-	JL           loop207
+	JL           loop227
 
-end208:
+end228:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -5590,9 +5758,9 @@ end208:
 	MOVQ       BX, R10
 	LEAQ       (R10)(R9*1), R9
 	CMPQ       R10, R9
-	JGE        end212
+	JGE        end232
 
-loop211:
+loop231:
 	VMOVUPD      (R10), Z25
 	VMOVUPD      (R10)(CX*1), Z26
 	VMOVUPD      (R10)(CX*2), Z27
@@ -5640,9 +5808,9 @@ loop211:
 	VFNMADD231PD Z27, Z27, Z5
 	ADDQ         $0x00000140, R10
 	CMPQ         R10, R9
-	JL           loop211
+	JL           loop231
 
-end212:
+end232:
 	MOVQ              out+48(FP), R9
 	VMOVUPD           64(R9), Z28
 	VRSQRT14PD        Z0, Z25
@@ -5680,15 +5848,15 @@ end212:
 	VMOVUPD           Z5, (R9)
 	VMOVUPD           Z28, 64(R9)
 
-skip206:
+skip226:
 	CMPQ SI, $0x00000004
-	JNE  skip213
+	JNE  skip233
 	MOVQ l+0(FP), R10
 	XORQ R9, R9
 	CMPQ R10, BX
-	JGE  end215
+	JGE  end235
 
-loop214:
+loop234:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -5777,9 +5945,9 @@ loop214:
 	MOVQ       BX, R12
 	LEAQ       (R11)(R9*1), R13
 	CMPQ       R11, R13
-	JGE        end217
+	JGE        end237
 
-loop216:
+loop236:
 	VMOVUPD      (R12), Z25
 	VMOVUPD      (R12)(CX*1), Z26
 	VMOVUPD      (R12)(CX*2), Z27
@@ -5928,9 +6096,9 @@ loop216:
 	ADDQ         $0x00000140, R11
 	ADDQ         $0x00000140, R12
 	CMPQ         R11, R13
-	JL           loop216
+	JL           loop236
 
-end217:
+end237:
 	VMOVUPD      (R11), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R12)
@@ -6031,9 +6199,9 @@ end217:
 	ADDQ         CX, R10
 	ADDQ         $0x00000140, R9
 	CMPQ         R10, BX
-	JL           loop214
+	JL           loop234
 
-end215:
+end235:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -6081,9 +6249,9 @@ end215:
 	MOVQ       BX, R10
 	LEAQ       (R10)(R9*1), R9
 	CMPQ       R10, R9
-	JGE        end219
+	JGE        end239
 
-loop218:
+loop238:
 	VMOVUPD      (R10), Z25
 	VMOVUPD      (R10)(CX*1), Z26
 	VMOVUPD      (R10)(CX*2), Z27
@@ -6156,9 +6324,9 @@ loop218:
 	VFNMADD231PD Z28, Z28, Z9
 	ADDQ         $0x00000140, R10
 	CMPQ         R10, R9
-	JL           loop218
+	JL           loop238
 
-end219:
+end239:
 	MOVQ              out+48(FP), R9
 	VMOVUPD           64(R9), Z28
 	VRSQRT14PD        Z0, Z25
@@ -6219,15 +6387,15 @@ end219:
 	VMOVUPD           Z9, (R9)
 	VMOVUPD           Z28, 64(R9)
 
-skip213:
+skip233:
 	CMPQ SI, $0x00000005
-	JNE  skip220
+	JNE  skip240
 	MOVQ l+0(FP), SI
 	XORQ R9, R9
 	CMPQ SI, BX
-	JGE  end222
+	JGE  end242
 
-loop221:
+loop241:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -6337,9 +6505,9 @@ loop221:
 	MOVQ       BX, R11
 	LEAQ       (R10)(R9*1), R12
 	CMPQ       R10, R12
-	JGE        end224
+	JGE        end244
 
-loop223:
+loop243:
 	VMOVUPD      (R11), Z25
 	VMOVUPD      (R11)(CX*1), Z26
 	VMOVUPD      (R11)(CX*2), Z27
@@ -6518,9 +6686,9 @@ loop223:
 	ADDQ         $0x00000140, R10
 	ADDQ         $0x00000140, R11
 	CMPQ         R10, R12
-	JL           loop223
+	JL           loop243
 
-end224:
+end244:
 	VMOVUPD      (R10), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R11)
@@ -6641,9 +6809,9 @@ end224:
 	ADDQ         CX, SI
 	ADDQ         $0x00000140, R9
 	CMPQ         SI, BX
-	JL           loop221
+	JL           loop241
 
-end222:
+end242:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -6712,9 +6880,9 @@ end222:
 	MOVQ       BX, AX
 	LEAQ       (AX)(R9*1), BX
 	CMPQ       AX, BX
-	JGE        end226
+	JGE        end246
 
-loop225:
+loop245:
 	VMOVUPD      (AX), Z25
 	VMOVUPD      (AX)(CX*1), Z26
 	VMOVUPD      (AX)(CX*2), Z27
@@ -6817,9 +6985,9 @@ loop225:
 	VFNMADD231PD Z29, Z29, Z14
 	ADDQ         $0x00000140, AX
 	CMPQ         AX, BX
-	JL           loop225
+	JL           loop245
 
-end226:
+end246:
 	MOVQ              out+48(FP), BX
 	VMOVUPD           64(BX), Z28
 	VRSQRT14PD        Z0, Z25
@@ -6909,7 +7077,7 @@ end226:
 	VMOVUPD           Z14, (BX)
 	VMOVUPD           Z28, 64(BX)
 
-skip220:
+skip240:
 	VZEROUPPER
 	RET
 
@@ -6938,19 +7106,19 @@ TEXT ·guardLanesAVX512(SB), NOSPLIT, $0-32
 	VBROADCASTSD one<>+0(SB), Z7
 	XORQ         R9, R9
 	CMPQ         R9, R8
-	JGE          end228
+	JGE          end248
 
-loop227:
+loop247:
 	VMOVUPD Z4, (SI)(R9*1)
 	ADDQ    $0x00000040, R9
 	CMPQ    R9, R8
-	JL      loop227
+	JL      loop247
 
-end228:
+end248:
 	CMPQ CX, $0x00000001
-	JL   end230
+	JL   end250
 
-loop229:
+loop249:
 	SUBQ        AX, DI
 	SUBQ        $0x00000040, R8
 	VMOVUPD     (DI)(R8*1), Z2
@@ -6965,9 +7133,9 @@ loop229:
 	VFMADD231PD Z1, Z1, Z5
 	XORQ        R9, R9
 	CMPQ        R9, R8
-	JGE         end232
+	JGE         end252
 
-loop231:
+loop251:
 	VMOVUPD      (DI)(R9*1), Z2
 	VMOVAPD      Z2, Z3
 	VFNMADD213PD (BX)(R9*1), Z0, Z2
@@ -6976,14 +7144,14 @@ loop231:
 	VMOVUPD      Z3, (SI)(R9*1)
 	ADDQ         $0x00000040, R9
 	CMPQ         R9, R8
-	JL           loop231
+	JL           loop251
 
-end232:
+end252:
 	SUBQ $0x00000001, CX
 	CMPQ CX, $0x00000001
-	JGE  loop229
+	JGE  loop249
 
-end230:
+end250:
 	VMOVUPD Z4, (DX)
 	VMOVUPD Z5, 64(DX)
 	VZEROUPPER
@@ -7004,16 +7172,16 @@ TEXT ·copyVectorsAVX512(SB), NOSPLIT, $0-64
 	SHLQ $0x03, DI
 	MOVQ rows+48(FP), R8
 	CMPQ R8, $0x00000001
-	JL   end234
+	JL   end254
 
-loop233:
+loop253:
 	MOVQ AX, R9
 	MOVQ BX, R10
 	MOVQ n+56(FP), R11
 	CMPQ R11, $0x00000001
-	JL   end236
+	JL   end256
 
-loop235:
+loop255:
 	PREFETCHT0 (R10)(SI*4)
 	VMOVUPD    (R10), Z0
 	VMOVUPD    Z0, (R9)
@@ -7021,16 +7189,16 @@ loop235:
 	ADDQ       DX, R9
 	SUBQ       $0x00000001, R11
 	CMPQ       R11, $0x00000001
-	JGE        loop235
+	JGE        loop255
 
-end236:
+end256:
 	ADDQ SI, BX
 	ADDQ CX, AX
 	SUBQ $0x00000001, R8
 	CMPQ R8, $0x00000001
-	JGE  loop233
+	JGE  loop253
 
-end234:
+end254:
 	VZEROUPPER
 	RET
 
@@ -7048,9 +7216,9 @@ TEXT ·transposeAVX512(SB), NOSPLIT, $0-40
 	LEAQ (DI)(BX*4), R8
 	MOVQ n+32(FP), R9
 	CMPQ R9, $0x00000004
-	JL   end238
+	JL   end258
 
-loop237:
+loop257:
 	VMOVUPD     (DI), X0
 	VINSERTF128 $0x01, (DI)(BX*2), Y0, Y0
 	VMOVUPD     (DI)(BX*1), X1
@@ -7088,9 +7256,9 @@ loop237:
 	LEAQ        (AX)(CX*4), AX
 	SUBQ        $0x00000004, R9
 	CMPQ        R9, $0x00000004
-	JGE         loop237
+	JGE         loop257
 
-end238:
+end258:
 	VZEROUPPER
 	RET
 
@@ -7106,9 +7274,9 @@ TEXT ·gatherPanelAVX512(SB), NOSPLIT, $0-48
 	VPBROADCASTQ DI, Z1
 	VPMULUDQ     (DX), Z1, Z1
 	CMPQ         SI, $0x00000001
-	JL           end240
+	JL           end260
 
-loop239:
+loop259:
 	MOVQ       (BX), DX
 	LEAQ       (CX)(DX*8), DX
 	KXNORW     K0, K0, K1
@@ -7119,9 +7287,9 @@ loop239:
 	ADDQ       $0x00000040, AX
 	SUBQ       $0x00000001, SI
 	CMPQ       SI, $0x00000001
-	JGE        loop239
+	JGE        loop259
 
-end240:
+end260:
 	VZEROUPPER
 	RET
 
@@ -7138,7 +7306,7 @@ TEXT ·multiplyTileAVX512(SB), NOSPLIT, $0-64
 	MOVQ       k+48(FP), DI
 	MOVQ       n+56(FP), R8
 	CMPQ       R8, $0x00000001
-	JNE        skip241
+	JNE        skip261
 	MOVQ       AX, R9
 	PREFETCHT0 (R9)
 	PREFETCHT0 56(R9)
@@ -7173,9 +7341,9 @@ TEXT ·multiplyTileAVX512(SB), NOSPLIT, $0-64
 	VXORPD     Z18, Z18, Z18
 	VXORPD     Z21, Z21, Z21
 	CMPQ       DI, $0x00000004
-	JL         end243
+	JL         end263
 
-loop242:
+loop262:
 	VMOVUPD      (BX), Z24
 	VBROADCASTSD (DX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -7248,13 +7416,13 @@ loop242:
 	ADDQ         $0x00000100, BX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop242
+	JGE          loop262
 
-end243:
+end263:
 	CMPQ DI, $0x00000001
-	JL   end245
+	JL   end265
 
-loop244:
+loop264:
 	VMOVUPD      (BX), Z24
 	VBROADCASTSD (DX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -7276,9 +7444,9 @@ loop244:
 	ADDQ         $0x00000040, BX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop244
+	JGE          loop264
 
-end245:
+end265:
 	VBROADCASTSD alpha+16(FP), Z24
 	VFMADD213PD  (AX), Z24, Z0
 	VMOVUPD      Z0, (AX)
@@ -7305,9 +7473,9 @@ end245:
 	VMOVUPD      Z21, (AX)
 	ADDQ         CX, AX
 
-skip241:
+skip261:
 	CMPQ       R8, $0x00000002
-	JNE        skip246
+	JNE        skip266
 	MOVQ       AX, R9
 	PREFETCHT0 (R9)
 	PREFETCHT0 64(R9)
@@ -7358,9 +7526,9 @@ skip241:
 	VXORPD     Z21, Z21, Z21
 	VXORPD     Z22, Z22, Z22
 	CMPQ       DI, $0x00000004
-	JL         end248
+	JL         end268
 
-loop247:
+loop267:
 	VMOVUPD      (BX), Z24
 	VMOVUPD      (BX)(SI*1), Z25
 	VBROADCASTSD (DX), Z27
@@ -7469,13 +7637,13 @@ loop247:
 	ADDQ         $0x00000100, BX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop247
+	JGE          loop267
 
-end248:
+end268:
 	CMPQ DI, $0x00000001
-	JL   end250
+	JL   end270
 
-loop249:
+loop269:
 	VMOVUPD      (BX), Z24
 	VMOVUPD      (BX)(SI*1), Z25
 	VBROADCASTSD (DX), Z27
@@ -7506,9 +7674,9 @@ loop249:
 	ADDQ         $0x00000040, BX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop249
+	JGE          loop269
 
-end250:
+end270:
 	VBROADCASTSD alpha+16(FP), Z24
 	VFMADD213PD  (AX), Z24, Z0
 	VMOVUPD      Z0, (AX)
@@ -7551,9 +7719,9 @@ end250:
 	VMOVUPD      Z22, 64(AX)
 	ADDQ         CX, AX
 
-skip246:
+skip266:
 	CMPQ       R8, $0x00000003
-	JNE        skip251
+	JNE        skip271
 	MOVQ       AX, R8
 	PREFETCHT0 (R8)
 	PREFETCHT0 64(R8)
@@ -7620,9 +7788,9 @@ skip246:
 	VXORPD     Z22, Z22, Z22
 	VXORPD     Z23, Z23, Z23
 	CMPQ       DI, $0x00000004
-	JL         end253
+	JL         end273
 
-loop252:
+loop272:
 	VMOVUPD      (BX), Z24
 	VMOVUPD      (BX)(SI*1), Z25
 	VMOVUPD      (BX)(SI*2), Z26
@@ -7767,13 +7935,13 @@ loop252:
 	ADDQ         $0x00000100, BX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop252
+	JGE          loop272
 
-end253:
+end273:
 	CMPQ DI, $0x00000001
-	JL   end255
+	JL   end275
 
-loop254:
+loop274:
 	VMOVUPD      (BX), Z24
 	VMOVUPD      (BX)(SI*1), Z25
 	VMOVUPD      (BX)(SI*2), Z26
@@ -7813,9 +7981,9 @@ loop254:
 	ADDQ         $0x00000040, BX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop254
+	JGE          loop274
 
-end255:
+end275:
 	VBROADCASTSD alpha+16(FP), Z24
 	VFMADD213PD  (AX), Z24, Z0
 	VMOVUPD      Z0, (AX)
@@ -7874,7 +8042,7 @@ end255:
 	VMOVUPD      Z23, 128(AX)
 	ADDQ         CX, AX
 
-skip251:
+skip271:
 	VZEROUPPER
 	RET
 
@@ -7895,7 +8063,7 @@ TEXT ·multiplyRowsAVX512(SB), NOSPLIT, $0-64
 	LEAQ   (DX)(BX*4), R10
 	MOVQ   n+56(FP), R11
 	CMPQ   R11, $0x00000001
-	JNE    skip256
+	JNE    skip276
 	VXORPD Z0, Z0, Z0
 	VXORPD Z3, Z3, Z3
 	VXORPD Z6, Z6, Z6
@@ -7905,9 +8073,9 @@ TEXT ·multiplyRowsAVX512(SB), NOSPLIT, $0-64
 	VXORPD Z18, Z18, Z18
 	VXORPD Z21, Z21, Z21
 	CMPQ   R8, $0x00000004
-	JL     end258
+	JL     end278
 
-loop257:
+loop277:
 	VMOVUPD      (SI), Z24
 	VBROADCASTSD (DX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -7981,13 +8149,13 @@ loop257:
 	ADDQ         $0x00000100, SI
 	SUBQ         $0x00000004, R8
 	CMPQ         R8, $0x00000004
-	JGE          loop257
+	JGE          loop277
 
-end258:
+end278:
 	CMPQ R8, $0x00000001
-	JL   end260
+	JL   end280
 
-loop259:
+loop279:
 	VMOVUPD      (SI), Z24
 	VBROADCASTSD (DX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -8010,9 +8178,9 @@ loop259:
 	ADDQ         $0x00000040, SI
 	SUBQ         $0x00000001, R8
 	CMPQ         R8, $0x00000001
-	JGE          loop259
+	JGE          loop279
 
-end260:
+end280:
 	VMOVUPD Z0, (AX)
 	ADDQ    CX, AX
 	VMOVUPD Z3, (AX)
@@ -8030,9 +8198,9 @@ end260:
 	VMOVUPD Z21, (AX)
 	ADDQ    CX, AX
 
-skip256:
+skip276:
 	CMPQ   R11, $0x00000002
-	JNE    skip261
+	JNE    skip281
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z3, Z3, Z3
@@ -8050,9 +8218,9 @@ skip256:
 	VXORPD Z21, Z21, Z21
 	VXORPD Z22, Z22, Z22
 	CMPQ   R8, $0x00000004
-	JL     end263
+	JL     end283
 
-loop262:
+loop282:
 	VMOVUPD      (SI), Z24
 	VMOVUPD      (SI)(DI*1), Z25
 	VBROADCASTSD (DX), Z27
@@ -8162,13 +8330,13 @@ loop262:
 	ADDQ         $0x00000100, SI
 	SUBQ         $0x00000004, R8
 	CMPQ         R8, $0x00000004
-	JGE          loop262
+	JGE          loop282
 
-end263:
+end283:
 	CMPQ R8, $0x00000001
-	JL   end265
+	JL   end285
 
-loop264:
+loop284:
 	VMOVUPD      (SI), Z24
 	VMOVUPD      (SI)(DI*1), Z25
 	VBROADCASTSD (DX), Z27
@@ -8200,9 +8368,9 @@ loop264:
 	ADDQ         $0x00000040, SI
 	SUBQ         $0x00000001, R8
 	CMPQ         R8, $0x00000001
-	JGE          loop264
+	JGE          loop284
 
-end265:
+end285:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	ADDQ    CX, AX
@@ -8228,9 +8396,9 @@ end265:
 	VMOVUPD Z22, 64(AX)
 	ADDQ    CX, AX
 
-skip261:
+skip281:
 	CMPQ   R11, $0x00000003
-	JNE    skip266
+	JNE    skip286
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -8256,9 +8424,9 @@ skip261:
 	VXORPD Z22, Z22, Z22
 	VXORPD Z23, Z23, Z23
 	CMPQ   R8, $0x00000004
-	JL     end268
+	JL     end288
 
-loop267:
+loop287:
 	VMOVUPD      (SI), Z24
 	VMOVUPD      (SI)(DI*1), Z25
 	VMOVUPD      (SI)(DI*2), Z26
@@ -8404,13 +8572,13 @@ loop267:
 	ADDQ         $0x00000100, SI
 	SUBQ         $0x00000004, R8
 	CMPQ         R8, $0x00000004
-	JGE          loop267
+	JGE          loop287
 
-end268:
+end288:
 	CMPQ R8, $0x00000001
-	JL   end270
+	JL   end290
 
-loop269:
+loop289:
 	VMOVUPD      (SI), Z24
 	VMOVUPD      (SI)(DI*1), Z25
 	VMOVUPD      (SI)(DI*2), Z26
@@ -8451,9 +8619,9 @@ loop269:
 	ADDQ         $0x00000040, SI
 	SUBQ         $0x00000001, R8
 	CMPQ         R8, $0x00000001
-	JGE          loop269
+	JGE          loop289
 
-end270:
+end290:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -8487,7 +8655,7 @@ end270:
 	VMOVUPD Z23, 128(AX)
 	ADDQ    CX, AX
 
-skip266:
+skip286:
 	VZEROUPPER
 	RET
 
@@ -8501,7 +8669,7 @@ TEXT ·solveTileAVX512(SB), NOSPLIT, $0-40
 	MOVQ   k+24(FP), BX
 	MOVQ   n+32(FP), SI
 	CMPQ   SI, $0x00000001
-	JNE    skip271
+	JNE    skip291
 	VXORPD Z0, Z0, Z0
 	VXORPD Z3, Z3, Z3
 	VXORPD Z6, Z6, Z6
@@ -8511,9 +8679,9 @@ TEXT ·solveTileAVX512(SB), NOSPLIT, $0-40
 	VXORPD Z18, Z18, Z18
 	VXORPD Z21, Z21, Z21
 	CMPQ   BX, $0x00000004
-	JL     end273
+	JL     end293
 
-loop272:
+loop292:
 	VMOVUPD      (CX), Z24
 	VBROADCASTSD (AX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -8586,13 +8754,13 @@ loop272:
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop272
+	JGE          loop292
 
-end273:
+end293:
 	CMPQ BX, $0x00000001
-	JL   end275
+	JL   end295
 
-loop274:
+loop294:
 	VMOVUPD      (CX), Z24
 	VBROADCASTSD (AX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -8614,9 +8782,9 @@ loop274:
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop274
+	JGE          loop294
 
-end275:
+end295:
 	VBROADCASTSD (AX), Z27
 	VMOVUPD      (CX), Z24
 	VSUBPD       Z0, Z24, Z24
@@ -8714,9 +8882,9 @@ end275:
 	VMULPD       Z27, Z24, Z24
 	VMOVUPD      Z24, 448(CX)
 
-skip271:
+skip291:
 	CMPQ   SI, $0x00000002
-	JNE    skip276
+	JNE    skip296
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z3, Z3, Z3
@@ -8734,9 +8902,9 @@ skip271:
 	VXORPD Z21, Z21, Z21
 	VXORPD Z22, Z22, Z22
 	CMPQ   BX, $0x00000004
-	JL     end278
+	JL     end298
 
-loop277:
+loop297:
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
 	VBROADCASTSD (AX), Z27
@@ -8845,13 +9013,13 @@ loop277:
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop277
+	JGE          loop297
 
-end278:
+end298:
 	CMPQ BX, $0x00000001
-	JL   end280
+	JL   end300
 
-loop279:
+loop299:
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
 	VBROADCASTSD (AX), Z27
@@ -8882,9 +9050,9 @@ loop279:
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop279
+	JGE          loop299
 
-end280:
+end300:
 	VBROADCASTSD (AX), Z27
 	VMOVUPD      (CX), Z24
 	VSUBPD       Z0, Z24, Z24
@@ -9042,9 +9210,9 @@ end280:
 	VMULPD       Z27, Z25, Z25
 	VMOVUPD      Z25, 448(CX)(DX*1)
 
-skip276:
+skip296:
 	CMPQ   SI, $0x00000003
-	JNE    skip281
+	JNE    skip301
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -9070,9 +9238,9 @@ skip276:
 	VXORPD Z22, Z22, Z22
 	VXORPD Z23, Z23, Z23
 	CMPQ   BX, $0x00000004
-	JL     end283
+	JL     end303
 
-loop282:
+loop302:
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
 	VMOVUPD      (CX)(DX*2), Z26
@@ -9217,13 +9385,13 @@ loop282:
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop282
+	JGE          loop302
 
-end283:
+end303:
 	CMPQ BX, $0x00000001
-	JL   end285
+	JL   end305
 
-loop284:
+loop304:
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
 	VMOVUPD      (CX)(DX*2), Z26
@@ -9263,9 +9431,9 @@ loop284:
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop284
+	JGE          loop304
 
-end285:
+end305:
 	VBROADCASTSD (AX), Z27
 	VMOVUPD      (CX), Z24
 	VSUBPD       Z0, Z24, Z24
@@ -9483,7 +9651,7 @@ end285:
 	VMULPD       Z27, Z26, Z26
 	VMOVUPD      Z26, 448(CX)(DX*2)
 
-skip281:
+skip301:
 	VZEROUPPER
 	RET
 
@@ -9499,9 +9667,9 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-32
 	VXORPD Z4, Z4, Z4
 	MOVQ   n+16(FP), DX
 	CMPQ   DX, $0x00000020
-	JL     end287
+	JL     end307
 
-loop286:
+loop306:
 	VMOVUPD     (AX), Z5
 	VFMADD231PD (CX), Z5, Z0
 	VMOVUPD     64(AX), Z5
@@ -9514,35 +9682,35 @@ loop286:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop286
+	JGE         loop306
 
-end287:
+end307:
 	CMPQ DX, $0x00000008
-	JL   end289
+	JL   end309
 
-loop288:
+loop308:
 	VMOVUPD     (AX), Z5
 	VFMADD231PD (CX), Z5, Z0
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop288
+	JGE         loop308
 
-end289:
+end309:
 	CMPQ DX, $0x00000001
-	JL   end291
+	JL   end311
 
-loop290:
+loop310:
 	VMOVSD      (AX), X5
 	VFMADD231SD (CX), X5, X4
 	ADDQ        $0x00000008, AX
 	ADDQ        $0x00000008, CX
 	SUBQ        $0x00000001, DX
 	CMPQ        DX, $0x00000001
-	JGE         loop290
+	JGE         loop310
 
-end291:
+end311:
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z2
 	VADDPD        Z2, Z0, Z0
@@ -9565,9 +9733,9 @@ TEXT ·axpyAVX512(SB), NOSPLIT, $0-32
 	VBROADCASTSD alpha+0(FP), Z0
 	MOVQ         n+24(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           end293
+	JL           end313
 
-loop292:
+loop312:
 	VMOVUPD     (AX), Z1
 	VFMADD213PD (CX), Z0, Z1
 	VMOVUPD     Z1, (CX)
@@ -9584,13 +9752,13 @@ loop292:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop292
+	JGE         loop312
 
-end293:
+end313:
 	CMPQ DX, $0x00000008
-	JL   end295
+	JL   end315
 
-loop294:
+loop314:
 	VMOVUPD     (AX), Z1
 	VFMADD213PD (CX), Z0, Z1
 	VMOVUPD     Z1, (CX)
@@ -9598,13 +9766,13 @@ loop294:
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop294
+	JGE         loop314
 
-end295:
+end315:
 	CMPQ DX, $0x00000001
-	JL   end297
+	JL   end317
 
-loop296:
+loop316:
 	VMOVSD      (AX), X1
 	VFMADD213SD (CX), X0, X1
 	VMOVSD      X1, (CX)
@@ -9612,9 +9780,9 @@ loop296:
 	ADDQ        $0x00000008, CX
 	SUBQ        $0x00000001, DX
 	CMPQ        DX, $0x00000001
-	JGE         loop296
+	JGE         loop316
 
-end297:
+end317:
 	VZEROUPPER
 	RET
 
@@ -9627,9 +9795,9 @@ TEXT ·shiftAVX512(SB), NOSPLIT, $0-40
 	VBROADCASTSD scale+24(FP), Z0
 	MOVQ         n+32(FP), BX
 	CMPQ         BX, $0x00000020
-	JL           end299
+	JL           end319
 
-loop298:
+loop318:
 	VMOVUPD (CX), Z1
 	VSUBPD  (DX), Z1, Z1
 	VMULPD  Z0, Z1, Z1
@@ -9651,13 +9819,13 @@ loop298:
 	ADDQ    $0x00000100, DX
 	SUBQ    $0x00000020, BX
 	CMPQ    BX, $0x00000020
-	JGE     loop298
+	JGE     loop318
 
-end299:
+end319:
 	CMPQ BX, $0x00000008
-	JL   end301
+	JL   end321
 
-loop300:
+loop320:
 	VMOVUPD (CX), Z1
 	VSUBPD  (DX), Z1, Z1
 	VMULPD  Z0, Z1, Z1
@@ -9667,13 +9835,13 @@ loop300:
 	ADDQ    $0x00000040, DX
 	SUBQ    $0x00000008, BX
 	CMPQ    BX, $0x00000008
-	JGE     loop300
+	JGE     loop320
 
-end301:
+end321:
 	CMPQ BX, $0x00000001
-	JL   end303
+	JL   end323
 
-loop302:
+loop322:
 	VMOVSD (CX), X1
 	VSUBSD (DX), X1, X1
 	VMULSD X0, X1, X1
@@ -9683,9 +9851,9 @@ loop302:
 	ADDQ   $0x00000008, DX
 	SUBQ   $0x00000001, BX
 	CMPQ   BX, $0x00000001
-	JGE    loop302
+	JGE    loop322
 
-end303:
+end323:
 	VZEROUPPER
 	RET
 
@@ -9697,9 +9865,9 @@ TEXT ·widenAVX512(SB), NOSPLIT, $0-32
 	MOVQ x+16(FP), DX
 	MOVQ n+24(FP), BX
 	CMPQ BX, $0x00000020
-	JL   end305
+	JL   end325
 
-loop304:
+loop324:
 	VMOVUPD (DX), Z0
 	VMINPD  (AX), Z0, Z1
 	VMAXPD  (CX), Z0, Z2
@@ -9725,13 +9893,13 @@ loop304:
 	ADDQ    $0x00000100, DX
 	SUBQ    $0x00000020, BX
 	CMPQ    BX, $0x00000020
-	JGE     loop304
+	JGE     loop324
 
-end305:
+end325:
 	CMPQ BX, $0x00000008
-	JL   end307
+	JL   end327
 
-loop306:
+loop326:
 	VMOVUPD (DX), Z0
 	VMINPD  (AX), Z0, Z1
 	VMAXPD  (CX), Z0, Z2
@@ -9742,13 +9910,13 @@ loop306:
 	ADDQ    $0x00000040, DX
 	SUBQ    $0x00000008, BX
 	CMPQ    BX, $0x00000008
-	JGE     loop306
+	JGE     loop326
 
-end307:
+end327:
 	CMPQ BX, $0x00000001
-	JL   end309
+	JL   end329
 
-loop308:
+loop328:
 	VMOVSD (DX), X0
 	VMINSD (AX), X0, X1
 	VMAXSD (CX), X0, X2
@@ -9759,9 +9927,9 @@ loop308:
 	ADDQ   $0x00000008, DX
 	SUBQ   $0x00000001, BX
 	CMPQ   BX, $0x00000001
-	JGE    loop308
+	JGE    loop328
 
-end309:
+end329:
 	VZEROUPPER
 	RET
 
@@ -9779,9 +9947,9 @@ TEXT ·rankOneAVX512(SB), NOSPLIT, $0-72
 	VBROADCASTSD scale+24(FP), Z0
 	MOVQ         n+48(FP), R9
 	CMPQ         R9, $0x00000001
-	JL           end311
+	JL           end331
 
-loop310:
+loop330:
 	MOVQ         (SI), R10
 	VBROADCASTSD (DX)(R10*8), Z1
 	VMULPD       Z0, Z1, Z1
@@ -9790,23 +9958,191 @@ loop310:
 	ADDQ         CX, R10
 	MOVQ         DI, R12
 	CMPQ         R12, R8
-	JGE          end313
+	JGE          end333
 
-loop312:
+loop332:
 	VMOVUPD      (R10)(R12*8), Z2
 	VFNMADD231PD (DX)(R12*8), Z1, Z2
 	VMOVUPD      Z2, (R11)(R12*8)
 	ADDQ         $0x00000008, R12
 	CMPQ         R12, R8
-	JL           loop312
+	JL           loop332
 
-end313:
+end333:
 	ADDQ $0x00000008, SI
 	SUBQ $0x00000001, R9
 	CMPQ R9, $0x00000001
-	JGE  loop310
+	JGE  loop330
 
-end311:
+end331:
+	VZEROUPPER
+	RET
+
+// func rankFewAVX512(dst *float64, src *float64, ld int, u *float64, k int, rows *int, n int, from int, to int)
+// Requires: AVX, AVX512F
+TEXT ·rankFewAVX512(SB), NOSPLIT, $0-72
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ ld+16(FP), DX
+	SHLQ $0x03, DX
+	MOVQ u+24(FP), BX
+	MOVQ k+32(FP), SI
+	MOVQ rows+40(FP), DI
+	MOVQ n+48(FP), R8
+	MOVQ from+56(FP), R9
+	MOVQ to+64(FP), R10
+	CMPQ SI, $0x00000001
+	JNE  skip334
+	CMPQ R8, $0x00000001
+	JL   end336
+
+loop335:
+	MOVQ         (DI), R11
+	VBROADCASTSD (BX)(R11*8), Z0
+	IMULQ        DX, R11
+	MOVQ         R11, R12
+	MOVQ         R9, R13
+	ADDQ         AX, R11
+	ADDQ         CX, R12
+	CMPQ         R13, R10
+	JGE          end338
+
+loop337:
+	VMOVUPD      (R12)(R13*8), Z4
+	VFNMADD231PD (BX)(R13*8), Z0, Z4
+	VMOVUPD      Z4, (R11)(R13*8)
+	ADDQ         $0x00000008, R13
+	CMPQ         R13, R10
+	JL           loop337
+
+end338:
+	ADDQ $0x08, DI
+	SUBQ $0x00000001, R8
+	CMPQ R8, $0x00000001
+	JGE  loop335
+
+end336:
+skip334:
+	CMPQ SI, $0x00000002
+	JNE  skip339
+	MOVQ BX, R11
+	ADDQ DX, R11
+	CMPQ R8, $0x00000001
+	JL   end341
+
+loop340:
+	MOVQ         (DI), R12
+	VBROADCASTSD (BX)(R12*8), Z0
+	VBROADCASTSD (R11)(R12*8), Z1
+	IMULQ        DX, R12
+	MOVQ         R12, R13
+	MOVQ         R9, R14
+	ADDQ         AX, R12
+	ADDQ         CX, R13
+	CMPQ         R14, R10
+	JGE          end343
+
+loop342:
+	VMOVUPD      (R13)(R14*8), Z4
+	VFNMADD231PD (BX)(R14*8), Z0, Z4
+	VFNMADD231PD (R11)(R14*8), Z1, Z4
+	VMOVUPD      Z4, (R12)(R14*8)
+	ADDQ         $0x00000008, R14
+	CMPQ         R14, R10
+	JL           loop342
+
+end343:
+	ADDQ $0x08, DI
+	SUBQ $0x00000001, R8
+	CMPQ R8, $0x00000001
+	JGE  loop340
+
+end341:
+skip339:
+	CMPQ SI, $0x00000003
+	JNE  skip344
+	MOVQ BX, R11
+	ADDQ DX, R11
+	MOVQ R11, R12
+	ADDQ DX, R12
+	CMPQ R8, $0x00000001
+	JL   end346
+
+loop345:
+	MOVQ         (DI), R13
+	VBROADCASTSD (BX)(R13*8), Z0
+	VBROADCASTSD (R11)(R13*8), Z1
+	VBROADCASTSD (R12)(R13*8), Z2
+	IMULQ        DX, R13
+	MOVQ         R13, R14
+	MOVQ         R9, R15
+	ADDQ         AX, R13
+	ADDQ         CX, R14
+	CMPQ         R15, R10
+	JGE          end348
+
+loop347:
+	VMOVUPD      (R14)(R15*8), Z4
+	VFNMADD231PD (BX)(R15*8), Z0, Z4
+	VFNMADD231PD (R11)(R15*8), Z1, Z4
+	VFNMADD231PD (R12)(R15*8), Z2, Z4
+	VMOVUPD      Z4, (R13)(R15*8)
+	ADDQ         $0x00000008, R15
+	CMPQ         R15, R10
+	JL           loop347
+
+end348:
+	ADDQ $0x08, DI
+	SUBQ $0x00000001, R8
+	CMPQ R8, $0x00000001
+	JGE  loop345
+
+end346:
+skip344:
+	CMPQ SI, $0x00000004
+	JNE  skip349
+	MOVQ BX, SI
+	ADDQ DX, SI
+	MOVQ SI, R11
+	ADDQ DX, R11
+	MOVQ R11, R12
+	ADDQ DX, R12
+	CMPQ R8, $0x00000001
+	JL   end351
+
+loop350:
+	MOVQ         (DI), R13
+	VBROADCASTSD (BX)(R13*8), Z0
+	VBROADCASTSD (SI)(R13*8), Z1
+	VBROADCASTSD (R11)(R13*8), Z2
+	VBROADCASTSD (R12)(R13*8), Z3
+	IMULQ        DX, R13
+	MOVQ         R13, R14
+	MOVQ         R9, R15
+	ADDQ         AX, R13
+	ADDQ         CX, R14
+	CMPQ         R15, R10
+	JGE          end353
+
+loop352:
+	VMOVUPD      (R14)(R15*8), Z4
+	VFNMADD231PD (BX)(R15*8), Z0, Z4
+	VFNMADD231PD (SI)(R15*8), Z1, Z4
+	VFNMADD231PD (R11)(R15*8), Z2, Z4
+	VFNMADD231PD (R12)(R15*8), Z3, Z4
+	VMOVUPD      Z4, (R13)(R15*8)
+	ADDQ         $0x00000008, R15
+	CMPQ         R15, R10
+	JL           loop352
+
+end353:
+	ADDQ $0x08, DI
+	SUBQ $0x00000001, R8
+	CMPQ R8, $0x00000001
+	JGE  loop350
+
+end351:
+skip349:
 	VZEROUPPER
 	RET
 
@@ -9832,13 +10168,13 @@ TEXT ·scanPairsAVX512(SB), NOSPLIT, $0-96
 	XORQ         R11, R11
 	LEAQ         tailMasks<>+0(SB), R12
 	CMPQ         R11, R8
-	JGE          end316
+	JGE          end356
 
-loop315:
+loop355:
 	MOVQ         (DI)(R11*8), R15
 	VMOVSD       (BX)(R15*8), X3
 	VUCOMISD     X2, X3
-	JLS          found314
+	JLS          found354
 	VDIVSD       X3, X1, X3
 	VBROADCASTSD X3, Z3
 	VBROADCASTSD (DX)(R15*8), Z6
@@ -9854,9 +10190,9 @@ loop315:
 	SUBQ         $0x00000008, R15
 	MOVQ         R9, R13
 	CMPQ         R13, R15
-	JGE          end318
+	JGE          end358
 
-loop317:
+loop357:
 	VMOVUPD      (R14)(R13*8), Z7
 	VFNMADD231PD (DX)(R13*8), Z6, Z7
 	VMULPD       Z3, Z7, Z8
@@ -9866,16 +10202,16 @@ loop317:
 	VMULPD       Z7, Z7, Z7
 	VCMPPD       $0x15, Z8, Z7, K1
 	KORTESTW     K1, K1
-	JNE          found314
+	JNE          found354
 	ADDQ         $0x00000008, R13
 	CMPQ         R13, R15
-	JL           loop317
+	JL           loop357
 
-end318:
+end358:
 	NEGQ         R15
 	ADDQ         R13, R15
 	CMPQ         R15, $0x00000008
-	JGE          next319
+	JGE          next359
 	VMOVUPD      (R14)(R13*8), Z7
 	VFNMADD231PD (DX)(R13*8), Z6, Z7
 	VMULPD       Z3, Z7, Z8
@@ -9887,15 +10223,15 @@ end318:
 	VMOVUPD      (R12)(R15*8), Z9
 	VPTESTMQ     Z9, Z9, K1, K1
 	KORTESTW     K1, K1
-	JNE          found314
+	JNE          found354
 
-next319:
+next359:
 	INCQ R11
 	CMPQ R11, R8
-	JL   loop315
+	JL   loop355
 
-end316:
-found314:
+end356:
+found354:
 	MOVQ R11, ret+88(FP)
 	VZEROUPPER
 	RET
@@ -9913,9 +10249,9 @@ TEXT ·projectAVX512(SB), NOSPLIT, $0-64
 	XORQ         DI, DI
 	MOVQ         n+56(FP), R8
 	CMPQ         DI, R8
-	JGE          end321
+	JGE          end361
 
-loop320:
+loop360:
 	VMULPD       (AX)(DI*8), Z0, Z2
 	VMOVUPD      Z2, (AX)(DI*8)
 	VMOVUPD      (BX)(DI*8), Z3
@@ -9926,9 +10262,9 @@ loop320:
 	VMOVUPD      Z3, (DX)(DI*8)
 	ADDQ         $0x00000008, DI
 	CMPQ         DI, R8
-	JL           loop320
+	JL           loop360
 
-end321:
+end361:
 	VZEROUPPER
 	RET
 
@@ -9948,11 +10284,11 @@ TEXT ·eliminateAVX512(SB), NOSPLIT, $0-48
 	MOVQ         SI, R8
 	IMULQ        BX, R8
 	CMPQ         SI, $0x00000001
-	JNE          skip322
+	JNE          skip362
 	CMPQ         DI, $0x00000008
-	JL           end324
+	JL           end364
 
-loop323:
+loop363:
 	VMOVUPD      (DX)(R8*1), Z5
 	VDIVPD       Z5, Z0, Z3
 	VCMPPD       $0x1a, Z1, Z5, K1
@@ -9971,16 +10307,16 @@ loop323:
 	ADDQ         $0x00000040, DX
 	SUBQ         $0x00000008, DI
 	CMPQ         DI, $0x00000008
-	JGE          loop323
+	JGE          loop363
 
-end324:
-skip322:
+end364:
+skip362:
 	CMPQ SI, $0x00000002
-	JNE  skip325
+	JNE  skip365
 	CMPQ DI, $0x00000008
-	JL   end327
+	JL   end367
 
-loop326:
+loop366:
 	VMOVUPD      (DX)(R8*1), Z5
 	VDIVPD       Z5, Z0, Z3
 	VCMPPD       $0x1a, Z1, Z5, K1
@@ -10010,16 +10346,16 @@ loop326:
 	ADDQ         $0x00000040, DX
 	SUBQ         $0x00000008, DI
 	CMPQ         DI, $0x00000008
-	JGE          loop326
+	JGE          loop366
 
-end327:
-skip325:
+end367:
+skip365:
 	CMPQ SI, $0x00000003
-	JNE  skip328
+	JNE  skip368
 	CMPQ DI, $0x00000008
-	JL   end330
+	JL   end370
 
-loop329:
+loop369:
 	VMOVUPD      (DX)(R8*1), Z5
 	VDIVPD       Z5, Z0, Z3
 	VCMPPD       $0x1a, Z1, Z5, K1
@@ -10064,16 +10400,16 @@ loop329:
 	ADDQ         $0x00000040, DX
 	SUBQ         $0x00000008, DI
 	CMPQ         DI, $0x00000008
-	JGE          loop329
+	JGE          loop369
 
-end330:
-skip328:
+end370:
+skip368:
 	CMPQ SI, $0x00000004
-	JNE  skip331
+	JNE  skip371
 	CMPQ DI, $0x00000008
-	JL   end333
+	JL   end373
 
-loop332:
+loop372:
 	VMOVUPD      (DX)(R8*1), Z5
 	VDIVPD       Z5, Z0, Z3
 	VCMPPD       $0x1a, Z1, Z5, K1
@@ -10137,14 +10473,14 @@ loop332:
 	ADDQ         $0x00000040, DX
 	SUBQ         $0x00000008, DI
 	CMPQ         DI, $0x00000008
-	JGE          loop332
+	JGE          loop372
 
-end333:
-skip331:
+end373:
+skip371:
 	CMPQ DI, $0x00000008
-	JL   end335
+	JL   end375
 
-loop334:
+loop374:
 	VMOVUPD (DX)(R8*1), Z5
 	VDIVPD  Z5, Z0, Z3
 	VCMPPD  $0x1a, Z1, Z5, K1
@@ -10152,37 +10488,37 @@ loop334:
 	XORQ    SI, SI
 	XORQ    R9, R9
 	CMPQ    R9, R8
-	JGE     end337
+	JGE     end377
 
-loop336:
+loop376:
 	VMULPD (DX)(R9*1), Z3, Z4
 	ADDQ   BX, R9
 	XORQ   R10, R10
 	CMPQ   R10, R9
-	JGE    end339
+	JGE    end379
 
-loop338:
+loop378:
 	VMOVUPD      (CX)(SI*1), Z5
 	VFNMADD231PD (DX)(R10*1), Z4, Z5
 	VMOVUPD      Z5, (AX)(SI*1)
 	ADDQ         BX, SI
 	ADDQ         BX, R10
 	CMPQ         R10, R9
-	JL           loop338
+	JL           loop378
 
-end339:
+end379:
 	CMPQ R9, R8
-	JL   loop336
+	JL   loop376
 
-end337:
+end377:
 	ADDQ $0x00000040, AX
 	ADDQ $0x00000040, CX
 	ADDQ $0x00000040, DX
 	SUBQ $0x00000008, DI
 	CMPQ DI, $0x00000008
-	JGE  loop334
+	JGE  loop374
 
-end335:
+end375:
 	VZEROUPPER
 	RET
 
@@ -10197,32 +10533,32 @@ TEXT ·substituteAVX512(SB), NOSPLIT, $0-40
 	IMULQ DX, BX
 	MOVQ  n+32(FP), SI
 	CMPQ  SI, $0x00000008
-	JL    end341
+	JL    end381
 
-loop340:
+loop380:
 	VMOVUPD (CX), Z0
 	VMULPD  (AX), Z0, Z0
 	MOVQ    DX, DI
 	CMPQ    DI, BX
-	JGE     end343
+	JGE     end383
 
-loop342:
+loop382:
 	VMOVUPD      (CX)(DI*1), Z1
 	VFNMADD231PD (AX)(DI*1), Z1, Z0
 	ADDQ         DX, DI
 	CMPQ         DI, BX
-	JL           loop342
+	JL           loop382
 
-end343:
+end383:
 	VDIVPD  (CX)(BX*1), Z0, Z0
 	VMOVUPD Z0, (AX)(BX*1)
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000040, CX
 	SUBQ    $0x00000008, SI
 	CMPQ    SI, $0x00000008
-	JGE     loop340
+	JGE     loop380
 
-end341:
+end381:
 	VZEROUPPER
 	RET
 
@@ -10235,21 +10571,21 @@ TEXT ·firstNotAboveAVX512(SB), NOSPLIT, $0-40
 	MOVQ n+24(FP), BX
 	XORQ SI, SI
 	CMPQ SI, BX
-	JGE  end346
+	JGE  end386
 
-loop345:
+loop385:
 	MOVQ     (DX)(SI*8), DI
 	VMOVUPD  (AX), Z0
 	VCMPPD   $0x1a, (CX)(DI*8), Z0, K1
 	KORTESTW K1, K1
-	JNE      found344
+	JNE      found384
 	ADDQ     $0x00000040, AX
 	INCQ     SI
 	CMPQ     SI, BX
-	JL       loop345
+	JL       loop385
 
-end346:
-found344:
+end386:
+found384:
 	MOVQ SI, ret+32(FP)
 	VZEROUPPER
 	RET
@@ -10267,9 +10603,9 @@ TEXT ·scanThreesAVX512(SB), NOSPLIT, $0-48
 	VXORPD       Z11, Z11, Z11
 	XORQ         DI, DI
 	CMPQ         DI, SI
-	JGE          end349
+	JGE          end389
 
-loop348:
+loop388:
 	MOVQ         (BX)(DI*8), R8
 	MOVQ         AX, R9
 	VMOVUPD      (R9), Z0
@@ -10356,14 +10692,14 @@ loop348:
 	VCMPPD       $0x11, Z13, Z14, K1, K1
 	KMOVW        K1, R8
 	CMPL         R8, $0x000000ff
-	JNE          found347
+	JNE          found387
 	ADDQ         $0x00000040, AX
 	INCQ         DI
 	CMPQ         DI, SI
-	JL           loop348
+	JL           loop388
 
-end349:
-found347:
+end389:
+found387:
 	MOVQ DI, ret+40(FP)
 	VZEROUPPER
 	RET
@@ -10381,9 +10717,9 @@ TEXT ·scanStackAVX512(SB), NOSPLIT, $0-56
 	VXORPD       Z11, Z11, Z11
 	VMOVUPD      (AX), Z0
 	CMPQ         BX, SI
-	JGE          end352
+	JGE          end392
 
-loop351:
+loop391:
 	IMUL3Q       $0x00000040, BX, R8
 	VMOVUPD      (CX)(R8*1), Z1
 	VCMPPD       $0x1e, Z11, Z1, K1
@@ -10399,9 +10735,9 @@ loop351:
 	MOVQ         $0x00000040, R9
 	LEAQ         64(AX), R11
 	CMPQ         R9, R10
-	JGE          end354
+	JGE          end394
 
-loop353:
+loop393:
 	VMOVUPD      (CX)(R9*1), Z4
 	VMOVUPD      (R11), Z5
 	VFNMADD231PD Z2, Z4, Z5
@@ -10413,19 +10749,19 @@ loop353:
 	ADDQ         $0x00000040, R9
 	ADDQ         R9, R11
 	CMPQ         R9, R10
-	JL           loop353
+	JL           loop393
 
-end354:
+end394:
 	KMOVW K1, R9
 	CMPL  R9, $0x000000ff
-	JNE   found350
+	JNE   found390
 	LEAQ  64(CX)(R8*1), CX
 	INCQ  BX
 	CMPQ  BX, SI
-	JL    loop351
+	JL    loop391
 
-end352:
-found350:
+end392:
+found390:
 	MOVQ BX, ret+48(FP)
 	VZEROUPPER
 	RET
@@ -10442,9 +10778,9 @@ TEXT ·weighAVX512(SB), NOSPLIT, $0-64
 	MOVQ         n+56(FP), R8
 	VBROADCASTSD least+32(FP), Z14
 	CMPQ         R8, $0x00000007
-	JL           end356
+	JL           end396
 
-loop355:
+loop395:
 	MOVQ    (BX), R9
 	VMOVUPD (DX)(R9*8), Z0
 	VDIVPD  (CX), Z0, Z0
@@ -10482,10 +10818,10 @@ loop355:
 	VMOVAPD Z6, Z13
 	MOVQ    DI, R9
 
-loop357:
+loop397:
 	SHRQ   $0x01, R9
 	CMPQ   R9, $0x00000001
-	JLE    end359
+	JLE    end399
 	VMULPD Z7, Z7, Z7
 	VMULPD Z8, Z8, Z8
 	VMULPD Z9, Z9, Z9
@@ -10494,7 +10830,7 @@ loop357:
 	VMULPD Z12, Z12, Z12
 	VMULPD Z13, Z13, Z13
 	TESTQ  R9, SI
-	JE     skip358
+	JE     skip398
 	VMULPD Z0, Z7, Z7
 	VMULPD Z1, Z8, Z8
 	VMULPD Z2, Z9, Z9
@@ -10503,12 +10839,12 @@ loop357:
 	VMULPD Z5, Z12, Z12
 	VMULPD Z6, Z13, Z13
 
-skip358:
-	JMP loop357
+skip398:
+	JMP loop397
 
-end359:
+end399:
 	TESTQ   R9, SI
-	JE      even360
+	JE      even400
 	VSQRTPD Z0, Z0
 	VMULPD  Z0, Z7, Z7
 	VSQRTPD Z1, Z1
@@ -10524,7 +10860,7 @@ end359:
 	VSQRTPD Z6, Z6
 	VMULPD  Z6, Z13, Z13
 
-even360:
+even400:
 	VMOVUPD Z7, (AX)
 	VMOVUPD Z8, 64(AX)
 	VMOVUPD Z9, 128(AX)
@@ -10537,13 +10873,13 @@ even360:
 	ADDQ    $0x00000038, BX
 	SUBQ    $0x00000007, R8
 	CMPQ    R8, $0x00000007
-	JGE     loop355
+	JGE     loop395
 
-end356:
+end396:
 	CMPQ R8, $0x00000001
-	JL   end362
+	JL   end402
 
-loop361:
+loop401:
 	MOVQ    (BX), R9
 	VMOVUPD (DX)(R9*8), Z0
 	VDIVPD  (CX), Z0, Z0
@@ -10551,34 +10887,34 @@ loop361:
 	VMOVAPD Z0, Z7
 	MOVQ    DI, R9
 
-loop363:
+loop403:
 	SHRQ   $0x01, R9
 	CMPQ   R9, $0x00000001
-	JLE    end365
+	JLE    end405
 	VMULPD Z7, Z7, Z7
 	TESTQ  R9, SI
-	JE     skip364
+	JE     skip404
 	VMULPD Z0, Z7, Z7
 
-skip364:
-	JMP loop363
+skip404:
+	JMP loop403
 
-end365:
+end405:
 	TESTQ   R9, SI
-	JE      even366
+	JE      even406
 	VSQRTPD Z0, Z0
 	VMULPD  Z0, Z7, Z7
 
-even366:
+even406:
 	VMOVUPD Z7, (AX)
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000040, CX
 	ADDQ    $0x00000008, BX
 	SUBQ    $0x00000001, R8
 	CMPQ    R8, $0x00000001
-	JGE     loop361
+	JGE     loop401
 
-end362:
+end402:
 	VZEROUPPER
 	RET
 
@@ -10591,18 +10927,18 @@ TEXT ·ranksAVX512(SB), NOSPLIT, $0-24
 	XORQ         BX, BX
 	VBROADCASTSD allBits<>+0(SB), Z6
 	CMPQ         BX, DX
-	JGE          end368
+	JGE          end408
 
-loop367:
+loop407:
 	VMOVUPD (CX)(BX*8), Z0
 	VXORPD  Z2, Z2, Z2
 	VMOVUPD 64(CX)(BX*8), Z1
 	VXORPD  Z3, Z3, Z3
 	XORQ    SI, SI
 	CMPQ    SI, DX
-	JGE     end370
+	JGE     end410
 
-loop369:
+loop409:
 	VBROADCASTSD (CX)(SI*8), Z4
 	VPCMPGTQ     Z0, Z4, K1
 	VPSUBQ       Z6, Z2, K1, Z2
@@ -10610,16 +10946,16 @@ loop369:
 	VPSUBQ       Z6, Z3, K1, Z3
 	INCQ         SI
 	CMPQ         SI, DX
-	JL           loop369
+	JL           loop409
 
-end370:
+end410:
 	VMOVUPD Z2, (AX)(BX*8)
 	VMOVUPD Z3, 64(AX)(BX*8)
 	ADDQ    $0x00000010, BX
 	CMPQ    BX, DX
-	JL      loop367
+	JL      loop407
 
-end368:
+end408:
 	VZEROUPPER
 	RET
 
@@ -10641,9 +10977,9 @@ TEXT ·spinAVX512(SB), NOSPLIT, $0-8
 	VXORPD Z12, Z12, Z12
 	MOVQ   n+0(FP), AX
 	CMPQ   AX, $0x00000001
-	JL     end372
+	JL     end412
 
-loop371:
+loop411:
 	VFMADD231PD Z12, Z12, Z0
 	VFMADD231PD Z12, Z12, Z1
 	VFMADD231PD Z12, Z12, Z2
@@ -10658,8 +10994,8 @@ loop371:
 	VFMADD231PD Z12, Z12, Z11
 	SUBQ        $0x00000001, AX
 	CMPQ        AX, $0x00000001
-	JGE         loop371
+	JGE         loop411
 
-end372:
+end412:
 	VZEROUPPER
 	RET

@@ -2,6 +2,7 @@ package simd
 
 import (
 	"math"
+	"math/bits"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -102,5 +103,100 @@ func TestProject(t *testing.T) {
 		}
 		s.Project(got[0], got[1], got[2], got[1], got[2], 2, 3)
 		same(t, "Project", slices.Concat(got[:]...), slices.Concat(want[:]...))
+	})
+}
+
+// identityStack returns n vectors of matrices of this order, in which each column takes 0.01 off an RSS of 1.
+func identityStack(order, ld, n int) []float64 {
+	a := make([]float64, Packed(order)*ld)
+	for v := range n {
+		for i := range order {
+			a[Packed(i)*ld+v] = 0.1
+			a[(Packed(i)+i)*ld+v] = 1
+		}
+	}
+	return a
+}
+
+func TestScanThreesFindsEachModelAtItsLimit(t *testing.T) {
+	eachISA(t, func(t *testing.T, s ISA, rng *rand.Rand) {
+		w := s.Width()
+		ld, places := 3*w, []int{0, 4 * w}
+		for range 200 {
+			a, v := identityStack(4, ld, 2*w), rng.IntN(2*w)
+			for entry := range Packed(4) {
+				a[entry*ld+v] += 0.2 * (rng.Float64() - 0.5)
+			}
+			least := slices.Repeat([]float64{math.Inf(1)}, 4) // RSS, by size
+			for model := range uint(8) {
+				b := slices.Clone(a)
+				for row := 3; row > 0; row-- {
+					if model>>(row-1)&1 == 1 {
+						s.Eliminate(b, b, ld, row, 2*w)
+					}
+				}
+				least[bits.OnesCount(model)] = min(least[bits.OnesCount(model)], b[v])
+			}
+			for size, rss := range least {
+				for _, above := range []float64{-1e-9, 1e-9} {
+					table := slices.Repeat([]float64{-1}, 8*w)
+					table[places[v/w]+size*w+v%w] = rss + above
+					if got := s.ScanThrees(a, ld, table, places); got != (above > 0) {
+						t.Fatalf("matrix %d, size %d, a limit %v above the RSS: got %v", v, size, above, got)
+					}
+				}
+			}
+			row := 1 + rng.IntN(3)
+			a[(Packed(row)+row)*ld+v] = []float64{-1, 0, math.NaN()}[rng.IntN(3)]
+			if !s.ScanThrees(a, ld, slices.Repeat([]float64{-1}, 8*w), places) {
+				t.Fatalf("a bad pivot in row %d was passed", row)
+			}
+		}
+	})
+}
+
+func TestScanStackFindsTheFirstRow(t *testing.T) {
+	eachISA(t, func(t *testing.T, s ISA, rng *rand.Rand) {
+		const order = 7
+		w := s.Width()
+		limits := slices.Repeat([]float64{0.9}, 2*w)
+		for i := 1; i < order; i++ {
+			for j := range i + 1 { // entry (i, 0) makes a good column, (i, i) a bad pivot, and any other a good pair
+				a, plant := identityStack(order, w, w), -0.95
+				a[(Packed(i)+j)*w+rng.IntN(w)] = plant
+				alone := order
+				if j == 0 || j == i {
+					alone = i
+				}
+				if got := s.ScanStack(a, limits, 1, order, true); got != i {
+					t.Errorf("entry (%d, %d): got %d", i, j, got)
+				}
+				if got := s.ScanStack(a, limits, i, order, false); got != alone {
+					t.Errorf("entry (%d, %d), without pairs: got %d", i, j, got)
+				}
+				if got := s.ScanStack(a, limits, i+1, order, false); got != order {
+					t.Errorf("entry (%d, %d), from the next row: got %d", i, j, got)
+				}
+			}
+		}
+	})
+}
+
+func TestRankFew(t *testing.T) {
+	eachISA(t, func(t *testing.T, s ISA, rng *rand.Rand) {
+		const ld = 24
+		for rank := 1; rank <= MostRank; rank++ {
+			src, u, rows := random(rng, ld*ld), random(rng, rank*ld), []int{2, 23, 9}
+			got := slices.Clone(src)
+			s.RankFew(got, src, ld, u, rows, 8, 15)
+			for at, want := range src {
+				for k := 0; k < rank && slices.Contains(rows, at/ld) && at%ld >= 8 && at%ld < 16; k++ {
+					want -= u[k*ld+at/ld] * u[k*ld+at%ld]
+				}
+				if !(math.Abs(got[at]-want) <= 1e-14*(1+math.Abs(want))) {
+					t.Fatalf("rank %d, entry %d: got %v, want %v", rank, at, got[at], want)
+				}
+			}
+		}
 	})
 }

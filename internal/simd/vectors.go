@@ -107,6 +107,33 @@ func (s ISA) RankOne(dst, src []float64, ld, p int, scale float64, rows []int, f
 	}
 }
 
+// MostRank is the most rows that RankFew takes.
+const MostRank = 4
+
+// RankFew subtracts UᵀU from the listed rows of a matrix, in one pass:
+//
+//	dst(i, j) = src(i, j) − Σ u(k, i)·u(k, j),
+//
+// for j in the whole vectors that cover [from, to). u has from 1 to MostRank rows, and all three matrices have the
+// stride ld. dst may be src. The caller must have checked the rows.
+func (s ISA) RankFew(dst, src []float64, ld int, u []float64, rows []int, from, to int) {
+	from, to = from&^(s.Width()-1), RoundUp(to, s.Width())
+	switch s {
+	case AVX512:
+		rankFewAVX512(writes(dst), reads(src), ld, reads(u), len(u)/ld, unsafe.SliceData(rows), len(rows), from, to)
+	case AVX2:
+		rankFewAVX2(writes(dst), reads(src), ld, reads(u), len(u)/ld, unsafe.SliceData(rows), len(rows), from, to)
+	default:
+		for _, i := range rows {
+			out := dst[i*ld+from : i*ld+to]
+			copy(out, src[i*ld+from:])
+			for rest := u; len(rest) > 0; rest = rest[ld:] {
+				s.Axpy(-rest[i], rest[from:to], out)
+			}
+		}
+	}
+}
+
 // SortDistinct sets dst to the keys, which are positive and distinct, in descending
 // order. It counts the keys above each, which on short lists beats any sort that
 // branches. keys needs spare capacity for 2·MaxWidth more, and scratch that length.

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/postsel/postsel/internal/board"
 	"github.com/postsel/postsel/internal/family"
 	. "github.com/postsel/postsel/internal/fixture"
 	"github.com/postsel/postsel/internal/reduced"
@@ -16,38 +17,45 @@ import (
 func TestAverageAgreesWithFittingEveryModel(t *testing.T) {
 	each(t, 135, 18, func(seed int, p *kernel.Problem, rules family.Rules) {
 		j := JobBy(t, p, rules, 1, []kernel.Criterion{kernel.BIC, kernel.EBIC, kernel.AIC, kernel.AICc}[seed%4])
-		best := Must(bruteForce(t, j).Best())(t)
-		least := j.Criterion.Value(max(best.RSS, j.D.Floor*j.D.TSS), best.Rank, len(best.Model))
-		inclusion, coefficients, spread := make([]float64, j.D.P), make([]float64, j.D.P), make([]float64, j.D.P)
-		var total, rss, rank float64
-		for m := range Must(j.Family.Models(0, 1))(t) {
-			if fit := Must(p.Fit(t.Context(), m))(t); j.Criterion.Defined(fit.Rank, len(m)) {
-				w := math.Exp((least - j.Criterion.Value(max(fit.RSS, j.D.Floor*j.D.TSS), fit.Rank, len(m))) / 2)
-				total, rss, rank = total+w, rss+w*fit.RSS, rank+w*float64(fit.Rank)
-				for i, c := range fit.Model {
-					inclusion[c], coefficients[c] = inclusion[c]+w, coefficients[c]+w*fit.Coefficients[i]
-					spread[c] = max(spread[c], math.Abs(fit.Coefficients[i])*max(w, 1e-4))
-				}
-			}
-		}
-		// Two routes may differ by the promised 1e-9 in an RSS, and so by 1e-9·n/2 in a weight.
-		tolerance := reduced.Promise * float64(j.D.N) / 2
 		// In a design with a condition number of 1e8, the fits themselves are only as good as a QR factorisation.
+		fitError := 0.0
 		if slices.Contains([]string{"near-twin", "kahan", "near-perfect"}, Kinds[seed%len(Kinds)]) && j.D.P < j.D.N {
-			tolerance += reduced.EntryError * 1e8
+			fitError = reduced.EntryError * 1e8
 		}
-		for _, way := range sweep.Ways {
-			got := Must(sweep.MeanBy(j, way, best))(t)
-			for c := range inclusion {
-				if !(math.Abs(got.Inclusion[c]-inclusion[c]/total) <= tolerance && math.Abs(got.Coefficients[c]-coefficients[c]/total) <= tolerance*spread[c]) {
-					t.Fatalf("seed %d, %s, column %d: got %v and %v, want %v and %v", seed, way, c, got.Inclusion[c], got.Coefficients[c], inclusion[c]/total, coefficients[c]/total)
-				}
-			}
-			if w := got.Weight(best.RSS, best.Rank, len(best.Model)); !(math.Abs(w*total-1) <= tolerance && math.Abs(got.RSS*total/rss-1) <= tolerance && math.Abs(got.Rank*total/rank-1) <= tolerance) {
-				t.Errorf("%s: weight %v, RSS %v and rank %v, want %v, %v and %v", way, w, got.RSS, got.Rank, 1/total, rss/total, rank/total)
-			}
-		}
+		checkAverage(t, p, j, fitError, sweep.Ways...)
 	})
+}
+
+// checkAverage compares some ways with fitting every model. fitError is the relative error of those fits, where it
+// is beyond the promise.
+func checkAverage(t *testing.T, p *kernel.Problem, j board.Job, fitError float64, ways ...string) {
+	best := Must(bruteForce(t, j).Best())(t)
+	least := j.Criterion.Value(max(best.RSS, j.D.Floor*j.D.TSS), best.Rank, len(best.Model))
+	inclusion, coefficients, spread := make([]float64, j.D.P), make([]float64, j.D.P), make([]float64, j.D.P)
+	var total, rss, rank float64
+	for m := range Must(j.Family.Models(0, 1))(t) {
+		if fit := Must(p.Fit(t.Context(), m))(t); j.Criterion.Defined(fit.Rank, len(m)) {
+			w := math.Exp((least - j.Criterion.Value(max(fit.RSS, j.D.Floor*j.D.TSS), fit.Rank, len(m))) / 2)
+			total, rss, rank = total+w, rss+w*fit.RSS, rank+w*float64(fit.Rank)
+			for i, c := range fit.Model {
+				inclusion[c], coefficients[c] = inclusion[c]+w, coefficients[c]+w*fit.Coefficients[i]
+				spread[c] = max(spread[c], math.Abs(fit.Coefficients[i])*max(w, 1e-4))
+			}
+		}
+	}
+	// Two routes may differ by the promised 1e-9 in an RSS, and so by 1e-9·n/2 in a weight.
+	tolerance := reduced.Promise*float64(j.D.N)/2 + fitError
+	for _, way := range ways {
+		got := Must(sweep.MeanBy(j, way, best))(t)
+		for c := range inclusion {
+			if !(math.Abs(got.Inclusion[c]-inclusion[c]/total) <= tolerance && math.Abs(got.Coefficients[c]-coefficients[c]/total) <= tolerance*spread[c]) {
+				t.Errorf("%s, column %d: got %v and %v, want %v and %v", way, c, got.Inclusion[c], got.Coefficients[c], inclusion[c]/total, coefficients[c]/total)
+			}
+		}
+		if w := got.Weight(best.RSS, best.Rank, len(best.Model)); !(math.Abs(w*total-1) <= tolerance && math.Abs(got.RSS*total/rss-1) <= tolerance && math.Abs(got.Rank*total/rank-1) <= tolerance) {
+			t.Errorf("%s: weight %v, RSS %v and rank %v, want %v, %v and %v", way, w, got.RSS, got.Rank, 1/total, rss/total, rank/total)
+		}
+	}
 }
 
 func TestAverageDoesNotDependOnWorkers(t *testing.T) {

@@ -27,3 +27,8 @@ func BestBy(b *board.Board, way string, shard, shards int) error {
 func MeanBy(j board.Job, way string, best ranking.Entry) (*Average, error) {
 	return planBy(j, way).mean(j, best)
 }
+
+// BestDeep has the lanes sweep a shard with a deep bottom, whatever that costs.
+func BestDeep(b *board.Board, shard, shards int) error {
+	return newPlan(b.D, b.Family).deepened().offer(b, shard, shards, math.Inf(1))
+}

@@ -19,7 +19,7 @@ func TestBarFitsTheTerminalAndClears(t *testing.T) {
 	b := &Bar{out: &out, width: 31}
 	b.Show(0.5, "a long text")
 	b.Show(0.6, "too soon")
-	b.Clear()
+	b.Rest()
 	if want := "\r[##########----------]  50% a \r\r" + strings.Repeat(" ", 30) + "\r"; out.String() != want {
 		t.Errorf("got %q", out.String())
 	}

@@ -11,6 +11,8 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
+	"strings"
 
 	"github.com/postsel/postsel/cmd/internal/figure"
 	"github.com/postsel/postsel/cmd/internal/output"
@@ -38,22 +40,58 @@ func run(resultsPath, docs string) error {
 		return err
 	}
 	r := newReport(parse(string(measured)))
-	if !(r.loop("Score/p=1000/k=4") > 0) {
-		return errors.New("the results lack the C loop; they need the openblas build")
-	}
-	sections := map[string]string{
-		"machine": r.machine(), "scores": r.scores(), "jobs": r.jobs(), "backends": r.backends(), "sweeps": r.sweeps(), "exact": r.exact(),
-		"groups": r.groups(), "proofs": r.proofs(), "reach": r.reach(), "wide": r.wide(), "quality": r.quality(), "scaling": r.scaling(),
+	if strings.HasPrefix(r.config["openblas"], "not in this build") {
+		return errors.New("the results lack the peers in C; they need the openblas build")
 	}
 	page = section.ReplaceAllFunc(page, func(old []byte) []byte {
 		name := string(section.FindSubmatch(old)[1])
-		return fmt.Appendf(nil, "<!-- %s -->\n%s<!-- end -->", name, sections[name])
+		if !r.covers(sections[name].benchmarks) {
+			return old
+		}
+		text := sections[name].write(r)
+		if !r.covers(sections["machine"].benchmarks) { // the page describes another run's machine
+			text += fmt.Sprintf("\nMeasured on: %s, %s cores; %s; %s.\n", strings.TrimSpace(r.config["cpu"]), r.config["cores"], r.config["go"], r.config["openblas"])
+		}
+		return fmt.Appendf(nil, "<!-- %s -->\n%s<!-- end -->", name, text)
 	})
+	if err := output.WriteFile(path, page); err != nil || !r.covers(sections["scores"].benchmarks) {
+		return err
+	}
 	plot, err := r.plot()
 	if err != nil {
 		return err
 	}
-	return errors.Join(output.WriteFile(path, page), output.WriteFile(filepath.Join(docs, "performance.svg"), plot))
+	return output.WriteFile(filepath.Join(docs, "performance.svg"), plot)
+}
+
+// sections are those of the page. One is rewritten only if the results have all its benchmarks.
+var sections = map[string]struct {
+	benchmarks string
+	write      func(report) string
+}{
+	"machine":  {"Peak Score Exact Proof Reach", report.machine},
+	"scores":   {"Peak Score Guarded Family", report.scores},
+	"jobs":     {"New Cholesky Greedy Responses Average Family Scaling Read", report.jobs},
+	"backends": {"New Backends", report.backends},
+	"awkward":  {"Awkward Levels GivingUp", report.awkward},
+	"sweeps":   {"Sweep PairsMemory", report.sweeps},
+	"exact":    {"Exact", report.exact},
+	"groups":   {"Groups", report.groups},
+	"proofs":   {"Proof", report.proofs},
+	"reach":    {"Reach", report.reach},
+	"wide":     {"WideJob", report.wide},
+	"quality":  {"Quality", report.quality},
+	"scaling":  {"Scaling Cancel Wide Aliased Keep ProofMemory Certified Stream", report.scaling},
+}
+
+// covers reports whether the results have all of some benchmarks.
+func (r report) covers(benchmarks string) bool {
+	for benchmark := range strings.FieldsSeq(benchmarks) {
+		if !slices.ContainsFunc(r.names, func(name string) bool { return strings.HasPrefix(name+"/", benchmark+"/") }) {
+			return false
+		}
+	}
+	return benchmarks != ""
 }
 
 func (r report) plot() ([]byte, error) {

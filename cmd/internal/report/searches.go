@@ -70,7 +70,7 @@ func (r report) sweeps() string {
 		name, words, peerWords string
 		peer, target           float64
 	}{
-		{"subsets", "all subsets of 32 columns", "C loop at 16 columns", loop, 600},
+		{"subsets", "all subsets of 32 columns", "C loop at 16 columns", loop, 1600},
 		{"averaged", "the same, averaged", "the same", loop, 200},
 		{"triples", "all triples of 3000 columns, 200 rows", "C loop at 3 columns", r.loop("Sweep/work=triples"), 150},
 		{"pairs", "all pairs of 30,000 columns, 200 rows", "dsyrk", r.rate("Sweep/work=pairs/impl=dsyrk"), 0.67},
@@ -152,4 +152,46 @@ func (r report) quality() string {
 		rows = append(rows, append(row, shown(r.get(c+"/impl=abess", "better"), "")+", "+shown(r.get(c+"/impl=L0Learn", "better"), "")))
 	}
 	return table(rows...)
+}
+
+// awkward shows each job's time on clean data, and how many times as long it takes on each awkward design.
+func (r report) awkward() string {
+	const most = 5
+	jobs := []struct {
+		name, words string
+		targeted    bool
+	}{
+		{"average", "average, 28 columns", true}, {"sweep", "best 10 of all, 26", true}, {"proof300", "proof, 3000×300", true},
+		{"proof1000", "proof, 10,000×1000", true}, {"sizes", "each size, 40", false}, {"default", "default, 600×150", false},
+		{"backward", "backward, 2000×1000", false}, {"wide", "default, 1000×10,000", false},
+	}
+	rows := [][]string{{"design"}}
+	for _, job := range jobs {
+		rows[0] = append(rows[0], job.words)
+	}
+	for _, c := range r.cases("Awkward/job=average/") {
+		design := settings(c)[1]
+		row := []string{strings.ReplaceAll(design, "+", ", ")}
+		for _, job := range jobs {
+			prefix := "Awkward/job=" + job.name + "/data="
+			slowdown := r.seconds(prefix+design) / r.seconds(prefix+"clean")
+			switch {
+			case design == "clean":
+				row = append(row, duration(r.seconds(prefix+design)))
+			case slices.Contains(r.unfinished, prefix+design):
+				row = append(row, "**unfinished**")
+			case job.targeted && slowdown > most:
+				row = append(row, "**"+shown(slowdown, "×")+"**")
+			default:
+				row = append(row, shown(slowdown, "×"))
+			}
+		}
+		rows = append(rows, row)
+	}
+	wasted := 0.0
+	for _, c := range r.cases("GivingUp/") {
+		wasted = max(wasted, r.seconds(c+"/impl=auto")-r.seconds(c+"/impl=backward"))
+	}
+	return table(rows...) + fmt.Sprintf("\nThe average of 15 terms with up to 400 levels, some nested, on 5000 rows takes %s (target 2 s).\n", duration(r.seconds("Levels"))) +
+		fmt.Sprintf("On four designs that it cannot prove, the default search spends at most %s on trying (target 2 s).\n", duration(wasted))
 }

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/postsel/postsel/internal/exact/tree"
-	"github.com/postsel/postsel/internal/simd"
 	"github.com/postsel/postsel/internal/sweep"
 )
 
@@ -34,7 +33,7 @@ func (t *Gram) orderGroups(w *walker, v []float64, drop int, rss float64, n *nod
 	w.Work += float64(tree.ColumnWork * (free + n.width))
 }
 
-// updateOf returns the rows U for which dropping a group, or none, turns v into V − UᵀU. They are in the
+// updateOf returns the rows U for which eliminating a group, or none, turns v into V − UᵀU. They are in the
 // walker's scratch.
 func (t *Gram) updateOf(w *walker, v []float64, drop int) []float64 {
 	update := w.matrix[:0]
@@ -47,7 +46,7 @@ func (t *Gram) updateOf(w *walker, v []float64, drop int) []float64 {
 		for above := update; len(above) > t.stride; above = above[t.stride:] {
 			t.isa.Axpy(-above[p], above[:t.stride], row)
 		}
-		simd.Scale(1/math.Sqrt(row[p]), row)
+		t.isa.Shift(row, row, w.zeros, 1/math.Sqrt(sweep.Positive(row[p])))
 	}
 	w.matrix = update
 	return update
@@ -157,18 +156,16 @@ func (t *Gram) explainedNarrow(a, update []float64, from, width int) (sum, squar
 	return sum, squares + x3*x3
 }
 
-// rowsOf returns the rows of some groups, and then of one more, in the walker's scratch.
-func (t *Gram) rowsOf(w *walker, groups []int, last int) []int {
-	count := 0
-	for _, list := range [2][]int{groups, {last}} {
-		for _, g := range list {
-			for i, end := t.start[g], t.start[g+1]; i < end; i++ {
-				w.rows[count] = i
-				count++
-			}
+// rowsOf returns the rows of some groups, in the walker's scratch.
+func (t *Gram) rowsOf(w *walker, groups []int) []int {
+	rows, start, count := w.rows, t.start, 0
+	for _, g := range groups {
+		for i := start[g]; i < start[g+1]; i++ {
+			rows[count] = i
+			count++
 		}
 	}
-	return w.rows[:count]
+	return rows[:count]
 }
 
 // settleTwos nominates n's fixed groups with each free group of two columns. It returns the rows of the free

@@ -113,25 +113,25 @@ func (t *Gram) expand(w *walker, parent *node, j int, child *node) {
 // g. It returns what that takes from y's entry. On the Gram matrix that takes g into the model, and on the
 // inverse it drops g.
 func (t *Gram) eliminate(w *walker, dst, src []float64, g int, groups []int) (taken float64) {
-	rows := groups
+	rows, from := groups, t.start[slices.Min(groups)]
 	if !w.singles {
-		rows = t.rowsOf(w, groups, g) // g's own columns are updated too, until each is the pivot
+		rows = t.rowsOf(w, groups)
 	}
-	from := t.start[slices.Min(groups)]
-	fromVector := from &^ (t.isa.Width() - 1) // where RankOne really starts
-	for p := t.start[g+1] - 1; p >= t.start[g]; p-- {
-		if !w.singles {
-			rows = rows[:len(rows)-1]
-		}
-		pivot := src[p*t.stride:]
-		scale := 1 / sweep.Positive(pivot[p])
-		taken += scale * pivot[t.y] * pivot[t.y]
-		t.isa.RankOne(dst, src, t.stride, p, scale, rows, from, t.y+1)
-		if own := p - t.start[g]; own > 0 && t.start[g] < fromVector { // that has missed some of g's own block
-			t.isa.RankOne(dst, src, t.stride, p, scale, rows[len(rows)-own:], t.start[g], min(p, fromVector))
-		}
+	width := t.start[g+1] - t.start[g]
+	w.Work += dense.Work(len(rows), t.y, 1+width/2) * tree.EntryWork
+	if width == 1 {
+		pivot := src[t.start[g]*t.stride:]
+		scale := 1 / sweep.Positive(pivot[t.start[g]])
+		t.isa.RankOne(dst, src, t.stride, t.start[g], scale, rows, from, t.y+1)
+		return scale * pivot[t.y] * pivot[t.y]
+	}
+	update := t.updateOf(w, src, g)
+	for at := t.y; at < len(update); at += t.stride {
+		taken += update[at] * update[at]
+	}
+	for some := range slices.Chunk(update, simd.MostRank*t.stride) {
+		t.isa.RankFew(dst, src, t.stride, some, rows, from, t.y+1)
 		src = dst
-		w.Work += dense.Work(len(rows), t.y, 1) * tree.EntryWork
 	}
 	return taken
 }

@@ -22,6 +22,7 @@ type walker struct {
 	ranks                   []int     // likewise
 	floors                  []float64 // with room for all columns
 	rows                    []int     // likewise
+	zeros                   []float64 // as long as a row of a matrix
 	totals                  []uint64
 	matrix, block           []float64
 	pairs                   simd.Pairs
@@ -41,6 +42,7 @@ func newWalker(shared *tree.Shared, layout *tree.Layout, a arithmetic) *walker {
 		sorted:     make([]float64, groups),
 		ranks:      make([]int, groups),
 		floors:     make([]float64, columns),
+		zeros:      make([]float64, columns+2*simd.MaxWidth),
 		rows:       make([]int, columns),
 	}
 }

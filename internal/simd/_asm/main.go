@@ -26,6 +26,7 @@ func main() {
 		t.shift()
 		t.widen()
 		t.rankOne()
+		t.rankFew()
 		t.scanPairs()
 		t.project()
 		t.eliminate()

@@ -167,3 +167,38 @@ func (t target) widen() {
 	})
 	done()
 }
+
+func (t target) rankFew() {
+	t.function("rankFew", "func(dst, src *float64, ld int, u *float64, k int, rows *int, n, from, to int)")
+	dst, src, ld, u, k, rows, n := arg("dst"), arg("src"), stride("ld"), arg("u"), arg("k"), arg("rows"), arg("n")
+	from, to := arg("from"), arg("to")
+	cases(k, 4, func(rank int) {
+		vectors := []reg.Register{u}
+		for len(vectors) < rank {
+			next := copyOf(vectors[len(vectors)-1])
+			ADDQ(ld, next)
+			vectors = append(vectors, next)
+		}
+		consume(n, 1, func() {
+			out := GP64()
+			MOVQ(at(rows, 0), out)
+			for i, vector := range vectors {
+				VBROADCASTSD(indexed(vector, out, 8), t.v(i))
+			}
+			IMULQ(ld, out)
+			in, j := copyOf(out), copyOf(from)
+			ADDQ(dst, out)
+			ADDQ(src, in)
+			while(j, to, func() {
+				VMOVUPD(indexed(in, j, 8), t.v(4))
+				for i, vector := range vectors {
+					VFNMADD231PD(indexed(vector, j, 8), t.v(i), t.v(4))
+				}
+				VMOVUPD(t.v(4), indexed(out, j, 8))
+				ADDQ(U32(t.width), j)
+			})
+			ADDQ(U8(8), rows)
+		})
+	})
+	done()
+}
