@@ -19,7 +19,12 @@ import (
 	"testing"
 	"time"
 
+	"github.com/apache/arrow-go/v18/parquet"
+	"github.com/apache/arrow-go/v18/parquet/compress"
+	"gonum.org/v1/gonum/mat"
+
 	. "github.com/postsel/postsel/internal/fixture"
+	"github.com/postsel/postsel/internal/fixture/parquettest"
 )
 
 const textRows = 10000
@@ -89,7 +94,7 @@ func runs(b *testing.B, count int, stdin func() io.Reader, args ...string) {
 }
 
 // BenchmarkRead reduces a million rows of 50 columns: text beside data.table's fread, which only reads
-// it, and a NumPy file beside reading its bytes and calling New.
+// it; a Parquet file of one row group; and a NumPy file beside reading its bytes and calling New.
 func BenchmarkRead(b *testing.B) {
 	postsel := command(b)
 	for _, digits := range []string{"6", "17"} {
@@ -101,6 +106,17 @@ func BenchmarkRead(b *testing.B) {
 			b.Run("impl=fread", func(b *testing.B) { timeR(b, "data.table", "read.R", path) })
 		})
 	}
+	b.Run("digits=parquet", func(b *testing.B) {
+		d := gaussian(1e6, 49)()
+		columns := []parquettest.Column{{Name: "y", Values: d.Y}}
+		for j := range 49 {
+			columns = append(columns, parquettest.Column{Name: fmt.Sprint("x", j+1), Values: mat.Col(nil, j, d.X)})
+		}
+		path := written(b, "data.parquet", bytes.NewReader(Must(parquettest.File(columns, parquet.WithCompression(compress.Codecs.Snappy), parquet.WithDictionaryDefault(false)))(b)))
+		b.Run("impl=postsel", func(b *testing.B) {
+			runs(b, 5, nil, postsel, "reduce", path, "--response", "y", "--save", postsel+".psd")
+		})
+	})
 	b.Run("digits=npy", func(b *testing.B) {
 		d := gaussian(1e6, 49)()
 		path := written(b, "data.npy", npy(d))

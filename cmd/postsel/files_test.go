@@ -180,7 +180,6 @@ func TestFaultsAreNamed(t *testing.T) {
 		strings.Replace(clean, "980,", "", 1):         {"line 3", "has 4 columns", "has 3"},
 		strings.Replace(clean, "980", "9,8", 1):       {"line 3", "has 5"},
 		strings.Replace(clean, "980", `"980`, 1):      {"line 3", "quote"},
-		strings.Replace(clean, "count", "größe", 1):   {"line 1", "columns 2 and 3", `"größe"`},
 		strings.Replace(clean, "count", "", 1):        {"line 2", "column 3", "no name"},
 		strings.Replace(clean, "y,", "yy,", 1):        {`no column "y"`, `"yy"`},
 		"y,a\n1,5%\n2,$7\n4,9\n":                      {"line 2", `"5%"`},

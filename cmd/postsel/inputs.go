@@ -36,7 +36,7 @@ func (a *app) open(ctx context.Context, f *jobFlags, paths ...string) (in inputs
 			continue
 		}
 		if in.tables == nil {
-			in.tables = &table.Rows{Thorough: f.options.Missing == model.MissingKeep, OnWide: func() { a.collectOften(widePercent) }}
+			in.tables = &table.Rows{EncodingName: f.encoding.name, Thorough: f.options.Missing == model.MissingKeep, OnWide: func() { a.collectOften(widePercent) }}
 			a.undo = append(a.undo, in.tables.Close)
 		}
 		in.tables.Files = append(in.tables.Files, file)
@@ -48,8 +48,13 @@ func (a *app) open(ctx context.Context, f *jobFlags, paths ...string) (in inputs
 }
 
 // openTable opens one table until the end of the run. Its header has one of the expected names.
-func (a *app) openTable(f formatFlags, path string, expect []string) (*table.Rows, error) {
-	file, err := table.Open(path, a.stdin, a.tableOptions(f, path, expect))
+func (a *app) openTable(f formatFlags, path string, expect []string, usual model.Dialect) (*table.Rows, error) {
+	o := a.tableOptions(f, path, expect)
+	o.Usual = usual
+	if f.encoding.name != "" { // which may be UTF-8
+		o.Usual.Encoding = ""
+	}
+	file, err := table.Open(path, a.stdin, o)
 	if err != nil {
 		return nil, err
 	}
@@ -86,6 +91,6 @@ func (a *app) openJob(ctx context.Context, f *jobFlags, path string) (model.Sour
 			return nil, err
 		}
 	}
-	f.options.HoldoutRows, err = a.openTable(f.formatFlags, f.holdoutFile, expect)
+	f.options.HoldoutRows, err = a.openTable(f.formatFlags, f.holdoutFile, expect, model.Dialect{})
 	return source, err
 }

@@ -77,7 +77,7 @@ func (a *app) predict(ctx context.Context, modelPath, dataPath string, f *predic
 	if _, err := m.Interval(f.options.Interval); err != nil {
 		return err
 	}
-	rows, err := a.openTable(f.formatFlags, dataPath, append(m.Predictors(), m.Response()))
+	rows, err := a.openTable(f.formatFlags, dataPath, append(m.Predictors(), m.Response()), m.Dialect())
 	if err != nil {
 		return err
 	}

@@ -54,6 +54,9 @@ type Design struct {
 	ResponseUnit string   `json:"response_unit,omitempty"`
 	WeightsUnit  string   `json:"weights_unit,omitempty"`
 	NA           []string `json:"na,omitempty"`
+	// The decimal mark and the code page of the table's text, where they are known.
+	Decimal  string `json:"decimal,omitempty"`
+	Encoding string `json:"encoding,omitempty"`
 }
 
 // indicated returns the levels of v that have a column.

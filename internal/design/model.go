@@ -24,6 +24,8 @@ type Model struct {
 
 	WeightsUnit string   `json:"weights_unit,omitempty"`
 	NA          []string `json:"na,omitempty"`
+	Decimal     string   `json:"decimal,omitempty"` // as in Design
+	Encoding    string   `json:"encoding,omitempty"`
 	Aliases     []Alias  `json:"aliases,omitempty"`
 	Exact       bool     `json:"exact,omitempty"`    // whether it fits its rows perfectly
 	Averaged    bool     `json:"averaged,omitempty"` // whether it is an average of models

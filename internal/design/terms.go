@@ -37,7 +37,7 @@ func (r *Reduction) Model(ctx context.Context, fit kernel.Fit, origin Origin) (M
 		return Model{}, err
 	}
 	m := Model{
-		Response: r.Response, NA: r.NA,
+		Response: r.Response, NA: r.NA, Decimal: r.Decimal, Encoding: r.Encoding,
 		Rows: d.N, Rank: fit.Rank, RSS: fit.RSS,
 		LogShare: origin.LogShare, Averaged: origin.Averaged,
 		Indicators: slices.ContainsFunc(origin.Pool, r.IsIndicator),

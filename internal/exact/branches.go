@@ -179,7 +179,7 @@ func (p *splitter) divide(n *tangle.Node, b branch, c *tangle.Complement, inflat
 			return err
 		}
 		with, err := n.Take(p.search.job.Ctx, group)
-		if err == nil && !(with.Redundant() && p.skipsTies()) {
+		if err == nil && (!with.Redundant() || !p.skipsTies()) {
 			err = visit(with, b.with(next))
 		}
 		if err != nil {

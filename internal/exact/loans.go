@@ -69,14 +69,14 @@ func (p *splitter) splitByLoans(inflations map[int]float64) error {
 	}
 
 	// If the trees would each want a better D, one for all costs less, and closes more branches.
-	if b.spend(relaxed.EnlargingWork(columns)) != nil {
+	if b.work+relaxed.EnlargingWork(columns) > b.budget {
 		return nil
 	}
 	enlarged, err := b.lender.Enlarge(b.branches[0].loan)
 	if !enlarged || err != nil {
-		b.work -= relaxed.EnlargingWork(columns)
 		return err
 	}
+	b.work += relaxed.EnlargingWork(columns)
 	return b.collect()
 }
 

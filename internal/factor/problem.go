@@ -25,7 +25,7 @@ type Problem struct {
 	columns lazy[Columns]
 	inverse lazy[*Inverse]
 	full    lazy[Score]
-	last    atomic.Pointer[candidates] // of ForResponse
+	last    atomic.Pointer[sharedCandidates] // of ForResponse
 
 	// These are for a light problem.
 	stable      StableGram

@@ -14,7 +14,6 @@ import (
 
 // candidates are some of a problem's columns, and what all responses to them share.
 type candidates struct {
-	index []int
 	// If they are well conditioned: their Gram matrix, in full; the Cholesky factor of that less τ·I; and that of
 	// the matrix itself, as Columns.X.
 	gram, lowered, triangle blas64.General
@@ -30,13 +29,9 @@ func (d *Problem) ForResponse(ctx context.Context, index []int, names []string) 
 	if err != nil {
 		return nil, nil, err
 	}
-	c := d.last.Load()
-	if c == nil || !slices.Equal(c.index, index[:data.P]) {
-		c, err = d.newCandidates(ctx, data, index[:data.P])
-		if err != nil {
-			return nil, nil, err
-		}
-		d.last.Store(c)
+	c, err := d.candidatesFor(ctx, data, index[:data.P])
+	if err != nil {
+		return nil, nil, err
 	}
 	r := &response{parent: d, candidates: c, data: data, index: slices.Clone(index)}
 	light = &Problem{Data: data, Machine: d.Machine, makeColumns: r.columns}
@@ -50,6 +45,25 @@ func (d *Problem) ForResponse(ctx context.Context, index []int, names []string) 
 		light.stable = StableGram{c.gram, r.cross}
 	}
 	return light, func(ctx context.Context) (*Problem, error) { return r.whole(ctx, light) }, nil
+}
+
+// candidatesFor returns those of the last call if they are the same. Calls that overlap make them only once.
+func (d *Problem) candidatesFor(ctx context.Context, data *reduced.Data, index []int) (*candidates, error) {
+	last := d.last.Load()
+	if last == nil || !slices.Equal(last.index, index) {
+		mine := &sharedCandidates{index: slices.Clone(index)}
+		d.last.CompareAndSwap(last, mine)
+		last = d.last.Load()
+		if !slices.Equal(last.index, index) {
+			last = mine
+		}
+	}
+	return last.candidates.get(ctx, func() (*candidates, error) { return d.newCandidates(ctx, data, index) })
+}
+
+type sharedCandidates struct {
+	index      []int
+	candidates lazy[*candidates]
 }
 
 // response is one response to some candidates.
@@ -145,7 +159,7 @@ func (d *Problem) gramOf(ctx context.Context, data *reduced.Data, index []int, o
 }
 
 func (d *Problem) newCandidates(ctx context.Context, data *reduced.Data, index []int) (*candidates, error) {
-	c, p := &candidates{index: slices.Clone(index), tau: data.SafeEigenvalue()}, data.P
+	c, p := &candidates{tau: data.SafeEigenvalue()}, data.P
 	if d.Gram.Data == nil || d.N <= p || p == 0 {
 		return c, nil
 	}

@@ -31,21 +31,21 @@ func (p *plan) run(b *board.Board, shard, shards int, newSink func() sink) error
 
 	ctx, stop := context.WithCancelCause(b.Ctx)
 	defer stop(nil)
-	workers := p.workers
-	c := &crew{queue: make(chan task, queuedTasks*workers), ended: make(chan struct{}, workers)}
-	parallel.Team(1+workers, func() { stop(nil) }, func(member int) {
-		if member == 0 {
-			err = c.lead(ctx, p.tasks(shard, shards), p.reporter(b, shards))
-			return
+	c := &crew{queue: make(chan task, min(p.models, queuedTasks)), report: p.reporter(b, shards), reported: time.Now()}
+	parallel.Team(p.workers, func() { stop(nil) }, func(member int) {
+		w := &worker{ctx: ctx, plan: p, gram: g, sink: newSink(), leads: member == 0}
+		if w.leads {
+			c.cut(w, p.tasks(shard, shards))
 		}
-		if err := c.serve(&worker{ctx: ctx, plan: p, gram: g, sink: newSink()}); err != nil {
-			stop(err)
+		c.serve(w)
+		if w.err != nil {
+			stop(w.err)
 		}
 	})
-	if err != nil && b.Ctx.Err() == nil { // a worker has failed
-		return context.Cause(ctx)
+	if ctx.Err() != nil && b.Ctx.Err() != nil {
+		return b.Ctx.Err()
 	}
-	return err
+	return context.Cause(ctx)
 }
 
 // reporter returns what tells the board of the progress since now, given the models that are done.
@@ -58,71 +58,64 @@ func (p *plan) reporter(b *board.Board, shards int) func(models uint64) {
 	}
 }
 
-// crew is what the workers of a sweep share with their leader, the caller's goroutine.
+// crew is what the workers of a sweep share. The one on the caller's goroutine leads: it also cuts the tasks, and
+// reports progress. A leader that did only that would have to take a core from a worker each time.
 type crew struct {
 	queue chan task
-	ended chan struct{} // with room for a word from each worker, that it found the queue closed
 	done  atomic.Uint64 // models in the tasks that are finished
+
+	// Only the leader touches these.
+	report   func(models uint64)
+	reported time.Time
 }
 
-// lead hands out the tasks, and reports progress until the workers have done them or ctx ends.
-func (c *crew) lead(ctx context.Context, tasks iter.Seq[task], report func(models uint64)) error {
-	tick := time.NewTicker(board.ReportEvery)
-	defer tick.Stop()
+// cut has the leader queue the tasks. Whenever the queue is full, it does the oldest itself.
+func (c *crew) cut(w *worker, tasks iter.Seq[task]) {
+	defer close(c.queue)
 	for t := range tasks {
-		for sent := false; !sent; {
+		if len(c.queue) == cap(c.queue) {
 			select {
-			case c.queue <- t:
-				sent = true
-			case <-tick.C:
-				report(c.done.Load())
-			case <-ctx.Done():
-				return ctx.Err()
+			case oldest := <-c.queue:
+				c.do(w, oldest)
+			default: // the others have just emptied it
 			}
 		}
-	}
-	close(c.queue)
-	for working := cap(c.ended); working > 0; {
-		select {
-		case <-c.ended:
-			working--
-		case <-tick.C:
-			report(c.done.Load())
-		case <-ctx.Done():
-			return ctx.Err()
+		if w.err != nil {
+			return
 		}
+		c.queue <- t // which has room, since nobody else fills it
 	}
-	return nil
 }
 
 // serve does tasks until there are no more.
-func (c *crew) serve(w *worker) error {
-	var route doer // made at the first task, since a small sweep leaves workers idle
-	for {
-		select {
-		case <-w.ctx.Done():
-			return w.ctx.Err()
-		case t, more := <-c.queue:
-			if !more {
-				if err := w.sink.end(w.ctx); err != nil {
-					return err
-				}
-				c.ended <- struct{}{}
-				return nil
-			}
-			if route == nil {
-				route = w.newRoute()
-			}
-			w.err = cmp.Or(w.err, w.ctx.Err())
-			if w.err == nil {
-				route.do(t)
-			}
-			if w.err != nil {
-				return w.err
-			}
-			w.sink.finish(t.number)
-			c.done.Add(t.models)
+func (c *crew) serve(w *worker) {
+	for t := range c.queue {
+		c.do(w, t)
+		if w.err != nil {
+			return
 		}
+	}
+	if w.err == nil {
+		w.err = w.sink.end(w.ctx)
+	}
+}
+
+func (c *crew) do(w *worker, t task) {
+	if w.route == nil { // it is made at the first task, since a small sweep leaves workers idle
+		w.route = w.newRoute()
+	}
+	w.err = cmp.Or(w.err, w.ctx.Err())
+	if w.err == nil {
+		w.route.do(t)
+	}
+	if w.err != nil {
+		return
+	}
+	w.sink.finish(t.number)
+	done := c.done.Add(t.models)
+	if w.leads && time.Since(c.reported) >= board.ReportEvery {
+		c.report(done)
+		c.reported = time.Now()
 	}
 }
 

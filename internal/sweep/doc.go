@@ -28,6 +28,6 @@
 //
 // # Workers
 //
-// The caller's goroutine cuts the family into numbered tasks, and workers take them from a queue. They share
+// The caller's goroutine cuts the family into numbered tasks, and workers, of which it is one, take them from a queue. They share
 // the plan and the Gram matrix, which they only read, and the board or an average's ledger, which have locks.
 package sweep

@@ -4,8 +4,8 @@ const (
 	// taskModels is the models in a task of the scan: some hundred microseconds. A small family
 	// is cut into leastTasks all the same, since its models may be dear.
 	taskModels, leastTasks = 1 << 18, 256
-	// queuedTasks is the tasks, for each worker, that are made ahead.
-	queuedTasks = 32
+	// queuedTasks is the tasks that are made ahead: enough short ones to outlast a long one of the leader's.
+	queuedTasks = 2048
 	// pollWork is the multiply-adds between looks at the context: under a millisecond.
 	pollWork = 1 << 21
 	// leastSwept is the fewest models that repay a plan.

@@ -52,6 +52,8 @@ type worker struct {
 	plan *plan // shared, and only read
 	gram *gram // likewise; nil if the plan has a root
 
+	leads     bool // whether it is on the caller's goroutine
+	route     doer
 	sink      sink
 	model     []int   // the columns of the prefix at hand
 	redundant []int   // its groups that are known to add nothing to its span

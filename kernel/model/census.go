@@ -102,6 +102,9 @@ func (p *plan) settle(ctx context.Context, from subset, policy Missing, notes *n
 		}
 		for _, level := range slices.Sorted(maps.Keys(c.levels[j])) {
 			inKeptRow := keep || c.levels[j][level]
+			if !inKeptRow {
+				p.lostLevels = append(p.lostLevels, v.Name+"="+level)
+			}
 			if inKeptRow && (level != design.Gap || !v.Gaps) {
 				v.Levels = append(v.Levels, level)
 			}

@@ -3,9 +3,11 @@ package model
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/postsel/postsel/internal/design"
+	"github.com/postsel/postsel/internal/names"
 	"github.com/postsel/postsel/kernel"
 )
 
@@ -17,11 +19,14 @@ type Data struct {
 	reduction *design.Reduction
 	leftOut   map[string]error // as in plan, until it is stored
 	machine   kernel.Info      // that the reduction computes on
+
+	fresh      bool     // whether it was reduced in this call, so that other options could still change it
+	lostLevels []string // as in plan
 }
 
 func newData(r *design.Reduction, leftOut map[string]error, o Options) *Data {
 	machine, _ := kernel.Describe(o.machine()...) // the options have been checked
-	return &Data{r, leftOut, machine}
+	return &Data{reduction: r, leftOut: leftOut, machine: machine}
 }
 
 // DataMagic is what stored Data starts with.
@@ -64,11 +69,33 @@ var (
 	errExcludedLate = optionError("columns cannot be taken out of reduced data; exclude them from the job that uses it", "exclude")
 )
 
+// costlyGaps is the share of the rows from which dropping them deserves a second thought.
+const costlyGaps = 0.1
+
+// noteDropped counts the rows that were dropped. If keeping them would spare much, and can still be asked for, it
+// says what they cost.
 func (d *Data) noteDropped(notes *notebook) {
-	if d.reduction.Dropped > 0 && d.reduction.Rows > 0 {
-		text, column := d.reduction.DroppedNote()
-		notes.add(Note{Kind: NoteDropped, Text: text, Columns: []string{column}})
+	r, fresh := d.reduction, d.fresh
+	if fresh { // and otherwise it may be shared
+		d.fresh = false
 	}
+	if r.Dropped == 0 || r.Rows == 0 {
+		return
+	}
+	text, column := r.DroppedNote()
+	note := Note{Kind: NoteDropped, Text: text, Columns: []string{column}}
+	// A row without its response or its weight is lost in any case.
+	share := float64(r.Dropped-slices.Max(r.Missing[len(r.Predictors):])) / float64(r.Rows+r.Dropped)
+	keepsGaps := slices.ContainsFunc(r.Predictors, func(v design.Variable) bool { return v.Gaps })
+	if fresh && !keepsGaps && share > costlyGaps {
+		note.Kind = NoteGapsCostly
+		note.Text += fmt.Sprintf("; gaps in predictors cost %.0f%% of the rows, even in columns that are never selected", 100*share)
+	}
+	if fresh && d.lostLevels != nil {
+		note.Kind = NoteGapsCostly
+		note.Text += fmt.Sprintf("; they took every row of %s, such as %s, which then gets no prediction", names.Count(len(d.lostLevels), "level"), names.Quote(d.lostLevels[0]))
+	}
+	notes.add(note)
 }
 
 // LoadData reads what [Data.MarshalBinary] or the command's reduce wrote. If Options.Response names a

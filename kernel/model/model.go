@@ -43,6 +43,11 @@ func (m *Model) Predictors() (predictors []string) {
 // Weights returns the name of the column of weights, or "" if every weight was 0 or 1.
 func (m *Model) Weights() string { return m.stored.Weights }
 
+// Dialect returns that of the training rows.
+func (m *Model) Dialect() Dialect {
+	return Dialect{Decimal: m.stored.Decimal, Encoding: m.stored.Encoding}
+}
+
 // Intercept returns the intercept, and whether the model has one. It is NaN if the model comes from a
 // covariance matrix without means.
 func (m *Model) Intercept() (float64, bool) {

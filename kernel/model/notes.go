@@ -18,14 +18,15 @@ type NoteKind string
 
 // The kinds of note about the data.
 const (
-	NoteLeftOut  NoteKind = "left_out"  // columns are empty, or the source gave a reason not to use them
-	NoteLabels   NoteKind = "labels"    // text with too many levels was left out
-	NoteDropped  NoteKind = "dropped"   // rows were dropped for their gaps
-	NoteGapsKept NoteKind = "gaps_kept" // gaps got indicators, because dropping would lose most rows
-	NoteGapsLost NoteKind = "gaps_lost" // most rows were dropped, because the source cannot be read again
-	NoteSingular NoteKind = "singular"  // a covariance matrix is singular, as far as its digits show
-	NoteUnitless NoteKind = "unitless"  // it is a correlation matrix
-	NoteNoMeans  NoteKind = "no_means"  // it came without means
+	NoteLeftOut    NoteKind = "left_out"    // columns are empty, or the source gave a reason not to use them
+	NoteLabels     NoteKind = "labels"      // text with too many levels was left out
+	NoteDropped    NoteKind = "dropped"     // rows were dropped for their gaps
+	NoteGapsCostly NoteKind = "gaps_costly" // likewise, and they were over a tenth of the rows, or all of a level
+	NoteGapsKept   NoteKind = "gaps_kept"   // gaps got indicators, because dropping would lose most rows
+	NoteGapsLost   NoteKind = "gaps_lost"   // most rows were dropped, because the source cannot be read again
+	NoteSingular   NoteKind = "singular"    // a covariance matrix is singular, as far as its digits show
+	NoteUnitless   NoteKind = "unitless"    // it is a correlation matrix
+	NoteNoMeans    NoteKind = "no_means"    // it came without means
 )
 
 // The kinds of note about the search.

@@ -18,6 +18,7 @@ type plan struct {
 	design.Design
 	forcedText map[string]bool  // the predictors that the options make categories
 	leftOut    map[string]error // why each column that has no other role is no predictor
+	lostLevels []string         // as column=level: those that only rows with gaps have, if such rows are dropped
 }
 
 // The roles that options give to columns.

@@ -63,7 +63,16 @@ func (r reducer) reduce(ctx context.Context, p *plan) (*Data, error) {
 	if err != nil {
 		return nil, err
 	}
-	return newData(reduction, p.leftOut, r.options), r.add(ctx, reduction)
+	if err := r.add(ctx, reduction); err != nil {
+		return nil, err
+	}
+	if text, ok := r.rows.source.(interface{ Dialect() Dialect }); ok {
+		dialect := text.Dialect()
+		reduction.Decimal, reduction.Encoding = dialect.Decimal, dialect.Encoding
+	}
+	d := newData(reduction, p.leftOut, r.options)
+	d.fresh, d.lostLevels = true, p.lostLevels
+	return d, nil
 }
 
 // add reads the rows into a reduction. It stops before its memory would pass the limit.

@@ -13,7 +13,11 @@ import (
 //	MostRows(limit int) (int, error)
 //
 // which returns a number that its rows do not exceed, or limit if that is less. Data with more columns
-// than rows is then held in memory only once.
+// than rows is then held in memory only once. And a source of text may have the method
+//
+//	Dialect() Dialect
+//
+// which a job calls once it has read the rows.
 type Source interface {
 	// Names returns the columns' names. A column with an empty name is not used.
 	Names(ctx context.Context) ([]string, error)
@@ -22,6 +26,13 @@ type Source interface {
 	// Read passes the rows to emit, in order and one block at a time, from any goroutine. It stops at the
 	// first error, and returns it. emit may overwrite a block's Values, and keeps no reference to it.
 	Read(ctx context.Context, q Query, emit func(Block) error) error
+}
+
+// A Dialect is how the text of a source was written, as far as that is known. It is saved with a model, for the reader
+// of the rows to predict, which may be too few to show it.
+type Dialect struct {
+	Decimal  string // the decimal mark, "." or ","
+	Encoding string // the name of a code page
 }
 
 // A Query asks a Source for some columns of some rows.

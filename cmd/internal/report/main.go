@@ -71,7 +71,8 @@ var sections = map[string]struct {
 }{
 	"machine":  {"Peak Score Exact Proof Reach", report.machine},
 	"scores":   {"Peak Score Guarded Family", report.scores},
-	"jobs":     {"New Cholesky Greedy Responses Average Family Scaling Read", report.jobs},
+	"jobs":     {"New Cholesky Greedy Responses Average Family Scaling", report.jobs},
+	"files":    {"Read", report.files},
 	"backends": {"New Backends", report.backends},
 	"awkward":  {"Awkward Levels GivingUp", report.awkward},
 	"sweeps":   {"Sweep PairsMemory", report.sweeps},

@@ -123,11 +123,18 @@ func (r report) jobs() string {
 	t.add("averaging all subsets of 20 columns, 200 rows", "Average/impl=postsel", "BAS", "Average/impl=BAS", none)
 	t.add("the chain of 1000 nested models, one core", r.on("Family/work=chain"), "its largest model", r.on("Family/work=largest"), 1.0/3)
 	t.add("65,536 models of 16 columns, two workers", "Scaling/workers=2/n=2000/batch=65536", "one worker", "Scaling/workers=1/n=2000/batch=65536", 1.8)
+	return table(t.rows...)
+}
+
+func (r report) files() string {
+	t := r.races()
 	for _, digits := range []string{"6", "17"} {
 		t.add("`reduce`, 1,000,000×50 CSV, "+digits+" digits", "Read/digits="+digits+"/impl=postsel", "fread, only reading it", "Read/digits="+digits+"/impl=fread", 1)
 	}
 	t.add("the same as .npy", "Read/digits=npy/impl=postsel", "its bytes, and `New`", "Read/digits=npy/impl=new", 1.0/3)
-	return table(t.rows...)
+	const parquet = "Read/digits=parquet/impl=postsel"
+	t.add("the same as Parquet, with Snappy", parquet, "the CSV of 6 digits", "Read/digits=6/impl=postsel", 1)
+	return table(t.rows...) + fmt.Sprintf("\nThe Parquet file has 400 MB in one row group, and the command's peak is %s.\n", shown(r.get(parquet, "peak-MB"), " MB"))
 }
 
 func (r report) backends() string {

@@ -15,7 +15,7 @@ type kind int
 
 const (
 	missing kind = iota
-	// mark is ?, . or -: missing among numbers, and a level among words.
+	// mark is ?, ., .. or -: missing among numbers, and a level among words.
 	mark
 	number
 	// measure is a number with a unit: 12%, $5, 23 kg.
@@ -120,7 +120,7 @@ func classify(cell []byte) reading {
 	case isMissing([]byte(text)):
 		r.kind = missing
 		return r
-	case slices.Contains([]string{"?", ".", "-", "\u2013", "\u2014"}, text):
+	case slices.Contains([]string{"?", ".", "..", "-", "\u2013", "\u2014"}, text):
 		r.kind = mark
 		return r
 	}

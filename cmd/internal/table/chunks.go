@@ -138,7 +138,10 @@ func (f *File) row(s *splitter, visit visitor) error {
 // take a pass over the file.
 func (f *File) mostRows(limit int) (int, error) {
 	if f.array != nil {
-		return min(f.array.rows, limit), nil
+		return min(f.array.Rows, limit), nil
+	}
+	if f.typed != nil {
+		return f.mostTypedRows(limit)
 	}
 	if err := f.Keep(); err != nil {
 		return 0, err

@@ -1,20 +1,25 @@
 // Package table reads the tables that people have: delimited text as R, pandas and
 // spreadsheets write it, workbooks, Parquet files and NumPy arrays. It streams, in bounded memory. Where a file
 // does not settle its own meaning, it stops and names the flag that does.
+//
+// It splits text itself. Each other format has a package below this one, which gives typed cells. This package
+// then says what the cells mean to a job: which are gaps, which columns are categories, and what is a fault.
 package table
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"runtime"
 	"strings"
+	"sync"
 
 	"golang.org/x/text/encoding"
 
+	"github.com/postsel/postsel/cmd/internal/table/npy"
 	"github.com/postsel/postsel/internal/names"
+	"github.com/postsel/postsel/kernel/model"
 )
 
 // Options settle what a file leaves open.
@@ -27,6 +32,8 @@ type Options struct {
 	Sheet     string            // of a workbook: a name, or a number from 1
 	NA        []string          // more codes for a missing value
 	DateOrder string            // one of DateOrders, or "" to detect it
+	// Usual is how the training rows were written. It counts where the file and the other options leave that open.
+	Usual model.Dialect
 	// Expect lists names of which the header has at least one. It tells a header from a title.
 	Expect  []string
 	Workers int
@@ -53,17 +60,26 @@ type File struct {
 	// Names are the columns' names; that of a column of row labels is empty.
 	Names []string
 	// filter, if set, says which rows to read, by their number of lines below the first.
-	filter  func(row int) bool
-	noted   map[string]bool
-	codes   codes
-	index   index
-	spacers []int // the other columns without a name, which must be empty
+	filter   func(row int) bool
+	noting   sync.Mutex // guards noted, and keeps the calls of Note and Progress apart
+	noted    map[string]bool
+	codes    codes
+	index    index
+	expected map[string]bool // Expect, folded
+	spacers  []int           // the other columns without a name, which must be empty
 
-	sample     []byte // the start of the text
-	start      int    // where the rows begin
-	firstLine  int    // the number of that line
-	headerLine int
-	array      *array // for a NumPy file
+	sample        []byte // the start of the text
+	start         int    // where the rows begin
+	firstLine     int    // the number of that line
+	headerLine    int
+	repeated      map[string][]string // the names that were made of each that the header has more than once
+	decimalKnown  bool                // whether Decimal was given, or shown by the file
+	decimalUnsure bool                // whether it is a mere default, and not every cell has been seen
+
+	array       *npy.Array // for a NumPy file
+	typed       typedTable // for Parquet or a sheet
+	knownRows   int        // of a Parquet table
+	marginNoted bool
 }
 
 // Open opens the table at path; "-" is stdin.
@@ -87,79 +103,14 @@ func FromReader(name string, r io.Reader, o Options) (*File, error) {
 func open(s *source, o Options) (*File, error) {
 	o.Workers = min(cmp.Or(o.Workers, runtime.GOMAXPROCS(0)), mostWorkers)
 	f := &File{source: s, Options: o, noted: map[string]bool{}}
+	f.decimalKnown = o.Decimal != 0
 	f.addNA(o.NA)
-	err := f.readHeader()
-	if err == nil {
-		f.index, err = f.indexNames()
-	}
-	if err != nil {
+	if err := f.readHeader(); err != nil {
 		f.Close()
 		return nil, err
 	}
+	f.indexNames()
 	return f, nil
-}
-
-// The binary formats, by what they start with. "postsel" is reduced data.
-const workbook, parquetFile, numPy = "a zip archive", "a Parquet file", "a NumPy array"
-
-var binaryKinds = [][2]string{
-	{"PK\x03\x04", workbook}, {"PAR1\x15", parquetFile}, {"PAR1\x19", parquetFile}, {npyMagic, numPy}, {"postsel-data\x00", "reduced data"},
-	{"\xd0\xcf\x11\xe0", "an old or encrypted Excel workbook"}, {"\xfd7zXZ", "compressed with xz"}, {"BZh91AY", "compressed with bzip2"}, {"\x28\xb5\x2f\xfd", "compressed with zstd"},
-}
-
-func binaryKind(start []byte) string {
-	for _, kind := range binaryKinds {
-		if bytes.HasPrefix(start, []byte(kind[0])) {
-			return kind[1]
-		}
-	}
-	return ""
-}
-
-func (f *File) readHeader() error {
-	if err := f.peek(); err != nil {
-		return err
-	}
-	kind := binaryKind(f.peeked)
-	f.sample = f.peeked
-	if f.Sheet != "" && kind != workbook {
-		f.note("it is not a workbook, so --sheet does not apply")
-	}
-	switch {
-	case kind == numPy:
-		return f.readArrayHeader()
-	case kind == workbook:
-		return f.readConverted(f.openWorkbook)
-	case kind == parquetFile:
-		return f.readConverted(f.openParquet)
-	case kind != "":
-		return f.problem(0, "it is "+kind+"; export it as CSV")
-	case bytes.IndexByte(f.sample[:min(len(f.sample), 4096)], 0) >= 0:
-		return f.problem(0, "it is binary, and not .npy, .xlsx or Parquet")
-	}
-	return f.sniff()
-}
-
-// readConverted goes on with the CSV that the file is converted to, anew for each pass.
-func (f *File) readConverted(open func() (convert func(io.Writer) error, err error)) (err error) {
-	defer func() {
-		if fault := recover(); fault != nil { // the libraries trust a file more than they should
-			err = f.problem(0, fmt.Sprint("it is damaged: ", fault))
-		}
-	}()
-	if err := f.seekable(); err != nil {
-		return err
-	}
-	f.convert, err = open()
-	if err != nil {
-		return f.wrap(err)
-	}
-	f.Delimiter, f.whole = ',', false
-	if err := cmp.Or(f.attach(f.reopen()), f.peek()); err != nil {
-		return err
-	}
-	f.sample = f.peeked
-	return f.sniff()
 }
 
 // OpenOr is Open, unless the file starts with magic; then it returns all its bytes.
@@ -168,7 +119,7 @@ func OpenOr(magic, path string, stdin io.Reader, o Options) (*File, []byte, erro
 	if err != nil {
 		return nil, nil, err
 	}
-	if start, _ := s.text.Peek(len(magic)); string(start) != magic {
+	if !s.startsWith(magic) {
 		f, err := open(s, o)
 		return f, nil, err
 	}
@@ -178,9 +129,20 @@ func OpenOr(magic, path string, stdin io.Reader, o Options) (*File, []byte, erro
 }
 
 func (f *File) note(text string) {
+	f.noting.Lock()
+	defer f.noting.Unlock()
 	if f.Note != nil && !f.noted[text] {
 		f.noted[text] = true
 		f.Note(f.Name + ": " + text)
+	}
+}
+
+// showProgress tells Progress how much has been read.
+func (f *File) showProgress() {
+	f.noting.Lock()
+	defer f.noting.Unlock()
+	if f.Progress != nil && !f.folder {
+		f.Progress(f.read.Load(), f.size)
 	}
 }
 
@@ -202,6 +164,9 @@ func (s *source) problem(line int, cause string) error { return &Error{s.Name, l
 
 // Find returns the place of the named column.
 func (f *File) Find(name string) (int, error) {
+	if err := f.refuseRepeated(name); err != nil {
+		return 0, err
+	}
 	at, err := f.index.Find(name)
 	if err != nil {
 		return 0, f.problem(0, err.Error())
@@ -232,17 +197,6 @@ func (f *File) places(wanted []string) ([]int, error) {
 		faults = append(faults, f.problem(0, "nor has it "+strings.Join(absent, ", ")))
 	}
 	return places, errors.Join(faults...)
-}
-
-func (f *File) indexNames() (index, error) {
-	index := newIndex(f.Names)
-	var faults []error
-	for j, name := range f.Names {
-		if last, _ := index.Index.Lookup(name); last != j && name != "" {
-			faults = append(faults, f.problem(f.headerLine, fmt.Sprintf("columns %d and %d are both named %s", j+1, last+1, quote(name))))
-		}
-	}
-	return index, errors.Join(faults...)
 }
 
 // sameColumns checks that every file has the named columns of the first, in any order,

@@ -7,6 +7,9 @@ import (
 	"strconv"
 )
 
+// pandasLabels is what pandas makes of an unnamed first column.
+const pandasLabels = "Unnamed: 0"
+
 var numberedName = regexp.MustCompile(`^[xX][1-9]\d*$`)
 
 // settleHeader names the columns, and finds where the rows begin.
@@ -86,14 +89,15 @@ func (f *File) nameColumns(g guess) error {
 	if g.hasRowLabels() {
 		f.Names = slices.Insert(f.Names, 0, "")
 	}
-	if f.Names[0] == "Unnamed: 0" { // what pandas makes of an unnamed first column
+	if f.Names[0] == pandasLabels {
 		f.Names[0] = ""
 	}
 	for j, name := range f.Names {
 		labels := func(r record) bool {
 			return j < len(r.cells) && len(r.cells[j]) > 0 && (j == 0 || classify(r.cells[j]).kind == word)
 		}
-		if name == "" && slices.ContainsFunc(g.rows, labels) {
+		inMargin := g.delimiter == 0 && j > 0 // of a sheet, which notes what it finds there
+		if name == "" && !inMargin && slices.ContainsFunc(g.rows, labels) {
 			f.note(fmt.Sprintf("column %d has no name, so it is taken as row labels, and left out", j+1))
 		} else if name == "" && j > 0 {
 			f.spacers = append(f.spacers, j)

@@ -1,6 +1,8 @@
 package table
 
 import (
+	"fmt"
+	"maps"
 	"slices"
 	"strconv"
 
@@ -32,6 +34,11 @@ func Respell(o *model.Options) {
 // file lacks.
 func (f *File) Require(o model.Options) error {
 	wanted := slices.Concat([]string{o.Response, o.Weights}, o.Exclude, o.Factors, o.Dates)
+	for _, name := range slices.Concat(wanted, o.Include, o.Start, slices.Concat(o.Groups...)) {
+		if err := f.refuseRepeated(name); err != nil {
+			return err
+		}
+	}
 	_, err := f.places(slices.DeleteFunc(wanted, func(name string) bool { return name == "" }))
 	return err
 }
@@ -48,3 +55,53 @@ func numbered(count int) []string {
 }
 
 func columnList(list []string) string { return names.Columns(list) }
+
+// indexNames makes the names distinct, and indexes them. Each copy of a repeated name gets its number.
+func (f *File) indexNames() {
+	f.index = newIndex(f.Names)
+	var repeated []string
+	for j, name := range f.Names {
+		if last, _ := f.index.Index.Lookup(name); last != j && name != "" && f.repeated[name] == nil {
+			if f.repeated == nil {
+				f.repeated = map[string][]string{}
+			}
+			f.repeated[name] = []string{}
+			repeated = append(repeated, name)
+		}
+	}
+	if repeated == nil {
+		return
+	}
+	taken := map[string]bool{}
+	for _, name := range f.Names {
+		taken[name] = true
+	}
+	for j, name := range f.Names {
+		copies, isRepeated := f.repeated[name]
+		if !isRepeated {
+			continue
+		}
+		for joint := "_"; taken[f.Names[j]]; joint += "_" {
+			f.Names[j] = name + joint + strconv.Itoa(len(copies)+1)
+		}
+		taken[f.Names[j]] = true
+		f.repeated[name] = append(copies, f.Names[j])
+	}
+	f.index = newIndex(f.Names)
+	first := f.repeated[repeated[0]]
+	f.note(fmt.Sprintf("%s: named more than once, so each copy gets its number, as in %s and %s", columnList(repeated), quote(first[0]), quote(first[1])))
+}
+
+// refuseRepeated returns an error if the header had a name more than once.
+func (f *File) refuseRepeated(name string) error {
+	name = decode([]byte(name))
+	if f.repeated == nil || slices.Contains(f.Names, name) {
+		return nil
+	}
+	for _, original := range slices.Sorted(maps.Keys(f.repeated)) {
+		if copies := f.repeated[original]; names.Fold(original) == names.Fold(name) {
+			return f.problem(f.headerLine, fmt.Sprintf("%d columns are named %s; name one of %s", len(copies), quote(original), columnList(copies)))
+		}
+	}
+	return nil
+}

@@ -165,7 +165,7 @@ func (p *parser) parseRow(line int, cells [][]byte) error {
 func (p *parser) value(i int, cell []byte) (v float64, cause string) {
 	variable := &p.variables[i]
 	if variable.Levels != nil {
-		return p.level(i, cell), ""
+		return p.level(i, cell, true), ""
 	}
 	if v, ok := quickNumber(cell, p.Decimal); ok && variable.Date == "" && p.codes.words == nil {
 		return v, ""
@@ -194,6 +194,8 @@ func (p *parser) value(i int, cell []byte) (v float64, cause string) {
 		return 0, "is not a plain, finite number"
 	case r.kind == word:
 		return 0, "is not a number; correct it, give a code for missing values to --na, or give a predictor of categories to --factor"
+	case p.decimalUnsure && math.Abs(r.point) > math.Abs(r.comma):
+		return 0, fmt.Sprintf("could be %v or %v; give --decimal point or --decimal comma", r.point, r.comma)
 	default:
 		v = r.value(p.Decimal)
 		if math.IsNaN(v) {
@@ -203,8 +205,9 @@ func (p *parser) value(i int, cell []byte) (v float64, cause string) {
 	}
 }
 
-// level returns the place of a cell among the block's levels of variable i, or NaN if it is missing.
-func (p *parser) level(i int, cell []byte) float64 {
+// level returns the place of a cell among the block's levels of variable i, or NaN if it is missing. A word such
+// as NA makes it so only if the cell is untyped.
+func (p *parser) level(i int, cell []byte, untyped bool) float64 {
 	if place, ok := p.levels[i][string(cell)]; ok && p.codes.words == nil {
 		return place
 	}
@@ -216,7 +219,7 @@ func (p *parser) level(i int, cell []byte) float64 {
 	if !known && len(p.alike[i]) > 0 {
 		place, known = p.alike[i][canonical(text)]
 	}
-	if p.reading([]byte(text)).kind == missing {
+	if untyped && p.reading([]byte(text)).kind == missing {
 		place = math.NaN()
 	} else if !known || place == ambiguous {
 		place = float64(len(p.block.Levels[i]))

@@ -80,10 +80,10 @@ func (p *pass) finish(s stage, ticket int, err error) {
 	if p.failure == nil && s.finish != nil {
 		p.failure = s.finish()
 	}
-	if f := p.file; p.failure != nil {
+	if p.failure != nil {
 		p.over.Store(true)
-	} else if f.Progress != nil && f.convert == nil {
-		f.Progress(f.read.Load(), f.size)
+	} else {
+		p.file.showProgress()
 	}
 	p.finished++
 	p.turn.Broadcast()

@@ -49,30 +49,37 @@ func (f *File) Read(ctx context.Context, variables []Variable, emit func(Block) 
 		b.Origin = f.Name
 		return emit(b)
 	}
-	if f.array != nil {
-		err = f.readArray(ctx, variables, places, finish)
-	} else {
-		err = f.settleDecimal(ctx, variables, places)
-		if err == nil {
-			plan := f.newReadingPlan(variables, places)
-			err = f.eachPiece(ctx, func(int) (func(*splitter) error, func() error) {
-				p := &parser{readingPlan: plan}
-				return p.parse, func() error { return finish(p.block, p.findings) }
-			})
-		}
-	}
+	err = f.readBlocks(ctx, variables, places, finish)
 	var marked []string
 	for _, j := range slices.Sorted(maps.Keys(all.marked)) {
 		marked = append(marked, f.Names[j])
 	}
 	if marked != nil {
-		f.note(columnList(marked) + ": ?, . and - among numbers are read as missing; --factor reads a column as categories")
+		f.note(columnList(marked) + ": ?, ., .. and - among numbers are read as missing; --factor reads a column as categories")
 	}
 	var faults []error
 	for _, j := range slices.Sorted(maps.Keys(all.faults)) {
 		faults = append(faults, all.faults[j])
 	}
 	return errors.Join(append(faults, err)...)
+}
+
+// readBlocks passes each block to finish, with what was found in it.
+func (f *File) readBlocks(ctx context.Context, variables []Variable, places []int, finish func(Block, findings) error) error {
+	if f.array != nil {
+		return f.readArray(ctx, variables, places, finish)
+	}
+	if err := f.settleDecimal(ctx, variables, places); err != nil {
+		return err
+	}
+	if f.typed != nil {
+		return f.readTyped(ctx, variables, places, finish)
+	}
+	plan := f.newReadingPlan(variables, places)
+	return f.eachPiece(ctx, func(int) (func(*splitter) error, func() error) {
+		p := &parser{readingPlan: plan}
+		return p.parse, func() error { return finish(p.block, p.findings) }
+	})
 }
 
 // findings are what reading has found out about columns, by their place in the file.

@@ -11,6 +11,8 @@ import (
 // Rows is the rows of some files with the same columns, one after another, as a [model.Source].
 type Rows struct {
 	Files []*File
+	// EncodingName is what the files' Encoding is called.
+	EncodingName string
 	// Thorough has Describe look at every row, however plain the first are.
 	Thorough bool
 	// OnWide, if set, is called when the rows turn out to be fewer than a job asks about: no more than its
@@ -80,6 +82,19 @@ func (r *Rows) MostRows(limit int) (total int, err error) {
 		r.OnWide()
 	}
 	return total, nil
+}
+
+// Dialect returns what the first file, or the options for it, have settled.
+func (r *Rows) Dialect() (d model.Dialect) {
+	f := r.Files[0]
+	if f.decimalKnown && f.typed == nil && f.array == nil {
+		d.Decimal = string(f.Decimal)
+	}
+	// Text in a Unicode encoding can be told by its bytes.
+	if f.Encoding != nil && !strings.HasPrefix(strings.ToLower(r.EncodingName), "utf") {
+		d.Encoding = r.EncodingName
+	}
+	return d
 }
 
 // noteSpellings points out levels that a reader would take for one.

@@ -129,12 +129,24 @@ func (f *File) try(s splitter) (g guess, fault error) {
 	if len(records) == 0 {
 		return guess{}, fault
 	}
-	expect := map[string]bool{}
-	for _, name := range f.Expect {
-		if f.Header != NoHeader {
-			expect[names.Fold(decode([]byte(name)))] = true
+	g = f.pickHeader(records, width)
+	g.delimiter = s.delimiter
+	return g, fault
+}
+
+// namesExpected reports whether a row has one of the expected names.
+func (f *File) namesExpected(r record) bool {
+	if f.expected == nil {
+		f.expected = map[string]bool{}
+		for _, name := range f.Expect {
+			f.expected[names.Fold(decode([]byte(name)))] = f.Header != NoHeader
 		}
 	}
+	return slices.ContainsFunc(r.cells, func(cell []byte) bool { return f.expected[names.Fold(decode(cell))] })
+}
+
+// pickHeader picks it among the first rows, most of which have this width.
+func (f *File) pickHeader(records []record, width int) (g guess) {
 	widest := 0
 	for _, r := range records {
 		if len(r.cells) == width {
@@ -145,7 +157,7 @@ func (f *File) try(s splitter) (g guess, fault error) {
 	// that, the first with one of the two. R leaves out the name of its row labels.
 	at, bestFit := 0, 0
 	for i, r := range records {
-		named := slices.ContainsFunc(r.cells, func(cell []byte) bool { return expect[names.Fold(decode(cell))] })
+		named := f.namesExpected(r)
 		fit := 0
 		if r.filled() >= widest || r.filled() == widest-1 && len(r.cells) < width && widest > 2 {
 			fit = 1
@@ -161,11 +173,12 @@ func (f *File) try(s splitter) (g guess, fault error) {
 		}
 	}
 	g.above, g.width = records[:at], width
-	g.delimiter, g.header, g.rows, g.agreement = s.delimiter, records[at], records[at+1:], 1
+	g.header, g.rows = records[at], records[at+1:]
+	g.agreement = 1
 	for _, r := range g.rows {
 		if len(r.cells) < g.header.filled() || r.filled() > g.header.filled()+1 {
 			g.agreement -= 1 / float64(len(g.rows))
 		}
 	}
-	return g, fault
+	return g
 }

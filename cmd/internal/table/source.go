@@ -3,6 +3,7 @@ package table
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"compress/gzip"
 	"errors"
 	"fmt"
@@ -13,6 +14,7 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/transform"
 
+	"github.com/postsel/postsel/cmd/internal/table/typed"
 	"github.com/postsel/postsel/kernel/model"
 )
 
@@ -25,15 +27,14 @@ type source struct {
 	spooled  bool     // whether file is a temporary copy of the decoded stream
 	size     int64
 	read     atomic.Int64
-	packed   bool              // whether it is gzipped
-	encoding encoding.Encoding // of text without a byte-order mark; nil for UTF-8
-	// convert, if set, writes the file as CSV, in place of its own bytes.
-	convert func(io.Writer) error
-	part    func() (io.Reader, error) // if set, opens the only rows that are read
-	stop    func()                    // ends a conversion under way
+	packed   bool                      // whether it is gzipped
+	encoding encoding.Encoding         // of text without a byte-order mark; nil for UTF-8
+	folder   bool                      // whether it is one, and so no stream at all
+	part     func() (io.Reader, error) // if set, opens the only rows that are read
 
 	verbatim bool // whether the stream is the raw bytes, but for marks at the start
 	marks    int  // their bytes
+	decoded  bool // whether it is out of another encoding
 
 	raw    io.Reader
 	text   *bufio.Reader
@@ -52,7 +53,13 @@ func openSource(path string, stdin io.Reader, e encoding.Encoding) (*source, err
 		return nil, err
 	}
 	s := &source{Name: path, file: file, encoding: e}
-	if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
+	info, err := file.Stat()
+	if err == nil && info.IsDir() {
+		s.folder, s.regular = true, true
+		s.text = bufio.NewReader(file) // for a caller that takes no folder, whom reading then tells so
+		return s, nil
+	}
+	if err == nil && info.Mode().IsRegular() {
 		s.regular = true
 		s.size = info.Size()
 	}
@@ -76,7 +83,7 @@ func (s *source) attach(raw io.Reader) error {
 	s.raw, s.peeked, s.used = raw, nil, false
 	s.read.Store(0)
 	s.text = bufio.NewReaderSize(counter{s}, 1<<16)
-	if s.spooled || s.convert != nil {
+	if s.spooled {
 		return nil
 	}
 	if start, _ := s.text.Peek(2); string(start) == "\x1f\x8b" {
@@ -84,7 +91,8 @@ func (s *source) attach(raw io.Reader) error {
 		if err != nil {
 			return s.wrap(err)
 		}
-		s.text = bufio.NewReaderSize(unzipped, 1<<16)
+		unzipped.Multistream(false)
+		s.text = bufio.NewReaderSize(&members{s.text, unzipped}, 1<<16)
 		s.packed = true
 	}
 	start, err := s.text.Peek(256)
@@ -99,6 +107,7 @@ func (s *source) attach(raw io.Reader) error {
 		decoder = s.encoding.NewDecoder()
 	}
 	s.verbatim = decoder == nil && !s.packed
+	s.decoded = decoder != nil
 	s.marks = 0
 	if decoder != nil {
 		s.text = bufio.NewReaderSize(transform.NewReader(s.text, decoder), 1<<16)
@@ -110,7 +119,54 @@ func (s *source) attach(raw io.Reader) error {
 	return nil
 }
 
+// members reads the members of a gzip stream one after another. Zeros may pad it, as tapes and some archivers do.
+type members struct {
+	packed *bufio.Reader
+	member *gzip.Reader // or nil at the end
+}
+
+func (m *members) Read(p []byte) (int, error) {
+	for m.member != nil {
+		n, err := m.member.Read(p)
+		if errors.Is(err, io.EOF) {
+			err = m.next()
+		}
+		if n > 0 || err != nil || len(p) == 0 {
+			return n, err
+		}
+	}
+	return 0, io.EOF
+}
+
+func (m *members) next() error {
+	for {
+		c, err := m.packed.ReadByte()
+		switch {
+		case errors.Is(err, io.EOF):
+			m.member = nil
+			return nil
+		case err != nil:
+			return err
+		case c != 0:
+			err = cmp.Or(m.packed.UnreadByte(), m.member.Reset(m.packed))
+			m.member.Multistream(false)
+			return err
+		}
+	}
+}
+
+func (s *source) startsWith(magic string) bool {
+	if s.folder {
+		return false
+	}
+	start, _ := s.text.Peek(len(magic)) // reading reports an error
+	return string(start) == magic
+}
+
 func (s *source) wrap(err error) error {
+	if inRow := new(typed.Error); errors.As(err, &inRow) {
+		return s.problem(inRow.Line, inRow.Cause)
+	}
 	if errors.Is(err, io.ErrUnexpectedEOF) {
 		return s.problem(0, "it is cut short")
 	}
@@ -202,38 +258,12 @@ func (s *source) stream() (io.Reader, error) {
 		if !s.regular {
 			return nil, fmt.Errorf("%s: %w", s.Name, model.ErrSpent)
 		}
-		if err := s.attach(s.reopen()); err != nil {
+		if err := s.attach(io.NewSectionReader(s.file, 0, s.size)); err != nil {
 			return nil, err
 		}
 	}
 	s.used = true
 	return io.MultiReader(bytes.NewReader(s.peeked), s.text), nil
-}
-
-// reopen returns the bytes of a regular file from its start, converted if need be.
-func (s *source) reopen() io.Reader {
-	if s.convert == nil {
-		return io.NewSectionReader(s.file, 0, s.size)
-	}
-	if s.stop != nil {
-		s.stop()
-	}
-	from, to := io.Pipe()
-	ended := make(chan struct{})
-	s.stop = func() {
-		from.CloseWithError(nil)
-		<-ended
-	}
-	go func() {
-		defer close(ended)
-		defer func() {
-			if fault := recover(); fault != nil { // the libraries trust a file more than they should
-				to.CloseWithError(s.problem(0, fmt.Sprint("it is damaged: ", fault)))
-			}
-		}()
-		to.CloseWithError(s.convert(to))
-	}()
-	return from
 }
 
 // seekable makes file hold the decoded stream, for a format that is not read in order.
@@ -246,9 +276,6 @@ func (s *source) seekable() error {
 
 // Close releases the file.
 func (s *source) Close() {
-	if s.stop != nil {
-		s.stop()
-	}
 	if s.file != nil {
 		_ = s.file.Close() // nothing that matters was written
 		if s.spooled {

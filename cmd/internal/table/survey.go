@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 
+	"github.com/postsel/postsel/cmd/internal/table/typed"
 	"github.com/postsel/postsel/kernel/model"
 )
 
@@ -12,6 +13,7 @@ type tally struct {
 	counts   [kinds]int
 	lettered int // measures whose unit is no symbol
 	moments  int
+	quoted   int // words that are numbers, but are text by their type
 	unit     string
 	mixed    bool // whether there is another unit too
 	dates    dateEvidence
@@ -68,6 +70,7 @@ func (t *tally) merge(o *tally) {
 	}
 	t.lettered += o.lettered
 	t.moments += o.moments
+	t.quoted += o.quoted
 	t.mixed = t.mixed || o.mixed
 	t.dates.example = max(t.dates.example, o.dates.example)
 	for i, out := range o.dates.ruledOut {
@@ -89,18 +92,30 @@ func (in *inference) survey(ctx context.Context, all bool) ([]tally, error) {
 		}
 		parts := make([][]tally, f.Workers)
 		parts[0] = total
-		count := func(worker int) visitor {
+		talliesOf := func(worker int) []tally {
 			if worker > 0 {
 				parts[worker] = make([]tally, len(total))
 			}
+			return parts[worker]
+		}
+		countCells := func(worker int) cellVisitor {
+			own := talliesOf(worker)
+			return func(_, i int, cell typed.Cell) { own[i].addCell(f, cell, in.columns[i].Type) }
+		}
+		count := func(worker int) visitor {
+			own := talliesOf(worker)
 			return func(_ int, cells [][]byte) error {
 				for i, j := range places {
-					parts[worker][i].add(f, cells[j], in.columns[i].Type == model.Date)
+					own[i].add(f, cells[j], in.columns[i].Type == model.Date)
 				}
 				return nil
 			}
 		}
 		switch {
+		case f.typed != nil && all:
+			err = f.scanCells(ctx, places, countCells)
+		case f.typed != nil:
+			err = f.sampleCells(places, countCells(0))
 		case all:
 			err = f.scanAnew(ctx, count)
 		case f.array == nil:
@@ -122,13 +137,16 @@ func (in *inference) survey(ctx context.Context, all bool) ([]tally, error) {
 	return total, nil
 }
 
-// scanAnew is scan, for a pass that will not be the last. An array is visited as text.
+// scanAnew is scan, for a pass that will not be the last. An array, and typed cells, are visited as text.
 func (f *File) scanAnew(ctx context.Context, newVisitor func(worker int) visitor) error {
 	if err := f.Keep(); err != nil {
 		return err
 	}
 	if f.array != nil {
 		return f.scanArray(ctx, newVisitor(0))
+	}
+	if f.typed != nil {
+		return f.scanSpelt(ctx, newVisitor(0))
 	}
 	return f.scan(ctx, newVisitor)
 }

@@ -21,9 +21,6 @@ const (
 	arrayRows = 16
 	// mostWorkers is the parsers that one ordered consumer can keep busy.
 	mostWorkers = 32
-	// A workbook may unpack to mostUnpacked bytes in all. Of that, mostInMemory may be held at
-	// once, as may a row group of a Parquet file.
-	mostUnpacked, mostInMemory = 16 << 30, 2 << 30
 	// mostKnownWords is the words of a column whose reading is remembered while it is typed.
 	mostKnownWords = 1000
 )

@@ -27,7 +27,7 @@ func infer(ctx context.Context, files []*File, fields []model.Field, thorough bo
 	if err != nil {
 		return nil, err
 	}
-	seenWhole := !slices.ContainsFunc(files, func(f *File) bool { return !f.whole || f.array != nil })
+	seenWhole := !slices.ContainsFunc(files, func(f *File) bool { return !f.whole || f.array != nil || f.typed != nil })
 	if !seenWhole && (thorough || !in.plain(tallies)) {
 		tallies, err = in.survey(ctx, true)
 		if err != nil {
@@ -84,6 +84,9 @@ func (in *inference) settle(f *model.Field, t *tally) error {
 		in.guess(f.Name, "numbers with a unit, read as typed; --factor reads them as categories")
 	case isPredictor && 2*words > values:
 		f.Type = model.Text
+		if 2*t.quoted > values {
+			in.guess(f.Name, "numbers that are stored as text, so read as categories; give them a numeric type, if they are amounts")
+		}
 		if 2*n[measure] > values {
 			in.guess(f.Name, "numbers with units that differ, so read as categories; give them one unit, or see --exclude")
 		}

@@ -16,6 +16,7 @@ import (
 // remedies follow the first line of a note of each kind.
 var remedies = map[model.NoteKind]string{
 	model.NoteLabels:      "--factor keeps it",
+	model.NoteGapsCostly:  "--missing keep keeps those rows",
 	model.NoteGapsKept:    "--missing drop drops them",
 	model.NoteGapsLost:    "give --missing keep",
 	model.NoteNoMeans:     "see --means",

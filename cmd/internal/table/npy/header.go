@@ -1,4 +1,4 @@
-package table
+package npy
 
 import (
 	"encoding/binary"
@@ -7,12 +7,15 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/postsel/postsel/internal/names"
 )
 
-const npyMagic = "\x93NUMPY"
+// Magic is what a NumPy file starts with.
+const Magic = "\x93NUMPY"
 
-// arrayHeader is the header of a NumPy file.
-type arrayHeader struct {
+// header is the header of a NumPy file.
+type header struct {
 	descr   string
 	fortran bool
 	shape   []int64
@@ -26,8 +29,8 @@ var (
 	digitRun   = regexp.MustCompile(`\d+`)
 )
 
-// parseArrayHeader reads versions 1 to 3 of the format, from the start of a file.
-func parseArrayHeader(start []byte) (h arrayHeader, err error) {
+// parseHeader reads versions 1 to 3 of the format, from the start of a file.
+func parseHeader(start []byte) (h header, err error) {
 	if len(start) < 12 {
 		return h, errors.New("is cut short")
 	}
@@ -43,7 +46,7 @@ func parseArrayHeader(start []byte) (h arrayHeader, err error) {
 	}
 	h.length = int(from + length)
 	text, opened := strings.CutPrefix(strings.TrimSpace(string(start[from:h.length])), "{")
-	seen, damaged := map[string]bool{}, errors.New("is damaged: "+quote(text))
+	seen, damaged := map[string]bool{}, errors.New("is damaged: "+names.Quote(text))
 	for more := opened; more && text != "}"; {
 		m := arrayEntry.FindStringSubmatch(text)
 		if m == nil {

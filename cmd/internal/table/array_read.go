@@ -2,11 +2,10 @@ package table
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
-	"strconv"
 
+	"github.com/postsel/postsel/cmd/internal/table/typed"
 	"github.com/postsel/postsel/internal/simd"
 )
 
@@ -22,7 +21,7 @@ func (f *File) scanArray(ctx context.Context, visit visitor) error {
 			}, func() (err error) {
 				for ; len(rows) > 0 && err == nil; rows, line = rows[len(cells):], line+1 {
 					for j := range cells {
-						cells[j] = strconv.AppendFloat(cells[j][:0], rows[j], 'g', -1, 64)
+						cells[j] = append(cells[j][:0], typed.Cell{Kind: typed.Number, Bits: f.array.Bits, Number: rows[j]}.String()...)
 					}
 					if f.wanted(line) {
 						err = visit(line, cells)
@@ -74,14 +73,6 @@ func (f *File) readArray(ctx context.Context, variables []Variable, places []int
 // inspect deals with what is not a plain, finite number in a row of an array.
 func (p *parser) inspect(line int, values []float64) {
 	for i, v := range values {
-		cause := ""
-		if variable := p.variables[i]; variable.Levels != nil || variable.Date != "" || math.IsInf(v, 0) {
-			values[i], cause = p.value(i, strconv.AppendFloat(nil, v, map[bool]byte{true: 'g', false: 'f'}[variable.Date == ""], -1, 64))
-		} else if slices.Contains(p.codes.numbers, v) {
-			values[i] = math.NaN()
-		}
-		if j := p.places[i]; cause != "" && p.faults[j] == nil {
-			p.faults[j] = p.problem(line, fmt.Sprintf("column %s: %v %s", quote(p.Names[j]), v, cause))
-		}
+		values[i] = p.typedValue(line, i, typed.Cell{Kind: typed.Number, Bits: p.array.Bits, Number: v})
 	}
 }
