@@ -132,6 +132,38 @@ func BenchmarkRead(b *testing.B) {
 	})
 }
 
+// BenchmarkFolds selects among 49 columns by backward search, with ten folds and with none. An awkward table has a
+// twin and a total.
+func BenchmarkFolds(b *testing.B) {
+	postsel := command(b)
+	tables := []struct {
+		name, file, response string
+		content              func() io.Reader
+	}{
+		{"csv", "data.csv", "y", func() io.Reader { return repeated(1e6, true) }},
+		{"long", "data.csv", "y", func() io.Reader { return repeated(4e6, true) }},
+		{"npy", "data.npy", "x50", func() io.Reader { return npy(gaussian(1e6, 49)()) }},
+		{"awkward", "data.npy", "x50", func() io.Reader {
+			d := Gaussian(Rand(1), 1e6, 49, 0.5, 10, 1)
+			for i := range d.Y {
+				row := d.X.RawRowView(i)
+				row[47], row[48] = row[0], row[1]+row[2]
+			}
+			return npy(d)
+		}},
+	}
+	for _, table := range tables {
+		b.Run("table="+table.name, func(b *testing.B) {
+			path := written(b, table.file, table.content())
+			for _, folds := range []string{"10", "0"} {
+				b.Run("folds="+folds, func(b *testing.B) {
+					runs(b, 3, nil, postsel, "select", path, "--response", table.response, "--search", "backward", "--cv", folds)
+				})
+			}
+		})
+	}
+}
+
 // BenchmarkWideJob runs the whole command on 1000 rows, beside NumPy's load and ten passes.
 func BenchmarkWideJob(b *testing.B) {
 	postsel := command(b)

@@ -68,7 +68,8 @@ var layers = []string{
 	"kernel",
 	"kernel/search kernel/infer",
 	"internal/design",
-	"kernel/model verify",
+	"kernel/model",
+	"verify",
 	"internal/fixture internal/fixture/parquettest internal/backendtest cmd/internal/released",
 	"cmd/internal/table/typed",
 	"cmd/internal/table/parquet cmd/internal/table/xlsx cmd/internal/table/npy",
@@ -114,8 +115,9 @@ func TestCommandsUseOnlyThePublicPackages(t *testing.T) {
 	SkipIfShort(t)
 	forbidden := regexp.MustCompile(`"github.com/postsel/postsel/(kernel/search|internal/[^"]*)"`)
 	allowed := map[string][]string{
-		"../cmd/internal/table":    {"internal/dense", "internal/parallel", "internal/simd"}, // to parse quickly
-		"../cmd/internal/released": {"internal/fixture"},                                     // it serves tests
+		"../cmd/internal/table":         {"internal/dense", "internal/parallel", "internal/simd"}, // to parse quickly
+		"../cmd/internal/released":      {"internal/fixture"},                                     // it serves tests
+		"../cmd/internal/table/parquet": {"internal/parallel"},                                    // to decode columns side by side
 	}
 	files := 0
 	Check(t, filepath.WalkDir("../cmd", func(path string, _ fs.DirEntry, err error) error {

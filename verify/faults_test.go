@@ -15,6 +15,7 @@ import (
 	"github.com/postsel/postsel/internal/simd"
 	"github.com/postsel/postsel/kernel"
 	"github.com/postsel/postsel/kernel/infer"
+	"github.com/postsel/postsel/kernel/model"
 )
 
 // tampered changes what a problem is asked, or what it answers.
@@ -141,4 +142,17 @@ func TestFaultsOfTheHeldOutIntervalAreCaught(t *testing.T) {
 			t.Run(name+", "+p.name, func(t *testing.T) { mustFail(t, Kernel(), []part{p}, "held-out coverage ~") })
 		}
 	}
+}
+
+func TestALeakIntoTheFoldsIsCaught(t *testing.T) {
+	// The columns are chosen on all rows, and only their coefficients are cross-validated.
+	leaky := func(ctx context.Context, source model.Source, o model.Options) (*model.Model, error) {
+		m, err := model.Select(ctx, source, o)
+		if err != nil {
+			return nil, err
+		}
+		o.Include = m.Predictors()
+		return model.Select(ctx, source, o)
+	}
+	mustFail(t, Kernel(), []part{foldsPart(leaky)}, "a fold's prediction")
 }

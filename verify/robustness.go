@@ -29,7 +29,7 @@ var innovations = []innovation{
 	{"skewed (exponential)", func(rng *rand.Rand) float64 { return rng.ExpFloat64() - 1 }},
 }
 
-// robustnessParts compares the three intervals, also where the Gaussian theory says nothing. It
+// robustnessParts compares the four intervals, also where the Gaussian theory says nothing. It
 // checks nothing.
 func robustnessParts() (parts []part) {
 	for _, s := range []selection{{n: 400, p: 10}, {n: 400, p: 200}} {
@@ -62,7 +62,7 @@ func (r *runner) robustness(s selection, law innovation) error {
 	against := func(misses []float64, halfWidth float64) measure {
 		return measure{float64(floats.Count(func(e float64) bool { return math.Abs(e) <= halfWidth }, misses)) / newRows, halfWidth / noise[level*newRows]}
 	}
-	seen, err := repeat(r, samples, func(_ int, rng *rand.Rand) (all [3]measure, err error) {
+	seen, err := repeat(r, samples, func(_ int, rng *rand.Rand) (all [4]measure, err error) {
 		x, y := p.sample(sample(rng), s.n)
 		reg, result, g, err := selector.choose(x, y)
 		if err != nil {
@@ -71,9 +71,11 @@ func (r *runner) robustness(s selection, law innovation) error {
 		misses, err := r.misses(reg, result.Selected.Model, newX, newY)
 		deviation := math.Sqrt(assessed{Estimate: infer.Estimate{Score: result.Selected.Score, Rows: s.n}}.estimated())
 		all[0], all[1] = against(misses, g.plugin*deviation), against(misses, g.certified*deviation)
+		halfWidth, errFolds := r.foldsHalfWidth(x, y)
+		all[3] = against(misses, halfWidth)
 		kept := s.n * 3 / 4
 		reg, result, errFind := selector.find(mat.DenseCopyOf(x.Slice(0, kept, 0, s.p)), y[:kept])
-		err = cmp.Or(err, errFind)
+		err = cmp.Or(err, errFolds, errFind)
 		if err != nil {
 			return all, err
 		}
@@ -86,11 +88,11 @@ func (r *runner) robustness(s selection, law innovation) error {
 	if err != nil {
 		return err
 	}
-	for i, name := range []string{"plug-in", "certified", "held-out"} {
-		coverage := column(seen, func(m [3]measure) float64 { return m[i].coverage })
+	for i, name := range []string{"plug-in", "certified", "held-out", "cross-validated"} {
+		coverage := column(seen, func(m [4]measure) float64 { return m[i].coverage })
 		r.figure("median coverage, "+name, median(coverage), 0)
 		r.figure("share of samples below 0.95, "+name, float64(below(coverage, level))/samples, 0)
-		r.figure("median width over the oracle's, "+name, median(column(seen, func(m [3]measure) float64 { return m[i].width })), 0)
+		r.figure("median width over the oracle's, "+name, median(column(seen, func(m [4]measure) float64 { return m[i].width })), 0)
 	}
 	return nil
 }

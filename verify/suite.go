@@ -16,6 +16,7 @@ import (
 	"github.com/postsel/postsel/internal/score"
 	"github.com/postsel/postsel/kernel"
 	"github.com/postsel/postsel/kernel/infer"
+	"github.com/postsel/postsel/kernel/model"
 )
 
 // Implementation is least squares with an intercept, to be verified. Its methods are
@@ -99,7 +100,7 @@ type part struct {
 }
 
 func parts(full bool) []part {
-	all := slices.Concat(lawParts(), guaranteeParts(), holdoutParts(heldOut{interval: infer.HeldOut}))
+	all := slices.Concat(lawParts(), guaranteeParts(), holdoutParts(heldOut{interval: infer.HeldOut}), []part{foldsPart(model.Select)})
 	if full {
 		all = slices.Concat(all, exampleParts(), robustnessParts())
 	}

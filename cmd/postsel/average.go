@@ -47,7 +47,9 @@ func (a *app) average(ctx context.Context, path string, f *jobFlags) error {
 		return err
 	}
 	f.options.Progress = func(p model.Progress) {
-		if p.Left > 0 && p.Done > 0 {
+		if p.Folds > 0 {
+			a.showSearch(p)
+		} else if p.Left > 0 && p.Done > 0 {
 			a.bar.Show(p.Done, wording.Roughly(p.Left.Seconds())+" left in this pass")
 		}
 	}
@@ -96,6 +98,9 @@ func (a *app) describeAverage(m *model.Model) {
 	a.print(fmt.Sprintf("%9s%s", "weight", entryHeader(r.Criterion)))
 	for _, e := range r.Models {
 		a.print(fmt.Sprintf("%9.3g%s", e.Weight, entryLine(e.Entry, r.Criterion)))
+	}
+	if r.CV != nil {
+		a.describeFolds(r.CV)
 	}
 	a.describeIntervals(m, r.Report)
 }

@@ -30,7 +30,7 @@ func TestAverageAgreesWithScoringEveryModel(t *testing.T) {
 	for j, name := range d.Names {
 		fit += got.Coefficients[name] * d.X.At(0, j)
 	}
-	o := succeed(t, "predict", saved, diabetes)
+	o := succeed(t, "predict", saved, diabetes, "--interval", "plugin")
 	o.refused(t, 0, "Gaussian guarantees do not cover")
 	if !near(numbers(t, o.out)[0][0], fit) || !strings.Contains(contents(t, plot), "inclusion weight") {
 		t.Errorf("predicted %v, want %v", numbers(t, o.out)[0], fit)

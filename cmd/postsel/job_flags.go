@@ -28,6 +28,7 @@ type jobFlags struct {
 	// These become options in settle, or once their files are open.
 	groups      []string
 	maxSize     int
+	folds       int
 	seed        uint64
 	timeout     time.Duration
 	models      string
@@ -82,7 +83,10 @@ func (f *jobFlags) registerResults(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.Float64Var(&f.options.Holdout, "holdout", 0, "set this share of the rows aside, for an interval that holds for any data")
 	flags.StringVar(&f.holdoutFile, "holdout-file", "", "take those rows from this file")
-	flags.Uint64Var(&f.seed, "seed", 1, "the seed of the split")
+	flags.Uint64Var(&f.seed, "seed", 1, "the seed of the split and of the folds")
+	flags.IntVar(&f.folds, "cv", 0, "measure the error by running the whole job again on K folds; 0 for none")
+	flags.Lookup("cv").Usage += " (default 10 where it is needed and quick)"
+	flags.StringVar(&f.options.Cluster, "cluster", "", "the column that names each row's subject, whose rows stay together")
 	cmd.MarkFlagsMutuallyExclusive("holdout", "holdout-file")
 	flags.StringVar(&f.save, "save", "", "write the model to this file, for predict")
 	flags.StringVar(&f.plot, "plot", "", "draw the models to this .svg or .png file")
@@ -114,6 +118,9 @@ func (a *app) settle(cmd *cobra.Command, f *jobFlags, inputs ...string) error {
 	o.ISA = kernel.ISA(a.isa)
 	if cmd.Flags().Changed("max-size") {
 		o.MaxSize = &f.maxSize
+	}
+	if cmd.Flags().Changed("cv") {
+		o.CV = &f.folds
 	}
 	for _, group := range f.groups {
 		names, err := csv.NewReader(strings.NewReader(group)).Read()

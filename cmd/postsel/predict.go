@@ -36,6 +36,9 @@ func (a *app) predictCommand() *cobra.Command {
 		Args:    cobra.ExactArgs(2),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			o.Interval.Side, o.NA = sides[f.side], f.na
+			if !cmd.Flags().Changed("interval") {
+				o.Interval.Kind = "" // the model's own default
+			}
 			if cmd.Flags().Changed("above") {
 				o.Above = &f.above
 			}
@@ -48,7 +51,7 @@ func (a *app) predictCommand() *cobra.Command {
 	f.register(cmd)
 	registerLevel(cmd, &o.Interval.Level, &o.Interval.Risk)
 	flags := cmd.Flags()
-	flags.Var(oneOf(&o.Interval.Kind, model.Plugin, model.Certified, model.HeldOut), "interval", "plugin, the paper's; certified, guaranteed for Gaussian rows; or holdout, for any")
+	flags.Var(oneOf(&o.Interval.Kind, model.Plugin, model.Certified, model.HeldOut, model.CrossValidated), "interval", "plugin, the paper's; certified, guaranteed for Gaussian rows; holdout, for any; or cv, measured by folds. A model may name another default")
 	flags.BoolVar(&o.Strict, "strict", false, "refuse an unseen level, or a row that an aliased model cannot estimate")
 	flags.Var(oneOf(&f.side, "two", "lower", "upper"), "side", "two, lower for a lower limit only, or upper")
 	flags.Float64Var(&f.above, "above", 0, "add p_above, the estimated chance that the response exceeds this value")
@@ -86,7 +89,7 @@ func (a *app) predict(ctx context.Context, modelPath, dataPath string, f *predic
 		if n.Kind == model.NoteFallsShort {
 			o := f.options.Interval
 			v, _ := m.Intervals(o.Level, o.Risk, o.Side) // the note has just come from them
-			text += "; " + remedy(v, "")
+			text += "; " + remedy(model.Report{Intervals: v})
 		}
 		a.say(text)
 	}

@@ -36,6 +36,9 @@ func (a *app) stopOnInterrupt(ctx context.Context, o *model.Options, show func(m
 
 // showSearch shows the time left in a sweep, the gap in a tree, or the count of models that stream.
 func (a *app) showSearch(p model.Progress) {
+	if p.Folds > 0 {
+		a.bar.Show(p.Done, "of "+names.Count(p.Folds, "fold"))
+	}
 	if p.Scored > 0 {
 		a.bar.Show(p.Done, "scored "+names.Count(p.Scored, "model"))
 	}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/postsel/postsel/cmd/internal/output"
 	"github.com/postsel/postsel/cmd/internal/wording"
@@ -27,42 +28,74 @@ func writeResults(f *jobFlags, m *model.Model, draw func(format string) ([]byte,
 	return errors.Join(errSave, writePlot(f.plot, draw))
 }
 
-// warn prints a model's warnings. A report for a person has its own words for an interval that falls short.
+// warn prints a model's warnings. A report for a person has its own words for those about the error and the intervals.
 func (a *app) warn(m *model.Model, r model.Report, asJSON bool) {
 	for _, n := range m.Notes() {
-		if n.Kind == model.NoteFallsShort && asJSON {
-			a.say(wording.Note(n) + "; " + remedy(r.Intervals, r.Criterion))
-		} else if n.Warning && n.Kind != model.NoteFallsShort {
+		switch {
+		case n.Kind == model.NoteFallsShort && asJSON:
+			a.say(wording.Note(n) + "; " + remedy(r))
+		case n.Kind == model.NoteOptimistic && asJSON:
+			a.say(wording.Note(n) + "; " + howToMeasure(r))
+		case n.Warning && n.Kind != model.NoteFallsShort && n.Kind != model.NoteOptimistic:
 			a.say(wording.Note(n))
 		}
 	}
 }
 
-// remedy says what to do about a plug-in interval that may fall well short, after selecting by c.
-func remedy(v model.Intervals, c kernel.Criterion) string {
-	switch advice := v.Advice(); {
+func howToMeasure(r model.Report) string {
+	if !r.HasRows {
+		return "reduced data has no rows to measure it on"
+	}
+	return fmt.Sprintf("--cv %d measures it", min(10, r.Rows))
+}
+
+// remedy says what to do about a plug-in interval that may fall well short.
+func remedy(r model.Report) string {
+	switch advice := r.Intervals.Advice(); {
 	case advice == model.UseHeldOut:
 		return "predict --interval holdout keeps the level"
-	case advice == model.ModelTooLarge && c != kernel.Certified:
+	case advice == model.UseCrossValidated:
+		return "predict --interval cv is measured on folds"
+	case advice == model.ModelTooLarge && r.Criterion != kernel.Certified:
 		return "the model is too large for its rows, so select with --criterion certified or a lower --max-size"
-	case v.Certified == nil:
-		return "no interval can be certified either, so select with fewer candidates, or with --holdout"
+	case r.Intervals.Certified == nil:
+		return "no interval can be certified either, so select with fewer candidates"
 	}
 	return "predict --interval certified keeps the level"
 }
 
-// recommendation says in plain words which interval to use.
-func recommendation(v model.Intervals, c kernel.Criterion) string {
-	const otherwise = "\nIf the rows may not be Gaussian, --holdout 0.25 gives an interval that holds all the same."
+// recommendation says in plain words which interval to use. It names only flags that would work on these rows.
+func recommendation(r model.Report) string {
+	v, otherwise := r.Intervals, ""
+	if r.CanHoldOut {
+		otherwise = "\nFor a guarantee that holds whether or not the rows are Gaussian, give --holdout 0.25."
+	}
+	how := func(kind model.IntervalKind) string {
+		if v.Default == kind {
+			return ", which predict gives by default"
+		}
+		return fmt.Sprintf(" (predict --interval %s)", kind)
+	}
 	switch v.Advice() {
 	case model.UseHeldOut:
-		return "Use the held-out interval (predict --interval holdout): it needs only that new rows are like these."
+		return "Use the held-out interval" + how(model.HeldOut) + ": it needs only that new rows are like these."
+	case model.UseCrossValidated:
+		return "Use the cross-validated interval" + how(model.CrossValidated) + "." + otherwise
 	case model.RoughGuide:
-		return "Use the plug-in interval as a rough guide only; --holdout 0.25 gives one with a guarantee."
+		return "Use the plug-in interval as a rough guide only." + otherwise
 	case model.UsePlugin:
-		return "Use the plug-in interval, which predict gives by default: it is near enough to its level." + otherwise
+		return "Use the plug-in interval" + how(model.Plugin) + ": it is near enough to its level." + otherwise
 	}
-	return "Do not rely on the plug-in interval: " + remedy(v, c) + "." + otherwise
+	return "Do not rely on the plug-in interval: " + remedy(r) + "." + otherwise
+}
+
+// describeFolds prints the error that cross-validation has measured.
+func (a *app) describeFolds(cv *model.CrossValidation) {
+	folds := names.Count(cv.Folds, "fold")
+	if cv.Subjects > 0 {
+		folds += " of " + names.Count(cv.Subjects, "subject")
+	}
+	a.print(fmt.Sprintf("\nMean squared error on new rows, by %s: %s ± %.3g, a typical miss of %.4g.", folds, number(cv.MSE), cv.StandardError, math.Sqrt(cv.MSE)))
 }
 
 // intervalRows returns a line of a table for each interval.
@@ -83,6 +116,13 @@ func intervalRows(v model.Intervals) (rows [][]string) {
 	if v.Holdout != nil {
 		rows = append(rows, guaranteed("holdout", *v.Holdout, percent(v.Level), ", Gaussian or not"))
 	}
+	if v.CrossValidated != nil {
+		verdict := "measured, not guaranteed"
+		if v.OnAverage {
+			verdict += "; with so few rows it aims at " + percent(v.Level) + " only on average"
+		}
+		rows = append(rows, []string{"cv", fmt.Sprintf("fit ± %.5g", *v.CrossValidated), verdict})
+	}
 	return rows
 }
 
@@ -100,19 +140,26 @@ func (a *app) describeIntervals(m *model.Model, r model.Report) {
 	case m.Averaging() != nil:
 		a.print("The Gaussian guarantees do not cover an average of models.")
 	default:
-		a.print("The Gaussian guarantees need an intercept and no weights.")
+		a.print("The Gaussian guarantees need an intercept, no weights, and independent rows.")
 	}
 	if m.Weights() != "" {
 		a.print("The error and the intervals are for a row of weight 1.")
 	}
 	if t := r.Holdout; t != nil && t.MSE != nil {
-		a.print(fmt.Sprintf("\nOn %s the mean squared error is %s, and the plug-in interval covers %.1f%%.", names.Count(t.Rows, "held-out row"), number(*t.MSE), 100**t.PluginCoverage))
+		tried := names.Count(t.Rows, "held-out row")
+		if t.Subjects > 0 {
+			tried = names.Count(t.Subjects, "held-out subject")
+		}
+		a.print(fmt.Sprintf("\nOn %s the mean squared error is %s, and the plug-in interval covers %.1f%%.", tried, number(*t.MSE), 100**t.PluginCoverage))
+	}
+	if slices.ContainsFunc(m.Notes(), func(n model.Note) bool { return n.Kind == model.NoteOptimistic }) {
+		a.print("\nThis error is likely too low, since it comes from the rows that made the model; " + howToMeasure(r) + ".")
 	}
 	if intercept, _ := m.Intercept(); math.IsNaN(intercept) {
 		a.print("\nThere is no intercept to report, and no prediction: the covariance matrix came without means.")
 		return
 	}
-	a.print("\n" + recommendation(v, r.Criterion))
+	a.print("\n" + recommendation(r))
 }
 
 // signed prints a coefficient with room for its sign.

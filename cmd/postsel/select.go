@@ -121,14 +121,26 @@ func (a *app) describeSelection(m *model.Model, o model.Options) {
 	}
 	a.print("")
 	rows := [][]string{{"column", " coefficient"}}
+	if s.CV != nil && len(s.Selected.Columns) > 0 {
+		rows[0] = append(rows[0], "chosen in folds")
+	}
 	if intercept, ok := m.Intercept(); ok && !math.IsNaN(intercept) {
 		rows = append(rows, []string{"(intercept)", signed(intercept)})
 	}
 	for _, name := range s.Selected.Columns {
-		rows = append(rows, []string{display.Name(name), signed(s.Selected.Coefficients[name])})
+		row := []string{display.Name(name), signed(s.Selected.Coefficients[name])}
+		if s.CV != nil {
+			row = append(row, fmt.Sprintf("%3.0f%%", 100*s.CV.Chosen[name]))
+		}
+		rows = append(rows, row)
 	}
 	a.printTable(rows)
-	a.print(fmt.Sprintf("\nEstimated mean squared error on new rows (rho2): %s, a typical miss of %.4g.", number(*s.Selected.Rho2), math.Sqrt(*s.Selected.Rho2)))
+	if s.CV != nil {
+		a.describeFolds(s.CV)
+		a.print(fmt.Sprintf("The estimate rho2, which does not allow for the search, is %s.", number(*s.Selected.Rho2)))
+	} else {
+		a.print(fmt.Sprintf("\nEstimated mean squared error on new rows (rho2): %s, a typical miss of %.4g.", number(*s.Selected.Rho2), math.Sqrt(*s.Selected.Rho2)))
+	}
 	if len(s.Models) > 1 && o.NBest > 1 {
 		a.print("\n" + entryHeader(s.Criterion))
 		for _, e := range s.Models {

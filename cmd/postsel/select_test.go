@@ -75,7 +75,7 @@ func TestSelectRules(t *testing.T) {
 
 func TestLargePools(t *testing.T) {
 	data, model := file(t, Gaussian(Rand(1), 250, 120, 0.5, 0, 1).CSV(0, 250)), scratch(t, "model.json")
-	o := succeed(t, "select", data, "--response", "y", "--save", model)
+	o := succeed(t, "select", data, "--response", "y", "--cv", "0", "--save", model)
 	if o.stderr != "" || !strings.Contains(o.out, "backward search was used") || !strings.Contains(o.out, "plug-in interval: predict --interval certified") {
 		t.Error(o.out)
 	}
@@ -156,7 +156,7 @@ func TestDamagedAndNewerFiles(t *testing.T) {
 	saved, data := contents(t, "testdata/model-v1.json"), contents(t, "testdata/data-v1.psd")
 	for text, want := range map[string]string{
 		saved[:len(saved)/2]: "damaged", "": "damaged", "{}": "damaged", strings.Replace(saved, `"rows": 8`, `"rows": 9`, 1): "checksum",
-		strings.Replace(saved, `"version": 1`, `"version": 3`, 1): "newer",
+		strings.Replace(saved, `"version": 1`, `"version": 4`, 1): "newer",
 	} {
 		postsel(t, "g,x\nb,10\n", "predict", file(t, text), "-").refused(t, 1, want)
 	}
@@ -248,7 +248,7 @@ func TestAClosedPipeLosesNoFile(t *testing.T) {
 	// This data draws a warning, which flushes the output.
 	data := file(t, Gaussian(Rand(1), 60, 20, 0.5, 0, 1).CSV(0, 60))
 	pipe, stderr := closedPipe{files: []string{scratch(t, "model.json"), scratch(t, "path.svg")}}, new(strings.Builder)
-	code := run(t.Context(), []string{"select", data, "--response", "y", "--json", "--save", pipe.files[0], "--plot", pipe.files[1]}, nil, &pipe, stderr)
+	code := run(t.Context(), []string{"select", data, "--response", "y", "--cv", "0", "--json", "--save", pipe.files[0], "--plot", pipe.files[1]}, nil, &pipe, stderr)
 	outcome{code: code, stderr: stderr.String()}.refused(t, 1, "warning", "closed pipe")
 	Check(t, pipe.missing)
 }

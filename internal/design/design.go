@@ -183,3 +183,14 @@ func appendNumber(dst []float64, v Variable, x float64) []float64 {
 	}
 	return append(dst, x, 0)
 }
+
+// Counts reports whether a row, with a value for each of Variables, is in the regression: it has no gap that drops
+// it, and a positive weight.
+func (d Design) Counts(values []float64) bool {
+	for j, v := range values {
+		if math.IsNaN(v) && (j >= len(d.Predictors) || !d.Predictors[j].Gaps) {
+			return false
+		}
+	}
+	return d.Weights == "" || values[len(values)-1] > 0
+}

@@ -22,9 +22,9 @@ func TestThinningOnlyWidens(t *testing.T) {
 	rng, b, residuals := rand.New(rand.NewPCG(1, 1)), Binner{}, make([]float64, 200000)
 	for i := range residuals {
 		residuals[i] = rng.ExpFloat64() - 1
-		b.Add(residuals[i])
+		b.Add(residuals[i], 1)
 	}
-	thinned := b.Residuals()
+	thinned := b.Residuals(0)
 	for _, level := range []float64{0.2, 0.5, 0.95, 0.999} {
 		for _, side := range []infer.Side{infer.TwoSided, infer.Lower, infer.Upper} {
 			want, errExact := infer.HeldOut(residuals, level, side, math.Log(0.05))

@@ -32,6 +32,12 @@ type Model struct {
 	// Centred is set if the means were not known, so that the intercept is not either.
 	Centred bool       `json:"centred,omitempty"`
 	Holdout *Residuals `json:"holdout,omitempty"`
+
+	Folds    *Residuals `json:"cv,omitempty"`       // those of cross-validation
+	Interval string     `json:"interval,omitempty"` // the default; "" for the plug-in one
+	// Clustered is set if the rows were not independent, but came from subjects.
+	Clustered bool      `json:"clustered,omitempty"`
+	Leverage  *Leverage `json:"leverage,omitempty"`
 }
 
 // Term is a predictor, with a coefficient for each level; or with one, and one for any gaps.

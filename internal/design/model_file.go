@@ -8,7 +8,7 @@ import (
 	"slices"
 )
 
-const modelFormat, modelVersion = "postsel-model", 2
+const modelFormat, modelVersion = "postsel-model", 3
 
 // MaxModelBytes bounds a stored model.
 const MaxModelBytes = 256 << 20
@@ -58,7 +58,7 @@ func DecodeModel(data []byte) (m Model, err error) {
 
 func (m Model) valid() bool {
 	_, err := m.Estimate().ErrorLaw()
-	ok, slots := err == nil && m.LogShare <= 0 && (m.Holdout == nil || m.Holdout.valid()), 0
+	ok, slots := err == nil && m.LogShare <= 0 && m.Holdout.valid() && m.Folds.valid(), 0
 	for _, t := range m.Terms {
 		ok = ok && t.Name != "" && len(t.Coefficients) == slotsOf(t.Variable) && (t.Levels == nil || len(t.Levels) > 0) && (t.Range == nil || len(t.Range) == 2)
 		slots += len(t.Coefficients)
@@ -66,5 +66,5 @@ func (m Model) valid() bool {
 	for _, a := range m.Aliases {
 		ok = ok && len(a.Slots) > 0 && len(a.Slots) == len(a.Coefficients) && slices.Min(a.Slots) >= 0 && slices.Max(a.Slots) < slots
 	}
-	return ok
+	return ok && m.Leverage.valid(slots) && slices.Contains([]string{"", "holdout", "cv"}, m.Interval)
 }

@@ -47,9 +47,8 @@ func (m Model) Predict(values []float64) (fit float64, verdict Verdict) {
 	return fit, verdict
 }
 
-// estimable reports whether a row keeps every relation that the training rows kept.
-func (m Model) estimable(values []float64) bool {
-	var slots []float64
+// appendSlots appends what each coefficient multiplies, for a row that has no new level.
+func (m Model) appendSlots(slots, values []float64) []float64 {
 	for i, t := range m.Terms {
 		if t.IsText() {
 			slots = appendIndicators(slots, len(t.Levels), int(values[i]))
@@ -57,6 +56,12 @@ func (m Model) estimable(values []float64) bool {
 			slots = appendNumber(slots, t.Variable, values[i])
 		}
 	}
+	return slots
+}
+
+// estimable reports whether a row keeps every relation that the training rows kept.
+func (m Model) estimable(values []float64) bool {
+	slots := m.appendSlots(nil, values)
 	for _, a := range m.Aliases {
 		sum, size := -a.Constant, math.Abs(a.Constant)
 		for i, slot := range a.Slots {

@@ -2,11 +2,15 @@ package design
 
 import (
 	"cmp"
+	"fmt"
 	"maps"
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/postsel/postsel/internal/coverage"
+	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/kernel/infer"
 )
 
@@ -19,11 +23,15 @@ type Residuals struct {
 	Least  []float64 `json:"least"` // of each bin, ascending
 	Most   []float64 `json:"most"`
 	Counts []int     `json:"counts"`
+	// If the rows are those of so many subjects, each row has a share of its subject, and each bin their sum.
+	Subjects int       `json:"subjects,omitempty"`
+	Shares   []float64 `json:"shares,omitempty"`
 }
 
 type bin struct {
 	least, most float64
 	count       int
+	share       float64
 }
 
 // Binner collects Residuals in bounded memory, whatever their order. Its zero value has none.
@@ -32,8 +40,8 @@ type Binner struct {
 	dropped int // trailing bits
 }
 
-// Add takes a finite residual.
-func (b *Binner) Add(residual float64) { b.add(bin{residual, residual, 1}) }
+// Add takes a finite residual, and its row's share of a subject.
+func (b *Binner) Add(residual, share float64) { b.add(bin{residual, residual, 1, share}) }
 
 func (b *Binner) add(part bin) {
 	if b.bins == nil {
@@ -41,7 +49,7 @@ func (b *Binner) add(part bin) {
 	}
 	key := math.Float64bits(part.least) >> b.dropped
 	if old, found := b.bins[key]; found {
-		part = bin{min(old.least, part.least), max(old.most, part.most), old.count + part.count}
+		part = bin{min(old.least, part.least), max(old.most, part.most), old.count + part.count, old.share + part.share}
 	}
 	b.bins[key] = part
 	for len(b.bins) > mostBins {
@@ -54,28 +62,79 @@ func (b *Binner) add(part bin) {
 	}
 }
 
-// Residuals returns the bins so far.
-func (b *Binner) Residuals() *Residuals {
-	r := &Residuals{[]float64{}, []float64{}, []int{}}
+// Residuals returns the bins so far, for so many subjects; or for rows that count alike, given 0.
+func (b *Binner) Residuals(subjects int) *Residuals {
+	r := &Residuals{Least: []float64{}, Most: []float64{}, Counts: []int{}, Subjects: subjects}
 	for _, part := range slices.SortedFunc(maps.Values(b.bins), func(a, b bin) int { return cmp.Compare(a.least, b.least) }) {
 		r.Least = append(r.Least, part.least)
 		r.Most = append(r.Most, part.most)
 		r.Counts = append(r.Counts, part.count)
+		if subjects > 0 {
+			r.Shares = append(r.Shares, part.share)
+		}
 	}
 	return r
 }
 
 func (r *Residuals) valid() bool {
+	if r == nil {
+		return true
+	}
 	badCount := func(c int) bool { return c < 1 || c > math.MaxInt/(1+len(r.Counts)) }
-	return len(r.Least) == len(r.Counts) && len(r.Most) == len(r.Counts) && !slices.ContainsFunc(r.Counts, badCount)
+	badShare := func(share float64) bool { return !(share > 0) }
+	sharesFit := r.Subjects == 0 && r.Shares == nil || r.Subjects > 0 && r.Subjects <= r.rows() && len(r.Shares) == len(r.Counts)
+	return len(r.Least) == len(r.Counts) && len(r.Most) == len(r.Counts) && !slices.ContainsFunc(r.Counts, badCount) &&
+		sharesFit && !slices.ContainsFunc(r.Shares, badShare)
+}
+
+func (r *Residuals) rows() (rows int) {
+	for _, count := range r.Counts {
+		rows += count
+	}
+	return rows
+}
+
+// Units returns the number of residuals that count as independent: the subjects, or else the rows.
+func (r *Residuals) Units() int { return cmp.Or(r.Subjects, r.rows()) }
+
+// distance returns how far bin i reaches beyond the fit, on the side that an interval guards.
+func (r *Residuals) distance(i int, side infer.Side) float64 {
+	below, above := -r.Least[i], r.Most[i]
+	return [...]float64{infer.TwoSided: max(below, above), infer.Lower: below, infer.Upper: above}[side]
 }
 
 // HalfWidth is that of infer.HeldOut with each residual at the far end of its bin, so never less.
 func (r *Residuals) HalfWidth(level float64, side infer.Side, risk float64) (float64, error) {
 	misses := make([]coverage.Miss, len(r.Counts))
 	for i, count := range r.Counts {
-		below, above := -r.Least[i], r.Most[i]
-		misses[i] = coverage.Miss{Distance: [...]float64{infer.TwoSided: max(below, above), infer.Lower: below, infer.Upper: above}[side], Rows: count}
+		misses[i] = coverage.Miss{Distance: r.distance(i, side), Rows: count}
 	}
 	return coverage.HoldoutWidth(misses, level, math.Log(risk))
+}
+
+// FoldHalfWidth is HalfWidth for the residuals of cross-validation, with subjects that weigh alike. If they are too
+// few for the risk, it is the largest, provided that this reaches the level on average over training samples; then
+// onAverage is set.
+func (r *Residuals) FoldHalfWidth(level float64, side infer.Side, risk float64) (width float64, onAverage bool, err error) {
+	units := r.Units()
+	rank := coverage.HoldoutRank(units, level, math.Log(risk))
+	if rank == 0 {
+		rank, onAverage = units, true
+	}
+	if needed := math.Ceil(level/(1-level) - 1e-9); onAverage && float64(units) < needed {
+		return 0, false, fmt.Errorf("level %v needs %.0f, and there are %d", level, needed, units)
+	}
+
+	weights, order := r.Shares, dense.Sequence(len(r.Counts))
+	for i := 0; i < len(r.Counts) && r.Subjects == 0; i++ {
+		weights = append(weights, float64(r.Counts[i]))
+	}
+	slices.SortFunc(order, func(a, b int) int { return cmp.Compare(r.distance(b, side), r.distance(a, side)) })
+	// So much may lie beyond the interval, with room for the rounding of the shares.
+	beyond := floats.Sum(weights) / float64(units) * float64(units-rank) * (1 + 1e-12)
+	for len(order) > 1 && weights[order[0]] <= beyond {
+		beyond -= weights[order[0]]
+		order = order[1:]
+	}
+	return r.distance(order[0], side), onAverage, nil
 }

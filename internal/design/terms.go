@@ -24,6 +24,8 @@ type Origin struct {
 	LogShare float64 // its share of the family's risk
 	Averaged bool    // whether it is an average, with the means of its models' RSS and ranks
 	HeldOut  float64 // the share of the table's rows that was set aside
+	// Main lists the fit's columns by which a row's leverage is measured. It is nil for no measure.
+	Main []int
 }
 
 // Model returns the model of a fit to r's problem.
@@ -53,6 +55,12 @@ func (r *Reduction) Model(ctx context.Context, fit kernel.Fit, origin Origin) (M
 	var slots map[int]int
 	m.Terms, slots = r.terms(d, fit, origin.HeldOut)
 
+	hasIndicators := slices.ContainsFunc(r.predictorsOf(origin.Main), r.IsIndicator)
+	m.Leverage, err = leverageOf(ctx, d, origin.Main, slots, hasIndicators)
+	if err != nil {
+		return m, err
+	}
+
 	independent := d.Safe && d.Constants == 0 || !m.Averaged && len(fit.Model) == fit.Rank-d.BaseRank()
 	// More columns than rows are always in relations, which no model of their average rests on.
 	if independent || m.Averaged && len(fit.Model) >= d.N-1 {
@@ -68,6 +76,25 @@ func (r *Reduction) Model(ctx context.Context, fit kernel.Fit, origin Origin) (M
 		m.Aliases = append(m.Aliases, alias)
 	}
 	return m, err
+}
+
+// predictorsOf returns those that have some columns.
+func (r *Reduction) predictorsOf(columns []int) (predictors []int) {
+	if len(columns) == 0 {
+		return nil
+	}
+	sorted := slices.Sorted(slices.Values(columns))
+	isListed := func(column int) bool {
+		_, found := slices.BinarySearch(sorted, column)
+		return found
+	}
+	_, of := r.Columns()
+	for i, own := range of {
+		if slices.ContainsFunc(own, isListed) {
+			predictors = append(predictors, i)
+		}
+	}
+	return predictors
 }
 
 // terms returns one for each predictor that has a column in the fit, and the slot of each such column.

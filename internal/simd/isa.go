@@ -74,3 +74,6 @@ func Grow(x []float64, n int) []float64 {
 
 // RoundUp returns the least multiple of step that is at least n.
 func RoundUp(n, step int) int { return (n + step - 1) / step * step }
+
+// Slowdown returns about how many times as long as AVX-512 the instruction set takes for a search.
+func (s ISA) Slowdown() float64 { return [...]float64{Portable: 6, AVX2: 1.6, AVX512: 1}[s] }

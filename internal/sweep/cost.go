@@ -9,7 +9,6 @@ import (
 	"github.com/postsel/postsel/internal/family"
 	"github.com/postsel/postsel/internal/ranking"
 	"github.com/postsel/postsel/internal/score"
-	"github.com/postsel/postsel/internal/simd"
 	"github.com/postsel/postsel/internal/tangle"
 )
 
@@ -87,8 +86,7 @@ func (p *plan) settlingCost() float64 {
 
 // MeanTime estimates the seconds that an average takes on this machine, with the search for its best model.
 func MeanTime(j board.Job) (float64, error) {
-	slowdown := [...]float64{simd.Portable: 6, simd.AVX2: 1.6, simd.AVX512: 1}[j.D.ISA]
-	secondsPerUnit := slowdown / float64(j.D.Workers) / 1e9
+	secondsPerUnit := j.D.ISA.Slowdown() / float64(j.D.Workers) / 1e9
 	if listable := j.Family.Listable(0, 1) == nil; !listable {
 		return math.Exp(j.Family.LogTotal()) * laneCost * weighedCost * secondsPerUnit, nil
 	}

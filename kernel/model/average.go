@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/postsel/postsel/internal/design"
+	"github.com/postsel/postsel/internal/simd"
 	"github.com/postsel/postsel/kernel"
 	"github.com/postsel/postsel/kernel/search"
 )
@@ -18,7 +19,7 @@ const longestAverage = 3600
 // Average averages over every model of a family, each weighted by exp(−criterion/2). The criterion is BIC,
 // EBIC, AIC or AICc. A family that would take over an hour is refused with a [*TooLongError].
 //
-// If only the held-out rows fail, by a bad value or by being too few, it returns the model with the error.
+// If only the held-out rows or the folds fail, it returns the model with the error.
 func Average(ctx context.Context, source Source, o Options) (*Model, error) {
 	if o.Search != "" && o.Search != Auto {
 		return nil, optionError("an average takes every model, and has no search", "search")
@@ -33,8 +34,12 @@ func Average(ctx context.Context, source Source, o Options) (*Model, error) {
 		return nil, err
 	}
 	err = j.checkKept(c.family, true)
+	var seconds float64
+	if err == nil {
+		seconds, err = search.AverageSeconds(ctx, j.problem, c.family, j.searchOptions())
+	}
 	if err == nil && !j.options.Force {
-		err = j.refuseLong(ctx, c.family)
+		err = j.refuseLong(ctx, c.family, seconds)
 	}
 	if err != nil {
 		return nil, j.explain(err, c.family)
@@ -48,14 +53,30 @@ func Average(ctx context.Context, source Source, o Options) (*Model, error) {
 	} else if err != nil {
 		return nil, j.explain(err, c.family)
 	}
-	return j.averaged(ctx, c, average)
+	m, err := j.averaged(ctx, c, average)
+	if err != nil {
+		return nil, err
+	}
+	return j.conclude(ctx, averaging, m, j.averaging(c, seconds))
+}
+
+// averaging returns the method of an average that was expected to take so many seconds.
+func (j *job) averaging(c candidates, seconds float64) method {
+	fit := func(ctx context.Context, j *job) (design.Model, error) {
+		average, err := search.Average(ctx, j.problem, c.family, j.searchOptions())
+		if err != nil {
+			return design.Model{}, j.explain(err, c.family)
+		}
+		return j.data.reduction.Model(ctx, fitOf(average), design.Origin{Averaged: true})
+	}
+	isa, _ := simd.Named(string(j.data.machine.ISA)) // it has been checked
+	return method{fit: fit, work: 1e9 * seconds * float64(j.options.workers()) / isa.Slowdown(), finished: true}
 }
 
 // refuseLong returns an error for a family that would take hours, with a size limit that would not.
-func (j *job) refuseLong(ctx context.Context, f *search.Family) error {
-	seconds, err := search.AverageSeconds(ctx, j.problem, f, j.searchOptions())
-	if err != nil || seconds <= longestAverage {
-		return err
+func (j *job) refuseLong(ctx context.Context, f *search.Family, seconds float64) error {
+	if seconds <= longestAverage {
+		return nil
 	}
 	refusal := &TooLongError{LogModels: f.LogTotal(), Seconds: seconds, MaxSize: -1}
 	if j.options.ReadModels != nil {
@@ -105,7 +126,7 @@ func (a *Averaging) WhereIncluded(column string) float64 {
 	return a.Coefficients[column] / a.Inclusion[column]
 }
 
-// averaged returns the model of an average. Its RSS and rank are the means of its models'.
+// averaged returns the model of an average, which is yet to be concluded.
 func (j *job) averaged(ctx context.Context, c candidates, average search.Averaged) (*Model, error) {
 	columns := j.columnsOf(c.pool)
 	slices.SortStableFunc(columns, func(a, b int) int { return cmp.Compare(average.Inclusion[b], average.Inclusion[a]) })
@@ -126,6 +147,19 @@ func (j *job) averaged(ctx context.Context, c candidates, average search.Average
 		j.notes.add(Note{Kind: NoteChanceFits, Text: fmt.Sprintf("with as many candidates as rows, %s gives weight to columns that fit by chance", average.Criterion), Warning: true})
 	}
 
+	// A row's leverage is measured in the columns that have some weight, as far as the rows can tell them apart.
+	rows, _ := j.problem.Dims()
+	main := slices.DeleteFunc(slices.Clone(columns[:min(len(columns), rows/4)]), func(column int) bool {
+		return average.Inclusion[column] < leastMainInclusion || average.Coefficients[column] == 0
+	})
+	stored, err := j.store(ctx, fitOf(average), design.Origin{Pool: c.pool, Averaged: true, Main: main})
+	return &Model{stored: stored, averaging: a}, err
+}
+
+const leastMainInclusion = 0.05
+
+// fitOf returns an average as one fit. Its RSS and rank are the means of its models'.
+func fitOf(average search.Averaged) kernel.Fit {
 	fit := kernel.Fit{Score: kernel.Score{RSS: average.RSS, Rank: int(math.Round(average.Rank))}, Intercept: average.Intercept}
 	for column, coefficient := range average.Coefficients {
 		if coefficient != 0 {
@@ -133,9 +167,5 @@ func (j *job) averaged(ctx context.Context, c candidates, average search.Average
 			fit.Coefficients = append(fit.Coefficients, coefficient)
 		}
 	}
-	m, err := j.conclude(ctx, fit, design.Origin{Pool: c.pool, Averaged: true}, &a.Report)
-	if m != nil {
-		m.averaging = a
-	}
-	return m, err
+	return fit
 }

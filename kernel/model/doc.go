@@ -6,13 +6,14 @@
 // may be held out, as the [Options] say. The postsel command is a client of this package, with a flag
 // for each option.
 //
-// A [Model] predicts new rows, with any of three intervals:
+// A [Model] predicts new rows, with any of four intervals:
 //
 //   - [Plugin] is that of Leeb (2009). It is near its level unless the family is large for the rows.
 //   - [Certified] is widened until it reaches its level, for Gaussian rows, whatever the search.
 //   - [HeldOut] reaches its level for any rows, if some were set aside.
+//   - [CrossValidated] sets none aside. It is measured by running the whole job again on folds, and has no guarantee.
 //
-// Such a guarantee fails for at most a share of training samples, which is called the risk. The model
+// A guarantee fails for at most a share of training samples, which is called the risk. The model
 // knows the size of its family, so its guarantees allow for the search.
 //
 // What a person should know of a job comes back as [Note] values. [Model.Save] and [Load] use the

@@ -16,13 +16,15 @@ type IntervalKind string
 
 // The kinds of interval.
 const (
-	Plugin    IntervalKind = "plugin"
-	Certified IntervalKind = "certified"
-	HeldOut   IntervalKind = "holdout"
+	Plugin         IntervalKind = "plugin"
+	Certified      IntervalKind = "certified"
+	HeldOut        IntervalKind = "holdout"
+	CrossValidated IntervalKind = "cv"
 )
 
-// IntervalOptions choose an interval. The zero value is the two-sided plug-in interval at 95%.
+// IntervalOptions choose an interval. The zero value is the model's default, two-sided and at 95%.
 type IntervalOptions struct {
+	// Kind is by default [Model.DefaultInterval], or Plugin if the model lacks that one at this level and risk.
 	Kind  IntervalKind
 	Level float64 // 0 means 0.95
 	Risk  float64 // the share of training samples for which a guarantee may fail; 0 means 0.05
@@ -36,32 +38,86 @@ func checkLevel(level, risk float64) error {
 	return nil
 }
 
+// DefaultInterval returns the kind of interval that the model gives unless another is asked for. That is
+// CrossValidated if folds were asked for. Where the plug-in interval's guarantee falls short or there is none, it is
+// HeldOut or else CrossValidated, if the model has one. Otherwise it is Plugin.
+func (m *Model) DefaultInterval() IntervalKind {
+	return cmp.Or(IntervalKind(m.stored.Interval), Plugin)
+}
+
+// kindFor returns the kind of interval that some options get.
+func (m *Model) kindFor(o IntervalOptions) IntervalKind {
+	if o.Kind != "" {
+		return o.Kind
+	}
+	o.Kind = m.DefaultInterval()
+	if _, err := m.Interval(o); errors.Is(err, infer.ErrUnbounded) {
+		return Plugin
+	}
+	return o.Kind
+}
+
 // Interval returns one of the model's intervals, for a row of weight 1, or says why it has no such.
 func (m *Model) Interval(o IntervalOptions) (infer.Interval, error) {
 	level, risk := cmp.Or(o.Level, usualLevel), cmp.Or(o.Risk, usualRisk)
 	if err := checkLevel(level, risk); err != nil {
 		return infer.Interval{}, err
 	}
-	estimate := m.stored.Estimate()
-	plugin, err := estimate.Plugin(level, o.Side)
-	switch {
-	case err != nil || o.Kind == "" || o.Kind == Plugin:
+	plugin, err := m.stored.Estimate().Plugin(level, o.Side)
+	if err != nil {
 		return plugin, err
-	case o.Kind == Certified && m.stored.Averaged:
+	}
+	switch m.kindFor(o) {
+	case Plugin:
+		return plugin, nil
+	case Certified:
+		return m.certified(level, risk, o.Side)
+	case HeldOut:
+		return m.heldOut(level, risk, o.Side)
+	case CrossValidated:
+		interval, _, err := m.crossValidated(level, risk, o.Side)
+		return interval, err
+	}
+	return infer.Interval{}, optionError(fmt.Sprintf("there is no interval %q", o.Kind), "interval")
+}
+
+func (m *Model) certified(level, risk float64, side infer.Side) (infer.Interval, error) {
+	switch {
+	case m.stored.Averaged:
 		return infer.Interval{}, jobError("the Gaussian guarantees do not cover an average of models, and the held-out interval does", "interval")
-	case o.Kind == Certified:
-		return estimate.Certified(level, o.Side, m.stored.LogRisk(risk))
-	case o.Kind != HeldOut:
-		return infer.Interval{}, optionError(fmt.Sprintf("there is no interval %q", o.Kind), "interval")
-	case m.stored.Holdout == nil:
+	case m.stored.Clustered:
+		return infer.Interval{}, jobError("the Gaussian guarantees need independent rows, and those of one subject are not", "interval")
+	}
+	return m.stored.Estimate().Certified(level, side, m.stored.LogRisk(risk))
+}
+
+func (m *Model) heldOut(level, risk float64, side infer.Side) (infer.Interval, error) {
+	if m.stored.Holdout == nil {
 		return infer.Interval{}, jobError("no rows were held out when this model was made", "holdout")
 	}
-	width, err := m.stored.Holdout.HalfWidth(level, o.Side, risk)
+	width, err := m.stored.Holdout.HalfWidth(level, side, risk)
 	if err != nil {
 		text := fmt.Sprintf("too few held-out rows got a prediction: %v", err)
 		return infer.Interval{}, &Error{Text: text, Options: []string{"holdout", "level", "risk"}, Err: infer.ErrUnbounded}
 	}
-	return infer.Interval{Side: o.Side, HalfWidth: width}, nil
+	return infer.Interval{Side: side, HalfWidth: width}, nil
+}
+
+func (m *Model) crossValidated(level, risk float64, side infer.Side) (_ infer.Interval, onAverage bool, _ error) {
+	folds := m.stored.Folds
+	if folds == nil {
+		return infer.Interval{}, false, jobError("this model was not cross-validated when it was made", "cv")
+	}
+	width, onAverage, err := folds.FoldHalfWidth(level, side, risk)
+	if err != nil {
+		units := "rows"
+		if folds.Subjects > 0 {
+			units = "subjects"
+		}
+		text := fmt.Sprintf("too few %s were cross-validated for an interval: %v", units, err)
+		return infer.Interval{}, false, &Error{Text: text, Options: []string{"level"}, Err: infer.ErrUnbounded}
+	}
+	return infer.Interval{Side: side, HalfWidth: width}, onAverage, nil
 }
 
 // Intervals are the half-widths of all a model's intervals, and what is known of them. Nil stands for none.
@@ -73,6 +129,11 @@ type Intervals struct {
 	// GuaranteedCoverage is what the plug-in interval reaches, for Gaussian rows, but for the risk.
 	GuaranteedCoverage *float64 `json:"guaranteed_coverage"`
 	Holdout            *float64 `json:"holdout_half_width"`
+	// CrossValidated is measured, and not guaranteed. OnAverage is set if the rows are too few for the risk, so that
+	// it aims at the level only on average over training samples.
+	CrossValidated *float64     `json:"cv_half_width"`
+	OnAverage      bool         `json:"cv_on_average,omitempty"`
+	Default        IntervalKind `json:"default"` // the one that the model gives at this level and risk
 	// Approximate is set if candidates are indicators, which make the Gaussian guarantees an approximation.
 	Approximate bool `json:"approximate"`
 }
@@ -80,6 +141,8 @@ type Intervals struct {
 // Intervals returns all the model's intervals at one level and risk, for which 0 means the default.
 func (m *Model) Intervals(level, risk float64, side infer.Side) (Intervals, error) {
 	o := IntervalOptions{Level: cmp.Or(level, usualLevel), Risk: cmp.Or(risk, usualRisk), Side: side}
+	byDefault := m.kindFor(o)
+	o.Kind = Plugin
 	plugin, err := m.Interval(o)
 	if err != nil {
 		return Intervals{}, err
@@ -91,10 +154,13 @@ func (m *Model) Intervals(level, risk float64, side infer.Side) (Intervals, erro
 		}
 		return nil
 	}
-	v := Intervals{Level: o.Level, Risk: o.Risk, Plugin: plugin.HalfWidth, Approximate: m.stored.Indicators}
+	v := Intervals{Level: o.Level, Risk: o.Risk, Plugin: plugin.HalfWidth, Default: byDefault, Approximate: m.stored.Indicators}
 	v.Certified = halfWidth(Certified)
 	v.Holdout = halfWidth(HeldOut)
-	if m.stored.Averaged {
+	if interval, onAverage, err := m.crossValidated(o.Level, o.Risk, side); err == nil {
+		v.CrossValidated, v.OnAverage = &interval.HalfWidth, onAverage
+	}
+	if m.stored.Averaged || m.stored.Clustered {
 		return v, nil
 	}
 	coverage, err := m.stored.Estimate().GuaranteedCoverage(o.Level, side, m.stored.LogRisk(o.Risk))
@@ -110,10 +176,11 @@ type Advice string
 
 // The kinds of advice. Later releases may add more.
 const (
-	UseHeldOut   Advice = "use_holdout"   // it needs only that new rows are like the training rows
-	UsePlugin    Advice = "use_plugin"    // its guaranteed coverage is near its level
-	UseCertified Advice = "use_certified" // the plug-in interval falls short
-	RoughGuide   Advice = "rough_guide"   // there is only the plug-in interval, with no guarantee
+	UseHeldOut        Advice = "use_holdout"   // it needs only that new rows are like the training rows
+	UseCrossValidated Advice = "use_cv"        // it is measured on rows that each fit did not see
+	UsePlugin         Advice = "use_plugin"    // its guaranteed coverage is near its level
+	UseCertified      Advice = "use_certified" // the plug-in interval falls short
+	RoughGuide        Advice = "rough_guide"   // there is only the plug-in interval, with no guarantee
 	// ModelTooLarge is for a model that fits its rows far better than it will predict: its certified
 	// interval is over five times as wide as the plug-in one, or has no end.
 	ModelTooLarge Advice = "model_too_large"
@@ -130,16 +197,38 @@ func (v Intervals) fallsShort() bool {
 	return v.GuaranteedCoverage != nil && *v.GuaranteedCoverage < v.Level-allowedShortfall
 }
 
+func (v Intervals) tooLarge() bool {
+	return v.fallsShort() && (v.Certified == nil || *v.Certified > uselessWidth*v.Plugin)
+}
+
+// needsMeasuring reports whether the plug-in interval's guarantee falls short, or there is none.
+func (v Intervals) needsMeasuring() bool { return v.GuaranteedCoverage == nil || v.fallsShort() }
+
+// chooseDefault returns the default interval of a new model. asked says whether its folds were asked for.
+func (v Intervals) chooseDefault(asked bool) IntervalKind {
+	switch {
+	case asked && v.CrossValidated != nil:
+		return CrossValidated
+	case v.needsMeasuring() && v.Holdout != nil:
+		return HeldOut
+	case v.needsMeasuring() && v.CrossValidated != nil:
+		return CrossValidated
+	}
+	return Plugin
+}
+
 // Advice returns that for these intervals.
 func (v Intervals) Advice() Advice {
 	switch {
 	case v.Holdout != nil:
 		return UseHeldOut
+	case v.CrossValidated != nil:
+		return UseCrossValidated
 	case v.GuaranteedCoverage == nil:
 		return RoughGuide
 	case !v.fallsShort():
 		return UsePlugin
-	case v.Certified == nil || *v.Certified > uselessWidth*v.Plugin:
+	case v.tooLarge():
 		return ModelTooLarge
 	}
 	return UseCertified

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -21,7 +22,9 @@ type job struct {
 	data     *Data
 	problem  *kernel.Problem
 	excluded []int   // predictors that are no candidates; only Data from before has such
+	training *subset // nil for Data
 	heldOut  *subset // or nil
+	sample   *sample // the training rows, if they may be cross-validated
 
 	columnNames        []string
 	columnsByPredictor [][]int
@@ -50,11 +53,16 @@ func newJob(ctx context.Context, source Source, o Options) (*job, error) {
 		if err != nil {
 			return nil, err
 		}
-		if _, err := names.NewIndex(all).Find(j.data.reduction.Response); err != nil {
-			return nil, fmt.Errorf("in the held-out rows, %w", err)
+		for _, name := range []string{j.data.reduction.Response, o.Cluster} {
+			if _, err := names.NewIndex(all).Find(name); err != nil && name != "" {
+				return nil, fmt.Errorf("in the held-out rows, %w", err)
+			}
+		}
+		if o.Cluster != "" {
+			j.heldOut.subjects = newSubjects(o.Cluster)
 		}
 	}
-	return j, nil
+	return j, cmp.Or(j.checkHeldOut(ctx), j.checkFolds())
 }
 
 // startJob is the part of newJob that needs no rows.
@@ -71,6 +79,10 @@ func startJob(ctx context.Context, source Source, o Options) (*job, error) {
 		err = j.readRows(ctx, source)
 	case o.Holdout > 0:
 		err = jobError("reduced data has no rows to hold out", "holdout_file")
+	case o.folds() > 0:
+		err = jobError("reduced data has no rows to cross-validate; give the table that it came from", "cv")
+	case o.Cluster != "":
+		err = jobError("reduced data has no rows, and so no subjects; give the table that it came from", "cluster")
 	default:
 		j.data, err = d.forJob(ctx, o)
 		if err == nil {
@@ -86,16 +98,21 @@ func startJob(ctx context.Context, source Source, o Options) (*job, error) {
 
 func (j *job) readRows(ctx context.Context, source Source) (err error) {
 	o := j.options
-	r := reducer{rows: subset{source: source, na: o.NA}, options: o, notes: j.notes, final: true}
+	j.training = &subset{source: source, na: o.NA}
+	if o.Cluster != "" {
+		j.training.subjects = newSubjects(o.Cluster)
+	}
 	if o.Holdout > 0 {
-		seed := uint64(1)
-		if o.Seed != nil {
-			seed = *o.Seed
+		held := design.Split(o.Holdout, o.seed())
+		j.heldOut = &subset{source: source, wanted: held, subjects: j.training.subjects, na: o.NA}
+		j.training.wanted = func(number int) bool { return !held(number) }
+	}
+	r := reducer{rows: *j.training, options: o, notes: j.notes, final: true, again: o.Holdout > 0 || o.folds() > 0}
+	if o.folds() > 0 || o.mayFoldUnasked() {
+		r.watch = func(d design.Design) func(context.Context, *rows) error {
+			j.sample = newSample(*j.training, d, o)
+			return j.sample.see
 		}
-		held := design.Split(o.Holdout, seed)
-		j.heldOut = &subset{source: source, wanted: held, na: o.NA}
-		r.rows.wanted = func(row int) bool { return !held(row) }
-		r.again = true
 	}
 	j.data, err = r.run(ctx)
 	return err

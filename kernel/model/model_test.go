@@ -128,7 +128,7 @@ func TestAStreamHoldsOutTheRowsThatATableDoes(t *testing.T) {
 		t.Errorf("got %+v, want %+v", got.Report, want.Report)
 	}
 	o.Holdout = 0.05
-	if m, err := model.Select(t.Context(), table, o); m == nil || !errors.Is(err, infer.ErrUnbounded) {
+	if m, err := model.Select(t.Context(), table, o); m != nil || !errors.Is(err, infer.ErrUnbounded) {
 		t.Errorf("too few held-out rows gave %v and %v", m, err)
 	}
 }

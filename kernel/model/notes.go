@@ -31,26 +31,32 @@ const (
 
 // The kinds of note about the search.
 const (
-	NoteCriterion   NoteKind = "criterion"     // Certified took the place of the default criterion
-	NoteNoRunnersUp NoteKind = "no_runners_up" // the search went greedy, and so ignored NBest
-	NoteStopped     NoteKind = "stopped"       // by Timeout or Stop
-	NoteChanceFits  NoteKind = "chance_fits"   // an average of wide data does not pay for the candidates' number
+	NoteCriterion    NoteKind = "criterion"     // Certified took the place of the default criterion
+	NoteNoRunnersUp  NoteKind = "no_runners_up" // the search went greedy, and so ignored NBest
+	NoteStopped      NoteKind = "stopped"       // by Timeout or Stop
+	NoteChanceFits   NoteKind = "chance_fits"   // an average of wide data does not pay for the candidates' number
+	NoteFoldsStopped NoteKind = "folds_stopped" // by Timeout or Stop, so there is no cross-validation
+	NoteScreened     NoteKind = "screened"      // the folds cannot allow for Pool
 )
 
 // The kinds of note about a model.
 const (
-	NoteFallsShort  NoteKind = "falls_short"  // the plug-in interval may cover far less than its level
-	NoteNoGuarantee NoteKind = "no_guarantee" // an average has none for its plug-in interval
-	NoteAssumptions NoteKind = "assumptions"  // what the certified interval rests on
-	NoteExactFit    NoteKind = "exact_fit"    // the response is a function of the columns
-	NoteConstant    NoteKind = "constant"     // the response is constant
-	NoteAliased     NoteKind = "aliased"      // some of the model's columns depend on others
-	NoteRowNumber   NoteKind = "row_number"   // one of them looks like a row number
+	NoteFallsShort     NoteKind = "falls_short"     // the plug-in interval may cover far less than its level
+	NoteNoGuarantee    NoteKind = "no_guarantee"    // an average, or a model of subjects, has none for its plug-in interval
+	NoteTooLarge       NoteKind = "too_large"       // its interval is measured, but it fits its rows far better than it predicts
+	NoteOptimistic     NoteKind = "optimistic"      // nothing has measured its error, which is likely too low
+	NoteSharedSubjects NoteKind = "shared_subjects" // some held-out subjects are also in training
+	NoteAssumptions    NoteKind = "assumptions"     // what the certified or the cross-validated interval rests on
+	NoteExactFit       NoteKind = "exact_fit"       // the response is a function of the columns
+	NoteConstant       NoteKind = "constant"        // the response is constant
+	NoteAliased        NoteKind = "aliased"         // some of the model's columns depend on others
+	NoteRowNumber      NoteKind = "row_number"      // one of them looks like a row number
 )
 
 // The kinds of note about the rows that are predicted.
 const (
-	NoteUnpredicted NoteKind = "unpredicted" // some held-out rows got no prediction
+	NoteUnpredicted NoteKind = "unpredicted" // some held-out or cross-validated rows got no prediction
+	NoteInterval    NoteKind = "interval"    // which interval is the default, where that is not the plug-in one
 	NoteNoWeights   NoteKind = "no_weights"  // the rows lack the model's column of weights
 	NoteGaps        NoteKind = "gaps"        // rows with a missing value got no prediction
 	NoteUnseen      NoteKind = "unseen"      // rows with a new level got none

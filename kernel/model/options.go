@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"runtime"
 	"slices"
 	"time"
 
@@ -64,7 +65,14 @@ type Options struct {
 	// selecting or fitting. HoldoutRows gives such rows from elsewhere.
 	Holdout     float64 `json:"holdout,omitempty"`
 	HoldoutRows Source  `json:"-"`
-	Seed        *uint64 `json:"seed,omitempty"` // of the split; nil means 1
+	// CV is the number of folds of cross-validation, which runs the whole job again without each fold, and predicts
+	// that fold. As many folds as rows leave one out at a time, and 0 turns it off. For nil, the search Auto and an
+	// average run ten by themselves, if the plug-in interval needs it and about five seconds' work will do.
+	CV *int `json:"cv,omitempty"`
+	// Cluster is a column that names each row's subject. It is no candidate. The rows of one subject stay together, in
+	// one fold or among the held-out rows.
+	Cluster string  `json:"cluster,omitempty"`
+	Seed    *uint64 `json:"seed,omitempty"` // of the split and the folds; nil means 1
 
 	// The machine.
 
@@ -111,6 +119,7 @@ type Progress struct {
 	Columns int           // of the regression
 	Done    float64       // the share of the work; 0 at the start, and NaN if the total is not known
 	Left    time.Duration // an estimate, or 0 for none
+	Folds   int           // if they are being run, their number; Done is then their share
 	Scored  int           // the models so far, if they are scored one by one
 	// Best is the criterion of the best model so far, or NaN. No model of the family is below Bound.
 	Best, Bound float64
@@ -158,6 +167,8 @@ func (o Options) checkValues() error {
 		return optionError("the number of models and the time must be positive", "nbest", "timeout")
 	case !(o.Holdout >= 0 && o.Holdout < 1):
 		return optionError("the share to hold out must be between 0 and 1, such as 0.25", "holdout")
+	case o.CV != nil && (*o.CV < 0 || *o.CV == 1 || *o.CV > mostFolds):
+		return optionError(fmt.Sprintf("the folds must be from 2 to %d, or 0 for none", mostFolds), "cv")
 	case !(o.MaxMemory > 0):
 		return optionError("the limit on memory must be positive", "max_memory")
 	}
@@ -186,6 +197,23 @@ func (o Options) checkCombinations() error {
 		}
 	}
 	return nil
+}
+
+func (o Options) seed() uint64 {
+	if o.Seed == nil {
+		return 1
+	}
+	return *o.Seed
+}
+
+func (o Options) workers() int { return cmp.Or(o.Workers, runtime.GOMAXPROCS(0)) }
+
+// folds returns the number that was asked for, or 0.
+func (o Options) folds() int {
+	if o.CV == nil {
+		return 0
+	}
+	return *o.CV
 }
 
 func (o Options) machine() []kernel.Option {

@@ -22,7 +22,7 @@ type plan struct {
 }
 
 // The roles that options give to columns.
-const asResponse, asWeights, asExcluded, asFactor, asDate = "the response", "the weights", "excluded", "a factor", "a date"
+const asResponse, asWeights, asExcluded, asFactor, asDate, asCluster = "the response", "the weights", "excluded", "a factor", "a date", "the subjects"
 
 // assignRoles returns the role of each column, or "".
 func assignRoles(columns []string, o Options) ([]string, error) {
@@ -31,13 +31,14 @@ func assignRoles(columns []string, o Options) ([]string, error) {
 	for _, given := range []struct {
 		role  string
 		names []string
-	}{{asResponse, []string{o.Response}}, {asWeights, []string{o.Weights}}, {asExcluded, o.Exclude}, {asFactor, o.Factors}, {asDate, o.Dates}} {
+	}{{asResponse, []string{o.Response}}, {asWeights, []string{o.Weights}}, {asExcluded, o.Exclude}, {asFactor, o.Factors}, {asDate, o.Dates}, {asCluster, []string{o.Cluster}}} {
 		for _, name := range given.names {
 			j, err := index.Find(name)
 			switch {
 			case name == "":
 			case err != nil:
 				faults = append(faults, err)
+			case roles[j] == asExcluded && given.role == asCluster: // which is no candidate either
 			case roles[j] != "" && roles[j] != given.role:
 				return nil, optionError(fmt.Sprintf("%q cannot be both %s and %s", name, roles[j], given.role))
 			default:
@@ -113,7 +114,7 @@ func newPlan(ctx context.Context, rows subset, o Options, notes *notebook) (*pla
 	if err != nil {
 		return nil, err
 	}
-	fields, err := rows.source.Describe(ctx, Query{Fields: wanted, NA: rows.na, Rows: rows.wanted})
+	fields, err := rows.source.Describe(ctx, Query{Fields: wanted, NA: rows.na, Rows: rows.rowFilter()})
 	if err != nil {
 		return nil, err
 	}

@@ -92,19 +92,33 @@ func (m *Model) PredictEach(ctx context.Context, source Source, o PredictOptions
 	return notes.notes, err
 }
 
-// noteInterval says what the interval that was asked for does not promise.
+// noteInterval says which interval is given, if that is not plain, and what it does not promise.
 func (m *Model) noteInterval(o IntervalOptions, notes *notebook) error {
-	if o.Kind == HeldOut {
-		return nil
-	}
 	v, err := m.Intervals(o.Level, o.Risk, o.Side)
-	switch {
-	case err != nil:
+	if err != nil {
 		return err
-	case o.Kind == Certified:
+	}
+	kind, usual := m.kindFor(o), m.DefaultInterval()
+	words := map[IntervalKind]string{HeldOut: "held-out", CrossValidated: "cross-validated"}
+	switch {
+	case o.Kind != "":
+	case kind != usual:
+		text := fmt.Sprintf("too few rows were measured for the model's %s interval at this level, so this is the plug-in interval", words[usual])
+		notes.add(Note{Kind: NoteInterval, Text: text, Warning: true})
+	case kind != Plugin:
+		notes.add(Note{Kind: NoteInterval, Text: fmt.Sprintf("this is the %s interval, which is the model's default", words[kind])})
+	}
+	switch {
+	case kind == HeldOut:
+	case kind == CrossValidated && v.OnAverage:
+		notes.add(Note{Kind: NoteAssumptions, Text: "with so few rows, the cross-validated interval aims at its level only on average over training samples"})
+	case kind == CrossValidated:
+	case kind == Certified:
 		notes.add(Note{Kind: NoteAssumptions, Text: v.Assumptions()})
 	case m.stored.Averaged:
 		notes.add(Note{Kind: NoteNoGuarantee, Text: "this is an average of models, which the Gaussian guarantees do not cover"})
+	case m.stored.Clustered:
+		notes.add(Note{Kind: NoteNoGuarantee, Text: "the rows came from subjects, which the plug-in interval takes no account of"})
 	default:
 		notes.add(v.notes()...)
 	}

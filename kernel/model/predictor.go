@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/postsel/postsel/internal/design"
 	"github.com/postsel/postsel/internal/names"
@@ -18,6 +19,7 @@ type predictor struct {
 	model    design.Model
 	interval infer.Interval
 	options  PredictOptions
+	lever    *design.Lever
 
 	results []Prediction // of the block at hand
 	blank   []int        // lines of empty cells that no row has followed yet
@@ -27,12 +29,13 @@ type predictor struct {
 	inestimable error   // the first row that cannot be estimated
 	failed      bool    // whether one of those is an error, so that no more results are given
 	far         []bool  // by term: whether a value lay far outside the training rows
+	farJointly  bool    // whether a row did so only by its leverage
 	farRows     int
 	farLine     int // the first
 }
 
 func newPredictor(m design.Model, interval infer.Interval, o PredictOptions) *predictor {
-	return &predictor{model: m, interval: interval, options: o, unseen: make([]error, len(m.Terms)), far: make([]bool, len(m.Terms))}
+	return &predictor{model: m, interval: interval, options: o, lever: design.NewLever(&m), unseen: make([]error, len(m.Terms)), far: make([]bool, len(m.Terms))}
 }
 
 // predictBlock sets the results from rows with the model's terms, and then any weight.
@@ -109,6 +112,10 @@ func (p *predictor) observe(r *rows, i int, verdict design.Verdict) {
 			far = true
 		}
 	}
+	if !far && verdict == design.Predicted && p.lever.Far(r.row(i)) {
+		far = true
+		p.farJointly = true
+	}
 	if verdict == design.Inestimable && p.inestimable == nil {
 		p.inestimable = r.fault(i, "the model cannot estimate this row, because its own rows were aliased in "+names.Columns(p.model.Aliased()))
 	}
@@ -146,7 +153,14 @@ func (p *predictor) summarise(notes *notebook) error {
 		notes.add(Note{Kind: NoteInestimable, Text: fmt.Sprintf("%s that cannot be estimated got empty results\n%v", names.Count(count, "row"), p.inestimable), Columns: p.model.Aliased()})
 	}
 	if p.farRows > 0 {
-		text := fmt.Sprintf("%s, the first on line %d, far outside the training data in %s: there the model extrapolates, and no interval holds", names.Count(p.farRows, "row"), p.farLine, names.Columns(far))
+		var where []string
+		if far != nil {
+			where = append(where, "in "+names.Columns(far))
+		}
+		if p.farJointly {
+			where = append(where, "by its leverage, in the model's columns together")
+		}
+		text := fmt.Sprintf("%s, the first on line %d, far outside the training data %s: there the model extrapolates, and no interval holds", names.Count(p.farRows, "row"), p.farLine, strings.Join(where, ", or "))
 		notes.add(Note{Kind: NoteFar, Text: text, Columns: far, Warning: true})
 	}
 	return nil

@@ -22,6 +22,8 @@ type reducer struct {
 	notes   *notebook
 	final   bool // whether the result will only be searched, and never stored or merged
 	again   bool // whether the source will be read once more afterwards
+	// watch, if set, is called as each pass that reduces begins, and returns what is to see its encoded blocks.
+	watch func(design.Design) func(context.Context, *rows) error
 }
 
 // run plans and reduces. Numbers are read once, in the hope that few rows have gaps.
@@ -82,12 +84,18 @@ func (r reducer) add(ctx context.Context, into *design.Reduction) error {
 	if err != nil {
 		return err
 	}
-	adder := into.NewAdder()
+	adder, see := into.NewAdder(), func(context.Context, *rows) error { return nil }
+	if r.watch != nil {
+		see = r.watch(into.Design)
+	}
 	err = r.rows.read(ctx, into.Variables(), r.again, func(block *rows) error {
 		if err := r.checkMemory(into.Rows+len(block.Lines), columns, reserved); err != nil {
 			return err
 		}
 		block.encode()
+		if err := see(ctx, block); err != nil {
+			return err
+		}
 		err := adder.Add(ctx, block.Values, block.complete)
 		var bad *design.RowError
 		switch {

@@ -18,12 +18,14 @@ import (
 // subset is some of the rows of a source.
 type subset struct {
 	source Source
-	wanted func(row int) bool // or nil, for all
-	na     []string
+	// wanted says which, by their numbers; or, if there are subjects, by those of their subjects. It may be nil.
+	wanted   func(number int) bool
+	subjects *subjects
+	na       []string
 }
 
 func (s subset) query(variables []design.Variable, again bool) Query {
-	q := Query{Fields: make([]Field, len(variables)), NA: s.na, Rows: s.wanted, Again: again}
+	q := Query{Fields: make([]Field, len(variables)), NA: s.na, Rows: s.rowFilter(), Again: again}
 	for i, v := range variables {
 		q.Fields[i] = Field{Name: v.Name, Type: Number, Levels: v.Levels, Unit: v.Unit, DateOrder: v.Date}
 		if v.IsText() {
@@ -32,7 +34,18 @@ func (s subset) query(variables []design.Variable, again bool) Query {
 			q.Fields[i].Type = Date
 		}
 	}
+	if s.subjects != nil {
+		q.Fields = append(q.Fields, Field{Name: s.subjects.column, Type: Text})
+	}
 	return q
+}
+
+// rowFilter returns the one that the source can apply. It knows nothing of subjects.
+func (s subset) rowFilter() func(row int) bool {
+	if s.subjects != nil {
+		return nil
+	}
+	return s.wanted
 }
 
 // variableOf is the inverse of query, for a field that has no levels yet.
@@ -62,7 +75,13 @@ func (s subset) read(ctx context.Context, variables []design.Variable, again boo
 			r.text = append(r.text, j)
 		}
 	}
-	return s.source.Read(ctx, s.query(variables, again), func(b Block) error {
+	return s.source.Read(ctx, s.query(variables, again), func(b Block) (err error) {
+		if s.subjects != nil {
+			r.subjects, err = s.subjects.strip(r.subjects[:0], &b, len(variables)+1, s.wanted)
+			if err != nil {
+				return err
+			}
+		}
 		r.Block = b
 		if err := cmp.Or(ctx.Err(), r.check()); err != nil {
 			return err
@@ -76,6 +95,7 @@ type rows struct {
 	Block
 	variables []design.Variable
 	text      []int // the variables that are
+	subjects  []int // by row, if the subset has them
 	complete  bool  // whether no value is NaN or, after encode, Unseen
 
 	places map[int]map[string]int // of each text variable's levels
@@ -91,7 +111,7 @@ func (r *rows) fault(i int, cause string) error { return &RowError{r.Origin, r.L
 func (r *rows) check() error {
 	width := len(r.variables)
 	if len(r.Values) != len(r.Lines)*width || len(r.text) > 0 && len(r.Levels) != width {
-		return fmt.Errorf("%w: the source gave %d values and %d lists of levels, for %d rows of %d columns", kernel.ErrShape, len(r.Values), len(r.Levels), len(r.Lines), width)
+		return errShapeOf(&r.Block, width)
 	}
 	// The sum of the squares is finite only if every value is, and is quick to take.
 	r.complete = finite(simd.Best().Dot(r.Values, r.Values))
@@ -109,6 +129,10 @@ func (r *rows) check() error {
 		}
 	}
 	return nil
+}
+
+func errShapeOf(b *Block, fields int) error {
+	return fmt.Errorf("%w: the source gave %d values and %d lists of levels, for %d rows of %d columns", kernel.ErrShape, len(b.Values), len(b.Levels), len(b.Lines), fields)
 }
 
 // encode turns the block's own levels into those of the variables, as package design takes them.

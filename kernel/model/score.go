@@ -25,6 +25,7 @@ func newScoring(ctx context.Context, source Source, o Options) (*scoring, error)
 	if o.Holdout != 0 || o.HoldoutRows != nil {
 		return nil, optionError("scoring makes no model to try on held-out rows", "holdout")
 	}
+	o.CV = new(int) // no model is made, and so none is validated
 	j, err := newJob(ctx, source, o)
 	if err != nil {
 		return nil, err

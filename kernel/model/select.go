@@ -4,10 +4,12 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
+	"slices"
 
+	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/design"
 	"github.com/postsel/postsel/kernel"
-	"github.com/postsel/postsel/kernel/infer"
 	"github.com/postsel/postsel/kernel/search"
 )
 
@@ -17,7 +19,7 @@ var searches = map[Search]func(context.Context, *kernel.Problem, *search.Family,
 
 // Select picks the best model of a family, and fits it.
 //
-// If only the held-out rows fail, by a bad value or by being too few, it returns the model with the error.
+// If only the held-out rows or the folds fail, it returns the model with the error.
 func Select(ctx context.Context, source Source, o Options) (*Model, error) {
 	j, err := newJob(ctx, source, o)
 	if err != nil {
@@ -43,7 +45,48 @@ func Select(ctx context.Context, source Source, o Options) (*Model, error) {
 	if err := cmp.Or(ctx.Err(), err); err != nil {
 		return nil, j.explain(err, c.family)
 	}
-	return j.selected(ctx, c, result)
+	m, err := j.selected(ctx, c, result)
+	if err != nil {
+		return nil, err
+	}
+	return j.conclude(ctx, searching, m, j.selecting(c, options, result))
+}
+
+// selecting returns the method of a search that has had this result.
+func (j *job) selecting(c candidates, options search.Options, result search.Result) method {
+	run := searches[j.options.Search]
+	options.Progress = nil
+	options.Keep = 1
+	options.Overall = j.options.Search == Auto || j.options.Search == Exact // only the selected model matters
+	fit := func(ctx context.Context, j *job) (design.Model, error) {
+		result, err := run(ctx, j.problem, c.family, options)
+		if err != nil {
+			return design.Model{}, j.explain(err, c.family)
+		}
+		fit, err := j.problem.Fit(ctx, result.Selected.Model)
+		if err != nil {
+			return design.Model{}, err
+		}
+		return j.data.reduction.Model(ctx, fit, design.Origin{})
+	}
+	return method{fit: fit, work: j.searchWork(c, result), finished: !result.Interrupted}
+}
+
+// searchWork estimates that of the search Auto for the best model overall, from the sizes and from how it ended.
+func (j *job) searchWork(c candidates, result search.Result) float64 {
+	// A proof takes at most 5e8, and mostly far less, since folds prove only the best overall.
+	const proof = 3e8
+	rows, _ := j.problem.Dims()
+	columns := len(j.columnsOf(c.pool))
+	switch {
+	case j.options.ReadModels != nil: // which is scored whole
+		return math.Exp(c.family.LogTotal()) * (50 + dense.Work(slices.Max(c.family.Sizes()), columns, 1))
+	case result.Optimal:
+		return proof
+	case columns >= rows: // some passes over the data, and pairs if those are cheap
+		return 15*dense.Work(rows, columns, 1) + min(2e8, dense.Work(rows, columns, columns))
+	}
+	return proof + dense.Work(columns, columns, columns)/2
 }
 
 // A Selection is how a model was selected. Its JSON is that of the command's select.
@@ -70,19 +113,7 @@ type Fitted struct {
 	Coefficients map[string]float64 `json:"coefficients"`
 }
 
-// A Report is what is known of a model's training and of its predictions.
-type Report struct {
-	Criterion kernel.Criterion `json:"criterion"`
-	Rows      int              `json:"rows"`
-	Intervals Intervals        `json:"intervals"`
-	Holdout   *Trial           `json:"holdout,omitempty"`
-	// LogModels is the natural log of the number of candidate models.
-	LogModels float64 `json:"-"`
-	// Candidates are the family's columns: in their own order after Select, and the surest first after Average.
-	Candidates []string `json:"-"`
-}
-
-// selected returns the model of a search's result.
+// selected returns the model of a search's result, which is yet to be concluded.
 func (j *job) selected(ctx context.Context, c candidates, result search.Result) (*Model, error) {
 	fit, err := j.problem.Fit(ctx, result.Selected.Model)
 	if err != nil {
@@ -104,11 +135,8 @@ func (j *job) selected(ctx context.Context, c candidates, result search.Result) 
 		s.Selected.Coefficients[name] = fit.Coefficients[i]
 	}
 	j.noteSearch(s)
-	m, err := j.conclude(ctx, fit, design.Origin{Pool: c.pool, LogShare: c.family.LogShare(len(fit.Model))}, &s.Report)
-	if m != nil {
-		m.selection = s
-	}
-	return m, err
+	stored, err := j.store(ctx, fit, design.Origin{Pool: c.pool, LogShare: c.family.LogShare(len(fit.Model)), Main: fit.Model})
+	return &Model{stored: stored, selection: s}, err
 }
 
 // noteSearch says where the search was not the one that the options may suggest.
@@ -124,34 +152,4 @@ func (j *job) noteSearch(s *Selection) {
 	} else if s.Interrupted {
 		j.notes.add(Note{Kind: NoteStopped, Text: "the search was stopped early; this is the best model so far, and not proven best"})
 	}
-}
-
-// conclude makes the model of a fit, tries it on any held-out rows, and completes the report. After a
-// fault of those rows it returns the model too.
-func (j *job) conclude(ctx context.Context, fit kernel.Fit, origin design.Origin, report *Report) (*Model, error) {
-	origin.HeldOut = j.options.Holdout
-	stored, err := j.data.reduction.Model(ctx, fit, origin)
-	if err != nil {
-		return nil, err
-	}
-	m, level, risk := &Model{stored: stored}, j.options.Level, j.options.Risk
-	var late error
-	if j.heldOut != nil {
-		report.Holdout, late = j.try(ctx, m)
-		if ctx.Err() != nil {
-			return nil, ctx.Err()
-		}
-		if late == nil {
-			_, late = m.Interval(IntervalOptions{Kind: HeldOut, Level: level, Risk: risk})
-		}
-	}
-	report.Rows = stored.Rows
-	report.Intervals, err = m.Intervals(level, risk, infer.TwoSided)
-	if err != nil {
-		return nil, err
-	}
-	j.notes.add(report.Intervals.notes()...)
-	j.notes.add(m.oddities()...)
-	m.notes = j.notes.notes
-	return m, late
 }

@@ -101,7 +101,11 @@ func (d *Data) MergeShards(ctx context.Context, o Options, shards []Shard) (*Mod
 	case len(best) == 0:
 		return nil, errNoCriterion
 	}
-	return j.selected(ctx, c, search.Result{
+	m, err := j.selected(ctx, c, search.Result{
 		Method: "sweep", Criterion: shards[0].Criterion, Selected: best[0], Models: best, Listing: search.BestOverall, Optimal: true, Bound: best[0].Value,
 	})
+	if err != nil {
+		return nil, err
+	}
+	return j.conclude(ctx, ctx, m, method{})
 }

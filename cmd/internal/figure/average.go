@@ -53,5 +53,5 @@ func Average(format string, a *model.Averaging) ([]byte, error) {
 		p.Y.Min = 0.5 - float64(max(1, len(columns)))
 		p.Y.Max = 0.5
 	}
-	return render(format, 760, 100+max(120, 16*vg.Length(len(columns))), [][]*plot.Plot{{left, right}})
+	return renderWithFolds(format, 760, 100+max(120, 16*vg.Length(len(columns))), [][]*plot.Plot{{left, right}}, a.CV)
 }

@@ -65,18 +65,27 @@ func (m marker) Plot(c draw.Canvas, p *plot.Plot) {
 
 // render draws rows of plots, with their axes aligned.
 func render(format string, width, height vg.Length, plots [][]*plot.Plot) ([]byte, error) {
-	canvas, err := draw.NewFormattedCanvas(width, height, format)
-	if err != nil {
-		return nil, err
-	}
-	whole := draw.New(canvas)
-	whole.FillPolygon(color.White, []vg.Point{{}, {X: width}, {X: width, Y: height}, {Y: height}})
+	return paint(format, width, height, func(whole draw.Canvas) { tile(whole, plots) })
+}
+
+func tile(whole draw.Canvas, plots [][]*plot.Plot) {
 	tiles := draw.Tiles{Rows: len(plots), Cols: len(plots[0]), PadX: 18, PadY: 8, PadTop: 8, PadBottom: 8, PadLeft: 8, PadRight: 14}
 	for i, row := range plot.Align(plots, tiles, whole) {
 		for j, c := range row {
 			plots[i][j].Draw(c)
 		}
 	}
+}
+
+// paint returns the file of what fill draws on a white ground.
+func paint(format string, width, height vg.Length, fill func(draw.Canvas)) ([]byte, error) {
+	canvas, err := draw.NewFormattedCanvas(width, height, format)
+	if err != nil {
+		return nil, err
+	}
+	whole := draw.New(canvas)
+	whole.FillPolygon(color.White, []vg.Point{{}, {X: width}, {X: width, Y: height}, {Y: height}})
+	fill(whole)
 	var out bytes.Buffer
 	_, err = canvas.WriteTo(&out)
 	if format == "svg" { // the layout assumes this font's widths, which these others share

@@ -68,7 +68,7 @@ func Search(format string, result *model.Selection) ([]byte, error) {
 		p.X.Min = -0.5
 		p.X.Max = float64(len(models)) - 0.5
 	}
-	return render(format, 640, max(560, 14*vg.Length(len(labels))), [][]*plot.Plot{{top}, {bottom}})
+	return renderWithFolds(format, 640, max(560, 14*vg.Length(len(labels))), [][]*plot.Plot{{top}, {bottom}}, result.CV)
 }
 
 func rowLabel(row int, name string) plot.Tick {

@@ -73,6 +73,7 @@ var sections = map[string]struct {
 	"scores":   {"Peak Score Guarded Family", report.scores},
 	"jobs":     {"New Cholesky Greedy Responses Average Family Scaling", report.jobs},
 	"files":    {"Read", report.files},
+	"folds":    {"Folds", report.folds},
 	"backends": {"New Backends", report.backends},
 	"awkward":  {"Awkward Levels GivingUp", report.awkward},
 	"sweeps":   {"Sweep PairsMemory", report.sweeps},

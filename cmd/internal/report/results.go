@@ -109,6 +109,14 @@ func ratio(v, target float64) string {
 }
 
 // table lays out rows in Markdown; the first is the header.
+// slowdown shows how many times as long some work takes, in bold if that is more than the most allowed.
+func slowdown(times, most float64) string {
+	if times > most {
+		return "**" + shown(times, "×") + "**"
+	}
+	return shown(times, "×")
+}
+
 func table(rows ...[]string) string {
 	var text strings.Builder
 	for i, row := range rows {

@@ -174,16 +174,16 @@ func (r report) awkward() string {
 		row := []string{strings.ReplaceAll(design, "+", ", ")}
 		for _, job := range jobs {
 			prefix := "Awkward/job=" + job.name + "/data="
-			slowdown := r.seconds(prefix+design) / r.seconds(prefix+"clean")
+			times := r.seconds(prefix+design) / r.seconds(prefix+"clean")
 			switch {
 			case design == "clean":
 				row = append(row, duration(r.seconds(prefix+design)))
 			case slices.Contains(r.unfinished, prefix+design):
 				row = append(row, "**unfinished**")
-			case job.targeted && slowdown > most:
-				row = append(row, "**"+shown(slowdown, "×")+"**")
+			case job.targeted:
+				row = append(row, slowdown(times, most))
 			default:
-				row = append(row, shown(slowdown, "×"))
+				row = append(row, shown(times, "×"))
 			}
 		}
 		rows = append(rows, row)

@@ -137,6 +137,17 @@ func (r report) files() string {
 	return table(t.rows...) + fmt.Sprintf("\nThe Parquet file has 400 MB in one row group, and the command's peak is %s.\n", shown(r.get(parquet, "peak-MB"), " MB"))
 }
 
+func (r report) folds() string {
+	rows := [][]string{{"table", "without folds", "with ten", "ratio", "peak memory with them"}}
+	for _, t := range [][2]string{
+		{"csv", "CSV of 1,000,000×50"}, {"long", "CSV of 4,000,000×50"}, {"npy", ".npy of 1,000,000×50"}, {"awkward", "the same with a twin and a total"},
+	} {
+		with, without := "Folds/table="+t[0]+"/folds=10", "Folds/table="+t[0]+"/folds=0"
+		rows = append(rows, []string{t[1], duration(r.seconds(without)), duration(r.seconds(with)), slowdown(r.seconds(with)/r.seconds(without), 3), shown(r.get(with, "peak-MB"), " MB")})
+	}
+	return table(rows...)
+}
+
 func (r report) backends() string {
 	rows := [][]string{{"work", "go", "openblas", "the mix", "its speed over the better's"}}
 	for _, w := range [][2]string{

@@ -23,6 +23,7 @@ func (x index) Find(name string) (int, error)  { return x.Index.Find(decode([]by
 func Respell(o *model.Options) {
 	o.Response = decode([]byte(o.Response))
 	o.Weights = decode([]byte(o.Weights))
+	o.Cluster = decode([]byte(o.Cluster))
 	for _, list := range append([][]string{o.Exclude, o.Factors, o.Dates, o.Include, o.Start}, o.Groups...) {
 		for i, name := range list {
 			list[i] = decode([]byte(name))
@@ -33,7 +34,7 @@ func Respell(o *model.Options) {
 // Require returns an error, which names the file, for each column that the options give a role and the
 // file lacks.
 func (f *File) Require(o model.Options) error {
-	wanted := slices.Concat([]string{o.Response, o.Weights}, o.Exclude, o.Factors, o.Dates)
+	wanted := slices.Concat([]string{o.Response, o.Weights, o.Cluster}, o.Exclude, o.Factors, o.Dates)
 	for _, name := range slices.Concat(wanted, o.Include, o.Start, slices.Concat(o.Groups...)) {
 		if err := f.refuseRepeated(name); err != nil {
 			return err

@@ -15,25 +15,27 @@ import (
 
 // remedies follow the first line of a note of each kind.
 var remedies = map[model.NoteKind]string{
-	model.NoteLabels:      "--factor keeps it",
-	model.NoteGapsCostly:  "--missing keep keeps those rows",
-	model.NoteGapsKept:    "--missing drop drops them",
-	model.NoteGapsLost:    "give --missing keep",
-	model.NoteNoMeans:     "see --means",
-	model.NoteCriterion:   "--criterion rho2 insists",
-	model.NoteNoRunnersUp: "--nbest needs an exact search, and --search exact insists",
-	model.NoteChanceFits:  "--criterion ebic pays for their number",
-	model.NoteNoGuarantee: "--interval holdout has a guarantee, if rows were held out",
-	model.NoteExactFit:    "if one of them is derived from it, see --exclude",
-	model.NoteRowNumber:   "see --exclude",
-	model.NoteUnseen:      "--strict makes that an error",
-	model.NoteInestimable: "--strict makes that an error",
+	model.NoteLabels:       "--factor keeps it",
+	model.NoteGapsCostly:   "--missing keep keeps those rows",
+	model.NoteGapsKept:     "--missing drop drops them",
+	model.NoteGapsLost:     "give --missing keep",
+	model.NoteNoMeans:      "see --means",
+	model.NoteCriterion:    "--criterion rho2 insists",
+	model.NoteNoRunnersUp:  "--nbest needs an exact search, and --search exact insists",
+	model.NoteChanceFits:   "--criterion ebic pays for their number",
+	model.NoteTooLarge:     "select with --criterion certified or a lower --max-size",
+	model.NoteInterval:     "--interval plugin gives the paper's",
+	model.NoteFoldsStopped: "--cv 0 spares them",
+	model.NoteExactFit:     "if one of them is derived from it, see --exclude",
+	model.NoteRowNumber:    "see --exclude",
+	model.NoteUnseen:       "--strict makes that an error",
+	model.NoteInestimable:  "--strict makes that an error",
 }
 
 // Note returns a note with its remedy.
 func Note(n model.Note) string {
 	first, rest, _ := strings.Cut(n.Text, "\n")
-	if remedy := remedies[n.Kind]; remedy != "" {
+	if remedy := remedies[n.Kind]; remedy != "" && (n.Kind != model.NoteInterval || !n.Warning) {
 		first += "; " + remedy
 	}
 	if n.Warning {

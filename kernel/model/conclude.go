@@ -1,0 +1,87 @@
+package model
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+
+	"github.com/postsel/postsel/internal/coverage"
+	"github.com/postsel/postsel/internal/design"
+	"github.com/postsel/postsel/kernel"
+	"github.com/postsel/postsel/kernel/infer"
+)
+
+// A Report is what is known of a model's training and of its predictions.
+type Report struct {
+	Criterion kernel.Criterion `json:"criterion"`
+	Rows      int              `json:"rows"`
+	Intervals Intervals        `json:"intervals"`
+	Holdout   *Trial           `json:"holdout,omitempty"`
+	CV        *CrossValidation `json:"cv,omitempty"`
+	// HasRows is set unless the data was reduced before. CanHoldOut is set if a quarter of its rows would also be
+	// enough for the held-out interval.
+	HasRows, CanHoldOut bool `json:"-"`
+	// LogModels is the natural log of the number of candidate models.
+	LogModels float64 `json:"-"`
+	// Candidates are the family's columns: in their own order after Select, and the surest first after Average.
+	Candidates []string `json:"-"`
+}
+
+// store returns the stored form of a fit to the job's rows.
+func (j *job) store(ctx context.Context, fit kernel.Fit, origin design.Origin) (design.Model, error) {
+	origin.HeldOut = j.options.Holdout
+	stored, err := j.data.reduction.Model(ctx, fit, origin)
+	stored.Clustered = j.options.Cluster != ""
+	return stored, err
+}
+
+// conclude tries a model on any held-out rows and folds, and completes its report. searching is the context of its
+// search. After a fault of those rows or folds it returns the model too.
+func (j *job) conclude(ctx, searching context.Context, m *Model, how method) (*Model, error) {
+	o, report := j.options, m.report()
+	var errHeldOut, errFolds error
+	if j.heldOut != nil {
+		report.Holdout, errHeldOut = j.try(ctx, m)
+	}
+	if j.heldOut != nil && errHeldOut == nil {
+		_, errHeldOut = m.Interval(IntervalOptions{Kind: HeldOut, Level: o.Level, Risk: o.Risk})
+	}
+	report.CV, errFolds = j.validate(ctx, searching, m, how)
+	v, err := m.Intervals(o.Level, o.Risk, infer.TwoSided)
+	if err := cmp.Or(ctx.Err(), err); err != nil {
+		return nil, err
+	}
+	v.Default = v.chooseDefault(o.folds() > 0)
+	if v.Default != Plugin {
+		m.stored.Interval = string(v.Default)
+	}
+
+	report.Rows = m.stored.Rows
+	report.Intervals = v
+	report.HasRows = j.training != nil
+	units := report.Rows
+	if o.Cluster != "" {
+		units = len(j.training.subjects.numbers)
+	}
+	report.CanHoldOut = report.HasRows && float64(units/4) >= coverage.HoldoutRows(o.Level, math.Log(o.Risk))
+	if v.Default == Plugin {
+		j.notes.add(v.notes()...)
+	} else if v.tooLarge() && report.Criterion != kernel.Certified {
+		j.notes.add(Note{Kind: NoteTooLarge, Text: "the model is too large for its rows, and a smaller one would likely predict better", Warning: true})
+	}
+	if v.needsMeasuring() && report.CV == nil && report.Holdout == nil && !m.stored.Exact {
+		j.notes.add(Note{Kind: NoteOptimistic, Text: "the error that is stated is likely too low, since it comes from the rows that made the model", Warning: true})
+	}
+	j.notes.add(m.oddities()...)
+	m.notes = j.notes.notes
+	return m, errors.Join(errHeldOut, errFolds)
+}
+
+// report returns that of a model which a job has made.
+func (m *Model) report() *Report {
+	if m.selection != nil {
+		return &m.selection.Report
+	}
+	return &m.averaging.Report
+}

@@ -1,0 +1,110 @@
+package model
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/postsel/postsel/internal/design"
+	"github.com/postsel/postsel/internal/parallel"
+	"github.com/postsel/postsel/internal/simd"
+)
+
+// A part is a reduction that takes rows one by one.
+type part struct {
+	reduction *design.Reduction
+	adder     *design.Adder
+	pending   []float64
+}
+
+func newPart(d design.Design, o Options) (*part, error) {
+	reduction, err := design.NewReduction(d, o.machine()...)
+	if err != nil {
+		return nil, err
+	}
+	return &part{reduction: reduction, adder: reduction.NewAdder()}, nil
+}
+
+func (p *part) add(ctx context.Context, values []float64) error {
+	p.pending = append(p.pending, values...)
+	if len(p.pending) < max(pendingValues, simd.MaxWidth*len(values)) {
+		return nil
+	}
+	return p.pass(ctx)
+}
+
+// pass gives the adder the rows that are pending.
+func (p *part) pass(ctx context.Context) error {
+	complete := finite(simd.Best().Dot(p.pending, p.pending))
+	err := p.adder.Add(ctx, p.pending, complete)
+	p.pending = p.pending[:0]
+	return err
+}
+
+func (p *part) flush(ctx context.Context) error { return cmp.Or(p.pass(ctx), p.adder.Flush(ctx)) }
+
+// A dealer reduces each fold's rows by themselves.
+type dealer struct {
+	design  design.Design
+	options Options
+	folds   *design.Folds
+	parts   []*part // by fold
+}
+
+func (d *dealer) add(ctx context.Context, values []float64, unit int) (err error) {
+	fold := d.folds.Of(unit)
+	if d.parts[fold] == nil {
+		d.parts[fold], err = newPart(d.design, d.options)
+		if err != nil {
+			return err
+		}
+	}
+	return d.parts[fold].add(ctx, values)
+}
+
+// A foldTree has the reductions of single folds, of pairs of neighbours, of pairs of those, and so on. All folds
+// but one are then a merge of as many reductions as the tree has levels.
+type foldTree [][]*design.Reduction
+
+// tree ends the dealing. Every fold must have a row.
+func (d *dealer) tree(ctx context.Context) (foldTree, error) {
+	leaves := make([]*design.Reduction, len(d.parts))
+	err := parallel.For(ctx, d.options.workers(), len(leaves), func(_, fold int) error {
+		if err := d.parts[fold].flush(ctx); err != nil {
+			return err
+		}
+		var err error
+		leaves[fold], err = merged(d.options, d.parts[fold].reduction) // which reduces the rows that it still holds
+		d.parts[fold] = nil
+		return err
+	})
+	tree := foldTree{leaves}
+	for level := leaves; len(level) > 2 && err == nil; tree = append(tree, level) {
+		below := level
+		level = make([]*design.Reduction, (len(below)+1)/2)
+		err = parallel.For(ctx, d.options.workers(), len(level), func(_, i int) (err error) {
+			level[i], err = merged(d.options, below[2*i:min(len(below), 2*i+2)]...)
+			return err
+		})
+	}
+	return tree, err
+}
+
+// without is a trainer.
+func (t foldTree) without(_ context.Context, fold int, o Options) (*design.Reduction, error) {
+	var others []*design.Reduction
+	for height, level := range t {
+		if sibling := fold>>height ^ 1; sibling < len(level) {
+			others = append(others, level[sibling])
+		}
+	}
+	return merged(o, others...)
+}
+
+// merged returns a new reduction of the rows of some others, which it leaves as they are.
+func merged(o Options, parts ...*design.Reduction) (*design.Reduction, error) {
+	total, err := design.NewReduction(parts[0].Design, o.machine()...)
+	for i := 0; i < len(parts) && err == nil; i++ {
+		err = total.Merge(parts[i])
+	}
+	return total, err
+}
