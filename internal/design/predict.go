@@ -20,12 +20,12 @@ const (
 )
 
 // Predict returns the fit for the values of Variables: NaN unless it is Predicted.
-func (m Model) Predict(values []float64) (fit float64, verdict Verdict) {
+func (m *Model) Predict(values []float64) (fit float64, verdict Verdict) {
 	if m.Intercept != nil {
 		fit = *m.Intercept
 	}
-	for i, t := range m.Terms {
-		switch v := values[i]; {
+	for i := range m.Terms {
+		switch t, v := &m.Terms[i], values[i]; {
 		case math.IsNaN(v) && (!t.Gaps || t.IsText()):
 			return math.NaN(), Lacking
 		case math.IsNaN(v):

@@ -3,6 +3,7 @@ package model
 import (
 	"cmp"
 	"context"
+	"slices"
 
 	"github.com/postsel/postsel/internal/design"
 	"github.com/postsel/postsel/internal/parallel"
@@ -24,9 +25,14 @@ func newPart(d design.Design, o Options) (*part, error) {
 	return &part{reduction: reduction, adder: reduction.NewAdder()}, nil
 }
 
+// isFull reports whether so many rows are pending that they should be reduced.
+func (p *part) isFull(width int) bool {
+	return len(p.pending) >= max(pendingValues, simd.MaxWidth*width)
+}
+
 func (p *part) add(ctx context.Context, values []float64) error {
 	p.pending = append(p.pending, values...)
-	if len(p.pending) < max(pendingValues, simd.MaxWidth*len(values)) {
+	if !p.isFull(len(values)) {
 		return nil
 	}
 	return p.pass(ctx)
@@ -53,12 +59,21 @@ type dealer struct {
 func (d *dealer) add(ctx context.Context, values []float64, unit int) (err error) {
 	fold := d.folds.Of(unit)
 	if d.parts[fold] == nil {
-		d.parts[fold], err = newPart(d.design, d.options)
+		alone := d.options
+		alone.Workers = 1
+		d.parts[fold], err = newPart(d.design, alone)
 		if err != nil {
 			return err
 		}
 	}
-	return d.parts[fold].add(ctx, values)
+	own := d.parts[fold]
+	own.pending = append(own.pending, values...)
+	if !own.isFull(len(values)) {
+		return nil
+	}
+	// The folds fill at about the same rate, so they are reduced side by side.
+	nearlyFull := slices.DeleteFunc(slices.Clone(d.parts), func(p *part) bool { return p == nil || 2*len(p.pending) < len(own.pending) })
+	return parallel.For(ctx, d.options.workers(), len(nearlyFull), func(_, i int) error { return nearlyFull[i].pass(ctx) })
 }
 
 // A foldTree has the reductions of single folds, of pairs of neighbours, of pairs of those, and so on. All folds

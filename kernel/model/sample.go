@@ -10,14 +10,16 @@ import (
 )
 
 const (
-	// keptValues is the most of the training rows that are kept in memory as they are read: 32 MB. A job whose rows
+	// keptValues is the most of the training rows that are kept in memory as they are read: 8 MB. A job whose rows
 	// fit needs no second pass for its folds.
-	keptValues = 1 << 22
+	keptValues = 1 << 20
+	// Rows are kept in chunks of about chunkValues, so that none is copied as their number grows.
+	chunkValues = 1 << 14
 	// From tallAspect rows for each column on, folds are reduced apart and merged. With fewer, a merge would cost as
 	// much as reducing the rows, and the rows take little more memory than their reduction.
 	tallAspect = 4
 	// pendingValues is those of one fold that are collected before they are reduced.
-	pendingValues = 1 << 13
+	pendingValues = 1 << 15
 )
 
 // A sample is the rows of a regression, as cross-validation needs them: to be gone through again, and to be reduced
@@ -32,9 +34,9 @@ type sample struct {
 	unitOf   map[int]int // by the number of a subject; nil without subjects
 	unitRows []int       // by unit, if there are subjects
 
-	// If whole is set, values has all the rows, and units theirs.
+	// If whole is set, chunks have all the rows, and units theirs.
 	whole  bool
-	values []float64
+	chunks [][]float64
 	units  []int
 	dealer *dealer // if the rows are being reduced by fold as they are first read
 }
@@ -93,7 +95,7 @@ func (s *sample) see(ctx context.Context, r *rows) error {
 			s.unitRows = append(s.unitRows, make([]int, len(s.unitOf)-len(s.unitRows))...)
 			s.unitRows[unit]++
 		}
-		if s.whole && len(s.values)+len(values) > keptValues {
+		if s.whole && s.rows*s.width > keptValues {
 			if err := s.overflow(ctx); err != nil {
 				return err
 			}
@@ -108,8 +110,14 @@ func (s *sample) see(ctx context.Context, r *rows) error {
 	})
 }
 
+func (s *sample) chunkRows() int { return 1 + chunkValues/s.width }
+
 func (s *sample) keep(values []float64, unit int) {
-	s.values = append(s.values, values...)
+	if len(s.units)%s.chunkRows() == 0 {
+		s.chunks = append(s.chunks, make([]float64, 0, s.chunkRows()*s.width))
+	}
+	last := &s.chunks[len(s.chunks)-1]
+	*last = append(*last, values...)
 	s.units = append(s.units, unit)
 }
 
@@ -119,7 +127,7 @@ func (s *sample) overflow(ctx context.Context) (err error) {
 	if count := s.options.folds(); count > 0 && s.isTall() {
 		s.dealer, err = s.deal(ctx, count)
 	}
-	s.whole, s.values, s.units = false, nil, nil
+	s.whole, s.chunks, s.units = false, nil, nil
 	return err
 }
 
@@ -129,7 +137,8 @@ func (s *sample) isTall() bool { return s.rows >= tallAspect*(s.design.Width()+1
 func (s *sample) each(ctx context.Context, visit rowVisitor) error {
 	if s.whole {
 		for i, unit := range s.units {
-			if err := visit(s.values[i*s.width:][:s.width], unit); err != nil {
+			chunk, row := s.chunks[i/s.chunkRows()], i%s.chunkRows()
+			if err := visit(chunk[row*s.width:][:s.width], unit); err != nil {
 				return err
 			}
 		}
@@ -151,7 +160,6 @@ func (s *sample) load(ctx context.Context) error {
 	if s.whole {
 		return nil
 	}
-	s.values = make([]float64, 0, s.rows*s.width)
 	err := s.each(ctx, func(values []float64, unit int) error {
 		s.keep(values, unit)
 		return nil

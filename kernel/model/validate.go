@@ -94,11 +94,11 @@ func (j *job) validate(ctx, searching context.Context, m *Model, how method) (*C
 		return nil, ctx.Err()
 	case !how.finished || err != nil && searching.Err() != nil:
 		j.notes.add(Note{Kind: NoteFoldsStopped, Text: "the job was stopped before its folds had ended, so there is no cross-validation", Warning: asked})
-		return nil, nil
+		return nil, nil //nolint:nilerr // the note reports it
 	case err != nil && asked:
 		return nil, fmt.Errorf("in cross-validation, %w", err)
 	case err != nil:
-		return nil, nil
+		return nil, nil //nolint:nilerr // the model stands, and NoteOptimistic says that nothing measured it
 	}
 	if j.options.Pool > 0 {
 		j.notes.add(Note{Kind: NoteScreened, Text: "the columns were screened on all the rows, which no fold can undo, so the cross-validated error is too low", Warning: true})

@@ -108,7 +108,6 @@ func ratio(v, target float64) string {
 	return shown(v, "×")
 }
 
-// table lays out rows in Markdown; the first is the header.
 // slowdown shows how many times as long some work takes, in bold if that is more than the most allowed.
 func slowdown(times, most float64) string {
 	if times > most {
@@ -117,6 +116,7 @@ func slowdown(times, most float64) string {
 	return shown(times, "×")
 }
 
+// table lays out rows in Markdown; the first is the header.
 func table(rows ...[]string) string {
 	var text strings.Builder
 	for i, row := range rows {

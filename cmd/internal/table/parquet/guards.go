@@ -58,7 +58,7 @@ func maskUnknownTypes(footer []byte) error {
 	const schemaField, logicalTypeField, nullType, lastKnownType = 2, 10, 11, 16
 	left := &thrift.TMemoryBuffer{Buffer: bytes.NewBuffer(footer)}
 	p := newProtocol(left, int64(len(footer)))
-	logicalType := func(id int16, _ thrift.TType) (bool, error) {
+	logicalType := func(id int16, _ thrift.TType) (bool, error) { //nolint:unparam // eachField sets the signature
 		if id > lastKnownType { // such a number follows the field's type, doubled, in groups of seven bits
 			at := len(footer) - left.Len() - 1
 			for ; footer[at-1] >= 0x80; at-- {
