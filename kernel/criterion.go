@@ -33,7 +33,10 @@ const (
 	Certified Criterion = "certified" // the square of the certified interval's half-width
 )
 
-// Criteria lists the criteria.
+// GPrior weighs the models of an average by Zellner's g-prior; see package search. It does not rank them by itself.
+const GPrior Criterion = "gprior"
+
+// Criteria lists the criteria that rank models.
 func Criteria() []Criterion {
 	return []Criterion{Rho2, Sigma2, Unbiased, GCV, Sp, AIC, AICc, BIC, Cp, EBIC, Certified}
 }

@@ -61,7 +61,7 @@ var layers = []string{
 	"internal/score",
 	"internal/board internal/tangle",
 	"internal/greedy",
-	"internal/sweep",
+	"internal/sweep internal/sampler",
 	"internal/exact/tree",
 	"internal/exact/dropping internal/exact/relaxed",
 	"internal/exact",

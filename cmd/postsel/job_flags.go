@@ -83,7 +83,7 @@ func (f *jobFlags) registerResults(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.Float64Var(&f.options.Holdout, "holdout", 0, "set this share of the rows aside, for an interval that holds for any data")
 	flags.StringVar(&f.holdoutFile, "holdout-file", "", "take those rows from this file")
-	flags.Uint64Var(&f.seed, "seed", 1, "the seed of the split and of the folds")
+	flags.Uint64Var(&f.seed, "seed", 1, "the seed of the split, of the folds, and of any sampling")
 	flags.IntVar(&f.folds, "cv", 0, "measure the error by running the whole job again on K folds; 0 for none")
 	flags.Lookup("cv").Usage += " (default 10 where it is needed and quick)"
 	flags.StringVar(&f.options.Cluster, "cluster", "", "the column that names each row's subject, whose rows stay together")
@@ -131,7 +131,7 @@ func (a *app) settle(cmd *cobra.Command, f *jobFlags, inputs ...string) error {
 	}
 	table.Respell(o)
 	o.Notify = func(n model.Note) {
-		if !n.Warning { // those follow the results
+		if !n.Warning && n.Kind != model.NoteAverage { // those follow the results
 			a.say(wording.Note(n))
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/postsel/postsel/cmd/internal/output"
 	"github.com/postsel/postsel/cmd/internal/wording"
@@ -36,6 +37,11 @@ func (a *app) warn(m *model.Model, r model.Report, asJSON bool) {
 			a.say(wording.Note(n) + "; " + remedy(r))
 		case n.Kind == model.NoteOptimistic && asJSON:
 			a.say(wording.Note(n) + "; " + howToMeasure(r))
+		case n.Kind == model.NoteAverage && asJSON:
+			a.say(wording.Note(n))
+		case n.Kind == model.NoteAverage:
+			text := wording.Note(n)
+			a.print(strings.ToUpper(text[:1]) + text[1:] + ".")
 		case n.Warning && n.Kind != model.NoteFallsShort && n.Kind != model.NoteOptimistic:
 			a.say(wording.Note(n))
 		}

@@ -24,6 +24,7 @@ type Job struct {
 	Criterion ranking.Criterion
 	Keep      int  // models to keep, at least 1
 	Overall   bool // whether those are the best by the criterion, and not of each size
+	Spread    bool // whether an average needs its standard errors
 	// Progress may be nil. It is called from the goroutine that started the search.
 	Progress func(Progress)
 }

@@ -166,7 +166,7 @@ func (f *Family) Screened(pool, rows int) (*Family, error) {
 	}
 	g := *f
 	if f.List == nil && used >= rows && f.MaxSize > rows-3 && f.LogTotal() > math.Log(MostSaturated) {
-		g = *f.upTo(max(0, rows-2))
+		g = *f.UpTo(max(0, rows-2))
 		if g.Empty() {
 			return nil, Error(fmt.Sprintf("%d rows allow no more than %d columns, and every model has more", rows, g.MaxSize))
 		}
@@ -190,11 +190,11 @@ func (f *Family) WithIntercept() *Family {
 	if !f.cut || f.Sizes()[0] == f.Pool.most {
 		return f
 	}
-	return f.upTo(f.Pool.most - 1)
+	return f.UpTo(f.Pool.most - 1)
 }
 
-// upTo returns the unions of at most so many columns, for the same pool.
-func (f *Family) upTo(size int) *Family {
+// UpTo returns the unions of at most so many columns, for the same pool.
+func (f *Family) UpTo(size int) *Family {
 	g := *f
 	g.Groups = slices.DeleteFunc(slices.Clone(f.Groups), func(group []int) bool { return len(f.Forced)+len(group) > size })
 	g.MaxSize = min(size, len(g.All()))

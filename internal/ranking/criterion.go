@@ -19,29 +19,31 @@ import (
 // ErrUndefined reports a criterion that has no value.
 var ErrUndefined = errors.New("the criterion is undefined")
 
-const certified, ebic = "certified", "ebic"
+const certified, ebic, gprior = "certified", "ebic", "gprior"
 
 // Spec chooses a criterion of package kernel.
 type Spec struct {
 	Name        string
 	Pool        family.Counts // what ebic and certified pay for
 	Level, Risk float64       // of certified
+	Prior       Prior         // of gprior
 }
 
 // Usual returns the Spec that pays for all subsets of d's columns, at the usual level and risk.
 func Usual(d *factor.Problem, name string) Spec {
-	return Spec{name, family.Subsets(d.P, 0, d.P), usualLevel, usualRisk}
+	return Spec{Name: name, Pool: family.Subsets(d.P, 0, d.P), Level: usualLevel, Risk: usualRisk}
 }
 
 // Criterion is a selection criterion on one problem. With k the rank, it is
-// slope(k)·RSS + offset(k), or n·log RSS + offset(k) if slope is nil. ebic and
-// certified add a term for the size.
+// slope(k)·RSS + offset(k), or power·log(RSS + shift) + offset(k) if slope is nil. ebic,
+// gprior and certified add a term for the size.
 type Criterion struct {
 	Spec
 	base          int // the rank of the empty model
 	n             float64
 	tss           float64 // the unit of package factor's RSS; 1 for a constant response
 	floor         float64 // a perfect fit's RSS
+	power, shift  float64
 	slope, offset func(k float64) float64
 	known         *multipliers
 	spans         factor.Spans
@@ -80,6 +82,7 @@ func Named(ctx context.Context, d *factor.Problem, spec Spec) (Criterion, error)
 	c.Spec = spec
 	c.Name = cmp.Or(spec.Name, "rho2")
 	n := c.n
+	c.power = n
 	likelihood := func(penalty func(parameters float64) float64) {
 		c.slope, c.offset = nil, func(k float64) float64 { return n*(math.Log(2*math.Pi/n)+1) + penalty(k+1) }
 	}
@@ -101,6 +104,11 @@ func Named(ctx context.Context, d *factor.Problem, spec Spec) (Criterion, error)
 		likelihood(func(m float64) float64 { return 2 * m * n / (n - m - 1) })
 	case "bic", ebic:
 		likelihood(func(m float64) float64 { return m * math.Log(n) })
+	case gprior:
+		if !(spec.Prior.G > 0) {
+			return c, fmt.Errorf("postsel: %w: gprior only weighs the models of an average", ErrUndefined)
+		}
+		return c.WithG(spec.Prior.G), nil
 	case "cp":
 		full, err := d.Full(ctx)
 		if err != nil {
@@ -129,10 +137,13 @@ func (c Criterion) SameOrder(other Criterion) bool {
 func (c Criterion) Likelihood() bool { return c.slope == nil }
 
 // BySize reports whether the criterion depends on a model's size, beside its rank.
-func (c Criterion) BySize() bool { return c.Name == certified || c.Name == ebic }
+func (c Criterion) BySize() bool { return c.Name == certified || c.Name == ebic || c.Name == gprior }
 
 // sameSizePenalty reports whether two sizes cost the same, beside the rank.
 func (c Criterion) sameSizePenalty(a, b int) bool {
+	if c.Likelihood() {
+		return math.Abs(c.SizePenalty(a)-c.SizePenalty(b)) <= 2*keySlack
+	}
 	return !c.BySize() || math.Abs(c.Pool.LogCount(a)-c.Pool.LogCount(b)) <= keySlack
 }
 
@@ -149,8 +160,8 @@ func (c Criterion) terms(rank, size int, least bool) (slope, offset float64) {
 		slope = c.slope(float64(rank))
 	}
 	switch c.Name {
-	case ebic:
-		offset += 2 * c.Pool.LogCount(size)
+	case ebic, gprior:
+		offset += c.SizePenalty(size)
 	case certified:
 		law, logRisk, m := coverage.NewLaw(int(c.n), max(1, rank), false), math.Log(c.Risk)+c.Pool.LogShare(size), 0.0
 		if least {
@@ -172,7 +183,7 @@ func (c Criterion) Least(rss float64, rank, size int) float64 { return c.value(r
 func (c Criterion) value(rss float64, rank, size int, least bool) float64 {
 	switch slope, offset := c.terms(rank, size, least); {
 	case c.slope == nil:
-		return c.n*math.Log(rss) + offset
+		return c.power*math.Log(rss+c.shift) + offset
 	case rss == 0: // the slope may be infinite
 		return offset
 	default:
@@ -200,7 +211,7 @@ func (c Criterion) Limit(key float64, rank, size int, reach float64) float64 {
 	limit := func(least bool) float64 {
 		slope, offset := c.terms(rank, size, least)
 		if c.slope == nil {
-			return c.withTies(math.Exp((key-offset)/c.n) * (1 + keySlack))
+			return c.withTies(math.Exp((key-offset)/c.power)*(1+keySlack) - c.shift)
 		}
 		return c.withTies((key - offset + 4*reduced.Eps*math.Abs(key)) / slope * (1 + keySlack))
 	}

@@ -121,8 +121,9 @@ func (s *scorer) leastNorm(b []float64, copies map[int]float64) ([]float64, erro
 }
 
 // Slopes is Fit for many models of distinct columns, with the coefficients in dst. It is quick
-// where a Cholesky factor can be believed.
-func (p *Problem) Slopes(ctx context.Context, dst []float64, model []int) (fit Score, err error) {
+// where a Cholesky factor can be believed. If inverse is not nil and the columns are independent, it gets the diagonal
+// of their inverse Gram matrix.
+func (p *Problem) Slopes(ctx context.Context, dst, inverse []float64, model []int) (fit Score, err error) {
 	k, ok := len(model), false
 	if !slices.ContainsFunc(model, func(j int) bool { return p.Ratio[j] == 0 }) && p.TSS > 0 && !p.Corrected() {
 		err = batch{ctx: ctx, problem: p, d: p.Problem}.run(func(s *scorer) (err error) {
@@ -135,13 +136,40 @@ func (p *Problem) Slopes(ctx context.Context, dst []float64, model []int) (fit S
 				fit = Score{last * last * p.TSS, p.BaseRank() + k}
 				ok = p.Safe || believable(p.Problem, last*last, norm, s.triangle.Growth(s.vector)*slopeStrictness)
 			}
+			if ok && inverse != nil {
+				s.inverseDiagonal(inverse[:k])
+			}
 			return err
 		})
 	}
-	if !ok && err == nil {
-		var coefficients []float64
-		fit, _, coefficients, err = p.Fit(ctx, model)
-		copy(dst, coefficients)
+	if ok || err != nil {
+		return fit, err
+	}
+	fit, _, coefficients, err := p.Fit(ctx, model)
+	copy(dst, coefficients)
+	if err != nil || inverse == nil || k == 0 || fit.Rank < k+p.BaseRank() {
+		return fit, err
+	}
+	r, err := p.Triangle(ctx, model)
+	if err == nil {
+		r, err = p.Invert(ctx, r, k)
+	}
+	for i := 0; i < k && err == nil; i++ {
+		inverse[i] = p.ISA.Dot(dense.Row(r, i), dense.Row(r, i))
 	}
 	return fit, err
+}
+
+// inverseDiagonal sets dst to the diagonal of the inverse of the leading part of the matrix that s.triangle factors.
+func (s *scorer) inverseDiagonal(dst []float64) {
+	clear(dst)
+	for j := range dst {
+		column := s.vector[:j+1]
+		clear(column)
+		column[j] = 1
+		s.triangle.Back(column)
+		for i, x := range column {
+			dst[i] += x * x
+		}
+	}
 }

@@ -74,6 +74,18 @@ func scanStackAVX2(a *float64, row *float64, limits *float64, from int, to int, 
 func weighAVX2(dst *float64, x *float64, table *float64, places *int, least float64, power int, topBit int, n int)
 
 //go:noescape
+func rotateAVX2(x *float64, y *float64, cos float64, sin float64, n int)
+
+//go:noescape
+func restoreAVX2(row *float64, variance *float64, cross *float64, slope float64, n int)
+
+//go:noescape
+func remaindersAVX2(dst *float64, variance *float64, cross *float64, total float64, least float64, n int)
+
+//go:noescape
+func chancesAVX2(dst *float64, odds *float64, mask *float64, n int)
+
+//go:noescape
 func ranksAVX2(dst *int, keys *float64, n int)
 
 //go:noescape
@@ -147,6 +159,18 @@ func scanStackAVX512(a *float64, row *float64, limits *float64, from int, to int
 
 //go:noescape
 func weighAVX512(dst *float64, x *float64, table *float64, places *int, least float64, power int, topBit int, n int)
+
+//go:noescape
+func rotateAVX512(x *float64, y *float64, cos float64, sin float64, n int)
+
+//go:noescape
+func restoreAVX512(row *float64, variance *float64, cross *float64, slope float64, n int)
+
+//go:noescape
+func remaindersAVX512(dst *float64, variance *float64, cross *float64, total float64, least float64, n int)
+
+//go:noescape
+func chancesAVX512(dst *float64, odds *float64, mask *float64, n int)
 
 //go:noescape
 func ranksAVX512(dst *int, keys *float64, n int)

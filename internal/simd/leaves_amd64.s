@@ -4133,6 +4133,118 @@ end189:
 	VZEROUPPER
 	RET
 
+// func rotateAVX2(x *float64, y *float64, cos float64, sin float64, n int)
+// Requires: AVX, FMA3
+TEXT ·rotateAVX2(SB), NOSPLIT, $0-40
+	MOVQ         x+0(FP), AX
+	MOVQ         y+8(FP), CX
+	VBROADCASTSD cos+16(FP), Y0
+	VBROADCASTSD sin+24(FP), Y1
+	XORQ         DX, DX
+	MOVQ         n+32(FP), BX
+	CMPQ         DX, BX
+	JGE          end195
+
+loop194:
+	VMOVUPD      (AX)(DX*8), Y2
+	VMOVUPD      (CX)(DX*8), Y3
+	VMULPD       Y2, Y0, Y4
+	VFNMADD231PD Y3, Y1, Y4
+	VMOVUPD      Y4, (AX)(DX*8)
+	VMULPD       Y2, Y1, Y4
+	VFMADD231PD  Y3, Y0, Y4
+	VMOVUPD      Y4, (CX)(DX*8)
+	ADDQ         $0x00000004, DX
+	CMPQ         DX, BX
+	JL           loop194
+
+end195:
+	VZEROUPPER
+	RET
+
+// func restoreAVX2(row *float64, variance *float64, cross *float64, slope float64, n int)
+// Requires: AVX, FMA3
+TEXT ·restoreAVX2(SB), NOSPLIT, $0-40
+	MOVQ         row+0(FP), AX
+	MOVQ         variance+8(FP), CX
+	MOVQ         cross+16(FP), DX
+	VBROADCASTSD slope+24(FP), Y0
+	XORQ         BX, BX
+	MOVQ         n+32(FP), SI
+	CMPQ         BX, SI
+	JGE          end197
+
+loop196:
+	VMOVUPD     (AX)(BX*8), Y1
+	VMOVUPD     (CX)(BX*8), Y2
+	VFMADD231PD Y1, Y1, Y2
+	VMOVUPD     Y2, (CX)(BX*8)
+	VMOVUPD     (DX)(BX*8), Y2
+	VFMADD231PD Y0, Y1, Y2
+	VMOVUPD     Y2, (DX)(BX*8)
+	ADDQ        $0x00000004, BX
+	CMPQ        BX, SI
+	JL          loop196
+
+end197:
+	VZEROUPPER
+	RET
+
+// func remaindersAVX2(dst *float64, variance *float64, cross *float64, total float64, least float64, n int)
+// Requires: AVX
+TEXT ·remaindersAVX2(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), AX
+	MOVQ         variance+8(FP), CX
+	MOVQ         cross+16(FP), DX
+	VBROADCASTSD total+24(FP), Y0
+	VBROADCASTSD least+32(FP), Y1
+	XORQ         BX, BX
+	MOVQ         n+40(FP), SI
+	CMPQ         BX, SI
+	JGE          end199
+
+loop198:
+	VMOVUPD (DX)(BX*8), Y2
+	VMULPD  Y2, Y2, Y2
+	VDIVPD  (CX)(BX*8), Y2, Y2
+	VSUBPD  Y2, Y0, Y2
+	VMAXPD  Y1, Y2, Y2
+	VMOVUPD Y2, (AX)(BX*8)
+	ADDQ    $0x00000004, BX
+	CMPQ    BX, SI
+	JL      loop198
+
+end199:
+	VZEROUPPER
+	RET
+
+// func chancesAVX2(dst *float64, odds *float64, mask *float64, n int)
+// Requires: AVX
+TEXT ·chancesAVX2(SB), NOSPLIT, $0-32
+	MOVQ         dst+0(FP), AX
+	MOVQ         odds+8(FP), CX
+	MOVQ         mask+16(FP), DX
+	VBROADCASTSD one<>+0(SB), Y0
+	XORQ         BX, BX
+	MOVQ         n+24(FP), SI
+	CMPQ         BX, SI
+	JGE          end201
+
+loop200:
+	VMOVUPD (CX)(BX*8), Y1
+	VMULPD  (DX)(BX*8), Y1, Y1
+	VMOVUPD Y1, (CX)(BX*8)
+	VADDPD  Y1, Y0, Y2
+	VDIVPD  Y2, Y1, Y1
+	VMOVUPD Y1, (AX)(BX*8)
+	ADDQ    $0x00000004, BX
+	CMPQ    BX, SI
+	JL      loop200
+
+end201:
+	VZEROUPPER
+	RET
+
 // func ranksAVX2(dst *int, keys *float64, n int)
 // Requires: AVX, AVX2
 TEXT ·ranksAVX2(SB), NOSPLIT, $0-24
@@ -4142,18 +4254,18 @@ TEXT ·ranksAVX2(SB), NOSPLIT, $0-24
 	XORQ         BX, BX
 	VBROADCASTSD allBits<>+0(SB), Y6
 	CMPQ         BX, DX
-	JGE          end195
+	JGE          end203
 
-loop194:
+loop202:
 	VMOVUPD (CX)(BX*8), Y0
 	VXORPD  Y2, Y2, Y2
 	VMOVUPD 32(CX)(BX*8), Y1
 	VXORPD  Y3, Y3, Y3
 	XORQ    SI, SI
 	CMPQ    SI, DX
-	JGE     end197
+	JGE     end205
 
-loop196:
+loop204:
 	VBROADCASTSD (CX)(SI*8), Y4
 	VPCMPGTQ     Y0, Y4, Y5
 	VPSUBQ       Y5, Y2, Y2
@@ -4161,16 +4273,16 @@ loop196:
 	VPSUBQ       Y5, Y3, Y3
 	INCQ         SI
 	CMPQ         SI, DX
-	JL           loop196
+	JL           loop204
 
-end197:
+end205:
 	VMOVUPD Y2, (AX)(BX*8)
 	VMOVUPD Y3, 32(AX)(BX*8)
 	ADDQ    $0x00000008, BX
 	CMPQ    BX, DX
-	JL      loop194
+	JL      loop202
 
-end195:
+end203:
 	VZEROUPPER
 	RET
 
@@ -4192,9 +4304,9 @@ TEXT ·spinAVX2(SB), NOSPLIT, $0-8
 	VXORPD Y12, Y12, Y12
 	MOVQ   n+0(FP), AX
 	CMPQ   AX, $0x00000001
-	JL     end199
+	JL     end207
 
-loop198:
+loop206:
 	VFMADD231PD Y12, Y12, Y0
 	VFMADD231PD Y12, Y12, Y1
 	VFMADD231PD Y12, Y12, Y2
@@ -4209,9 +4321,9 @@ loop198:
 	VFMADD231PD Y12, Y12, Y11
 	SUBQ        $0x00000001, AX
 	CMPQ        AX, $0x00000001
-	JGE         loop198
+	JGE         loop206
 
-end199:
+end207:
 	VZEROUPPER
 	RET
 
@@ -4229,9 +4341,9 @@ TEXT ·indexLanesAVX512(SB), NOSPLIT, $0-40
 	XORQ         CX, CX
 	MOVQ         AX, BX
 	CMPQ         DX, $0x00000001
-	JL           end201
+	JL           end209
 
-loop200:
+loop208:
 	KXNORW     K0, K0, K1
 	VXORPD     Z0, Z0, Z0
 	VGATHERQPD (CX)(Z6*1), K1, Z0
@@ -4240,26 +4352,26 @@ loop200:
 	VORPD      Z2, Z5, Z5
 	MOVQ       AX, SI
 	CMPQ       SI, BX
-	JGE        end203
+	JGE        end211
 
-loop202:
+loop210:
 	VMOVUPD (SI), Z1
 	VPMINSD Z1, Z0, Z2
 	VPMAXSD Z1, Z0, Z0
 	VMOVUPD Z2, (SI)
 	ADDQ    $0x00000040, SI
 	CMPQ    SI, BX
-	JL      loop202
+	JL      loop210
 
-end203:
+end211:
 	VMOVUPD Z0, (BX)
 	ADDQ    $0x00000008, CX
 	ADDQ    $0x00000040, BX
 	SUBQ    $0x00000001, DX
 	CMPQ    DX, $0x00000001
-	JGE     loop200
+	JGE     loop208
 
-end201:
+end209:
 	VPMOVQ2M Z5, K1
 	KMOVW    K1, AX
 	MOVQ     AX, ret+32(FP)
@@ -4284,15 +4396,15 @@ TEXT ·factorLanesAVX512(SB), NOSPLIT, $0-56
 	VMOVUPD      Z0, 64(R9)
 	DECQ         SI
 	CMPQ         SI, $0x00000005
-	JL           end205
+	JL           end213
 
-loop204:
+loop212:
 	MOVQ l+0(FP), R10
 	XORQ R9, R9
 	CMPQ R10, BX
-	JGE  end207
+	JGE  end215
 
-loop206:
+loop214:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -4402,9 +4514,9 @@ loop206:
 	MOVQ       BX, R12
 	LEAQ       (R11)(R9*1), R13
 	CMPQ       R11, R13
-	JGE        end209
+	JGE        end217
 
-loop208:
+loop216:
 	VMOVUPD      (R12), Z25
 	VMOVUPD      (R12)(CX*1), Z26
 	VMOVUPD      (R12)(CX*2), Z27
@@ -4583,9 +4695,9 @@ loop208:
 	ADDQ         $0x00000140, R11
 	ADDQ         $0x00000140, R12
 	CMPQ         R11, R13
-	JL           loop208
+	JL           loop216
 
-end209:
+end217:
 	VMOVUPD      (R11), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R12)
@@ -4706,9 +4818,9 @@ end209:
 	ADDQ         CX, R10
 	ADDQ         $0x00000140, R9
 	CMPQ         R10, BX
-	JL           loop206
+	JL           loop214
 
-end207:
+end215:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -4777,9 +4889,9 @@ end207:
 	MOVQ       BX, R10
 	LEAQ       (R10)(R9*1), R9
 	CMPQ       R10, R9
-	JGE        end211
+	JGE        end219
 
-loop210:
+loop218:
 	VMOVUPD      (R10), Z25
 	VMOVUPD      (R10)(CX*1), Z26
 	VMOVUPD      (R10)(CX*2), Z27
@@ -4882,9 +4994,9 @@ loop210:
 	VFNMADD231PD Z29, Z29, Z14
 	ADDQ         $0x00000140, R10
 	CMPQ         R10, R9
-	JL           loop210
+	JL           loop218
 
-end211:
+end219:
 	MOVQ              out+48(FP), R9
 	VMOVUPD           64(R9), Z28
 	VRSQRT14PD        Z0, Z25
@@ -4989,18 +5101,18 @@ end211:
 	ADDQ              $0x00000140, R8
 	SUBQ              $0x00000005, SI
 	CMPQ              SI, $0x00000005
-	JGE               loop204
+	JGE               loop212
 
-end205:
+end213:
 	INCQ SI
 	CMPQ SI, $0x00000001
-	JNE  skip212
+	JNE  skip220
 	MOVQ l+0(FP), R10
 	XORQ R9, R9
 	CMPQ R10, BX
-	JGE  end214
+	JGE  end222
 
-loop213:
+loop221:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -5026,9 +5138,9 @@ loop213:
 	MOVQ       BX, R12
 	LEAQ       (R11)(R9*1), R13
 	CMPQ       R11, R13
-	JGE        end216
+	JGE        end224
 
-loop215:
+loop223:
 	VMOVUPD      (R12), Z25
 	VMOVUPD      (R11), Z30
 	VFNMADD231PD Z25, Z30, Z0
@@ -5087,9 +5199,9 @@ loop215:
 	ADDQ         $0x00000140, R11
 	ADDQ         $0x00000140, R12
 	CMPQ         R11, R13
-	JL           loop215
+	JL           loop223
 
-end216:
+end224:
 	VMOVUPD      (R11), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R12)
@@ -5130,9 +5242,9 @@ end216:
 	ADDQ         CX, R10
 	ADDQ         $0x00000140, R9
 	CMPQ         R10, BX
-	JL           loop213
+	JL           loop221
 
-end214:
+end222:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -5141,9 +5253,9 @@ end214:
 	MOVQ       BX, R10
 	LEAQ       (R10)(R9*1), R9
 	CMPQ       R10, R9
-	JGE        end218
+	JGE        end226
 
-loop217:
+loop225:
 	VMOVUPD      (R10), Z25
 	VFNMADD231PD Z25, Z25, Z0
 	VMOVUPD      64(R10), Z25
@@ -5156,23 +5268,23 @@ loop217:
 	VFNMADD231PD Z25, Z25, Z0
 	ADDQ         $0x00000140, R10
 	CMPQ         R10, R9
-	JL           loop217
+	JL           loop225
 
-end218:
+end226:
 	MOVQ    out+48(FP), R9
 	VMOVUPD 64(R9), Z28
 	VMOVUPD Z0, (R9)
 	VMOVUPD Z28, 64(R9)
 
-skip212:
+skip220:
 	CMPQ SI, $0x00000002
-	JNE  skip219
+	JNE  skip227
 	MOVQ l+0(FP), R10
 	XORQ R9, R9
 	CMPQ R10, BX
-	JGE  end221
+	JGE  end229
 
-loop220:
+loop228:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -5219,9 +5331,9 @@ loop220:
 	MOVQ       BX, R12
 	LEAQ       (R11)(R9*1), R13
 	CMPQ       R11, R13
-	JGE        end223
+	JGE        end231
 
-loop222:
+loop230:
 	VMOVUPD      (R12), Z25
 	VMOVUPD      (R12)(CX*1), Z26
 	VMOVUPD      (R11), Z30
@@ -5310,9 +5422,9 @@ loop222:
 	ADDQ         $0x00000140, R11
 	ADDQ         $0x00000140, R12
 	CMPQ         R11, R13
-	JL           loop222
+	JL           loop230
 
-end223:
+end231:
 	VMOVUPD      (R11), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R12)
@@ -5373,9 +5485,9 @@ end223:
 	ADDQ         CX, R10
 	ADDQ         $0x00000140, R9
 	CMPQ         R10, BX
-	JL           loop220
+	JL           loop228
 
-end221:
+end229:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -5393,9 +5505,9 @@ end221:
 	MOVQ       BX, R10
 	LEAQ       (R10)(R9*1), R9
 	CMPQ       R10, R9
-	JGE        end225
+	JGE        end233
 
-loop224:
+loop232:
 	VMOVUPD      (R10), Z25
 	VMOVUPD      (R10)(CX*1), Z26
 	VFNMADD231PD Z25, Z25, Z0
@@ -5423,9 +5535,9 @@ loop224:
 	VFNMADD231PD Z26, Z26, Z2
 	ADDQ         $0x00000140, R10
 	CMPQ         R10, R9
-	JL           loop224
+	JL           loop232
 
-end225:
+end233:
 	MOVQ              out+48(FP), R9
 	VMOVUPD           64(R9), Z28
 	VRSQRT14PD        Z0, Z25
@@ -5445,15 +5557,15 @@ end225:
 	VMOVUPD           Z2, (R9)
 	VMOVUPD           Z28, 64(R9)
 
-skip219:
+skip227:
 	CMPQ SI, $0x00000003
-	JNE  skip226
+	JNE  skip234
 	MOVQ l+0(FP), R10
 	XORQ R9, R9
 	CMPQ R10, BX
-	JGE  end228
+	JGE  end236
 
-loop227:
+loop235:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -5521,9 +5633,9 @@ loop227:
 	MOVQ       BX, R12
 	LEAQ       (R11)(R9*1), R13
 	CMPQ       R11, R13
-	JGE        end230
+	JGE        end238
 
-loop229:
+loop237:
 	VMOVUPD      (R12), Z25
 	VMOVUPD      (R12)(CX*1), Z26
 	VMOVUPD      (R12)(CX*2), Z27
@@ -5642,9 +5754,9 @@ loop229:
 	ADDQ         $0x00000140, R11
 	ADDQ         $0x00000140, R12
 	CMPQ         R11, R13
-	JL           loop229
+	JL           loop237
 
-end230:
+end238:
 	VMOVUPD      (R11), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R12)
@@ -5725,9 +5837,9 @@ end230:
 	ADDQ         CX, R10
 	ADDQ         $0x00000140, R9
 	CMPQ         R10, BX
-	JL           loop227
+	JL           loop235
 
-end228:
+end236:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -5758,9 +5870,9 @@ end228:
 	MOVQ       BX, R10
 	LEAQ       (R10)(R9*1), R9
 	CMPQ       R10, R9
-	JGE        end232
+	JGE        end240
 
-loop231:
+loop239:
 	VMOVUPD      (R10), Z25
 	VMOVUPD      (R10)(CX*1), Z26
 	VMOVUPD      (R10)(CX*2), Z27
@@ -5808,9 +5920,9 @@ loop231:
 	VFNMADD231PD Z27, Z27, Z5
 	ADDQ         $0x00000140, R10
 	CMPQ         R10, R9
-	JL           loop231
+	JL           loop239
 
-end232:
+end240:
 	MOVQ              out+48(FP), R9
 	VMOVUPD           64(R9), Z28
 	VRSQRT14PD        Z0, Z25
@@ -5848,15 +5960,15 @@ end232:
 	VMOVUPD           Z5, (R9)
 	VMOVUPD           Z28, 64(R9)
 
-skip226:
+skip234:
 	CMPQ SI, $0x00000004
-	JNE  skip233
+	JNE  skip241
 	MOVQ l+0(FP), R10
 	XORQ R9, R9
 	CMPQ R10, BX
-	JGE  end235
+	JGE  end243
 
-loop234:
+loop242:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -5945,9 +6057,9 @@ loop234:
 	MOVQ       BX, R12
 	LEAQ       (R11)(R9*1), R13
 	CMPQ       R11, R13
-	JGE        end237
+	JGE        end245
 
-loop236:
+loop244:
 	VMOVUPD      (R12), Z25
 	VMOVUPD      (R12)(CX*1), Z26
 	VMOVUPD      (R12)(CX*2), Z27
@@ -6096,9 +6208,9 @@ loop236:
 	ADDQ         $0x00000140, R11
 	ADDQ         $0x00000140, R12
 	CMPQ         R11, R13
-	JL           loop236
+	JL           loop244
 
-end237:
+end245:
 	VMOVUPD      (R11), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R12)
@@ -6199,9 +6311,9 @@ end237:
 	ADDQ         CX, R10
 	ADDQ         $0x00000140, R9
 	CMPQ         R10, BX
-	JL           loop234
+	JL           loop242
 
-end235:
+end243:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -6249,9 +6361,9 @@ end235:
 	MOVQ       BX, R10
 	LEAQ       (R10)(R9*1), R9
 	CMPQ       R10, R9
-	JGE        end239
+	JGE        end247
 
-loop238:
+loop246:
 	VMOVUPD      (R10), Z25
 	VMOVUPD      (R10)(CX*1), Z26
 	VMOVUPD      (R10)(CX*2), Z27
@@ -6324,9 +6436,9 @@ loop238:
 	VFNMADD231PD Z28, Z28, Z9
 	ADDQ         $0x00000140, R10
 	CMPQ         R10, R9
-	JL           loop238
+	JL           loop246
 
-end239:
+end247:
 	MOVQ              out+48(FP), R9
 	VMOVUPD           64(R9), Z28
 	VRSQRT14PD        Z0, Z25
@@ -6387,15 +6499,15 @@ end239:
 	VMOVUPD           Z9, (R9)
 	VMOVUPD           Z28, 64(R9)
 
-skip233:
+skip241:
 	CMPQ SI, $0x00000005
-	JNE  skip240
+	JNE  skip248
 	MOVQ l+0(FP), SI
 	XORQ R9, R9
 	CMPQ SI, BX
-	JGE  end242
+	JGE  end250
 
-loop241:
+loop249:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -6505,9 +6617,9 @@ loop241:
 	MOVQ       BX, R11
 	LEAQ       (R10)(R9*1), R12
 	CMPQ       R10, R12
-	JGE        end244
+	JGE        end252
 
-loop243:
+loop251:
 	VMOVUPD      (R11), Z25
 	VMOVUPD      (R11)(CX*1), Z26
 	VMOVUPD      (R11)(CX*2), Z27
@@ -6686,9 +6798,9 @@ loop243:
 	ADDQ         $0x00000140, R10
 	ADDQ         $0x00000140, R11
 	CMPQ         R10, R12
-	JL           loop243
+	JL           loop251
 
-end244:
+end252:
 	VMOVUPD      (R10), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R11)
@@ -6809,9 +6921,9 @@ end244:
 	ADDQ         CX, SI
 	ADDQ         $0x00000140, R9
 	CMPQ         SI, BX
-	JL           loop241
+	JL           loop249
 
-end242:
+end250:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -6880,9 +6992,9 @@ end242:
 	MOVQ       BX, AX
 	LEAQ       (AX)(R9*1), BX
 	CMPQ       AX, BX
-	JGE        end246
+	JGE        end254
 
-loop245:
+loop253:
 	VMOVUPD      (AX), Z25
 	VMOVUPD      (AX)(CX*1), Z26
 	VMOVUPD      (AX)(CX*2), Z27
@@ -6985,9 +7097,9 @@ loop245:
 	VFNMADD231PD Z29, Z29, Z14
 	ADDQ         $0x00000140, AX
 	CMPQ         AX, BX
-	JL           loop245
+	JL           loop253
 
-end246:
+end254:
 	MOVQ              out+48(FP), BX
 	VMOVUPD           64(BX), Z28
 	VRSQRT14PD        Z0, Z25
@@ -7077,7 +7189,7 @@ end246:
 	VMOVUPD           Z14, (BX)
 	VMOVUPD           Z28, 64(BX)
 
-skip240:
+skip248:
 	VZEROUPPER
 	RET
 
@@ -7106,19 +7218,19 @@ TEXT ·guardLanesAVX512(SB), NOSPLIT, $0-32
 	VBROADCASTSD one<>+0(SB), Z7
 	XORQ         R9, R9
 	CMPQ         R9, R8
-	JGE          end248
+	JGE          end256
 
-loop247:
+loop255:
 	VMOVUPD Z4, (SI)(R9*1)
 	ADDQ    $0x00000040, R9
 	CMPQ    R9, R8
-	JL      loop247
+	JL      loop255
 
-end248:
+end256:
 	CMPQ CX, $0x00000001
-	JL   end250
+	JL   end258
 
-loop249:
+loop257:
 	SUBQ        AX, DI
 	SUBQ        $0x00000040, R8
 	VMOVUPD     (DI)(R8*1), Z2
@@ -7133,9 +7245,9 @@ loop249:
 	VFMADD231PD Z1, Z1, Z5
 	XORQ        R9, R9
 	CMPQ        R9, R8
-	JGE         end252
+	JGE         end260
 
-loop251:
+loop259:
 	VMOVUPD      (DI)(R9*1), Z2
 	VMOVAPD      Z2, Z3
 	VFNMADD213PD (BX)(R9*1), Z0, Z2
@@ -7144,14 +7256,14 @@ loop251:
 	VMOVUPD      Z3, (SI)(R9*1)
 	ADDQ         $0x00000040, R9
 	CMPQ         R9, R8
-	JL           loop251
+	JL           loop259
 
-end252:
+end260:
 	SUBQ $0x00000001, CX
 	CMPQ CX, $0x00000001
-	JGE  loop249
+	JGE  loop257
 
-end250:
+end258:
 	VMOVUPD Z4, (DX)
 	VMOVUPD Z5, 64(DX)
 	VZEROUPPER
@@ -7172,16 +7284,16 @@ TEXT ·copyVectorsAVX512(SB), NOSPLIT, $0-64
 	SHLQ $0x03, DI
 	MOVQ rows+48(FP), R8
 	CMPQ R8, $0x00000001
-	JL   end254
+	JL   end262
 
-loop253:
+loop261:
 	MOVQ AX, R9
 	MOVQ BX, R10
 	MOVQ n+56(FP), R11
 	CMPQ R11, $0x00000001
-	JL   end256
+	JL   end264
 
-loop255:
+loop263:
 	PREFETCHT0 (R10)(SI*4)
 	VMOVUPD    (R10), Z0
 	VMOVUPD    Z0, (R9)
@@ -7189,16 +7301,16 @@ loop255:
 	ADDQ       DX, R9
 	SUBQ       $0x00000001, R11
 	CMPQ       R11, $0x00000001
-	JGE        loop255
+	JGE        loop263
 
-end256:
+end264:
 	ADDQ SI, BX
 	ADDQ CX, AX
 	SUBQ $0x00000001, R8
 	CMPQ R8, $0x00000001
-	JGE  loop253
+	JGE  loop261
 
-end254:
+end262:
 	VZEROUPPER
 	RET
 
@@ -7216,9 +7328,9 @@ TEXT ·transposeAVX512(SB), NOSPLIT, $0-40
 	LEAQ (DI)(BX*4), R8
 	MOVQ n+32(FP), R9
 	CMPQ R9, $0x00000004
-	JL   end258
+	JL   end266
 
-loop257:
+loop265:
 	VMOVUPD     (DI), X0
 	VINSERTF128 $0x01, (DI)(BX*2), Y0, Y0
 	VMOVUPD     (DI)(BX*1), X1
@@ -7256,9 +7368,9 @@ loop257:
 	LEAQ        (AX)(CX*4), AX
 	SUBQ        $0x00000004, R9
 	CMPQ        R9, $0x00000004
-	JGE         loop257
+	JGE         loop265
 
-end258:
+end266:
 	VZEROUPPER
 	RET
 
@@ -7274,9 +7386,9 @@ TEXT ·gatherPanelAVX512(SB), NOSPLIT, $0-48
 	VPBROADCASTQ DI, Z1
 	VPMULUDQ     (DX), Z1, Z1
 	CMPQ         SI, $0x00000001
-	JL           end260
+	JL           end268
 
-loop259:
+loop267:
 	MOVQ       (BX), DX
 	LEAQ       (CX)(DX*8), DX
 	KXNORW     K0, K0, K1
@@ -7287,9 +7399,9 @@ loop259:
 	ADDQ       $0x00000040, AX
 	SUBQ       $0x00000001, SI
 	CMPQ       SI, $0x00000001
-	JGE        loop259
+	JGE        loop267
 
-end260:
+end268:
 	VZEROUPPER
 	RET
 
@@ -7306,7 +7418,7 @@ TEXT ·multiplyTileAVX512(SB), NOSPLIT, $0-64
 	MOVQ       k+48(FP), DI
 	MOVQ       n+56(FP), R8
 	CMPQ       R8, $0x00000001
-	JNE        skip261
+	JNE        skip269
 	MOVQ       AX, R9
 	PREFETCHT0 (R9)
 	PREFETCHT0 56(R9)
@@ -7341,9 +7453,9 @@ TEXT ·multiplyTileAVX512(SB), NOSPLIT, $0-64
 	VXORPD     Z18, Z18, Z18
 	VXORPD     Z21, Z21, Z21
 	CMPQ       DI, $0x00000004
-	JL         end263
+	JL         end271
 
-loop262:
+loop270:
 	VMOVUPD      (BX), Z24
 	VBROADCASTSD (DX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -7416,13 +7528,13 @@ loop262:
 	ADDQ         $0x00000100, BX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop262
+	JGE          loop270
 
-end263:
+end271:
 	CMPQ DI, $0x00000001
-	JL   end265
+	JL   end273
 
-loop264:
+loop272:
 	VMOVUPD      (BX), Z24
 	VBROADCASTSD (DX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -7444,9 +7556,9 @@ loop264:
 	ADDQ         $0x00000040, BX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop264
+	JGE          loop272
 
-end265:
+end273:
 	VBROADCASTSD alpha+16(FP), Z24
 	VFMADD213PD  (AX), Z24, Z0
 	VMOVUPD      Z0, (AX)
@@ -7473,9 +7585,9 @@ end265:
 	VMOVUPD      Z21, (AX)
 	ADDQ         CX, AX
 
-skip261:
+skip269:
 	CMPQ       R8, $0x00000002
-	JNE        skip266
+	JNE        skip274
 	MOVQ       AX, R9
 	PREFETCHT0 (R9)
 	PREFETCHT0 64(R9)
@@ -7526,9 +7638,9 @@ skip261:
 	VXORPD     Z21, Z21, Z21
 	VXORPD     Z22, Z22, Z22
 	CMPQ       DI, $0x00000004
-	JL         end268
+	JL         end276
 
-loop267:
+loop275:
 	VMOVUPD      (BX), Z24
 	VMOVUPD      (BX)(SI*1), Z25
 	VBROADCASTSD (DX), Z27
@@ -7637,13 +7749,13 @@ loop267:
 	ADDQ         $0x00000100, BX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop267
+	JGE          loop275
 
-end268:
+end276:
 	CMPQ DI, $0x00000001
-	JL   end270
+	JL   end278
 
-loop269:
+loop277:
 	VMOVUPD      (BX), Z24
 	VMOVUPD      (BX)(SI*1), Z25
 	VBROADCASTSD (DX), Z27
@@ -7674,9 +7786,9 @@ loop269:
 	ADDQ         $0x00000040, BX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop269
+	JGE          loop277
 
-end270:
+end278:
 	VBROADCASTSD alpha+16(FP), Z24
 	VFMADD213PD  (AX), Z24, Z0
 	VMOVUPD      Z0, (AX)
@@ -7719,9 +7831,9 @@ end270:
 	VMOVUPD      Z22, 64(AX)
 	ADDQ         CX, AX
 
-skip266:
+skip274:
 	CMPQ       R8, $0x00000003
-	JNE        skip271
+	JNE        skip279
 	MOVQ       AX, R8
 	PREFETCHT0 (R8)
 	PREFETCHT0 64(R8)
@@ -7788,9 +7900,9 @@ skip266:
 	VXORPD     Z22, Z22, Z22
 	VXORPD     Z23, Z23, Z23
 	CMPQ       DI, $0x00000004
-	JL         end273
+	JL         end281
 
-loop272:
+loop280:
 	VMOVUPD      (BX), Z24
 	VMOVUPD      (BX)(SI*1), Z25
 	VMOVUPD      (BX)(SI*2), Z26
@@ -7935,13 +8047,13 @@ loop272:
 	ADDQ         $0x00000100, BX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop272
+	JGE          loop280
 
-end273:
+end281:
 	CMPQ DI, $0x00000001
-	JL   end275
+	JL   end283
 
-loop274:
+loop282:
 	VMOVUPD      (BX), Z24
 	VMOVUPD      (BX)(SI*1), Z25
 	VMOVUPD      (BX)(SI*2), Z26
@@ -7981,9 +8093,9 @@ loop274:
 	ADDQ         $0x00000040, BX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop274
+	JGE          loop282
 
-end275:
+end283:
 	VBROADCASTSD alpha+16(FP), Z24
 	VFMADD213PD  (AX), Z24, Z0
 	VMOVUPD      Z0, (AX)
@@ -8042,7 +8154,7 @@ end275:
 	VMOVUPD      Z23, 128(AX)
 	ADDQ         CX, AX
 
-skip271:
+skip279:
 	VZEROUPPER
 	RET
 
@@ -8063,7 +8175,7 @@ TEXT ·multiplyRowsAVX512(SB), NOSPLIT, $0-64
 	LEAQ   (DX)(BX*4), R10
 	MOVQ   n+56(FP), R11
 	CMPQ   R11, $0x00000001
-	JNE    skip276
+	JNE    skip284
 	VXORPD Z0, Z0, Z0
 	VXORPD Z3, Z3, Z3
 	VXORPD Z6, Z6, Z6
@@ -8073,9 +8185,9 @@ TEXT ·multiplyRowsAVX512(SB), NOSPLIT, $0-64
 	VXORPD Z18, Z18, Z18
 	VXORPD Z21, Z21, Z21
 	CMPQ   R8, $0x00000004
-	JL     end278
+	JL     end286
 
-loop277:
+loop285:
 	VMOVUPD      (SI), Z24
 	VBROADCASTSD (DX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -8149,13 +8261,13 @@ loop277:
 	ADDQ         $0x00000100, SI
 	SUBQ         $0x00000004, R8
 	CMPQ         R8, $0x00000004
-	JGE          loop277
+	JGE          loop285
 
-end278:
+end286:
 	CMPQ R8, $0x00000001
-	JL   end280
+	JL   end288
 
-loop279:
+loop287:
 	VMOVUPD      (SI), Z24
 	VBROADCASTSD (DX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -8178,9 +8290,9 @@ loop279:
 	ADDQ         $0x00000040, SI
 	SUBQ         $0x00000001, R8
 	CMPQ         R8, $0x00000001
-	JGE          loop279
+	JGE          loop287
 
-end280:
+end288:
 	VMOVUPD Z0, (AX)
 	ADDQ    CX, AX
 	VMOVUPD Z3, (AX)
@@ -8198,9 +8310,9 @@ end280:
 	VMOVUPD Z21, (AX)
 	ADDQ    CX, AX
 
-skip276:
+skip284:
 	CMPQ   R11, $0x00000002
-	JNE    skip281
+	JNE    skip289
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z3, Z3, Z3
@@ -8218,9 +8330,9 @@ skip276:
 	VXORPD Z21, Z21, Z21
 	VXORPD Z22, Z22, Z22
 	CMPQ   R8, $0x00000004
-	JL     end283
+	JL     end291
 
-loop282:
+loop290:
 	VMOVUPD      (SI), Z24
 	VMOVUPD      (SI)(DI*1), Z25
 	VBROADCASTSD (DX), Z27
@@ -8330,13 +8442,13 @@ loop282:
 	ADDQ         $0x00000100, SI
 	SUBQ         $0x00000004, R8
 	CMPQ         R8, $0x00000004
-	JGE          loop282
+	JGE          loop290
 
-end283:
+end291:
 	CMPQ R8, $0x00000001
-	JL   end285
+	JL   end293
 
-loop284:
+loop292:
 	VMOVUPD      (SI), Z24
 	VMOVUPD      (SI)(DI*1), Z25
 	VBROADCASTSD (DX), Z27
@@ -8368,9 +8480,9 @@ loop284:
 	ADDQ         $0x00000040, SI
 	SUBQ         $0x00000001, R8
 	CMPQ         R8, $0x00000001
-	JGE          loop284
+	JGE          loop292
 
-end285:
+end293:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	ADDQ    CX, AX
@@ -8396,9 +8508,9 @@ end285:
 	VMOVUPD Z22, 64(AX)
 	ADDQ    CX, AX
 
-skip281:
+skip289:
 	CMPQ   R11, $0x00000003
-	JNE    skip286
+	JNE    skip294
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -8424,9 +8536,9 @@ skip281:
 	VXORPD Z22, Z22, Z22
 	VXORPD Z23, Z23, Z23
 	CMPQ   R8, $0x00000004
-	JL     end288
+	JL     end296
 
-loop287:
+loop295:
 	VMOVUPD      (SI), Z24
 	VMOVUPD      (SI)(DI*1), Z25
 	VMOVUPD      (SI)(DI*2), Z26
@@ -8572,13 +8684,13 @@ loop287:
 	ADDQ         $0x00000100, SI
 	SUBQ         $0x00000004, R8
 	CMPQ         R8, $0x00000004
-	JGE          loop287
+	JGE          loop295
 
-end288:
+end296:
 	CMPQ R8, $0x00000001
-	JL   end290
+	JL   end298
 
-loop289:
+loop297:
 	VMOVUPD      (SI), Z24
 	VMOVUPD      (SI)(DI*1), Z25
 	VMOVUPD      (SI)(DI*2), Z26
@@ -8619,9 +8731,9 @@ loop289:
 	ADDQ         $0x00000040, SI
 	SUBQ         $0x00000001, R8
 	CMPQ         R8, $0x00000001
-	JGE          loop289
+	JGE          loop297
 
-end290:
+end298:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -8655,7 +8767,7 @@ end290:
 	VMOVUPD Z23, 128(AX)
 	ADDQ    CX, AX
 
-skip286:
+skip294:
 	VZEROUPPER
 	RET
 
@@ -8669,7 +8781,7 @@ TEXT ·solveTileAVX512(SB), NOSPLIT, $0-40
 	MOVQ   k+24(FP), BX
 	MOVQ   n+32(FP), SI
 	CMPQ   SI, $0x00000001
-	JNE    skip291
+	JNE    skip299
 	VXORPD Z0, Z0, Z0
 	VXORPD Z3, Z3, Z3
 	VXORPD Z6, Z6, Z6
@@ -8679,9 +8791,9 @@ TEXT ·solveTileAVX512(SB), NOSPLIT, $0-40
 	VXORPD Z18, Z18, Z18
 	VXORPD Z21, Z21, Z21
 	CMPQ   BX, $0x00000004
-	JL     end293
+	JL     end301
 
-loop292:
+loop300:
 	VMOVUPD      (CX), Z24
 	VBROADCASTSD (AX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -8754,13 +8866,13 @@ loop292:
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop292
+	JGE          loop300
 
-end293:
+end301:
 	CMPQ BX, $0x00000001
-	JL   end295
+	JL   end303
 
-loop294:
+loop302:
 	VMOVUPD      (CX), Z24
 	VBROADCASTSD (AX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -8782,9 +8894,9 @@ loop294:
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop294
+	JGE          loop302
 
-end295:
+end303:
 	VBROADCASTSD (AX), Z27
 	VMOVUPD      (CX), Z24
 	VSUBPD       Z0, Z24, Z24
@@ -8882,9 +8994,9 @@ end295:
 	VMULPD       Z27, Z24, Z24
 	VMOVUPD      Z24, 448(CX)
 
-skip291:
+skip299:
 	CMPQ   SI, $0x00000002
-	JNE    skip296
+	JNE    skip304
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z3, Z3, Z3
@@ -8902,9 +9014,9 @@ skip291:
 	VXORPD Z21, Z21, Z21
 	VXORPD Z22, Z22, Z22
 	CMPQ   BX, $0x00000004
-	JL     end298
+	JL     end306
 
-loop297:
+loop305:
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
 	VBROADCASTSD (AX), Z27
@@ -9013,13 +9125,13 @@ loop297:
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop297
+	JGE          loop305
 
-end298:
+end306:
 	CMPQ BX, $0x00000001
-	JL   end300
+	JL   end308
 
-loop299:
+loop307:
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
 	VBROADCASTSD (AX), Z27
@@ -9050,9 +9162,9 @@ loop299:
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop299
+	JGE          loop307
 
-end300:
+end308:
 	VBROADCASTSD (AX), Z27
 	VMOVUPD      (CX), Z24
 	VSUBPD       Z0, Z24, Z24
@@ -9210,9 +9322,9 @@ end300:
 	VMULPD       Z27, Z25, Z25
 	VMOVUPD      Z25, 448(CX)(DX*1)
 
-skip296:
+skip304:
 	CMPQ   SI, $0x00000003
-	JNE    skip301
+	JNE    skip309
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -9238,9 +9350,9 @@ skip296:
 	VXORPD Z22, Z22, Z22
 	VXORPD Z23, Z23, Z23
 	CMPQ   BX, $0x00000004
-	JL     end303
+	JL     end311
 
-loop302:
+loop310:
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
 	VMOVUPD      (CX)(DX*2), Z26
@@ -9385,13 +9497,13 @@ loop302:
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop302
+	JGE          loop310
 
-end303:
+end311:
 	CMPQ BX, $0x00000001
-	JL   end305
+	JL   end313
 
-loop304:
+loop312:
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
 	VMOVUPD      (CX)(DX*2), Z26
@@ -9431,9 +9543,9 @@ loop304:
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop304
+	JGE          loop312
 
-end305:
+end313:
 	VBROADCASTSD (AX), Z27
 	VMOVUPD      (CX), Z24
 	VSUBPD       Z0, Z24, Z24
@@ -9651,7 +9763,7 @@ end305:
 	VMULPD       Z27, Z26, Z26
 	VMOVUPD      Z26, 448(CX)(DX*2)
 
-skip301:
+skip309:
 	VZEROUPPER
 	RET
 
@@ -9667,9 +9779,9 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-32
 	VXORPD Z4, Z4, Z4
 	MOVQ   n+16(FP), DX
 	CMPQ   DX, $0x00000020
-	JL     end307
+	JL     end315
 
-loop306:
+loop314:
 	VMOVUPD     (AX), Z5
 	VFMADD231PD (CX), Z5, Z0
 	VMOVUPD     64(AX), Z5
@@ -9682,35 +9794,35 @@ loop306:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop306
+	JGE         loop314
 
-end307:
+end315:
 	CMPQ DX, $0x00000008
-	JL   end309
+	JL   end317
 
-loop308:
+loop316:
 	VMOVUPD     (AX), Z5
 	VFMADD231PD (CX), Z5, Z0
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop308
+	JGE         loop316
 
-end309:
+end317:
 	CMPQ DX, $0x00000001
-	JL   end311
+	JL   end319
 
-loop310:
+loop318:
 	VMOVSD      (AX), X5
 	VFMADD231SD (CX), X5, X4
 	ADDQ        $0x00000008, AX
 	ADDQ        $0x00000008, CX
 	SUBQ        $0x00000001, DX
 	CMPQ        DX, $0x00000001
-	JGE         loop310
+	JGE         loop318
 
-end311:
+end319:
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z2
 	VADDPD        Z2, Z0, Z0
@@ -9733,9 +9845,9 @@ TEXT ·axpyAVX512(SB), NOSPLIT, $0-32
 	VBROADCASTSD alpha+0(FP), Z0
 	MOVQ         n+24(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           end313
+	JL           end321
 
-loop312:
+loop320:
 	VMOVUPD     (AX), Z1
 	VFMADD213PD (CX), Z0, Z1
 	VMOVUPD     Z1, (CX)
@@ -9752,13 +9864,13 @@ loop312:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop312
+	JGE         loop320
 
-end313:
+end321:
 	CMPQ DX, $0x00000008
-	JL   end315
+	JL   end323
 
-loop314:
+loop322:
 	VMOVUPD     (AX), Z1
 	VFMADD213PD (CX), Z0, Z1
 	VMOVUPD     Z1, (CX)
@@ -9766,13 +9878,13 @@ loop314:
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop314
+	JGE         loop322
 
-end315:
+end323:
 	CMPQ DX, $0x00000001
-	JL   end317
+	JL   end325
 
-loop316:
+loop324:
 	VMOVSD      (AX), X1
 	VFMADD213SD (CX), X0, X1
 	VMOVSD      X1, (CX)
@@ -9780,9 +9892,9 @@ loop316:
 	ADDQ        $0x00000008, CX
 	SUBQ        $0x00000001, DX
 	CMPQ        DX, $0x00000001
-	JGE         loop316
+	JGE         loop324
 
-end317:
+end325:
 	VZEROUPPER
 	RET
 
@@ -9795,9 +9907,9 @@ TEXT ·shiftAVX512(SB), NOSPLIT, $0-40
 	VBROADCASTSD scale+24(FP), Z0
 	MOVQ         n+32(FP), BX
 	CMPQ         BX, $0x00000020
-	JL           end319
+	JL           end327
 
-loop318:
+loop326:
 	VMOVUPD (CX), Z1
 	VSUBPD  (DX), Z1, Z1
 	VMULPD  Z0, Z1, Z1
@@ -9819,13 +9931,13 @@ loop318:
 	ADDQ    $0x00000100, DX
 	SUBQ    $0x00000020, BX
 	CMPQ    BX, $0x00000020
-	JGE     loop318
+	JGE     loop326
 
-end319:
+end327:
 	CMPQ BX, $0x00000008
-	JL   end321
+	JL   end329
 
-loop320:
+loop328:
 	VMOVUPD (CX), Z1
 	VSUBPD  (DX), Z1, Z1
 	VMULPD  Z0, Z1, Z1
@@ -9835,13 +9947,13 @@ loop320:
 	ADDQ    $0x00000040, DX
 	SUBQ    $0x00000008, BX
 	CMPQ    BX, $0x00000008
-	JGE     loop320
+	JGE     loop328
 
-end321:
+end329:
 	CMPQ BX, $0x00000001
-	JL   end323
+	JL   end331
 
-loop322:
+loop330:
 	VMOVSD (CX), X1
 	VSUBSD (DX), X1, X1
 	VMULSD X0, X1, X1
@@ -9851,9 +9963,9 @@ loop322:
 	ADDQ   $0x00000008, DX
 	SUBQ   $0x00000001, BX
 	CMPQ   BX, $0x00000001
-	JGE    loop322
+	JGE    loop330
 
-end323:
+end331:
 	VZEROUPPER
 	RET
 
@@ -9865,9 +9977,9 @@ TEXT ·widenAVX512(SB), NOSPLIT, $0-32
 	MOVQ x+16(FP), DX
 	MOVQ n+24(FP), BX
 	CMPQ BX, $0x00000020
-	JL   end325
+	JL   end333
 
-loop324:
+loop332:
 	VMOVUPD (DX), Z0
 	VMINPD  (AX), Z0, Z1
 	VMAXPD  (CX), Z0, Z2
@@ -9893,13 +10005,13 @@ loop324:
 	ADDQ    $0x00000100, DX
 	SUBQ    $0x00000020, BX
 	CMPQ    BX, $0x00000020
-	JGE     loop324
+	JGE     loop332
 
-end325:
+end333:
 	CMPQ BX, $0x00000008
-	JL   end327
+	JL   end335
 
-loop326:
+loop334:
 	VMOVUPD (DX), Z0
 	VMINPD  (AX), Z0, Z1
 	VMAXPD  (CX), Z0, Z2
@@ -9910,13 +10022,13 @@ loop326:
 	ADDQ    $0x00000040, DX
 	SUBQ    $0x00000008, BX
 	CMPQ    BX, $0x00000008
-	JGE     loop326
+	JGE     loop334
 
-end327:
+end335:
 	CMPQ BX, $0x00000001
-	JL   end329
+	JL   end337
 
-loop328:
+loop336:
 	VMOVSD (DX), X0
 	VMINSD (AX), X0, X1
 	VMAXSD (CX), X0, X2
@@ -9927,9 +10039,9 @@ loop328:
 	ADDQ   $0x00000008, DX
 	SUBQ   $0x00000001, BX
 	CMPQ   BX, $0x00000001
-	JGE    loop328
+	JGE    loop336
 
-end329:
+end337:
 	VZEROUPPER
 	RET
 
@@ -9947,9 +10059,9 @@ TEXT ·rankOneAVX512(SB), NOSPLIT, $0-72
 	VBROADCASTSD scale+24(FP), Z0
 	MOVQ         n+48(FP), R9
 	CMPQ         R9, $0x00000001
-	JL           end331
+	JL           end339
 
-loop330:
+loop338:
 	MOVQ         (SI), R10
 	VBROADCASTSD (DX)(R10*8), Z1
 	VMULPD       Z0, Z1, Z1
@@ -9958,23 +10070,23 @@ loop330:
 	ADDQ         CX, R10
 	MOVQ         DI, R12
 	CMPQ         R12, R8
-	JGE          end333
+	JGE          end341
 
-loop332:
+loop340:
 	VMOVUPD      (R10)(R12*8), Z2
 	VFNMADD231PD (DX)(R12*8), Z1, Z2
 	VMOVUPD      Z2, (R11)(R12*8)
 	ADDQ         $0x00000008, R12
 	CMPQ         R12, R8
-	JL           loop332
+	JL           loop340
 
-end333:
+end341:
 	ADDQ $0x00000008, SI
 	SUBQ $0x00000001, R9
 	CMPQ R9, $0x00000001
-	JGE  loop330
+	JGE  loop338
 
-end331:
+end339:
 	VZEROUPPER
 	RET
 
@@ -9992,11 +10104,11 @@ TEXT ·rankFewAVX512(SB), NOSPLIT, $0-72
 	MOVQ from+56(FP), R9
 	MOVQ to+64(FP), R10
 	CMPQ SI, $0x00000001
-	JNE  skip334
+	JNE  skip342
 	CMPQ R8, $0x00000001
-	JL   end336
+	JL   end344
 
-loop335:
+loop343:
 	MOVQ         (DI), R11
 	VBROADCASTSD (BX)(R11*8), Z0
 	IMULQ        DX, R11
@@ -10005,32 +10117,32 @@ loop335:
 	ADDQ         AX, R11
 	ADDQ         CX, R12
 	CMPQ         R13, R10
-	JGE          end338
+	JGE          end346
 
-loop337:
+loop345:
 	VMOVUPD      (R12)(R13*8), Z4
 	VFNMADD231PD (BX)(R13*8), Z0, Z4
 	VMOVUPD      Z4, (R11)(R13*8)
 	ADDQ         $0x00000008, R13
 	CMPQ         R13, R10
-	JL           loop337
+	JL           loop345
 
-end338:
+end346:
 	ADDQ $0x08, DI
 	SUBQ $0x00000001, R8
 	CMPQ R8, $0x00000001
-	JGE  loop335
+	JGE  loop343
 
-end336:
-skip334:
+end344:
+skip342:
 	CMPQ SI, $0x00000002
-	JNE  skip339
+	JNE  skip347
 	MOVQ BX, R11
 	ADDQ DX, R11
 	CMPQ R8, $0x00000001
-	JL   end341
+	JL   end349
 
-loop340:
+loop348:
 	MOVQ         (DI), R12
 	VBROADCASTSD (BX)(R12*8), Z0
 	VBROADCASTSD (R11)(R12*8), Z1
@@ -10040,35 +10152,35 @@ loop340:
 	ADDQ         AX, R12
 	ADDQ         CX, R13
 	CMPQ         R14, R10
-	JGE          end343
+	JGE          end351
 
-loop342:
+loop350:
 	VMOVUPD      (R13)(R14*8), Z4
 	VFNMADD231PD (BX)(R14*8), Z0, Z4
 	VFNMADD231PD (R11)(R14*8), Z1, Z4
 	VMOVUPD      Z4, (R12)(R14*8)
 	ADDQ         $0x00000008, R14
 	CMPQ         R14, R10
-	JL           loop342
+	JL           loop350
 
-end343:
+end351:
 	ADDQ $0x08, DI
 	SUBQ $0x00000001, R8
 	CMPQ R8, $0x00000001
-	JGE  loop340
+	JGE  loop348
 
-end341:
-skip339:
+end349:
+skip347:
 	CMPQ SI, $0x00000003
-	JNE  skip344
+	JNE  skip352
 	MOVQ BX, R11
 	ADDQ DX, R11
 	MOVQ R11, R12
 	ADDQ DX, R12
 	CMPQ R8, $0x00000001
-	JL   end346
+	JL   end354
 
-loop345:
+loop353:
 	MOVQ         (DI), R13
 	VBROADCASTSD (BX)(R13*8), Z0
 	VBROADCASTSD (R11)(R13*8), Z1
@@ -10079,9 +10191,9 @@ loop345:
 	ADDQ         AX, R13
 	ADDQ         CX, R14
 	CMPQ         R15, R10
-	JGE          end348
+	JGE          end356
 
-loop347:
+loop355:
 	VMOVUPD      (R14)(R15*8), Z4
 	VFNMADD231PD (BX)(R15*8), Z0, Z4
 	VFNMADD231PD (R11)(R15*8), Z1, Z4
@@ -10089,18 +10201,18 @@ loop347:
 	VMOVUPD      Z4, (R13)(R15*8)
 	ADDQ         $0x00000008, R15
 	CMPQ         R15, R10
-	JL           loop347
+	JL           loop355
 
-end348:
+end356:
 	ADDQ $0x08, DI
 	SUBQ $0x00000001, R8
 	CMPQ R8, $0x00000001
-	JGE  loop345
+	JGE  loop353
 
-end346:
-skip344:
+end354:
+skip352:
 	CMPQ SI, $0x00000004
-	JNE  skip349
+	JNE  skip357
 	MOVQ BX, SI
 	ADDQ DX, SI
 	MOVQ SI, R11
@@ -10108,9 +10220,9 @@ skip344:
 	MOVQ R11, R12
 	ADDQ DX, R12
 	CMPQ R8, $0x00000001
-	JL   end351
+	JL   end359
 
-loop350:
+loop358:
 	MOVQ         (DI), R13
 	VBROADCASTSD (BX)(R13*8), Z0
 	VBROADCASTSD (SI)(R13*8), Z1
@@ -10122,9 +10234,9 @@ loop350:
 	ADDQ         AX, R13
 	ADDQ         CX, R14
 	CMPQ         R15, R10
-	JGE          end353
+	JGE          end361
 
-loop352:
+loop360:
 	VMOVUPD      (R14)(R15*8), Z4
 	VFNMADD231PD (BX)(R15*8), Z0, Z4
 	VFNMADD231PD (SI)(R15*8), Z1, Z4
@@ -10133,16 +10245,16 @@ loop352:
 	VMOVUPD      Z4, (R13)(R15*8)
 	ADDQ         $0x00000008, R15
 	CMPQ         R15, R10
-	JL           loop352
+	JL           loop360
 
-end353:
+end361:
 	ADDQ $0x08, DI
 	SUBQ $0x00000001, R8
 	CMPQ R8, $0x00000001
-	JGE  loop350
+	JGE  loop358
 
-end351:
-skip349:
+end359:
+skip357:
 	VZEROUPPER
 	RET
 
@@ -10168,13 +10280,13 @@ TEXT ·scanPairsAVX512(SB), NOSPLIT, $0-96
 	XORQ         R11, R11
 	LEAQ         tailMasks<>+0(SB), R12
 	CMPQ         R11, R8
-	JGE          end356
+	JGE          end364
 
-loop355:
+loop363:
 	MOVQ         (DI)(R11*8), R15
 	VMOVSD       (BX)(R15*8), X3
 	VUCOMISD     X2, X3
-	JLS          found354
+	JLS          found362
 	VDIVSD       X3, X1, X3
 	VBROADCASTSD X3, Z3
 	VBROADCASTSD (DX)(R15*8), Z6
@@ -10190,9 +10302,9 @@ loop355:
 	SUBQ         $0x00000008, R15
 	MOVQ         R9, R13
 	CMPQ         R13, R15
-	JGE          end358
+	JGE          end366
 
-loop357:
+loop365:
 	VMOVUPD      (R14)(R13*8), Z7
 	VFNMADD231PD (DX)(R13*8), Z6, Z7
 	VMULPD       Z3, Z7, Z8
@@ -10202,16 +10314,16 @@ loop357:
 	VMULPD       Z7, Z7, Z7
 	VCMPPD       $0x15, Z8, Z7, K1
 	KORTESTW     K1, K1
-	JNE          found354
+	JNE          found362
 	ADDQ         $0x00000008, R13
 	CMPQ         R13, R15
-	JL           loop357
+	JL           loop365
 
-end358:
+end366:
 	NEGQ         R15
 	ADDQ         R13, R15
 	CMPQ         R15, $0x00000008
-	JGE          next359
+	JGE          next367
 	VMOVUPD      (R14)(R13*8), Z7
 	VFNMADD231PD (DX)(R13*8), Z6, Z7
 	VMULPD       Z3, Z7, Z8
@@ -10223,15 +10335,15 @@ end358:
 	VMOVUPD      (R12)(R15*8), Z9
 	VPTESTMQ     Z9, Z9, K1, K1
 	KORTESTW     K1, K1
-	JNE          found354
+	JNE          found362
 
-next359:
+next367:
 	INCQ R11
 	CMPQ R11, R8
-	JL   loop355
+	JL   loop363
 
-end356:
-found354:
+end364:
+found362:
 	MOVQ R11, ret+88(FP)
 	VZEROUPPER
 	RET
@@ -10249,9 +10361,9 @@ TEXT ·projectAVX512(SB), NOSPLIT, $0-64
 	XORQ         DI, DI
 	MOVQ         n+56(FP), R8
 	CMPQ         DI, R8
-	JGE          end361
+	JGE          end369
 
-loop360:
+loop368:
 	VMULPD       (AX)(DI*8), Z0, Z2
 	VMOVUPD      Z2, (AX)(DI*8)
 	VMOVUPD      (BX)(DI*8), Z3
@@ -10262,9 +10374,9 @@ loop360:
 	VMOVUPD      Z3, (DX)(DI*8)
 	ADDQ         $0x00000008, DI
 	CMPQ         DI, R8
-	JL           loop360
+	JL           loop368
 
-end361:
+end369:
 	VZEROUPPER
 	RET
 
@@ -10284,11 +10396,11 @@ TEXT ·eliminateAVX512(SB), NOSPLIT, $0-48
 	MOVQ         SI, R8
 	IMULQ        BX, R8
 	CMPQ         SI, $0x00000001
-	JNE          skip362
+	JNE          skip370
 	CMPQ         DI, $0x00000008
-	JL           end364
+	JL           end372
 
-loop363:
+loop371:
 	VMOVUPD      (DX)(R8*1), Z5
 	VDIVPD       Z5, Z0, Z3
 	VCMPPD       $0x1a, Z1, Z5, K1
@@ -10307,16 +10419,16 @@ loop363:
 	ADDQ         $0x00000040, DX
 	SUBQ         $0x00000008, DI
 	CMPQ         DI, $0x00000008
-	JGE          loop363
+	JGE          loop371
 
-end364:
-skip362:
+end372:
+skip370:
 	CMPQ SI, $0x00000002
-	JNE  skip365
+	JNE  skip373
 	CMPQ DI, $0x00000008
-	JL   end367
+	JL   end375
 
-loop366:
+loop374:
 	VMOVUPD      (DX)(R8*1), Z5
 	VDIVPD       Z5, Z0, Z3
 	VCMPPD       $0x1a, Z1, Z5, K1
@@ -10346,16 +10458,16 @@ loop366:
 	ADDQ         $0x00000040, DX
 	SUBQ         $0x00000008, DI
 	CMPQ         DI, $0x00000008
-	JGE          loop366
+	JGE          loop374
 
-end367:
-skip365:
+end375:
+skip373:
 	CMPQ SI, $0x00000003
-	JNE  skip368
+	JNE  skip376
 	CMPQ DI, $0x00000008
-	JL   end370
+	JL   end378
 
-loop369:
+loop377:
 	VMOVUPD      (DX)(R8*1), Z5
 	VDIVPD       Z5, Z0, Z3
 	VCMPPD       $0x1a, Z1, Z5, K1
@@ -10400,16 +10512,16 @@ loop369:
 	ADDQ         $0x00000040, DX
 	SUBQ         $0x00000008, DI
 	CMPQ         DI, $0x00000008
-	JGE          loop369
+	JGE          loop377
 
-end370:
-skip368:
+end378:
+skip376:
 	CMPQ SI, $0x00000004
-	JNE  skip371
+	JNE  skip379
 	CMPQ DI, $0x00000008
-	JL   end373
+	JL   end381
 
-loop372:
+loop380:
 	VMOVUPD      (DX)(R8*1), Z5
 	VDIVPD       Z5, Z0, Z3
 	VCMPPD       $0x1a, Z1, Z5, K1
@@ -10473,14 +10585,14 @@ loop372:
 	ADDQ         $0x00000040, DX
 	SUBQ         $0x00000008, DI
 	CMPQ         DI, $0x00000008
-	JGE          loop372
+	JGE          loop380
 
-end373:
-skip371:
+end381:
+skip379:
 	CMPQ DI, $0x00000008
-	JL   end375
+	JL   end383
 
-loop374:
+loop382:
 	VMOVUPD (DX)(R8*1), Z5
 	VDIVPD  Z5, Z0, Z3
 	VCMPPD  $0x1a, Z1, Z5, K1
@@ -10488,37 +10600,37 @@ loop374:
 	XORQ    SI, SI
 	XORQ    R9, R9
 	CMPQ    R9, R8
-	JGE     end377
+	JGE     end385
 
-loop376:
+loop384:
 	VMULPD (DX)(R9*1), Z3, Z4
 	ADDQ   BX, R9
 	XORQ   R10, R10
 	CMPQ   R10, R9
-	JGE    end379
+	JGE    end387
 
-loop378:
+loop386:
 	VMOVUPD      (CX)(SI*1), Z5
 	VFNMADD231PD (DX)(R10*1), Z4, Z5
 	VMOVUPD      Z5, (AX)(SI*1)
 	ADDQ         BX, SI
 	ADDQ         BX, R10
 	CMPQ         R10, R9
-	JL           loop378
+	JL           loop386
 
-end379:
+end387:
 	CMPQ R9, R8
-	JL   loop376
+	JL   loop384
 
-end377:
+end385:
 	ADDQ $0x00000040, AX
 	ADDQ $0x00000040, CX
 	ADDQ $0x00000040, DX
 	SUBQ $0x00000008, DI
 	CMPQ DI, $0x00000008
-	JGE  loop374
+	JGE  loop382
 
-end375:
+end383:
 	VZEROUPPER
 	RET
 
@@ -10533,32 +10645,32 @@ TEXT ·substituteAVX512(SB), NOSPLIT, $0-40
 	IMULQ DX, BX
 	MOVQ  n+32(FP), SI
 	CMPQ  SI, $0x00000008
-	JL    end381
+	JL    end389
 
-loop380:
+loop388:
 	VMOVUPD (CX), Z0
 	VMULPD  (AX), Z0, Z0
 	MOVQ    DX, DI
 	CMPQ    DI, BX
-	JGE     end383
+	JGE     end391
 
-loop382:
+loop390:
 	VMOVUPD      (CX)(DI*1), Z1
 	VFNMADD231PD (AX)(DI*1), Z1, Z0
 	ADDQ         DX, DI
 	CMPQ         DI, BX
-	JL           loop382
+	JL           loop390
 
-end383:
+end391:
 	VDIVPD  (CX)(BX*1), Z0, Z0
 	VMOVUPD Z0, (AX)(BX*1)
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000040, CX
 	SUBQ    $0x00000008, SI
 	CMPQ    SI, $0x00000008
-	JGE     loop380
+	JGE     loop388
 
-end381:
+end389:
 	VZEROUPPER
 	RET
 
@@ -10571,21 +10683,21 @@ TEXT ·firstNotAboveAVX512(SB), NOSPLIT, $0-40
 	MOVQ n+24(FP), BX
 	XORQ SI, SI
 	CMPQ SI, BX
-	JGE  end386
+	JGE  end394
 
-loop385:
+loop393:
 	MOVQ     (DX)(SI*8), DI
 	VMOVUPD  (AX), Z0
 	VCMPPD   $0x1a, (CX)(DI*8), Z0, K1
 	KORTESTW K1, K1
-	JNE      found384
+	JNE      found392
 	ADDQ     $0x00000040, AX
 	INCQ     SI
 	CMPQ     SI, BX
-	JL       loop385
+	JL       loop393
 
-end386:
-found384:
+end394:
+found392:
 	MOVQ SI, ret+32(FP)
 	VZEROUPPER
 	RET
@@ -10603,9 +10715,9 @@ TEXT ·scanThreesAVX512(SB), NOSPLIT, $0-48
 	VXORPD       Z11, Z11, Z11
 	XORQ         DI, DI
 	CMPQ         DI, SI
-	JGE          end389
+	JGE          end397
 
-loop388:
+loop396:
 	MOVQ         (BX)(DI*8), R8
 	MOVQ         AX, R9
 	VMOVUPD      (R9), Z0
@@ -10692,14 +10804,14 @@ loop388:
 	VCMPPD       $0x11, Z13, Z14, K1, K1
 	KMOVW        K1, R8
 	CMPL         R8, $0x000000ff
-	JNE          found387
+	JNE          found395
 	ADDQ         $0x00000040, AX
 	INCQ         DI
 	CMPQ         DI, SI
-	JL           loop388
+	JL           loop396
 
-end389:
-found387:
+end397:
+found395:
 	MOVQ DI, ret+40(FP)
 	VZEROUPPER
 	RET
@@ -10717,9 +10829,9 @@ TEXT ·scanStackAVX512(SB), NOSPLIT, $0-56
 	VXORPD       Z11, Z11, Z11
 	VMOVUPD      (AX), Z0
 	CMPQ         BX, SI
-	JGE          end392
+	JGE          end400
 
-loop391:
+loop399:
 	IMUL3Q       $0x00000040, BX, R8
 	VMOVUPD      (CX)(R8*1), Z1
 	VCMPPD       $0x1e, Z11, Z1, K1
@@ -10735,9 +10847,9 @@ loop391:
 	MOVQ         $0x00000040, R9
 	LEAQ         64(AX), R11
 	CMPQ         R9, R10
-	JGE          end394
+	JGE          end402
 
-loop393:
+loop401:
 	VMOVUPD      (CX)(R9*1), Z4
 	VMOVUPD      (R11), Z5
 	VFNMADD231PD Z2, Z4, Z5
@@ -10749,19 +10861,19 @@ loop393:
 	ADDQ         $0x00000040, R9
 	ADDQ         R9, R11
 	CMPQ         R9, R10
-	JL           loop393
+	JL           loop401
 
-end394:
+end402:
 	KMOVW K1, R9
 	CMPL  R9, $0x000000ff
-	JNE   found390
+	JNE   found398
 	LEAQ  64(CX)(R8*1), CX
 	INCQ  BX
 	CMPQ  BX, SI
-	JL    loop391
+	JL    loop399
 
-end392:
-found390:
+end400:
+found398:
 	MOVQ BX, ret+48(FP)
 	VZEROUPPER
 	RET
@@ -10778,9 +10890,9 @@ TEXT ·weighAVX512(SB), NOSPLIT, $0-64
 	MOVQ         n+56(FP), R8
 	VBROADCASTSD least+32(FP), Z14
 	CMPQ         R8, $0x00000007
-	JL           end396
+	JL           end404
 
-loop395:
+loop403:
 	MOVQ    (BX), R9
 	VMOVUPD (DX)(R9*8), Z0
 	VDIVPD  (CX), Z0, Z0
@@ -10818,10 +10930,10 @@ loop395:
 	VMOVAPD Z6, Z13
 	MOVQ    DI, R9
 
-loop397:
+loop405:
 	SHRQ   $0x01, R9
 	CMPQ   R9, $0x00000001
-	JLE    end399
+	JLE    end407
 	VMULPD Z7, Z7, Z7
 	VMULPD Z8, Z8, Z8
 	VMULPD Z9, Z9, Z9
@@ -10830,7 +10942,7 @@ loop397:
 	VMULPD Z12, Z12, Z12
 	VMULPD Z13, Z13, Z13
 	TESTQ  R9, SI
-	JE     skip398
+	JE     skip406
 	VMULPD Z0, Z7, Z7
 	VMULPD Z1, Z8, Z8
 	VMULPD Z2, Z9, Z9
@@ -10839,12 +10951,12 @@ loop397:
 	VMULPD Z5, Z12, Z12
 	VMULPD Z6, Z13, Z13
 
-skip398:
-	JMP loop397
+skip406:
+	JMP loop405
 
-end399:
+end407:
 	TESTQ   R9, SI
-	JE      even400
+	JE      even408
 	VSQRTPD Z0, Z0
 	VMULPD  Z0, Z7, Z7
 	VSQRTPD Z1, Z1
@@ -10860,7 +10972,7 @@ end399:
 	VSQRTPD Z6, Z6
 	VMULPD  Z6, Z13, Z13
 
-even400:
+even408:
 	VMOVUPD Z7, (AX)
 	VMOVUPD Z8, 64(AX)
 	VMOVUPD Z9, 128(AX)
@@ -10873,13 +10985,13 @@ even400:
 	ADDQ    $0x00000038, BX
 	SUBQ    $0x00000007, R8
 	CMPQ    R8, $0x00000007
-	JGE     loop395
+	JGE     loop403
 
-end396:
+end404:
 	CMPQ R8, $0x00000001
-	JL   end402
+	JL   end410
 
-loop401:
+loop409:
 	MOVQ    (BX), R9
 	VMOVUPD (DX)(R9*8), Z0
 	VDIVPD  (CX), Z0, Z0
@@ -10887,34 +10999,146 @@ loop401:
 	VMOVAPD Z0, Z7
 	MOVQ    DI, R9
 
-loop403:
+loop411:
 	SHRQ   $0x01, R9
 	CMPQ   R9, $0x00000001
-	JLE    end405
+	JLE    end413
 	VMULPD Z7, Z7, Z7
 	TESTQ  R9, SI
-	JE     skip404
+	JE     skip412
 	VMULPD Z0, Z7, Z7
 
-skip404:
-	JMP loop403
+skip412:
+	JMP loop411
 
-end405:
+end413:
 	TESTQ   R9, SI
-	JE      even406
+	JE      even414
 	VSQRTPD Z0, Z0
 	VMULPD  Z0, Z7, Z7
 
-even406:
+even414:
 	VMOVUPD Z7, (AX)
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000040, CX
 	ADDQ    $0x00000008, BX
 	SUBQ    $0x00000001, R8
 	CMPQ    R8, $0x00000001
-	JGE     loop401
+	JGE     loop409
 
-end402:
+end410:
+	VZEROUPPER
+	RET
+
+// func rotateAVX512(x *float64, y *float64, cos float64, sin float64, n int)
+// Requires: AVX, AVX512F
+TEXT ·rotateAVX512(SB), NOSPLIT, $0-40
+	MOVQ         x+0(FP), AX
+	MOVQ         y+8(FP), CX
+	VBROADCASTSD cos+16(FP), Z0
+	VBROADCASTSD sin+24(FP), Z1
+	XORQ         DX, DX
+	MOVQ         n+32(FP), BX
+	CMPQ         DX, BX
+	JGE          end416
+
+loop415:
+	VMOVUPD      (AX)(DX*8), Z2
+	VMOVUPD      (CX)(DX*8), Z3
+	VMULPD       Z2, Z0, Z4
+	VFNMADD231PD Z3, Z1, Z4
+	VMOVUPD      Z4, (AX)(DX*8)
+	VMULPD       Z2, Z1, Z4
+	VFMADD231PD  Z3, Z0, Z4
+	VMOVUPD      Z4, (CX)(DX*8)
+	ADDQ         $0x00000008, DX
+	CMPQ         DX, BX
+	JL           loop415
+
+end416:
+	VZEROUPPER
+	RET
+
+// func restoreAVX512(row *float64, variance *float64, cross *float64, slope float64, n int)
+// Requires: AVX, AVX512F
+TEXT ·restoreAVX512(SB), NOSPLIT, $0-40
+	MOVQ         row+0(FP), AX
+	MOVQ         variance+8(FP), CX
+	MOVQ         cross+16(FP), DX
+	VBROADCASTSD slope+24(FP), Z0
+	XORQ         BX, BX
+	MOVQ         n+32(FP), SI
+	CMPQ         BX, SI
+	JGE          end418
+
+loop417:
+	VMOVUPD     (AX)(BX*8), Z1
+	VMOVUPD     (CX)(BX*8), Z2
+	VFMADD231PD Z1, Z1, Z2
+	VMOVUPD     Z2, (CX)(BX*8)
+	VMOVUPD     (DX)(BX*8), Z2
+	VFMADD231PD Z0, Z1, Z2
+	VMOVUPD     Z2, (DX)(BX*8)
+	ADDQ        $0x00000008, BX
+	CMPQ        BX, SI
+	JL          loop417
+
+end418:
+	VZEROUPPER
+	RET
+
+// func remaindersAVX512(dst *float64, variance *float64, cross *float64, total float64, least float64, n int)
+// Requires: AVX, AVX512F
+TEXT ·remaindersAVX512(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), AX
+	MOVQ         variance+8(FP), CX
+	MOVQ         cross+16(FP), DX
+	VBROADCASTSD total+24(FP), Z0
+	VBROADCASTSD least+32(FP), Z1
+	XORQ         BX, BX
+	MOVQ         n+40(FP), SI
+	CMPQ         BX, SI
+	JGE          end420
+
+loop419:
+	VMOVUPD (DX)(BX*8), Z2
+	VMULPD  Z2, Z2, Z2
+	VDIVPD  (CX)(BX*8), Z2, Z2
+	VSUBPD  Z2, Z0, Z2
+	VMAXPD  Z1, Z2, Z2
+	VMOVUPD Z2, (AX)(BX*8)
+	ADDQ    $0x00000008, BX
+	CMPQ    BX, SI
+	JL      loop419
+
+end420:
+	VZEROUPPER
+	RET
+
+// func chancesAVX512(dst *float64, odds *float64, mask *float64, n int)
+// Requires: AVX, AVX512F
+TEXT ·chancesAVX512(SB), NOSPLIT, $0-32
+	MOVQ         dst+0(FP), AX
+	MOVQ         odds+8(FP), CX
+	MOVQ         mask+16(FP), DX
+	VBROADCASTSD one<>+0(SB), Z0
+	XORQ         BX, BX
+	MOVQ         n+24(FP), SI
+	CMPQ         BX, SI
+	JGE          end422
+
+loop421:
+	VMOVUPD (CX)(BX*8), Z1
+	VMULPD  (DX)(BX*8), Z1, Z1
+	VMOVUPD Z1, (CX)(BX*8)
+	VADDPD  Z1, Z0, Z2
+	VDIVPD  Z2, Z1, Z1
+	VMOVUPD Z1, (AX)(BX*8)
+	ADDQ    $0x00000008, BX
+	CMPQ    BX, SI
+	JL      loop421
+
+end422:
 	VZEROUPPER
 	RET
 
@@ -10927,18 +11151,18 @@ TEXT ·ranksAVX512(SB), NOSPLIT, $0-24
 	XORQ         BX, BX
 	VBROADCASTSD allBits<>+0(SB), Z6
 	CMPQ         BX, DX
-	JGE          end408
+	JGE          end424
 
-loop407:
+loop423:
 	VMOVUPD (CX)(BX*8), Z0
 	VXORPD  Z2, Z2, Z2
 	VMOVUPD 64(CX)(BX*8), Z1
 	VXORPD  Z3, Z3, Z3
 	XORQ    SI, SI
 	CMPQ    SI, DX
-	JGE     end410
+	JGE     end426
 
-loop409:
+loop425:
 	VBROADCASTSD (CX)(SI*8), Z4
 	VPCMPGTQ     Z0, Z4, K1
 	VPSUBQ       Z6, Z2, K1, Z2
@@ -10946,16 +11170,16 @@ loop409:
 	VPSUBQ       Z6, Z3, K1, Z3
 	INCQ         SI
 	CMPQ         SI, DX
-	JL           loop409
+	JL           loop425
 
-end410:
+end426:
 	VMOVUPD Z2, (AX)(BX*8)
 	VMOVUPD Z3, 64(AX)(BX*8)
 	ADDQ    $0x00000010, BX
 	CMPQ    BX, DX
-	JL      loop407
+	JL      loop423
 
-end408:
+end424:
 	VZEROUPPER
 	RET
 
@@ -10977,9 +11201,9 @@ TEXT ·spinAVX512(SB), NOSPLIT, $0-8
 	VXORPD Z12, Z12, Z12
 	MOVQ   n+0(FP), AX
 	CMPQ   AX, $0x00000001
-	JL     end412
+	JL     end428
 
-loop411:
+loop427:
 	VFMADD231PD Z12, Z12, Z0
 	VFMADD231PD Z12, Z12, Z1
 	VFMADD231PD Z12, Z12, Z2
@@ -10994,8 +11218,8 @@ loop411:
 	VFMADD231PD Z12, Z12, Z11
 	SUBQ        $0x00000001, AX
 	CMPQ        AX, $0x00000001
-	JGE         loop411
+	JGE         loop427
 
-end412:
+end428:
 	VZEROUPPER
 	RET

@@ -8,77 +8,69 @@ import (
 	"github.com/postsel/postsel/internal/ranking"
 )
 
-// Average is a mean over the models of a family, weighted by exp(−criterion/2).
-type Average struct {
-	Inclusion, Coefficients []float64 // by column
-	RSS, Rank               float64
-
-	by     ranking.Criterion
-	floor  float64 // a perfect fit's RSS
-	best   float64 // the criterion of the best model
-	weight float64 // of all models, against the best
+// average has what the workers of an average share, and only read.
+type average struct {
+	board.Job
+	best  float64   // the criterion of the best model
+	units []float64 // of the coefficients, by column, if their spread is wanted
 }
 
-// Weight returns a model's share.
-func (a *Average) Weight(rss float64, rank, size int) float64 {
-	return a.relative(rss, rank, size) / a.weight
-}
-
-func (a *Average) value(rss float64, rank, size int) float64 {
-	return a.by.Value(max(rss, a.floor), rank, size)
-}
-
-// relative returns a model's weight against the best's.
-func (a *Average) relative(rss float64, rank, size int) float64 {
-	if !a.by.Defined(rank, size) {
-		return 0
+func newAverage(j board.Job, best ranking.Entry) *average {
+	a := &average{Job: j, best: j.WeighedValue(best.RSS, best.Rank, len(best.Model))}
+	if j.Spread {
+		a.units = j.Units()
 	}
-	return math.Exp((a.best - a.value(rss, rank, size)) / 2)
-}
-
-func newAverage(j board.Job, best ranking.Entry) *Average {
-	a := &Average{by: j.Criterion, floor: max(j.D.Floor*j.D.TSS, math.SmallestNonzeroFloat64)}
-	a.best = a.value(best.RSS, best.Rank, len(best.Model))
 	return a
 }
 
-// Mean averages over the family, given its best model. The criterion must be a Likelihood. The
+// relative returns a model's weight against the best's.
+func (a *average) relative(rss float64, rank, size int) float64 {
+	return a.Relative(a.best, rss, rank, size)
+}
+
+// Mean averages over the family, given its best models, best first. The criterion must be a Likelihood. The
 // result does not depend on the number of workers.
-func Mean(j board.Job, best ranking.Entry) (*Average, error) {
+func Mean(j board.Job, best []ranking.Entry) (board.Mean, error) {
 	if err := j.Family.Listable(0, 1); err != nil {
-		return nil, err
+		return board.Mean{}, err
 	}
-	p, _, err := planMean(j, best)
+	p, _, err := planMean(j, best[0])
 	if err != nil {
-		return nil, err
+		return board.Mean{}, err
 	}
 	return p.mean(j, best)
 }
 
-func (p *plan) mean(j board.Job, best ranking.Entry) (*Average, error) {
+func (p *plan) mean(j board.Job, best []ranking.Entry) (board.Mean, error) {
 	b := board.New(j) // only for the reports of progress
-	if err := b.Offer(j.Ctx, best.Model, math.Inf(1)); err != nil {
-		return nil, err
+	if err := b.Offer(j.Ctx, best[0].Model, math.Inf(1)); err != nil {
+		return board.Mean{}, err
 	}
 	p.averaging = !j.D.Corrected() // only a fit knows the entries of a covariance matrix as they were given
-	a := newAverage(j, best)
-	total := &ledger{inclusion: make([]float64, j.D.P), coefficients: make([]float64, j.D.P), waiting: map[int]sums{}}
+	a := newAverage(j, best[0])
+	total := &ledger{columns: make([]columnSums, j.D.P), waiting: map[int]sums{}}
 	if err := p.run(b, 0, 1, func() sink { return newFitter(p, a, total) }); err != nil {
-		return nil, err
+		return board.Mean{}, err
 	}
 
-	a.weight = total.weight
-	a.RSS = total.rss / a.weight
-	a.Inclusion, a.Coefficients = total.inclusion, total.coefficients
+	mean := board.Mean{RSS: total.rss / total.weight, Models: best}
+	var squares []float64
 	sizes := 0.0 // weighted
-	for column, weight := range a.Inclusion {
-		sizes += weight
-		a.Inclusion[column] = min(1, weight/a.weight)
-		a.Coefficients[column] /= a.weight
+	for _, c := range total.columns {
+		sizes += c.weight
+		mean.Inclusion = append(mean.Inclusion, min(1, c.weight/total.weight))
+		mean.Coefficients = append(mean.Coefficients, c.coefficient/total.weight)
+		if j.Spread {
+			squares = append(squares, c.square/total.weight)
+		}
 	}
-	a.Rank = (sizes-total.shortfall)/a.weight + float64(j.D.BaseRank())
+	mean.Shrink(j, squares)
+	mean.Rank = (sizes-total.shortfall)/total.weight + float64(j.D.BaseRank())
+	for _, e := range best {
+		mean.Weights = append(mean.Weights, a.relative(e.RSS, e.Rank, len(e.Model))/total.weight)
+	}
 	b.Report(board.Progress{Done: 1})
-	return a, nil
+	return mean, nil
 }
 
 // sums are weighted sums over the models of a task, with the best model at weight 1.
@@ -90,6 +82,7 @@ type sums struct {
 type columnSums struct {
 	column              int
 	weight, coefficient float64
+	square              float64 // of the standardised coefficient, with its variance within each model
 }
 
 // ledger adds the tasks' sums in their order, so that its rounding does not depend on the workers.
@@ -98,8 +91,8 @@ type ledger struct {
 	next    int
 	waiting map[int]sums
 
-	weight, rss, shortfall  float64
-	inclusion, coefficients []float64 // by column
+	weight, rss, shortfall float64
+	columns                []columnSums
 }
 
 func (l *ledger) enter(number int, s sums) {
@@ -117,8 +110,10 @@ func (l *ledger) enter(number int, s sums) {
 		l.rss += s.rss
 		l.shortfall += s.shortfall
 		for _, c := range s.columns {
-			l.inclusion[c.column] += c.weight
-			l.coefficients[c.column] += c.coefficient
+			total := &l.columns[c.column]
+			total.weight += c.weight
+			total.coefficient += c.coefficient
+			total.square += c.square
 		}
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/family"
 	. "github.com/postsel/postsel/internal/fixture"
+	"github.com/postsel/postsel/internal/ranking"
 	"github.com/postsel/postsel/internal/sweep"
 	"github.com/postsel/postsel/kernel"
 )
@@ -21,7 +22,7 @@ func TestAwkwardDesignsNeedFewFits(t *testing.T) {
 	for seed := range Seeds(60) {
 		d, kinds, rules := AwkwardSetting(seed, 200, 20)
 		j := JobBy(t, d.Problem(t), rules, 10, kernel.BIC)
-		Must(sweep.Mean(j, Must(sweep.Search(j, 0, 1))(t).Selected))(t)
+		Must(sweep.Mean(j, Must(sweep.Search(j, 0, 1))(t).Models))(t)
 		if scored := scoredAlone(j); scored > 2000 {
 			t.Errorf("seed %d, %s: %d models were scored one by one", seed, kinds, scored)
 		}
@@ -72,7 +73,7 @@ func TestAnExactFitIsAveragedInTheLanes(t *testing.T) {
 	d := Gaussian(Rand(1), 60, 16, 0.3, 3, 0)
 	j := JobBy(t, d.Problem(t), family.Rules{Block: 1, MaxSize: 16}, 1, kernel.BIC)
 	best := Must(sweep.Search(j, 0, 1))(t).Selected
-	got := Must(sweep.Mean(j, best))(t)
+	got := Must(sweep.Mean(j, []ranking.Entry{best}))(t)
 	for column, inclusion := range got.Inclusion {
 		// All perfect fits tie, so each other column is in or out by its price alone.
 		want, coefficient := 1/(1+math.Sqrt(60)), 0.0

@@ -24,8 +24,8 @@ func BestBy(b *board.Board, way string, shard, shards int) error {
 	return planBy(b.Job, way).offer(b, shard, shards, math.Inf(1))
 }
 
-func MeanBy(j board.Job, way string, best ranking.Entry) (*Average, error) {
-	return planBy(j, way).mean(j, best)
+func MeanBy(j board.Job, way string, best ranking.Entry) (board.Mean, error) {
+	return planBy(j, way).mean(j, []ranking.Entry{best})
 }
 
 // BestDeep has the lanes sweep a shard with a deep bottom, whatever that costs.

@@ -134,11 +134,11 @@ func (l *lanes) visit(depth, undecided, extra int) {
 	if l.most+extra+p.start[g] >= p.family.MinSize {
 		l.visit(depth, g, extra)
 	} else if l.weighing {
-		clear(l.weigher.sums[depth])
+		l.weigher.setNone(depth)
 	}
 	if len(p.groups[g]) > room || l.worker.err != nil {
-		if l.weighing { // no model has the group
-			clear(l.weigher.sums[depth][(p.start[g]+1)*l.width:])
+		if l.weighing {
+			l.weigher.leaveOut(depth, g)
 		}
 		return
 	}
@@ -149,7 +149,7 @@ func (l *lanes) visit(depth, undecided, extra int) {
 	l.visit(depth+1, g, extra+len(p.groups[g]))
 	l.taken = l.taken[:depth]
 	if l.weighing {
-		l.weigher.fold(l.weigher.sums[depth], l.weigher.sums[depth+1], without, with, l.width, g, l.width)
+		l.weigher.foldNode(depth, g)
 	}
 }
 
@@ -178,7 +178,7 @@ func (l *lanes) visitBlock(depth, undecided, extra int) {
 		matrices *= 2
 	}
 	if l.weighing {
-		l.weigher.weighBlock(depth, undecided, table, places)
+		l.weigher.weighBlock(depth, undecided, extra)
 		return
 	}
 	for vector := 0; l.worker.err == nil; vector++ {

@@ -20,6 +20,8 @@ type weigher struct {
 	included  []float64 // the weight of the task's models that have each bottom group
 	rss       float64   // the weighted sum of their RSS
 	ones      []float64 // for adding up the lanes
+	shifted   []float64 // the block's RSS, as the weights need it
+	spreader  *spreader // nil unless the standard errors are wanted
 }
 
 func newWeigher(l *lanes, into *fitter) *weigher {
@@ -31,13 +33,62 @@ func newWeigher(l *lanes, into *fitter) *weigher {
 	w.blockSums = simd.Aligned((p.start[p.block] + 1) * l.blockStride)
 	w.included = make([]float64, p.bottom)
 	w.ones = slices.Repeat([]float64{1}, l.blockStride)
+	w.shifted = simd.Aligned(l.blockStride)
+	if into.average.Spread {
+		w.spreader = newSpreader(l, into)
+	}
 	return w
+}
+
+// setNone makes the node at a depth one without models.
+func (w *weigher) setNone(depth int) {
+	clear(w.sums[depth])
+	if w.spreader != nil {
+		w.spreader.nodes[depth].negligible = true
+	}
+}
+
+// leaveOut adds group g to the node at a depth, none of whose models has it.
+func (w *weigher) leaveOut(depth, g int) {
+	start := w.lanes.plan.start
+	clear(w.sums[depth][(start[g]+1)*w.lanes.width:])
+	if w.spreader != nil && !w.spreader.nodes[depth].negligible {
+		w.spreader.nodes[depth].clearRows(start[g]+1, start[g+1], w.lanes.width)
+	}
+}
+
+// foldNode adds the node after a depth, which took group g, to the one at that depth, which did not.
+func (w *weigher) foldNode(depth, g int) {
+	l := w.lanes
+	step := folding{without: l.stacks[depth], with: l.stacks[depth+1], stride: l.width, group: g, matrices: l.width}
+	w.fold(w.sums[depth], w.sums[depth+1], step)
+	if s := w.spreader; s != nil {
+		s.fold(&s.nodes[depth], s.nodes[depth+1], w.sums[depth+1], step)
+	}
+}
+
+// A folding adds the models that took a group to those that did not.
+type folding struct {
+	without, with   []float64 // the stacks before and after taking it
+	stride          int
+	group, matrices int
+}
+
+// pivots returns the stack that has one of the group's rows as it was when it was eliminated.
+func (f folding) pivots(isLast bool) []float64 {
+	if isLast {
+		return f.without
+	}
+	return f.with
 }
 
 // weigh adds what the lanes know of their models: all but the coefficients of their prefixes. It returns the
 // sums of the first stack.
 func (w *weigher) weigh() []float64 {
 	l, p := w.lanes, w.lanes.plan
+	if w.spreader != nil {
+		w.spreader.tabulate()
+	}
 	l.tabulate(0, func(n *lane, size int) float64 { return w.into.matches(n.shortfall)[size] })
 	w.rss = 0
 	clear(w.included)
@@ -58,6 +109,9 @@ func (w *weigher) weigh() []float64 {
 		}
 	}
 	w.into.sums.rss += w.rss * p.data.TSS
+	if w.spreader != nil {
+		w.spreader.addBottom()
+	}
 	return sums
 }
 
@@ -72,6 +126,9 @@ func (w *weigher) weighStacked(order int) {
 		for back, at := range n.positions {
 			w.addColumn(at, sums[i], sums[(order-1-back)*l.width+i])
 		}
+	}
+	if w.spreader != nil {
+		w.spreader.addStacked(sums, order)
 	}
 }
 
@@ -91,6 +148,9 @@ func (w *weigher) weighSettled(prefixes []prefix) {
 			open[j] = sums[(j+1)*l.width+i]
 		}
 		at.node.Slopes(weight, open, func(column int, slope float64) { w.into.addColumn(column, 0, slope) })
+		if w.spreader != nil {
+			w.spreader.addSettled(at.node, sums, i)
+		}
 	}
 }
 
@@ -107,29 +167,41 @@ func (w *weigher) addColumn(at int, weight, sum float64) {
 
 // weighBlock sets the sums at depth from the block, whose row 0 has each model's RSS. It folds the block's
 // halves together, in the opposite order to that in which they were made.
-func (w *weigher) weighBlock(depth, undecided int, table []float64, places []int) {
-	l, sums := w.lanes, w.blockSums
-	matrices := l.width << undecided
-	l.isa.Weigh(sums, l.block, table, places, w.into.leastRatio, l.plan.data.N)
+func (w *weigher) weighBlock(depth, undecided, extra int) {
+	l, sums, by := w.lanes, w.blockSums, w.into.average.Criterion
+	matrices, places := l.width<<undecided, l.places[:1<<undecided]
+	shifted := l.block[:matrices]
+	if by.Shift() > 0 {
+		shifted = append(w.shifted[:0], shifted...)
+		l.isa.Axpy(by.Shift(), w.ones[:matrices], shifted)
+	}
+	l.isa.Weigh(sums, shifted, l.table[extra*l.width:], places, w.into.leastRatio, by.Power())
 	w.rss += l.isa.Dot(sums[:matrices], l.block)
+	s := w.spreader
+	if s != nil {
+		s.startBlock(sums[:matrices], shifted, extra)
+	}
 	for g := range undecided {
 		matrices /= 2
-		w.fold(sums, sums[matrices:], l.block, l.block[matrices:], l.blockStride, g, matrices)
+		step := folding{without: l.block, with: l.block[matrices:], stride: l.blockStride, group: g, matrices: matrices}
+		w.fold(sums, sums[matrices:], step)
+		if s != nil {
+			s.fold(&s.block, s.block.from(matrices), sums[matrices:], step)
+		}
 	}
 	l.isa.CopyVectors(simd.Grid{Data: w.sums[depth], Down: l.width}, simd.Grid{Data: sums, Down: l.blockStride}, l.plan.start[undecided]+1, 1)
+	if s != nil {
+		s.endBlock(depth, l.plan.start[undecided])
+	}
 }
 
-// fold adds the sums of the models that took group g to those of the models that did not. without
-// and with are the stacks before and after taking it.
-func (w *weigher) fold(sums, taken, without, with []float64, stride, g, matrices int) {
+// fold adds the sums of the models that took a group to those of the models that did not.
+func (w *weigher) fold(sums, taken []float64, step folding) {
 	isa, start := w.lanes.isa, w.lanes.plan.start
+	g, stride, matrices := step.group, step.stride, step.matrices
 	first, last := start[g]+1, start[g+1] // the group's rows
 	for r := first; r <= last; r++ {
-		pivots := with // which keeps each row as it was when it was eliminated, but for the last
-		if r == last {
-			pivots = without
-		}
-		isa.Substitute(taken, pivots, stride, r, matrices)
+		isa.Substitute(taken, step.pivots(r == last), stride, r, matrices)
 		copy(sums[r*stride:][:matrices], taken[r*stride:])
 	}
 	w.included[g] += isa.Dot(taken[:matrices], w.ones)

@@ -24,7 +24,8 @@ type Node struct {
 	open    []int       // the columns that are not yet decided, in the caller's order
 	vectors [][]float64 // theirs, and then y's
 
-	basis      []int // the prefix's independent columns
+	basis      []int   // the prefix's independent columns
+	pivots     []pivot // theirs
 	dependents []*dependent
 	size       int // of the prefix, with its constant columns
 

@@ -31,12 +31,31 @@ type dependent struct {
 // The result is linear, so with the weighted sum of the coefficients of many such models, and their total
 // weight, it is their weighted sum.
 func (n *Node) Slopes(weight float64, open []float64, add func(column int, slope float64)) {
-	d, isa := n.data, n.data.ISA
+	isa := n.data.ISA
 	slopes := make([]float64, len(n.basis))
 	isa.Axpy(weight, n.vectors[len(n.open)][n.height:], slopes)
 	for i, coefficient := range open {
 		isa.Axpy(-coefficient, n.vectors[i][n.height:], slopes)
 	}
+	n.leastNorm(slopes, add)
+}
+
+// Directions calls add as Slopes does, for each vector of an orthonormal basis of the prefix's span in turn. The
+// squares of a column's coefficients sum to its variance in the prefix's own fit, if y has noise of variance 1.
+func (n *Node) Directions(add func(column int, slope float64)) {
+	slopes := make([]float64, len(n.basis))
+	for i, p := range n.pivots {
+		clear(slopes)
+		slopes[i] = math.Sqrt(p.inverse)
+		n.data.ISA.Axpy(-slopes[i], p.vector[n.height:], slopes)
+		n.leastNorm(slopes, add)
+	}
+}
+
+// leastNorm calls add with the coefficients of least norm that have the same fit as some standardised ones on the
+// basis, which it overwrites.
+func (n *Node) leastNorm(slopes []float64, add func(column int, slope float64)) {
+	d, isa := n.data, n.data.ISA
 	for i, column := range n.basis {
 		slopes[i] = d.Units(slopes[i], column, d.P)
 	}

@@ -17,6 +17,7 @@ func (n *Node) Take(ctx context.Context, columns []int) (*Node, error) {
 		return child, nil
 	}
 	child.basis = slices.Clip(n.basis)
+	child.pivots = slices.Clip(n.pivots)
 	child.dependents = slices.Clip(n.dependents)
 	child.redundant = true
 
@@ -85,6 +86,7 @@ func (n *Node) judge(pivots []pivot, column int, vector []float64) []pivot {
 		n.uncentredGrowth = uncentredGrowth
 		n.growth += (1 + d.ISA.Dot(coefficients, coefficients)) / square
 		n.basis = append(n.basis, column)
+		n.pivots = append(n.pivots, pivot{vector, 1 / square})
 		n.redundant = false
 		return append(pivots, pivot{vector, 1 / square})
 	}

@@ -7,17 +7,19 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/postsel/postsel/internal/design"
-	"github.com/postsel/postsel/internal/simd"
 	"github.com/postsel/postsel/kernel"
 	"github.com/postsel/postsel/kernel/search"
 )
 
-// longestAverage is the most seconds that an average may be expected to take, unless it is forced.
-const longestAverage = 3600
-
-// Average averages over every model of a family, each weighted by exp(−criterion/2). The criterion is BIC,
-// EBIC, AIC or AICc. A family that would take over an hour is refused with a [*TooLongError].
+// Average averages over the models of a family, each weighted by exp(−criterion/2). The criterion is BIC, EBIC, AIC,
+// AICc or GPrior. The default is BIC, unless some model has over three quarters as many columns as there are rows, or the
+// family is too large to go through in an hour; then it is GPrior.
+//
+// [MethodAuto] goes through every model if that takes at most an hour, or under GPrior some seconds. Otherwise it samples.
+// [MethodExact] refuses a family that would take over an hour with a [*TooLongError].
 //
 // If only the held-out rows or the folds fail, it returns the model with the error.
 func Average(ctx context.Context, source Source, o Options) (*Model, error) {
@@ -33,67 +35,28 @@ func Average(ctx context.Context, source Source, o Options) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	err = j.checkKept(c.family, true)
-	var seconds float64
-	if err == nil {
-		seconds, err = search.AverageSeconds(ctx, j.problem, c.family, j.searchOptions())
+	if err := j.checkKept(c.family, true); err != nil {
+		return nil, err
 	}
-	if err == nil && !j.options.Force {
-		err = j.refuseLong(ctx, c.family, seconds)
-	}
+	plan, err := j.planAverage(ctx, c.family)
 	if err != nil {
 		return nil, j.explain(err, c.family)
 	}
 
 	averaging, end := j.startSearch(ctx)
 	defer end()
-	average, err := search.Average(averaging, j.problem, c.family, j.searchOptions())
+	average, err := plan.run(averaging, j.problem)
 	if err != nil && averaging.Err() != nil && ctx.Err() == nil {
-		return nil, &Error{Text: "the time ran out, and part of a family gives no average", Options: []string{"timeout", "max_size"}, Err: err}
-	} else if err != nil {
+		return nil, &Error{Text: "the time ran out, and part of a family gives no average", Options: []string{"timeout", "max_size", "method"}, Err: err}
+	}
+	if err := cmp.Or(ctx.Err(), err); err != nil {
 		return nil, j.explain(err, c.family)
 	}
 	m, err := j.averaged(ctx, c, average)
 	if err != nil {
 		return nil, err
 	}
-	return j.conclude(ctx, averaging, m, j.averaging(c, seconds))
-}
-
-// averaging returns the method of an average that was expected to take so many seconds.
-func (j *job) averaging(c candidates, seconds float64) method {
-	fit := func(ctx context.Context, j *job) (design.Model, error) {
-		average, err := search.Average(ctx, j.problem, c.family, j.searchOptions())
-		if err != nil {
-			return design.Model{}, j.explain(err, c.family)
-		}
-		return j.data.reduction.Model(ctx, fitOf(average), design.Origin{Averaged: true})
-	}
-	isa, _ := simd.Named(string(j.data.machine.ISA)) // it has been checked
-	return method{fit: fit, work: 1e9 * seconds * float64(j.options.workers()) / isa.Slowdown(), finished: true}
-}
-
-// refuseLong returns an error for a family that would take hours, with a size limit that would not.
-func (j *job) refuseLong(ctx context.Context, f *search.Family, seconds float64) error {
-	if seconds <= longestAverage {
-		return nil
-	}
-	refusal := &TooLongError{LogModels: f.LogTotal(), Seconds: seconds, MaxSize: -1}
-	if j.options.ReadModels != nil {
-		return refusal
-	}
-	for _, size := range f.Sizes() {
-		smaller, err := j.candidates(ctx, &size)
-		if err != nil {
-			break
-		}
-		quick, err := search.AverageSeconds(ctx, j.problem, smaller.family, j.searchOptions())
-		if err != nil || quick > longestAverage/10 {
-			break
-		}
-		refusal.MaxSize, refusal.QuickSeconds = size, quick
-	}
-	return refusal
+	return j.conclude(ctx, averaging, m, j.averaging(plan, average))
 }
 
 // An Averaging is how a model was averaged. Its JSON is that of the command's average.
@@ -102,9 +65,20 @@ type Averaging struct {
 	Inclusion map[string]float64 `json:"inclusion"`
 	// Coefficients count as 0 in a model that lacks the column.
 	Coefficients map[string]float64 `json:"coefficients"`
-	Intercept    *float64           `json:"intercept"` // nil if the means are not known
-	Models       []Weighted         `json:"models"`    // the best, best first
+	// StandardErrors are those of the coefficients. They count the choice of model.
+	StandardErrors map[string]float64 `json:"standard_errors"`
+	Intercept      *float64           `json:"intercept"` // nil if the means are not known
+	Models         []Weighted         `json:"models"`    // the best, best first; of a sample, the best that it visited
+
+	Method Method   `json:"method"` // MethodExact or MethodSample
+	G      *float64 `json:"g"`      // nil unless the criterion is GPrior
+	// InclusionError has the standard errors that sampling leaves in the inclusions. They are 0 for an exact average.
+	InclusionError map[string]float64 `json:"inclusion_error"`
+	Steps          int                `json:"steps,omitempty"` // that the sampler took
+	Interrupted    bool               `json:"interrupted"`     // whether it was stopped
 	Report
+
+	held map[string]float64 // for a sample, the weight of the visited models that hold each column
 }
 
 // Weighted is a model with its share of an average.
@@ -120,32 +94,51 @@ const leastInclusion = 1e-8
 // WhereIncluded returns a column's coefficient averaged over just the models that hold it, or NaN if those
 // weigh too little to tell.
 func (a *Averaging) WhereIncluded(column string) float64 {
-	if !(a.Inclusion[column] > leastInclusion) {
+	weight := a.Inclusion[column]
+	if a.held != nil {
+		weight = a.held[column]
+	}
+	if !(weight > leastInclusion) {
 		return math.NaN()
 	}
-	return a.Coefficients[column] / a.Inclusion[column]
+	return a.Coefficients[column] / weight
 }
 
 // averaged returns the model of an average, which is yet to be concluded.
 func (j *job) averaged(ctx context.Context, c candidates, average search.Averaged) (*Model, error) {
 	columns := j.columnsOf(c.pool)
 	slices.SortStableFunc(columns, func(a, b int) int { return cmp.Compare(average.Inclusion[b], average.Inclusion[a]) })
-	a := &Averaging{
-		Inclusion:    map[string]float64{},
-		Coefficients: map[string]float64{},
-		Intercept:    ifFinite(average.Intercept),
-		Report:       Report{Criterion: average.Criterion, LogModels: c.family.LogTotal(), Candidates: j.namesOf(columns)},
+	byName := func(values []float64) map[string]float64 {
+		named := make(map[string]float64, len(columns))
+		for _, column := range columns {
+			named[j.columnNames[column]] = values[column]
+		}
+		return named
 	}
-	for _, column := range columns {
-		a.Inclusion[j.columnNames[column]] = average.Inclusion[column]
-		a.Coefficients[j.columnNames[column]] = average.Coefficients[column]
+	a := &Averaging{
+		Inclusion:      byName(average.Inclusion),
+		Coefficients:   byName(average.Coefficients),
+		StandardErrors: byName(average.StandardErrors),
+		InclusionError: byName(make([]float64, len(j.columnNames))),
+		Intercept:      ifFinite(average.Intercept),
+		Method:         MethodExact,
+		Report:         Report{Criterion: average.Criterion, LogModels: c.family.LogTotal(), Candidates: j.namesOf(columns)},
+	}
+	if average.G > 0 {
+		a.G = &average.G
+	}
+	if s := average.Sampled; s != nil {
+		a.Method = MethodSample
+		a.InclusionError = byName(s.InclusionError)
+		a.held = byName(s.Held)
+		a.Steps = s.Steps
+		a.Interrupted = s.Interrupted
+		j.notes.add(samplingNotes(s)...)
 	}
 	for i, best := range average.Models {
 		a.Models = append(a.Models, Weighted{j.entry(best, average.Criterion), average.Weights[i]})
 	}
-	if rows, _ := j.problem.Dims(); len(columns) >= rows && average.Criterion != kernel.EBIC {
-		j.notes.add(Note{Kind: NoteChanceFits, Text: fmt.Sprintf("with as many candidates as rows, %s gives weight to columns that fit by chance", average.Criterion), Warning: true})
-	}
+	j.noteChanceFits(c.family, len(columns), average)
 
 	// A row's leverage is measured in the columns that have some weight, as far as the rows can tell them apart.
 	rows, _ := j.problem.Dims()
@@ -154,6 +147,35 @@ func (j *job) averaged(ctx context.Context, c candidates, average search.Average
 	})
 	stored, err := j.store(ctx, fitOf(average), design.Origin{Pool: c.pool, Averaged: true, Main: main})
 	return &Model{stored: stored, averaging: a}, err
+}
+
+// samplingNotes say why an estimate is worse than was asked for.
+func samplingNotes(s *search.Sampled) (notes []Note) {
+	worst := fmt.Sprintf("the largest standard error of an inclusion is %.2g", floats.Max(append([]float64{0}, s.InclusionError...)))
+	if s.Interrupted {
+		notes = append(notes, Note{Kind: NoteStopped, Text: "sampling was stopped early, and this is the estimate so far; " + worst, Warning: true})
+	} else if !s.Precise {
+		notes = append(notes, Note{Kind: NoteImprecise, Text: "sampling spent its budget before it reached the precision; " + worst})
+	}
+	if s.Disagree {
+		notes = append(notes, Note{Kind: NoteDisagree, Text: "the sampler's chains disagree on the columns, so the inclusions may be off by more than their errors", Warning: true})
+	}
+	return notes
+}
+
+// noteChanceFits warns if the criterion rewards models for fitting the noise.
+func (j *job) noteChanceFits(f *search.Family, columns int, average search.Averaged) {
+	rows, _ := j.problem.Dims()
+	by := average.Criterion
+	canSaturate := largestSize(f) >= rows-3 && by != kernel.AICc
+	switch {
+	case by == kernel.GPrior:
+	case j.hasLargeModels(f) && (canSaturate || 2*average.Rank > float64(rows)):
+		text := fmt.Sprintf("%s favours models with nearly as many columns as rows, which fit the noise and predict badly", by)
+		j.notes.add(Note{Kind: NoteInterpolates, Text: text, Warning: true})
+	case columns >= rows && by != kernel.EBIC:
+		j.notes.add(Note{Kind: NoteChanceFits, Text: fmt.Sprintf("with as many candidates as rows, %s gives weight to columns that fit by chance", by), Warning: true})
+	}
 }
 
 const leastMainInclusion = 0.05

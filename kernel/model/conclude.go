@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/postsel/postsel/internal/coverage"
 	"github.com/postsel/postsel/internal/design"
@@ -73,6 +74,9 @@ func (j *job) conclude(ctx, searching context.Context, m *Model, how method) (*M
 	if v.needsMeasuring() && report.CV == nil && report.Holdout == nil && !m.stored.Exact {
 		j.notes.add(Note{Kind: NoteOptimistic, Text: "the error that is stated is likely too low, since it comes from the rows that made the model", Warning: true})
 	}
+	if m.selection != nil && !m.stored.Exact {
+		j.notes.add(m.selection.doubts()...)
+	}
 	j.notes.add(m.oddities()...)
 	m.notes = j.notes.notes
 	return m, errors.Join(errHeldOut, errFolds)
@@ -84,4 +88,16 @@ func (m *Model) report() *Report {
 		return &m.selection.Report
 	}
 	return &m.averaging.Report
+}
+
+// doubts points to an average, if nothing was selected, or most folds did without a column that was.
+func (s *Selection) doubts() []Note {
+	isRare := func(column string) bool { return s.CV.Chosen[column] < 0.5 }
+	switch {
+	case len(s.Selected.Columns) == 0 && s.LogModels > 0:
+		return []Note{{Kind: NoteAverage, Text: "no column stands out, so an average of models may predict better"}}
+	case s.CV != nil && slices.ContainsFunc(s.Selected.Columns, isRare):
+		return []Note{{Kind: NoteAverage, Text: "the folds disagree on the columns, so an average of models may predict better"}}
+	}
+	return nil
 }

@@ -41,7 +41,7 @@ var ErrNoMeans = errors.New("the model has no intercept, because its covariance 
 // ErrSpent is what a [Source] returns if it cannot be read again.
 var ErrSpent = errors.New("it cannot be read twice")
 
-// TooLongError reports an average that would take over an hour. [Options.Force] insists.
+// TooLongError reports an exact average that would take over an hour. [Options.Force] insists.
 type TooLongError struct {
 	LogModels float64 // the natural log of the family's number of models
 	Seconds   float64 // an estimate

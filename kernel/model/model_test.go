@@ -203,7 +203,7 @@ func TestStopGivesTheBestSoFarAndTheContextAnError(t *testing.T) {
 	if m, err := model.Select(ctx, table, o); m != nil || !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v and %v", m, err)
 	}
-	if _, err := model.Average(t.Context(), table, model.Options{Response: "y"}); !errors.As(err, new(*model.TooLongError)) {
+	if _, err := model.Average(t.Context(), table, model.Options{Response: "y", Method: model.MethodExact}); !errors.As(err, new(*model.TooLongError)) {
 		t.Errorf("a long average gave %v", err)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"runtime"
 	"slices"
 	"time"
@@ -44,18 +45,29 @@ type Options struct {
 	// The search.
 
 	Search Search `json:"search,omitempty"`
-	// Criterion is by default that of [search.Options] for Select, BIC for Average, and Rho2 otherwise.
+	// Criterion is by default that of [search.Options] for Select, BIC or GPrior for [Average], and Rho2 otherwise.
 	Criterion kernel.Criterion `json:"criterion,omitempty"`
 	// NBest is how many models an exact search keeps of each size, or Rank and Average list. The default
 	// is 1 for Select, and 10 otherwise.
 	NBest   int      `json:"nbest,omitempty"`
 	Overall bool     `json:"overall,omitempty"` // keep the best overall, not of each size: much faster
 	Start   []string `json:"start,omitempty"`   // of a stepwise search
-	Force   bool     `json:"force,omitempty"`   // average even if that will take over an hour
-	// Timeout, in seconds, and the closing of Stop end a search with the best models so far. Part of a
-	// family gives no average, so there they are an error. The end of the context always is one.
+	// Timeout, in seconds, and the closing of Stop end a search with the best models so far, and sampling with the
+	// estimate so far. Part of a family gives no exact average, so there they are an error. The end of the context
+	// always is one.
 	Timeout float64         `json:"timeout,omitempty"`
 	Stop    <-chan struct{} `json:"-"`
+
+	// The average.
+
+	Method Method `json:"method,omitempty"`
+	Force  bool   `json:"force,omitempty"` // average exactly even if that will take over an hour
+	// Precision is the standard error that no sampled inclusion should pass; 0 means 0.005.
+	Precision float64 `json:"precision,omitempty"`
+	// These make the criterion GPrior, as [search.Prior] describes it.
+	G            float64    `json:"g,omitempty"` // 0 to estimate it
+	ModelPrior   ModelPrior `json:"model_prior,omitempty"`
+	ExpectedSize float64    `json:"expected_size,omitempty"` // in place of ModelPrior
 
 	// The intervals.
 
@@ -72,7 +84,7 @@ type Options struct {
 	// Cluster is a column that names each row's subject. It is no candidate. The rows of one subject stay together, in
 	// one fold or among the held-out rows.
 	Cluster string  `json:"cluster,omitempty"`
-	Seed    *uint64 `json:"seed,omitempty"` // of the split and the folds; nil means 1
+	Seed    *uint64 `json:"seed,omitempty"` // of the split, the folds and the sampler; nil means 1
 
 	// The machine.
 
@@ -110,17 +122,37 @@ const (
 	Exact    Search = "exact"
 )
 
+// Method says how an average is computed.
+type Method string
+
+// The methods. The default is MethodAuto, which [Average] describes.
+const (
+	MethodAuto   Method = "auto"
+	MethodExact  Method = "exact"
+	MethodSample Method = "sample"
+)
+
+// ModelPrior says how likely each model is under GPrior, before the data is seen.
+type ModelPrior string
+
+// The priors. The default is PriorSizes.
+const (
+	PriorSizes   ModelPrior = "sizes"   // all sizes are equally likely
+	PriorUniform ModelPrior = "uniform" // all models are
+)
+
 // A ModelReader calls visit for each model of a list, with the numbers that find gives for its names.
 // visit keeps no reference to them. A job may read the list twice.
 type ModelReader func(ctx context.Context, find func(name string) (int, error), visit func(numbers []int) error) error
 
 // Progress is the state of a search.
 type Progress struct {
-	Columns int           // of the regression
-	Done    float64       // the share of the work; 0 at the start, and NaN if the total is not known
-	Left    time.Duration // an estimate, or 0 for none
-	Folds   int           // if they are being run, their number; Done is then their share
-	Scored  int           // the models so far, if they are scored one by one
+	Columns  int           // of the regression
+	Done     float64       // the share of the work; 0 at the start, and NaN if the total is not known
+	Left     time.Duration // an estimate, or 0 for none
+	Folds    int           // if they are being run, their number; Done is then their share
+	Sampling bool          // whether models are being sampled, so that Stop would give an estimate
+	Scored   int           // the models so far, if they are scored one by one
 	// Best is the criterion of the best model so far, or NaN. No model of the family is below Bound.
 	Best, Bound float64
 }
@@ -131,11 +163,12 @@ const gib = 1 << 30
 func (o Options) withDefaults() (Options, error) {
 	o.Missing = cmp.Or(o.Missing, MissingAuto)
 	o.Search = cmp.Or(o.Search, Auto)
+	o.Method = cmp.Or(o.Method, MethodAuto)
 	o.BlockSize = cmp.Or(o.BlockSize, 1)
 	o.Level = cmp.Or(o.Level, usualLevel)
 	o.Risk = cmp.Or(o.Risk, usualRisk)
 	o.MaxMemory = cmp.Or(o.MaxMemory, 16)
-	if err := cmp.Or(o.checkValues(), o.checkCombinations()); err != nil {
+	if err := cmp.Or(o.checkValues(), o.checkCombinations(), o.checkAverage()); err != nil {
 		return o, err
 	}
 	if o.Models != nil {
@@ -157,8 +190,8 @@ func (o Options) checkValues() error {
 		return optionError(fmt.Sprintf("%q is not auto, drop or keep", o.Missing), "missing")
 	case searches[o.Search] == nil:
 		return optionError(fmt.Sprintf("there is no search %q", o.Search), "search")
-	case o.Criterion != "" && !slices.Contains(kernel.Criteria(), o.Criterion):
-		return optionError(fmt.Sprintf("the criterion must be one of %v", kernel.Criteria()), "criterion")
+	case o.Criterion != "" && o.Criterion != kernel.GPrior && !slices.Contains(kernel.Criteria(), o.Criterion):
+		return optionError(fmt.Sprintf("the criterion must be one of %v, or gprior for an average", kernel.Criteria()), "criterion")
 	case o.MinSize < 0 || o.MaxSize != nil && *o.MaxSize < 0:
 		return optionError("a size cannot be negative", "min_size", "max_size")
 	case o.BlockSize < 0 || o.Pool < 0:
@@ -198,6 +231,30 @@ func (o Options) checkCombinations() error {
 	}
 	return nil
 }
+
+func (o Options) checkAverage() error {
+	switch {
+	case !slices.Contains([]Method{MethodAuto, MethodExact, MethodSample}, o.Method):
+		return optionError(fmt.Sprintf("%q is not auto, exact or sample", o.Method), "method")
+	case !slices.Contains([]ModelPrior{"", PriorSizes, PriorUniform}, o.ModelPrior):
+		return optionError(fmt.Sprintf("%q is not sizes or uniform", o.ModelPrior), "model_prior")
+	case !(o.G >= 0 && o.ExpectedSize >= 0) || math.IsInf(o.G+o.ExpectedSize, 0):
+		return optionError("g and the expected size must be positive numbers", "g", "expected_size")
+	case !(o.Precision >= 0 && o.Precision < 1):
+		return optionError("the precision must be between 0 and 1, such as 0.005", "precision")
+	case o.ModelPrior != "" && o.ExpectedSize > 0:
+		return optionError("an expected size takes the place of the other priors on models", "model_prior", "expected_size")
+	case o.hasPrior() && o.Criterion != "" && o.Criterion != kernel.GPrior:
+		return optionError(fmt.Sprintf("only gprior has a g and a prior on models, and the criterion is %s", o.Criterion), "criterion")
+	case o.Method == MethodSample && (o.Models != nil || o.ReadModels != nil):
+		return optionError("a list of models is averaged exactly, and cannot be sampled", "method", "models")
+	case o.Method == MethodSample && o.Force:
+		return optionError("only an exact average can be forced", "method", "force")
+	}
+	return nil
+}
+
+func (o Options) hasPrior() bool { return o.G > 0 || o.ModelPrior != "" || o.ExpectedSize > 0 }
 
 func (o Options) seed() uint64 {
 	if o.Seed == nil {

@@ -21,6 +21,9 @@ var searches = map[Search]func(context.Context, *kernel.Problem, *search.Family,
 //
 // If only the held-out rows or the folds fail, it returns the model with the error.
 func Select(ctx context.Context, source Source, o Options) (*Model, error) {
+	if o.hasPrior() || o.Criterion == kernel.GPrior {
+		return nil, optionError("gprior weighs the models of an average, and selects none", "criterion")
+	}
 	j, err := newJob(ctx, source, o)
 	if err != nil {
 		return nil, err

@@ -44,9 +44,21 @@ type Options struct {
 	// Start is where Stepwise starts. The forced columns, and the rest of each group
 	// that it touches, are added to it.
 	Start kernel.Model
-	// Progress, if set, is called from the caller's goroutine as Exact, Sweep or Average
+	// Prior is that of an average by [kernel.GPrior].
+	Prior Prior
+	// StandardErrors asks an average for those of its coefficients. They can triple the time of an exact one.
+	StandardErrors bool
+	// Sampling says how [Sample] goes about it. Its seed is also that of any estimate of g.
+	Sampling Sampling
+	// Progress, if set, is called from the caller's goroutine as Exact, Sweep, Average or Sample
 	// runs, about ten times a second and once at the end.
 	Progress func(Progress)
+}
+
+// A purpose is what a job is for: a forward search of up to so many columns, or an average.
+type purpose struct {
+	size      int
+	averaging bool
 }
 
 // Progress is the state of an exact search, a sweep or an average.
@@ -113,7 +125,7 @@ func run(ctx context.Context, p *kernel.Problem, f *Family, o Options, engine fu
 
 // runFor is run for a forward search of up to so many columns.
 func runFor(ctx context.Context, p *kernel.Problem, f *Family, o Options, size int, engine func(board.Job) (board.Outcome, error)) (Result, error) {
-	j, err := newJobFor(ctx, p, f, o, size)
+	j, err := newJobFor(ctx, p, f, o, purpose{size: size})
 	if err != nil {
 		return Result{}, err
 	}
@@ -131,12 +143,11 @@ func runFor(ctx context.Context, p *kernel.Problem, f *Family, o Options, size i
 }
 
 func newJob(ctx context.Context, p *kernel.Problem, f *Family, o Options) (board.Job, error) {
-	return newJobFor(ctx, p, f, o, math.MaxInt)
+	return newJobFor(ctx, p, f, o, purpose{size: math.MaxInt})
 }
 
-// newJobFor is newJob for a forward search of up to so many columns.
-func newJobFor(ctx context.Context, p *kernel.Problem, f *Family, o Options, size int) (j board.Job, err error) {
-	d, err := (*score.Handle)(p).OpenFor(size)
+func newJobFor(ctx context.Context, p *kernel.Problem, f *Family, o Options, use purpose) (j board.Job, err error) {
+	d, err := (*score.Handle)(p).OpenFor(use.size)
 	switch {
 	case err != nil:
 		return j, err
@@ -160,6 +171,12 @@ func newJobFor(ctx context.Context, p *kernel.Problem, f *Family, o Options, siz
 	j = board.Job{Ctx: ctx, D: d, Family: &f.pool, Keep: max(o.Keep, 1), Overall: o.Overall}
 	if d.Intercept {
 		j.Family = j.Family.WithIntercept()
+	}
+	if o.Criterion == kernel.GPrior && use.averaging {
+		j.Family, spec.Prior, err = o.Prior.on(j.Family, d.N)
+		if err != nil {
+			return j, err
+		}
 	}
 	j.Criterion, err = ranking.Named(context.WithoutCancel(ctx), d.Problem, spec) // no model can be given without it
 	if o.Progress != nil {

@@ -22,7 +22,11 @@ var remedies = map[model.NoteKind]string{
 	model.NoteNoMeans:      "see --means",
 	model.NoteCriterion:    "--criterion rho2 insists",
 	model.NoteNoRunnersUp:  "--nbest needs an exact search, and --search exact insists",
-	model.NoteChanceFits:   "--criterion ebic pays for their number",
+	model.NoteChanceFits:   "--criterion gprior or ebic pays for their number",
+	model.NoteInterpolates: "--criterion gprior does not, and a lower --max-size rules them out",
+	model.NoteLongAverage:  "see --method sample",
+	model.NoteDisagree:     "compare another --seed, or narrow the family with --include or --exclude",
+	model.NoteAverage:      "try postsel average",
 	model.NoteTooLarge:     "select with --criterion certified or a lower --max-size",
 	model.NoteInterval:     "--interval plugin gives the paper's",
 	model.NoteFoldsStopped: "--cv 0 spares them",
@@ -55,7 +59,7 @@ func Error(err error) string {
 		text += "; give --means to reduce, with zeros if the rows are centred"
 	}
 	if fault := new(model.Error); errors.As(err, &fault) && errors.Is(fault, context.DeadlineExceeded) { // only an average has no answer then
-		text = "--timeout passed, and part of a family gives no average; " + shrinking
+		text = "--timeout passed, and part of a family gives no exact average; give --method sample, or " + shrinking
 	}
 	if long := new(model.TooLongError); errors.As(err, &long) {
 		text = tooLong(long)
@@ -70,7 +74,7 @@ func tooLong(e *model.TooLongError) string {
 	if e.MaxSize >= 0 {
 		hint = fmt.Sprintf(" (--max-size %d takes %s)", e.MaxSize, Roughly(e.QuickSeconds))
 	}
-	return fmt.Sprintf("averaging over %s would take %s; %s%s, or insist with --force", Candidates(e.LogModels), Roughly(e.Seconds), shrinking, hint)
+	return fmt.Sprintf("averaging over %s would take %s; give --method sample, or %s%s, or insist with --force", Candidates(e.LogModels), Roughly(e.Seconds), shrinking, hint)
 }
 
 // Candidates puts a number of models, given by its log, in words.

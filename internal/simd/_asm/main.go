@@ -35,6 +35,10 @@ func main() {
 		t.scanThrees()
 		t.scanStack()
 		t.weigh()
+		t.rotate()
+		t.restore()
+		t.remainders()
+		t.chances()
 		t.ranks()
 		t.spin()
 	}

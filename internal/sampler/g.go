@@ -1,0 +1,140 @@
+package sampler
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/postsel/postsel/internal/batch"
+	"github.com/postsel/postsel/internal/board"
+	"github.com/postsel/postsel/internal/score"
+)
+
+// The estimate of g is the exponential of the posterior mean of log g, under the prior (1 + g/n)^(−3/2) of Liang and
+// others (2008).
+
+// A gGrid has the values of g, and what a model's weight needs of each.
+type gGrid struct {
+	power                   float64
+	logs, inverses          []float64
+	logPriors, forEachRanks []float64
+}
+
+func newGGrid(j board.Job) *gGrid {
+	grid := &gGrid{power: float64(j.D.N - j.D.BaseRank())}
+	for logG := leastLogG; logG <= mostLogG; logG += logGStep {
+		g := math.Exp(logG)
+		grid.logs = append(grid.logs, logG)
+		grid.inverses = append(grid.inverses, 1/g)
+		grid.logPriors = append(grid.logPriors, logG-1.5*math.Log1p(g/float64(j.D.N))+grid.power/2*math.Log1p(1/g))
+		grid.forEachRanks = append(grid.forEachRanks, math.Log1p(g)/2)
+	}
+	return grid
+}
+
+// posterior sets dst to the law of g given a model of so many independent columns, and returns the log of its Bayes
+// factor, up to a constant.
+func (grid *gGrid) posterior(dst []float64, rss float64, independent int) (logFactor float64) {
+	for i, inverse := range grid.inverses {
+		dst[i] = grid.logPriors[i] - float64(independent)*grid.forEachRanks[i] - grid.power/2*math.Log(rss+inverse)
+	}
+	most := floats.Max(dst)
+	for i, x := range dst {
+		dst[i] = math.Exp(x - most)
+	}
+	sum := floats.Sum(dst)
+	floats.Scale(1/sum, dst)
+	return most + math.Log(sum)
+}
+
+// A pilot is a chain's state while it forgets its start.
+type pilot struct {
+	largest int // the size of its largest model
+
+	drawsG       bool
+	grid         *gGrid
+	law          []float64
+	meanLogG     float64 // given the model of the last draw
+	pending      bool    // whether that model is yet to be weighed
+	weight, logG float64 // weighted sums
+}
+
+// record takes a step's weight.
+func (p *pilot) record(weight float64, size int) {
+	p.largest = max(p.largest, size)
+	if p.pending {
+		p.weight += weight
+		p.logG += weight * p.meanLogG
+		p.pending = false
+	}
+}
+
+// redrawG draws g from its law given the model.
+func (c *chain) redrawG(rss float64) {
+	p := &c.pilot
+	p.grid.posterior(p.law, max(0, rss), len(c.basis))
+	p.meanLogG, p.pending = floats.Dot(p.law, p.grid.logs), true
+	at := 0
+	for draw := c.random.Float64(); at < len(p.law)-1 && draw >= p.law[at]; at++ {
+		draw -= p.law[at]
+	}
+	c.target.weighBy(c.target.by.WithG(math.Exp(p.grid.logs[at])))
+	c.work += 3 * callCost * float64(len(p.law))
+}
+
+// EstimateG returns the estimate for a job whose criterion is gprior. That of a list or a small family is exact, and
+// that of any other comes from the pilot.
+func EstimateG(j board.Job, o Options) (float64, error) {
+	if j.Family.List != nil || j.Family.LogTotal() <= math.Log(mostScored) {
+		return gByScoring(j)
+	}
+	o.EstimatesG = true
+	s, err := newSampling(j, o)
+	if err != nil {
+		return 0, err
+	}
+	err = s.runPilot()
+	return s.Criterion.Prior.G, err
+}
+
+// gByScoring goes through all the models. Those of one size and rank whose weights are within about 2% count as one.
+func gByScoring(j board.Job) (float64, error) {
+	type class struct{ size, rank, step int }
+	stepsInLog := 25 * float64(j.D.N)
+	models, err := j.Family.Models(0, 1)
+	if err != nil {
+		return 0, err
+	}
+	counts := map[class]float64{}
+	for some := range batch.Of(j.Ctx, models) {
+		scores := make([]score.Score, len(some))
+		if err := j.D.Score(j.Ctx, scores, some); err != nil {
+			return 0, err
+		}
+		for i, s := range scores {
+			if rss := max(s.RSS/cmp.Or(j.D.TSS, 1), math.Exp(-2*mostLogG)); j.Criterion.Defined(s.Rank, len(some[i])) {
+				counts[class{len(some[i]), s.Rank, int(math.Round(stepsInLog * math.Log(rss)))}]++
+			}
+		}
+	}
+	grid := newGGrid(j)
+	law := make([]float64, len(grid.logs))
+	var logWeights, means []float64
+	inOrder := func(a, b class) int { return cmp.Or(a.size-b.size, a.rank-b.rank, a.step-b.step) }
+	for _, c := range slices.SortedFunc(maps.Keys(counts), inOrder) {
+		logFactor := grid.posterior(law, math.Exp(float64(c.step)/stepsInLog), c.rank-j.D.BaseRank())
+		logWeights = append(logWeights, logFactor+math.Log(counts[c])-j.Criterion.SizePenalty(c.size)/2)
+		means = append(means, floats.Dot(law, grid.logs))
+	}
+	if len(means) == 0 { // the average itself says why
+		return float64(j.D.N), j.Ctx.Err()
+	}
+	total, logG := floats.LogSumExp(logWeights), 0.0
+	for i, mean := range means {
+		logG += math.Exp(logWeights[i]-total) * mean
+	}
+	return math.Exp(logG), j.Ctx.Err()
+}

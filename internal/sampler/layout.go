@@ -1,0 +1,140 @@
+package sampler
+
+import (
+	"context"
+	"slices"
+
+	"github.com/postsel/postsel/internal/board"
+	"github.com/postsel/postsel/internal/dense"
+	"github.com/postsel/postsel/internal/factor"
+	"github.com/postsel/postsel/internal/score"
+	"github.com/postsel/postsel/internal/simd"
+)
+
+// layout is what the chains share, and only read. It says what is where in a direction, which has three parts:
+//
+//   - up to height, its coordinates, as the data's Columns have them. Safe data needs none.
+//   - up to slots, its products with each column, and then with y.
+//   - from there on, its coefficients on the model's independent columns, each of which has a slot.
+type layout struct {
+	board.Job
+	isa           simd.ISA
+	height, slots int
+	capacity      int // of a direction
+	columns       factor.Columns
+	gram          *gramRows
+	units         []float64
+
+	groupOf []int     // by column; −1 for none
+	plain   []float64 // by column: 1 if it is a group by itself, and not constant
+	others  []int     // the groups that are not plain
+
+	// These are a fit's, for the empty model.
+	variance, cross []float64
+	within          [][]float64
+}
+
+func newLayout(j board.Job) (*layout, error) {
+	d, f := j.D, j.Family
+	l := &layout{Job: j, isa: d.ISA, units: j.Units(), groupOf: slices.Repeat([]int{-1}, d.P)}
+	if !d.Safe {
+		var err error
+		l.columns, err = d.Columns(context.WithoutCancel(j.Ctx))
+		if err != nil {
+			return nil, err
+		}
+		l.height = simd.RoundUp(len(l.columns.Y), simd.MaxWidth)
+	}
+	l.slots = l.height + simd.RoundUp(d.P+1, simd.MaxWidth)
+	l.capacity = l.slots + simd.RoundUp(min(f.MaxSize, d.N)+1, simd.MaxWidth)
+	l.gram = newGramRows(d, l.columns)
+
+	l.plain = simd.Aligned(l.slots - l.height)
+	l.variance, l.cross = make([]float64, l.capacity), make([]float64, l.capacity)
+	for at := l.height; at < l.slots; at++ {
+		l.variance[at] = closed
+	}
+	copy(l.cross, l.columns.Y)
+	for column := range d.P {
+		l.cross[l.height+column] = l.product(column, d.P)
+	}
+	l.cross[l.height+d.P] = 1
+	l.within = make([][]float64, len(f.Groups))
+	for g, group := range f.Groups {
+		for _, column := range group {
+			l.groupOf[column] = g
+		}
+		if first := group[0]; len(group) == 1 && d.Ratio[first] > 0 {
+			l.plain[first] = 1
+			l.variance[l.height+first] = 1
+			continue
+		}
+		l.others = append(l.others, g)
+		for i, a := range group {
+			for _, b := range group[:i+1] {
+				l.within[g] = append(l.within[g], l.product(a, b))
+			}
+		}
+	}
+	return l, nil
+}
+
+// product returns that of two columns, of which the second may be y.
+func (l *layout) product(a, b int) float64 {
+	d := l.D
+	switch {
+	case d.Ratio[a] == 0 || d.Ratio[b] == 0:
+		return 0
+	case a == b:
+		return 1
+	case d.Gram.Data != nil:
+		return dense.Row(d.Gram, a)[b]
+	}
+	return l.isa.Dot(l.columns.Row(a), l.columns.Row(b))
+}
+
+// gramRows gives the rows of the Gram matrix: the problem's own, or else some that it has cached.
+type gramRows struct {
+	data    *score.Problem
+	columns factor.Columns
+	rows    [][]float64 // by column; nil if it is not at hand
+	cached  []int       // the columns that have a row, oldest first
+	room    int
+}
+
+func newGramRows(d *score.Problem, columns factor.Columns) *gramRows {
+	g := &gramRows{data: d, columns: columns, rows: make([][]float64, d.P), room: max(leastCached*chainCount, cacheValues/max(1, d.P))}
+	for column := 0; column < d.P && d.Gram.Data != nil; column++ {
+		g.rows[column] = dense.Row(d.Gram, column)[:d.P]
+	}
+	return g
+}
+
+// lacks reports whether a column's row is needed, and not at hand.
+func (g *gramRows) lacks(column int) bool { return g.rows[column] == nil && g.data.Ratio[column] > 0 }
+
+// fetch computes the rows of some distinct columns, in place of the oldest, and returns the work.
+func (g *gramRows) fetch(ctx context.Context, wanted []int) (work float64, err error) {
+	d := g.data
+	for some := range slices.Chunk(wanted, simd.TilePanels*d.ISA.Width()) {
+		var rows, vectors [][]float64
+		for _, column := range some {
+			if len(g.cached) < g.room {
+				g.rows[column] = make([]float64, d.P)
+			} else {
+				oldest := g.cached[0]
+				g.rows[column], g.rows[oldest] = g.rows[oldest], nil
+				g.cached = g.cached[1:]
+			}
+			g.cached = append(g.cached, column)
+			rows = append(rows, g.rows[column])
+			vectors = append(vectors, g.columns.Row(column))
+		}
+		if err := d.Products(ctx, rows, vectors); err != nil {
+			return 0, err
+		}
+	}
+	// This must not depend on the instruction set, since it decides when a job ends.
+	passes := (len(wanted) + simd.TilePanels*simd.MaxWidth - 1) / (simd.TilePanels * simd.MaxWidth)
+	return dense.Work(d.P, len(g.columns.Y), 1) * (passCost*float64(passes) + productCost*float64(len(wanted))), nil
+}

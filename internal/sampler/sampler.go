@@ -1,0 +1,235 @@
+package sampler
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/postsel/postsel/internal/board"
+	"github.com/postsel/postsel/internal/family"
+	"github.com/postsel/postsel/internal/parallel"
+	"github.com/postsel/postsel/internal/ranking"
+)
+
+// Options say how to sample.
+type Options struct {
+	Seed      uint64
+	Precision float64 // the standard error that no inclusion should pass
+	Budget    float64 // the most work, in about nanoseconds of one core with AVX-512
+	// EstimatesG has the pilot estimate g, of which the job's criterion then has only a first guess.
+	EstimatesG bool
+}
+
+// Result is an estimate of an average.
+type Result struct {
+	board.Mean
+	Criterion      ranking.Criterion // with the g that was used
+	InclusionError []float64
+	Held           []float64 // by column, the weight of the visited models that have it
+	Steps          int
+	Work           float64
+	// Interrupted is set if the context ended first, and Disagree if the chains found quite different inclusions.
+	Interrupted, Disagree bool
+}
+
+// sampling is the state of a job. It belongs to the caller's goroutine.
+type sampling struct {
+	*layout
+	Options
+	chains   []*chain
+	fetching float64 // the work of the passes over the data
+	done     float64 // the share of the job, as far as can be told
+	reported time.Time
+}
+
+// Average estimates the average over a family of unions. The criterion must be a Likelihood. If the context ends, it
+// returns the estimate so far. Otherwise the result does not depend on the number of workers.
+func Average(j board.Job, o Options) (Result, error) {
+	s, err := newSampling(j, o)
+	if err != nil {
+		return Result{}, err
+	}
+	err = s.runPilot()
+	if err == nil {
+		err = s.sample()
+	}
+	if err != nil && !j.Stopped(err) {
+		return Result{}, err
+	}
+	interrupted := err != nil
+	r, err := pool(s.layout, s.chains)
+	r.Interrupted = interrupted
+	r.Work = s.spent()
+	for _, c := range s.chains {
+		r.Steps += c.steps
+	}
+	if err == nil && j.Progress != nil {
+		j.Progress(board.Progress{Done: 1, Best: r.Models[0], Bound: math.Inf(-1)})
+	}
+	return r, err
+}
+
+// newSampling returns chains that have each taken one step, whatever the context, so that there is an estimate.
+func newSampling(j board.Job, o Options) (*sampling, error) {
+	if j.Family.List != nil {
+		return nil, family.Error("a list of models has no neighbours to sample; it is averaged exactly")
+	}
+	l, err := newLayout(j)
+	if err != nil {
+		return nil, err
+	}
+	s := &sampling{layout: l, Options: o, reported: time.Now()}
+	grid, smallest := newGGrid(j), j.Family.Smallest()
+	for number := range chainCount {
+		random, start := rand.New(rand.NewPCG(o.Seed*0x9e3779b97f4a7c15, uint64(number+1)*0xbf58476d1ce4e5b9)), smallest
+		if number%2 == 1 && len(j.Family.Groups) <= mostRandomlyStarted {
+			start = randomStart(j, random, smallest)
+		}
+		c := newChain(l, random, start)
+		c.pilot = pilot{drawsG: o.EstimatesG, grid: grid, law: make([]float64, len(grid.logs))}
+		s.chains = append(s.chains, c)
+	}
+	if err := s.advance(context.WithoutCancel(j.Ctx), 1, math.Inf(1)); err != nil {
+		return nil, err
+	}
+	if !(s.chains[0].tally.weight > 0) {
+		return nil, fmt.Errorf("postsel: %w: with %d rows the criterion is undefined for the smallest model", board.ErrSaturated, j.D.N)
+	}
+	return s, nil
+}
+
+// randomStart returns a large model of the family, or else the smallest. From there a chain finds the columns that
+// matter only together.
+func randomStart(j board.Job, random *rand.Rand, smallest []int) []int {
+	f := j.Family
+	model, most := slices.Clone(f.Forced), min(f.MaxSize, j.D.N/2, j.D.N-4, len(smallest)+mostStarting)
+	for _, g := range random.Perm(len(f.Groups)) {
+		if len(model)+len(f.Groups[g]) <= most {
+			model = append(model, f.Groups[g]...)
+		}
+	}
+	if len(model) < len(smallest) {
+		return smallest
+	}
+	return model
+}
+
+func (s *sampling) spent() float64 {
+	work := s.fetching
+	for _, c := range s.chains {
+		work += c.spent
+	}
+	return work
+}
+
+// advance runs every chain to so many steps, or until the job has spent so much.
+func (s *sampling) advance(ctx context.Context, steps int, most float64) error {
+	isBehind := func(c *chain) bool { return c.steps < steps }
+	for slices.ContainsFunc(s.chains, isBehind) && s.spent() < most {
+		var wanted []int
+		for _, c := range s.chains {
+			wanted = c.wanted(wanted)
+		}
+		work, err := s.gram.fetch(ctx, wanted)
+		if err != nil {
+			return err
+		}
+		s.fetching += work
+		err = parallel.For(ctx, s.D.Workers, chainCount, func(_, i int) error {
+			s.chains[i].run(steps, s.chains[i].spent+roundWork)
+			return nil
+		})
+		if err != nil {
+			return err
+		}
+		s.report()
+	}
+	return ctx.Err()
+}
+
+func (s *sampling) report() {
+	if s.Progress != nil && time.Since(s.reported) >= board.ReportEvery {
+		s.Progress(board.Progress{Done: min(1, max(s.done, s.spent()/s.Budget)), Best: ranking.Entry{RSS: math.NaN(), Rank: -1}, Bound: math.Inf(-1)})
+		s.reported = time.Now()
+	}
+}
+
+// runPilot lets the chains forget their starts, and then settles g. It does that even if the context ends.
+func (s *sampling) runPilot() error {
+	err := s.advance(s.Ctx, leastPilot, mostPilotShare*s.Budget)
+	if err == nil {
+		err = s.advance(s.Ctx, usualPilot/2, usualPilotShare*s.Budget/2)
+	}
+	// A chain may still be climbing towards a large model.
+	for err == nil && s.spent() < mostPilotShare*s.Budget && s.steps() < s.climb() {
+		err = s.advance(s.Ctx, s.climb(), mostPilotShare*s.Budget)
+	}
+	// The second half gives g.
+	early := s.meanLogG()
+	for _, c := range s.chains {
+		c.pilot.weight, c.pilot.logG = 0, 0
+	}
+	if err == nil {
+		err = s.advance(s.Ctx, 2*s.steps(), min(2*s.spent(), (1+mostPilotShare)/2*s.Budget))
+	}
+	if s.EstimatesG {
+		logG := s.meanLogG()
+		if math.IsNaN(logG) {
+			logG = early
+		}
+		s.Criterion = s.Criterion.WithG(math.Exp(logG))
+	}
+	return err
+}
+
+// steps returns those of the slowest chain.
+func (s *sampling) steps() int {
+	return slices.MinFunc(s.chains, func(a, b *chain) int { return a.steps - b.steps }).steps
+}
+
+// climb returns the steps in which a chain can reach any model of the size that one has reached.
+func (s *sampling) climb() int {
+	largest := slices.MaxFunc(s.chains, func(a, b *chain) int { return a.pilot.largest - b.pilot.largest }).pilot.largest
+	return stepsForEachColumn * (largest - len(s.Family.Forced))
+}
+
+func (s *sampling) meanLogG() float64 {
+	var weight, sum float64
+	for _, c := range s.chains {
+		weight += c.pilot.weight
+		sum += c.pilot.logG
+	}
+	return sum / weight
+}
+
+// sample goes on from the pilot, until the precision is reached or the budget is spent.
+func (s *sampling) sample() error {
+	pilotSteps := 0
+	ofPilot := make([]tally, chainCount)
+	for i, c := range s.chains {
+		pilotSteps = max(pilotSteps, c.steps)
+		c.pilot.drawsG = false
+		c.target.weighBy(s.Criterion)
+		ofPilot[i], c.tally = c.tally, newTally(s.layout)
+	}
+	var err error
+	for steps := firstLook * pilotSteps; err == nil && s.spent() < s.Budget; steps = int(lookGrowth*float64(steps)) + 1 {
+		err = s.advance(s.Ctx, pilotSteps+steps, s.Budget)
+		_, errors := inclusions(s.layout, s.chains)
+		worst := floats.Max(append(errors, 0))
+		if worst <= s.Precision {
+			break
+		}
+		s.done = max(s.done, s.Precision*s.Precision/(worst*worst))
+	}
+	// A few steps may all have been among poor models, and then the pilot's are the better estimate.
+	for i := 0; i < chainCount && s.steps() < pilotSteps+min(pilotSteps, leastPilot)/2; i++ {
+		s.chains[i].tally = ofPilot[i]
+	}
+	return err
+}

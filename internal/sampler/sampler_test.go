@@ -1,0 +1,203 @@
+package sampler_test
+
+import (
+	"context"
+	"math"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/postsel/postsel/internal/board"
+	"github.com/postsel/postsel/internal/family"
+	. "github.com/postsel/postsel/internal/fixture"
+	"github.com/postsel/postsel/internal/ranking"
+	"github.com/postsel/postsel/internal/sampler"
+	"github.com/postsel/postsel/internal/sweep"
+	"github.com/postsel/postsel/kernel"
+)
+
+func exactly(t *testing.T, j board.Job) board.Mean {
+	return Must(sweep.Mean(j, Must(sweep.Search(j, 0, 1))(t).Models))(t)
+}
+
+func sampled(t *testing.T, j board.Job, seed int, precision float64) sampler.Result {
+	return Must(sampler.Average(j, sampler.Options{Seed: uint64(seed), Precision: precision, Budget: 3e9}))(t)
+}
+
+// agree holds an estimate to the exact average: each inclusion within six of its errors, and each coefficient and its
+// standard error within a tenth of the latter. A column that is seldom in has too few visits for the last.
+func agree(t *testing.T, name string, got sampler.Result, want board.Mean) {
+	t.Helper()
+	for c, inclusion := range want.Inclusion {
+		if !(math.Abs(got.Inclusion[c]-inclusion) <= 6*got.InclusionError[c]+1e-4) {
+			t.Errorf("%s, column %d: inclusion %v ± %v, want %v", name, c, got.Inclusion[c], got.InclusionError[c], inclusion)
+		}
+		allowed := want.StandardErrors[c]/10 + 1e-6*math.Abs(want.Coefficients[c])
+		if inclusion > 0.1 && !(math.Abs(got.Coefficients[c]-want.Coefficients[c]) <= allowed && math.Abs(got.StandardErrors[c]-want.StandardErrors[c]) <= allowed) {
+			t.Errorf("%s, column %d: %v ± %v, want %v ± %v", name, c, got.Coefficients[c], got.StandardErrors[c], want.Coefficients[c], want.StandardErrors[c])
+		}
+	}
+	if !(math.Abs(got.Rank-want.Rank) <= 0.1 && math.Abs(got.Weights[0]-want.Weights[0]) <= 0.02) || !Near(got.Models[0].RSS+1e-12, want.Models[0].RSS+1e-12) {
+		t.Errorf("%s: rank %v and best %v at %v, want %v and %v at %v", name, got.Rank, got.Models[0], got.Weights[0], want.Rank, want.Models[0], want.Weights[0])
+	}
+}
+
+func TestTheSamplerAgreesWithTheExactAverage(t *testing.T) {
+	const n, p = 50, 14
+	groups := [][]int{{0, 1}, {4, 5, 6}}
+	twin := func(noise float64) func(Data) {
+		return func(d Data) { d.SetColumn(7, func(row []float64) float64 { return 3*row[1] + noise*row[7] }) }
+	}
+	dependent := func(d Data) {
+		twin(0)(d)
+		d.SetColumn(5, func(row []float64) float64 { return row[4] + row[2] })
+		d.SetColumn(6, func(row []float64) float64 { return 1 - row[4] })
+		d.SetColumn(9, func([]float64) float64 { return 4 })
+	}
+	weights := make([]float64, n)
+	for i := range weights {
+		weights[i] = float64(i % 3)
+	}
+	for seed, c := range []struct {
+		name    string
+		rules   family.Rules
+		change  func(Data)
+		options []kernel.Option
+	}{
+		{name: "clean"},
+		{name: "groups", rules: family.Rules{Groups: groups}},
+		{name: "forced and excluded", rules: family.Rules{Include: []int{3, 8}, Exclude: []int{2}}},
+		{name: "size limit", rules: family.Rules{Groups: groups, MaxSize: 3}},
+		{name: "one size", rules: family.Rules{MinSize: 5, MaxSize: 5}},
+		{name: "least size", rules: family.Rules{Groups: groups, MinSize: 6}},
+		{name: "one model", rules: family.Rules{Include: []int{1}, MaxSize: 1}},
+		{name: "weights", options: []kernel.Option{kernel.WithWeights(weights)}},
+		{name: "no intercept", options: []kernel.Option{kernel.WithoutIntercept()}},
+		{name: "twin", change: twin(0)},
+		{name: "twin to 1e-2", change: twin(1e-2)},
+		{name: "twin to 1e-5", change: twin(1e-5)},
+		{name: "twin to 1e-8", change: twin(1e-8)},
+		{name: "dependent", change: dependent},
+		{name: "dependent groups", rules: family.Rules{Groups: groups}, change: dependent},
+		{name: "dependent and forced", rules: family.Rules{Include: []int{1, 4, 6}}, change: dependent},
+		{name: "exact fit", change: func(d Data) {
+			for i := range d.Y {
+				d.Y[i] = d.X.At(i, 1) - d.X.At(i, 4)
+			}
+		}},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			t.Parallel()
+			d := Gaussian(Rand(seed), n, p, 0.6, 3, 2)
+			for i := range d.Y {
+				d.Y[i] += 0.7 * (d.X.At(i, 1) + d.X.At(i, 4))
+			}
+			if c.change != nil {
+				c.change(d)
+			}
+			c.rules.Block = 1
+			if c.rules.MaxSize == 0 {
+				c.rules.MaxSize = p
+			}
+			isas := kernel.ISAs()
+			j := JobBy(t, d.Problem(t, append(c.options, kernel.WithISA(isas[seed%len(isas)]))...), c.rules, 5, kernel.BIC)
+			j.Spread = true
+			agree(t, "bic", sampled(t, j, seed, 0.004), exactly(t, j))
+			j = ByGPrior(t, j, ranking.Prior{G: 20})
+			agree(t, "gprior", sampled(t, j, seed, 0.004), exactly(t, j))
+		})
+	}
+}
+
+// The first has its Gram matrix, and the second makes its rows as they are needed.
+func TestMoreColumnsThanRows(t *testing.T) {
+	for _, c := range [][2]int{{60, 4}, {1100, 2}} {
+		d := Gaussian(Rand(1), 25, c[0], 0.8, 2, 1)
+		var want sampler.Result
+		for _, workers := range []int{1, 3} {
+			j := ByGPrior(t, JobBy(t, d.Problem(t, kernel.WithWorkers(workers)), family.Rules{Block: 1, MaxSize: c[1]}, 3, kernel.BIC), ranking.Prior{G: 25})
+			j.Spread = true
+			got := sampled(t, j, 1, 0.005)
+			if workers == 1 {
+				want = got
+				agree(t, "wide", got, exactly(t, j))
+			}
+			if !slices.Equal(got.Inclusion, want.Inclusion) || !slices.Equal(got.Coefficients, want.Coefficients) || !slices.Equal(got.Weights, want.Weights) {
+				t.Errorf("%v: the result depends on the workers", c)
+			}
+		}
+	}
+}
+
+// twoModes returns data that either of two sets of so many columns explains. No part of a set is of any use.
+func twoModes(width, p int) Data {
+	rng := Rand(2)
+	d := Gaussian(rng, 80, p, 0, 0, 1)
+	for i := range d.Y {
+		row, signal := d.X.RawRowView(i), rng.NormFloat64()
+		for _, first := range []int{0, width} {
+			row[first] = signal/8 - floats.Sum(row[first+1:first+width]) + rng.NormFloat64()/200
+		}
+		d.Y[i] += signal
+	}
+	return d
+}
+
+// With 15 degrees of freedom, 2.13 standard errors cover 95%. Stopping at a low error costs a little of that.
+func TestTheErrorsCover(t *testing.T) {
+	twins := Gaussian(Rand(1), 60, 16, 0.3, 16, 4)
+	for column := 8; column < 16; column++ {
+		twins.SetColumn(column, func(row []float64) float64 { return row[column-8] + row[column]/30 })
+	}
+	for name, d := range map[string]Data{"twins": twins, "two modes": twoModes(3, 14)} {
+		_, p := d.X.Dims()
+		j := ByGPrior(t, JobBy(t, d.Problem(t), family.Rules{Block: 1, MaxSize: p}, 1, kernel.BIC), ranking.Prior{G: 100})
+		want, covered, runs := exactly(t, j), 0, 40
+		if name == "two modes" && !(min(want.Inclusion[0], want.Inclusion[3]) > 0.2) {
+			t.Fatalf("there is only one mode: %v", want.Inclusion)
+		}
+		for seed := range runs {
+			got := sampled(t, j, seed, 0.02)
+			for c, inclusion := range want.Inclusion {
+				if math.Abs(got.Inclusion[c]-inclusion) <= 2.13*got.InclusionError[c] {
+					covered++
+				}
+			}
+		}
+		if share := float64(covered) / float64(runs*p); !(share >= 0.88 && share <= 0.995) {
+			t.Errorf("%s: the errors cover %v", name, share)
+		}
+	}
+}
+
+func TestChainsThatCannotCrossDisagree(t *testing.T) {
+	j := ByGPrior(t, JobBy(t, twoModes(10, 30).Problem(t), family.Rules{Block: 1, MaxSize: 30}, 1, kernel.BIC), ranking.Prior{G: 100, Independent: true, LogOdds: -1})
+	if got := Must(sampler.Average(j, sampler.Options{Precision: 0.005, Budget: 1e8}))(t); !got.Disagree || !(got.Work < 2e8) {
+		t.Errorf("got %v ± %v for %v", got.Inclusion, got.InclusionError, got.Work)
+	}
+}
+
+func TestThePilotFindsG(t *testing.T) {
+	for _, noise := range []float64{10, 1, 1e-3} {
+		j := ByGPrior(t, JobBy(t, Gaussian(Rand(1), 50, 12, 0.5, 3, noise).Problem(t), family.Rules{Block: 1, MaxSize: 12}, 1, kernel.BIC), ranking.Prior{G: 50})
+		options := sampler.Options{Precision: 0.05, Budget: 1e9, EstimatesG: true}
+		want, got := Must(sampler.EstimateG(j, options))(t), Must(sampler.Average(j, options))(t).Criterion.Prior.G
+		// With k clear columns, g is about their F statistic.
+		if !(math.Abs(math.Log(got/want)) <= 0.2) || noise <= 1 && !(want*noise*noise > 20 && want*noise*noise < 300) {
+			t.Errorf("noise %v: the pilot has %v, and scoring every model %v", noise, got, want)
+		}
+	}
+}
+
+func TestAnEndedContextGivesAnEstimate(t *testing.T) {
+	d := Gaussian(Rand(1), 40, 1200, 0.5, 3, 1)
+	for _, calls := range []int{0, 30, 3000} {
+		j := ByGPrior(t, JobBy(t, d.Problem(t), family.Rules{Block: 1, MaxSize: 20, Include: []int{5}}, 1, kernel.BIC), ranking.Prior{G: 40})
+		j.Ctx = After(t, calls)
+		got := Must(sampler.Average(j, sampler.Options{Precision: 1e-9, Budget: 1e11, EstimatesG: true}))(t)
+		if sum := floats.Sum(got.Inclusion) + floats.Sum(got.Coefficients) + got.Criterion.Prior.G; !got.Interrupted || math.IsNaN(sum) || got.Inclusion[5] != 1 || j.Ctx.Err() != context.Canceled {
+			t.Errorf("after %d calls: %v", calls, sum)
+		}
+	}
+}

@@ -1,0 +1,66 @@
+package sampler
+
+import (
+	"math"
+
+	"github.com/postsel/postsel/internal/board"
+	"github.com/postsel/postsel/internal/ranking"
+)
+
+// target is the law that a chain samples: a criterion's weights, in tables.
+type target struct {
+	by                  ranking.Criterion
+	power, shift, floor float64
+	byRank, bySize      []float64 // the penalties
+	// At these ratios of two shifted RSS, the odds are 1/mostOdds and mostOdds.
+	leastRatio, mostRatio float64
+}
+
+func newTarget(j board.Job) target {
+	f := j.Family
+	t := target{floor: j.D.Floor, bySize: make([]float64, f.MaxSize+1)}
+	above := math.Inf(1) // the penalty of the next size that has models
+	for size := f.MaxSize; size >= 0; size-- {
+		switch {
+		case f.Has(size):
+			above = j.Criterion.SizePenalty(size)
+			t.bySize[size] = above
+		case size < f.MinSize:
+			above += undersizePenalty
+			t.bySize[size] = above
+		default:
+			t.bySize[size] = math.Inf(1)
+		}
+	}
+	t.byRank = make([]float64, min(f.MaxSize+j.D.BaseRank(), j.D.N)+1)
+	t.weighBy(j.Criterion)
+	return t
+}
+
+// weighBy changes the criterion to one with the same penalties for size.
+func (t *target) weighBy(c ranking.Criterion) {
+	t.by = c
+	t.power = float64(c.Power())
+	t.shift = c.Shift()
+	t.mostRatio = math.Pow(mostOdds, 2/t.power)
+	t.leastRatio = 1 / t.mostRatio
+	for rank := range t.byRank {
+		t.byRank[rank] = c.RankPenalty(rank)
+	}
+}
+
+// penalty is +Inf for a model that no chain may enter.
+func (t *target) penalty(rank, size int) float64 {
+	if size >= len(t.bySize) || rank >= len(t.byRank) {
+		return math.Inf(1)
+	}
+	return t.byRank[rank] + t.bySize[size]
+}
+
+// shifted returns an RSS as a weight takes it.
+func (t *target) shifted(rss float64) float64 { return max(rss, t.floor) + t.shift }
+
+// value is −2 times the log of a model's weight, up to a constant.
+func (t *target) value(rss float64, rank, size int) float64 {
+	return t.power*math.Log(t.shifted(rss)) + t.penalty(rank, size)
+}
