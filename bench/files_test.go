@@ -5,6 +5,7 @@ package bench
 import (
 	"bytes"
 	"encoding/binary"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -25,6 +26,7 @@ import (
 
 	. "github.com/postsel/postsel/internal/fixture"
 	"github.com/postsel/postsel/internal/fixture/parquettest"
+	"github.com/postsel/postsel/kernel/model"
 )
 
 const textRows = 10000
@@ -185,6 +187,39 @@ func BenchmarkWideJob(b *testing.B) {
 				}
 				runs(b, 3, nil, append([]string{postsel, "select", written(b, "data.csv", bytes.NewReader(text)), "--response", "y"}, forward...)...)
 			})
+		})
+	}
+}
+
+// BenchmarkWideAverage runs the whole of the default average on 1000×100,000 with ten true columns, of which the first
+// may have a twin. It reports the least inclusion of those, with the twin's counted in.
+func BenchmarkWideAverage(b *testing.B) {
+	const columns, active = 100000, 10
+	postsel := command(b)
+	for _, design := range []string{"clean", "twin"} {
+		b.Run("data="+design, func(b *testing.B) {
+			d := Gaussian(Rand(1), 1000, columns, 0.5, 0, 1)
+			for i := range d.Y {
+				row := d.X.RawRowView(i)
+				for column := 0; column < columns; column += columns / active {
+					d.Y[i] += row[column]
+				}
+				if design == "twin" {
+					row[1] = row[0]
+				}
+			}
+			path := written(b, "data.npy", npy(d))
+			runs(b, 1, nil, "sh", "-c", `exec "$0" average "$1" --response "$2" --json > "$1.json"`, postsel, path, fmt.Sprint("x", columns+1))
+			var report model.Averaging
+			Check(b, json.Unmarshal(Must(os.ReadFile(path+".json"))(b), &report))
+			if design == "twin" {
+				report.Inclusion["x1"] += report.Inclusion["x2"]
+			}
+			least := 1.0
+			for column := 0; column < columns; column += columns / active {
+				least = min(least, report.Inclusion[fmt.Sprint("x", column+1)])
+			}
+			b.ReportMetric(least, "inclusion")
 		})
 	}
 }

@@ -38,7 +38,7 @@ type chain struct {
 
 // A flip is a group that may enter or leave.
 type flip struct {
-	group        int
+	column       int // its first
 	chance, rate float64
 }
 
@@ -122,8 +122,8 @@ func (c *chain) step() {
 	// A plain column's rate of entering is (c + ε)/(1 − c), which is (1 + ε)·odds + ε.
 	var byOdds, atRandom, byFlips float64
 	if canAdd {
-		byOdds = (1 + c.epsilon()) * c.isa.Dot(c.odds[:len(c.open)], c.open)
-		atRandom = c.epsilon() * float64(c.openCount)
+		byOdds = (1 + c.epsilon) * c.isa.Dot(c.odds[:len(c.open)], c.open)
+		atRandom = c.epsilon * float64(c.openCount)
 	}
 	for _, f := range c.flips {
 		byFlips += f.rate
@@ -142,12 +142,12 @@ func (c *chain) step() {
 	case draw < atRandom:
 		g = c.groupOf[c.randomOpen()]
 	case draw < atRandom+byOdds:
-		g = c.groupOf[c.openAt((draw-atRandom)/(1+c.epsilon()))]
+		g = c.groupOf[c.openAt((draw-atRandom)/(1+c.epsilon))]
 	default:
 		draw -= atRandom + byOdds
 		for i := 0; i < len(c.flips) && draw >= 0; i++ {
 			if c.flips[i].rate > 0 {
-				g = c.flips[i].group
+				g = c.groupOf[c.flips[i].column]
 				draw -= c.flips[i].rate
 			}
 		}
@@ -157,8 +157,6 @@ func (c *chain) step() {
 	}
 	c.move(g)
 }
-
-func (c *chain) epsilon() float64 { return exploration / float64(max(exploration, len(c.in))) }
 
 // move flips a group, or none for −1.
 func (c *chain) move(g int) {
@@ -232,15 +230,20 @@ func (c *chain) scoreRest(rss, value float64) {
 			width = -width
 		}
 		other := c.target.value(rss+by.rss, c.rank()+by.rank, c.size()+width)
-		c.addFlip(g, math.Exp((value-other)/2), other < math.Inf(1))
+		if odds, first := math.Exp((value-other)/2), c.Family.Groups[g][0]; c.in[g] {
+			c.addDrop(first, odds, other < math.Inf(1))
+		} else if other < math.Inf(1) {
+			c.addEntry(first, odds)
+		}
 	}
 	mayShrink := len(c.basis) > 0 && c.target.penalty(c.rank()-1, c.size()-1) < math.Inf(1)
 	for _, m := range c.basis {
-		switch g := c.groupOf[m.column]; {
+		switch {
 		case c.plain[m.column] == 0:
 		case len(c.dependents) == 0:
-			c.addFlip(g, c.odds[m.slot-c.height], mayShrink)
+			c.addDrop(m.column, c.odds[m.slot-c.height], mayShrink)
 		default:
+			g := c.groupOf[m.column]
 			score(g, c.scorer.dropping(g))
 		}
 	}
@@ -261,17 +264,23 @@ func (c *chain) scoreRest(rss, value float64) {
 	}
 }
 
-// addFlip takes the odds of flipping a group, if that is allowed at all.
-func (c *chain) addFlip(g int, odds float64, allowed bool) {
-	odds = min(odds, mostOdds)
-	switch epsilon := c.epsilon(); {
-	case c.in[g] && allowed:
-		c.flips = append(c.flips, flip{group: g, chance: 1 / (1 + odds), rate: 1 + epsilon + epsilon*odds})
-	case c.in[g]:
-		c.flips = append(c.flips, flip{group: g, chance: 1})
-	case allowed:
-		c.flips = append(c.flips, flip{group: g, chance: odds / (1 + odds), rate: (1+epsilon)*odds + epsilon})
+// addDrop takes the odds of dropping the group that starts with a column, if that is allowed at all.
+func (c *chain) addDrop(column int, odds float64, allowed bool) {
+	f := flip{column: column, chance: 1}
+	if allowed {
+		if odds > mostOdds {
+			odds = mostOdds
+		}
+		f.chance = 1 / (1 + odds)
+		f.rate = 1 + c.epsilon + c.epsilon*odds
 	}
+	c.flips = append(c.flips, f)
+}
+
+// addEntry takes the odds of adding the group that starts with a column.
+func (c *chain) addEntry(column int, odds float64) {
+	odds = min(odds, mostOdds)
+	c.flips = append(c.flips, flip{column: column, chance: odds / (1 + odds), rate: (1+c.epsilon)*odds + c.epsilon})
 }
 
 // randomOpen returns one of the open columns.

@@ -96,9 +96,7 @@ func (f *fit) extend(column int) bool {
 	row[at] = 1
 	row[f.response()] = f.layout.cross[at]
 	row[slot] = 1
-	for _, direction := range f.directions {
-		f.isa.Axpy(-direction[at], direction[:f.length], row)
-	}
+	f.isa.Combine(row[:f.length], f.directions, at)
 	square := row[at]
 	if f.height > 0 {
 		square = f.sharpen(row)
@@ -217,10 +215,15 @@ func (f *fit) drop(columns []int) {
 // retract takes member i out of the basis. It rotates until only the last direction has a part of that column.
 func (f *fit) retract(i int) {
 	slot, last := f.basis[i].slot, len(f.basis)-1
+	// The part that has been moved along is kept here, so that no angle waits for the rotation before it.
+	moved := f.directions[i][slot]
+	square := moved * moved
 	for ; i < last; i++ {
 		a, b := f.directions[i][:f.length], f.directions[i+1]
-		scale := 1 / math.Sqrt(a[slot]*a[slot]+b[slot]*b[slot])
-		f.isa.Rotate(a, b, b[slot]*scale, a[slot]*scale)
+		square += b[slot] * b[slot]
+		norm := math.Sqrt(square)
+		f.isa.Rotate(a, b, b[slot]/norm, moved/norm)
+		moved = norm
 		a[slot] = 0
 		f.basis[i] = f.basis[i+1]
 	}

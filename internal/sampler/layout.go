@@ -24,6 +24,7 @@ type layout struct {
 	columns       factor.Columns
 	gram          *gramRows
 	units         []float64
+	epsilon       float64 // the rate at which a hopeless group is tried
 
 	groupOf []int     // by column; −1 for none
 	plain   []float64 // by column: 1 if it is a group by itself, and not constant
@@ -37,6 +38,7 @@ type layout struct {
 func newLayout(j board.Job) (*layout, error) {
 	d, f := j.D, j.Family
 	l := &layout{Job: j, isa: d.ISA, units: j.Units(), groupOf: slices.Repeat([]int{-1}, d.P)}
+	l.epsilon = exploration / max(exploration, float64(len(f.Groups)))
 	if !d.Safe {
 		var err error
 		l.columns, err = d.Columns(context.WithoutCancel(j.Ctx))

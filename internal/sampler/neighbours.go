@@ -109,9 +109,7 @@ func (s *scorer) addingByColumns(columns []int) change {
 		}
 		residual := s.span.next(s.height)
 		copy(residual, s.columns.Row(column))
-		for _, direction := range s.directions {
-			s.isa.Axpy(-direction[s.height+column], direction[:s.height], residual)
-		}
+		s.isa.Combine(residual, s.directions, s.height+column)
 		s.span.reduce(residual)
 		s.sharpen(residual)
 		if square := s.span.reduce(residual); s.isIndependent(column, square) {

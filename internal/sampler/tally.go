@@ -18,9 +18,9 @@ import (
 // A tally has a chain's weighted sums over its steps.
 type tally struct {
 	weight, rss, rank float64
-	chances           []float64 // by the first column of each group
-	columns           map[int]*columnSums
-	recent            []*columnSums // by slot, to spare the map
+	chances           []float64    // by the first column of each group
+	columns           []columnSums // only those that some model had
+	place             []int32      // of each column among them, from 1
 
 	// best has the best models that the chain has visited, by their keys. None above the cutoff is among its final few.
 	best   map[uint64]*visited
@@ -39,22 +39,15 @@ type visited struct {
 }
 
 func newTally(l *layout) tally {
-	t := tally{chances: simd.Aligned(l.slots - l.height), recent: make([]*columnSums, l.capacity-l.slots)}
-	t.reset()
-	return t
-}
-
-func (t *tally) reset() {
-	clear(t.chances)
-	clear(t.recent)
-	*t = tally{chances: t.chances, recent: t.recent, columns: map[int]*columnSums{}, best: map[uint64]*visited{}, cutoff: math.Inf(1)}
+	return tally{chances: simd.Aligned(l.slots - l.height), place: make([]int32, l.D.P), best: map[uint64]*visited{}, cutoff: math.Inf(1)}
 }
 
 func (t *tally) column(column int) *columnSums {
-	if t.columns[column] == nil {
-		t.columns[column] = &columnSums{column: column}
+	if t.place[column] == 0 {
+		t.columns = append(t.columns, columnSums{column: column})
+		t.place[column] = int32(len(t.columns))
 	}
-	return t.columns[column]
+	return &t.columns[t.place[column]-1]
 }
 
 func (s *columnSums) add(weight, coefficient, variance float64) {
@@ -72,12 +65,12 @@ func (c *chain) record(weight, rss, value float64, canAdd bool) {
 	if canAdd {
 		c.isa.Axpy(weight, c.chances, t.chances)
 	}
+	hasLeast := c.Family.MinSize > len(c.Family.Forced)
 	for _, f := range c.flips {
-		group := c.Family.Groups[f.group]
-		if c.in[f.group] && c.size()-len(group) < c.Family.MinSize { // no model of the family lacks just that group
-			f.chance = 1
+		if g := c.groupOf[f.column]; hasLeast && c.in[g] && c.size()-len(c.Family.Groups[g]) < c.Family.MinSize {
+			f.chance = 1 // no model of the family lacks just that group
 		}
-		t.chances[group[0]] += weight * f.chance
+		t.chances[f.column] += weight * f.chance
 	}
 
 	noise := c.target.shifted(rss) * c.target.by.NoiseShare(c.rank())
@@ -85,14 +78,10 @@ func (c *chain) record(weight, rss, value float64, canAdd bool) {
 		c.scorer.leastNorm(c.Spread, func(column int, coefficient, variance float64) {
 			t.column(column).add(weight, coefficient, noise*variance)
 		})
-	}
-	for i := 0; i < len(c.basis) && len(c.dependents) == 0; i++ {
-		m := c.basis[i]
-		sums := &t.recent[m.slot-c.slots]
-		if *sums == nil || (*sums).column != m.column {
-			*sums = t.column(m.column)
+	} else {
+		for _, m := range c.basis {
+			t.column(m.column).add(weight, -c.cross[m.slot], -noise*c.variance[m.slot])
 		}
-		(*sums).add(weight, -c.cross[m.slot], -noise*c.variance[m.slot])
 	}
 	if value <= t.cutoff {
 		c.recordBest(weight, value)
@@ -161,7 +150,8 @@ func pool(l *layout, chains []*chain) (Result, error) {
 	for _, c := range chains {
 		r.RSS += c.tally.rss / weight * l.D.TSS
 		r.Rank += c.tally.rank / weight
-		for column, sums := range c.tally.columns {
+		for _, sums := range c.tally.columns {
+			column := sums.column
 			r.Held[column] += sums.weight / weight
 			r.Coefficients[column] += sums.coefficient / weight * l.units[column]
 			squares[column] += sums.square / weight

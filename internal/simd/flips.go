@@ -66,3 +66,18 @@ func (s ISA) Chances(dst, odds, mask []float64) {
 		}
 	}
 }
+
+// Combine subtracts from dst each row, times that row's own entry at one place. The caller must have checked the rows.
+func (s ISA) Combine(dst []float64, rows [][]float64, at int) {
+	switch {
+	case len(rows) == 0:
+	case s == AVX512:
+		combineAVX512(writes(dst), &rows[0], len(rows), at, len(dst))
+	case s == AVX2:
+		combineAVX2(writes(dst), &rows[0], len(rows), at, len(dst))
+	default:
+		for _, row := range rows {
+			s.Axpy(-row[at], row[:len(dst)], dst)
+		}
+	}
+}

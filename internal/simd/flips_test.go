@@ -45,3 +45,20 @@ func TestTheLeavesOfTheSampler(t *testing.T) {
 		same(t, "Chances", x, expect(a, func(i int) float64 { return b[i] * b[i] / (1 + b[i]*b[i]) }))
 	})
 }
+
+func TestCombine(t *testing.T) {
+	eachISA(t, func(t *testing.T, s ISA, rng *rand.Rand) {
+		for vectors := range 28 {
+			n := vectors * s.Width()
+			rows, got := [][]float64{random(rng, n+8), random(rng, n+8), random(rng, n+8)}[:vectors%4], random(rng, n+8)
+			want := slices.Clone(got)
+			for _, row := range rows {
+				for i := range n {
+					want[i] -= row[5] * row[i]
+				}
+			}
+			s.Combine(got[:n], rows, 5)
+			same(t, "Combine", got, want)
+		}
+	})
+}

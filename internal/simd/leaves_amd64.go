@@ -86,6 +86,9 @@ func remaindersAVX2(dst *float64, variance *float64, cross *float64, total float
 func chancesAVX2(dst *float64, odds *float64, mask *float64, n int)
 
 //go:noescape
+func combineAVX2(dst *float64, rows *[]float64, count int, place int, n int)
+
+//go:noescape
 func ranksAVX2(dst *int, keys *float64, n int)
 
 //go:noescape
@@ -171,6 +174,9 @@ func remaindersAVX512(dst *float64, variance *float64, cross *float64, total flo
 
 //go:noescape
 func chancesAVX512(dst *float64, odds *float64, mask *float64, n int)
+
+//go:noescape
+func combineAVX512(dst *float64, rows *[]float64, count int, place int, n int)
 
 //go:noescape
 func ranksAVX512(dst *int, keys *float64, n int)

@@ -4245,6 +4245,229 @@ end201:
 	VZEROUPPER
 	RET
 
+// func combineAVX2(dst *float64, rows *[]float64, count int, place int, n int)
+// Requires: AVX, FMA3
+TEXT ·combineAVX2(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ rows+8(FP), CX
+	MOVQ count+16(FP), DX
+	MOVQ place+24(FP), BX
+	MOVQ n+32(FP), SI
+	XORQ DI, DI
+	CMPQ SI, $0x00000030
+	JL   end203
+
+loop202:
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	VMOVUPD 64(AX), Y2
+	VMOVUPD 96(AX), Y3
+	VMOVUPD 128(AX), Y4
+	VMOVUPD 160(AX), Y5
+	VMOVUPD 192(AX), Y6
+	VMOVUPD 224(AX), Y7
+	VMOVUPD 256(AX), Y8
+	VMOVUPD 288(AX), Y9
+	VMOVUPD 320(AX), Y10
+	VMOVUPD 352(AX), Y11
+	MOVQ    CX, R8
+	MOVQ    DX, R9
+	CMPQ    R9, $0x00000001
+	JL      end205
+
+loop204:
+	MOVQ         (R8), R10
+	VBROADCASTSD (R10)(BX*8), Y15
+	ADDQ         DI, R10
+	VFNMADD231PD (R10), Y15, Y0
+	VFNMADD231PD 32(R10), Y15, Y1
+	VFNMADD231PD 64(R10), Y15, Y2
+	VFNMADD231PD 96(R10), Y15, Y3
+	VFNMADD231PD 128(R10), Y15, Y4
+	VFNMADD231PD 160(R10), Y15, Y5
+	VFNMADD231PD 192(R10), Y15, Y6
+	VFNMADD231PD 224(R10), Y15, Y7
+	VFNMADD231PD 256(R10), Y15, Y8
+	VFNMADD231PD 288(R10), Y15, Y9
+	VFNMADD231PD 320(R10), Y15, Y10
+	VFNMADD231PD 352(R10), Y15, Y11
+	ADDQ         $0x00000018, R8
+	SUBQ         $0x00000001, R9
+	CMPQ         R9, $0x00000001
+	JGE          loop204
+
+end205:
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	VMOVUPD Y2, 64(AX)
+	VMOVUPD Y3, 96(AX)
+	VMOVUPD Y4, 128(AX)
+	VMOVUPD Y5, 160(AX)
+	VMOVUPD Y6, 192(AX)
+	VMOVUPD Y7, 224(AX)
+	VMOVUPD Y8, 256(AX)
+	VMOVUPD Y9, 288(AX)
+	VMOVUPD Y10, 320(AX)
+	VMOVUPD Y11, 352(AX)
+	ADDQ    $0x00000180, AX
+	ADDQ    $0x00000180, DI
+	SUBQ    $0x00000030, SI
+	CMPQ    SI, $0x00000030
+	JGE     loop202
+
+end203:
+	CMPQ SI, $0x00000020
+	JL   end207
+
+loop206:
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	VMOVUPD 64(AX), Y2
+	VMOVUPD 96(AX), Y3
+	VMOVUPD 128(AX), Y4
+	VMOVUPD 160(AX), Y5
+	VMOVUPD 192(AX), Y6
+	VMOVUPD 224(AX), Y7
+	MOVQ    CX, R8
+	MOVQ    DX, R9
+	CMPQ    R9, $0x00000001
+	JL      end209
+
+loop208:
+	MOVQ         (R8), R10
+	VBROADCASTSD (R10)(BX*8), Y15
+	ADDQ         DI, R10
+	VFNMADD231PD (R10), Y15, Y0
+	VFNMADD231PD 32(R10), Y15, Y1
+	VFNMADD231PD 64(R10), Y15, Y2
+	VFNMADD231PD 96(R10), Y15, Y3
+	VFNMADD231PD 128(R10), Y15, Y4
+	VFNMADD231PD 160(R10), Y15, Y5
+	VFNMADD231PD 192(R10), Y15, Y6
+	VFNMADD231PD 224(R10), Y15, Y7
+	ADDQ         $0x00000018, R8
+	SUBQ         $0x00000001, R9
+	CMPQ         R9, $0x00000001
+	JGE          loop208
+
+end209:
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	VMOVUPD Y2, 64(AX)
+	VMOVUPD Y3, 96(AX)
+	VMOVUPD Y4, 128(AX)
+	VMOVUPD Y5, 160(AX)
+	VMOVUPD Y6, 192(AX)
+	VMOVUPD Y7, 224(AX)
+	ADDQ    $0x00000100, AX
+	ADDQ    $0x00000100, DI
+	SUBQ    $0x00000020, SI
+	CMPQ    SI, $0x00000020
+	JGE     loop206
+
+end207:
+	CMPQ SI, $0x00000010
+	JL   end211
+
+loop210:
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	VMOVUPD 64(AX), Y2
+	VMOVUPD 96(AX), Y3
+	MOVQ    CX, R8
+	MOVQ    DX, R9
+	CMPQ    R9, $0x00000001
+	JL      end213
+
+loop212:
+	MOVQ         (R8), R10
+	VBROADCASTSD (R10)(BX*8), Y15
+	ADDQ         DI, R10
+	VFNMADD231PD (R10), Y15, Y0
+	VFNMADD231PD 32(R10), Y15, Y1
+	VFNMADD231PD 64(R10), Y15, Y2
+	VFNMADD231PD 96(R10), Y15, Y3
+	ADDQ         $0x00000018, R8
+	SUBQ         $0x00000001, R9
+	CMPQ         R9, $0x00000001
+	JGE          loop212
+
+end213:
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	VMOVUPD Y2, 64(AX)
+	VMOVUPD Y3, 96(AX)
+	ADDQ    $0x00000080, AX
+	ADDQ    $0x00000080, DI
+	SUBQ    $0x00000010, SI
+	CMPQ    SI, $0x00000010
+	JGE     loop210
+
+end211:
+	CMPQ SI, $0x00000008
+	JL   end215
+
+loop214:
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	MOVQ    CX, R8
+	MOVQ    DX, R9
+	CMPQ    R9, $0x00000001
+	JL      end217
+
+loop216:
+	MOVQ         (R8), R10
+	VBROADCASTSD (R10)(BX*8), Y15
+	ADDQ         DI, R10
+	VFNMADD231PD (R10), Y15, Y0
+	VFNMADD231PD 32(R10), Y15, Y1
+	ADDQ         $0x00000018, R8
+	SUBQ         $0x00000001, R9
+	CMPQ         R9, $0x00000001
+	JGE          loop216
+
+end217:
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, DI
+	SUBQ    $0x00000008, SI
+	CMPQ    SI, $0x00000008
+	JGE     loop214
+
+end215:
+	CMPQ SI, $0x00000004
+	JL   end219
+
+loop218:
+	VMOVUPD (AX), Y0
+	MOVQ    CX, R8
+	MOVQ    DX, R9
+	CMPQ    R9, $0x00000001
+	JL      end221
+
+loop220:
+	MOVQ         (R8), R10
+	VBROADCASTSD (R10)(BX*8), Y15
+	ADDQ         DI, R10
+	VFNMADD231PD (R10), Y15, Y0
+	ADDQ         $0x00000018, R8
+	SUBQ         $0x00000001, R9
+	CMPQ         R9, $0x00000001
+	JGE          loop220
+
+end221:
+	VMOVUPD Y0, (AX)
+	ADDQ    $0x00000020, AX
+	ADDQ    $0x00000020, DI
+	SUBQ    $0x00000004, SI
+	CMPQ    SI, $0x00000004
+	JGE     loop218
+
+end219:
+	VZEROUPPER
+	RET
+
 // func ranksAVX2(dst *int, keys *float64, n int)
 // Requires: AVX, AVX2
 TEXT ·ranksAVX2(SB), NOSPLIT, $0-24
@@ -4254,18 +4477,18 @@ TEXT ·ranksAVX2(SB), NOSPLIT, $0-24
 	XORQ         BX, BX
 	VBROADCASTSD allBits<>+0(SB), Y6
 	CMPQ         BX, DX
-	JGE          end203
+	JGE          end223
 
-loop202:
+loop222:
 	VMOVUPD (CX)(BX*8), Y0
 	VXORPD  Y2, Y2, Y2
 	VMOVUPD 32(CX)(BX*8), Y1
 	VXORPD  Y3, Y3, Y3
 	XORQ    SI, SI
 	CMPQ    SI, DX
-	JGE     end205
+	JGE     end225
 
-loop204:
+loop224:
 	VBROADCASTSD (CX)(SI*8), Y4
 	VPCMPGTQ     Y0, Y4, Y5
 	VPSUBQ       Y5, Y2, Y2
@@ -4273,16 +4496,16 @@ loop204:
 	VPSUBQ       Y5, Y3, Y3
 	INCQ         SI
 	CMPQ         SI, DX
-	JL           loop204
+	JL           loop224
 
-end205:
+end225:
 	VMOVUPD Y2, (AX)(BX*8)
 	VMOVUPD Y3, 32(AX)(BX*8)
 	ADDQ    $0x00000008, BX
 	CMPQ    BX, DX
-	JL      loop202
+	JL      loop222
 
-end203:
+end223:
 	VZEROUPPER
 	RET
 
@@ -4304,9 +4527,9 @@ TEXT ·spinAVX2(SB), NOSPLIT, $0-8
 	VXORPD Y12, Y12, Y12
 	MOVQ   n+0(FP), AX
 	CMPQ   AX, $0x00000001
-	JL     end207
+	JL     end227
 
-loop206:
+loop226:
 	VFMADD231PD Y12, Y12, Y0
 	VFMADD231PD Y12, Y12, Y1
 	VFMADD231PD Y12, Y12, Y2
@@ -4321,9 +4544,9 @@ loop206:
 	VFMADD231PD Y12, Y12, Y11
 	SUBQ        $0x00000001, AX
 	CMPQ        AX, $0x00000001
-	JGE         loop206
+	JGE         loop226
 
-end207:
+end227:
 	VZEROUPPER
 	RET
 
@@ -4341,9 +4564,9 @@ TEXT ·indexLanesAVX512(SB), NOSPLIT, $0-40
 	XORQ         CX, CX
 	MOVQ         AX, BX
 	CMPQ         DX, $0x00000001
-	JL           end209
+	JL           end229
 
-loop208:
+loop228:
 	KXNORW     K0, K0, K1
 	VXORPD     Z0, Z0, Z0
 	VGATHERQPD (CX)(Z6*1), K1, Z0
@@ -4352,26 +4575,26 @@ loop208:
 	VORPD      Z2, Z5, Z5
 	MOVQ       AX, SI
 	CMPQ       SI, BX
-	JGE        end211
+	JGE        end231
 
-loop210:
+loop230:
 	VMOVUPD (SI), Z1
 	VPMINSD Z1, Z0, Z2
 	VPMAXSD Z1, Z0, Z0
 	VMOVUPD Z2, (SI)
 	ADDQ    $0x00000040, SI
 	CMPQ    SI, BX
-	JL      loop210
+	JL      loop230
 
-end211:
+end231:
 	VMOVUPD Z0, (BX)
 	ADDQ    $0x00000008, CX
 	ADDQ    $0x00000040, BX
 	SUBQ    $0x00000001, DX
 	CMPQ    DX, $0x00000001
-	JGE     loop208
+	JGE     loop228
 
-end209:
+end229:
 	VPMOVQ2M Z5, K1
 	KMOVW    K1, AX
 	MOVQ     AX, ret+32(FP)
@@ -4396,15 +4619,15 @@ TEXT ·factorLanesAVX512(SB), NOSPLIT, $0-56
 	VMOVUPD      Z0, 64(R9)
 	DECQ         SI
 	CMPQ         SI, $0x00000005
-	JL           end213
+	JL           end233
 
-loop212:
+loop232:
 	MOVQ l+0(FP), R10
 	XORQ R9, R9
 	CMPQ R10, BX
-	JGE  end215
+	JGE  end235
 
-loop214:
+loop234:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -4514,9 +4737,9 @@ loop214:
 	MOVQ       BX, R12
 	LEAQ       (R11)(R9*1), R13
 	CMPQ       R11, R13
-	JGE        end217
+	JGE        end237
 
-loop216:
+loop236:
 	VMOVUPD      (R12), Z25
 	VMOVUPD      (R12)(CX*1), Z26
 	VMOVUPD      (R12)(CX*2), Z27
@@ -4695,9 +4918,9 @@ loop216:
 	ADDQ         $0x00000140, R11
 	ADDQ         $0x00000140, R12
 	CMPQ         R11, R13
-	JL           loop216
+	JL           loop236
 
-end217:
+end237:
 	VMOVUPD      (R11), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R12)
@@ -4818,9 +5041,9 @@ end217:
 	ADDQ         CX, R10
 	ADDQ         $0x00000140, R9
 	CMPQ         R10, BX
-	JL           loop214
+	JL           loop234
 
-end215:
+end235:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -4889,9 +5112,9 @@ end215:
 	MOVQ       BX, R10
 	LEAQ       (R10)(R9*1), R9
 	CMPQ       R10, R9
-	JGE        end219
+	JGE        end239
 
-loop218:
+loop238:
 	VMOVUPD      (R10), Z25
 	VMOVUPD      (R10)(CX*1), Z26
 	VMOVUPD      (R10)(CX*2), Z27
@@ -4994,9 +5217,9 @@ loop218:
 	VFNMADD231PD Z29, Z29, Z14
 	ADDQ         $0x00000140, R10
 	CMPQ         R10, R9
-	JL           loop218
+	JL           loop238
 
-end219:
+end239:
 	MOVQ              out+48(FP), R9
 	VMOVUPD           64(R9), Z28
 	VRSQRT14PD        Z0, Z25
@@ -5101,18 +5324,18 @@ end219:
 	ADDQ              $0x00000140, R8
 	SUBQ              $0x00000005, SI
 	CMPQ              SI, $0x00000005
-	JGE               loop212
+	JGE               loop232
 
-end213:
+end233:
 	INCQ SI
 	CMPQ SI, $0x00000001
-	JNE  skip220
+	JNE  skip240
 	MOVQ l+0(FP), R10
 	XORQ R9, R9
 	CMPQ R10, BX
-	JGE  end222
+	JGE  end242
 
-loop221:
+loop241:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -5138,9 +5361,9 @@ loop221:
 	MOVQ       BX, R12
 	LEAQ       (R11)(R9*1), R13
 	CMPQ       R11, R13
-	JGE        end224
+	JGE        end244
 
-loop223:
+loop243:
 	VMOVUPD      (R12), Z25
 	VMOVUPD      (R11), Z30
 	VFNMADD231PD Z25, Z30, Z0
@@ -5199,9 +5422,9 @@ loop223:
 	ADDQ         $0x00000140, R11
 	ADDQ         $0x00000140, R12
 	CMPQ         R11, R13
-	JL           loop223
+	JL           loop243
 
-end224:
+end244:
 	VMOVUPD      (R11), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R12)
@@ -5242,9 +5465,9 @@ end224:
 	ADDQ         CX, R10
 	ADDQ         $0x00000140, R9
 	CMPQ         R10, BX
-	JL           loop221
+	JL           loop241
 
-end222:
+end242:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -5253,9 +5476,9 @@ end222:
 	MOVQ       BX, R10
 	LEAQ       (R10)(R9*1), R9
 	CMPQ       R10, R9
-	JGE        end226
+	JGE        end246
 
-loop225:
+loop245:
 	VMOVUPD      (R10), Z25
 	VFNMADD231PD Z25, Z25, Z0
 	VMOVUPD      64(R10), Z25
@@ -5268,23 +5491,23 @@ loop225:
 	VFNMADD231PD Z25, Z25, Z0
 	ADDQ         $0x00000140, R10
 	CMPQ         R10, R9
-	JL           loop225
+	JL           loop245
 
-end226:
+end246:
 	MOVQ    out+48(FP), R9
 	VMOVUPD 64(R9), Z28
 	VMOVUPD Z0, (R9)
 	VMOVUPD Z28, 64(R9)
 
-skip220:
+skip240:
 	CMPQ SI, $0x00000002
-	JNE  skip227
+	JNE  skip247
 	MOVQ l+0(FP), R10
 	XORQ R9, R9
 	CMPQ R10, BX
-	JGE  end229
+	JGE  end249
 
-loop228:
+loop248:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -5331,9 +5554,9 @@ loop228:
 	MOVQ       BX, R12
 	LEAQ       (R11)(R9*1), R13
 	CMPQ       R11, R13
-	JGE        end231
+	JGE        end251
 
-loop230:
+loop250:
 	VMOVUPD      (R12), Z25
 	VMOVUPD      (R12)(CX*1), Z26
 	VMOVUPD      (R11), Z30
@@ -5422,9 +5645,9 @@ loop230:
 	ADDQ         $0x00000140, R11
 	ADDQ         $0x00000140, R12
 	CMPQ         R11, R13
-	JL           loop230
+	JL           loop250
 
-end231:
+end251:
 	VMOVUPD      (R11), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R12)
@@ -5485,9 +5708,9 @@ end231:
 	ADDQ         CX, R10
 	ADDQ         $0x00000140, R9
 	CMPQ         R10, BX
-	JL           loop228
+	JL           loop248
 
-end229:
+end249:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -5505,9 +5728,9 @@ end229:
 	MOVQ       BX, R10
 	LEAQ       (R10)(R9*1), R9
 	CMPQ       R10, R9
-	JGE        end233
+	JGE        end253
 
-loop232:
+loop252:
 	VMOVUPD      (R10), Z25
 	VMOVUPD      (R10)(CX*1), Z26
 	VFNMADD231PD Z25, Z25, Z0
@@ -5535,9 +5758,9 @@ loop232:
 	VFNMADD231PD Z26, Z26, Z2
 	ADDQ         $0x00000140, R10
 	CMPQ         R10, R9
-	JL           loop232
+	JL           loop252
 
-end233:
+end253:
 	MOVQ              out+48(FP), R9
 	VMOVUPD           64(R9), Z28
 	VRSQRT14PD        Z0, Z25
@@ -5557,15 +5780,15 @@ end233:
 	VMOVUPD           Z2, (R9)
 	VMOVUPD           Z28, 64(R9)
 
-skip227:
+skip247:
 	CMPQ SI, $0x00000003
-	JNE  skip234
+	JNE  skip254
 	MOVQ l+0(FP), R10
 	XORQ R9, R9
 	CMPQ R10, BX
-	JGE  end236
+	JGE  end256
 
-loop235:
+loop255:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -5633,9 +5856,9 @@ loop235:
 	MOVQ       BX, R12
 	LEAQ       (R11)(R9*1), R13
 	CMPQ       R11, R13
-	JGE        end238
+	JGE        end258
 
-loop237:
+loop257:
 	VMOVUPD      (R12), Z25
 	VMOVUPD      (R12)(CX*1), Z26
 	VMOVUPD      (R12)(CX*2), Z27
@@ -5754,9 +5977,9 @@ loop237:
 	ADDQ         $0x00000140, R11
 	ADDQ         $0x00000140, R12
 	CMPQ         R11, R13
-	JL           loop237
+	JL           loop257
 
-end238:
+end258:
 	VMOVUPD      (R11), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R12)
@@ -5837,9 +6060,9 @@ end238:
 	ADDQ         CX, R10
 	ADDQ         $0x00000140, R9
 	CMPQ         R10, BX
-	JL           loop235
+	JL           loop255
 
-end236:
+end256:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -5870,9 +6093,9 @@ end236:
 	MOVQ       BX, R10
 	LEAQ       (R10)(R9*1), R9
 	CMPQ       R10, R9
-	JGE        end240
+	JGE        end260
 
-loop239:
+loop259:
 	VMOVUPD      (R10), Z25
 	VMOVUPD      (R10)(CX*1), Z26
 	VMOVUPD      (R10)(CX*2), Z27
@@ -5920,9 +6143,9 @@ loop239:
 	VFNMADD231PD Z27, Z27, Z5
 	ADDQ         $0x00000140, R10
 	CMPQ         R10, R9
-	JL           loop239
+	JL           loop259
 
-end240:
+end260:
 	MOVQ              out+48(FP), R9
 	VMOVUPD           64(R9), Z28
 	VRSQRT14PD        Z0, Z25
@@ -5960,15 +6183,15 @@ end240:
 	VMOVUPD           Z5, (R9)
 	VMOVUPD           Z28, 64(R9)
 
-skip234:
+skip254:
 	CMPQ SI, $0x00000004
-	JNE  skip241
+	JNE  skip261
 	MOVQ l+0(FP), R10
 	XORQ R9, R9
 	CMPQ R10, BX
-	JGE  end243
+	JGE  end263
 
-loop242:
+loop262:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -6057,9 +6280,9 @@ loop242:
 	MOVQ       BX, R12
 	LEAQ       (R11)(R9*1), R13
 	CMPQ       R11, R13
-	JGE        end245
+	JGE        end265
 
-loop244:
+loop264:
 	VMOVUPD      (R12), Z25
 	VMOVUPD      (R12)(CX*1), Z26
 	VMOVUPD      (R12)(CX*2), Z27
@@ -6208,9 +6431,9 @@ loop244:
 	ADDQ         $0x00000140, R11
 	ADDQ         $0x00000140, R12
 	CMPQ         R11, R13
-	JL           loop244
+	JL           loop264
 
-end245:
+end265:
 	VMOVUPD      (R11), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R12)
@@ -6311,9 +6534,9 @@ end245:
 	ADDQ         CX, R10
 	ADDQ         $0x00000140, R9
 	CMPQ         R10, BX
-	JL           loop242
+	JL           loop262
 
-end243:
+end263:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -6361,9 +6584,9 @@ end243:
 	MOVQ       BX, R10
 	LEAQ       (R10)(R9*1), R9
 	CMPQ       R10, R9
-	JGE        end247
+	JGE        end267
 
-loop246:
+loop266:
 	VMOVUPD      (R10), Z25
 	VMOVUPD      (R10)(CX*1), Z26
 	VMOVUPD      (R10)(CX*2), Z27
@@ -6436,9 +6659,9 @@ loop246:
 	VFNMADD231PD Z28, Z28, Z9
 	ADDQ         $0x00000140, R10
 	CMPQ         R10, R9
-	JL           loop246
+	JL           loop266
 
-end247:
+end267:
 	MOVQ              out+48(FP), R9
 	VMOVUPD           64(R9), Z28
 	VRSQRT14PD        Z0, Z25
@@ -6499,15 +6722,15 @@ end247:
 	VMOVUPD           Z9, (R9)
 	VMOVUPD           Z28, 64(R9)
 
-skip241:
+skip261:
 	CMPQ SI, $0x00000005
-	JNE  skip248
+	JNE  skip268
 	MOVQ l+0(FP), SI
 	XORQ R9, R9
 	CMPQ SI, BX
-	JGE  end250
+	JGE  end270
 
-loop249:
+loop269:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -6617,9 +6840,9 @@ loop249:
 	MOVQ       BX, R11
 	LEAQ       (R10)(R9*1), R12
 	CMPQ       R10, R12
-	JGE        end252
+	JGE        end272
 
-loop251:
+loop271:
 	VMOVUPD      (R11), Z25
 	VMOVUPD      (R11)(CX*1), Z26
 	VMOVUPD      (R11)(CX*2), Z27
@@ -6798,9 +7021,9 @@ loop251:
 	ADDQ         $0x00000140, R10
 	ADDQ         $0x00000140, R11
 	CMPQ         R10, R12
-	JL           loop251
+	JL           loop271
 
-end252:
+end272:
 	VMOVUPD      (R10), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R11)
@@ -6921,9 +7144,9 @@ end252:
 	ADDQ         CX, SI
 	ADDQ         $0x00000140, R9
 	CMPQ         SI, BX
-	JL           loop249
+	JL           loop269
 
-end250:
+end270:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -6992,9 +7215,9 @@ end250:
 	MOVQ       BX, AX
 	LEAQ       (AX)(R9*1), BX
 	CMPQ       AX, BX
-	JGE        end254
+	JGE        end274
 
-loop253:
+loop273:
 	VMOVUPD      (AX), Z25
 	VMOVUPD      (AX)(CX*1), Z26
 	VMOVUPD      (AX)(CX*2), Z27
@@ -7097,9 +7320,9 @@ loop253:
 	VFNMADD231PD Z29, Z29, Z14
 	ADDQ         $0x00000140, AX
 	CMPQ         AX, BX
-	JL           loop253
+	JL           loop273
 
-end254:
+end274:
 	MOVQ              out+48(FP), BX
 	VMOVUPD           64(BX), Z28
 	VRSQRT14PD        Z0, Z25
@@ -7189,7 +7412,7 @@ end254:
 	VMOVUPD           Z14, (BX)
 	VMOVUPD           Z28, 64(BX)
 
-skip248:
+skip268:
 	VZEROUPPER
 	RET
 
@@ -7218,19 +7441,19 @@ TEXT ·guardLanesAVX512(SB), NOSPLIT, $0-32
 	VBROADCASTSD one<>+0(SB), Z7
 	XORQ         R9, R9
 	CMPQ         R9, R8
-	JGE          end256
+	JGE          end276
 
-loop255:
+loop275:
 	VMOVUPD Z4, (SI)(R9*1)
 	ADDQ    $0x00000040, R9
 	CMPQ    R9, R8
-	JL      loop255
+	JL      loop275
 
-end256:
+end276:
 	CMPQ CX, $0x00000001
-	JL   end258
+	JL   end278
 
-loop257:
+loop277:
 	SUBQ        AX, DI
 	SUBQ        $0x00000040, R8
 	VMOVUPD     (DI)(R8*1), Z2
@@ -7245,9 +7468,9 @@ loop257:
 	VFMADD231PD Z1, Z1, Z5
 	XORQ        R9, R9
 	CMPQ        R9, R8
-	JGE         end260
+	JGE         end280
 
-loop259:
+loop279:
 	VMOVUPD      (DI)(R9*1), Z2
 	VMOVAPD      Z2, Z3
 	VFNMADD213PD (BX)(R9*1), Z0, Z2
@@ -7256,14 +7479,14 @@ loop259:
 	VMOVUPD      Z3, (SI)(R9*1)
 	ADDQ         $0x00000040, R9
 	CMPQ         R9, R8
-	JL           loop259
+	JL           loop279
 
-end260:
+end280:
 	SUBQ $0x00000001, CX
 	CMPQ CX, $0x00000001
-	JGE  loop257
+	JGE  loop277
 
-end258:
+end278:
 	VMOVUPD Z4, (DX)
 	VMOVUPD Z5, 64(DX)
 	VZEROUPPER
@@ -7284,16 +7507,16 @@ TEXT ·copyVectorsAVX512(SB), NOSPLIT, $0-64
 	SHLQ $0x03, DI
 	MOVQ rows+48(FP), R8
 	CMPQ R8, $0x00000001
-	JL   end262
+	JL   end282
 
-loop261:
+loop281:
 	MOVQ AX, R9
 	MOVQ BX, R10
 	MOVQ n+56(FP), R11
 	CMPQ R11, $0x00000001
-	JL   end264
+	JL   end284
 
-loop263:
+loop283:
 	PREFETCHT0 (R10)(SI*4)
 	VMOVUPD    (R10), Z0
 	VMOVUPD    Z0, (R9)
@@ -7301,16 +7524,16 @@ loop263:
 	ADDQ       DX, R9
 	SUBQ       $0x00000001, R11
 	CMPQ       R11, $0x00000001
-	JGE        loop263
+	JGE        loop283
 
-end264:
+end284:
 	ADDQ SI, BX
 	ADDQ CX, AX
 	SUBQ $0x00000001, R8
 	CMPQ R8, $0x00000001
-	JGE  loop261
+	JGE  loop281
 
-end262:
+end282:
 	VZEROUPPER
 	RET
 
@@ -7328,9 +7551,9 @@ TEXT ·transposeAVX512(SB), NOSPLIT, $0-40
 	LEAQ (DI)(BX*4), R8
 	MOVQ n+32(FP), R9
 	CMPQ R9, $0x00000004
-	JL   end266
+	JL   end286
 
-loop265:
+loop285:
 	VMOVUPD     (DI), X0
 	VINSERTF128 $0x01, (DI)(BX*2), Y0, Y0
 	VMOVUPD     (DI)(BX*1), X1
@@ -7368,9 +7591,9 @@ loop265:
 	LEAQ        (AX)(CX*4), AX
 	SUBQ        $0x00000004, R9
 	CMPQ        R9, $0x00000004
-	JGE         loop265
+	JGE         loop285
 
-end266:
+end286:
 	VZEROUPPER
 	RET
 
@@ -7386,9 +7609,9 @@ TEXT ·gatherPanelAVX512(SB), NOSPLIT, $0-48
 	VPBROADCASTQ DI, Z1
 	VPMULUDQ     (DX), Z1, Z1
 	CMPQ         SI, $0x00000001
-	JL           end268
+	JL           end288
 
-loop267:
+loop287:
 	MOVQ       (BX), DX
 	LEAQ       (CX)(DX*8), DX
 	KXNORW     K0, K0, K1
@@ -7399,9 +7622,9 @@ loop267:
 	ADDQ       $0x00000040, AX
 	SUBQ       $0x00000001, SI
 	CMPQ       SI, $0x00000001
-	JGE        loop267
+	JGE        loop287
 
-end268:
+end288:
 	VZEROUPPER
 	RET
 
@@ -7418,7 +7641,7 @@ TEXT ·multiplyTileAVX512(SB), NOSPLIT, $0-64
 	MOVQ       k+48(FP), DI
 	MOVQ       n+56(FP), R8
 	CMPQ       R8, $0x00000001
-	JNE        skip269
+	JNE        skip289
 	MOVQ       AX, R9
 	PREFETCHT0 (R9)
 	PREFETCHT0 56(R9)
@@ -7453,9 +7676,9 @@ TEXT ·multiplyTileAVX512(SB), NOSPLIT, $0-64
 	VXORPD     Z18, Z18, Z18
 	VXORPD     Z21, Z21, Z21
 	CMPQ       DI, $0x00000004
-	JL         end271
+	JL         end291
 
-loop270:
+loop290:
 	VMOVUPD      (BX), Z24
 	VBROADCASTSD (DX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -7528,13 +7751,13 @@ loop270:
 	ADDQ         $0x00000100, BX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop270
+	JGE          loop290
 
-end271:
+end291:
 	CMPQ DI, $0x00000001
-	JL   end273
+	JL   end293
 
-loop272:
+loop292:
 	VMOVUPD      (BX), Z24
 	VBROADCASTSD (DX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -7556,9 +7779,9 @@ loop272:
 	ADDQ         $0x00000040, BX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop272
+	JGE          loop292
 
-end273:
+end293:
 	VBROADCASTSD alpha+16(FP), Z24
 	VFMADD213PD  (AX), Z24, Z0
 	VMOVUPD      Z0, (AX)
@@ -7585,9 +7808,9 @@ end273:
 	VMOVUPD      Z21, (AX)
 	ADDQ         CX, AX
 
-skip269:
+skip289:
 	CMPQ       R8, $0x00000002
-	JNE        skip274
+	JNE        skip294
 	MOVQ       AX, R9
 	PREFETCHT0 (R9)
 	PREFETCHT0 64(R9)
@@ -7638,9 +7861,9 @@ skip269:
 	VXORPD     Z21, Z21, Z21
 	VXORPD     Z22, Z22, Z22
 	CMPQ       DI, $0x00000004
-	JL         end276
+	JL         end296
 
-loop275:
+loop295:
 	VMOVUPD      (BX), Z24
 	VMOVUPD      (BX)(SI*1), Z25
 	VBROADCASTSD (DX), Z27
@@ -7749,13 +7972,13 @@ loop275:
 	ADDQ         $0x00000100, BX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop275
+	JGE          loop295
 
-end276:
+end296:
 	CMPQ DI, $0x00000001
-	JL   end278
+	JL   end298
 
-loop277:
+loop297:
 	VMOVUPD      (BX), Z24
 	VMOVUPD      (BX)(SI*1), Z25
 	VBROADCASTSD (DX), Z27
@@ -7786,9 +8009,9 @@ loop277:
 	ADDQ         $0x00000040, BX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop277
+	JGE          loop297
 
-end278:
+end298:
 	VBROADCASTSD alpha+16(FP), Z24
 	VFMADD213PD  (AX), Z24, Z0
 	VMOVUPD      Z0, (AX)
@@ -7831,9 +8054,9 @@ end278:
 	VMOVUPD      Z22, 64(AX)
 	ADDQ         CX, AX
 
-skip274:
+skip294:
 	CMPQ       R8, $0x00000003
-	JNE        skip279
+	JNE        skip299
 	MOVQ       AX, R8
 	PREFETCHT0 (R8)
 	PREFETCHT0 64(R8)
@@ -7900,9 +8123,9 @@ skip274:
 	VXORPD     Z22, Z22, Z22
 	VXORPD     Z23, Z23, Z23
 	CMPQ       DI, $0x00000004
-	JL         end281
+	JL         end301
 
-loop280:
+loop300:
 	VMOVUPD      (BX), Z24
 	VMOVUPD      (BX)(SI*1), Z25
 	VMOVUPD      (BX)(SI*2), Z26
@@ -8047,13 +8270,13 @@ loop280:
 	ADDQ         $0x00000100, BX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop280
+	JGE          loop300
 
-end281:
+end301:
 	CMPQ DI, $0x00000001
-	JL   end283
+	JL   end303
 
-loop282:
+loop302:
 	VMOVUPD      (BX), Z24
 	VMOVUPD      (BX)(SI*1), Z25
 	VMOVUPD      (BX)(SI*2), Z26
@@ -8093,9 +8316,9 @@ loop282:
 	ADDQ         $0x00000040, BX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop282
+	JGE          loop302
 
-end283:
+end303:
 	VBROADCASTSD alpha+16(FP), Z24
 	VFMADD213PD  (AX), Z24, Z0
 	VMOVUPD      Z0, (AX)
@@ -8154,7 +8377,7 @@ end283:
 	VMOVUPD      Z23, 128(AX)
 	ADDQ         CX, AX
 
-skip279:
+skip299:
 	VZEROUPPER
 	RET
 
@@ -8175,7 +8398,7 @@ TEXT ·multiplyRowsAVX512(SB), NOSPLIT, $0-64
 	LEAQ   (DX)(BX*4), R10
 	MOVQ   n+56(FP), R11
 	CMPQ   R11, $0x00000001
-	JNE    skip284
+	JNE    skip304
 	VXORPD Z0, Z0, Z0
 	VXORPD Z3, Z3, Z3
 	VXORPD Z6, Z6, Z6
@@ -8185,9 +8408,9 @@ TEXT ·multiplyRowsAVX512(SB), NOSPLIT, $0-64
 	VXORPD Z18, Z18, Z18
 	VXORPD Z21, Z21, Z21
 	CMPQ   R8, $0x00000004
-	JL     end286
+	JL     end306
 
-loop285:
+loop305:
 	VMOVUPD      (SI), Z24
 	VBROADCASTSD (DX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -8261,13 +8484,13 @@ loop285:
 	ADDQ         $0x00000100, SI
 	SUBQ         $0x00000004, R8
 	CMPQ         R8, $0x00000004
-	JGE          loop285
+	JGE          loop305
 
-end286:
+end306:
 	CMPQ R8, $0x00000001
-	JL   end288
+	JL   end308
 
-loop287:
+loop307:
 	VMOVUPD      (SI), Z24
 	VBROADCASTSD (DX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -8290,9 +8513,9 @@ loop287:
 	ADDQ         $0x00000040, SI
 	SUBQ         $0x00000001, R8
 	CMPQ         R8, $0x00000001
-	JGE          loop287
+	JGE          loop307
 
-end288:
+end308:
 	VMOVUPD Z0, (AX)
 	ADDQ    CX, AX
 	VMOVUPD Z3, (AX)
@@ -8310,9 +8533,9 @@ end288:
 	VMOVUPD Z21, (AX)
 	ADDQ    CX, AX
 
-skip284:
+skip304:
 	CMPQ   R11, $0x00000002
-	JNE    skip289
+	JNE    skip309
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z3, Z3, Z3
@@ -8330,9 +8553,9 @@ skip284:
 	VXORPD Z21, Z21, Z21
 	VXORPD Z22, Z22, Z22
 	CMPQ   R8, $0x00000004
-	JL     end291
+	JL     end311
 
-loop290:
+loop310:
 	VMOVUPD      (SI), Z24
 	VMOVUPD      (SI)(DI*1), Z25
 	VBROADCASTSD (DX), Z27
@@ -8442,13 +8665,13 @@ loop290:
 	ADDQ         $0x00000100, SI
 	SUBQ         $0x00000004, R8
 	CMPQ         R8, $0x00000004
-	JGE          loop290
+	JGE          loop310
 
-end291:
+end311:
 	CMPQ R8, $0x00000001
-	JL   end293
+	JL   end313
 
-loop292:
+loop312:
 	VMOVUPD      (SI), Z24
 	VMOVUPD      (SI)(DI*1), Z25
 	VBROADCASTSD (DX), Z27
@@ -8480,9 +8703,9 @@ loop292:
 	ADDQ         $0x00000040, SI
 	SUBQ         $0x00000001, R8
 	CMPQ         R8, $0x00000001
-	JGE          loop292
+	JGE          loop312
 
-end293:
+end313:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	ADDQ    CX, AX
@@ -8508,9 +8731,9 @@ end293:
 	VMOVUPD Z22, 64(AX)
 	ADDQ    CX, AX
 
-skip289:
+skip309:
 	CMPQ   R11, $0x00000003
-	JNE    skip294
+	JNE    skip314
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -8536,9 +8759,9 @@ skip289:
 	VXORPD Z22, Z22, Z22
 	VXORPD Z23, Z23, Z23
 	CMPQ   R8, $0x00000004
-	JL     end296
+	JL     end316
 
-loop295:
+loop315:
 	VMOVUPD      (SI), Z24
 	VMOVUPD      (SI)(DI*1), Z25
 	VMOVUPD      (SI)(DI*2), Z26
@@ -8684,13 +8907,13 @@ loop295:
 	ADDQ         $0x00000100, SI
 	SUBQ         $0x00000004, R8
 	CMPQ         R8, $0x00000004
-	JGE          loop295
+	JGE          loop315
 
-end296:
+end316:
 	CMPQ R8, $0x00000001
-	JL   end298
+	JL   end318
 
-loop297:
+loop317:
 	VMOVUPD      (SI), Z24
 	VMOVUPD      (SI)(DI*1), Z25
 	VMOVUPD      (SI)(DI*2), Z26
@@ -8731,9 +8954,9 @@ loop297:
 	ADDQ         $0x00000040, SI
 	SUBQ         $0x00000001, R8
 	CMPQ         R8, $0x00000001
-	JGE          loop297
+	JGE          loop317
 
-end298:
+end318:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -8767,7 +8990,7 @@ end298:
 	VMOVUPD Z23, 128(AX)
 	ADDQ    CX, AX
 
-skip294:
+skip314:
 	VZEROUPPER
 	RET
 
@@ -8781,7 +9004,7 @@ TEXT ·solveTileAVX512(SB), NOSPLIT, $0-40
 	MOVQ   k+24(FP), BX
 	MOVQ   n+32(FP), SI
 	CMPQ   SI, $0x00000001
-	JNE    skip299
+	JNE    skip319
 	VXORPD Z0, Z0, Z0
 	VXORPD Z3, Z3, Z3
 	VXORPD Z6, Z6, Z6
@@ -8791,9 +9014,9 @@ TEXT ·solveTileAVX512(SB), NOSPLIT, $0-40
 	VXORPD Z18, Z18, Z18
 	VXORPD Z21, Z21, Z21
 	CMPQ   BX, $0x00000004
-	JL     end301
+	JL     end321
 
-loop300:
+loop320:
 	VMOVUPD      (CX), Z24
 	VBROADCASTSD (AX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -8866,13 +9089,13 @@ loop300:
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop300
+	JGE          loop320
 
-end301:
+end321:
 	CMPQ BX, $0x00000001
-	JL   end303
+	JL   end323
 
-loop302:
+loop322:
 	VMOVUPD      (CX), Z24
 	VBROADCASTSD (AX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -8894,9 +9117,9 @@ loop302:
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop302
+	JGE          loop322
 
-end303:
+end323:
 	VBROADCASTSD (AX), Z27
 	VMOVUPD      (CX), Z24
 	VSUBPD       Z0, Z24, Z24
@@ -8994,9 +9217,9 @@ end303:
 	VMULPD       Z27, Z24, Z24
 	VMOVUPD      Z24, 448(CX)
 
-skip299:
+skip319:
 	CMPQ   SI, $0x00000002
-	JNE    skip304
+	JNE    skip324
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z3, Z3, Z3
@@ -9014,9 +9237,9 @@ skip299:
 	VXORPD Z21, Z21, Z21
 	VXORPD Z22, Z22, Z22
 	CMPQ   BX, $0x00000004
-	JL     end306
+	JL     end326
 
-loop305:
+loop325:
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
 	VBROADCASTSD (AX), Z27
@@ -9125,13 +9348,13 @@ loop305:
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop305
+	JGE          loop325
 
-end306:
+end326:
 	CMPQ BX, $0x00000001
-	JL   end308
+	JL   end328
 
-loop307:
+loop327:
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
 	VBROADCASTSD (AX), Z27
@@ -9162,9 +9385,9 @@ loop307:
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop307
+	JGE          loop327
 
-end308:
+end328:
 	VBROADCASTSD (AX), Z27
 	VMOVUPD      (CX), Z24
 	VSUBPD       Z0, Z24, Z24
@@ -9322,9 +9545,9 @@ end308:
 	VMULPD       Z27, Z25, Z25
 	VMOVUPD      Z25, 448(CX)(DX*1)
 
-skip304:
+skip324:
 	CMPQ   SI, $0x00000003
-	JNE    skip309
+	JNE    skip329
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -9350,9 +9573,9 @@ skip304:
 	VXORPD Z22, Z22, Z22
 	VXORPD Z23, Z23, Z23
 	CMPQ   BX, $0x00000004
-	JL     end311
+	JL     end331
 
-loop310:
+loop330:
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
 	VMOVUPD      (CX)(DX*2), Z26
@@ -9497,13 +9720,13 @@ loop310:
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop310
+	JGE          loop330
 
-end311:
+end331:
 	CMPQ BX, $0x00000001
-	JL   end313
+	JL   end333
 
-loop312:
+loop332:
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
 	VMOVUPD      (CX)(DX*2), Z26
@@ -9543,9 +9766,9 @@ loop312:
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop312
+	JGE          loop332
 
-end313:
+end333:
 	VBROADCASTSD (AX), Z27
 	VMOVUPD      (CX), Z24
 	VSUBPD       Z0, Z24, Z24
@@ -9763,7 +9986,7 @@ end313:
 	VMULPD       Z27, Z26, Z26
 	VMOVUPD      Z26, 448(CX)(DX*2)
 
-skip309:
+skip329:
 	VZEROUPPER
 	RET
 
@@ -9779,9 +10002,9 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-32
 	VXORPD Z4, Z4, Z4
 	MOVQ   n+16(FP), DX
 	CMPQ   DX, $0x00000020
-	JL     end315
+	JL     end335
 
-loop314:
+loop334:
 	VMOVUPD     (AX), Z5
 	VFMADD231PD (CX), Z5, Z0
 	VMOVUPD     64(AX), Z5
@@ -9794,35 +10017,35 @@ loop314:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop314
+	JGE         loop334
 
-end315:
+end335:
 	CMPQ DX, $0x00000008
-	JL   end317
+	JL   end337
 
-loop316:
+loop336:
 	VMOVUPD     (AX), Z5
 	VFMADD231PD (CX), Z5, Z0
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop316
+	JGE         loop336
 
-end317:
+end337:
 	CMPQ DX, $0x00000001
-	JL   end319
+	JL   end339
 
-loop318:
+loop338:
 	VMOVSD      (AX), X5
 	VFMADD231SD (CX), X5, X4
 	ADDQ        $0x00000008, AX
 	ADDQ        $0x00000008, CX
 	SUBQ        $0x00000001, DX
 	CMPQ        DX, $0x00000001
-	JGE         loop318
+	JGE         loop338
 
-end319:
+end339:
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z2
 	VADDPD        Z2, Z0, Z0
@@ -9845,9 +10068,9 @@ TEXT ·axpyAVX512(SB), NOSPLIT, $0-32
 	VBROADCASTSD alpha+0(FP), Z0
 	MOVQ         n+24(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           end321
+	JL           end341
 
-loop320:
+loop340:
 	VMOVUPD     (AX), Z1
 	VFMADD213PD (CX), Z0, Z1
 	VMOVUPD     Z1, (CX)
@@ -9864,13 +10087,13 @@ loop320:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop320
+	JGE         loop340
 
-end321:
+end341:
 	CMPQ DX, $0x00000008
-	JL   end323
+	JL   end343
 
-loop322:
+loop342:
 	VMOVUPD     (AX), Z1
 	VFMADD213PD (CX), Z0, Z1
 	VMOVUPD     Z1, (CX)
@@ -9878,13 +10101,13 @@ loop322:
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop322
+	JGE         loop342
 
-end323:
+end343:
 	CMPQ DX, $0x00000001
-	JL   end325
+	JL   end345
 
-loop324:
+loop344:
 	VMOVSD      (AX), X1
 	VFMADD213SD (CX), X0, X1
 	VMOVSD      X1, (CX)
@@ -9892,9 +10115,9 @@ loop324:
 	ADDQ        $0x00000008, CX
 	SUBQ        $0x00000001, DX
 	CMPQ        DX, $0x00000001
-	JGE         loop324
+	JGE         loop344
 
-end325:
+end345:
 	VZEROUPPER
 	RET
 
@@ -9907,9 +10130,9 @@ TEXT ·shiftAVX512(SB), NOSPLIT, $0-40
 	VBROADCASTSD scale+24(FP), Z0
 	MOVQ         n+32(FP), BX
 	CMPQ         BX, $0x00000020
-	JL           end327
+	JL           end347
 
-loop326:
+loop346:
 	VMOVUPD (CX), Z1
 	VSUBPD  (DX), Z1, Z1
 	VMULPD  Z0, Z1, Z1
@@ -9931,13 +10154,13 @@ loop326:
 	ADDQ    $0x00000100, DX
 	SUBQ    $0x00000020, BX
 	CMPQ    BX, $0x00000020
-	JGE     loop326
+	JGE     loop346
 
-end327:
+end347:
 	CMPQ BX, $0x00000008
-	JL   end329
+	JL   end349
 
-loop328:
+loop348:
 	VMOVUPD (CX), Z1
 	VSUBPD  (DX), Z1, Z1
 	VMULPD  Z0, Z1, Z1
@@ -9947,13 +10170,13 @@ loop328:
 	ADDQ    $0x00000040, DX
 	SUBQ    $0x00000008, BX
 	CMPQ    BX, $0x00000008
-	JGE     loop328
+	JGE     loop348
 
-end329:
+end349:
 	CMPQ BX, $0x00000001
-	JL   end331
+	JL   end351
 
-loop330:
+loop350:
 	VMOVSD (CX), X1
 	VSUBSD (DX), X1, X1
 	VMULSD X0, X1, X1
@@ -9963,9 +10186,9 @@ loop330:
 	ADDQ   $0x00000008, DX
 	SUBQ   $0x00000001, BX
 	CMPQ   BX, $0x00000001
-	JGE    loop330
+	JGE    loop350
 
-end331:
+end351:
 	VZEROUPPER
 	RET
 
@@ -9977,9 +10200,9 @@ TEXT ·widenAVX512(SB), NOSPLIT, $0-32
 	MOVQ x+16(FP), DX
 	MOVQ n+24(FP), BX
 	CMPQ BX, $0x00000020
-	JL   end333
+	JL   end353
 
-loop332:
+loop352:
 	VMOVUPD (DX), Z0
 	VMINPD  (AX), Z0, Z1
 	VMAXPD  (CX), Z0, Z2
@@ -10005,13 +10228,13 @@ loop332:
 	ADDQ    $0x00000100, DX
 	SUBQ    $0x00000020, BX
 	CMPQ    BX, $0x00000020
-	JGE     loop332
+	JGE     loop352
 
-end333:
+end353:
 	CMPQ BX, $0x00000008
-	JL   end335
+	JL   end355
 
-loop334:
+loop354:
 	VMOVUPD (DX), Z0
 	VMINPD  (AX), Z0, Z1
 	VMAXPD  (CX), Z0, Z2
@@ -10022,13 +10245,13 @@ loop334:
 	ADDQ    $0x00000040, DX
 	SUBQ    $0x00000008, BX
 	CMPQ    BX, $0x00000008
-	JGE     loop334
+	JGE     loop354
 
-end335:
+end355:
 	CMPQ BX, $0x00000001
-	JL   end337
+	JL   end357
 
-loop336:
+loop356:
 	VMOVSD (DX), X0
 	VMINSD (AX), X0, X1
 	VMAXSD (CX), X0, X2
@@ -10039,9 +10262,9 @@ loop336:
 	ADDQ   $0x00000008, DX
 	SUBQ   $0x00000001, BX
 	CMPQ   BX, $0x00000001
-	JGE    loop336
+	JGE    loop356
 
-end337:
+end357:
 	VZEROUPPER
 	RET
 
@@ -10059,9 +10282,9 @@ TEXT ·rankOneAVX512(SB), NOSPLIT, $0-72
 	VBROADCASTSD scale+24(FP), Z0
 	MOVQ         n+48(FP), R9
 	CMPQ         R9, $0x00000001
-	JL           end339
+	JL           end359
 
-loop338:
+loop358:
 	MOVQ         (SI), R10
 	VBROADCASTSD (DX)(R10*8), Z1
 	VMULPD       Z0, Z1, Z1
@@ -10070,23 +10293,23 @@ loop338:
 	ADDQ         CX, R10
 	MOVQ         DI, R12
 	CMPQ         R12, R8
-	JGE          end341
+	JGE          end361
 
-loop340:
+loop360:
 	VMOVUPD      (R10)(R12*8), Z2
 	VFNMADD231PD (DX)(R12*8), Z1, Z2
 	VMOVUPD      Z2, (R11)(R12*8)
 	ADDQ         $0x00000008, R12
 	CMPQ         R12, R8
-	JL           loop340
+	JL           loop360
 
-end341:
+end361:
 	ADDQ $0x00000008, SI
 	SUBQ $0x00000001, R9
 	CMPQ R9, $0x00000001
-	JGE  loop338
+	JGE  loop358
 
-end339:
+end359:
 	VZEROUPPER
 	RET
 
@@ -10104,11 +10327,11 @@ TEXT ·rankFewAVX512(SB), NOSPLIT, $0-72
 	MOVQ from+56(FP), R9
 	MOVQ to+64(FP), R10
 	CMPQ SI, $0x00000001
-	JNE  skip342
+	JNE  skip362
 	CMPQ R8, $0x00000001
-	JL   end344
+	JL   end364
 
-loop343:
+loop363:
 	MOVQ         (DI), R11
 	VBROADCASTSD (BX)(R11*8), Z0
 	IMULQ        DX, R11
@@ -10117,32 +10340,32 @@ loop343:
 	ADDQ         AX, R11
 	ADDQ         CX, R12
 	CMPQ         R13, R10
-	JGE          end346
+	JGE          end366
 
-loop345:
+loop365:
 	VMOVUPD      (R12)(R13*8), Z4
 	VFNMADD231PD (BX)(R13*8), Z0, Z4
 	VMOVUPD      Z4, (R11)(R13*8)
 	ADDQ         $0x00000008, R13
 	CMPQ         R13, R10
-	JL           loop345
+	JL           loop365
 
-end346:
+end366:
 	ADDQ $0x08, DI
 	SUBQ $0x00000001, R8
 	CMPQ R8, $0x00000001
-	JGE  loop343
+	JGE  loop363
 
-end344:
-skip342:
+end364:
+skip362:
 	CMPQ SI, $0x00000002
-	JNE  skip347
+	JNE  skip367
 	MOVQ BX, R11
 	ADDQ DX, R11
 	CMPQ R8, $0x00000001
-	JL   end349
+	JL   end369
 
-loop348:
+loop368:
 	MOVQ         (DI), R12
 	VBROADCASTSD (BX)(R12*8), Z0
 	VBROADCASTSD (R11)(R12*8), Z1
@@ -10152,35 +10375,35 @@ loop348:
 	ADDQ         AX, R12
 	ADDQ         CX, R13
 	CMPQ         R14, R10
-	JGE          end351
+	JGE          end371
 
-loop350:
+loop370:
 	VMOVUPD      (R13)(R14*8), Z4
 	VFNMADD231PD (BX)(R14*8), Z0, Z4
 	VFNMADD231PD (R11)(R14*8), Z1, Z4
 	VMOVUPD      Z4, (R12)(R14*8)
 	ADDQ         $0x00000008, R14
 	CMPQ         R14, R10
-	JL           loop350
+	JL           loop370
 
-end351:
+end371:
 	ADDQ $0x08, DI
 	SUBQ $0x00000001, R8
 	CMPQ R8, $0x00000001
-	JGE  loop348
+	JGE  loop368
 
-end349:
-skip347:
+end369:
+skip367:
 	CMPQ SI, $0x00000003
-	JNE  skip352
+	JNE  skip372
 	MOVQ BX, R11
 	ADDQ DX, R11
 	MOVQ R11, R12
 	ADDQ DX, R12
 	CMPQ R8, $0x00000001
-	JL   end354
+	JL   end374
 
-loop353:
+loop373:
 	MOVQ         (DI), R13
 	VBROADCASTSD (BX)(R13*8), Z0
 	VBROADCASTSD (R11)(R13*8), Z1
@@ -10191,9 +10414,9 @@ loop353:
 	ADDQ         AX, R13
 	ADDQ         CX, R14
 	CMPQ         R15, R10
-	JGE          end356
+	JGE          end376
 
-loop355:
+loop375:
 	VMOVUPD      (R14)(R15*8), Z4
 	VFNMADD231PD (BX)(R15*8), Z0, Z4
 	VFNMADD231PD (R11)(R15*8), Z1, Z4
@@ -10201,18 +10424,18 @@ loop355:
 	VMOVUPD      Z4, (R13)(R15*8)
 	ADDQ         $0x00000008, R15
 	CMPQ         R15, R10
-	JL           loop355
+	JL           loop375
 
-end356:
+end376:
 	ADDQ $0x08, DI
 	SUBQ $0x00000001, R8
 	CMPQ R8, $0x00000001
-	JGE  loop353
+	JGE  loop373
 
-end354:
-skip352:
+end374:
+skip372:
 	CMPQ SI, $0x00000004
-	JNE  skip357
+	JNE  skip377
 	MOVQ BX, SI
 	ADDQ DX, SI
 	MOVQ SI, R11
@@ -10220,9 +10443,9 @@ skip352:
 	MOVQ R11, R12
 	ADDQ DX, R12
 	CMPQ R8, $0x00000001
-	JL   end359
+	JL   end379
 
-loop358:
+loop378:
 	MOVQ         (DI), R13
 	VBROADCASTSD (BX)(R13*8), Z0
 	VBROADCASTSD (SI)(R13*8), Z1
@@ -10234,9 +10457,9 @@ loop358:
 	ADDQ         AX, R13
 	ADDQ         CX, R14
 	CMPQ         R15, R10
-	JGE          end361
+	JGE          end381
 
-loop360:
+loop380:
 	VMOVUPD      (R14)(R15*8), Z4
 	VFNMADD231PD (BX)(R15*8), Z0, Z4
 	VFNMADD231PD (SI)(R15*8), Z1, Z4
@@ -10245,16 +10468,16 @@ loop360:
 	VMOVUPD      Z4, (R13)(R15*8)
 	ADDQ         $0x00000008, R15
 	CMPQ         R15, R10
-	JL           loop360
+	JL           loop380
 
-end361:
+end381:
 	ADDQ $0x08, DI
 	SUBQ $0x00000001, R8
 	CMPQ R8, $0x00000001
-	JGE  loop358
+	JGE  loop378
 
-end359:
-skip357:
+end379:
+skip377:
 	VZEROUPPER
 	RET
 
@@ -10280,13 +10503,13 @@ TEXT ·scanPairsAVX512(SB), NOSPLIT, $0-96
 	XORQ         R11, R11
 	LEAQ         tailMasks<>+0(SB), R12
 	CMPQ         R11, R8
-	JGE          end364
+	JGE          end384
 
-loop363:
+loop383:
 	MOVQ         (DI)(R11*8), R15
 	VMOVSD       (BX)(R15*8), X3
 	VUCOMISD     X2, X3
-	JLS          found362
+	JLS          found382
 	VDIVSD       X3, X1, X3
 	VBROADCASTSD X3, Z3
 	VBROADCASTSD (DX)(R15*8), Z6
@@ -10302,9 +10525,9 @@ loop363:
 	SUBQ         $0x00000008, R15
 	MOVQ         R9, R13
 	CMPQ         R13, R15
-	JGE          end366
+	JGE          end386
 
-loop365:
+loop385:
 	VMOVUPD      (R14)(R13*8), Z7
 	VFNMADD231PD (DX)(R13*8), Z6, Z7
 	VMULPD       Z3, Z7, Z8
@@ -10314,16 +10537,16 @@ loop365:
 	VMULPD       Z7, Z7, Z7
 	VCMPPD       $0x15, Z8, Z7, K1
 	KORTESTW     K1, K1
-	JNE          found362
+	JNE          found382
 	ADDQ         $0x00000008, R13
 	CMPQ         R13, R15
-	JL           loop365
+	JL           loop385
 
-end366:
+end386:
 	NEGQ         R15
 	ADDQ         R13, R15
 	CMPQ         R15, $0x00000008
-	JGE          next367
+	JGE          next387
 	VMOVUPD      (R14)(R13*8), Z7
 	VFNMADD231PD (DX)(R13*8), Z6, Z7
 	VMULPD       Z3, Z7, Z8
@@ -10335,15 +10558,15 @@ end366:
 	VMOVUPD      (R12)(R15*8), Z9
 	VPTESTMQ     Z9, Z9, K1, K1
 	KORTESTW     K1, K1
-	JNE          found362
+	JNE          found382
 
-next367:
+next387:
 	INCQ R11
 	CMPQ R11, R8
-	JL   loop363
+	JL   loop383
 
-end364:
-found362:
+end384:
+found382:
 	MOVQ R11, ret+88(FP)
 	VZEROUPPER
 	RET
@@ -10361,9 +10584,9 @@ TEXT ·projectAVX512(SB), NOSPLIT, $0-64
 	XORQ         DI, DI
 	MOVQ         n+56(FP), R8
 	CMPQ         DI, R8
-	JGE          end369
+	JGE          end389
 
-loop368:
+loop388:
 	VMULPD       (AX)(DI*8), Z0, Z2
 	VMOVUPD      Z2, (AX)(DI*8)
 	VMOVUPD      (BX)(DI*8), Z3
@@ -10374,9 +10597,9 @@ loop368:
 	VMOVUPD      Z3, (DX)(DI*8)
 	ADDQ         $0x00000008, DI
 	CMPQ         DI, R8
-	JL           loop368
+	JL           loop388
 
-end369:
+end389:
 	VZEROUPPER
 	RET
 
@@ -10396,11 +10619,11 @@ TEXT ·eliminateAVX512(SB), NOSPLIT, $0-48
 	MOVQ         SI, R8
 	IMULQ        BX, R8
 	CMPQ         SI, $0x00000001
-	JNE          skip370
+	JNE          skip390
 	CMPQ         DI, $0x00000008
-	JL           end372
+	JL           end392
 
-loop371:
+loop391:
 	VMOVUPD      (DX)(R8*1), Z5
 	VDIVPD       Z5, Z0, Z3
 	VCMPPD       $0x1a, Z1, Z5, K1
@@ -10419,16 +10642,16 @@ loop371:
 	ADDQ         $0x00000040, DX
 	SUBQ         $0x00000008, DI
 	CMPQ         DI, $0x00000008
-	JGE          loop371
+	JGE          loop391
 
-end372:
-skip370:
+end392:
+skip390:
 	CMPQ SI, $0x00000002
-	JNE  skip373
+	JNE  skip393
 	CMPQ DI, $0x00000008
-	JL   end375
+	JL   end395
 
-loop374:
+loop394:
 	VMOVUPD      (DX)(R8*1), Z5
 	VDIVPD       Z5, Z0, Z3
 	VCMPPD       $0x1a, Z1, Z5, K1
@@ -10458,16 +10681,16 @@ loop374:
 	ADDQ         $0x00000040, DX
 	SUBQ         $0x00000008, DI
 	CMPQ         DI, $0x00000008
-	JGE          loop374
+	JGE          loop394
 
-end375:
-skip373:
+end395:
+skip393:
 	CMPQ SI, $0x00000003
-	JNE  skip376
+	JNE  skip396
 	CMPQ DI, $0x00000008
-	JL   end378
+	JL   end398
 
-loop377:
+loop397:
 	VMOVUPD      (DX)(R8*1), Z5
 	VDIVPD       Z5, Z0, Z3
 	VCMPPD       $0x1a, Z1, Z5, K1
@@ -10512,16 +10735,16 @@ loop377:
 	ADDQ         $0x00000040, DX
 	SUBQ         $0x00000008, DI
 	CMPQ         DI, $0x00000008
-	JGE          loop377
+	JGE          loop397
 
-end378:
-skip376:
+end398:
+skip396:
 	CMPQ SI, $0x00000004
-	JNE  skip379
+	JNE  skip399
 	CMPQ DI, $0x00000008
-	JL   end381
+	JL   end401
 
-loop380:
+loop400:
 	VMOVUPD      (DX)(R8*1), Z5
 	VDIVPD       Z5, Z0, Z3
 	VCMPPD       $0x1a, Z1, Z5, K1
@@ -10585,14 +10808,14 @@ loop380:
 	ADDQ         $0x00000040, DX
 	SUBQ         $0x00000008, DI
 	CMPQ         DI, $0x00000008
-	JGE          loop380
+	JGE          loop400
 
-end381:
-skip379:
+end401:
+skip399:
 	CMPQ DI, $0x00000008
-	JL   end383
+	JL   end403
 
-loop382:
+loop402:
 	VMOVUPD (DX)(R8*1), Z5
 	VDIVPD  Z5, Z0, Z3
 	VCMPPD  $0x1a, Z1, Z5, K1
@@ -10600,37 +10823,37 @@ loop382:
 	XORQ    SI, SI
 	XORQ    R9, R9
 	CMPQ    R9, R8
-	JGE     end385
+	JGE     end405
 
-loop384:
+loop404:
 	VMULPD (DX)(R9*1), Z3, Z4
 	ADDQ   BX, R9
 	XORQ   R10, R10
 	CMPQ   R10, R9
-	JGE    end387
+	JGE    end407
 
-loop386:
+loop406:
 	VMOVUPD      (CX)(SI*1), Z5
 	VFNMADD231PD (DX)(R10*1), Z4, Z5
 	VMOVUPD      Z5, (AX)(SI*1)
 	ADDQ         BX, SI
 	ADDQ         BX, R10
 	CMPQ         R10, R9
-	JL           loop386
+	JL           loop406
 
-end387:
+end407:
 	CMPQ R9, R8
-	JL   loop384
+	JL   loop404
 
-end385:
+end405:
 	ADDQ $0x00000040, AX
 	ADDQ $0x00000040, CX
 	ADDQ $0x00000040, DX
 	SUBQ $0x00000008, DI
 	CMPQ DI, $0x00000008
-	JGE  loop382
+	JGE  loop402
 
-end383:
+end403:
 	VZEROUPPER
 	RET
 
@@ -10645,32 +10868,32 @@ TEXT ·substituteAVX512(SB), NOSPLIT, $0-40
 	IMULQ DX, BX
 	MOVQ  n+32(FP), SI
 	CMPQ  SI, $0x00000008
-	JL    end389
+	JL    end409
 
-loop388:
+loop408:
 	VMOVUPD (CX), Z0
 	VMULPD  (AX), Z0, Z0
 	MOVQ    DX, DI
 	CMPQ    DI, BX
-	JGE     end391
+	JGE     end411
 
-loop390:
+loop410:
 	VMOVUPD      (CX)(DI*1), Z1
 	VFNMADD231PD (AX)(DI*1), Z1, Z0
 	ADDQ         DX, DI
 	CMPQ         DI, BX
-	JL           loop390
+	JL           loop410
 
-end391:
+end411:
 	VDIVPD  (CX)(BX*1), Z0, Z0
 	VMOVUPD Z0, (AX)(BX*1)
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000040, CX
 	SUBQ    $0x00000008, SI
 	CMPQ    SI, $0x00000008
-	JGE     loop388
+	JGE     loop408
 
-end389:
+end409:
 	VZEROUPPER
 	RET
 
@@ -10683,21 +10906,21 @@ TEXT ·firstNotAboveAVX512(SB), NOSPLIT, $0-40
 	MOVQ n+24(FP), BX
 	XORQ SI, SI
 	CMPQ SI, BX
-	JGE  end394
+	JGE  end414
 
-loop393:
+loop413:
 	MOVQ     (DX)(SI*8), DI
 	VMOVUPD  (AX), Z0
 	VCMPPD   $0x1a, (CX)(DI*8), Z0, K1
 	KORTESTW K1, K1
-	JNE      found392
+	JNE      found412
 	ADDQ     $0x00000040, AX
 	INCQ     SI
 	CMPQ     SI, BX
-	JL       loop393
+	JL       loop413
 
-end394:
-found392:
+end414:
+found412:
 	MOVQ SI, ret+32(FP)
 	VZEROUPPER
 	RET
@@ -10715,9 +10938,9 @@ TEXT ·scanThreesAVX512(SB), NOSPLIT, $0-48
 	VXORPD       Z11, Z11, Z11
 	XORQ         DI, DI
 	CMPQ         DI, SI
-	JGE          end397
+	JGE          end417
 
-loop396:
+loop416:
 	MOVQ         (BX)(DI*8), R8
 	MOVQ         AX, R9
 	VMOVUPD      (R9), Z0
@@ -10804,14 +11027,14 @@ loop396:
 	VCMPPD       $0x11, Z13, Z14, K1, K1
 	KMOVW        K1, R8
 	CMPL         R8, $0x000000ff
-	JNE          found395
+	JNE          found415
 	ADDQ         $0x00000040, AX
 	INCQ         DI
 	CMPQ         DI, SI
-	JL           loop396
+	JL           loop416
 
-end397:
-found395:
+end417:
+found415:
 	MOVQ DI, ret+40(FP)
 	VZEROUPPER
 	RET
@@ -10829,9 +11052,9 @@ TEXT ·scanStackAVX512(SB), NOSPLIT, $0-56
 	VXORPD       Z11, Z11, Z11
 	VMOVUPD      (AX), Z0
 	CMPQ         BX, SI
-	JGE          end400
+	JGE          end420
 
-loop399:
+loop419:
 	IMUL3Q       $0x00000040, BX, R8
 	VMOVUPD      (CX)(R8*1), Z1
 	VCMPPD       $0x1e, Z11, Z1, K1
@@ -10847,9 +11070,9 @@ loop399:
 	MOVQ         $0x00000040, R9
 	LEAQ         64(AX), R11
 	CMPQ         R9, R10
-	JGE          end402
+	JGE          end422
 
-loop401:
+loop421:
 	VMOVUPD      (CX)(R9*1), Z4
 	VMOVUPD      (R11), Z5
 	VFNMADD231PD Z2, Z4, Z5
@@ -10861,19 +11084,19 @@ loop401:
 	ADDQ         $0x00000040, R9
 	ADDQ         R9, R11
 	CMPQ         R9, R10
-	JL           loop401
+	JL           loop421
 
-end402:
+end422:
 	KMOVW K1, R9
 	CMPL  R9, $0x000000ff
-	JNE   found398
+	JNE   found418
 	LEAQ  64(CX)(R8*1), CX
 	INCQ  BX
 	CMPQ  BX, SI
-	JL    loop399
+	JL    loop419
 
-end400:
-found398:
+end420:
+found418:
 	MOVQ BX, ret+48(FP)
 	VZEROUPPER
 	RET
@@ -10890,9 +11113,9 @@ TEXT ·weighAVX512(SB), NOSPLIT, $0-64
 	MOVQ         n+56(FP), R8
 	VBROADCASTSD least+32(FP), Z14
 	CMPQ         R8, $0x00000007
-	JL           end404
+	JL           end424
 
-loop403:
+loop423:
 	MOVQ    (BX), R9
 	VMOVUPD (DX)(R9*8), Z0
 	VDIVPD  (CX), Z0, Z0
@@ -10930,10 +11153,10 @@ loop403:
 	VMOVAPD Z6, Z13
 	MOVQ    DI, R9
 
-loop405:
+loop425:
 	SHRQ   $0x01, R9
 	CMPQ   R9, $0x00000001
-	JLE    end407
+	JLE    end427
 	VMULPD Z7, Z7, Z7
 	VMULPD Z8, Z8, Z8
 	VMULPD Z9, Z9, Z9
@@ -10942,7 +11165,7 @@ loop405:
 	VMULPD Z12, Z12, Z12
 	VMULPD Z13, Z13, Z13
 	TESTQ  R9, SI
-	JE     skip406
+	JE     skip426
 	VMULPD Z0, Z7, Z7
 	VMULPD Z1, Z8, Z8
 	VMULPD Z2, Z9, Z9
@@ -10951,12 +11174,12 @@ loop405:
 	VMULPD Z5, Z12, Z12
 	VMULPD Z6, Z13, Z13
 
-skip406:
-	JMP loop405
+skip426:
+	JMP loop425
 
-end407:
+end427:
 	TESTQ   R9, SI
-	JE      even408
+	JE      even428
 	VSQRTPD Z0, Z0
 	VMULPD  Z0, Z7, Z7
 	VSQRTPD Z1, Z1
@@ -10972,7 +11195,7 @@ end407:
 	VSQRTPD Z6, Z6
 	VMULPD  Z6, Z13, Z13
 
-even408:
+even428:
 	VMOVUPD Z7, (AX)
 	VMOVUPD Z8, 64(AX)
 	VMOVUPD Z9, 128(AX)
@@ -10985,13 +11208,13 @@ even408:
 	ADDQ    $0x00000038, BX
 	SUBQ    $0x00000007, R8
 	CMPQ    R8, $0x00000007
-	JGE     loop403
+	JGE     loop423
 
-end404:
+end424:
 	CMPQ R8, $0x00000001
-	JL   end410
+	JL   end430
 
-loop409:
+loop429:
 	MOVQ    (BX), R9
 	VMOVUPD (DX)(R9*8), Z0
 	VDIVPD  (CX), Z0, Z0
@@ -10999,34 +11222,34 @@ loop409:
 	VMOVAPD Z0, Z7
 	MOVQ    DI, R9
 
-loop411:
+loop431:
 	SHRQ   $0x01, R9
 	CMPQ   R9, $0x00000001
-	JLE    end413
+	JLE    end433
 	VMULPD Z7, Z7, Z7
 	TESTQ  R9, SI
-	JE     skip412
+	JE     skip432
 	VMULPD Z0, Z7, Z7
 
-skip412:
-	JMP loop411
+skip432:
+	JMP loop431
 
-end413:
+end433:
 	TESTQ   R9, SI
-	JE      even414
+	JE      even434
 	VSQRTPD Z0, Z0
 	VMULPD  Z0, Z7, Z7
 
-even414:
+even434:
 	VMOVUPD Z7, (AX)
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000040, CX
 	ADDQ    $0x00000008, BX
 	SUBQ    $0x00000001, R8
 	CMPQ    R8, $0x00000001
-	JGE     loop409
+	JGE     loop429
 
-end410:
+end430:
 	VZEROUPPER
 	RET
 
@@ -11040,9 +11263,9 @@ TEXT ·rotateAVX512(SB), NOSPLIT, $0-40
 	XORQ         DX, DX
 	MOVQ         n+32(FP), BX
 	CMPQ         DX, BX
-	JGE          end416
+	JGE          end436
 
-loop415:
+loop435:
 	VMOVUPD      (AX)(DX*8), Z2
 	VMOVUPD      (CX)(DX*8), Z3
 	VMULPD       Z2, Z0, Z4
@@ -11053,9 +11276,9 @@ loop415:
 	VMOVUPD      Z4, (CX)(DX*8)
 	ADDQ         $0x00000008, DX
 	CMPQ         DX, BX
-	JL           loop415
+	JL           loop435
 
-end416:
+end436:
 	VZEROUPPER
 	RET
 
@@ -11069,9 +11292,9 @@ TEXT ·restoreAVX512(SB), NOSPLIT, $0-40
 	XORQ         BX, BX
 	MOVQ         n+32(FP), SI
 	CMPQ         BX, SI
-	JGE          end418
+	JGE          end438
 
-loop417:
+loop437:
 	VMOVUPD     (AX)(BX*8), Z1
 	VMOVUPD     (CX)(BX*8), Z2
 	VFMADD231PD Z1, Z1, Z2
@@ -11081,9 +11304,9 @@ loop417:
 	VMOVUPD     Z2, (DX)(BX*8)
 	ADDQ        $0x00000008, BX
 	CMPQ        BX, SI
-	JL          loop417
+	JL          loop437
 
-end418:
+end438:
 	VZEROUPPER
 	RET
 
@@ -11098,9 +11321,9 @@ TEXT ·remaindersAVX512(SB), NOSPLIT, $0-48
 	XORQ         BX, BX
 	MOVQ         n+40(FP), SI
 	CMPQ         BX, SI
-	JGE          end420
+	JGE          end440
 
-loop419:
+loop439:
 	VMOVUPD (DX)(BX*8), Z2
 	VMULPD  Z2, Z2, Z2
 	VDIVPD  (CX)(BX*8), Z2, Z2
@@ -11109,9 +11332,9 @@ loop419:
 	VMOVUPD Z2, (AX)(BX*8)
 	ADDQ    $0x00000008, BX
 	CMPQ    BX, SI
-	JL      loop419
+	JL      loop439
 
-end420:
+end440:
 	VZEROUPPER
 	RET
 
@@ -11125,9 +11348,9 @@ TEXT ·chancesAVX512(SB), NOSPLIT, $0-32
 	XORQ         BX, BX
 	MOVQ         n+24(FP), SI
 	CMPQ         BX, SI
-	JGE          end422
+	JGE          end442
 
-loop421:
+loop441:
 	VMOVUPD (CX)(BX*8), Z1
 	VMULPD  (DX)(BX*8), Z1, Z1
 	VMOVUPD Z1, (CX)(BX*8)
@@ -11136,9 +11359,232 @@ loop421:
 	VMOVUPD Z1, (AX)(BX*8)
 	ADDQ    $0x00000008, BX
 	CMPQ    BX, SI
-	JL      loop421
+	JL      loop441
 
-end422:
+end442:
+	VZEROUPPER
+	RET
+
+// func combineAVX512(dst *float64, rows *[]float64, count int, place int, n int)
+// Requires: AVX, AVX512F
+TEXT ·combineAVX512(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ rows+8(FP), CX
+	MOVQ count+16(FP), DX
+	MOVQ place+24(FP), BX
+	MOVQ n+32(FP), SI
+	XORQ DI, DI
+	CMPQ SI, $0x00000060
+	JL   end444
+
+loop443:
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	VMOVUPD 192(AX), Z3
+	VMOVUPD 256(AX), Z4
+	VMOVUPD 320(AX), Z5
+	VMOVUPD 384(AX), Z6
+	VMOVUPD 448(AX), Z7
+	VMOVUPD 512(AX), Z8
+	VMOVUPD 576(AX), Z9
+	VMOVUPD 640(AX), Z10
+	VMOVUPD 704(AX), Z11
+	MOVQ    CX, R8
+	MOVQ    DX, R9
+	CMPQ    R9, $0x00000001
+	JL      end446
+
+loop445:
+	MOVQ         (R8), R10
+	VBROADCASTSD (R10)(BX*8), Z15
+	ADDQ         DI, R10
+	VFNMADD231PD (R10), Z15, Z0
+	VFNMADD231PD 64(R10), Z15, Z1
+	VFNMADD231PD 128(R10), Z15, Z2
+	VFNMADD231PD 192(R10), Z15, Z3
+	VFNMADD231PD 256(R10), Z15, Z4
+	VFNMADD231PD 320(R10), Z15, Z5
+	VFNMADD231PD 384(R10), Z15, Z6
+	VFNMADD231PD 448(R10), Z15, Z7
+	VFNMADD231PD 512(R10), Z15, Z8
+	VFNMADD231PD 576(R10), Z15, Z9
+	VFNMADD231PD 640(R10), Z15, Z10
+	VFNMADD231PD 704(R10), Z15, Z11
+	ADDQ         $0x00000018, R8
+	SUBQ         $0x00000001, R9
+	CMPQ         R9, $0x00000001
+	JGE          loop445
+
+end446:
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	VMOVUPD Z2, 128(AX)
+	VMOVUPD Z3, 192(AX)
+	VMOVUPD Z4, 256(AX)
+	VMOVUPD Z5, 320(AX)
+	VMOVUPD Z6, 384(AX)
+	VMOVUPD Z7, 448(AX)
+	VMOVUPD Z8, 512(AX)
+	VMOVUPD Z9, 576(AX)
+	VMOVUPD Z10, 640(AX)
+	VMOVUPD Z11, 704(AX)
+	ADDQ    $0x00000300, AX
+	ADDQ    $0x00000300, DI
+	SUBQ    $0x00000060, SI
+	CMPQ    SI, $0x00000060
+	JGE     loop443
+
+end444:
+	CMPQ SI, $0x00000040
+	JL   end448
+
+loop447:
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	VMOVUPD 192(AX), Z3
+	VMOVUPD 256(AX), Z4
+	VMOVUPD 320(AX), Z5
+	VMOVUPD 384(AX), Z6
+	VMOVUPD 448(AX), Z7
+	MOVQ    CX, R8
+	MOVQ    DX, R9
+	CMPQ    R9, $0x00000001
+	JL      end450
+
+loop449:
+	MOVQ         (R8), R10
+	VBROADCASTSD (R10)(BX*8), Z15
+	ADDQ         DI, R10
+	VFNMADD231PD (R10), Z15, Z0
+	VFNMADD231PD 64(R10), Z15, Z1
+	VFNMADD231PD 128(R10), Z15, Z2
+	VFNMADD231PD 192(R10), Z15, Z3
+	VFNMADD231PD 256(R10), Z15, Z4
+	VFNMADD231PD 320(R10), Z15, Z5
+	VFNMADD231PD 384(R10), Z15, Z6
+	VFNMADD231PD 448(R10), Z15, Z7
+	ADDQ         $0x00000018, R8
+	SUBQ         $0x00000001, R9
+	CMPQ         R9, $0x00000001
+	JGE          loop449
+
+end450:
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	VMOVUPD Z2, 128(AX)
+	VMOVUPD Z3, 192(AX)
+	VMOVUPD Z4, 256(AX)
+	VMOVUPD Z5, 320(AX)
+	VMOVUPD Z6, 384(AX)
+	VMOVUPD Z7, 448(AX)
+	ADDQ    $0x00000200, AX
+	ADDQ    $0x00000200, DI
+	SUBQ    $0x00000040, SI
+	CMPQ    SI, $0x00000040
+	JGE     loop447
+
+end448:
+	CMPQ SI, $0x00000020
+	JL   end452
+
+loop451:
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	VMOVUPD 192(AX), Z3
+	MOVQ    CX, R8
+	MOVQ    DX, R9
+	CMPQ    R9, $0x00000001
+	JL      end454
+
+loop453:
+	MOVQ         (R8), R10
+	VBROADCASTSD (R10)(BX*8), Z15
+	ADDQ         DI, R10
+	VFNMADD231PD (R10), Z15, Z0
+	VFNMADD231PD 64(R10), Z15, Z1
+	VFNMADD231PD 128(R10), Z15, Z2
+	VFNMADD231PD 192(R10), Z15, Z3
+	ADDQ         $0x00000018, R8
+	SUBQ         $0x00000001, R9
+	CMPQ         R9, $0x00000001
+	JGE          loop453
+
+end454:
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	VMOVUPD Z2, 128(AX)
+	VMOVUPD Z3, 192(AX)
+	ADDQ    $0x00000100, AX
+	ADDQ    $0x00000100, DI
+	SUBQ    $0x00000020, SI
+	CMPQ    SI, $0x00000020
+	JGE     loop451
+
+end452:
+	CMPQ SI, $0x00000010
+	JL   end456
+
+loop455:
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	MOVQ    CX, R8
+	MOVQ    DX, R9
+	CMPQ    R9, $0x00000001
+	JL      end458
+
+loop457:
+	MOVQ         (R8), R10
+	VBROADCASTSD (R10)(BX*8), Z15
+	ADDQ         DI, R10
+	VFNMADD231PD (R10), Z15, Z0
+	VFNMADD231PD 64(R10), Z15, Z1
+	ADDQ         $0x00000018, R8
+	SUBQ         $0x00000001, R9
+	CMPQ         R9, $0x00000001
+	JGE          loop457
+
+end458:
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	ADDQ    $0x00000080, AX
+	ADDQ    $0x00000080, DI
+	SUBQ    $0x00000010, SI
+	CMPQ    SI, $0x00000010
+	JGE     loop455
+
+end456:
+	CMPQ SI, $0x00000008
+	JL   end460
+
+loop459:
+	VMOVUPD (AX), Z0
+	MOVQ    CX, R8
+	MOVQ    DX, R9
+	CMPQ    R9, $0x00000001
+	JL      end462
+
+loop461:
+	MOVQ         (R8), R10
+	VBROADCASTSD (R10)(BX*8), Z15
+	ADDQ         DI, R10
+	VFNMADD231PD (R10), Z15, Z0
+	ADDQ         $0x00000018, R8
+	SUBQ         $0x00000001, R9
+	CMPQ         R9, $0x00000001
+	JGE          loop461
+
+end462:
+	VMOVUPD Z0, (AX)
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, DI
+	SUBQ    $0x00000008, SI
+	CMPQ    SI, $0x00000008
+	JGE     loop459
+
+end460:
 	VZEROUPPER
 	RET
 
@@ -11151,18 +11597,18 @@ TEXT ·ranksAVX512(SB), NOSPLIT, $0-24
 	XORQ         BX, BX
 	VBROADCASTSD allBits<>+0(SB), Z6
 	CMPQ         BX, DX
-	JGE          end424
+	JGE          end464
 
-loop423:
+loop463:
 	VMOVUPD (CX)(BX*8), Z0
 	VXORPD  Z2, Z2, Z2
 	VMOVUPD 64(CX)(BX*8), Z1
 	VXORPD  Z3, Z3, Z3
 	XORQ    SI, SI
 	CMPQ    SI, DX
-	JGE     end426
+	JGE     end466
 
-loop425:
+loop465:
 	VBROADCASTSD (CX)(SI*8), Z4
 	VPCMPGTQ     Z0, Z4, K1
 	VPSUBQ       Z6, Z2, K1, Z2
@@ -11170,16 +11616,16 @@ loop425:
 	VPSUBQ       Z6, Z3, K1, Z3
 	INCQ         SI
 	CMPQ         SI, DX
-	JL           loop425
+	JL           loop465
 
-end426:
+end466:
 	VMOVUPD Z2, (AX)(BX*8)
 	VMOVUPD Z3, 64(AX)(BX*8)
 	ADDQ    $0x00000010, BX
 	CMPQ    BX, DX
-	JL      loop423
+	JL      loop463
 
-end424:
+end464:
 	VZEROUPPER
 	RET
 
@@ -11201,9 +11647,9 @@ TEXT ·spinAVX512(SB), NOSPLIT, $0-8
 	VXORPD Z12, Z12, Z12
 	MOVQ   n+0(FP), AX
 	CMPQ   AX, $0x00000001
-	JL     end428
+	JL     end468
 
-loop427:
+loop467:
 	VFMADD231PD Z12, Z12, Z0
 	VFMADD231PD Z12, Z12, Z1
 	VFMADD231PD Z12, Z12, Z2
@@ -11218,8 +11664,8 @@ loop427:
 	VFMADD231PD Z12, Z12, Z11
 	SUBQ        $0x00000001, AX
 	CMPQ        AX, $0x00000001
-	JGE         loop427
+	JGE         loop467
 
-end428:
+end468:
 	VZEROUPPER
 	RET

@@ -148,6 +148,27 @@ func (r report) folds() string {
 	return table(rows...)
 }
 
+func (r report) sampler() string {
+	rows := [][]string{{"data", "postsel", "BMS, birth-death", "BMS, reversible jump", "gain over the better", "target"}}
+	for _, c := range []struct {
+		name, words string
+		target      float64
+	}{{"fls", "growth (FLS), 72×41", 400}, {"coalnir", "coal spectra, 62×512", 3000}} {
+		cost := func(impl string) float64 {
+			name := "Sampler/data=" + c.name + "/impl=" + impl
+			return r.seconds(name) * r.get(name, "variance")
+		}
+		ours, birthDeath, jump := cost("postsel"), cost("BMS-bd"), cost("BMS-rev.jump")
+		rows = append(rows, []string{c.words, shown(1e3*ours, " ms"), shown(1e3*birthDeath, " ms"), shown(1e3*jump, " ms"), ratio(min(birthDeath, jump)/ours, c.target), shown(c.target, "×")})
+	}
+	wide := [][]string{{"the whole `average` of 1000×100,000", "time (target 30 s)", "peak (target 1600 MB)", "least inclusion of the ten true columns"}}
+	for _, c := range [][2]string{{"clean", "clean"}, {"twin", "with a twin of a true column"}} {
+		name := "WideAverage/data=" + c[0]
+		wide = append(wide, []string{c[1], duration(r.seconds(name)), shown(r.get(name, "peak-MB"), " MB"), shown(r.get(name, "inclusion"), "")})
+	}
+	return table(rows...) + "\n" + table(wide...)
+}
+
 func (r report) backends() string {
 	rows := [][]string{{"work", "go", "openblas", "the mix", "its speed over the better's"}}
 	for _, w := range [][2]string{

@@ -79,3 +79,34 @@ func (t target) chances() {
 		VMOVUPD(x, at(dst))
 	})
 }
+
+func (t target) combine() {
+	t.function("combine", "func(dst *float64, rows *[]float64, count, place, n int)")
+	const sliceBytes, factor = 24, 15
+	dst, rows, count, place, n := arg("dst"), arg("rows"), arg("count"), arg("place"), arg("n")
+	offset := zeroed()
+	for _, together := range []int{12, 8, 4, 2, 1} { // the sums stay in registers
+		consume(n, together*t.width, func() {
+			for i := range together {
+				VMOVUPD(at(dst, i*t.bytes()), t.v(i))
+			}
+			next, left := copyOf(rows), copyOf(count)
+			consume(left, 1, func() {
+				row := GP64()
+				MOVQ(at(next, 0), row)
+				VBROADCASTSD(indexed(row, place, 8), t.v(factor))
+				ADDQ(offset, row)
+				for i := range together {
+					VFNMADD231PD(at(row, i*t.bytes()), t.v(factor), t.v(i))
+				}
+				ADDQ(U32(sliceBytes), next)
+			})
+			for i := range together {
+				VMOVUPD(t.v(i), at(dst, i*t.bytes()))
+			}
+			ADDQ(U32(together*t.bytes()), dst)
+			ADDQ(U32(together*t.bytes()), offset)
+		})
+	}
+	done()
+}

@@ -39,6 +39,7 @@ func main() {
 		t.restore()
 		t.remainders()
 		t.chances()
+		t.combine()
 		t.ranks()
 		t.spin()
 	}
