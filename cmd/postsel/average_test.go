@@ -183,3 +183,13 @@ func TestSelectPointsToAverage(t *testing.T) {
 		t.Error(o.out)
 	}
 }
+
+func TestAnExactAverageNamesOnlyTheColumnsThatFit(t *testing.T) {
+	d := Gaussian(Rand(1), 30, 60, 0, 0, 1)
+	for i := range d.Y {
+		d.Y[i] = d.X.At(i, 0) - d.X.At(i, 5)
+	}
+	if o, _ := averagedBy(t, file(t, d.CSV(0, 30))); !strings.Contains(o.stderr, `"x1"`) || !strings.Contains(o.stderr, `"x6"`) || strings.Count(o.stderr, `"x`) != 2 {
+		t.Error(o.stderr)
+	}
+}

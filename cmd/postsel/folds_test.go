@@ -80,6 +80,9 @@ func TestFoldsNeedRows(t *testing.T) {
 	if o := succeed(t, "average", reduced); !strings.Contains(o.out, "reduced data has no rows") || strings.Contains(o.out, "--holdout") {
 		t.Error(o.out)
 	}
+	if o := succeed(t, "average", diabetes, "--response", "y", "--cluster", "sex"); !strings.Contains(o.out, "too little data") || strings.Contains(o.out, "--cv") {
+		t.Errorf("two subjects allow no folds: %s", o.out)
+	}
 	postsel(t, "", "select", diabetes, "--response", "y", "--cv", "443").refused(t, 1, "442 rows", "--cv")
 	postsel(t, "", "select", diabetes, "--response", "y", "--cv", "1").refused(t, 2, "--cv")
 	if o := succeed(t, "select", diabetes, "--response", "y", "--cv", "442"); !strings.Contains(o.out, "by 442 folds") {

@@ -49,10 +49,13 @@ func (a *app) warn(m *model.Model, r model.Report, asJSON bool) {
 }
 
 func howToMeasure(r model.Report) string {
-	if !r.HasRows {
+	switch {
+	case !r.HasRows:
 		return "reduced data has no rows to measure it on"
+	case r.UsualFolds == 0:
+		return "there is too little data to measure it"
 	}
-	return fmt.Sprintf("--cv %d measures it", min(10, r.Rows))
+	return fmt.Sprintf("--cv %d measures it", r.UsualFolds)
 }
 
 // remedy says what to do about a plug-in interval that may fall well short.

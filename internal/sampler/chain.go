@@ -40,6 +40,7 @@ type chain struct {
 type flip struct {
 	column       int // its first
 	chance, rate float64
+	logOdds      float64 // if it was scored by itself; these may be beyond mostOdds
 }
 
 func newChain(l *layout, random *rand.Rand, start []int) *chain {
@@ -116,13 +117,13 @@ func (c *chain) step() {
 	}
 	value := c.target.value(rss, c.rank(), c.size())
 	c.flips = c.flips[:0]
-	canAdd := c.scorePlain(rss)
+	sumOfOdds, canAdd := c.scorePlain(rss)
 	c.scoreRest(rss, value)
 
 	// A plain column's rate of entering is (c + ε)/(1 − c), which is (1 + ε)·odds + ε.
 	var byOdds, atRandom, byFlips float64
 	if canAdd {
-		byOdds = (1 + c.epsilon) * c.isa.Dot(c.odds[:len(c.open)], c.open)
+		byOdds = (1 + c.epsilon) * sumOfOdds
 		atRandom = c.epsilon * float64(c.openCount)
 	}
 	for _, f := range c.flips {
@@ -139,6 +140,8 @@ func (c *chain) step() {
 
 	g := -1
 	switch draw := c.random.Float64() * total; {
+	case total >= c.epsilon*mostOdds/2:
+		g = c.dominant()
 	case draw < atRandom:
 		g = c.groupOf[c.randomOpen()]
 	case draw < atRandom+byOdds:
@@ -181,8 +184,8 @@ func (c *chain) move(g int) {
 	}
 }
 
-// scorePlain sets the odds and the chances, and reports whether a plain column may be added.
-func (c *chain) scorePlain(rss float64) (canAdd bool) {
+// scorePlain sets the odds and the chances. It returns the sum of the open columns' odds, and whether one may be added.
+func (c *chain) scorePlain(rss float64) (sum float64, canAdd bool) {
 	t, width := &c.target, c.isa.Width()
 	rank, size, now := c.rank(), c.size(), t.shifted(rss)
 	penalty := t.penalty(rank, size)
@@ -192,7 +195,7 @@ func (c *chain) scorePlain(rss float64) (canAdd bool) {
 		dropped = now * math.Exp((penalty-t.penalty(rank-1, size-1))/t.power)
 	}
 	for i := range width {
-		c.table[i], c.table[width+i], c.table[2*width+i] = added, dropped, suspectBelow
+		c.table[i], c.table[width+i], c.table[2*width+i] = added, dropped, c.suspect
 	}
 	c.findSuspects()
 
@@ -201,7 +204,28 @@ func (c *chain) scorePlain(rss float64) (canAdd bool) {
 	c.isa.Remainders(odds, c.variance[c.height:], c.cross[c.height:], now, least)
 	c.isa.Weigh(odds, odds, c.table, c.places[:len(odds)/width], t.leastRatio, int(t.power))
 	c.isa.Chances(c.chances, odds, c.open)
-	return added > 0 && c.openCount > 0
+	sum = c.isa.Dot(c.open, odds)
+	if sum > greatOdds {
+		// The vector code cuts off the greatest odds, and knows little of an RSS that has nearly all gone.
+		trusted := min(mostTrustedOdds, math.Pow(added/(leastShareLeft*now), t.power/2))
+		sum = c.distrustAbove(trusted, sum)
+	}
+	return sum, added > 0 && c.openCount > 0
+}
+
+// distrustAbove makes suspects of the columns with greater odds, given the sum of all, and returns that of the rest.
+func (c *chain) distrustAbove(trusted, sum float64) float64 {
+	if sum <= trusted {
+		return sum
+	}
+	for column, odds := range c.odds[:c.D.P] {
+		if odds > trusted {
+			c.suspects = append(c.suspects, column)
+			c.setOpen(column, false)
+			c.odds[column], c.chances[column] = 0, 0
+		}
+	}
+	return c.isa.Dot(c.open, c.odds)
 }
 
 // findSuspects closes, for this step, the plain columns that may depend on the model.
@@ -214,7 +238,7 @@ func (c *chain) findSuspects() {
 			return
 		}
 		for column := at; column < at+width; column++ {
-			if !(variance[column] > suspectBelow) && c.open[column] > 0 {
+			if !(variance[column] > c.suspect) && c.open[column] > 0 {
 				c.suspects = append(c.suspects, column)
 				c.setOpen(column, false)
 			}
@@ -229,12 +253,17 @@ func (c *chain) scoreRest(rss, value float64) {
 		if c.in[g] {
 			width = -width
 		}
-		other := c.target.value(rss+by.rss, c.rank()+by.rank, c.size()+width)
-		if odds, first := math.Exp((value-other)/2), c.Family.Groups[g][0]; c.in[g] {
-			c.addDrop(first, odds, other < math.Inf(1))
-		} else if other < math.Inf(1) {
-			c.addEntry(first, odds)
+		other := c.target.value(by.rss, c.rank()+by.rank, c.size()+width)
+		logOdds, first := (value-other)/2, c.Family.Groups[g][0]
+		switch allowed := other < math.Inf(1); {
+		case c.in[g]:
+			c.addDrop(first, math.Exp(logOdds), allowed)
+		case allowed:
+			c.addEntry(first, math.Exp(logOdds))
+		default:
+			return
 		}
+		c.flips[len(c.flips)-1].logOdds = logOdds
 	}
 	mayShrink := len(c.basis) > 0 && c.target.penalty(c.rank()-1, c.size()-1) < math.Inf(1)
 	for _, m := range c.basis {
@@ -244,22 +273,22 @@ func (c *chain) scoreRest(rss, value float64) {
 			c.addDrop(m.column, c.odds[m.slot-c.height], mayShrink)
 		default:
 			g := c.groupOf[m.column]
-			score(g, c.scorer.dropping(g))
+			score(g, c.scorer.dropping(g, rss))
 		}
 	}
 	for _, column := range c.dependents {
 		if c.plain[column] > 0 {
-			score(c.groupOf[column], change{})
+			score(c.groupOf[column], change{rss: rss})
 		}
 	}
 	for i, column := range c.suspects {
-		score(c.groupOf[column], c.scorer.addingByColumns(c.suspects[i:i+1]))
+		score(c.groupOf[column], c.scorer.addingSuspect(c.suspects[i:i+1], rss))
 	}
 	for _, g := range c.others {
 		if c.in[g] {
-			score(g, c.scorer.dropping(g))
+			score(g, c.scorer.dropping(g, rss))
 		} else if c.size()+len(c.Family.Groups[g]) <= c.Family.MaxSize {
-			score(g, c.scorer.adding(g))
+			score(g, c.scorer.adding(g, rss))
 		}
 	}
 }
@@ -281,6 +310,19 @@ func (c *chain) addDrop(column int, odds float64, allowed bool) {
 func (c *chain) addEntry(column int, odds float64) {
 	odds = min(odds, mostOdds)
 	c.flips = append(c.flips, flip{column: column, chance: odds / (1 + odds), rate: (1+c.epsilon)*odds + c.epsilon})
+}
+
+// dominant draws one of the flips, where some odds have been cut off at mostOdds, and so no longer tell the best neighbours apart.
+// It takes the largest log rate after adding Gumbel noise, which picks in proportion to the rates.
+func (c *chain) dominant() (g int) {
+	most := math.Inf(-1)
+	for _, f := range c.flips {
+		cutOff := max(0, f.logOdds-math.Log(mostOdds))
+		if key := math.Log(f.rate) + cutOff - math.Log(c.random.ExpFloat64()); key > most {
+			most, g = key, c.groupOf[f.column]
+		}
+	}
+	return g
 }
 
 // randomOpen returns one of the open columns.

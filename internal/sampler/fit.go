@@ -157,7 +157,7 @@ func (f *fit) sharpen(row []float64) float64 {
 
 // isIndependent judges a column by the square of its residual.
 func (f *fit) isIndependent(column int, square float64) bool {
-	if square >= suspectBelow || f.height == 0 {
+	if square >= f.suspect || f.height == 0 {
 		return square > 0
 	}
 	// The rank is judged against the uncentred norms, and any column of a dependence may be the one that is left over.

@@ -24,6 +24,7 @@ type layout struct {
 	columns       factor.Columns
 	gram          *gramRows
 	units         []float64
+	suspect       float64 // the partial variance below which a column may be dependent
 	epsilon       float64 // the rate at which a hopeless group is tried
 
 	groupOf []int     // by column; −1 for none
@@ -39,6 +40,7 @@ func newLayout(j board.Job) (*layout, error) {
 	d, f := j.D, j.Family
 	l := &layout{Job: j, isa: d.ISA, units: j.Units(), groupOf: slices.Repeat([]int{-1}, d.P)}
 	l.epsilon = exploration / max(exploration, float64(len(f.Groups)))
+	l.suspect = max(suspectBelow, d.Blur*d.Blur)
 	if !d.Safe {
 		var err error
 		l.columns, err = d.Columns(context.WithoutCancel(j.Ctx))

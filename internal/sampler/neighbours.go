@@ -12,7 +12,7 @@ import (
 
 // This file scores the neighbours that the vector code cannot: those of groups, and of dependent columns.
 
-// A change is what flipping a group does to the RSS and the rank.
+// A change is the RSS after flipping a group, and what that adds to the rank.
 type change struct {
 	rss  float64
 	rank int
@@ -51,15 +51,6 @@ func (s *span) take(square float64) {
 	s.count++
 }
 
-// projection returns the square of a vector's part in the span, from its vector number first on.
-func (s *span) projection(vector []float64, first int) (square float64) {
-	for _, direction := range s.vectors[first:s.count] {
-		along := s.isa.Dot(direction, vector)
-		square += along * along
-	}
-	return square
-}
-
 // A scorer finds changes to a fit.
 type scorer struct {
 	*fit
@@ -72,13 +63,13 @@ func newScorer(f *fit) scorer {
 }
 
 // adding returns the change for a group that is not plain, from a Cholesky factor of its products.
-func (s *scorer) adding(g int) change {
+func (s *scorer) adding(g int, rss float64) change {
 	group := s.Family.Groups[g]
 	s.scratch = append(s.scratch[:0], s.within[g]...)
 	s.scratch = append(s.scratch, make([]float64, len(group))...)
 	factor, solution := s.scratch, s.scratch[len(s.within[g]):]
 	s.work += callCost*dense.Work(len(group), len(group), 1)/2 + rowEntryCost*dense.Work(len(group), len(group), len(group))/6
-	var c change
+	c := change{rss: rss}
 	for i, column := range group {
 		row := factor[simd.Packed(i):][:i+1] // its diagonal entry becomes the reciprocal, or 0 for a constant
 		for j := range i {
@@ -89,7 +80,7 @@ func (s *scorer) adding(g int) change {
 			continue
 		}
 		pivot := row[i] - s.isa.Dot(row[:i], row)
-		if s.height > 0 && !(pivot >= suspectBelow) {
+		if s.height > 0 && !(pivot >= s.suspect) {
 			return s.addingByColumns(group)
 		}
 		row[i] = 1 / math.Sqrt(pivot)
@@ -97,10 +88,23 @@ func (s *scorer) adding(g int) change {
 		c.rss -= solution[i] * solution[i]
 		c.rank++
 	}
+	if s.height > 0 && c.rss < leastShareLeft*rss {
+		return s.addingByColumns(group)
+	}
 	return c
 }
 
-// addingByColumns returns the change for columns that may depend on the model, or on each other.
+// addingSuspect returns the change for a list of one plain column.
+func (s *scorer) addingSuspect(column []int, rss float64) change {
+	variance, cross := s.variance[s.height+column[0]], s.cross[s.height+column[0]]
+	left := rss - cross*cross/variance
+	if s.height > 0 && !(variance > s.suspect && left >= leastShareLeft*rss) {
+		return s.addingByColumns(column)
+	}
+	return change{rss: left, rank: 1}
+}
+
+// addingByColumns returns the change for columns that may depend on the model or on each other, or fit nearly exactly.
 func (s *scorer) addingByColumns(columns []int) change {
 	s.span.count = 0
 	for _, column := range columns {
@@ -117,12 +121,13 @@ func (s *scorer) addingByColumns(columns []int) change {
 		}
 	}
 	s.work += 3 * dense.Work(len(columns), len(s.directions)+len(columns), 1) * (callCost/2 + rowEntryCost*float64(s.height))
-	return change{rss: -s.span.projection(s.cross, 0), rank: s.span.count}
+	s.scratch = append(s.scratch[:0], s.cross[:s.height]...)
+	return change{rss: s.span.reduce(s.scratch), rank: s.span.count}
 }
 
 // dropping returns the change for a group of the model. It works in the coordinates of the directions. There the
 // coefficients of the group's members span what is lost, but for what dependent columns can stand in for.
-func (s *scorer) dropping(g int) change {
+func (s *scorer) dropping(g int, rss float64) change {
 	k, lost := len(s.directions), &s.span
 	lost.count = 0
 	for _, m := range s.basis {
@@ -146,12 +151,12 @@ func (s *scorer) dropping(g int) change {
 			continue
 		}
 		vector := lostPart(s.standIns.next(lost.count), s.height+column)
-		if square := s.standIns.reduce(vector); square > leastStandIn*leastStandIn {
+		if square := s.standIns.reduce(vector); math.Sqrt(square) > max(leastStandIn, s.D.Blur) {
 			s.standIns.take(square)
 		}
 	}
 	s.work += dense.Work(lost.count+1, 2*lost.count+len(s.dependents)+1, 1) * (callCost/2 + entryCost*float64(k)/4)
-	return change{rss: s.standIns.reduce(lostPart(response, s.response())), rank: s.standIns.count - lost.count}
+	return change{rss: rss + s.standIns.reduce(lostPart(response, s.response())), rank: s.standIns.count - lost.count}
 }
 
 // gather sets dst to one entry of each direction.

@@ -71,6 +71,7 @@ func TestTheSamplerAgreesWithTheExactAverage(t *testing.T) {
 		{name: "size limit", rules: family.Rules{Groups: groups, MaxSize: 3}},
 		{name: "one size", rules: family.Rules{MinSize: 5, MaxSize: 5}},
 		{name: "least size", rules: family.Rules{Groups: groups, MinSize: 6}},
+		{name: "one size of groups", rules: family.Rules{Groups: groups, MinSize: 3, MaxSize: 3}},
 		{name: "one model", rules: family.Rules{Include: []int{1}, MaxSize: 1}},
 		{name: "weights", options: []kernel.Option{kernel.WithWeights(weights)}},
 		{name: "no intercept", options: []kernel.Option{kernel.WithoutIntercept()}},
@@ -199,5 +200,19 @@ func TestAnEndedContextGivesAnEstimate(t *testing.T) {
 		if sum := floats.Sum(got.Inclusion) + floats.Sum(got.Coefficients) + got.Criterion.Prior.G; !got.Interrupted || math.IsNaN(sum) || got.Inclusion[5] != 1 || j.Ctx.Err() != context.Canceled {
 			t.Errorf("after %d calls: %v", calls, sum)
 		}
+	}
+}
+
+// From the model without either, both of two columns have odds far beyond the range of float64.
+func TestOverwhelmingNeighboursAreToldApart(t *testing.T) {
+	d := Gaussian(Rand(1), 3000, 6, 0, 0, 1)
+	d.SetColumn(1, func(row []float64) float64 { return row[0] + row[1]/10 })
+	for i := range d.Y {
+		d.Y[i] += 5 * d.X.At(i, 0)
+	}
+	for _, rules := range []family.Rules{{Block: 1, MaxSize: 1}, {Block: 1, MaxSize: 2, Groups: [][]int{{0, 2}, {1, 3}}}} {
+		j := JobBy(t, d.Problem(t), rules, 1, kernel.BIC)
+		j.Spread = true
+		agree(t, "overwhelming", sampled(t, j, 1, 0.005), exactly(t, j))
 	}
 }

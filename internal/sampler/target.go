@@ -2,6 +2,7 @@ package sampler
 
 import (
 	"math"
+	"slices"
 
 	"github.com/postsel/postsel/internal/board"
 	"github.com/postsel/postsel/internal/ranking"
@@ -12,26 +13,19 @@ type target struct {
 	by                  ranking.Criterion
 	power, shift, floor float64
 	byRank, bySize      []float64 // the penalties
+	leastSize           int
 	// At these ratios of two shifted RSS, the odds are 1/mostOdds and mostOdds.
 	leastRatio, mostRatio float64
 }
 
 func newTarget(j board.Job) target {
 	f := j.Family
-	t := target{floor: j.D.Floor, bySize: make([]float64, f.MaxSize+1)}
-	above := math.Inf(1) // the penalty of the next size that has models
-	for size := f.MaxSize; size >= 0; size-- {
-		switch {
-		case f.Has(size):
-			above = j.Criterion.SizePenalty(size)
-			t.bySize[size] = above
-		case size < f.MinSize:
-			above += undersizePenalty
-			t.bySize[size] = above
-		default:
-			t.bySize[size] = math.Inf(1)
-		}
+	t := target{floor: j.D.Floor, bySize: slices.Repeat([]float64{math.Inf(1)}, f.MaxSize+1)}
+	sizes := f.Sizes()
+	for _, size := range sizes {
+		t.bySize[size] = j.Criterion.SizePenalty(size)
 	}
+	t.leastSize = sizes[0]
 	t.byRank = make([]float64, min(f.MaxSize+j.D.BaseRank(), j.D.N)+1)
 	t.weighBy(j.Criterion)
 	return t
@@ -46,6 +40,15 @@ func (t *target) weighBy(c ranking.Criterion) {
 	t.leastRatio = 1 / t.mostRatio
 	for rank := range t.byRank {
 		t.byRank[rank] = c.RankPenalty(rank)
+	}
+	// A model below the least size counts for nothing, but a chain must pass through such models to swap groups. It pays
+	// for each column that it lacks, and enough more that all those of one size weigh less than those of the next.
+	forEach := 2 * math.Log(float64(1+t.leastSize))
+	if len(t.byRank) > 1 && t.byRank[1] < math.Inf(1) {
+		forEach += t.byRank[1] - t.byRank[0]
+	}
+	for size := t.leastSize - 1; size >= 0; size-- {
+		t.bySize[size] = t.bySize[size+1] + forEach
 	}
 }
 

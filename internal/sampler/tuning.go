@@ -37,9 +37,9 @@ const (
 	closed = 1e100
 	// mostOdds bounds the odds of a neighbour, and its inverse keeps them away from subnormal numbers.
 	mostOdds = 1e100
-	// undersizePenalty is added to the criterion for each column that a model lacks of the least size. Such a model
-	// counts for nothing, but a chain passes through it to swap columns.
-	undersizePenalty = 60
+	// A plain column is scored by itself if its odds pass mostTrustedOdds, or it leaves under leastShareLeft of the RSS.
+	// Neither is looked for until the odds sum to greatOdds.
+	greatOdds, mostTrustedOdds, leastShareLeft = 1e6, 1e70, 1e-7
 
 	// The cache of Gram rows has cacheValues, which is 128 MB, but at least leastCached rows for each chain.
 	cacheValues, leastCached = 1 << 24, 4

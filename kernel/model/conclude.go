@@ -23,6 +23,8 @@ type Report struct {
 	// HasRows is set unless the data was reduced before. CanHoldOut is set if a quarter of its rows would also be
 	// enough for the held-out interval.
 	HasRows, CanHoldOut bool `json:"-"`
+	// UsualFolds is a number of folds that these rows allow, or 0 if they are too few.
+	UsualFolds int `json:"-"`
 	// LogModels is the natural log of the number of candidate models.
 	LogModels float64 `json:"-"`
 	// Candidates are the family's columns: in their own order after Select, and the surest first after Average.
@@ -66,6 +68,9 @@ func (j *job) conclude(ctx, searching context.Context, m *Model, how method) (*M
 		units = len(j.training.subjects.numbers)
 	}
 	report.CanHoldOut = report.HasRows && float64(units/4) >= coverage.HoldoutRows(o.Level, math.Log(o.Risk))
+	if report.HasRows && units >= leastUnaskedFolds {
+		report.UsualFolds = min(usualFolds, units)
+	}
 	if v.Default == Plugin {
 		j.notes.add(v.notes()...)
 	} else if v.tooLarge() && report.Criterion != kernel.Certified {

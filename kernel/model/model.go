@@ -106,7 +106,14 @@ func (m *Model) oddities() (notes []Note) {
 	warn := func(kind NoteKind, columns []string, text string) {
 		notes = append(notes, Note{Kind: kind, Text: text, Columns: columns, Warning: true})
 	}
-	if predictors := m.Predictors(); m.stored.Exact && predictors != nil {
+	predictors := m.Predictors()
+	if a := m.averaging; a != nil && m.stored.Exact && predictors != nil { // it has every column, with next to no part in the fit
+		last := slices.IndexFunc(a.Candidates, func(name string) bool { return a.Inclusion[name] < a.Inclusion[a.Candidates[0]]/2 })
+		if last > 0 {
+			predictors = a.Candidates[:last]
+		}
+	}
+	if m.stored.Exact && predictors != nil {
 		warn(NoteExactFit, predictors, fmt.Sprintf("%q is an exact function of %s, so the intervals have no width", m.Response(), names.Columns(predictors)))
 	} else if m.stored.Exact {
 		warn(NoteConstant, nil, fmt.Sprintf("%q is constant, so the intervals have no width", m.Response()))
