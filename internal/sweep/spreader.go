@@ -35,16 +35,17 @@ func newProducts(order, stride int) products {
 	return products{noise: simd.Aligned(stride), data: simd.Aligned(order * order * stride), order: order, stride: stride}
 }
 
-func (p products) at(i, j int) []float64 { return p.data[(i*p.order+j)*p.stride:] }
+func (p *products) at(i, j int) []float64 { return p.data[(i*p.order+j)*p.stride:] }
 
 // from returns those of the matrices from some number on.
-func (p products) from(matrix int) products {
-	p.noise, p.data = p.noise[matrix:], p.data[matrix:]
-	return p
+func (p *products) from(matrix int) products {
+	rest := *p
+	rest.noise, rest.data = p.noise[matrix:], p.data[matrix:]
+	return rest
 }
 
 // clearRows sets to zero some last rows, and the same columns, of so many matrices.
-func (p products) clearRows(first, last, matrices int) {
+func (p *products) clearRows(first, last, matrices int) {
 	for i := 1; i <= last; i++ {
 		from := first
 		if i >= first {
@@ -88,9 +89,10 @@ func (s *spreader) startBlock(weights, shifted []float64, extra int) {
 		return
 	}
 	for vector, place := range l.places[:len(weights)/l.width] {
-		at := vector * l.width
-		for i, share := range s.shares[extra*l.width+place:][:l.width] {
-			s.block.noise[at+i] = weights[at+i] * shifted[at+i] * share
+		at, shares := vector*l.width, s.shares[extra*l.width+place:][:l.width]
+		noise, weights, shifted := s.block.noise[at:][:len(shares)], weights[at:][:len(shares)], shifted[at:][:len(shares)]
+		for i, share := range shares {
+			noise[i] = weights[i] * shifted[i] * share
 		}
 	}
 }

@@ -20,6 +20,9 @@ const (
 	longestAverage, longAverage = 3600, 120
 	// longestGPrior is the most work that goes into an exact average by GPrior unasked, in seconds of one core.
 	longestGPrior = 5
+	// Exact standard errors can take four times as long as the rest of an average. Where that takes over longestErrors
+	// seconds of one core, they are sampled to errorsPrecision.
+	longestErrors, errorsPrecision = 20, 0.002
 	// A fold needs only good predictions, which come sooner than good inclusions. It samples to foldPrecision times the
 	// job's precision, for at most foldBudget seconds of one core, or as long as foldSteps take.
 	foldPrecision, foldBudget, foldSteps = 3, 0.4, 6400
@@ -28,17 +31,34 @@ const (
 
 // An averagePlan is how a family is to be averaged.
 type averagePlan struct {
-	family  *search.Family
-	options search.Options
-	samples bool
-	seconds float64 // that an exact average would take
+	family        *search.Family
+	options       search.Options
+	samples       bool
+	samplesErrors bool    // whether an exact average may have its standard errors from a sample
+	seconds       float64 // that an exact average would take
 }
 
 func (p averagePlan) run(ctx context.Context, problem *kernel.Problem) (search.Averaged, error) {
 	if p.samples {
 		return search.Sample(ctx, problem, p.family, p.options)
 	}
-	return search.Average(ctx, problem, p.family, p.options)
+	if !p.samplesErrors || !p.options.StandardErrors {
+		return search.Average(ctx, problem, p.family, p.options)
+	}
+	quiet := p.options
+	quiet.Progress = nil
+	quiet.Sampling.Precision = errorsPrecision
+	sample, err := search.Sample(ctx, problem, p.family, quiet)
+	trusted := err == nil && sample.Sampled.Precise
+	if trusted {
+		p.options.StandardErrors = false
+		p.options.Prior.G = sample.G
+	}
+	average, err := search.Average(ctx, problem, p.family, p.options)
+	if trusted {
+		average.StandardErrors = sample.StandardErrors
+	}
+	return average, err
 }
 
 func largestSize(f *search.Family) int { return slices.Max(f.Sizes()) }
@@ -82,6 +102,7 @@ func (j *job) planAverage(ctx context.Context, f *search.Family) (p averagePlan,
 		text := fmt.Sprintf("going through every model will take about %.0f minutes, and sampling them would take seconds", p.seconds/60)
 		j.notes.add(Note{Kind: NoteLongAverage, Text: text})
 	}
+	p.samplesErrors = o.ReadModels == nil && j.workOf(p.seconds) > longestErrors
 	if p.samples && o.Progress != nil {
 		p.options.Progress = func(now search.Progress) {
 			j.report(Progress{Done: now.Done, Sampling: true, Best: math.NaN(), Bound: math.Inf(-1)})

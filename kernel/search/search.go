@@ -46,7 +46,7 @@ type Options struct {
 	Start kernel.Model
 	// Prior is that of an average by [kernel.GPrior].
 	Prior Prior
-	// StandardErrors asks an average for those of its coefficients. They can triple the time of an exact one.
+	// StandardErrors asks an average for those of its coefficients. An exact one can then take five times as long.
 	StandardErrors bool
 	// Sampling says how [Sample] goes about it. Its seed is also that of any estimate of g.
 	Sampling Sampling
