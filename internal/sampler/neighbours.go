@@ -10,7 +10,7 @@ import (
 	"github.com/postsel/postsel/internal/simd"
 )
 
-// This file scores the neighbours that the vector code cannot: those of groups, and of dependent columns.
+// This file has the least squares that the vector code cannot do: that of groups, and of dependent columns.
 
 // A change is the RSS after flipping a group, and what that adds to the rank.
 type change struct {
