@@ -81,3 +81,18 @@ func scanStackAVX512(*float64, *float64, *float64, int, int, int) int { panic(no
 
 func rankFewAVX2(*float64, *float64, int, *float64, int, *int, int, int, int)   { panic(noAssembly) }
 func rankFewAVX512(*float64, *float64, int, *float64, int, *int, int, int, int) { panic(noAssembly) }
+
+func rotateAVX2(*float64, *float64, float64, float64, int)   { panic(noAssembly) }
+func rotateAVX512(*float64, *float64, float64, float64, int) { panic(noAssembly) }
+
+func restoreAVX2(*float64, *float64, *float64, float64, int)   { panic(noAssembly) }
+func restoreAVX512(*float64, *float64, *float64, float64, int) { panic(noAssembly) }
+
+func remaindersAVX2(*float64, *float64, *float64, float64, float64, int)   { panic(noAssembly) }
+func remaindersAVX512(*float64, *float64, *float64, float64, float64, int) { panic(noAssembly) }
+
+func chancesAVX2(*float64, *float64, *float64, int)   { panic(noAssembly) }
+func chancesAVX512(*float64, *float64, *float64, int) { panic(noAssembly) }
+
+func combineAVX2(*float64, *[]float64, int, int, int)   { panic(noAssembly) }
+func combineAVX512(*float64, *[]float64, int, int, int) { panic(noAssembly) }
