@@ -48,7 +48,7 @@ func New(j Job) *Board {
 func (b *Board) Branch(j Job) *Board { return &Board{Job: j, lists: b.lists} }
 
 // Offer scores a model and enters it. limit, from Limits, spares the lock for a model
-// of full rank above it.
+// of full rank above it. A model that lacks a parent is refused.
 func (b *Board) Offer(ctx context.Context, model []int, limit float64) error {
 	_, err := b.OfferWithWork(ctx, model, limit)
 	return err
@@ -56,12 +56,18 @@ func (b *Board) Offer(ctx context.Context, model []int, limit float64) error {
 
 // OfferWithWork is Offer, and also returns the work of scoring, for a budget.
 func (b *Board) OfferWithWork(ctx context.Context, model []int, limit float64) (work float64, err error) {
+	if !b.Family.Closed(model) {
+		return refusalWork * float64(len(model)), nil
+	}
 	s, work, err := b.D.OneWithWork(ctx, model)
 	if aboveLimit := s.RSS > limit*b.D.TSS && s.Rank == len(model)+b.D.BaseRank(); err == nil && !aboveLimit {
 		b.enter(model, s.RSS, s.Rank)
 	}
 	return work, err
 }
+
+// refusalWork is that of one column of a model that is refused, in about nanoseconds.
+const refusalWork = 30
 
 func (b *Board) enter(model []int, rss float64, rank int) {
 	b.lock.Lock()

@@ -20,7 +20,8 @@ import (
 // searched one after another, on one board.
 //
 // A group is redundant in a model if the model spans the same space without it. Models of one span tie, and a tie
-// goes to fewer columns. So where only the single best model is wanted, no branch needs a redundant group.
+// goes to fewer columns. So where only the single best model is wanted, no branch needs a redundant group, unless
+// it is a parent.
 
 // A branch is known by the numbers of its groups in the family.
 type branch struct {
@@ -57,7 +58,7 @@ func (s *search) onlyTheBest() bool {
 func (s *search) searchTangled() error {
 	// A split that fails must leave the trees most of the budget.
 	p := &splitter{search: s, family: s.job.Family, budget: min(mostSplitWork, (s.shared.Budget-s.shared.Spent)*splitShare)}
-	err := p.split(s.job.Overall)
+	err := p.split(s.job.Overall && !p.family.Linked()) // a loan knows nothing of parents
 	s.charge(p.work)
 	if err != nil {
 		return err
@@ -173,20 +174,32 @@ func (p *splitter) divide(n *tangle.Node, b branch, c *tangle.Complement, inflat
 		}
 		return p.divide(child, b, c, inflations)
 	}
-	group := p.family.Groups[next]
-	if len(p.forcedBy(b.in))+len(group) <= p.family.MaxSize {
-		if err := p.spend(n.TakeWork(len(group))); err != nil {
-			return err
-		}
-		with, err := n.Take(p.search.job.Ctx, group)
-		if err == nil && (!with.Redundant() || !p.skipsTies()) {
-			err = visit(with, b.with(next))
+	// A group comes with its parents, and leaves with its children.
+	entering, leaving := b.undecided(p.family.ParentsOf(next), next), b.undecided(p.family.ChildrenOf(next), next)
+	if len(p.forcedBy(b.with(entering...).in)) <= p.family.MaxSize {
+		with, err := p.take(n, entering)
+		if err == nil && (!with.Redundant() || !p.skipsTies() || p.family.ChildrenOf(next) != nil) {
+			err = visit(with, b.with(entering...))
 		}
 		if err != nil {
 			return err
 		}
 	}
-	return visit(n.Leave(group), b.without(next))
+	return visit(n.Leave(p.columnsOf(leaving)), b.without(leaving...))
+}
+
+// take returns the node that has taken some groups, one after another.
+func (p *splitter) take(n *tangle.Node, groups []int) (_ *tangle.Node, err error) {
+	for _, g := range groups {
+		if err := p.spend(n.TakeWork(len(p.family.Groups[g]))); err != nil {
+			return nil, err
+		}
+		n, err = n.Take(p.search.job.Ctx, p.family.Groups[g])
+		if err != nil {
+			return nil, err
+		}
+	}
+	return n, nil
 }
 
 // none stands for no group.
@@ -196,8 +209,18 @@ const none = -1
 // which those are.
 func (p *splitter) skipsTies() bool { return p.search.onlyTheBest() && p.search.job.D.Blur == 0 }
 
-func (b branch) with(g int) branch    { return branch{in: append(slices.Clip(b.in), g), out: b.out} }
-func (b branch) without(g int) branch { return branch{in: b.in, out: append(slices.Clip(b.out), g)} }
+func (b branch) with(groups ...int) branch {
+	return branch{in: slices.Concat(b.in, groups), out: b.out}
+}
+func (b branch) without(groups ...int) branch {
+	return branch{in: b.in, out: slices.Concat(b.out, groups)}
+}
+
+// undecided returns those of some groups that the branch has not decided, and then one more.
+func (b branch) undecided(groups []int, last int) []int {
+	isDecided := func(g int) bool { return slices.Contains(b.in, g) || slices.Contains(b.out, g) }
+	return append(slices.DeleteFunc(slices.Clone(groups), isDecided), last)
+}
 
 // columnsOf returns those of some groups.
 func (p *splitter) columnsOf(groups []int) (columns []int) {

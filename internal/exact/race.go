@@ -161,10 +161,12 @@ func (s *search) startRelaxed() (tree.Traversal, error) {
 	if s.loan != nil {
 		return s.loan.Traverse(s.shared), nil
 	}
-	j, groups := s.job, slices.Clone(s.job.Family.Groups)
-	// A constant column would loosen every limit, and the single best model has none.
-	if s.onlyTheBest() {
-		groups = slices.DeleteFunc(groups, func(g []int) bool { return j.D.Live(nil, g) == nil })
+	var groups [][]int
+	for g, group := range s.job.Family.Groups {
+		// A constant column would loosen every limit, and the single best model has none but as a parent.
+		if !s.onlyTheBest() || s.job.D.Live(nil, group) != nil || s.job.Family.ChildrenOf(g) != nil {
+			groups = append(groups, group)
+		}
 	}
 	s.shared.Spent += relaxed.SetUpWork(len(slices.Concat(groups...)))
 	if s.shared.Spent > s.shared.Budget || len(groups) == 0 {

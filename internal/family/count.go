@@ -9,6 +9,9 @@ import (
 
 // Counts is the number of models of each size.
 type Counts struct {
+	// Bounded is set if the numbers are only upper bounds. A size other than the least may then have no model.
+	Bounded bool
+
 	logs  []float64 // by size; nil for every subset, of a size from least to most, of
 	among int       // so many columns
 	least int

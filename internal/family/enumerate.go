@@ -34,29 +34,65 @@ func (f *Family) Models(shard, shards int) (iter.Seq[[]int], error) {
 	if err := f.Listable(shard, shards); err != nil {
 		return nil, err
 	}
-	total, start := uint64(len(f.List)), cursor{groups: f.Groups, room: f.MaxSize - len(f.Forced)}
-	if f.List == nil {
-		start.Tally = NewTally(f.Groups, start.room, f.MaxSize-f.MinSize)
-		total = start.Count(0, start.room)
+	if f.Linked() {
+		return f.modelsOfParts(shard, shards), nil
 	}
-	from, to := Edge(total, shard, shards), Edge(total, shard+1, shards)
+	start, total := f.newCursor()
 	return func(yield func([]int) bool) {
-		c := start
-		c.model = slices.Clone(f.Forced)
-		for at := from; at < to; at++ {
-			switch {
-			case f.List != nil:
-				c.model = append(c.model[:0], f.List[at]...)
-			case at == from:
-				c.seek(at)
-			default:
-				c.advance()
+		f.walk(start, Edge(total, shard, shards), Edge(total, shard+1, shards), yield)
+	}, nil
+}
+
+// modelsOfParts is Models for a hierarchy, whose models are numbered part by part.
+func (f *Family) modelsOfParts(shard, shards int) iter.Seq[[]int] {
+	return func(yield func([]int) bool) {
+		from, to := uint64(0), uint64(math.MaxUint64)
+		if shards > 1 {
+			total := uint64(0)
+			for part := range f.Parts() {
+				_, count := part.newCursor()
+				total += count
 			}
-			if !yield(c.model) {
+			from, to = Edge(total, shard, shards), Edge(total, shard+1, shards)
+		}
+		for part := range f.Parts() {
+			start, count := part.newCursor()
+			if !part.walk(start, from, min(to, count), yield) || to <= count {
 				return
 			}
+			from -= min(from, count)
+			to -= count
 		}
-	}, nil
+	}
+}
+
+// newCursor returns one that is before the first model of a family without a hierarchy, and the number of models.
+func (f *Family) newCursor() (c cursor, total uint64) {
+	if f.List != nil {
+		return c, uint64(len(f.List))
+	}
+	c = cursor{groups: f.Groups, room: f.MaxSize - len(f.Forced)}
+	c.Tally = NewTally(f.Groups, c.room, f.MaxSize-f.MinSize)
+	return c, c.Count(0, c.room)
+}
+
+// walk yields the models with the numbers in [from, to), and reports whether more are wanted.
+func (f *Family) walk(c cursor, from, to uint64, yield func([]int) bool) (more bool) {
+	c.model = slices.Clone(f.Forced)
+	for at := from; at < to; at++ {
+		switch {
+		case f.List != nil:
+			c.model = append(c.model[:0], f.List[at]...)
+		case at == from:
+			c.seek(at)
+		default:
+			c.advance()
+		}
+		if !yield(c.model) {
+			return false
+		}
+	}
+	return true
 }
 
 // cursor walks the unions in lexicographic order of their groups.

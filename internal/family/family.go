@@ -4,7 +4,6 @@ package family
 import (
 	"errors"
 	"fmt"
-	"iter"
 	"math"
 	"slices"
 )
@@ -23,6 +22,7 @@ type Family struct {
 	Forced           []int
 	Groups           [][]int // the free groups, by their first column
 	MinSize, MaxSize int
+	Links            // among the Groups
 
 	Counts
 	// Pool counts the models that could have been chosen, which criteria and guarantees pay
@@ -31,12 +31,15 @@ type Family struct {
 
 	limit int  // on the size, before the columns at hand lowered it
 	cut   bool // whether Screened left out the sizes that the rows do not allow
+	// needs has, at the first column of each group, the first columns of its parents. It is nil without a hierarchy.
+	needs [][]int
 }
 
 // Rules restrict and group the columns of Unions, as package search documents.
 type Rules struct {
 	Groups                  [][]int
 	Include, Exclude        []int
+	Requirements            []Requirement
 	Block, MinSize, MaxSize int
 }
 
@@ -82,15 +85,17 @@ func Unions(columns int, r Rules) (*Family, error) {
 			f.Groups = append(f.Groups, []int{j})
 		}
 	}
+	if r.Requirements != nil {
+		if err := f.require(r.Requirements, excluded); err != nil {
+			return nil, err
+		}
+	}
 	if len(f.Forced) > r.MaxSize {
 		return nil, Error(fmt.Sprintf("%d columns are forced, but the size limit is %d", len(f.Forced), r.MaxSize))
 	}
-	f.Groups = slices.DeleteFunc(f.Groups, func(g []int) bool { return len(f.Forced)+len(g) > r.MaxSize })
-	f.MaxSize = min(r.MaxSize, len(f.All()))
 	f.MinSize, f.limit = r.MinSize, r.MaxSize
-	if f.MinSize <= f.MaxSize {
-		f.Counts = countsOf(f.countUnions())
-	}
+	f.narrow(f.Groups, r.MaxSize)
+	f.count(familyWork)
 	f.Pool = f.Counts
 	if f.Empty() {
 		return nil, Error(fmt.Sprintf("no model has %d or more columns, and at most %d", f.MinSize, f.MaxSize))
@@ -196,93 +201,44 @@ func (f *Family) WithIntercept() *Family {
 // UpTo returns the unions of at most so many columns, for the same pool.
 func (f *Family) UpTo(size int) *Family {
 	g := *f
-	g.Groups = slices.DeleteFunc(slices.Clone(f.Groups), func(group []int) bool { return len(f.Forced)+len(group) > size })
-	g.MaxSize = min(size, len(g.All()))
+	g.narrow(f.Groups, size)
 	g.Counts = countsOf(f.logs[:g.MaxSize+1])
+	g.Bounded = f.Bounded
 	return &g
 }
 
 // Branch returns the models of f that have the groups numbered in, and lack those numbered out. The first must
-// fit the size limit. The pool stays that of f.
+// include their parents, and fit the size limit. The pool stays that of f.
 func (f *Family) Branch(in, out []int) *Family {
+	b := f.decided(in, out)
+	b.count(branchWork)
+	return b
+}
+
+// decided is Branch without the Counts.
+func (f *Family) decided(in, out []int) *Family {
 	b := *f
 	b.Forced = slices.Clone(f.Forced)
 	for _, g := range in {
 		b.Forced = append(b.Forced, f.Groups[g]...)
 	}
 	slices.Sort(b.Forced)
-	b.Groups = nil
+	undecided := make([][]int, 0, len(f.Groups))
 	for g, group := range f.Groups {
-		decided := slices.Contains(in, g) || slices.Contains(out, g)
-		if !decided && len(b.Forced)+len(group) <= f.MaxSize {
-			b.Groups = append(b.Groups, group)
+		if !slices.Contains(in, g) && !slices.Contains(out, g) {
+			undecided = append(undecided, group)
 		}
 	}
-	b.MaxSize = min(f.MaxSize, len(b.All()))
-	b.Counts = Counts{}
-	if b.MinSize <= b.MaxSize {
-		b.Counts = countsOf(b.countUnions())
-	}
+	b.narrow(undecided, f.MaxSize)
 	return &b
 }
 
-// Smallest returns the first model of the least size.
-func (f *Family) Smallest() []int {
-	for model := range f.OfSize(f.Sizes()[0]) {
-		return slices.Clone(model)
-	}
-	return nil
-}
-
-// OfSize returns the models of one size, in the order that breaks ties. Its time
-// does not depend on how many models follow the last that is asked for.
-func (f *Family) OfSize(size int) iter.Seq[[]int] {
-	return func(yield func([]int) bool) {
-		for _, model := range f.List {
-			if len(model) == size && !yield(model) {
-				return
-			}
-		}
-		if f.List != nil || !f.Has(size) {
-			return
-		}
-		// The groups from latest[r] on make up exactly r columns, and no later ones do; −1 for never.
-		need := size - len(f.Forced)
-		latest := slices.Repeat([]int{-1}, need+1)
-		latest[0] = len(f.Groups)
-		for g, group := range slices.Backward(f.Groups) {
-			for r := need; r >= len(group); r-- {
-				if latest[r] < 0 && latest[r-len(group)] >= 0 {
-					latest[r] = g
-				}
-			}
-		}
-		// extend adds so many columns from the groups from g on, and reports whether to go on.
-		var extend func(model []int, g, need int) bool
-		extend = func(model []int, g, need int) bool {
-			if need == 0 {
-				return yield(slices.Sorted(slices.Values(model)))
-			}
-			for ; g <= latest[need]; g++ {
-				rest := need - len(f.Groups[g])
-				if rest >= 0 && latest[rest] > g && !extend(append(model, f.Groups[g]...), g+1, rest) {
-					return false
-				}
-			}
-			return true
-		}
-		extend(slices.Clone(f.Forced), 0, need)
-	}
-}
-
-// Beyond returns the family of a model of f with up to so many more columns, within f's size limit.
+// Beyond returns the family of a sorted model of f with up to so many more columns, within f's size limit.
 func (f *Family) Beyond(model []int, more int) *Family {
-	g := &Family{Columns: f.Columns, Forced: model, MaxSize: min(f.MaxSize, len(model)+more)}
-	g.Groups = slices.DeleteFunc(slices.Clone(f.Groups), func(group []int) bool {
-		return len(model)+len(group) > g.MaxSize || slices.Contains(model, group[0])
-	})
-	g.MaxSize = min(g.MaxSize, len(g.All()))
-	g.Counts = countsOf(g.countUnions())
+	g := &Family{Columns: f.Columns, Forced: model, needs: f.needs}
+	others := slices.DeleteFunc(slices.Clone(f.Groups), func(group []int) bool { return inSorted(model, group[0]) })
+	g.narrow(others, min(f.MaxSize, len(model)+more))
+	g.count(branchWork)
 	g.Pool, g.limit = g.Counts, g.MaxSize
 	return g
 }

@@ -14,26 +14,30 @@ import (
 // (1 + x^w) to the number of groups of that width. The coefficients are far too large for float64, so a
 // polynomial here is the logs of its coefficients, with −Inf for zero.
 
-// countUnions returns the log of the number of models of each size.
+// countUnions returns the log of the number of models of each size, if there is no hierarchy.
 func (f *Family) countUnions() []float64 {
 	widths := map[int]int{}
 	for _, g := range f.Groups {
 		widths[len(g)]++
 	}
-	room := f.MaxSize - len(f.Forced)
+	counts := zeroPolynomial(f.MaxSize)
+	copy(counts[len(f.Forced):], countByWidths(widths, f.MaxSize-len(f.Forced)))
+	copy(counts, zeroPolynomial(f.MinSize-1))
+	return counts
+}
+
+// countByWidths returns the polynomial, up to a degree, for so many groups of each width.
+func countByWidths(widths map[int]int, degree int) []float64 {
 	product, lattice := []float64{0}, 0
 	for _, width := range slices.Sorted(maps.Keys(widths)) {
-		ways := make([]float64, min(widths[width], room/width)+1)
+		ways := make([]float64, min(widths[width], degree/width)+1)
 		for taken := range ways {
 			ways[taken] = logBinomial(widths[width], taken)
 		}
 		lattice = gcd(lattice, width)
-		product = newFactorPair(product, ways, width).multiply(room, lattice)
+		product = newFactorPair(product, ways, width).multiply(degree, lattice)
 	}
-	counts := zeroPolynomial(f.MaxSize)
-	copy(counts[len(f.Forced):], product)
-	copy(counts, zeroPolynomial(f.MinSize-1))
-	return counts
+	return product
 }
 
 func zeroPolynomial(degree int) []float64 { return slices.Repeat([]float64{math.Inf(-1)}, degree+1) }

@@ -2,6 +2,7 @@ package greedy
 
 import (
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/postsel/postsel/internal/parallel"
@@ -162,7 +163,7 @@ func (s *stepper) earliestOfSpan(best *choice, by key) choice {
 
 // modelAfter returns the model that a move leads to.
 func (s *stepper) modelAfter(m move) []int {
-	m.toggle(s.inside)
-	defer m.toggle(s.inside)
-	return s.job.Family.Model(s.inside)
+	inside := slices.Clone(s.inside)
+	m.makeIn(s.job.Family, inside)
+	return s.job.Family.Model(inside)
 }

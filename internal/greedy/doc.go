@@ -8,6 +8,8 @@
 // so that the best move is in doubt, those models are refitted from scratch. So the path is the one that exact
 // arithmetic would take, and ties go to the move that is listed first. Score then gives the path its numbers.
 //
+// Under a hierarchy a group is added with the parents that the model lacks, and a parent stays while it has a child there.
+//
 // Backward search is that of Leeb (2009), section 5. Every RSS here is a fraction of the total sum of squares.
 //
 // # Factorisations

@@ -29,7 +29,7 @@ type gramFit struct {
 }
 
 func suitsGramFit(j board.Job) bool {
-	return j.D.StableGram().Cross != nil && j.D.TSS > 0 && j.Family.Singles()
+	return j.D.StableGram().Cross != nil && j.D.TSS > 0 && j.Family.Singles() && !j.Family.Linked()
 }
 
 func newGramFit(j board.Job, inside []bool) *gramFit {
@@ -77,8 +77,8 @@ func (f *gramFit) take(column int) {
 	f.measure()
 }
 
-func (f *gramFit) apply(m move, _ bool) error {
-	f.take(f.groups[m.add][0])
+func (f *gramFit) apply(c change, _ bool) error {
+	f.take(c.added[0])
 	return nil
 }
 

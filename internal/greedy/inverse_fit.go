@@ -70,8 +70,8 @@ func (f *inverseFit) shortlist(int) []int   { return nil } // it never adds
 func (f *inverseFit) at(i, j int) float64 { return f.a.Data[min(i, j)*f.a.Stride+max(i, j)] }
 
 // rowsOf returns the rows of a group's live columns, which ascend, appended to dst.
-func (f *inverseFit) rowsOf(dst []int, g int) []int {
-	dst = f.data.Live(dst, f.groups[g])
+func (f *inverseFit) rowsOf(dst, group []int) []int {
+	dst = f.data.Live(dst, group)
 	for i, column := range dst {
 		dst[i] = f.rowOf[column]
 	}
@@ -95,7 +95,7 @@ func (f *inverseFit) eliminate(w blas64.General, pivot func(i int) int) (increas
 
 func (f *inverseFit) estimate(worker int, m move) estimate {
 	var room [32]int // which keeps most groups off the heap
-	rows := f.rowsOf(room[:0], m.drop)
+	rows := f.rowsOf(room[:0], f.groups[m.drop])
 	increase := f.costOf(worker, rows)
 	return estimate{
 		Score:  factor.Score{RSS: f.score.RSS + increase, Rank: f.score.Rank - len(rows)},
@@ -123,8 +123,8 @@ func (f *inverseFit) costOf(worker int, rows []int) float64 {
 	return f.eliminate(block, func(i int) int { return i })
 }
 
-func (f *inverseFit) apply(m move, _ bool) error {
-	rows, order := f.rowsOf(nil, m.drop), f.a.Rows
+func (f *inverseFit) apply(c change, _ bool) error {
+	rows, order := f.rowsOf(nil, c.dropped), f.a.Rows
 	update := dense.New(len(rows), order)
 	for i, r := range rows {
 		for c := range order {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/postsel/postsel/internal/dense"
+	"github.com/postsel/postsel/internal/factor"
 	"github.com/postsel/postsel/internal/reduced"
 	"github.com/postsel/postsel/internal/score"
 )
@@ -26,6 +27,7 @@ type screen struct {
 	leftError float64
 	shadows   map[int]*shadow // by column
 	spare     [][]float64     // memory for more
+	bundles   bundles
 }
 
 // shadow is a vector's products with the columns.
@@ -49,11 +51,13 @@ func newScreen(f *vectorFit) *screen {
 	if grouped*singlesPerGrouped > len(groups) {
 		return nil
 	}
+	s.bundles = newBundles(f.job.Family, s.singles)
 	return s
 }
 
 // restart makes it the screen of the empty model.
-func (s *screen) restart() {
+func (s *screen) restart(columns factor.Columns) {
+	s.bundles.restart(s.data.ISA, columns)
 	for j := range s.left {
 		s.left[j] = 1
 	}
@@ -146,6 +150,7 @@ func (s *screen) invert(c int, sign, square float64) (before, after *shadow) {
 		after.products[j] = x / square
 		s.left[j] += sign * x * after.products[j]
 	}
+	s.bundles.update(before.products, sign/square)
 	s.leftError += 2*(before.margin+s.fit.noise*max(1, square))/math.Sqrt(square) + reduced.EntryError
 	s.discard(c)
 	s.shadows[c] = after

@@ -54,32 +54,43 @@ func (s *screen) shortlist(drop int) []int {
 	y := s.shadows[s.data.P]
 	o := outlook{cross: y.products, left: s.left, crossError: y.margin + s.fit.noise, leftError: s.leftError, rss: s.fit.score.RSS}
 	if drop == none {
-		return s.contenders(o)
+		groups := append(s.contenders(o, none), s.bundledContenders(o)...)
+		slices.Sort(groups)
+		return groups
 	}
 	o.cross, o.left = s.borrow(), s.borrow()
 	defer func() { s.spare = append(s.spare, o.cross, o.left) }()
 	copy(o.cross, y.products)
 	copy(o.left, s.left)
 	s.free(&o, s.data.Live(nil, s.fit.job.Family.Groups[drop]))
-	return s.contenders(o)
+	return s.contenders(o, drop)
 }
 
-// contenders is shortlist for an outlook. A column is beaten if the most that it can gain is below the least
-// gain of one that is surely independent. The slack keeps it in if it could tie, or fit perfectly.
-func (s *screen) contenders(o outlook) (groups []int) {
-	f := s.fit
+// slack is the gain that keeps a group on a shortlist if it could tie, or fit perfectly.
+func (s *screen) slack(o outlook) float64 {
+	return 4*tie*o.rss + 4*s.fit.noise*math.Sqrt(o.rss) + s.data.Floor
+}
+
+// clearOfTolerance reports whether a column with leastLeft left of it surely adds to the rank.
+func (s *screen) clearOfTolerance(c int) bool {
+	return (s.fit.condition+1/s.data.Ratio[c])*reduced.RankTolerance < reduced.RankMargin*math.Sqrt(leastLeft)
+}
+
+// contenders is shortlist for an outlook, among the groups that lack no parent. A column is beaten if the most that it
+// can gain is below the least gain of one that is surely independent.
+func (s *screen) contenders(o outlook, drop int) (groups []int) {
+	f, slack := s.fit, s.slack(o)
 	cross, left, crossError, leftError := o.cross, o.left, o.crossError, o.leftError
-	slack := 4*tie*o.rss + 4*f.noise*math.Sqrt(o.rss) + s.data.Floor
 	sureGain := math.Inf(-1)
 	beaten := func(c int) bool {
 		most := math.Abs(cross[c]) + crossError
 		return left[c] > leftError+leastLeft && most*most < sureGain*(left[c]-leftError)
 	}
 	surelyIndependent := func(c int) bool {
-		return left[c] > leftError+leastLeft && (f.condition+1/s.data.Ratio[c])*reduced.RankTolerance < reduced.RankMargin*math.Sqrt(leastLeft)
+		return left[c] > leftError+leastLeft && s.clearOfTolerance(c)
 	}
 	for g, c := range s.singles {
-		if f.inside[g] || c != none && beaten(c) {
+		if f.inside[g] || c != none && beaten(c) || lacksParent(f.job.Family, f.inside, g, drop) {
 			continue
 		}
 		groups = append(groups, g)

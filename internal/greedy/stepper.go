@@ -41,7 +41,9 @@ func newStepper(j board.Job, method Method, start []int) (s *stepper, err error)
 	s = &stepper{job: j, inside: make([]bool, len(f.Groups)), useless: make([]bool, len(f.Groups)), limit: f.MaxSize, refitBudget: math.Inf(1)}
 	inStart := func(column int) bool { return slices.Contains(start, column) }
 	for g, group := range f.Groups {
-		s.inside[g] = method == Backward || method != Forward && slices.ContainsFunc(group, inStart)
+		if method == Backward || method != Forward && slices.ContainsFunc(group, inStart) {
+			move{drop: none, add: g}.makeIn(f, s.inside)
+		}
 	}
 	model := f.Model(s.inside)
 	outsideFamily := slices.ContainsFunc(start, func(column int) bool { return !slices.Contains(model, column) })
@@ -83,7 +85,7 @@ func (s *stepper) visit() (fresh bool) {
 	model, now := s.job.Family.Model(s.inside), s.fit.current()
 	s.size = len(model)
 	fresh = !slices.ContainsFunc(s.path, func(e ranking.Entry) bool { return slices.Equal(e.Model, model) })
-	if fresh && s.job.Family.Has(s.size) {
+	if fresh && s.job.Family.Has(s.size) && s.job.Family.Closed(model) {
 		s.path = append(s.path, ranking.Entry{Model: model, RSS: now.RSS * s.job.D.TSS, Rank: now.Rank})
 	}
 	return fresh
@@ -96,11 +98,11 @@ func (s *stepper) take(c choice) (fresh bool, err error) {
 			return false, err
 		}
 	}
-	c.toggle(s.inside)
+	made := c.makeIn(s.job.Family, s.inside)
 	if c.drop != none {
 		clear(s.useless)
 	}
-	if err := s.fit.apply(c.move, !c.sure); err != nil {
+	if err := s.fit.apply(made, !c.sure); err != nil {
 		return false, err
 	}
 	if err := s.replaceSpentFit(); err != nil {
@@ -140,7 +142,16 @@ func (s *stepper) width(g int) int {
 }
 
 // sizeAfter returns the size that a move leads to.
-func (s *stepper) sizeAfter(m move) int { return s.size + s.width(m.add) - s.width(m.drop) }
+func (s *stepper) sizeAfter(m move) int {
+	size := s.size - s.width(m.drop)
+	eachEntering(s.job.Family, s.inside, m.add, func(g int) { size += s.width(g) })
+	return size
+}
+
+// canLeave reports whether group g is in the model, and none of its children is.
+func (s *stepper) canLeave(g int) bool {
+	return s.inside[g] && !slices.ContainsFunc(s.job.Family.ChildrenOf(g), func(child int) bool { return s.inside[child] })
+}
 
 // tooSmall reports whether the model is below the family's least size. Then even a useless column will do.
 func (s *stepper) tooSmall() bool { return s.size < s.job.Family.MinSize }
@@ -156,7 +167,12 @@ func (s *stepper) list(m move) {
 // listAdds lists the additions, from the earliest group, that may be best once drop has left.
 func (s *stepper) listAdds(drop int) {
 	for _, g := range s.fit.shortlist(drop) {
-		if drop != none || !s.useless[g] || s.tooSmall() {
+		wanted := drop != none || !s.useless[g] || s.tooSmall()
+		if lacksParent(s.job.Family, s.inside, g, drop) {
+			// A swap brings no parents. Nor does a constant group, which would only pad them.
+			wanted = wanted && drop == none && s.job.D.Live(nil, s.job.Family.Groups[g]) != nil
+		}
+		if wanted {
 			s.list(move{drop: drop, add: g})
 		}
 	}
@@ -164,8 +180,8 @@ func (s *stepper) listAdds(drop int) {
 
 // listDrops lists the drops from the latest group, so that a tie keeps the earlier one.
 func (s *stepper) listDrops() {
-	for g, inside := range slices.Backward(s.inside) {
-		if inside {
+	for g := range slices.Backward(s.inside) {
+		if s.canLeave(g) {
 			s.list(move{drop: g, add: none})
 		}
 	}
@@ -175,11 +191,12 @@ func (s *stepper) listDrops() {
 // each column. For the narrowest groups it is the RSS itself, which loses no digits.
 func (s *stepper) perColumn() key {
 	narrowest, now := math.MaxInt, max(s.fit.current().RSS, s.job.D.Floor)
+	width := func(m move) int { return max(s.sizeAfter(m)-s.size, s.width(m.drop)) }
 	for _, c := range s.moves {
-		narrowest = min(narrowest, s.width(c.group()))
+		narrowest = min(narrowest, width(c.move))
 	}
 	return func(m move, rss float64, _ int) float64 {
-		return rss + (rss-now)*(float64(narrowest)/float64(s.width(m.group()))-1)
+		return rss + (rss-now)*(float64(narrowest)/float64(width(m))-1)
 	}
 }
 
@@ -241,8 +258,8 @@ func (s *stepper) bestImprovement() (choice, error) {
 func (s *stepper) bestSwap(by key) (choice, error) {
 	s.moves = s.moves[:0]
 	s.list(stay)
-	for g, inside := range slices.Backward(s.inside) {
-		if inside && s.job.Ctx.Err() == nil {
+	for g := range slices.Backward(s.inside) {
+		if s.canLeave(g) && s.job.Ctx.Err() == nil {
 			s.listAdds(g)
 		}
 	}

@@ -126,6 +126,9 @@ func (s *stepper) moveTo(model []int) error {
 		}
 	}
 	for _, m := range append(drops, adds...) {
+		if cameAsParent := m.add != none && s.inside[m.add]; cameAsParent {
+			continue
+		}
 		if _, err := s.take(choice{move: m, estimate: s.fit.estimate(0, m)}); err != nil {
 			return err
 		}

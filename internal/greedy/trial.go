@@ -44,13 +44,13 @@ func (f *vectorFit) estimate(worker int, m move) estimate {
 		dropped = groups[m.drop]
 		noise *= f.free(t, dropped)
 	}
-	if m.add != none {
-		for _, c := range groups[m.add] {
+	eachEntering(f.job.Family, f.inside, m.add, func(g int) {
+		for _, c := range groups[g] {
 			if ratio := f.data.Ratio[c]; ratio > 0 {
 				t.entrants = append(t.entrants, entrant{column: c, residual: f.residualAfterDrop(t, c), ratio: ratio})
 			}
 		}
-	}
+	})
 	// A column that depended on the dropped ones may take their place.
 	for _, c := range f.dependent {
 		if len(t.freed) == 0 || slices.Contains(dropped, c) {

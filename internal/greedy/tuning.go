@@ -35,6 +35,8 @@ const (
 	// A screen works out a group in full at every step, so it needs singlesPerGrouped groups
 	// for each column that is in a group of several.
 	singlesPerGrouped = 8
+	// widestBundle is the most columns that a screen judges together: a product of three, and its parents.
+	widestBundle = 7
 	// passPanels is the vectors' worth of products that the multiply kernel takes at about the
 	// speed of memory.
 	passPanels = 2

@@ -97,7 +97,7 @@ func (f *vectorFit) resetScreened(model []int) error {
 	f.dependent = f.data.Live(nil, model)
 	f.noise = reduced.EntryError
 	f.drops = 0
-	f.screen.restart()
+	f.screen.restart(columns)
 	if err := f.follow(append(slices.Clone(f.dependent), f.data.P)); err != nil {
 		return err
 	}
@@ -202,9 +202,9 @@ func (f *vectorFit) measure() (stale bool) {
 	return f.noise > staleNoise*fresh
 }
 
-func (f *vectorFit) apply(m move, afresh bool) error {
+func (f *vectorFit) apply(c change, afresh bool) error {
 	// Only a walk that both adds and drops can pile up errors without end.
-	if m.drop != none && f.canGrow {
+	if c.dropped != nil && f.canGrow {
 		f.drops++
 	}
 	if afresh { // a rank is in doubt, and the kernel must judge it
@@ -214,17 +214,12 @@ func (f *vectorFit) apply(m move, afresh bool) error {
 		return f.reset()
 	}
 
-	groups := f.job.Family.Groups
-	if m.drop != none {
-		for _, c := range f.data.Live(nil, groups[m.drop]) {
-			if err := f.remove(c); err != nil {
-				return err
-			}
+	for _, column := range f.data.Live(nil, c.dropped) {
+		if err := f.remove(column); err != nil {
+			return err
 		}
 	}
-	if m.add != none {
-		f.dependent = f.data.Live(f.dependent, groups[m.add])
-	}
+	f.dependent = f.data.Live(f.dependent, c.added)
 	if err := f.enterAll(); err != nil { // a drop too can make a column independent
 		return err
 	}

@@ -15,6 +15,7 @@ type chain struct {
 	target target
 	random *rand.Rand
 	in     []bool // by group
+	ties   ties
 	key    uint64 // of the model, for telling it from others
 	// queue has the columns that must be added to the fit before the next step.
 	queue        []int
@@ -49,13 +50,16 @@ func newChain(l *layout, random *rand.Rand, start []int) *chain {
 		fit: newFit(l), target: newTarget(l.Job), random: random, in: make([]bool, len(l.Family.Groups)), queue: start,
 		open: simd.Aligned(columns), odds: simd.Aligned(l.capacity - l.height), chances: simd.Aligned(columns),
 		table: simd.Aligned(3 * width), places: make([]int, (l.capacity-l.height)/width),
-		tally: newTally(l),
+		tally: newTally(l), ties: newTies(l),
 	}
 	c.scorer = newScorer(&c.fit)
 	copy(c.open, l.plain)
 	c.openCount = len(l.Family.Groups) - len(l.others)
 	for vector := columns / width; vector < len(c.places); vector++ {
 		c.places[vector] = width
+	}
+	for g := range l.Family.Parents {
+		c.reopen(g)
 	}
 	for _, column := range start {
 		if g := l.groupOf[column]; g >= 0 && !c.in[g] {
@@ -69,9 +73,8 @@ func newChain(l *layout, random *rand.Rand, start []int) *chain {
 func (c *chain) mark(g int) {
 	c.in[g] = !c.in[g]
 	c.key ^= rand.NewPCG(uint64(g), 1).Uint64()
-	if column := c.Family.Groups[g][0]; c.plain[column] > 0 {
-		c.setOpen(column, !c.in[g])
-	}
+	c.reopen(g)
+	c.retie(g)
 }
 
 func (c *chain) setOpen(column int, open bool) {

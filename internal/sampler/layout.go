@@ -39,7 +39,11 @@ type layout struct {
 func newLayout(j board.Job) (*layout, error) {
 	d, f := j.D, j.Family
 	l := &layout{Job: j, isa: d.ISA, units: j.Units(), groupOf: slices.Repeat([]int{-1}, d.P)}
-	l.epsilon = exploration / max(exploration, float64(len(f.Groups)))
+	roots := len(f.Groups) // which have no parent
+	for _, parents := range f.Parents {
+		roots -= min(1, len(parents))
+	}
+	l.epsilon = exploration / max(exploration, float64(roots))
 	l.suspect = max(suspectBelow, d.Blur*d.Blur)
 	if !d.Safe {
 		var err error

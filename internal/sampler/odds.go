@@ -105,9 +105,12 @@ func (c *chain) scoreRest(rss, value float64) {
 		score(c.groupOf[column], c.scorer.addingSuspect(c.suspects[i:i+1], rss))
 	}
 	for _, g := range c.others {
-		if c.in[g] {
+		switch {
+		case c.ties.holding[g] > 0:
+			c.addDrop(c.Family.Groups[g][0], 0, false)
+		case c.in[g]:
 			score(g, c.scorer.dropping(g, rss))
-		} else if c.size()+len(c.Family.Groups[g]) <= c.Family.MaxSize {
+		case c.ties.lacking[g] == 0 && c.size()+len(c.Family.Groups[g]) <= c.Family.MaxSize:
 			score(g, c.scorer.adding(g, rss))
 		}
 	}
@@ -116,7 +119,7 @@ func (c *chain) scoreRest(rss, value float64) {
 // addDrop takes the odds of dropping the group that starts with a column, if that is allowed at all.
 func (c *chain) addDrop(column int, odds float64, allowed bool) {
 	f := flip{column: column, chance: 1}
-	if allowed {
+	if allowed && c.ties.holding[c.groupOf[column]] == 0 {
 		if odds > mostOdds {
 			odds = mostOdds
 		}

@@ -84,7 +84,11 @@ func newSampling(j board.Job, o Options) (*sampling, error) {
 		return nil, err
 	}
 	s := &sampling{layout: l, Options: o, reported: time.Now()}
-	grid, smallest := newGGrid(j), j.Family.Smallest()
+	smallest, err := leastStart(j)
+	if err != nil {
+		return nil, err
+	}
+	grid := newGGrid(j)
 	for number := range chainCount {
 		random, start := rand.New(rand.NewPCG(o.Seed*0x9e3779b97f4a7c15, uint64(number+1)*0xbf58476d1ce4e5b9)), smallest
 		if number%2 == 1 && len(j.Family.Groups) <= mostRandomlyStarted {
@@ -108,9 +112,18 @@ func newSampling(j board.Job, o Options) (*sampling, error) {
 func randomStart(j board.Job, random *rand.Rand, smallest []int) []int {
 	f := j.Family
 	model, most := slices.Clone(f.Forced), min(f.MaxSize, j.D.N/2, j.D.N-4, len(smallest)+mostStarting)
+	if f.Linked() {
+		model = slices.Clone(smallest)
+	}
 	for _, g := range random.Perm(len(f.Groups)) {
-		if len(model)+len(f.Groups[g]) <= most {
-			model = append(model, f.Groups[g]...)
+		larger := model
+		for _, entering := range append(slices.Clip(f.ParentsOf(g)), g) {
+			if group := f.Groups[entering]; !slices.Contains(model, group[0]) {
+				larger = append(larger, group...)
+			}
+		}
+		if len(larger) <= most {
+			model = larger
 		}
 	}
 	if len(model) < len(smallest) {

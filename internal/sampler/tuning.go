@@ -3,7 +3,8 @@ package sampler
 const (
 	// chainCount gives the standard errors 15 degrees of freedom, and fills most of a tile with one row for each.
 	chainCount = 16
-	// exploration, over the number of groups, is ε. More crosses sooner between far-apart models, and wastes more steps.
+	// exploration, over the number of groups without a parent, is ε.
+	// More crosses sooner between far-apart models, and wastes more steps.
 	exploration = 1
 	// A random start has at most mostStarting columns. Only families of up to mostRandomlyStarted groups get such starts.
 	mostStarting, mostRandomlyStarted = 200, 4000

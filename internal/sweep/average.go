@@ -11,12 +11,14 @@ import (
 // average has what the workers of an average share, and only read.
 type average struct {
 	board.Job
-	best  float64   // the criterion of the best model
-	units []float64 // of the coefficients, by column, if their spread is wanted
+	best       float64   // the criterion of the best model
+	negligible float64   // the weight, against the best model's, below which a model may be left out
+	units      []float64 // of the coefficients, by column, if their spread is wanted
 }
 
 func newAverage(j board.Job, best ranking.Entry) *average {
 	a := &average{Job: j, best: j.WeighedValue(best.RSS, best.Rank, len(best.Model))}
+	a.negligible = neglected / math.Exp(j.Family.LogTotal())
 	if j.Spread {
 		a.units = j.Units()
 	}
@@ -34,22 +36,30 @@ func Mean(j board.Job, best []ranking.Entry) (board.Mean, error) {
 	if err := j.Family.Listable(0, 1); err != nil {
 		return board.Mean{}, err
 	}
+	if j.Family.Linked() {
+		return meanBy(j, best, func(b *board.Board, a *average, total *ledger) error { return a.sumParts(b, best[0], total) })
+	}
 	p, _, err := planMean(j, best[0])
 	if err != nil {
 		return board.Mean{}, err
 	}
-	return p.mean(j, best)
+	return meanBy(j, best, p.sum)
 }
 
-func (p *plan) mean(j board.Job, best []ranking.Entry) (board.Mean, error) {
+// sum enters the sums of the plan's models in a ledger, and reports its progress to the board.
+func (p *plan) sum(b *board.Board, a *average, total *ledger) error {
+	p.averaging = !p.data.Corrected() // only a fit knows the entries of a covariance matrix as they were given
+	return p.run(b, 0, 1, func() sink { return newFitter(p, a, total) })
+}
+
+// meanBy is Mean, given what adds up the family.
+func meanBy(j board.Job, best []ranking.Entry, sum func(*board.Board, *average, *ledger) error) (board.Mean, error) {
 	b := board.New(j) // only for the reports of progress
 	if err := b.Offer(j.Ctx, best[0].Model, math.Inf(1)); err != nil {
 		return board.Mean{}, err
 	}
-	p.averaging = !j.D.Corrected() // only a fit knows the entries of a covariance matrix as they were given
-	a := newAverage(j, best[0])
-	total := &ledger{columns: make([]columnSums, j.D.P), waiting: map[int]sums{}}
-	if err := p.run(b, 0, 1, func() sink { return newFitter(p, a, total) }); err != nil {
+	a, total := newAverage(j, best[0]), newLedger(j.D.P)
+	if err := sum(b, a, total); err != nil {
 		return board.Mean{}, err
 	}
 
@@ -93,6 +103,22 @@ type ledger struct {
 
 	weight, rss, shortfall float64
 	columns                []columnSums
+}
+
+func newLedger(columns int) *ledger {
+	return &ledger{columns: make([]columnSums, columns), waiting: map[int]sums{}}
+}
+
+// sums returns the total, once the workers have ended.
+func (l *ledger) sums() sums {
+	total := sums{weight: l.weight, rss: l.rss, shortfall: l.shortfall}
+	for column, c := range l.columns {
+		if c.weight > 0 {
+			c.column = column
+			total.columns = append(total.columns, c)
+		}
+	}
+	return total
 }
 
 func (l *ledger) enter(number int, s sums) {

@@ -19,10 +19,16 @@ func Cost(d *score.Problem, f *family.Family) float64 {
 	if f.Listable(0, 1) != nil {
 		return math.Inf(1)
 	}
-	p := planBest(d, f, 1)
-	cost := p.cost(1)
+	var cost float64
+	inLanes := false
+	if f.Linked() {
+		cost = costOfParts(d, f, 1)
+	} else {
+		p := planBest(d, f, 1)
+		cost, inLanes = p.cost(1), p.route == byLanes
+	}
 	for _, size := range f.Sizes() {
-		if size+d.BaseRank() > d.N && p.route != byLanes { // such models are surely dependent
+		if size+d.BaseRank() > d.N && !inLanes { // such models are surely dependent
 			cost += math.Exp(f.LogCount(size)) * d.RefitWork(size)
 		}
 	}
@@ -90,6 +96,9 @@ func MeanTime(j board.Job) (float64, error) {
 	if listable := j.Family.Listable(0, 1) == nil; !listable {
 		return math.Exp(j.Family.LogTotal()) * laneCost * weighedCost * secondsPerUnit, nil
 	}
+	if j.Family.Linked() {
+		return (costOfParts(j.D, j.Family, weighedCost) + Cost(j.D, j.Family)) * secondsPerUnit, nil
+	}
 	if p := weighedPlan(j); p != nil {
 		return (p.cost(weighedCost) + Cost(j.D, j.Family)) * secondsPerUnit, nil
 	}
@@ -123,7 +132,7 @@ func (p *plan) fitsCost(j board.Job, best ranking.Entry) (cost float64, err erro
 		switch {
 		case s.Rank < size+d.BaseRank(): // the scan has no bound for a model with dependent columns
 			cost += represented * d.RefitWork(size)
-		case a.relative(s.RSS, s.Rank, size) > neglected/float64(p.models):
+		case a.relative(s.RSS, s.Rank, size) > a.negligible:
 			cost += represented * (fitCost + dense.Work(size, size, 2))
 		}
 	}

@@ -51,11 +51,14 @@ func (p *plan) run(b *board.Board, shard, shards int, newSink func() sink) error
 // reporter returns what tells the board of the progress since now, given the models that are done.
 func (p *plan) reporter(b *board.Board, shards int) func(models uint64) {
 	began, total := time.Now(), float64(p.models)/float64(shards)
-	return func(models uint64) {
-		done := min(float64(models)/total, 0.999)
-		left := min(float64(time.Since(began))*(1-done)/max(done, 1e-300), math.MaxInt64/2)
-		b.Report(board.Progress{Done: done, Left: time.Duration(left), Bound: math.Inf(-1)})
-	}
+	return func(models uint64) { reportShare(b, began, float64(models)/total) }
+}
+
+// reportShare tells the board of the share of a sweep that is done.
+func reportShare(b *board.Board, began time.Time, done float64) {
+	done = min(done, 0.999)
+	left := min(float64(time.Since(began))*(1-done)/max(done, 1e-300), math.MaxInt64/2)
+	b.Report(board.Progress{Done: done, Left: time.Duration(left), Bound: math.Inf(-1)})
 }
 
 // crew is what the workers of a sweep share. The one on the caller's goroutine leads: it also cuts the tasks, and

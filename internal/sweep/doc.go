@@ -23,6 +23,8 @@
 // On data that is not Safe the lanes do not start from the Gram matrix. The tangled groups are decided first, and
 // a settler takes each prefix by package tangle, which knows its rank and keeps its digits.
 //
+// A hierarchy is first cut into parts that have none.
+//
 // A column's position is its place in the plan's order, which is not its number in the problem. A column is
 // plain if it is a group by itself, and neither constant nor so nearly constant that only QR can judge it.
 //

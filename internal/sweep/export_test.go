@@ -1,7 +1,6 @@
 package sweep
 
 import (
-	"math"
 	"slices"
 
 	"github.com/postsel/postsel/internal/board"
@@ -21,7 +20,7 @@ func planBy(j board.Job, way string) *plan {
 }
 
 func BestBy(b *board.Board, way string, shard, shards int) error {
-	return planBy(b.Job, way).offer(b, shard, shards, math.Inf(1))
+	return planBy(b.Job, way).offer(b, shard, shards, nil)
 }
 
 func MeanBy(j board.Job, way string, best ranking.Entry) (board.Mean, error) {
@@ -30,5 +29,5 @@ func MeanBy(j board.Job, way string, best ranking.Entry) (board.Mean, error) {
 
 // BestDeep has the lanes sweep a shard with a deep bottom, whatever that costs.
 func BestDeep(b *board.Board, shard, shards int) error {
-	return newPlan(b.D, b.Family).deepened().offer(b, shard, shards, math.Inf(1))
+	return newPlan(b.D, b.Family).deepened().offer(b, shard, shards, nil)
 }

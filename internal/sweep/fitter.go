@@ -145,7 +145,7 @@ func (f *fitter) tablesFor(shortfall int) *weightTables {
 	}
 	a, d := f.average, f.plan.data
 	power, shift := float64(a.Criterion.Power()), a.Criterion.Shift()
-	negligibleRatio := math.Pow(float64(f.plan.models)/neglected, 2/power)
+	negligibleRatio := math.Pow(a.negligible, -2/power)
 	t.matches = make([]float64, f.plan.family.MaxSize+1)
 	t.limits = slices.Repeat([]float64{-1}, len(t.matches))
 	for size := range t.matches {

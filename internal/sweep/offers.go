@@ -15,9 +15,9 @@ import (
 // errSpent ends a sweep that has passed its budget.
 var errSpent = errors.New("the budget is spent")
 
-// offer sweeps a shard for the board. It ends with errSpent once a worker's scores and other unforeseen work
-// have passed the budget.
-func (p *plan) offer(b *board.Board, shard, shards int, budget float64) error {
+// offer sweeps a shard for the board. The budget may be nil. If not, there must be one worker, whose scores and
+// other unforeseen work come off it, and the sweep ends with errSpent once it is spent.
+func (p *plan) offer(b *board.Board, shard, shards int, budget *float64) error {
 	return p.run(b, shard, shards, func() sink { return &offers{plan: p, board: b, budget: budget} })
 }
 
@@ -28,7 +28,7 @@ func (p *plan) offer(b *board.Board, shard, shards int, budget float64) error {
 type offers struct {
 	plan   *plan // shared, and only read
 	board  *board.Board
-	budget float64    // the work that is left
+	budget *float64   // the work that is left, or nil
 	known  []struct { // by shortfall
 		limits  []float64
 		version int64
@@ -60,8 +60,11 @@ func (o *offers) version() int64 { return o.board.Version() }
 func (o *offers) finish(int)     {}
 
 func (o *offers) charge(work float64) error {
-	o.budget -= work
-	if o.budget < 0 {
+	if o.budget == nil {
+		return nil
+	}
+	*o.budget -= work
+	if *o.budget < 0 {
 		return errSpent
 	}
 	return nil

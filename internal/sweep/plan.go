@@ -53,7 +53,7 @@ type plan struct {
 	untangled int
 }
 
-// newPlan needs a family that is Listable.
+// newPlan needs a family that is Listable, and has no hierarchy.
 func newPlan(d *score.Problem, f *family.Family) *plan {
 	p := &plan{data: d, family: f, route: byList, workers: d.Workers}
 	if f.List != nil {

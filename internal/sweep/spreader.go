@@ -84,7 +84,7 @@ func (s *spreader) tabulate() {
 // startBlock takes the weights and the shifted RSS of a block's models, which have extra columns above the block.
 func (s *spreader) startBlock(weights, shifted []float64, extra int) {
 	l := s.lanes
-	s.block.negligible = l.isa.Dot(weights, l.weigher.ones) < neglected*float64(len(weights))/float64(l.plan.models)
+	s.block.negligible = l.isa.Dot(weights, l.weigher.ones) < s.into.average.negligible*float64(len(weights))
 	if s.block.negligible {
 		return
 	}

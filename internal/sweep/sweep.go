@@ -69,7 +69,7 @@ func seed(b *board.Board) error {
 // WantsPath reports whether a greedy path is worth its time before a sweep. A sweep that holds its nominees back
 // needs no limits to start from, and can take less time than the path.
 func WantsPath(d *score.Problem, f *family.Family) bool {
-	if f.Listable(0, 1) != nil {
+	if f.Listable(0, 1) != nil || f.Linked() {
 		return true
 	}
 	p := planBest(d, f, 1)
@@ -84,7 +84,10 @@ func Best(b *board.Board, shard, shards int) error {
 	if b.D.TSS == 0 && shards == 1 {
 		return b.OfferFirst()
 	}
-	return planBest(b.D, b.Family, shards).offer(b, shard, shards, math.Inf(1))
+	if b.Family.Linked() {
+		return bestOfParts(b, shard, shards)
+	}
+	return planBest(b.D, b.Family, shards).offer(b, shard, shards, nil)
 }
 
 // BestWithin is Best for the whole family, unless that takes more than so much work. It reports whether it
@@ -100,10 +103,13 @@ func BestWithin(b *board.Board, budget float64) (finished bool, err error) {
 		return false, nil
 	case b.D.Safe || b.D.TSS == 0:
 		return true, Best(b, 0, 1)
+	case b.Family.Linked():
+		err = bestOfPartsWithin(b, &budget)
+	default:
+		p := planBest(b.D, b.Family, 1)
+		p.workers = 1
+		err = p.offer(b, 0, 1, &budget)
 	}
-	p := planBest(b.D, b.Family, 1)
-	p.workers = 1
-	err = p.offer(b, 0, 1, budget)
 	if errors.Is(err, errSpent) {
 		return false, nil
 	}

@@ -13,6 +13,12 @@ const (
 	// Past mostTaken columns in every model, the routes of Score share more work than a sweep.
 	mostTaken = 128
 
+	// A part of a hierarchy gets a route other than the list from leastPlannedPart models on. One worker takes it alone if
+	// it has up to mostInSmallPart, which is no whole number, so that rounding cannot move a part to another shard.
+	leastPlannedPart, mostInSmallPart = 256, 1<<24 + 0.5
+	// waitingParts is the small parts for each worker that are swept together.
+	waitingParts = 16
+
 	// mostLaneColumns is the largest order of a stack: 2 MB.
 	mostLaneColumns = 256
 	// The lanes share up to bottomGroups groups, of up to bottomColumns columns. Loading a stack
@@ -86,5 +92,6 @@ const (
 	scanCost                   = 1.5      // in a scan of single columns
 	columnCost                 = 15       // a column of a group in the scan, and each column before it
 	productCost                = 1.0 / 40 // a multiply-add of a tile
+	partCost, partGroupCost    = 1e5, 50  // not a model: a part of a hierarchy, and each of the family's groups in it
 	scoreCost, fitCost         = 50, 400  // beside the square of the size
 )

@@ -141,7 +141,7 @@ func (w *weigher) weighSettled(prefixes []prefix) {
 		for _, column := range l.lane[i].model {
 			w.into.addColumn(column, weight, 0)
 		}
-		if weight < neglected/float64(l.plan.models) {
+		if weight < w.into.average.negligible {
 			continue
 		}
 		for j := range open {

@@ -21,7 +21,7 @@ var crossings = flag.Int("crossings", 600, "the seeds of TestWhereFeaturesMeet")
 // TestWhereFeaturesMeet holds every search to brute force, on each source of data with awkward columns,
 // weights, family rules and instruction sets.
 func TestWhereFeaturesMeet(t *testing.T) {
-	for seed := range Seeds(*crossings) {
+	for _, seed := range crossingSeeds(*crossings) {
 		t.Run(fmt.Sprint("seed=", seed), func(t *testing.T) {
 			c := newCrossing(t, seed)
 			o := search.Options{Criterion: RandomCriterion(c.rng), Keep: 1 + 4*c.rng.IntN(2), Overall: c.rng.IntN(2) == 0}

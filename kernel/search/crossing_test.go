@@ -31,6 +31,18 @@ type crossing struct {
 
 var sources = []string{"rows", "accumulator", "covariance", "rounded covariance", "another response"}
 
+// firstHierarchy is the seed from which families have a hierarchy.
+const firstHierarchy = 1 << 20
+
+// crossingSeeds returns so many without a hierarchy, and then half as many with one.
+func crossingSeeds(count int) []int {
+	seeds := dense.Sequence(Seeds(count))
+	for _, seed := range seeds[:len(seeds)/2] {
+		seeds = append(seeds, firstHierarchy+seed)
+	}
+	return seeds
+}
+
 func newCrossing(t *testing.T, seed int) *crossing {
 	rng := Rand(seed)
 	c := &crossing{rng: rng, source: sources[seed%len(sources)], intercept: true}
@@ -57,7 +69,7 @@ func newCrossing(t *testing.T, seed int) *crossing {
 			c.weights = append(c.weights, float64(min(most, rng.IntN(6)+max(0, 4-len(c.weights)))))
 		}
 	}
-	c.chooseFamily(t, p)
+	c.chooseFamily(t, p, seed >= firstHierarchy)
 	return c
 }
 
@@ -89,7 +101,7 @@ func (c *crossing) spoil(columns []int) {
 	}
 }
 
-func (c *crossing) chooseFamily(t *testing.T, p int) {
+func (c *crossing) chooseFamily(t *testing.T, p int, hierarchy bool) {
 	rng, columns := c.rng, c.rng.Perm(p)
 	var rules []search.Rule
 	if rng.IntN(3) == 0 {
@@ -103,6 +115,10 @@ func (c *crossing) chooseFamily(t *testing.T, p int) {
 		rules = append(rules, search.Group(group...))
 	}
 	c.MinSize, c.MaxSize = []int{0, 0, 2}[rng.IntN(3)], []int{p, p, 3, 5}[rng.IntN(4)]
+	if hierarchy {
+		c.Requirements = RandomHierarchy(rng, c.Groups)
+		rules = append(rules, Requiring(c.Requirements)...)
+	}
 	c.Family = Unions(t, p, append(rules, search.MinSize(c.MinSize), search.MaxSize(c.MaxSize))...)
 	if rng.IntN(4) == 0 {
 		c.Family = Must(c.Family.Screened(128, len(c.Y)))(t)

@@ -58,6 +58,15 @@ func Exclude(columns ...int) Rule {
 	return func(r *rules) { r.Exclude = append(r.Exclude, columns...) }
 }
 
+// Requires lets the group of a column into a model only with the groups of some others, its parents. That is hierarchy:
+// a product requires its factors. Including a column includes its parents, and excluding a parent excludes the column's group.
+// Groups that require each other become one.
+func Requires(column int, parents ...int) Rule {
+	return func(r *rules) {
+		r.Requirements = append(r.Requirements, family.Requirement{Column: column, Needs: parents})
+	}
+}
+
 // MaxSize limits the number of columns, forced ones included.
 func MaxSize(size int) Rule { return func(r *rules) { r.MaxSize = size } }
 
@@ -71,7 +80,12 @@ func Unions(columns int, with ...Rule) (*Family, error) {
 	for _, rule := range with {
 		rule(&r)
 	}
-	for _, j := range slices.Concat(slices.Concat(r.Groups...), r.Include, r.Exclude) {
+	named := slices.Concat(slices.Concat(r.Groups...), r.Include, r.Exclude)
+	for _, requirement := range r.Requirements {
+		named = append(named, requirement.Column)
+		named = append(named, requirement.Needs...)
+	}
+	for _, j := range named {
 		if j < 0 || j >= columns {
 			return nil, fmt.Errorf("postsel: %w: %w: %d of %d", ErrFamily, kernel.ErrColumn, j, columns)
 		}
@@ -108,6 +122,10 @@ func wrap(f *family.Family, err error) (*Family, error) {
 // Sizes lists, in order, the sizes of which the family has a model.
 func (f *Family) Sizes() []int { return f.pool.Sizes() }
 
+// Bounded reports whether the family's hierarchy is too intricate to count. Its counts are then upper bounds, which keeps
+// every guarantee, and some of its sizes may have no model. All products and squares of some columns are counted exactly.
+func (f *Family) Bounded() bool { return f.pool.Bounded }
+
 // LogCount returns the natural log of the number of models of a size: −Inf for none.
 func (f *Family) LogCount(size int) float64 { return f.pool.LogCount(size) }
 
@@ -121,7 +139,8 @@ func (f *Family) LogShare(size int) float64 { return f.pool.Pool.LogShare(size) 
 
 // Models returns shard number shard, from 0, of the family's models cut into shards
 // of equal length, to within one. The shards are disjoint and cover the family;
-// Models(0, 1) is all of it. Starting a shard costs nothing for the models before it.
+// Models(0, 1) is all of it. Starting a shard costs nothing for the models before it,
+// unless there is a hierarchy.
 // The sequence reuses its slice. A family of more than 2⁶² models is an error.
 func (f *Family) Models(shard, shards int) (iter.Seq[kernel.Model], error) {
 	models, err := f.pool.Models(shard, shards)

@@ -14,6 +14,7 @@ import (
 // most for each of its columns; with equal groups, that is the one that lowers it
 // most. Ties go to the earliest group. A group that adds no rank is never added. The
 // path ends at the size limit, at a perfect fit, or at rank n−2. It works for p > n.
+// Under a hierarchy a group comes with the parents that it lacks, so that a product whose factors do nothing alone is found.
 func Forward(ctx context.Context, p *kernel.Problem, f *Family, o Options) (Result, error) {
 	return walk(ctx, p, f, o, greedy.Forward)
 }
@@ -22,7 +23,7 @@ func Forward(ctx context.Context, p *kernel.Problem, f *Family, o Options) (Resu
 // each of its columns, down to the forced ones; with equal groups, that is the search
 // of the paper's section 5. Ties drop the latest group. Models above the size limit
 // are passed through and not reported. The error wraps [ErrSaturated] if the model
-// with all columns has rank n−1 or more.
+// with all columns has rank n−1 or more. Under a hierarchy a parent stays until its children have left.
 func Backward(ctx context.Context, p *kernel.Problem, f *Family, o Options) (Result, error) {
 	return walk(ctx, p, f, o, greedy.Backward)
 }
@@ -30,6 +31,7 @@ func Backward(ctx context.Context, p *kernel.Problem, f *Family, o Options) (Res
 // Stepwise starts from o.Start, and adds or drops the group that improves the
 // criterion most. When none does, it swaps one group for another. It ends at a model
 // that no addition, drop or swap improves. Ties go to dropping, then to stopping.
+// Under a hierarchy it adds as [Forward] does, drops as [Backward] does, and swaps only in a group whose parents stay.
 func Stepwise(ctx context.Context, p *kernel.Problem, f *Family, o Options) (Result, error) {
 	return walk(ctx, p, f, o, greedy.Stepwise)
 }

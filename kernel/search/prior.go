@@ -7,6 +7,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/postsel/postsel/internal/family"
 	"github.com/postsel/postsel/internal/ranking"
 	"github.com/postsel/postsel/kernel"
@@ -50,7 +52,8 @@ func (p Prior) on(f *family.Family, rows int) (*family.Family, ranking.Prior, er
 const mostG = 1e30
 
 // logOddsFor returns the log odds of a column at which a union has so many columns on average, before any size limit.
-// A group has the odds of all its columns together.
+// A group has the odds of all its columns together. The groups of a hierarchy are not independent, so there the mean is
+// over the family itself.
 func logOddsFor(f *family.Family, expected float64) (float64, error) {
 	forced, widths := len(f.Forced), map[int]int{}
 	for _, group := range f.Groups {
@@ -61,8 +64,12 @@ func logOddsFor(f *family.Family, expected float64) (float64, error) {
 		columns = len(slices.Compact(slices.Sorted(slices.Values(slices.Concat(f.List...)))))
 		widths[1] = columns
 	}
-	if !(expected > float64(forced) && expected < float64(columns)) {
-		return 0, fmt.Errorf("postsel: %w: the expected size must be above %d and below %d, the number of candidates", kernel.ErrOption, forced, columns)
+	least, most := forced, columns
+	if f.Linked() {
+		least, most = f.Sizes()[0], slices.Max(f.Sizes())
+	}
+	if !(expected > float64(least) && expected < float64(most)) {
+		return 0, fmt.Errorf("postsel: %w: the expected size must be above %d and below %d, the number of candidates", kernel.ErrOption, least, most)
 	}
 	low, high := -700.0, 700.0
 	inOrder := slices.Sorted(maps.Keys(widths))
@@ -71,6 +78,9 @@ func logOddsFor(f *family.Family, expected float64) (float64, error) {
 		for _, width := range inOrder {
 			size += float64(widths[width]*width) / (1 + math.Exp(-middle*float64(width)))
 		}
+		if f.Linked() {
+			size = meanSize(f.Counts, middle)
+		}
 		if size < expected {
 			low = middle
 		} else {
@@ -78,4 +88,18 @@ func logOddsFor(f *family.Family, expected float64) (float64, error) {
 		}
 	}
 	return low, nil
+}
+
+// meanSize returns that of some models, if each column has these log odds.
+func meanSize(counts family.Counts, logOdds float64) (mean float64) {
+	sizes := counts.Sizes()
+	logWeights := make([]float64, len(sizes))
+	for i, size := range sizes {
+		logWeights[i] = counts.LogCount(size) + logOdds*float64(size)
+	}
+	total := floats.LogSumExp(logWeights)
+	for i, size := range sizes {
+		mean += float64(size) * math.Exp(logWeights[i]-total)
+	}
+	return mean
 }

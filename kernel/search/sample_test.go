@@ -15,7 +15,7 @@ import (
 )
 
 func TestSamplingWhereFeaturesMeet(t *testing.T) {
-	for seed := range Seeds(*crossings / 3) {
+	for _, seed := range crossingSeeds(*crossings / 3) {
 		t.Run(fmt.Sprint("seed=", seed), func(t *testing.T) {
 			c, isas := newCrossing(t, seed), kernel.ISAs()
 			p := c.problem(t, kernel.WithISA(isas[seed%len(isas)]), kernel.WithWorkers(1+seed%3))

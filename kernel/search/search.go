@@ -42,7 +42,7 @@ type Options struct {
 	// sizes, in place of the best of each size. It prunes much harder.
 	Overall bool
 	// Start is where Stepwise starts. The forced columns, and the rest of each group
-	// that it touches, are added to it.
+	// that it touches, with its parents, are added to it.
 	Start kernel.Model
 	// Prior is that of an average by [kernel.GPrior].
 	Prior Prior

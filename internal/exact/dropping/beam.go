@@ -51,6 +51,9 @@ func (t *Gram) Beam() error {
 				t.eliminate(w, inverse, l.source, l.drop, groups)
 			}
 			for _, g := range groups {
+				if w.hasChildAmong(g, groups) {
+					continue
+				}
 				cost, _ := t.explained(w, inverse, nil, g)
 				next := lead{inverse, groups, g, l.rss + cost, l.key ^ rand.NewPCG(uint64(g), 0).Uint64()}
 				nextOut := out + len(t.layout.Groups[g])

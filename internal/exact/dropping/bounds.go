@@ -46,6 +46,7 @@ func (w *walker) raise(n *node, floors []float64) {
 		}
 	}
 	n.open = open
+	w.orphanFirst(n)
 }
 
 // floorsOfGroups returns the floors of a node whose groups are arranged.

@@ -31,6 +31,7 @@ func NewGram(shared *tree.Shared) (*Gram, error) {
 		return nil, err
 	}
 	t.adoptInverse(inverse)
+	t.layout.Links = f.LinksAmong(t.layout.Groups)
 
 	a, err := frame.LoweredSchur(ctx, f.Forced, t.layout.Groups, reduced.Shift(f.MaxSize+1))
 	if err != nil {

@@ -44,7 +44,7 @@ func TraverseByRotations(shared *tree.Shared, live []int, q *factor.Pivoted) (tr
 	if q != nil {
 		basis = q.Order[:q.Basis]
 	}
-	layout := &tree.Layout{Forced: f.Forced, Groups: f.Groups}
+	layout := &tree.Layout{Forced: f.Forced, Groups: f.Groups, Links: f.Links}
 	layout.Margins = tree.Margins{Unit: 1, Relative: tree.UsualRelative, Shortfall: len(f.All()) - len(basis)}
 	if d.Safe { // the factor may come from the Gram matrix
 		layout.Relative += reduced.Promise

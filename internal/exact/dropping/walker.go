@@ -23,6 +23,7 @@ type walker struct {
 	floors                  []float64 // with room for all columns
 	rows                    []int     // likewise
 	zeros                   []float64 // as long as a row of a matrix
+	present                 []bool    // by group
 	totals                  []uint64
 	matrix, block           []float64
 	pairs                   simd.Pairs
@@ -43,6 +44,7 @@ func newWalker(shared *tree.Shared, layout *tree.Layout, a arithmetic) *walker {
 		ranks:      make([]int, groups),
 		floors:     make([]float64, columns),
 		zeros:      make([]float64, columns+2*simd.MaxWidth),
+		present:    make([]bool, len(layout.Groups)),
 		rows:       make([]int, columns),
 	}
 }
@@ -124,6 +126,11 @@ func (w *walker) Step() bool {
 	if len(child.open) > 0 {
 		child.fixed = append(append(child.fixed[:0], parent.fixed...), parent.free[:j]...)
 		child.free = append(child.free[:0], parent.free[j+1:]...)
+		if w.firstOrphan(child, child.fixed) != none {
+			child.open = child.open[:0]
+		}
+	}
+	if len(child.open) > 0 {
 		w.arithmetic.expand(w, parent, j, child)
 		if w.Err != nil { // the child still counts as not reached
 			return true
@@ -158,6 +165,9 @@ func (w *walker) enter(n *node, share float64) {
 	n.children = 0
 	for size := n.size; n.children < len(n.free) && size <= largest; n.children++ {
 		size += len(w.Layout.Groups[n.free[n.children]])
+	}
+	if w.firstOrphan(n, n.free[:1]) != none {
+		n.children = 1
 	}
 	n.next, n.end = 1, n.children+1
 	n.share = share / float64(n.children)

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/postsel/postsel/internal/board"
 	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/exact/tree"
 	"github.com/postsel/postsel/internal/factor"
@@ -17,14 +18,19 @@ import (
 
 // newRelaxation returns that of the unions of groups with the forced columns, or nil if no D can be
 // proven. Given a price, it takes the time to enlarge D.
-func newRelaxation(ctx context.Context, d *factor.Problem, frame *tree.Frame, forced []int, groups [][]int, price float64) (*relaxation, error) {
+func newRelaxation(j board.Job, frame *tree.Frame, forced []int, groups [][]int, price float64) (*relaxation, error) {
+	ctx, d := j.Ctx, j.D.Problem
 	r := &relaxation{layout: frame.Layout(forced, groups), isa: d.ISA, start: tree.Starts(groups), largest: 1}
+	r.layout.Links = j.Family.LinksAmong(groups)
 	order := r.start[len(groups)]
 
 	// The shift allows for the forced columns' steps and for whitening too.
 	a, err := frame.LoweredSchur(ctx, forced, groups, 4*reduced.Shift(len(forced)+order+1))
 	if err != nil {
 		return nil, err
+	}
+	if r.layout.Linked() {
+		r.centre(a)
 	}
 	r.whiten = tree.Whiten(r.isa, a, r.start)
 	r.g = dense.Slice(a, 0, order, 0, order)

@@ -14,7 +14,7 @@ type Relaxation struct {
 }
 
 func Relax(j board.Job, price, spoil float64) (*Relaxation, error) {
-	r, err := newRelaxation(j.Ctx, j.D.Problem, tree.WholeFrame(j.D.Problem), j.Family.Forced, j.Family.Groups, price)
+	r, err := newRelaxation(j, tree.WholeFrame(j.D.Problem), j.Family.Forced, j.Family.Groups, price)
 	if r == nil {
 		return nil, err
 	}

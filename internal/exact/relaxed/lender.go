@@ -82,7 +82,7 @@ func NewLender(j board.Job, tangled []int, groups [][]int, growth float64) (*Len
 	if err != nil || c.Perfect || floats.Min(c.Norms[:len(others)]) < leastLentNorm {
 		return nil, err
 	}
-	l.base, err = newRelaxation(ctx, d, tree.NewFrame(d, c, 0, 0), nil, groups, 0)
+	l.base, err = newRelaxation(j, tree.NewFrame(d, c, 0, 0), nil, groups, 0)
 	if l.base == nil || !(l.base.floor > leastFloor) {
 		return nil, err
 	}

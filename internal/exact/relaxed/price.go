@@ -35,6 +35,9 @@ func (w *prospector) solve(n *node) (usage, float64) {
 	for round := 1; ; round++ {
 		u := r.descend(p, n.fixed, n.free)
 		dual, primal := r.values(p, n.fixed, n.free, w.surplus)
+		if r.layout.Linked() {
+			dual += w.chargeParents(n)
+		}
 		price, need := nextPrice(n, u, chord), w.need(n)
 		steady := math.Abs(price-p.price) <= priceTolerance*price
 		cannotClose := steady && primal <= need && primal-dual <= valueTolerance*p.price

@@ -19,7 +19,7 @@ func Traverse(shared *tree.Shared, groups [][]int) (tree.Traversal, error) {
 	if err != nil {
 		return nil, err
 	}
-	r, err := newRelaxation(job.Ctx, job.D.Problem, frame, job.Family.Forced, groups, 0)
+	r, err := newRelaxation(job, frame, job.Family.Forced, groups, 0)
 	if err != nil {
 		return nil, err
 	}
@@ -44,7 +44,7 @@ func traverse(shared *tree.Shared, r *relaxation, price float64, enlarged bool) 
 }
 
 func newProspector(shared *tree.Shared, r *relaxation) *prospector {
-	return &prospector{Worker: tree.Worker{Shared: shared, Layout: &r.layout}, surplus: make([]float64, len(r.d)), rootColumns: len(r.c)}
+	return &prospector{Worker: tree.Worker{Shared: shared, Layout: &r.layout}, surplus: make([]float64, len(r.d)), placeOf: make([]int, len(r.d)), rootColumns: len(r.c)}
 }
 
 // prospector is one worker's depth-first search. It owns all its fields, and the nodes that it holds.
@@ -52,6 +52,7 @@ type prospector struct {
 	tree.Worker
 	stack, spare []*node
 	surplus      []float64 // of each free group of the node at hand, from solve
+	placeOf      []int     // scratch
 	rootColumns  int
 }
 
@@ -107,6 +108,7 @@ func (w *prospector) expand(n *node) (open bool) {
 	w.Layout = &n.relaxation.layout
 	w.Refresh()
 	w.Work += tree.NodeWork
+	w.propagate(n)
 	if !w.prune(n) {
 		return false
 	}
@@ -134,6 +136,10 @@ func (w *prospector) expand(n *node) (open bool) {
 		return true
 	}
 	w.decideBySurplus(n, gap)
+	w.propagate(n)
+	if len(n.open) == 0 {
+		return false
+	}
 	rebased := w.rebase(n, gap)
 	if !rebased && slices.Contains(n.free, chosen) {
 		w.branch(n, chosen)
@@ -225,7 +231,7 @@ func (w *prospector) rebase(n *node, gap float64) bool {
 		return false
 	}
 	price := n.point.price * w.Layout.Unit / frame.Unit()
-	r, err := newRelaxation(w.Shared.Job.Ctx, w.Shared.Job.D.Problem, frame, forced, groups, price)
+	r, err := newRelaxation(w.Shared.Job, frame, forced, groups, price)
 	w.Err = cmp.Or(w.Err, err)
 	w.Work += work
 	n.branchings = 0 // so that a failure is not tried again at once

@@ -30,6 +30,10 @@ const (
 	// A worker holds relaxations of up to heldMatrices times the root's entries, or leastHeld.
 	heldMatrices, leastHeld = 4, 1 << 21
 
+	// mostReach bounds the 1-norm of a child less its parents. Beyond it they nearly depend on each other, and rounding would
+	// cost more than centring gains.
+	mostReach = 64
+
 	// A column with less than leastLentNorm left of it, after the tangled ones, has a part in their dependence.
 	leastLentNorm = 1e-3
 	// mostSensitivity is the relative error of a residual beyond which a loan's bounds prune too little.

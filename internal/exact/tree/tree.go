@@ -15,6 +15,7 @@ import (
 	"math"
 
 	"github.com/postsel/postsel/internal/board"
+	"github.com/postsel/postsel/internal/family"
 	"github.com/postsel/postsel/internal/reduced"
 )
 
@@ -67,8 +68,9 @@ type Traversal interface {
 
 // Layout is how a tree numbers its groups, and how far its arithmetic can be trusted.
 type Layout struct {
-	Forced []int   // the columns of every model
-	Groups [][]int // in the tree's order
+	Forced       []int   // the columns of every model
+	Groups       [][]int // in the tree's order
+	family.Links         // among those
 	Margins
 }
 

@@ -1,0 +1,171 @@
+package relaxed
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/postsel/postsel/internal/dense"
+	"github.com/postsel/postsel/internal/reduced"
+)
+
+// A hierarchy only takes models away, so every bound stays valid. It also helps in three ways, which are this file's.
+
+// centre takes its parents out of each child, in the lowered Gram matrix a, whose last row is y's.
+//
+// A product of columns with large means is nearly a combination of its parents, and would leave D next to nothing. But
+// a model that has the child has its parents too, so any multiple of them can come off it and change no RSS. Rounding
+// is allowed for by lowering the diagonal once more.
+func (r *relaxation) centre(a blas64.General) {
+	links := &r.layout.Links
+	order := dense.Sequence(len(links.Parents))
+	slices.SortStableFunc(order, func(g, h int) int { return len(links.Parents[g]) - len(links.Parents[h]) }) // parents first
+	reach := slices.Repeat([]float64{1}, a.Rows)                                                              // by row, the 1-norm of the combination that it now is
+	mostSteps := 0
+	for _, g := range order {
+		var parents []int // as rows
+		for _, parent := range links.Parents[g] {
+			parents = append(parents, dense.Sequence(r.start[parent+1])[r.start[parent]:]...)
+		}
+		if parents == nil {
+			continue
+		}
+		mostSteps = max(mostSteps, len(parents))
+		factor := choleskyOf(a, parents)
+		for child := r.start[g]; child < r.start[g+1]; child++ {
+			slopes := slopesOn(a, factor, parents, child)
+			grown := 1.0
+			for i, parent := range parents {
+				grown += math.Abs(slopes[i]) * reach[parent]
+			}
+			if grown < mostReach { // and so not NaN
+				reach[child] = grown
+				r.subtract(a, child, parents, slopes)
+			}
+		}
+	}
+	// An entry has had up to 2·mostSteps updates, and whitening is to follow.
+	entryError := float64(2*mostSteps+a.Rows) * reduced.Eps
+	shift := entryError * floats.Sum(reach)
+	for i, norm := range reach {
+		dense.Row(a, i)[i] -= shift * norm
+	}
+}
+
+// choleskyOf returns the upper factor of some rows and columns of a. It has NaN if they are not positive definite.
+func choleskyOf(a blas64.General, rows []int) blas64.General {
+	u := dense.New(len(rows), len(rows))
+	for i, from := range rows {
+		row := dense.Row(u, i)[i:]
+		for j, column := range rows[i:] {
+			row[j] = dense.Row(a, from)[column]
+		}
+		for above := range i {
+			earlier := dense.Row(u, above)[i:]
+			floats.AddScaled(row, -earlier[0], earlier)
+		}
+		floats.Scale(1/math.Sqrt(row[0]), row)
+	}
+	return u
+}
+
+// slopesOn returns the coefficients of a child on its parents, given their factor.
+func slopesOn(a, factor blas64.General, parents []int, child int) []float64 {
+	slopes := make([]float64, len(parents))
+	for i, parent := range parents {
+		slopes[i] = dense.Row(a, child)[parent]
+	}
+	for i := range slopes {
+		row := dense.Row(factor, i)
+		slopes[i] /= row[i]
+		floats.AddScaled(slopes[i+1:], -slopes[i], row[i+1:])
+	}
+	for i := range slices.Backward(slopes) {
+		row := dense.Row(factor, i)
+		slopes[i] = (slopes[i] - floats.Dot(row[i+1:], slopes[i+1:])) / row[i]
+	}
+	return slopes
+}
+
+// subtract takes multiples of the parents off a child's row and column of the symmetric matrix a.
+func (r *relaxation) subtract(a blas64.General, child int, parents []int, slopes []float64) {
+	row := dense.Row(a, child)
+	for i, parent := range parents {
+		r.isa.Axpy(-slopes[i], dense.Row(a, parent), row)
+	}
+	for i, parent := range parents {
+		row[child] -= slopes[i] * row[parent]
+	}
+	for i, entry := range row {
+		dense.Row(a, i)[child] = entry
+	}
+}
+
+// chargeParents has each free child with a surplus pay for its free parents that have a deficit, and returns what that adds
+// to the dual value. No model has the child without the parent, so none gains by the transfer.
+func (w *prospector) chargeParents(n *node) (charged float64) {
+	links, surplus := &w.Layout.Links, w.surplus
+	placeOf := w.placesAmongFree(n)
+	for at, g := range n.free {
+		for _, parent := range links.Parents[g] {
+			if from := placeOf[parent]; from >= 0 && surplus[at] > 0 && surplus[from] < 0 {
+				paid := min(surplus[at], -surplus[from])
+				surplus[at] -= paid
+				surplus[from] += paid
+				charged += paid
+			}
+		}
+	}
+	return charged * (1 - gainMargin)
+}
+
+// The places of the groups that are not free.
+const isFixed, isDropped = -1, -2
+
+// placesAmongFree returns each group's, in the prospector's scratch.
+func (w *prospector) placesAmongFree(n *node) []int {
+	placeOf := w.placeOf[:len(w.Layout.Groups)]
+	for g := range placeOf {
+		placeOf[g] = isDropped
+	}
+	for _, g := range n.fixed {
+		placeOf[g] = isFixed
+	}
+	for at, g := range n.free {
+		placeOf[g] = at
+	}
+	return placeOf
+}
+
+// propagate fixes the parents of the fixed groups, and drops the children of the dropped ones. If a fixed group has lost
+// a parent the node has no model, and all its sizes are closed.
+func (w *prospector) propagate(n *node) {
+	links := &w.Layout.Links
+	if !links.Linked() {
+		return
+	}
+	placeOf := w.placesAmongFree(n)
+	for _, g := range n.fixed {
+		for _, parent := range links.Parents[g] {
+			if placeOf[parent] == isDropped {
+				n.open = n.open[:0]
+			} else if placeOf[parent] != isFixed {
+				placeOf[parent] = isFixed
+				n.fix(parent)
+			}
+		}
+	}
+	free := n.free[:0]
+	for _, g := range n.free {
+		switch {
+		case placeOf[g] == isFixed:
+		case slices.ContainsFunc(links.Parents[g], func(parent int) bool { return placeOf[parent] == isDropped }):
+			n.relaxation.shrink(&n.point, g, 0)
+		default:
+			free = append(free, g)
+		}
+	}
+	n.free = free
+}
