@@ -125,7 +125,7 @@ func (a *app) describeColumns(m *model.Model) {
 // describeAverage prints an average for an analyst.
 func (a *app) describeAverage(m *model.Model, o model.Options) {
 	r := m.Averaging()
-	a.print(fmt.Sprintf("Averaged %s by %s to predict %s, from %s.", wording.Candidates(r.LogModels), r.Criterion, display.Name(m.Response()), names.Count(r.Rows, "row")))
+	a.print(fmt.Sprintf("Averaged %s by %s to predict %s, from %s.", wording.Family(r.Report), r.Criterion, display.Name(m.Target()), names.Count(r.Rows, "row")))
 	visited := ""
 	if r.Method == model.MethodSample {
 		a.print(fmt.Sprintf("They were sampled in %s, so each inclusion has a standard error.", names.Count(r.Steps, "step")))

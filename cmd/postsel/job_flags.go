@@ -44,6 +44,9 @@ func (f *jobFlags) registerData(cmd *cobra.Command) {
 	f.register(cmd)
 	flags, o := cmd.Flags(), &f.options
 	flags.StringVar(&o.Response, "response", "", "the column to predict; reduced data knows its own, and takes any numeric one")
+	flags.StringVar(&o.Formula, "formula", "", "the response and the candidates, as in R: 'log(y) ~ (a + b + c)^2 + I(d^2) + log(e)'")
+	flags.BoolVar(&o.Quadratic, "quadratic", false, "add every product and square of the columns to the candidates")
+	flags.IntVar(&o.Rare, "rare", 0, "pool the levels of fewer than N rows, and send unseen levels there")
 	flags.StringVar(&o.Weights, "weights", "", "the column of case weights")
 	flags.BoolVar(&o.NoIntercept, "no-intercept", false, "fit through the origin")
 	flags.StringSliceVar(&o.Factors, "factor", nil, "columns to treat as categories, whatever they hold")
@@ -59,6 +62,7 @@ func (f *jobFlags) registerFamily(cmd *cobra.Command, criteria ...kernel.Criteri
 	flags.IntVar(&o.BlockSize, "block-size", 1, "group the columns in blocks of N")
 	flags.StringArrayVar(&f.groups, "group", nil, "columns that enter and leave together; may be repeated")
 	flags.StringSliceVar(&o.Include, "include", nil, "columns that every model has")
+	flags.Var(oneOf(&o.Hierarchy, model.HierarchyStrong, model.HierarchyNone), "hierarchy", "strong lets a product or a power in only with its parents; none does not ask")
 	flags.IntVar(&o.MinSize, "min-size", 0, "the fewest columns in a model, without the intercept")
 	flags.IntVar(&f.maxSize, "max-size", -1, "the most columns in a model, without the intercept")
 	flags.Lookup("max-size").DefValue = "none"
@@ -130,6 +134,7 @@ func (a *app) settle(cmd *cobra.Command, f *jobFlags, inputs ...string) error {
 		o.Groups = append(o.Groups, names)
 	}
 	table.Respell(o)
+	o.Response = o.ResponseColumn()
 	o.Notify = func(n model.Note) {
 		if !n.Warning && n.Kind != model.NoteAverage { // those follow the results
 			a.say(wording.Note(n))

@@ -52,7 +52,7 @@ func (a *app) predictCommand() *cobra.Command {
 	registerLevel(cmd, &o.Interval.Level, &o.Interval.Risk)
 	flags := cmd.Flags()
 	flags.Var(oneOf(&o.Interval.Kind, model.Plugin, model.Certified, model.HeldOut, model.CrossValidated), "interval", "plugin, the paper's; certified, guaranteed for Gaussian rows; holdout, for any; or cv, measured by folds. A model may name another default")
-	flags.BoolVar(&o.Strict, "strict", false, "refuse an unseen level, or a row that an aliased model cannot estimate")
+	flags.BoolVar(&o.Strict, "strict", false, "refuse an unseen level, a value outside a function's domain, or a row that an aliased model cannot estimate")
 	flags.Var(oneOf(&f.side, "two", "lower", "upper"), "side", "two, lower for a lower limit only, or upper")
 	flags.Float64Var(&f.above, "above", 0, "add p_above, the estimated chance that the response exceeds this value")
 	return cmd

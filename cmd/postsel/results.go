@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/postsel/postsel/cmd/internal/display"
 	"github.com/postsel/postsel/cmd/internal/output"
 	"github.com/postsel/postsel/cmd/internal/wording"
 	"github.com/postsel/postsel/internal/names"
@@ -148,8 +149,13 @@ func (a *app) describeIntervals(m *model.Model, r model.Report) {
 		a.print(v.Assumptions())
 	case m.Averaging() != nil:
 		a.print("The Gaussian guarantees do not cover an average of models.")
+	case v.Computed:
+		a.print("The Gaussian guarantees do not cover products and functions of columns.")
 	default:
 		a.print("The Gaussian guarantees need an intercept, no weights, and independent rows.")
+	}
+	if m.Target() != m.Response() {
+		a.print(fmt.Sprintf("The error and the intervals are those of %s. predict transforms back, and its fit is then a median.", display.Name(m.Target())))
 	}
 	if m.Weights() != "" {
 		a.print("The error and the intervals are for a row of weight 1.")

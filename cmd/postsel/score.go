@@ -70,10 +70,10 @@ func (a *app) score(ctx context.Context, path string, f *jobFlags) error {
 }
 
 func rankingTitle(r model.Ranking) string {
-	among := "of " + wording.Candidates(math.Log(r.Among))
+	among := "of " + wording.Family(model.Report{LogModels: math.Log(r.Among), Bounded: r.Bounded})
 	if r.Interrupted {
 		among = "so far"
-	} else if r.Among < 1e12 {
+	} else if r.Among < 1e12 && !r.Bounded {
 		among = "of " + names.Count(int64(r.Among), "model")
 	}
 	return fmt.Sprintf("The best %d %s, on %s:", len(r.Models), among, names.Count(r.Rows, "row"))

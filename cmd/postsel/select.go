@@ -93,7 +93,7 @@ func (a *app) watchSelection(overall bool) func(model.Progress) {
 
 // verdict says how the model was found, and what is proven.
 func verdict(s *model.Selection, asked model.Search) string {
-	family := wording.Candidates(s.LogModels)
+	family := wording.Family(s.Report)
 	switch {
 	case s.Optimal:
 		return fmt.Sprintf("Exact search proved it the best by %s of %s.", s.Criterion, family)
@@ -114,10 +114,13 @@ func verdict(s *model.Selection, asked model.Search) string {
 // describeSelection prints a selection for an analyst.
 func (a *app) describeSelection(m *model.Model, o model.Options) {
 	s := m.Selection()
-	a.print(fmt.Sprintf("Selected %s to predict %s, from %s.", names.Count(len(s.Selected.Columns), "column"), display.Name(m.Response()), names.Count(s.Rows, "row")))
+	a.print(fmt.Sprintf("Selected %s to predict %s, from %s.", names.Count(len(s.Selected.Columns), "column"), display.Name(m.Target()), names.Count(s.Rows, "row")))
 	a.print(verdict(s, o.Search))
 	if o.Pool > 0 {
 		a.print(fmt.Sprintf("The guarantees pay for all subsets of the %d columns that these were screened from.", o.Pool))
+	}
+	if s.Selected.Formula != "" {
+		a.print("Its formula is " + display.Name(s.Selected.Formula))
 	}
 	a.print("")
 	rows := [][]string{{"column", " coefficient"}}

@@ -77,7 +77,7 @@ func (r *Reduction) NewAdder() *Adder {
 }
 
 // Add takes rows with a value for each of Variables, and overwrites them. complete promises that none
-// is NaN or Unseen. The error for a bad row is a *RowError.
+// is NaN or Unseen. The rows must be in the design's Domain. The error for a bad row is a *RowError.
 func (a *Adder) Add(ctx context.Context, block []float64, complete bool) error {
 	r, width := a.into, len(a.variables)
 	// The usual block needs no indicators, and is reduced where it lies.
@@ -138,7 +138,7 @@ func (a *Adder) admit(row int, values []float64, complete bool) (bool, error) {
 			return false, &RowError{row, j, ErrUnseen}
 		}
 	}
-	a.y = append(a.y, values[p])
+	a.y = append(a.y, r.Respond(values[p]))
 	if weighted {
 		a.w = append(a.w, values[p+1])
 	}

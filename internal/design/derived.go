@@ -36,6 +36,9 @@ func FromProblem(ctx context.Context, d Design, p *kernel.Problem, opts ...kerne
 // predictor.
 func (r *Reduction) ForResponse(ctx context.Context, i int, opts ...kernel.Option) (*Reduction, error) {
 	v, p := r.Predictors[i], len(r.Predictors)
+	if r.Formula != nil {
+		return nil, fmt.Errorf("%q cannot be the response: the data was reduced with a formula for %q", v.Name, r.Response)
+	}
 	if v.IsText() || v.Date != "" || v.Gaps {
 		return nil, fmt.Errorf("%q cannot be the response: it was reduced as text, as a date, or with gaps", v.Name)
 	}

@@ -2,7 +2,8 @@
 // the data under package model, and has the stored forms of reduced data and of models.
 //
 // A variable is a column of a table: numbers, or text with a few levels. A column is one of the
-// regression's: a number as it is, or the indicator of a level or of a gap. A gap is a missing value.
+// regression's: a number as it is, or the indicator of a level or of a gap. A gap is a missing value. A term is some columns
+// that enter a model together: those of one variable, or of one product in a formula.
 //
 // Rows arrive as numbers, with one for each variable: the number itself, the place of a level among
 // the variable's, Unseen, or NaN for a gap.
@@ -19,15 +20,18 @@ import (
 // Variable is a column of a table, and how it is read.
 type Variable struct {
 	Name   string   `json:"name"`
-	Levels []string `json:"levels,omitempty"` // for text, sorted, and then any Gap; nil for numbers
+	Levels []string `json:"levels,omitempty"` // for text, sorted, and then any Other and any Gap; nil for numbers
 	Unit   string   `json:"unit,omitempty"`   // that its numbers carry
 	Date   string   `json:"date,omitempty"`   // for dates, read as days: the order of their parts
 	Gaps   bool     `json:"gaps,omitempty"`   // whether a row is kept if this value is missing
+	Pools  bool     `json:"pools,omitempty"`  // whether all text that is not among the levels counts as Other
 }
 
 const (
 	// Gap is the level of text that is missing, and names the indicator of a number that is.
 	Gap = "(missing)"
+	// Other is the level that rare ones are pooled in.
+	Other = "(other)"
 	// Unseen is the value of text that is none of its variable's levels.
 	Unseen = -1
 	// MaxColumns is the most columns of a regression, with its indicators.
@@ -39,7 +43,7 @@ func (v Variable) IsText() bool { return v.Levels != nil }
 
 // Equal reports whether two variables are read alike.
 func (v Variable) Equal(o Variable) bool {
-	return v.Name == o.Name && slices.Equal(v.Levels, o.Levels) && v.Unit == o.Unit && v.Date == o.Date && v.Gaps == o.Gaps
+	return v.Name == o.Name && slices.Equal(v.Levels, o.Levels) && v.Unit == o.Unit && v.Date == o.Date && v.Gaps == o.Gaps && v.Pools == o.Pools
 }
 
 // Design says how the variables of a table become a regression. A text variable becomes
@@ -57,6 +61,9 @@ type Design struct {
 	// The decimal mark and the code page of the table's text, where they are known.
 	Decimal  string `json:"decimal,omitempty"`
 	Encoding string `json:"encoding,omitempty"`
+
+	Formula *Formula `json:"formula,omitempty"` // nil if each predictor is a term, as it is
+	Rare    int      `json:"rare,omitempty"`    // the number of rows below which a level was pooled
 }
 
 // indicated returns the levels of v that have a column.
@@ -70,39 +77,65 @@ func (d Design) indicated(v Variable) []string {
 	return v.Levels
 }
 
-// Columns returns the columns' names, and the columns of each predictor. An indicator is
-// named variable=level.
+// Columns returns the columns' names, and the columns of each term. An indicator is named variable=level.
 func (d Design) Columns() (names []string, of [][]int) {
-	places := dense.Sequence(d.Width())
-	names = make([]string, 0, len(places))
-	of = make([][]int, 0, len(d.Predictors))
+	names = make([]string, 0, d.Width())
+	if d.Formula != nil {
+		for _, p := range d.Formula.Terms {
+			names = append(names, p.columnNames(d.Predictors)...)
+		}
+		return names, d.ColumnsByTerm()
+	}
 	for _, v := range d.Predictors {
-		first := len(names)
 		if !v.IsText() {
 			names = append(names, v.Name)
 		}
 		for _, level := range d.indicated(v) {
 			names = append(names, v.Name+"="+level)
 		}
-		of = append(of, places[first:len(names):len(names)])
 	}
-	return names, of
+	return names, d.ColumnsByTerm()
 }
 
-// Width returns the number of columns.
+// ColumnsByTerm returns the columns of each term.
+func (d Design) ColumnsByTerm() [][]int {
+	places, of := dense.Sequence(d.Width()), make([][]int, d.termCount())
+	for term := range of {
+		width := d.widthOf(term)
+		of[term], places = places[:width:width], places[width:]
+	}
+	return of
+}
+
+func (d *Design) termCount() int {
+	if d.Formula != nil {
+		return len(d.Formula.Terms)
+	}
+	return len(d.Predictors)
+}
+
+func (d *Design) widthOf(term int) int {
+	if d.Formula != nil {
+		return d.Formula.Terms[term].width(d.Predictors)
+	}
+	v := d.Predictors[term]
+	if v.IsText() {
+		return len(d.indicated(v))
+	}
+	return 1 + len(d.indicated(v))
+}
+
+// Width returns the number of columns, or some number above MaxColumns.
 func (d Design) Width() (count int) {
-	for _, v := range d.Predictors {
-		count += len(d.indicated(v))
-		if !v.IsText() {
-			count++
-		}
+	for term := 0; term < d.termCount() && count <= MaxColumns; term++ {
+		count += d.widthOf(term)
 	}
 	return count
 }
 
 // plain reports whether each predictor is one column, as it is read.
 func (d Design) plain() bool {
-	return !slices.ContainsFunc(d.Predictors, func(v Variable) bool { return v.IsText() || v.Gaps })
+	return d.Formula == nil && !slices.ContainsFunc(d.Predictors, func(v Variable) bool { return v.IsText() || v.Gaps })
 }
 
 // Names returns the predictors' names.
@@ -116,6 +149,9 @@ func (d Design) Names() []string {
 
 // check refuses a design with too many columns, or two of one name.
 func (d Design) check() error {
+	if !d.Formula.valid(d.Predictors) {
+		return damaged("formula", "it has a term that no formula gives")
+	}
 	if d.Width() > MaxColumns {
 		return fmt.Errorf("with their indicators, the predictors make more than %d columns", MaxColumns)
 	}
@@ -153,6 +189,12 @@ func (d Design) variableCount() int {
 
 // expand appends the columns for a row that is kept, from the predictors' values.
 func (d Design) expand(dst, values []float64) []float64 {
+	if d.Formula != nil {
+		for _, p := range d.Formula.Terms {
+			dst = p.appendColumns(dst, d.Predictors, values)
+		}
+		return dst
+	}
 	for i, v := range d.Predictors {
 		if v.IsText() {
 			baseline := len(v.Levels) - len(d.indicated(v))

@@ -38,6 +38,7 @@ type Model struct {
 	// Clustered is set if the rows were not independent, but came from subjects.
 	Clustered bool      `json:"clustered,omitempty"`
 	Leverage  *Leverage `json:"leverage,omitempty"`
+	Equation  *Equation `json:"equation,omitempty"` // nil without a formula
 }
 
 // Term is a predictor, with a coefficient for each level; or with one, and one for any gaps.

@@ -50,6 +50,9 @@ func DecodeModel(data []byte) (m Model, err error) {
 	if err := json.Unmarshal(e.Model, &m); err != nil {
 		return m, damaged(what, err.Error())
 	}
+	if m.Equation != nil {
+		m.Equation.variables = m.Variables()
+	}
 	if !m.valid() {
 		return m, damaged(what, "it holds values that no fit gives")
 	}
@@ -60,11 +63,17 @@ func (m Model) valid() bool {
 	_, err := m.Estimate().ErrorLaw()
 	ok, slots := err == nil && m.LogShare <= 0 && m.Holdout.valid() && m.Folds.valid(), 0
 	for _, t := range m.Terms {
-		ok = ok && t.Name != "" && len(t.Coefficients) == slotsOf(t.Variable) && (t.Levels == nil || len(t.Levels) > 0) && (t.Range == nil || len(t.Range) == 2)
+		ok = ok && (m.Equation != nil || len(t.Coefficients) == slotsOf(t.Variable))
+		ok = ok && (!t.Pools || slices.Contains(t.Levels, Other))
+		ok = ok && t.Name != "" && (t.Levels == nil || len(t.Levels) > 0) && (t.Range == nil || len(t.Range) == 2)
 		slots += len(t.Coefficients)
+	}
+	if m.Equation != nil {
+		ok = ok && slots == 0
+		slots = m.Equation.slots()
 	}
 	for _, a := range m.Aliases {
 		ok = ok && len(a.Slots) > 0 && len(a.Slots) == len(a.Coefficients) && slices.Min(a.Slots) >= 0 && slices.Max(a.Slots) < slots
 	}
-	return ok && m.Leverage.valid(slots) && slices.Contains([]string{"", "holdout", "cv"}, m.Interval)
+	return ok && slots >= 0 && m.Leverage.valid(slots) && slices.Contains([]string{"", "holdout", "cv"}, m.Interval)
 }

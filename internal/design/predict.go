@@ -16,6 +16,7 @@ const (
 	Lacking             // a value is missing
 	NewLevel            // a level is new
 	Inestimable         // it breaks a relation that the training rows kept
+	Undefined           // a value is outside the domain of a function
 	Verdicts
 )
 
@@ -28,14 +29,21 @@ func (m *Model) Predict(values []float64) (fit float64, verdict Verdict) {
 		switch t, v := &m.Terms[i], values[i]; {
 		case math.IsNaN(v) && (!t.Gaps || t.IsText()):
 			return math.NaN(), Lacking
+		case t.IsText() && v == Unseen:
+			verdict = NewLevel
+		case m.Equation != nil: // which has the coefficients
 		case math.IsNaN(v):
 			fit += t.Coefficients[1]
 		case !t.IsText():
 			fit += t.Coefficients[0] * v
-		case v == Unseen:
-			verdict = NewLevel
 		default:
 			fit += t.Coefficients[int(v)]
+		}
+	}
+	if verdict == Predicted && m.Equation != nil {
+		fit += m.Equation.sum(values)
+		if math.IsNaN(fit) {
+			verdict = Undefined
 		}
 	}
 	if verdict == Predicted && m.Aliases != nil && !m.estimable(values) {
@@ -49,6 +57,12 @@ func (m *Model) Predict(values []float64) (fit float64, verdict Verdict) {
 
 // appendSlots appends what each coefficient multiplies, for a row that has no new level.
 func (m Model) appendSlots(slots, values []float64) []float64 {
+	if e := m.Equation; e != nil {
+		for _, p := range e.Products {
+			slots = p.Factors.appendColumns(slots, e.variables, values)
+		}
+		return slots
+	}
 	for i, t := range m.Terms {
 		if t.IsText() {
 			slots = appendIndicators(slots, len(t.Levels), int(values[i]))
@@ -89,13 +103,13 @@ func (m Model) Aliased() (names []string) {
 			used[slot] = true
 		}
 	}
-	slot := 0
-	for _, t := range m.Terms {
-		for range t.Coefficients {
-			if used[slot] && !slices.Contains(names, t.Name) {
-				names = append(names, t.Name)
-			}
-			slot++
+	if len(used) == 0 {
+		return nil
+	}
+	_, _, terms := m.Slots()
+	for slot, term := range terms {
+		if used[slot] && !slices.Contains(names, term) {
+			names = append(names, term)
 		}
 	}
 	return names

@@ -80,8 +80,8 @@ func (r *Reduction) see(j int, v float64) {
 
 // Merge adds the rows of a reduction with the same design.
 func (r *Reduction) Merge(other *Reduction) error {
-	if !slices.EqualFunc(r.Variables(), other.Variables(), Variable.Equal) || r.Weights != other.Weights {
-		return errors.New("its response, weights, predictors, levels, units or gaps differ from those of the other data")
+	if !slices.EqualFunc(r.Variables(), other.Variables(), Variable.Equal) || r.Weights != other.Weights || !r.Formula.equal(other.Formula) {
+		return errors.New("its response, weights, predictors, terms, levels, units or gaps differ from those of the other data")
 	}
 	if err := r.accumulator.Merge(other.accumulator); err != nil {
 		return err
@@ -135,7 +135,9 @@ func (r *Reduction) Problem() (_ *kernel.Problem, err error) {
 	return r.problem, err
 }
 
-// IsIndicator reports whether predictor i is text, has gaps, or has only two values.
-func (r *Reduction) IsIndicator(i int) bool {
-	return len(r.Predictors[i].Levels) > 1 || r.Predictors[i].Gaps || len(r.Distinct[i]) == 2
+// IsIndicator reports whether a term reads a predictor that is text, has gaps, or has only two values.
+func (r *Reduction) IsIndicator(term int) bool {
+	return slices.ContainsFunc(r.PredictorsOf(term), func(i int) bool {
+		return len(r.Predictors[i].Levels) > 1 || r.Predictors[i].Gaps || len(r.Distinct[i]) == 2
+	})
 }

@@ -13,7 +13,15 @@ import (
 // ReductionMagic starts a stored Reduction. The format is described in docs/formats.md.
 const ReductionMagic = "postsel-data\x00"
 
-const reductionVersion = 2
+const reductionVersion = 3
+
+// version returns the earliest that holds the design, so that older releases read what they can.
+func (d Design) version() uint32 {
+	if d.Formula != nil || d.Rare > 0 {
+		return reductionVersion
+	}
+	return 2
+}
 
 // Encode returns the stored form.
 func (r *Reduction) Encode() ([]byte, error) {
@@ -22,7 +30,7 @@ func (r *Reduction) Encode() ([]byte, error) {
 		return nil, err
 	}
 	rows, err := r.accumulator.MarshalBinary()
-	out := binary.LittleEndian.AppendUint32([]byte(ReductionMagic), reductionVersion)
+	out := binary.LittleEndian.AppendUint32([]byte(ReductionMagic), r.version())
 	out = append(binary.LittleEndian.AppendUint32(out, uint32(len(header))), header...)
 	return append(binary.LittleEndian.AppendUint32(out, crc32.ChecksumIEEE(out)), rows...), err
 }

@@ -20,7 +20,7 @@ const (
 
 // Origin is how a fit came about.
 type Origin struct {
-	Pool     []int   // the predictors of its family
+	Pool     []int   // the terms of its family
 	LogShare float64 // its share of the family's risk
 	Averaged bool    // whether it is an average, with the means of its models' RSS and ranks
 	HeldOut  float64 // the share of the table's rows that was set aside
@@ -53,9 +53,13 @@ func (r *Reduction) Model(ctx context.Context, fit kernel.Fit, origin Origin) (M
 		m.Intercept = &fit.Intercept
 	}
 	var slots map[int]int
-	m.Terms, slots = r.terms(d, fit, origin.HeldOut)
+	if r.Formula != nil {
+		m.Equation, m.Terms, slots = r.equation(d, fit, origin)
+	} else {
+		m.Terms, slots = r.terms(d, fit, origin.HeldOut)
+	}
 
-	hasIndicators := slices.ContainsFunc(r.predictorsOf(origin.Main), r.IsIndicator)
+	hasIndicators := slices.ContainsFunc(r.termsOf(origin.Main), r.IsIndicator)
 	m.Leverage, err = leverageOf(ctx, d, origin.Main, slots, hasIndicators)
 	if err != nil {
 		return m, err
@@ -78,8 +82,8 @@ func (r *Reduction) Model(ctx context.Context, fit kernel.Fit, origin Origin) (M
 	return m, err
 }
 
-// predictorsOf returns those that have some columns.
-func (r *Reduction) predictorsOf(columns []int) (predictors []int) {
+// termsOf returns those that have some columns.
+func (r *Reduction) termsOf(columns []int) (terms []int) {
 	if len(columns) == 0 {
 		return nil
 	}
@@ -88,28 +92,33 @@ func (r *Reduction) predictorsOf(columns []int) (predictors []int) {
 		_, found := slices.BinarySearch(sorted, column)
 		return found
 	}
-	_, of := r.Columns()
-	for i, own := range of {
+	for term, own := range r.ColumnsByTerm() {
 		if slices.ContainsFunc(own, isListed) {
-			predictors = append(predictors, i)
+			terms = append(terms, term)
 		}
 	}
-	return predictors
+	return terms
+}
+
+// coefficientsOf returns those of a fit, by column.
+func coefficientsOf(fit kernel.Fit) map[int]float64 {
+	coefficients := make(map[int]float64, len(fit.Model))
+	for i, column := range fit.Model {
+		coefficients[column] = fit.Coefficients[i]
+	}
+	return coefficients
 }
 
 // terms returns one for each predictor that has a column in the fit, and the slot of each such column.
 func (r *Reduction) terms(d *score.Problem, fit kernel.Fit, heldOut float64) (terms []Term, slots map[int]int) {
-	coefficients := map[int]float64{}
-	for i, j := range fit.Model {
-		coefficients[j] = fit.Coefficients[i]
-	}
+	coefficients := coefficientsOf(fit)
 	inFit := func(j int) bool {
 		_, found := coefficients[j]
 		return found
 	}
 	terms, slots = []Term{}, map[int]int{}
 	firstSlot := 0
-	_, of := r.Columns()
+	of := r.ColumnsByTerm()
 	for i, v := range r.Predictors {
 		if !slices.ContainsFunc(of[i], inFit) {
 			continue
@@ -124,7 +133,7 @@ func (r *Reduction) terms(d *score.Problem, fit kernel.Fit, heldOut float64) (te
 			mean, deviation := d.MeanOf(of[i][0]), d.Deviation(of[i][0])
 			term.Range = []float64{mean - usualDeviations*deviation, mean + usualDeviations*deviation}
 			if r.Least != nil {
-				term.Range = []float64{r.Least[i], r.Most[i]}
+				term.Range = r.rangeOf(i)
 				term.Counter = r.countsRows(i, deviation, heldOut)
 			}
 		}

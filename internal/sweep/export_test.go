@@ -24,7 +24,7 @@ func BestBy(b *board.Board, way string, shard, shards int) error {
 }
 
 func MeanBy(j board.Job, way string, best ranking.Entry) (board.Mean, error) {
-	return planBy(j, way).mean(j, []ranking.Entry{best})
+	return meanBy(j, []ranking.Entry{best}, planBy(j, way).sum)
 }
 
 // BestDeep has the lanes sweep a shard with a deep bottom, whatever that costs.

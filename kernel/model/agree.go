@@ -47,7 +47,7 @@ func (d *Data) forColumns(ctx context.Context, o Options) (*Data, error) {
 	was := d.reduction
 	isPredictor := slices.Contains(was.Names(), o.Response)
 	if o.Response != "" && (isPredictor || !strings.EqualFold(o.Response, was.Response)) {
-		found, err := d.find([]string{o.Response})
+		found, err := d.findPredictors([]string{o.Response})
 		if err != nil {
 			return nil, err
 		}
@@ -57,11 +57,15 @@ func (d *Data) forColumns(ctx context.Context, o Options) (*Data, error) {
 		}
 		d = newData(was, d.leftOut, o)
 	}
-	factors, errFactors := d.find(o.Factors)
-	dates, errDates := d.find(o.Dates)
+	factors, errFactors := d.findPredictors(o.Factors)
+	dates, errDates := d.findPredictors(o.Dates)
 	switch {
 	case o.Weights != "" && !strings.EqualFold(o.Weights, was.Weights):
 		return nil, jobError(fmt.Sprintf("the data was not reduced with the weights %q", o.Weights), "weights")
+	case o.hasFormula() && !sameFormula(o, was.Formula):
+		return nil, jobError("the data's terms were settled when it was reduced, and must be given then", "formula", "quadratic")
+	case o.Rare > 0 && o.Rare != was.Rare:
+		return nil, jobError("the data's levels were settled when it was reduced, and rare ones must be pooled then", "rare")
 	case o.NoIntercept && was.Intercept:
 		return nil, jobError("the data was reduced with an intercept", "no_intercept")
 	case slices.ContainsFunc(factors, func(i int) bool { return !was.Predictors[i].IsText() }):
@@ -72,17 +76,52 @@ func (d *Data) forColumns(ctx context.Context, o Options) (*Data, error) {
 	return d, cmp.Or(errFactors, errDates)
 }
 
-// find returns the places of the named predictors.
-func (d *Data) find(predictors []string) (places []int, err error) {
+// findPredictors returns the places of the named predictors.
+func (d *Data) findPredictors(predictors []string) (places []int, err error) {
 	if len(predictors) == 0 {
 		return nil, nil
 	}
 	return d.findIn(names.NewIndex(d.reduction.Names()), predictors)
 }
 
-// findIn is find with the index of the predictors' names.
-func (d *Data) findIn(index *names.Index, predictors []string) (places []int, err error) {
-	for _, name := range predictors {
+// find returns the places of the named terms.
+func (d *Data) find(terms []string) (places []int, err error) {
+	if len(terms) == 0 {
+		return nil, nil
+	}
+	return d.findIn(names.NewIndex(d.reduction.TermNames()), terms)
+}
+
+// findExcluded returns the places of the named terms, and of all that read a named predictor.
+func (d *Data) findExcluded(excluded []string) (terms []int, err error) {
+	layout := d.reduction.Design
+	if layout.Formula == nil {
+		return d.find(excluded)
+	}
+	for _, name := range excluded {
+		predictor, isPredictor := names.NewIndex(layout.Names()).Lookup(name)
+		if !isPredictor {
+			found, err := d.find([]string{name})
+			if err != nil {
+				return nil, err
+			}
+			terms = append(terms, found...)
+		}
+		for term := range layout.Formula.Terms {
+			if isPredictor && slices.Contains(layout.PredictorsOf(term), predictor) {
+				terms = append(terms, term)
+			}
+		}
+	}
+	return terms, nil
+}
+
+// findIn returns the places of some names in an index of the predictors, or of the terms.
+func (d *Data) findIn(index *names.Index, wanted []string) (places []int, err error) {
+	for _, name := range wanted {
+		if _, found := index.Lookup(name); !found && d.reduction.Formula != nil {
+			name = respelt(d.reduction.Design, name)
+		}
 		if why := d.leftOut[name]; why != nil {
 			return nil, why
 		}

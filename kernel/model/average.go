@@ -122,7 +122,7 @@ func (j *job) averaged(ctx context.Context, c candidates, average search.Average
 		InclusionError: byName(make([]float64, len(j.columnNames))),
 		Intercept:      ifFinite(average.Intercept),
 		Method:         MethodExact,
-		Report:         Report{Criterion: average.Criterion, LogModels: c.family.LogTotal(), Candidates: j.namesOf(columns)},
+		Report:         Report{Criterion: average.Criterion, LogModels: c.family.LogTotal(), Bounded: c.family.Bounded(), Candidates: j.namesOf(columns)},
 	}
 	if average.G > 0 {
 		a.G = &average.G

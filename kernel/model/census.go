@@ -15,22 +15,29 @@ import (
 const maxLevels = 1000
 
 // A census counts the rows that have a response and a positive weight. It settles which text is mere
-// labels, whether rows with gaps are kept, and so which levels there are.
+// labels, whether rows with gaps are kept, and so which levels there are, and which of those are rare.
 type census struct {
 	rows, complete int
-	gaps           []int             // by predictor
-	levels         []map[string]bool // by predictor: whether the level is in a complete row
-	limits         []int             // by predictor: the most levels that are worth knowing
+	gaps           []int                  // by predictor
+	levels         []map[string]levelRows // by predictor
+	limits         []int                  // by predictor: the most levels that are worth knowing
+	values         [][]float64            // by predictor: up to three different numbers, if squares are wanted
 }
+
+// levelRows counts the rows that have a level, and the complete ones among them.
+type levelRows struct{ all, complete int }
 
 func (p *plan) takeCensus(ctx context.Context, from subset) (*census, error) {
 	count := len(p.Predictors)
-	c := &census{gaps: make([]int, count), levels: make([]map[string]bool, count), limits: make([]int, count)}
+	c := &census{gaps: make([]int, count), levels: make([]map[string]levelRows, count), limits: make([]int, count)}
+	if p.draft != nil {
+		c.values = make([][]float64, count)
+	}
 	for j, v := range p.Predictors {
 		if v.IsText() {
-			c.levels[j], c.limits[j] = map[string]bool{}, maxLevels
+			c.levels[j], c.limits[j] = map[string]levelRows{}, maxLevels
 		}
-		if p.forcedText[v.Name] {
+		if p.forcedText[v.Name] || p.Rare > 0 {
 			c.limits[j] = design.MaxColumns
 		}
 	}
@@ -40,14 +47,11 @@ func (p *plan) takeCensus(ctx context.Context, from subset) (*census, error) {
 	})
 }
 
-// How a level of a block has been seen.
-const inNoRow, inRow, inCompleteRow = 0, 1, 2
-
 func (c *census) add(r *rows) {
 	predictors := len(c.gaps)
-	seen := make([][]uint8, predictors)
+	seen := make([][]levelRows, predictors)
 	for _, j := range r.text {
-		seen[j] = make([]uint8, len(r.Levels[j]))
+		seen[j] = make([]levelRows, len(r.Levels[j]))
 	}
 	for i := range r.Lines {
 		values := r.row(i)
@@ -55,29 +59,33 @@ func (c *census) add(r *rows) {
 		if weightless || slices.ContainsFunc(values[predictors:], math.IsNaN) {
 			continue
 		}
-		state := uint8(inCompleteRow)
+		complete := 1
 		for j := 0; j < predictors && !r.complete; j++ {
 			if math.IsNaN(values[j]) {
 				c.gaps[j]++
-				state = inRow
+				complete = 0
 			}
 		}
 		c.rows++
-		if state == inCompleteRow {
-			c.complete++
-		}
+		c.complete += complete
 		for _, j := range r.text {
 			if !math.IsNaN(values[j]) {
-				seen[j][int(values[j])] = max(seen[j][int(values[j])], state)
+				seen[j][int(values[j])].all++
+				seen[j][int(values[j])].complete += complete
+			}
+		}
+		for j, known := range c.values {
+			if len(known) < 3 && !math.IsNaN(values[j]) && !slices.Contains(known, values[j]) {
+				c.values[j] = append(known, values[j])
 			}
 		}
 	}
 	for _, j := range r.text {
-		for place, state := range seen[j] {
+		for place, more := range seen[j] {
 			level := r.Levels[j][place]
 			was, known := c.levels[j][level]
-			if state != inNoRow && (known || len(c.levels[j]) <= c.limits[j]) {
-				c.levels[j][level] = was || state == inCompleteRow
+			if more.all > 0 && (known || len(c.levels[j]) <= c.limits[j]) {
+				c.levels[j][level] = levelRows{was.all + more.all, was.complete + more.complete}
 			}
 		}
 	}
@@ -94,23 +102,18 @@ func (p *plan) settle(ctx context.Context, from subset, policy Missing, notes *n
 	}
 	keep := policy == MissingKeep || policy == MissingAuto && 2*c.complete < c.rows
 	var withGaps []string
+	p.distinct = map[string]int{}
 	for j := range p.Predictors {
 		v := &p.Predictors[j]
 		v.Gaps = keep && c.gaps[j] > 0
 		if v.Gaps {
 			withGaps = append(withGaps, v.Name)
 		}
-		for _, level := range slices.Sorted(maps.Keys(c.levels[j])) {
-			inKeptRow := keep || c.levels[j][level]
-			if !inKeptRow {
-				p.lostLevels = append(p.lostLevels, v.Name+"="+level)
-			}
-			if inKeptRow && (level != design.Gap || !v.Gaps) {
-				v.Levels = append(v.Levels, level)
-			}
-		}
-		if v.IsText() && v.Gaps {
-			v.Levels = append(v.Levels, design.Gap)
+		if v.IsText() {
+			p.setLevels(v, c.levels[j], keep)
+			p.distinct[v.Name] = len(v.Levels)
+		} else if c.values != nil {
+			p.distinct[v.Name] = len(c.values[j])
 		}
 	}
 	if withGaps != nil && policy == MissingAuto {
@@ -120,13 +123,52 @@ func (p *plan) settle(ctx context.Context, from subset, policy Missing, notes *n
 	return nil
 }
 
+// setLevels gives a text variable those of the rows that are kept.
+func (p *plan) setLevels(v *design.Variable, seen map[string]levelRows, keepsGaps bool) {
+	for _, level := range slices.Sorted(maps.Keys(seen)) {
+		rows := seen[level].complete
+		if keepsGaps {
+			rows = seen[level].all
+		}
+		switch {
+		case rows == 0:
+			p.lostLevels = append(p.lostLevels, v.Name+"="+level)
+		case level == design.Gap && v.Gaps:
+		case rows < p.Rare || level == design.Other && p.Rare > 0:
+			v.Pools = true
+		default:
+			v.Levels = append(v.Levels, level)
+		}
+	}
+	if v.Pools {
+		v.Levels = append(v.Levels, design.Other)
+	}
+	if v.Gaps {
+		v.Levels = append(v.Levels, design.Gap)
+	}
+}
+
+// levelsAfterPooling returns the number of a predictor's levels. If all are rare, that is their number before.
+func (p *plan) levelsAfterPooling(seen map[string]levelRows) int {
+	common := 0
+	for _, rows := range seen {
+		if rows.all >= p.Rare {
+			common++
+		}
+	}
+	if common == 0 {
+		return len(seen)
+	}
+	return min(len(seen), common+1)
+}
+
 // prune leaves out the predictors that the census shows to be useless, there too. It reports whether any
 // of those had gaps, which spoil the count of complete rows.
 func (p *plan) prune(c *census, notes *notebook) (spoilt bool) {
 	var empty, labels []string
 	kept := 0
 	for j, v := range p.Predictors {
-		levels := len(c.levels[j])
+		levels := p.levelsAfterPooling(c.levels[j])
 		switch {
 		case c.gaps[j] == c.rows && c.rows > 0:
 			empty = append(empty, v.Name)
@@ -134,6 +176,9 @@ func (p *plan) prune(c *census, notes *notebook) (spoilt bool) {
 			labels = append(labels, v.Name)
 		default:
 			p.Predictors[kept], c.gaps[kept], c.levels[kept] = v, c.gaps[j], c.levels[j]
+			if c.values != nil {
+				c.values[kept] = c.values[j]
+			}
 			kept++
 			continue
 		}

@@ -25,8 +25,9 @@ type Report struct {
 	HasRows, CanHoldOut bool `json:"-"`
 	// UsualFolds is a number of folds that these rows allow, or 0 if they are too few.
 	UsualFolds int `json:"-"`
-	// LogModels is the natural log of the number of candidate models.
+	// LogModels is the natural log of the number of candidate models, or of an upper bound if Bounded is set.
 	LogModels float64 `json:"-"`
+	Bounded   bool    `json:"-"`
 	// Candidates are the family's columns: in their own order after Select, and the surest first after Average.
 	Candidates []string `json:"-"`
 }

@@ -81,12 +81,15 @@ func covarianceColumns(ctx context.Context, columns []string, o Options) (kept [
 	if o.Weights != "" || o.NoIntercept || len(o.Factors)+len(o.Dates) > 0 {
 		return nil, optionError("a covariance matrix has an intercept, and no weights, categories or dates", "weights", "no_intercept", "factor", "date")
 	}
+	if o.hasFormula() {
+		return nil, optionError("a covariance matrix has no rows from which to compute terms", "formula", "quadratic")
+	}
 	header := make(Table, len(columns))
 	for j, name := range columns {
 		header[j].Name = name
 	}
 	o.ReadModels = nil
-	fields, err := wantedFields(ctx, header, o)
+	fields, _, err := wantedFields(ctx, header, o)
 	index := names.NewIndex(columns)
 	for _, f := range fields {
 		j, _ := index.Lookup(f.Name)

@@ -110,12 +110,13 @@ func (c *scorer) add(response []float64, fit float64, unit int) {
 		c.report.Unpredicted++
 		return
 	}
+	observed := c.sample.design.Respond(response[0])
 	if c.report.Rows%(1+c.sample.rows/mostPlotted) == 0 {
-		c.report.Observed = append(c.report.Observed, response[0])
+		c.report.Observed = append(c.report.Observed, observed)
 		c.report.Predicted = append(c.report.Predicted, fit)
 	}
 	c.report.Rows++
-	residual := response[0] - fit
+	residual := observed - fit
 	if len(response) > 1 {
 		residual *= math.Sqrt(response[1])
 	}
@@ -129,11 +130,11 @@ func (c *scorer) add(response []float64, fit float64, unit int) {
 	c.counts[unit]++
 }
 
-// sharesChosen returns, for each of some columns, the share of the models that have its predictor.
+// sharesChosen returns, for each of some columns, the share of the models that have its term.
 func sharesChosen(columns []string, models []design.Model) map[string]float64 {
 	counts := map[string]int{}
 	for _, model := range models {
-		own, _ := design.Design{Predictors: model.Variables()}.Columns()
+		own, _, _ := model.Slots()
 		for _, name := range own {
 			counts[name]++
 		}

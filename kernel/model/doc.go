@@ -6,6 +6,9 @@
 // may be held out, as the [Options] say. The postsel command is a client of this package, with a flag
 // for each option.
 //
+// A formula adds products and functions of the columns to the candidates, and a term then enters a model only with its
+// parents.
+//
 // A [Model] predicts new rows, with any of four intervals:
 //
 //   - [Plugin] is that of Leeb (2009). It is near its level unless the family is large for the rows.

@@ -13,16 +13,16 @@ import (
 	"github.com/postsel/postsel/kernel/search"
 )
 
-// candidates is a family of models, and the predictors that are in it.
+// candidates is a family of models, and the terms that are in it.
 type candidates struct {
 	family *search.Family
 	pool   []int
 }
 
-// columnsOf returns the columns of some predictors.
-func (j *job) columnsOf(predictors []int) (columns []int) {
-	for _, i := range predictors {
-		columns = append(columns, j.columnsByPredictor[i]...)
+// columnsOf returns the columns of some terms.
+func (j *job) columnsOf(terms []int) (columns []int) {
+	for _, i := range terms {
+		columns = append(columns, j.columnsByTerm[i]...)
 	}
 	return columns
 }
@@ -47,12 +47,13 @@ func (j *job) candidates(ctx context.Context, maxSize *int) (c candidates, err e
 
 // unions returns the family of the options' rules.
 func (j *job) unions(maxSize *int) (c candidates, err error) {
-	o, predictors := j.options, j.data.reduction.Predictors
+	o, parents := j.options, j.parents()
 	include, err := j.data.find(o.Include)
 	if err != nil {
 		return c, err
 	}
 	rules := []search.Rule{search.Include(j.columnsOf(include)...), search.Exclude(j.columnsOf(j.excluded)...), search.MinSize(o.MinSize)}
+	rules = append(rules, j.requirements(parents)...)
 	if maxSize != nil {
 		rules = append(rules, search.MaxSize(*maxSize))
 	}
@@ -61,18 +62,19 @@ func (j *job) unions(maxSize *int) (c candidates, err error) {
 		return c, err
 	}
 	var loose []int
-	for i, v := range predictors {
-		if !slices.Contains(j.excluded, i) {
+	isExcluded := func(term int) bool { return slices.Contains(j.excluded, term) }
+	for i := range j.columnsByTerm {
+		if lacksParent := parents != nil && slices.ContainsFunc(parents[i], isExcluded); !isExcluded(i) && !lacksParent {
 			c.pool = append(c.pool, i)
 			if !grouped[i] {
 				loose = append(loose, i)
 			}
 		} else if slices.Contains(include, i) {
-			return c, fmt.Errorf("%q is both included and excluded", v.Name)
+			return c, fmt.Errorf("%q is both included and excluded", j.data.reduction.TermNames()[i])
 		}
 	}
 	for block := range slices.Chunk(loose, o.BlockSize) {
-		if len(block) > 1 || len(j.columnsByPredictor[block[0]]) > 1 { // a single column needs no rule
+		if len(block) > 1 || len(j.columnsByTerm[block[0]]) > 1 { // a single column needs no rule
 			groups = append(groups, block)
 		}
 	}
@@ -83,14 +85,14 @@ func (j *job) unions(maxSize *int) (c candidates, err error) {
 	return c, err
 }
 
-// namedGroups returns the predictors of each of the options' groups, and which predictors are in one.
+// namedGroups returns the terms of each of the options' groups, and which terms are in one.
 func (j *job) namedGroups() (groups [][]int, grouped []bool, err error) {
-	predictors := j.data.reduction.Names()
-	grouped = make([]bool, len(predictors))
+	grouped = make([]bool, len(j.columnsByTerm))
 	if len(j.options.Groups) == 0 {
 		return nil, grouped, nil
 	}
-	index := names.NewIndex(predictors)
+	terms := j.data.reduction.TermNames()
+	index := names.NewIndex(terms)
 	for _, group := range j.options.Groups {
 		group = slices.DeleteFunc(slices.Clone(group), func(name string) bool { return slices.Contains(j.options.Exclude, name) })
 		members, err := j.data.findIn(index, group)
@@ -101,7 +103,7 @@ func (j *job) namedGroups() (groups [][]int, grouped []bool, err error) {
 		members = slices.Compact(members)
 		for _, i := range members {
 			if grouped[i] {
-				return nil, nil, fmt.Errorf("%q is in two groups", predictors[i])
+				return nil, nil, fmt.Errorf("%q is in two groups", terms[i])
 			}
 			grouped[i] = true
 		}
@@ -112,10 +114,10 @@ func (j *job) namedGroups() (groups [][]int, grouped []bool, err error) {
 
 // eachListed reads the options' list of models, into a slice that it reuses.
 func (j *job) eachListed(ctx context.Context, visit func(kernel.Model) error) error {
-	// A name is a predictor's, or else that of one indicator.
-	known := j.data.reduction.Names()
-	columns, owners := slices.Clone(j.columnsByPredictor), dense.Sequence(len(known))
-	for i, own := range j.columnsByPredictor {
+	// A name is a term's, or else that of one indicator.
+	known := j.data.reduction.TermNames()
+	columns, owners := slices.Clone(j.columnsByTerm), dense.Sequence(len(known))
+	for i, own := range j.columnsByTerm {
 		for _, column := range own {
 			if j.columnNames[column] != known[i] {
 				known = append(known, j.columnNames[column])
@@ -125,7 +127,14 @@ func (j *job) eachListed(ctx context.Context, visit func(kernel.Model) error) er
 		}
 	}
 	var model kernel.Model
-	return j.options.ReadModels(ctx, names.NewIndex(known).Find, func(numbers []int) error {
+	index := names.NewIndex(known)
+	find := func(name string) (int, error) {
+		if _, found := index.Lookup(name); !found && j.data.reduction.Formula != nil {
+			name = respelt(j.data.reduction.Design, name)
+		}
+		return index.Find(name)
+	}
+	return j.options.ReadModels(ctx, find, func(numbers []int) error {
 		model = model[:0]
 		for _, at := range numbers {
 			if slices.Contains(j.excluded, owners[at]) {
@@ -155,7 +164,7 @@ func (j *job) listed(ctx context.Context) (c candidates, err error) {
 	if err != nil {
 		return c, err
 	}
-	for i, columns := range j.columnsByPredictor {
+	for i, columns := range j.columnsByTerm {
 		if slices.ContainsFunc(columns, func(column int) bool { return used[column] }) {
 			c.pool = append(c.pool, i)
 		}

@@ -152,12 +152,15 @@ func (t *trial) add(r *rows) error {
 			weight = values[terms+1]
 		}
 		fit, verdict := t.model.Predict(values)
-		residual := (values[terms] - fit) * math.Sqrt(weight)
+		observed := t.model.Scale().ApplyRising(values[terms])
+		residual := (observed - fit) * math.Sqrt(weight)
 		switch {
 		case weight < 0:
 			return r.negativeWeight(i)
 		case math.IsNaN(values[terms]) || weight == 0:
 			t.NoResponse++
+		case math.IsNaN(observed):
+			return r.fault(i, fmt.Sprintf("column %s: %v is outside the domain of %s", names.Quote(t.model.Response), values[terms], t.model.Scale().Of(t.model.Response)))
 		case verdict != design.Predicted || math.IsNaN(weight):
 			t.Unpredicted++
 		case !finite(residual):

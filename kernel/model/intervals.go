@@ -57,7 +57,8 @@ func (m *Model) kindFor(o IntervalOptions) IntervalKind {
 	return o.Kind
 }
 
-// Interval returns one of the model's intervals, for a row of weight 1, or says why it has no such.
+// Interval returns one of the model's intervals, for a row of weight 1, or says why it has no such. It is on the scale of
+// [Model.Target].
 func (m *Model) Interval(o IntervalOptions) (infer.Interval, error) {
 	level, risk := cmp.Or(o.Level, usualLevel), cmp.Or(o.Risk, usualRisk)
 	if err := checkLevel(level, risk); err != nil {
@@ -85,6 +86,8 @@ func (m *Model) certified(level, risk float64, side infer.Side) (infer.Interval,
 	switch {
 	case m.stored.Averaged:
 		return infer.Interval{}, jobError("the Gaussian guarantees do not cover an average of models, and the held-out interval does", "interval")
+	case m.stored.Computed():
+		return infer.Interval{}, jobError("the Gaussian guarantees do not cover products and functions of columns, and the held-out interval does", "interval")
 	case m.stored.Clustered:
 		return infer.Interval{}, jobError("the Gaussian guarantees need independent rows, and those of one subject are not", "interval")
 	}
@@ -136,6 +139,8 @@ type Intervals struct {
 	Default        IntervalKind `json:"default"` // the one that the model gives at this level and risk
 	// Approximate is set if candidates are indicators, which make the Gaussian guarantees an approximation.
 	Approximate bool `json:"approximate"`
+	// Computed is set if candidates are products or functions of columns, which those guarantees do not cover.
+	Computed bool `json:"computed,omitempty"`
 }
 
 // Intervals returns all the model's intervals at one level and risk, for which 0 means the default.
@@ -154,13 +159,13 @@ func (m *Model) Intervals(level, risk float64, side infer.Side) (Intervals, erro
 		}
 		return nil
 	}
-	v := Intervals{Level: o.Level, Risk: o.Risk, Plugin: plugin.HalfWidth, Default: byDefault, Approximate: m.stored.Indicators}
+	v := Intervals{Level: o.Level, Risk: o.Risk, Plugin: plugin.HalfWidth, Default: byDefault, Approximate: m.stored.Indicators, Computed: m.stored.Computed()}
 	v.Certified = halfWidth(Certified)
 	v.Holdout = halfWidth(HeldOut)
 	if interval, onAverage, err := m.crossValidated(o.Level, o.Risk, side); err == nil {
 		v.CrossValidated, v.OnAverage = &interval.HalfWidth, onAverage
 	}
-	if m.stored.Averaged || m.stored.Clustered {
+	if m.stored.Averaged || m.stored.Clustered || m.stored.Computed() {
 		return v, nil
 	}
 	coverage, err := m.stored.Estimate().GuaranteedCoverage(o.Level, side, m.stored.LogRisk(o.Risk))

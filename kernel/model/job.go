@@ -21,13 +21,13 @@ type job struct {
 
 	data     *Data
 	problem  *kernel.Problem
-	excluded []int   // predictors that are no candidates; only Data from before has such
+	excluded []int   // terms that are no candidates; only Data from before has such
 	training *subset // nil for Data
 	heldOut  *subset // or nil
 	sample   *sample // the training rows, if they may be cross-validated
 
-	columnNames        []string
-	columnsByPredictor [][]int
+	columnNames   []string
+	columnsByTerm [][]int
 }
 
 // usualNBest is how many models Rank and Average list by default.
@@ -86,13 +86,13 @@ func startJob(ctx context.Context, source Source, o Options) (*job, error) {
 	default:
 		j.data, err = d.forJob(ctx, o)
 		if err == nil {
-			j.excluded, err = j.data.find(o.Exclude)
+			j.excluded, err = j.data.findExcluded(o.Exclude)
 		}
 	}
 	if err != nil {
 		return nil, err
 	}
-	j.columnNames, j.columnsByPredictor = j.data.reduction.Columns()
+	j.columnNames, j.columnsByTerm = j.data.reduction.Columns()
 	return j, nil
 }
 

@@ -32,7 +32,19 @@ func (m *Model) Notes() []Note { return slices.Clone(m.notes) }
 // Response returns the name of the column that the model predicts.
 func (m *Model) Response() string { return m.stored.Response }
 
-// Predictors returns the names of the columns that it needs for that.
+// Target returns what the model fits: the response's name, or a function of it such as log(y). Errors and the half-widths of
+// intervals are on that scale, and predictions on the response's own.
+func (m *Model) Target() string {
+	if m.stored.Scale() == nil {
+		return m.stored.Response
+	}
+	return m.stored.Scale().Of(m.stored.Response)
+}
+
+// Formula returns the model's own terms as a formula, for Options.Formula or for R.
+func (m *Model) Formula() string { return m.stored.Formula() }
+
+// Predictors returns the names of the columns that a prediction needs.
 func (m *Model) Predictors() (predictors []string) {
 	for _, t := range m.stored.Terms {
 		predictors = append(predictors, t.Name)
@@ -61,14 +73,12 @@ func (m *Model) Intercept() (float64, bool) {
 }
 
 // Coefficients returns them by column. An indicator is named column=level, and a text column has one for
-// each of its levels, with 0 for the baseline.
+// each of its levels, with 0 for the baseline. The terms of a formula have none for a baseline.
 func (m *Model) Coefficients() map[string]float64 {
 	all := map[string]float64{}
-	for _, t := range m.stored.Terms {
-		columns, _ := design.Design{Predictors: []design.Variable{t.Variable}}.Columns()
-		for i, name := range columns {
-			all[name] = t.Coefficients[i]
-		}
+	columns, coefficients, _ := m.stored.Slots()
+	for slot, name := range columns {
+		all[name] = coefficients[slot]
 	}
 	return all
 }

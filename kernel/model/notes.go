@@ -47,7 +47,7 @@ const (
 // The kinds of note about a model.
 const (
 	NoteFallsShort     NoteKind = "falls_short"     // the plug-in interval may cover far less than its level
-	NoteNoGuarantee    NoteKind = "no_guarantee"    // an average, or a model of subjects, has none for its plug-in interval
+	NoteNoGuarantee    NoteKind = "no_guarantee"    // an average, or a model of subjects or of computed terms, has none for its plug-in interval
 	NoteTooLarge       NoteKind = "too_large"       // its interval is measured, but it fits its rows far better than it predicts
 	NoteOptimistic     NoteKind = "optimistic"      // nothing has measured its error, which is likely too low
 	NoteSharedSubjects NoteKind = "shared_subjects" // some held-out subjects are also in training
@@ -66,6 +66,8 @@ const (
 	NoteGaps        NoteKind = "gaps"        // rows with a missing value got no prediction
 	NoteUnseen      NoteKind = "unseen"      // rows with a new level got none
 	NoteInestimable NoteKind = "inestimable" // rows that break a relation of aliased columns got none
+	NoteUndefined   NoteKind = "undefined"   // rows outside the domain of a function got none
+	NoteMedian      NoteKind = "median"      // the fit was transformed back, and so is no mean
 	NoteFar         NoteKind = "far"         // rows lie far outside the training data
 )
 

@@ -12,7 +12,7 @@ import (
 	"github.com/postsel/postsel/kernel"
 )
 
-// Options say what a job is to do. Only Response is needed. Each JSON name is the command's flag, with
+// Options say what a job is to do. Only Response, or a Formula, is needed. Each JSON name is the command's flag, with
 // underscores. Columns are named exactly, or in another letter case if only one fits.
 type Options struct {
 	// How the columns become a regression. Every column that has no other role is a candidate.
@@ -25,6 +25,14 @@ type Options struct {
 	Dates       []string `json:"date,omitempty"`    // columns of dates, read as days
 	NA          []string `json:"na,omitempty"`      // more codes for a missing value
 	Missing     Missing  `json:"missing,omitempty"`
+	// Rare pools the levels of fewer rows than this in the level (other), which then takes unseen levels too.
+	Rare int `json:"rare,omitempty"`
+	// Formula names the response and the candidate terms, as in R: "log(y) ~ (a + b + c)^2 + I(d^2) + log(e) - a:c". It has
+	// . + - : * ^, parentheses and backticks, and the functions log, log1p, sqrt and I(x^k). The rules below then name terms.
+	Formula string `json:"formula,omitempty"`
+	// Quadratic adds the products and the squares of the columns, or of the formula's terms that are no product or power. An
+	// indicator has no square.
+	Quadratic bool `json:"quadratic,omitempty"`
 
 	// The family of candidates: all unions of columns, under these rules. A size counts indicators,
 	// and not the intercept.
@@ -34,6 +42,7 @@ type Options struct {
 	BlockSize int        `json:"block_size,omitempty"` // groups the other columns, in their order
 	MinSize   int        `json:"min_size,omitempty"`
 	MaxSize   *int       `json:"max_size,omitempty"` // nil for no limit
+	Hierarchy Hierarchy  `json:"hierarchy,omitempty"`
 	// Pool is the number of columns that these were screened from, after a look at the same data.
 	Pool int `json:"pool,omitempty"`
 	// Models lists the candidates, in place of the rules. Only the columns that it names are read. The
@@ -110,6 +119,16 @@ const (
 	MissingKeep Missing = "keep"
 )
 
+// Hierarchy says whether a term of a formula needs its parents: a and b for a:b, and x for I(x^2). Only terms that are
+// candidates count as parents. A list of models is taken as it is.
+type Hierarchy string
+
+// The choices.
+const (
+	HierarchyStrong Hierarchy = "strong" // the default: a term enters only with all its parents
+	HierarchyNone   Hierarchy = "none"
+)
+
 // Search names one of the searches of package search.
 type Search string
 
@@ -171,6 +190,12 @@ func (o Options) withDefaults() (Options, error) {
 	if err := cmp.Or(o.checkValues(), o.checkCombinations(), o.checkAverage()); err != nil {
 		return o, err
 	}
+	if o.hasFormula() {
+		if _, err := o.parseFormula(); err != nil {
+			return o, err
+		}
+		o.Response = o.ResponseColumn()
+	}
 	if o.Models != nil {
 		o.ReadModels = readList(o.Models)
 	}
@@ -188,6 +213,10 @@ func (o Options) checkValues() error {
 	switch {
 	case !slices.Contains([]Missing{MissingAuto, MissingDrop, MissingKeep}, o.Missing):
 		return optionError(fmt.Sprintf("%q is not auto, drop or keep", o.Missing), "missing")
+	case !slices.Contains([]Hierarchy{"", HierarchyStrong, HierarchyNone}, o.Hierarchy):
+		return optionError(fmt.Sprintf("%q is not strong or none", o.Hierarchy), "hierarchy")
+	case o.Rare < 0:
+		return optionError("a number of rows cannot be negative", "rare")
 	case searches[o.Search] == nil:
 		return optionError(fmt.Sprintf("there is no search %q", o.Search), "search")
 	case o.Criterion != "" && o.Criterion != kernel.GPrior && !slices.Contains(kernel.Criteria(), o.Criterion):

@@ -19,10 +19,15 @@ type plan struct {
 	forcedText map[string]bool  // the predictors that the options make categories
 	leftOut    map[string]error // why each column that has no other role is no predictor
 	lostLevels []string         // as column=level: those that only rows with gaps have, if such rows are dropped
+	draft      *draft           // nil without a formula
+	distinct   map[string]int   // after a census, each predictor's number of values, up to 3 for numbers
 }
 
 // The roles that options give to columns.
 const asResponse, asWeights, asExcluded, asFactor, asDate, asCluster = "the response", "the weights", "excluded", "a factor", "a date", "the subjects"
+
+// candidateTypes has the type to ask for, by the role of a column that is a candidate.
+var candidateTypes = map[string]Type{"": Any, asFactor: Text, asDate: Date}
 
 // assignRoles returns the role of each column, or "".
 func assignRoles(columns []string, o Options) ([]string, error) {
@@ -69,34 +74,35 @@ func namedColumns(ctx context.Context, columns []string, list ModelReader) ([]bo
 	})
 }
 
-// wantedFields returns the candidates, the response and any weights, for the source to describe.
-func wantedFields(ctx context.Context, source Source, o Options) ([]Field, error) {
+// wantedFields returns the candidates, the response and any weights, for the source to describe; and the draft of any formula.
+func wantedFields(ctx context.Context, source Source, o Options) (fields []Field, d *draft, err error) {
 	if o.Response == "" {
-		return nil, optionError("the column to predict must be named", "response")
+		return nil, nil, optionError("the column to predict must be named", "response")
 	}
 	columns, err := source.Names(ctx)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	roles, err := assignRoles(columns, o)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	var named []bool
-	if o.ReadModels != nil {
+	if o.hasFormula() {
+		d, err = newDraft(columns, roles, o)
+	} else if o.ReadModels != nil {
 		named, err = namedColumns(ctx, columns, o.ReadModels)
-		if err != nil {
-			return nil, err
-		}
 	}
-	types := map[string]Type{"": Any, asFactor: Text, asDate: Date}
-	fields := make([]Field, 0, len(columns))
+	if err != nil {
+		return nil, nil, err
+	}
+	fields = make([]Field, 0, len(columns))
 	for j, name := range columns {
-		kind, isCandidate := types[roles[j]]
+		kind, isCandidate := candidateTypes[roles[j]]
 		if named != nil && named[j] && !isCandidate {
-			return nil, fmt.Errorf("a model names %q, which is %s", name, roles[j])
+			return nil, nil, fmt.Errorf("a model names %q, which is %s", name, roles[j])
 		}
-		if isCandidate && name != "" && (named == nil || named[j]) {
+		if isCandidate && name != "" && (named == nil || named[j]) && (d == nil || d.reads[name]) {
 			fields = append(fields, Field{Name: name, Type: kind})
 		}
 	}
@@ -105,12 +111,12 @@ func wantedFields(ctx context.Context, source Source, o Options) ([]Field, error
 			fields = append(fields, Field{Name: columns[j], Type: Number})
 		}
 	}
-	return fields, nil
+	return fields, d, nil
 }
 
 // newPlan has the source type its columns. Text has no levels until a census is taken.
 func newPlan(ctx context.Context, rows subset, o Options, notes *notebook) (*plan, error) {
-	wanted, err := wantedFields(ctx, rows.source, o)
+	wanted, draft, err := wantedFields(ctx, rows.source, o)
 	if err != nil {
 		return nil, err
 	}
@@ -121,8 +127,10 @@ func newPlan(ctx context.Context, rows subset, o Options, notes *notebook) (*pla
 	if len(fields) != len(wanted) {
 		return nil, fmt.Errorf("%w: the source described %d columns of %d", kernel.ErrShape, len(fields), len(wanted))
 	}
-	p := &plan{forcedText: map[string]bool{}, leftOut: map[string]error{}}
-	p.Intercept, p.NA = !o.NoIntercept, o.NA
+	p := &plan{forcedText: map[string]bool{}, leftOut: map[string]error{}, draft: draft}
+	p.Intercept = !o.NoIntercept && (draft == nil || draft.intercept)
+	p.NA = o.NA
+	p.Rare = o.Rare
 	if o.Weights != "" {
 		weights := fields[len(fields)-1]
 		p.Weights, p.WeightsUnit = weights.Name, weights.Unit
@@ -154,7 +162,7 @@ func (p *plan) leaveOut(columns []string, kind NoteKind, why string, notes *note
 	for _, name := range columns {
 		err := &Error{Text: fmt.Sprintf("%q is no predictor: %s", name, why)}
 		if kind == NoteLabels {
-			err.Options = []string{"factor"}
+			err.Options = []string{"factor", "rare"}
 		}
 		p.leftOut[name] = err
 	}

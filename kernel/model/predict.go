@@ -14,7 +14,8 @@ type PredictOptions struct {
 	Interval IntervalOptions
 	// Above, if set, asks for the plug-in estimate of the chance that the response exceeds it.
 	Above *float64
-	// Strict makes an error of a new level, and of a row that an aliased model cannot estimate.
+	// Strict makes an error of a new level, of a value outside a function's domain, and of a row that an aliased model
+	// cannot estimate.
 	Strict bool
 	NA     []string   // more codes for a missing value, beside those of training
 	Notify func(Note) // is told each note as it arises; it may be nil
@@ -28,8 +29,10 @@ func (o PredictOptions) Check() error {
 	return checkLevel(cmp.Or(o.Interval.Level, usualLevel), cmp.Or(o.Interval.Risk, usualRisk))
 }
 
-// A Prediction is that of one row. Its numbers are NaN if the row has a missing value or a new level, or
-// breaks a relation that aliased columns kept in training. The open side of an interval is infinite.
+// A Prediction is that of one row. Its numbers are NaN if the row has a missing value, a new level or a value outside a
+// function's domain, or breaks a relation that aliased columns kept in training. The open side of an interval is infinite.
+//
+// If the model fits a function of the response, the fit and both limits are transformed back. The fit is then a median.
 type Prediction struct {
 	Fit, Lower, Upper float64
 	PAbove            float64 // NaN unless it was asked for
@@ -67,6 +70,10 @@ func (m *Model) PredictEach(ctx context.Context, source Source, o PredictOptions
 		return nil, err
 	}
 	notes.add(m.oddities()...)
+	if m.stored.Scale() != nil {
+		text := fmt.Sprintf("the fit and the limits are transformed back from %s, so the fit is a median of %s, and not a mean", m.Target(), m.Response())
+		notes.add(Note{Kind: NoteMedian, Text: text, Columns: []string{m.Response()}})
+	}
 
 	from := subset{source: source, na: slices.Concat(m.stored.NA, o.NA)}
 	variables := m.stored.Variables()
@@ -117,6 +124,8 @@ func (m *Model) noteInterval(o IntervalOptions, notes *notebook) error {
 		notes.add(Note{Kind: NoteAssumptions, Text: v.Assumptions()})
 	case m.stored.Averaged:
 		notes.add(Note{Kind: NoteNoGuarantee, Text: "this is an average of models, which the Gaussian guarantees do not cover"})
+	case m.stored.Computed():
+		notes.add(Note{Kind: NoteNoGuarantee, Text: "the candidates had products or functions of columns, which the Gaussian guarantees do not cover"})
 	case m.stored.Clustered:
 		notes.add(Note{Kind: NoteNoGuarantee, Text: "the rows came from subjects, which the plug-in interval takes no account of"})
 	default:

@@ -27,6 +27,7 @@ type predictor struct {
 	verdicts    [design.Verdicts]int
 	unseen      []error // by term: its first new level, or nil
 	inestimable error   // the first row that cannot be estimated
+	undefined   error   // the first that is outside a domain
 	failed      bool    // whether one of those is an error, so that no more results are given
 	far         []bool  // by term: whether a value lay far outside the training rows
 	farJointly  bool    // whether a row did so only by its leverage
@@ -90,11 +91,18 @@ func (p *predictor) around(fit, weight float64) (result Prediction, err error) {
 	if interval.HalfWidth != 0 { // an exact fit stays exact at a weight of 0
 		interval.HalfWidth /= root
 	}
-	result = Prediction{Fit: fit, PAbove: math.NaN()}
-	result.Lower, result.Upper = interval.Limits(fit)
-	if p.options.Above != nil {
-		_, result.PAbove, err = p.model.Estimate().Test(0, (*p.options.Above-fit)*root)
+	scale := p.model.Scale()
+	lower, upper := interval.Limits(fit)
+	result = Prediction{Fit: scale.Invert(fit), Lower: scale.Invert(lower), Upper: scale.Invert(upper), PAbove: math.NaN()}
+	if p.options.Above == nil {
+		return result, nil
 	}
+	threshold := scale.ApplyRising(*p.options.Above)
+	if belowAll := math.IsNaN(threshold); belowAll {
+		result.PAbove = 1
+		return result, nil
+	}
+	_, result.PAbove, err = p.model.Estimate().Test(0, (threshold-fit)*root)
 	return result, err
 }
 
@@ -119,7 +127,10 @@ func (p *predictor) observe(r *rows, i int, verdict design.Verdict) {
 	if verdict == design.Inestimable && p.inestimable == nil {
 		p.inestimable = r.fault(i, "the model cannot estimate this row, because its own rows were aliased in "+names.Columns(p.model.Aliased()))
 	}
-	if p.options.Strict && (verdict == design.NewLevel || verdict == design.Inestimable) {
+	if verdict == design.Undefined && p.undefined == nil {
+		p.undefined = r.fault(i, p.model.DomainFault(r.row(i)))
+	}
+	if p.options.Strict && verdict != design.Predicted && verdict != design.Lacking {
 		p.failed = true
 	}
 	if far {
@@ -132,7 +143,7 @@ func (p *predictor) observe(r *rows, i int, verdict design.Verdict) {
 func (p *predictor) summarise(notes *notebook) error {
 	unseen := errors.Join(p.unseen...)
 	if p.failed {
-		return errors.Join(unseen, p.inestimable)
+		return errors.Join(unseen, p.inestimable, p.undefined)
 	}
 	var withNewLevel, far []string
 	for j, t := range p.model.Terms {
@@ -151,6 +162,9 @@ func (p *predictor) summarise(notes *notebook) error {
 	}
 	if count := p.verdicts[design.Inestimable]; count > 0 {
 		notes.add(Note{Kind: NoteInestimable, Text: fmt.Sprintf("%s that cannot be estimated got empty results\n%v", names.Count(count, "row"), p.inestimable), Columns: p.model.Aliased()})
+	}
+	if count := p.verdicts[design.Undefined]; count > 0 {
+		notes.add(Note{Kind: NoteUndefined, Text: fmt.Sprintf("%s outside the domain of a function got empty results\n%v", names.Count(count, "row"), p.undefined)})
 	}
 	if p.farRows > 0 {
 		var where []string

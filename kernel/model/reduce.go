@@ -32,7 +32,7 @@ func (r reducer) run(ctx context.Context) (*Data, error) {
 	if err != nil {
 		return nil, err
 	}
-	hopeful := r.options.Missing != MissingKeep && !slices.ContainsFunc(p.Predictors, design.Variable.IsText)
+	hopeful := r.options.Missing != MissingKeep && !r.options.Quadratic && !slices.ContainsFunc(p.Predictors, design.Variable.IsText)
 	var first *Data
 	if hopeful {
 		first, err = r.reduce(ctx, p)
@@ -57,9 +57,14 @@ func (r reducer) run(ctx context.Context) (*Data, error) {
 	return r.reduce(ctx, p)
 }
 
-func (r reducer) reduce(ctx context.Context, p *plan) (*Data, error) {
-	if r.options.ReadModels != nil && len(p.leftOut) > 0 { // a model names each column
-		return nil, p.leftOut[slices.Min(slices.Collect(maps.Keys(p.leftOut)))]
+func (r reducer) reduce(ctx context.Context, p *plan) (_ *Data, err error) {
+	if p.draft != nil {
+		p.Formula, err = p.draft.compile(p)
+	} else if r.options.ReadModels != nil && len(p.leftOut) > 0 { // a model names each column
+		err = p.leftOut[slices.Min(slices.Collect(maps.Keys(p.leftOut)))]
+	}
+	if err != nil {
+		return nil, err
 	}
 	reduction, err := design.NewReduction(p.Design, r.options.machine()...)
 	if err != nil {
@@ -88,11 +93,17 @@ func (r reducer) add(ctx context.Context, into *design.Reduction) error {
 	if r.watch != nil {
 		see = r.watch(into.Design)
 	}
+	domain := into.Domain()
 	err = r.rows.read(ctx, into.Variables(), r.again, func(block *rows) error {
 		if err := r.checkMemory(into.Rows+len(block.Lines), columns, reserved); err != nil {
 			return err
 		}
 		block.encode()
+		for i := 0; i < len(block.Lines) && domain != nil; i++ {
+			if fault := domain.Fault(block.row(i)); fault != "" {
+				return block.fault(i, fault)
+			}
+		}
 		if err := see(ctx, block); err != nil {
 			return err
 		}

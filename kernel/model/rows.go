@@ -175,7 +175,9 @@ func (r *rows) placesOfLevels(j int) []int {
 			continue
 		}
 		place, found := r.places[j][level]
-		if !found {
+		if !found && r.variables[j].Pools {
+			place = r.places[j][design.Other]
+		} else if !found {
 			place = design.Unseen
 		}
 		places[i] = place

@@ -103,7 +103,8 @@ func (s *scoring) eachBatch(ctx context.Context, use func([]kernel.Model, []kern
 // A Ranking is the best models of a family.
 type Ranking struct {
 	Models      []Entry // best first
-	Among       float64 // the number of candidates
+	Among       float64 // the number of candidates, or an upper bound if Bounded is set
+	Bounded     bool
 	Rows        int
 	Interrupted bool // whether they are only the best so far
 }
@@ -142,7 +143,7 @@ func (s *scoring) rankFamily(ctx context.Context) (Ranking, error) {
 		return Ranking{}, err
 	}
 	result, err := search.Sweep(ctx, s.problem, s.family, s.searchOptions())
-	r := Ranking{Models: s.entries(result.Models, s.options.Criterion), Among: math.Round(math.Exp(s.family.LogTotal())), Interrupted: result.Interrupted}
+	r := Ranking{Models: s.entries(result.Models, s.options.Criterion), Among: math.Round(math.Exp(s.family.LogTotal())), Bounded: s.family.Bounded(), Interrupted: result.Interrupted}
 	return r, s.explain(err, s.family)
 }
 

@@ -114,6 +114,7 @@ type Fitted struct {
 	Entry
 	Intercept    *float64           `json:"intercept"` // nil if the means are not known
 	Coefficients map[string]float64 `json:"coefficients"`
+	Formula      string             `json:"formula,omitempty"` // as from [Model.Formula], if the candidates came from one
 }
 
 // selected returns the model of a search's result, which is yet to be concluded.
@@ -124,7 +125,7 @@ func (j *job) selected(ctx context.Context, c candidates, result search.Result) 
 	}
 	fit.Score = result.Selected.Score // so that the report has one RSS for the model
 	s := &Selection{
-		Selected:    Fitted{j.entry(result.Selected, result.Criterion), ifFinite(fit.Intercept), map[string]float64{}},
+		Selected:    Fitted{Entry: j.entry(result.Selected, result.Criterion), Intercept: ifFinite(fit.Intercept), Coefficients: map[string]float64{}},
 		Models:      j.entries(result.Models, result.Criterion),
 		Listing:     result.Listing,
 		Optimal:     result.Optimal,
@@ -132,13 +133,16 @@ func (j *job) selected(ctx context.Context, c candidates, result search.Result) 
 		Proven:      result.Optimal || result.Method == string(Exact) && result.Bound >= result.Selected.Value,
 		Bound:       ifFinite(result.Bound),
 		Search:      result.Method,
-		Report:      Report{Criterion: result.Criterion, LogModels: c.family.LogTotal(), Candidates: j.namesOf(j.columnsOf(c.pool))},
+		Report:      Report{Criterion: result.Criterion, LogModels: c.family.LogTotal(), Bounded: c.family.Bounded(), Candidates: j.namesOf(j.columnsOf(c.pool))},
 	}
 	for i, name := range s.Selected.Columns {
 		s.Selected.Coefficients[name] = fit.Coefficients[i]
 	}
 	j.noteSearch(s)
 	stored, err := j.store(ctx, fit, design.Origin{Pool: c.pool, LogShare: c.family.LogShare(len(fit.Model)), Main: fit.Model})
+	if stored.Equation != nil {
+		s.Selected.Formula = stored.Formula()
+	}
 	return &Model{stored: stored, selection: s}, err
 }
 

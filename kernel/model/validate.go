@@ -23,7 +23,8 @@ const (
 	// mostFolds bounds what a number of folds can make a job allocate before it has counted its rows.
 	mostFolds = 1 << 20
 	// unaskedWork is the most that such folds may take, in about nanoseconds of one core.
-	unaskedWork = 5e9
+	// Computed terms have no guarantee to fall back on, and get computedShare times as much.
+	unaskedWork, computedShare = 5e9, 4
 	// readWork is that of reading one value of a file.
 	readWork = 20
 	// Folds run side by side only while the rows of each take less than mostSideBySide values: 128 MB.
@@ -70,6 +71,9 @@ func (j *job) foldCount(v Intervals, how method) int {
 	work := float64(count)*how.work + reducing
 	if !s.whole {
 		work += 2 * readWork * dense.Work(s.rows, s.width, 1)
+	}
+	if v.Computed {
+		work /= computedShare
 	}
 	if !v.needsMeasuring() || count < leastUnaskedFolds || work > unaskedWork {
 		return 0
@@ -161,7 +165,7 @@ func (j *job) forFold(ctx context.Context, train trainer, fold int, o Options) (
 	if err != nil {
 		return nil, err
 	}
-	other := &job{options: o, notes: new(notebook), data: newData(reduction, nil, o), columnNames: j.columnNames, columnsByPredictor: j.columnsByPredictor}
+	other := &job{options: o, notes: new(notebook), data: newData(reduction, nil, o), columnNames: j.columnNames, columnsByTerm: j.columnsByTerm}
 	other.problem, err = reduction.Problem()
 	return other, err
 }

@@ -22,6 +22,7 @@ func (x index) Find(name string) (int, error)  { return x.Index.Find(decode([]by
 // accents, and without spaces at the ends. A shell or a keyboard may give them otherwise.
 func Respell(o *model.Options) {
 	o.Response = decode([]byte(o.Response))
+	o.Formula = decode([]byte(o.Formula))
 	o.Weights = decode([]byte(o.Weights))
 	o.Cluster = decode([]byte(o.Cluster))
 	for _, list := range append([][]string{o.Exclude, o.Factors, o.Dates, o.Include, o.Start}, o.Groups...) {

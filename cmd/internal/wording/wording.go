@@ -33,6 +33,7 @@ var remedies = map[model.NoteKind]string{
 	model.NoteExactFit:     "if one of them is derived from it, see --exclude",
 	model.NoteRowNumber:    "see --exclude",
 	model.NoteUnseen:       "--strict makes that an error",
+	model.NoteUndefined:    "--strict makes that an error",
 	model.NoteInestimable:  "--strict makes that an error",
 }
 
@@ -83,6 +84,14 @@ func Candidates(logCount float64) string {
 		return names.Count(int(math.Round(math.Exp(logCount))), "candidate model")
 	}
 	return fmt.Sprintf("about 10^%.0f candidate models", logCount/math.Ln10)
+}
+
+// Family is Candidates for the family of a report.
+func Family(r model.Report) string {
+	if r.Bounded {
+		return "at most " + strings.TrimPrefix(Candidates(r.LogModels), "about ")
+	}
+	return Candidates(r.LogModels)
 }
 
 // Roughly puts a time in words.
