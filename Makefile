@@ -21,11 +21,12 @@ run: build
 build:
 	go build -tags '$(TAGS)' -o $(BIN) ./cmd/postsel
 
+# The first two runs go through every instruction set, the portable one too. So the build without assembly runs fewer seeds.
 test:
 	@if [ -z '$(TAGS)' ]; then echo 'SKIPPED: the openblas build'; test -z "$$POSTSEL_REQUIRE_OPENBLAS"; fi
 	$(if $(TAGS),go test -tags openblas ./...)
 	CGO_ENABLED=0 go test ./...
-	go test -tags purego ./kernel/... ./internal/... ./fallback ./verify
+	go test -tags purego -short ./kernel/... ./internal/... ./fallback ./verify
 	$(if $(filter 1,$(shell go env CGO_ENABLED)),go test -race -run 'Concurrent|Depend|ProgressAnd' ./internal/score ./internal/exact ./internal/sweep ./internal/greedy ./cmd/internal/table)
 
 # Linux only: the tests run in a network namespace.

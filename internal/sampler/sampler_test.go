@@ -113,6 +113,7 @@ func TestTheSamplerAgreesWithTheExactAverage(t *testing.T) {
 
 // The first has its Gram matrix, and the second makes its rows as they are needed.
 func TestMoreColumnsThanRows(t *testing.T) {
+	SkipIfShort(t)
 	for _, c := range [][2]int{{60, 4}, {1100, 2}} {
 		d := Gaussian(Rand(1), 25, c[0], 0.8, 2, 1)
 		var want sampler.Result
@@ -147,6 +148,7 @@ func twoModes(width, p int) Data {
 
 // With 15 degrees of freedom, 2.13 standard errors cover 95%. Stopping at a low error costs a little of that.
 func TestTheErrorsCover(t *testing.T) {
+	SkipIfShort(t)
 	twins := Gaussian(Rand(1), 60, 16, 0.3, 16, 4)
 	for column := 8; column < 16; column++ {
 		twins.SetColumn(column, func(row []float64) float64 { return row[column-8] + row[column]/30 })
@@ -192,6 +194,7 @@ func TestThePilotFindsG(t *testing.T) {
 }
 
 func TestAnEndedContextGivesAnEstimate(t *testing.T) {
+	SkipIfShort(t)
 	d := Gaussian(Rand(1), 40, 1200, 0.5, 3, 1)
 	for _, calls := range []int{0, 30, 3000} {
 		j := ByGPrior(t, JobBy(t, d.Problem(t), family.Rules{Block: 1, MaxSize: 20, Include: []int{5}}, 1, kernel.BIC), ranking.Prior{G: 40})

@@ -170,6 +170,24 @@ func (j *job) parents() [][]int {
 	return nil
 }
 
+// criterionForProducts returns the default for a family with products or powers, or else "". The case for Rho2 rests on
+// Gaussian rows. Products have heavy tails, and it keeps too many of them, which then extrapolate.
+func (j *job) criterionForProducts(c candidates) kernel.Criterion {
+	layout := j.data.reduction.Design
+	if layout.Formula == nil {
+		return ""
+	}
+	terms := layout.FormulaTerms()
+	if !slices.ContainsFunc(c.pool, func(term int) bool { return len(terms[term]) > 1 || terms[term][0].IsPower() }) {
+		return ""
+	}
+	// BIC does not pay for the number of candidates, and among so many it would keep some that fit by chance.
+	if rows, _ := j.problem.Dims(); 2*len(j.columnsOf(c.pool)) > rows {
+		return kernel.EBIC
+	}
+	return kernel.BIC
+}
+
 // requirements returns the rules by which a term enters only with its parents.
 func (j *job) requirements(parents [][]int) (rules []search.Rule) {
 	for term, own := range parents {

@@ -181,6 +181,7 @@ func TestNumbersAsCategoriesMatchTheirSpelling(t *testing.T) {
 }
 
 func TestWideColumnsInMemory(t *testing.T) {
+	SkipIfShort(t)
 	d := Gaussian(Rand(1), 70, 5000, 0, 0, 0.1)
 	for i := range d.Y {
 		d.Y[i] += d.X.At(i, 9) - d.X.At(i, 4000)

@@ -54,7 +54,7 @@ type Options struct {
 	// The search.
 
 	Search Search `json:"search,omitempty"`
-	// Criterion is by default that of [search.Options] for Select, BIC or GPrior for [Average], and Rho2 otherwise.
+	// Criterion is by default as [Select] and [Average] say, and Rho2 otherwise.
 	Criterion kernel.Criterion `json:"criterion,omitempty"`
 	// NBest is how many models an exact search keeps of each size, or Rank and Average list. The default
 	// is 1 for Select, and 10 otherwise.

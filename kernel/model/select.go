@@ -19,6 +19,9 @@ var searches = map[Search]func(context.Context, *kernel.Problem, *search.Family,
 
 // Select picks the best model of a family, and fits it.
 //
+// The default criterion is that of [search.Options]. If the candidates have products or powers it is BIC, or EBIC if they are
+// over half as many as the rows.
+//
 // If only the held-out rows or the folds fail, it returns the model with the error.
 func Select(ctx context.Context, source Source, o Options) (*Model, error) {
 	if o.hasPrior() || o.Criterion == kernel.GPrior {
@@ -40,6 +43,7 @@ func Select(ctx context.Context, source Source, o Options) (*Model, error) {
 		return nil, err
 	}
 	options := j.searchOptions()
+	options.Criterion = cmp.Or(options.Criterion, j.criterionForProducts(c))
 	options.Start = j.columnsOf(start)
 
 	searching, end := j.startSearch(ctx)
@@ -58,6 +62,11 @@ func Select(ctx context.Context, source Source, o Options) (*Model, error) {
 // selecting returns the method of a search that has had this result.
 func (j *job) selecting(c candidates, options search.Options, result search.Result) method {
 	run := searches[j.options.Search]
+	work := j.searchWork(c, result)
+	if result.Method == string(Backward) { // Auto has found no proof, and a fold would spend most of its time in finding none
+		run = search.Backward
+		work = max(0, work-proofWork)
+	}
 	options.Progress = nil
 	options.Keep = 1
 	options.Overall = j.options.Search == Auto || j.options.Search == Exact // only the selected model matters
@@ -72,24 +81,25 @@ func (j *job) selecting(c candidates, options search.Options, result search.Resu
 		}
 		return j.data.reduction.Model(ctx, fit, design.Origin{})
 	}
-	return method{fit: fit, work: j.searchWork(c, result), finished: !result.Interrupted}
+	return method{fit: fit, work: work, finished: !result.Interrupted}
 }
+
+// proofWork is that of a fold's proof. It takes at most 5e8, and mostly far less, since folds prove only the best overall.
+const proofWork = 3e8
 
 // searchWork estimates that of the search Auto for the best model overall, from the sizes and from how it ended.
 func (j *job) searchWork(c candidates, result search.Result) float64 {
-	// A proof takes at most 5e8, and mostly far less, since folds prove only the best overall.
-	const proof = 3e8
 	rows, _ := j.problem.Dims()
 	columns := len(j.columnsOf(c.pool))
 	switch {
 	case j.options.ReadModels != nil: // which is scored whole
 		return math.Exp(c.family.LogTotal()) * (50 + dense.Work(slices.Max(c.family.Sizes()), columns, 1))
 	case result.Optimal:
-		return proof
+		return proofWork
 	case columns >= rows: // some passes over the data, and pairs if those are cheap
 		return 15*dense.Work(rows, columns, 1) + min(2e8, dense.Work(rows, columns, columns))
 	}
-	return proof + dense.Work(columns, columns, columns)/2
+	return proofWork + dense.Work(columns, columns, columns)/2
 }
 
 // A Selection is how a model was selected. Its JSON is that of the command's select.
@@ -148,7 +158,7 @@ func (j *job) selected(ctx context.Context, c candidates, result search.Result) 
 
 // noteSearch says where the search was not the one that the options may suggest.
 func (j *job) noteSearch(s *Selection) {
-	if j.options.Criterion == "" && s.Criterion != kernel.Rho2 {
+	if j.options.Criterion == "" && s.Criterion == kernel.Certified {
 		j.notes.add(Note{Kind: NoteCriterion, Text: fmt.Sprintf("with so many candidates for so few rows, rho2 would select a model that predicts badly, so the criterion is %s", s.Criterion)})
 	}
 	if greedy := s.Search != string(Exact) && s.Search != "sweep"; greedy && j.options.NBest > 1 {

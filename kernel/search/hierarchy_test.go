@@ -112,7 +112,8 @@ func TestRequirementsMeetTheOtherRules(t *testing.T) {
 
 // These parts are large enough for the lanes and the scan. Listing the models does not go through the sweep.
 func TestSweepsOfAHierarchyAgreeWithScoringItsModels(t *testing.T) {
-	for seed := range Seeds(12) % 13 {
+	SkipIfShort(t)
+	for seed := range 12 {
 		d, requirements := Quadratic(Rand(seed), 60, 5, float64(seed%3*20))
 		if seed%4 == 1 {
 			d.SetColumn(9, func(row []float64) float64 { return row[8] })
