@@ -57,7 +57,10 @@ func TestManualShowsRealOutput(t *testing.T) {
 // replay returns what a terminal shows after a command. The reader types in a file that the page shows
 // with cat, so cat creates it here.
 func replay(t *testing.T, command, shown string) string {
-	words := strings.Fields(command)
+	var words []string
+	for _, word := range regexp.MustCompile(`'[^']*'|\S+`).FindAllString(command, -1) {
+		words = append(words, strings.Trim(word, "'"))
+	}
 	switch words[0] {
 	case "cat":
 		Check(t, os.WriteFile(words[1], []byte(shown), 0o600))

@@ -165,7 +165,7 @@ func TestDamagedAndNewerFiles(t *testing.T) {
 		postsel(t, data[:cut], "select", "-").refused(t, 1, "damaged")
 		postsel(t, data[:cut]+string([]byte{data[cut] ^ 0x10})+data[cut+1:], "select", "-").refused(t, 1)
 	}
-	postsel(t, strings.Replace(data, "\x00\x01", "\x00\x03", 1), "select", "-").refused(t, 1, "newer")
+	postsel(t, strings.Replace(data, "\x00\x01", "\x00\x04", 1), "select", "-").refused(t, 1, "newer")
 }
 
 func TestNothingIsOverwritten(t *testing.T) {

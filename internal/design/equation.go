@@ -15,8 +15,6 @@ import (
 type Equation struct {
 	Response formula.Function `json:"response,omitempty"`
 	Products []FittedProduct  `json:"products"`
-	// Computed is set if the family had products or functions, which are not Gaussian.
-	Computed bool `json:"computed,omitempty"`
 
 	variables []Variable // the Terms'
 }
@@ -30,7 +28,6 @@ type FittedProduct struct {
 // equation returns that of a fit, the variables that it reads, and the slot of each of its columns.
 func (r *Reduction) equation(d *score.Problem, fit kernel.Fit, origin Origin) (e *Equation, read []Term, slots map[int]int) {
 	e = &Equation{Response: r.Formula.Response, Products: []FittedProduct{}}
-	e.Computed = slices.ContainsFunc(origin.Pool, func(term int) bool { return r.Formula.Terms[term].computed() })
 	coefficients := coefficientsOf(fit)
 	read, slots = []Term{}, map[int]int{}
 	placeOf, of := map[int]int{}, r.ColumnsByTerm()
@@ -111,9 +108,6 @@ func (m *Model) Scale() formula.Function {
 	}
 	return m.Equation.Response
 }
-
-// Computed reports whether the model's family had products or functions of columns.
-func (m *Model) Computed() bool { return m.Equation != nil && m.Equation.Computed }
 
 // Slots returns the name of each, its coefficient, and the name of its term.
 func (m *Model) Slots() (columns []string, coefficients []float64, terms []string) {

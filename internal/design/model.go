@@ -38,7 +38,9 @@ type Model struct {
 	// Clustered is set if the rows were not independent, but came from subjects.
 	Clustered bool      `json:"clustered,omitempty"`
 	Leverage  *Leverage `json:"leverage,omitempty"`
-	Equation  *Equation `json:"equation,omitempty"` // nil without a formula
+	// Computed is set if the family had products or functions of columns, which are not Gaussian.
+	Computed bool      `json:"computed,omitempty"`
+	Equation *Equation `json:"equation,omitempty"` // nil without a formula
 }
 
 // Term is a predictor, with a coefficient for each level; or with one, and one for any gaps.

@@ -55,6 +55,7 @@ func (r *Reduction) Model(ctx context.Context, fit kernel.Fit, origin Origin) (M
 	var slots map[int]int
 	if r.Formula != nil {
 		m.Equation, m.Terms, slots = r.equation(d, fit, origin)
+		m.Computed = slices.ContainsFunc(origin.Pool, func(term int) bool { return r.Formula.Terms[term].computed() })
 	} else {
 		m.Terms, slots = r.terms(d, fit, origin.HeldOut)
 	}

@@ -30,12 +30,39 @@ type Report struct {
 	Bounded   bool    `json:"-"`
 	// Candidates are the family's columns: in their own order after Select, and the surest first after Average.
 	Candidates []string `json:"-"`
+	// Layout has all the regression's columns in their order. It is nil if each is a column of the source, as it is.
+	Layout []Regressor `json:"-"`
+}
+
+// A Regressor is a column of a regression, and the columns of the source that it is made from.
+type Regressor struct {
+	Name string   `json:"name"`
+	From []string `json:"from"`
+}
+
+// layout returns that of a report.
+func (j *job) layout() (all []Regressor) {
+	d := j.data.reduction.Design
+	if slices.Equal(j.columnNames, d.Names()) {
+		return nil
+	}
+	for term, columns := range j.columnsByTerm {
+		var from []string
+		for _, i := range d.PredictorsOf(term) {
+			from = append(from, d.Predictors[i].Name)
+		}
+		for _, name := range j.namesOf(columns) {
+			all = append(all, Regressor{name, slices.Compact(slices.Clone(from))})
+		}
+	}
+	return all
 }
 
 // store returns the stored form of a fit to the job's rows.
 func (j *job) store(ctx context.Context, fit kernel.Fit, origin design.Origin) (design.Model, error) {
 	origin.HeldOut = j.options.Holdout
 	stored, err := j.data.reduction.Model(ctx, fit, origin)
+	stored.Computed = stored.Computed || len(j.options.Parents) > 0
 	stored.Clustered = j.options.Cluster != ""
 	return stored, err
 }
@@ -44,6 +71,7 @@ func (j *job) store(ctx context.Context, fit kernel.Fit, origin design.Origin) (
 // search. After a fault of those rows or folds it returns the model too.
 func (j *job) conclude(ctx, searching context.Context, m *Model, how method) (*Model, error) {
 	o, report := j.options, m.report()
+	report.Layout = j.layout()
 	var errHeldOut, errFolds error
 	if j.heldOut != nil {
 		report.Holdout, errHeldOut = j.try(ctx, m)

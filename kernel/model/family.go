@@ -47,7 +47,11 @@ func (j *job) candidates(ctx context.Context, maxSize *int) (c candidates, err e
 
 // unions returns the family of the options' rules.
 func (j *job) unions(maxSize *int) (c candidates, err error) {
-	o, parents := j.options, j.parents()
+	o := j.options
+	parents, err := j.parents()
+	if err != nil {
+		return c, err
+	}
 	include, err := j.data.find(o.Include)
 	if err != nil {
 		return c, err

@@ -3,6 +3,7 @@ package model
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -163,22 +164,43 @@ func respelt(d design.Design, name string) string {
 }
 
 // parents returns those of each term, or nil if the job has no hierarchy.
-func (j *job) parents() [][]int {
-	if layout := j.data.reduction.Design; layout.Formula != nil && j.options.Hierarchy != HierarchyNone {
-		return formula.Parents(layout.FormulaTerms())
+func (j *job) parents() ([][]int, error) {
+	layout, o := j.data.reduction.Design, j.options
+	switch {
+	case o.Hierarchy == HierarchyNone || layout.Formula == nil && len(o.Parents) == 0:
+		return nil, nil
+	case layout.Formula != nil:
+		return formula.Parents(layout.FormulaTerms()), nil
 	}
-	return nil
+	index, parents := names.NewIndex(layout.Names()), make([][]int, len(layout.Predictors))
+	for _, child := range slices.Sorted(maps.Keys(o.Parents)) {
+		places, err := j.data.findIn(index, append([]string{child}, o.Parents[child]...))
+		if err != nil {
+			return nil, err
+		}
+		parents[places[0]] = places[1:]
+	}
+	return parents, nil
+}
+
+// hasProducts reports whether some candidate is a product or a power.
+func (j *job) hasProducts(c candidates) bool {
+	for _, parents := range j.options.Parents {
+		if len(parents) > 0 {
+			return true
+		}
+	}
+	if j.data.reduction.Formula == nil {
+		return false
+	}
+	terms := j.data.reduction.FormulaTerms()
+	return slices.ContainsFunc(c.pool, func(term int) bool { return len(terms[term]) > 1 || terms[term][0].IsPower() })
 }
 
 // criterionForProducts returns the default for a family with products or powers, or else "". The case for Rho2 rests on
 // Gaussian rows. Products have heavy tails, and it keeps too many of them, which then extrapolate.
 func (j *job) criterionForProducts(c candidates) kernel.Criterion {
-	layout := j.data.reduction.Design
-	if layout.Formula == nil {
-		return ""
-	}
-	terms := layout.FormulaTerms()
-	if !slices.ContainsFunc(c.pool, func(term int) bool { return len(terms[term]) > 1 || terms[term][0].IsPower() }) {
+	if !j.hasProducts(c) {
 		return ""
 	}
 	// BIC does not pay for the number of candidates, and among so many it would keep some that fit by chance.

@@ -56,6 +56,9 @@ func TestQuadraticOnMessyColumns(t *testing.T) {
 	if fmt.Sprint(s.Candidates) != want || s.Selected.Rank != 15 || s.Criterion != kernel.BIC || m.DefaultInterval() != model.CrossValidated {
 		t.Errorf("got %+v", s)
 	}
+	if got := fmt.Sprint(s.Layout[8]); got != "{x1:g=b [x1 g]}" {
+		t.Errorf("got %s", got)
+	}
 	predictions, _, err := m.Predict(t.Context(), table, model.PredictOptions{})
 	Check(t, err)
 	rss := 0.0
@@ -106,5 +109,14 @@ func TestRareLevelsArePooled(t *testing.T) {
 	got, _, err := m.Predict(t.Context(), model.Table{{Name: "make", Text: []string{"new", "rare1", "common1"}}}, model.PredictOptions{Strict: true})
 	if err != nil || got[0].Fit != got[1].Fit || !(math.Abs(got[0].Fit-5) < 0.01 && math.Abs(got[2].Fit-1) < 0.01) {
 		t.Errorf("got %v and %v", got, err)
+	}
+}
+
+func TestColumnsOfTheCallerMayHaveParents(t *testing.T) {
+	d, _ := Quadratic(Rand(1), 200, 3, 0)
+	o := model.Options{Response: "y", Include: []string{"x5"}, MaxSize: pointer(3), Parents: map[string][]string{"x5": {"x1", "x3"}, "x4": nil}}
+	s := Must(model.Select(t.Context(), tableOf(d), o))(t).Selection()
+	if fmt.Sprint(s.Selected.Columns) != "[x1 x3 x5]" || s.Criterion != kernel.BIC || s.Intervals.Certified != nil || s.Layout != nil {
+		t.Errorf("got %+v", s)
 	}
 }

@@ -86,7 +86,7 @@ func (m *Model) certified(level, risk float64, side infer.Side) (infer.Interval,
 	switch {
 	case m.stored.Averaged:
 		return infer.Interval{}, jobError("the Gaussian guarantees do not cover an average of models, and the held-out interval does", "interval")
-	case m.stored.Computed():
+	case m.stored.Computed:
 		return infer.Interval{}, jobError("the Gaussian guarantees do not cover products and functions of columns, and the held-out interval does", "interval")
 	case m.stored.Clustered:
 		return infer.Interval{}, jobError("the Gaussian guarantees need independent rows, and those of one subject are not", "interval")
@@ -159,13 +159,13 @@ func (m *Model) Intervals(level, risk float64, side infer.Side) (Intervals, erro
 		}
 		return nil
 	}
-	v := Intervals{Level: o.Level, Risk: o.Risk, Plugin: plugin.HalfWidth, Default: byDefault, Approximate: m.stored.Indicators, Computed: m.stored.Computed()}
+	v := Intervals{Level: o.Level, Risk: o.Risk, Plugin: plugin.HalfWidth, Default: byDefault, Approximate: m.stored.Indicators, Computed: m.stored.Computed}
 	v.Certified = halfWidth(Certified)
 	v.Holdout = halfWidth(HeldOut)
 	if interval, onAverage, err := m.crossValidated(o.Level, o.Risk, side); err == nil {
 		v.CrossValidated, v.OnAverage = &interval.HalfWidth, onAverage
 	}
-	if m.stored.Averaged || m.stored.Clustered || m.stored.Computed() {
+	if m.stored.Averaged || m.stored.Clustered || m.stored.Computed {
 		return v, nil
 	}
 	coverage, err := m.stored.Estimate().GuaranteedCoverage(o.Level, side, m.stored.LogRisk(o.Risk))

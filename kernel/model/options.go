@@ -12,8 +12,8 @@ import (
 	"github.com/postsel/postsel/kernel"
 )
 
-// Options say what a job is to do. Only Response, or a Formula, is needed. Each JSON name is the command's flag, with
-// underscores. Columns are named exactly, or in another letter case if only one fits.
+// Options say what a job is to do. Only Response, or a Formula, is needed. Each JSON name but parents is the command's flag,
+// with underscores. Columns are named exactly, or in another letter case if only one fits.
 type Options struct {
 	// How the columns become a regression. Every column that has no other role is a candidate.
 
@@ -43,6 +43,8 @@ type Options struct {
 	MinSize   int        `json:"min_size,omitempty"`
 	MaxSize   *int       `json:"max_size,omitempty"` // nil for no limit
 	Hierarchy Hierarchy  `json:"hierarchy,omitempty"`
+	// Parents is for a caller that computes terms itself. It has each such column, with those that are its parents, if any.
+	Parents map[string][]string `json:"parents,omitempty"`
 	// Pool is the number of columns that these were screened from, after a look at the same data.
 	Pool int `json:"pool,omitempty"`
 	// Models lists the candidates, in place of the rules. Only the columns that it names are read. The
@@ -248,6 +250,8 @@ func (o Options) checkCombinations() error {
 		return optionError("a list of models takes the place of the rules for a family, and of any other list", "models")
 	case greedy && (listed || o.NBest > 1 || o.Overall):
 		return optionError("a list of models, runners-up and the best overall need the search exact or auto", "search", "models", "nbest", "overall")
+	case len(o.Parents) > 0 && o.hasFormula():
+		return optionError("the terms of a formula know their parents", "parents", "formula", "quadratic")
 	case len(o.Start) > 0 && o.Search != Stepwise:
 		return optionError("only the search stepwise has a start", "search", "start")
 	case o.Holdout > 0 && o.HoldoutRows != nil:

@@ -124,7 +124,7 @@ func (m *Model) noteInterval(o IntervalOptions, notes *notebook) error {
 		notes.add(Note{Kind: NoteAssumptions, Text: v.Assumptions()})
 	case m.stored.Averaged:
 		notes.add(Note{Kind: NoteNoGuarantee, Text: "this is an average of models, which the Gaussian guarantees do not cover"})
-	case m.stored.Computed():
+	case m.stored.Computed:
 		notes.add(Note{Kind: NoteNoGuarantee, Text: "the candidates had products or functions of columns, which the Gaussian guarantees do not cover"})
 	case m.stored.Clustered:
 		notes.add(Note{Kind: NoteNoGuarantee, Text: "the rows came from subjects, which the plug-in interval takes no account of"})

@@ -81,6 +81,7 @@ var sections = map[string]struct {
 	"exact":    {"Exact", report.exact},
 	"groups":   {"Groups", report.groups},
 	"proofs":   {"Proof", report.proofs},
+	"products": {"Hierarchy Quadratic", report.products},
 	"reach":    {"Reach", report.reach},
 	"wide":     {"WideJob", report.wide},
 	"quality":  {"Quality", report.quality},

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -101,6 +102,27 @@ func (r report) proofs() string {
 		rows = append(rows, append(settings(c), duration(ours), shown(r.get(c+"/impl=postsel", "proven"), " of 5"), theirs, ratio(peer/ours, 50)))
 	}
 	return table(rows...)
+}
+
+func (r report) products() string {
+	designs := []string{"sparse", "means", "weak"}
+	rows := [][]string{slices.Concat([]string{"columns", "candidates"}, designs, []string{"target"})}
+	for _, p := range []int{15, 20, 25, 30} {
+		row := []string{fmt.Sprint(p), fmt.Sprint(p * (p + 3) / 2)}
+		for _, design := range designs {
+			name := fmt.Sprintf("Hierarchy/p=%d/data=%s", p, design)
+			cell := "unfinished"
+			if r.get(name, "proven") >= 3 {
+				cell = duration(r.seconds(name))
+			}
+			row = append(row, cell)
+		}
+		rows = append(rows, append(row, cmp.Or(map[int]string{15: "1 s", 20: "10 s"}[p], "–")))
+	}
+	took := func(design string) string { return duration(r.seconds("Quadratic/data=" + design)) }
+	const text = "\nThe default `select --quadratic` of 200 columns, which make 20,300 candidates, takes %s from a file and %s.\n" +
+		"It takes %s with large means, and %s with a twin (target 10 s).\n"
+	return table(rows...) + fmt.Sprintf(text, took("sparse"), shown(r.get("Quadratic/data=sparse", "peak-MB"), " MB"), took("means"), took("twin"))
 }
 
 func (r report) reach() string {

@@ -11,7 +11,7 @@ import (
 	"github.com/postsel/postsel/internal/reduced"
 )
 
-// A hierarchy only takes models away, so every bound stays valid. It also helps in three ways, which are this file's.
+// A hierarchy only takes models away, so every bound stays valid. It also helps in four ways, which are this file's.
 
 // centre takes its parents out of each child, in the lowered Gram matrix a, whose last row is y's.
 //
@@ -168,4 +168,26 @@ func (w *prospector) propagate(n *node) {
 		}
 	}
 	n.free = free
+}
+
+// parentToBranchOn returns the free parent whose free children are furthest in, or else the given group. Without that
+// parent all those children go, and with it the node has paid for it, so both halves rise far more than by a child.
+func (w *prospector) parentToBranchOn(n *node, otherwise int) int {
+	if !w.Layout.Linked() {
+		return otherwise
+	}
+	placeOf, start := w.placesAmongFree(n), n.relaxation.start
+	chosen, most := otherwise, 0.0
+	for _, g := range n.free {
+		sum := 0.0
+		for _, child := range w.Layout.Children[g] {
+			if placeOf[child] >= 0 {
+				sum += floats.Norm(n.point.beta[start[child]:start[child+1]], 1)
+			}
+		}
+		if sum > most {
+			chosen, most = g, sum
+		}
+	}
+	return chosen
 }

@@ -142,7 +142,7 @@ func (w *prospector) expand(n *node) (open bool) {
 	}
 	rebased := w.rebase(n, gap)
 	if !rebased && slices.Contains(n.free, chosen) {
-		w.branch(n, chosen)
+		w.branch(n, w.parentToBranchOn(n, chosen))
 	}
 	return true
 }
