@@ -71,11 +71,13 @@ var layers = []string{
 	"kernel/model",
 	"verify",
 	"internal/fixture internal/fixture/parquettest internal/backendtest cmd/internal/released",
-	"cmd/internal/table/typed",
-	"cmd/internal/table/parquet cmd/internal/table/xlsx cmd/internal/table/npy",
-	"cmd/internal/table cmd/internal/display cmd/internal/output",
-	"cmd/internal/wording cmd/internal/figure",
-	"cmd/postsel cmd/internal/report bench",
+	"internal/client/table/typed",
+	"internal/client/table/parquet internal/client/table/xlsx internal/client/table/npy",
+	"internal/client/table internal/client/display cmd/internal/output",
+	"internal/client/wording internal/client/figure",
+	"bindings/c/internal/frame",
+	"bindings/c/internal/calls",
+	"cmd/postsel cmd/internal/report bench bindings/c",
 }
 
 func TestLayersImportDownwards(t *testing.T) {
@@ -110,28 +112,31 @@ func TestDocumentationShowsNothingInternal(t *testing.T) {
 	}
 }
 
-// A command is a client of the public packages. It may not reach an engine, or the data under package model.
+// A command or a binding is a client of the public packages. It may not reach an engine, or the data under package model.
 func TestCommandsUseOnlyThePublicPackages(t *testing.T) {
 	SkipIfShort(t)
 	forbidden := regexp.MustCompile(`"github.com/postsel/postsel/(kernel/search|internal/[^"]*)"`)
 	allowed := map[string][]string{
-		"../cmd/internal/table":         {"internal/dense", "internal/parallel", "internal/simd"}, // to parse quickly
-		"../cmd/internal/released":      {"internal/fixture"},                                     // it serves tests
-		"../cmd/internal/table/parquet": {"internal/parallel"},                                    // to decode columns side by side
+		"../internal/client/table":         {"internal/dense", "internal/parallel", "internal/simd"}, // to parse quickly
+		"../cmd/internal/released":         {"internal/fixture"},                                     // it serves tests
+		"../internal/client/table/parquet": {"internal/parallel"},                                    // to decode columns side by side
 	}
 	files := 0
-	Check(t, filepath.WalkDir("../cmd", func(path string, _ fs.DirEntry, err error) error {
+	check := func(path string, _ fs.DirEntry, err error) error {
 		if err != nil || !strings.HasSuffix(path, ".go") || strings.HasSuffix(path, "_test.go") {
 			return err
 		}
 		files++
 		for _, found := range forbidden.FindAllStringSubmatch(string(Must(os.ReadFile(path))(t)), -1) {
-			if found[1] != "internal/names" && !slices.Contains(allowed[filepath.ToSlash(filepath.Dir(path))], found[1]) {
+			if found[1] != "internal/names" && !strings.HasPrefix(found[1], "internal/client/") && !slices.Contains(allowed[filepath.ToSlash(filepath.Dir(path))], found[1]) {
 				t.Errorf("%s imports %s", path, found[1])
 			}
 		}
 		return nil
-	}))
+	}
+	for _, root := range []string{"../cmd", "../internal/client", "../bindings/c"} {
+		Check(t, filepath.WalkDir(root, check))
+	}
 	if files < 40 {
 		t.Errorf("only %d files were read", files)
 	}

@@ -12,7 +12,7 @@ import (
 	_ "github.com/apache/beam/sdks/v2/go/pkg/beam/io/filesystem/s3"
 
 	"github.com/postsel/postsel/cmd/internal/output"
-	"github.com/postsel/postsel/cmd/internal/table"
+	"github.com/postsel/postsel/internal/client/table"
 	"github.com/postsel/postsel/internal/names"
 	"github.com/postsel/postsel/kernel/model"
 )

@@ -16,8 +16,8 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/options/jobopts"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/x/beamx"
 
-	"github.com/postsel/postsel/cmd/internal/table"
-	"github.com/postsel/postsel/cmd/internal/wording"
+	"github.com/postsel/postsel/internal/client/table"
+	"github.com/postsel/postsel/internal/client/wording"
 	"github.com/postsel/postsel/kernel"
 	"github.com/postsel/postsel/kernel/model"
 )

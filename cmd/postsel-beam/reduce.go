@@ -11,7 +11,7 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/io/filesystem"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/log"
 
-	"github.com/postsel/postsel/cmd/internal/table"
+	"github.com/postsel/postsel/internal/client/table"
 	"github.com/postsel/postsel/kernel/model"
 )
 

@@ -4,15 +4,11 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
-	"math"
 
 	"github.com/spf13/cobra"
 
-	"github.com/postsel/postsel/cmd/internal/display"
-	"github.com/postsel/postsel/cmd/internal/figure"
-	"github.com/postsel/postsel/cmd/internal/wording"
-	"github.com/postsel/postsel/internal/names"
+	"github.com/postsel/postsel/internal/client/figure"
+	"github.com/postsel/postsel/internal/client/wording"
 	"github.com/postsel/postsel/kernel"
 	"github.com/postsel/postsel/kernel/model"
 )
@@ -79,79 +75,6 @@ func (a *app) average(ctx context.Context, path string, f *jobFlags) error {
 		return late
 	}
 	errFiles := writeResults(f, m, func(format string) ([]byte, error) { return figure.Average(format, m.Averaging()) })
-	if f.json {
-		err = printJSON(a, m.Averaging())
-	} else {
-		a.describeAverage(m, f.options)
-	}
-	a.warn(m, m.Averaging().Report, f.json)
+	err = printResults(a, f, m, m.Averaging())
 	return errors.Join(err, late, errFiles)
-}
-
-// The table of an average has up to mostListed columns. If there are more, it has leastListed, and then only those
-// with an inclusion of leastListedInclusion.
-const mostListed, leastListed, leastListedInclusion = 100, 20, 0.05
-
-// describeColumns prints the table of an average.
-func (a *app) describeColumns(m *model.Model) {
-	r := m.Averaging()
-	listed := r.Candidates
-	if len(listed) > mostListed {
-		listed = listed[:mostListed]
-		for len(listed) > leastListed && r.Inclusion[listed[len(listed)-1]] < leastListedInclusion {
-			listed = listed[:len(listed)-1]
-		}
-	}
-	rows := [][]string{{"column", "inclusion", " coefficient", "standard error", " where included"}}
-	if intercept, ok := m.Intercept(); ok && !math.IsNaN(intercept) {
-		rows = append(rows, []string{"(intercept)", "", signed(intercept)})
-	}
-	for _, name := range listed {
-		inclusion, included := fmt.Sprintf("%.4f", r.Inclusion[name]), " -"
-		if r.Method == model.MethodSample {
-			inclusion += fmt.Sprintf(" ± %.4f", r.InclusionError[name])
-		}
-		if coefficient := r.WhereIncluded(name); !math.IsNaN(coefficient) {
-			included = signed(coefficient)
-		}
-		rows = append(rows, []string{display.Name(name), inclusion, signed(r.Coefficients[name]), fmt.Sprintf("%.4g", r.StandardErrors[name]), included})
-	}
-	a.printTable(rows)
-	if more := len(r.Candidates) - len(listed); more > 0 {
-		a.print(fmt.Sprintf("  and %s with less; --json has all", names.Count(more, "column")))
-	}
-}
-
-// describeAverage prints an average for an analyst.
-func (a *app) describeAverage(m *model.Model, o model.Options) {
-	r := m.Averaging()
-	a.print(fmt.Sprintf("Averaged %s by %s to predict %s, from %s.", wording.Family(r.Report), r.Criterion, display.Name(m.Target()), names.Count(r.Rows, "row")))
-	visited := ""
-	if r.Method == model.MethodSample {
-		a.print(fmt.Sprintf("They were sampled in %s, so each inclusion has a standard error.", names.Count(r.Steps, "step")))
-		visited = " visited"
-	}
-	if r.G != nil {
-		how := "estimated"
-		if o.G > 0 {
-			how = "given"
-		}
-		a.print(fmt.Sprintf("g is %s as %.4g, which shrinks each model's coefficients by %.2g%%.", how, *r.G, 100/(1+*r.G)))
-	}
-	a.print("")
-	a.describeColumns(m)
-
-	listedWeight := 0.0
-	for _, e := range r.Models {
-		listedWeight += e.Weight
-	}
-	a.print(fmt.Sprintf("\nThe best %s%s, with %.1f%% of the weight:", names.Count(len(r.Models), "model"), visited, 100*listedWeight))
-	a.print(fmt.Sprintf("%9s%s", "weight", entryHeader(r.Criterion)))
-	for _, e := range r.Models {
-		a.print(fmt.Sprintf("%9.3g%s", e.Weight, entryLine(e.Entry, r.Criterion)))
-	}
-	if r.CV != nil {
-		a.describeFolds(r.CV)
-	}
-	a.describeIntervals(m, r.Report)
 }

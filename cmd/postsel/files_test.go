@@ -16,7 +16,7 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/postsel/postsel/cmd/internal/table"
+	"github.com/postsel/postsel/internal/client/table"
 	. "github.com/postsel/postsel/internal/fixture"
 	"github.com/postsel/postsel/kernel/model"
 )

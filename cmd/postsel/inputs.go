@@ -4,7 +4,7 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/postsel/postsel/cmd/internal/table"
+	"github.com/postsel/postsel/internal/client/table"
 	"github.com/postsel/postsel/kernel/model"
 )
 

@@ -13,8 +13,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/postsel/postsel/cmd/internal/output"
-	"github.com/postsel/postsel/cmd/internal/table"
-	"github.com/postsel/postsel/cmd/internal/wording"
+	"github.com/postsel/postsel/internal/client/table"
+	"github.com/postsel/postsel/internal/client/wording"
 	"github.com/postsel/postsel/kernel"
 	"github.com/postsel/postsel/kernel/model"
 )

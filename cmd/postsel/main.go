@@ -20,9 +20,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/postsel/postsel/cmd/internal/display"
 	"github.com/postsel/postsel/cmd/internal/output"
-	"github.com/postsel/postsel/cmd/internal/wording"
+	"github.com/postsel/postsel/internal/client/display"
+	"github.com/postsel/postsel/internal/client/wording"
 	"github.com/postsel/postsel/kernel"
 )
 

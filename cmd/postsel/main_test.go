@@ -13,7 +13,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/postsel/postsel/cmd/internal/display"
+	"github.com/postsel/postsel/internal/client/display"
 	. "github.com/postsel/postsel/internal/fixture"
 	"github.com/postsel/postsel/kernel"
 	"github.com/postsel/postsel/kernel/model"

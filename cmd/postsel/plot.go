@@ -1,8 +1,8 @@
 package main
 
 import (
-	"github.com/postsel/postsel/cmd/internal/figure"
 	"github.com/postsel/postsel/cmd/internal/output"
+	"github.com/postsel/postsel/internal/client/figure"
 )
 
 func checkPlot(path string) error {

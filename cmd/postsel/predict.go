@@ -12,7 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/postsel/postsel/cmd/internal/wording"
+	"github.com/postsel/postsel/internal/client/wording"
 	"github.com/postsel/postsel/kernel/infer"
 	"github.com/postsel/postsel/kernel/model"
 )
@@ -84,15 +84,7 @@ func (a *app) predict(ctx context.Context, modelPath, dataPath string, f *predic
 	if err != nil {
 		return err
 	}
-	f.options.Notify = func(n model.Note) {
-		text := wording.Note(n)
-		if n.Kind == model.NoteFallsShort {
-			o := f.options.Interval
-			v, _ := m.Intervals(o.Level, o.Risk, o.Side) // the note has just come from them
-			text += "; " + remedy(model.Report{Intervals: v})
-		}
-		a.say(text)
-	}
+	f.options.Notify = func(n model.Note) { a.say(wording.PredictionNote(m, f.options.Interval, n)) }
 	columns := []string{"fit", "lower", "upper", "p_above"}
 	if f.options.Above == nil {
 		columns = columns[:3]

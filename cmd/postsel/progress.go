@@ -7,7 +7,7 @@ import (
 	"os"
 	"os/signal"
 
-	"github.com/postsel/postsel/cmd/internal/wording"
+	"github.com/postsel/postsel/internal/client/wording"
 	"github.com/postsel/postsel/internal/names"
 	"github.com/postsel/postsel/kernel/model"
 )
@@ -45,7 +45,7 @@ func (a *app) showSearch(p model.Progress) {
 	if math.IsNaN(p.Best) {
 		return
 	}
-	text := "best " + number(p.Best)
+	text := "best " + wording.Number(p.Best)
 	if p.Left > 0 && p.Done > 0 {
 		text = wording.Roughly(p.Left.Seconds()) + " left; " + text
 	} else if gap := p.Best - p.Bound; gap < math.Inf(1) {

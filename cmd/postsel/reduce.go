@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/postsel/postsel/cmd/internal/output"
-	"github.com/postsel/postsel/cmd/internal/table"
+	"github.com/postsel/postsel/internal/client/table"
 	"github.com/postsel/postsel/internal/names"
 	"github.com/postsel/postsel/kernel/model"
 )

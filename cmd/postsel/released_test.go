@@ -11,8 +11,8 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/postsel/postsel/cmd/internal/display"
 	"github.com/postsel/postsel/cmd/internal/released"
+	"github.com/postsel/postsel/internal/client/display"
 	. "github.com/postsel/postsel/internal/fixture"
 	"github.com/postsel/postsel/kernel/model"
 	"github.com/postsel/postsel/verify"

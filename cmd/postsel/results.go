@@ -3,16 +3,9 @@ package main
 import (
 	"bytes"
 	"errors"
-	"fmt"
-	"math"
-	"slices"
-	"strings"
 
-	"github.com/postsel/postsel/cmd/internal/display"
 	"github.com/postsel/postsel/cmd/internal/output"
-	"github.com/postsel/postsel/cmd/internal/wording"
-	"github.com/postsel/postsel/internal/names"
-	"github.com/postsel/postsel/kernel"
+	"github.com/postsel/postsel/internal/client/wording"
 	"github.com/postsel/postsel/kernel/model"
 )
 
@@ -30,152 +23,17 @@ func writeResults(f *jobFlags, m *model.Model, draw func(format string) ([]byte,
 	return errors.Join(errSave, writePlot(f.plot, draw))
 }
 
-// warn prints a model's warnings. A report for a person has its own words for those about the error and the intervals.
-func (a *app) warn(m *model.Model, r model.Report, asJSON bool) {
-	for _, n := range m.Notes() {
-		switch {
-		case n.Kind == model.NoteFallsShort && asJSON:
-			a.say(wording.Note(n) + "; " + remedy(r))
-		case n.Kind == model.NoteOptimistic && asJSON:
-			a.say(wording.Note(n) + "; " + howToMeasure(r))
-		case n.Kind == model.NoteAverage && asJSON:
-			a.say(wording.Note(n))
-		case n.Kind == model.NoteAverage:
-			text := wording.Note(n)
-			a.print(strings.ToUpper(text[:1]) + text[1:] + ".")
-		case n.Warning && n.Kind != model.NoteFallsShort && n.Kind != model.NoteOptimistic:
-			a.say(wording.Note(n))
-		}
-	}
-}
-
-func howToMeasure(r model.Report) string {
-	switch {
-	case !r.HasRows:
-		return "reduced data has no rows to measure it on"
-	case r.UsualFolds == 0:
-		return "there is too little data to measure it"
-	}
-	return fmt.Sprintf("--cv %d measures it", r.UsualFolds)
-}
-
-// remedy says what to do about a plug-in interval that may fall well short.
-func remedy(r model.Report) string {
-	switch advice := r.Intervals.Advice(); {
-	case advice == model.UseHeldOut:
-		return "predict --interval holdout keeps the level"
-	case advice == model.UseCrossValidated:
-		return "predict --interval cv is measured on folds"
-	case advice == model.ModelTooLarge && r.Criterion != kernel.Certified:
-		return "the model is too large for its rows, so select with --criterion certified or a lower --max-size"
-	case r.Intervals.Certified == nil:
-		return "no interval can be certified either, so select with fewer candidates"
-	}
-	return "predict --interval certified keeps the level"
-}
-
-// recommendation says in plain words which interval to use. It names only flags that would work on these rows.
-func recommendation(r model.Report) string {
-	v, otherwise := r.Intervals, ""
-	if r.CanHoldOut {
-		otherwise = "\nFor a guarantee that holds whether or not the rows are Gaussian, give --holdout 0.25."
-	}
-	how := func(kind model.IntervalKind) string {
-		if v.Default == kind {
-			return ", which predict gives by default"
-		}
-		return fmt.Sprintf(" (predict --interval %s)", kind)
-	}
-	switch v.Advice() {
-	case model.UseHeldOut:
-		return "Use the held-out interval" + how(model.HeldOut) + ": it needs only that new rows are like these."
-	case model.UseCrossValidated:
-		return "Use the cross-validated interval" + how(model.CrossValidated) + "." + otherwise
-	case model.RoughGuide:
-		return "Use the plug-in interval as a rough guide only." + otherwise
-	case model.UsePlugin:
-		return "Use the plug-in interval" + how(model.Plugin) + ": it is near enough to its level." + otherwise
-	}
-	return "Do not rely on the plug-in interval: " + remedy(r) + "." + otherwise
-}
-
-// describeFolds prints the error that cross-validation has measured.
-func (a *app) describeFolds(cv *model.CrossValidation) {
-	folds := names.Count(cv.Folds, "fold")
-	if cv.Subjects > 0 {
-		folds += " of " + names.Count(cv.Subjects, "subject")
-	}
-	a.print(fmt.Sprintf("\nMean squared error on new rows, by %s: %s ± %.3g, a typical miss of %.4g.", folds, number(cv.MSE), cv.StandardError, math.Sqrt(cv.MSE)))
-}
-
-// intervalRows returns a line of a table for each interval.
-func intervalRows(v model.Intervals) (rows [][]string) {
-	guaranteed := func(name string, halfWidth float64, coverage, condition string) []string {
-		return []string{name, fmt.Sprintf("fit ± %.5g", halfWidth), "guaranteed to cover at least " + coverage + " of new responses" + condition}
-	}
-	if v.GuaranteedCoverage == nil {
-		rows = append(rows, []string{"plugin", fmt.Sprintf("fit ± %.5g", v.Plugin), "no guarantee"})
+// printResults prints a model's report, as JSON or for a person, and then its warnings.
+func printResults[T *model.Selection | *model.Averaging](a *app, f *jobFlags, m *model.Model, report T) (err error) {
+	if f.json {
+		err = printJSON(a, report)
 	} else {
-		rows = append(rows, guaranteed("plugin", v.Plugin, percentDown(*v.GuaranteedCoverage), ""))
+		a.print(wording.Summary(m, f.options))
 	}
-	if v.Certified != nil {
-		rows = append(rows, guaranteed("certified", *v.Certified, percent(v.Level), ""))
-	} else if v.GuaranteedCoverage != nil {
-		rows = append(rows, []string{"certified", "none", "no finite interval can be certified: too few rows for so many candidates"})
-	}
-	if v.Holdout != nil {
-		rows = append(rows, guaranteed("holdout", *v.Holdout, percent(v.Level), ", Gaussian or not"))
-	}
-	if v.CrossValidated != nil {
-		verdict := "measured, not guaranteed"
-		if v.OnAverage {
-			verdict += "; with so few rows it aims at " + percent(v.Level) + " only on average"
+	for _, n := range m.Notes() {
+		if follows := n.Warning || n.Kind == model.NoteAverage; follows && (f.json || !wording.InSummary(n)) {
+			a.say(wording.JobNote(m, n))
 		}
-		rows = append(rows, []string{"cv", fmt.Sprintf("fit ± %.5g", *v.CrossValidated), verdict})
 	}
-	return rows
+	return err
 }
-
-// describeIntervals prints the intervals, and recommends one.
-func (a *app) describeIntervals(m *model.Model, r model.Report) {
-	v := r.Intervals
-	a.print(fmt.Sprintf("\n%s prediction intervals:", percent(v.Level)))
-	a.printTable(intervalRows(v))
-	if v.GuaranteedCoverage != nil || v.Holdout != nil {
-		a.print(fmt.Sprintf("A guarantee allows for the search, and fails for at most %s of training samples.", percent(v.Risk)))
-	}
-	switch {
-	case v.GuaranteedCoverage != nil:
-		a.print(v.Assumptions())
-	case m.Averaging() != nil:
-		a.print("The Gaussian guarantees do not cover an average of models.")
-	case v.Computed:
-		a.print("The Gaussian guarantees do not cover products and functions of columns.")
-	default:
-		a.print("The Gaussian guarantees need an intercept, no weights, and independent rows.")
-	}
-	if m.Target() != m.Response() {
-		a.print(fmt.Sprintf("The error and the intervals are those of %s. predict transforms back, and its fit is then a median.", display.Name(m.Target())))
-	}
-	if m.Weights() != "" {
-		a.print("The error and the intervals are for a row of weight 1.")
-	}
-	if t := r.Holdout; t != nil && t.MSE != nil {
-		tried := names.Count(t.Rows, "held-out row")
-		if t.Subjects > 0 {
-			tried = names.Count(t.Subjects, "held-out subject")
-		}
-		a.print(fmt.Sprintf("\nOn %s the mean squared error is %s, and the plug-in interval covers %.1f%%.", tried, number(*t.MSE), 100**t.PluginCoverage))
-	}
-	if slices.ContainsFunc(m.Notes(), func(n model.Note) bool { return n.Kind == model.NoteOptimistic }) {
-		a.print("\nThis error is likely too low, since it comes from the rows that made the model; " + howToMeasure(r) + ".")
-	}
-	if intercept, _ := m.Intercept(); math.IsNaN(intercept) {
-		a.print("\nThere is no intercept to report, and no prediction: the covariance matrix came without means.")
-		return
-	}
-	a.print("\n" + recommendation(r))
-}
-
-// signed prints a coefficient with room for its sign.
-func signed(v float64) string { return fmt.Sprintf("% .7g", v) }

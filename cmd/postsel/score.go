@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/postsel/postsel/cmd/internal/wording"
+	"github.com/postsel/postsel/internal/client/wording"
 	"github.com/postsel/postsel/internal/names"
 	"github.com/postsel/postsel/kernel"
 	"github.com/postsel/postsel/kernel/model"
@@ -85,11 +85,11 @@ func (a *app) entryPrinter(c kernel.Criterion, asJSON bool) func([]model.Entry) 
 	return func(entries []model.Entry) error {
 		for _, e := range entries {
 			if needsHeader {
-				a.print(entryHeader(c))
+				a.print(wording.EntryHeader(c))
 				needsHeader = false
 			}
 			if !asJSON {
-				a.print(entryLine(e, c))
+				a.print(wording.EntryLine(e, c))
 			} else if err := printJSON(a, e); err != nil {
 				return err
 			}

@@ -4,16 +4,11 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
-	"math"
 	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/postsel/postsel/cmd/internal/display"
-	"github.com/postsel/postsel/cmd/internal/figure"
-	"github.com/postsel/postsel/cmd/internal/wording"
-	"github.com/postsel/postsel/internal/names"
+	"github.com/postsel/postsel/internal/client/figure"
 	"github.com/postsel/postsel/kernel"
 	"github.com/postsel/postsel/kernel/model"
 )
@@ -63,12 +58,7 @@ func (a *app) selectModel(ctx context.Context, path string, f *jobFlags) error {
 	}
 	s := m.Selection()
 	errFiles := writeResults(f, m, func(format string) ([]byte, error) { return figure.Search(format, s) })
-	if f.json {
-		err = printJSON(a, s)
-	} else {
-		a.describeSelection(m, f.options)
-	}
-	a.warn(m, s.Report, f.json)
+	err = printResults(a, f, m, s)
 	return errors.Join(err, late, errFiles)
 }
 
@@ -89,66 +79,4 @@ func (a *app) watchSelection(overall bool) func(model.Progress) {
 		}
 		a.showSearch(p)
 	}
-}
-
-// verdict says how the model was found, and what is proven.
-func verdict(s *model.Selection, asked model.Search) string {
-	family := wording.Family(s.Report)
-	switch {
-	case s.Optimal:
-		return fmt.Sprintf("Exact search proved it the best by %s of %s.", s.Criterion, family)
-	case s.Proven:
-		return fmt.Sprintf("Exact search proved it the best by %s of %s,\nand was stopped before it had proven the rest of its list.", s.Criterion, family)
-	case s.Search == string(model.Exact):
-		bound := math.Inf(-1)
-		if s.Bound != nil {
-			bound = *s.Bound
-		}
-		return fmt.Sprintf("Exact search of %s was stopped early: this is not proven best.\nIts %s is %s, and no model can be below %s.", family, s.Criterion, number(s.Selected.By(s.Criterion)), number(bound))
-	case asked == model.Auto:
-		return fmt.Sprintf("Exact search of %s would take long, so %s search was used.\nThis is the best by %s of the %d models that it kept, and not proven best of all.", family, s.Search, s.Criterion, len(s.Models))
-	}
-	return fmt.Sprintf("It is the best by %s of the %d models on the path of %s search, out of %s.", s.Criterion, len(s.Models), s.Search, family)
-}
-
-// describeSelection prints a selection for an analyst.
-func (a *app) describeSelection(m *model.Model, o model.Options) {
-	s := m.Selection()
-	a.print(fmt.Sprintf("Selected %s to predict %s, from %s.", names.Count(len(s.Selected.Columns), "column"), display.Name(m.Target()), names.Count(s.Rows, "row")))
-	a.print(verdict(s, o.Search))
-	if o.Pool > 0 {
-		a.print(fmt.Sprintf("The guarantees pay for all subsets of the %d columns that these were screened from.", o.Pool))
-	}
-	if s.Selected.Formula != "" {
-		a.print("Its formula is " + display.Name(s.Selected.Formula))
-	}
-	a.print("")
-	rows := [][]string{{"column", " coefficient"}}
-	if s.CV != nil && len(s.Selected.Columns) > 0 {
-		rows[0] = append(rows[0], "chosen in folds")
-	}
-	if intercept, ok := m.Intercept(); ok && !math.IsNaN(intercept) {
-		rows = append(rows, []string{"(intercept)", signed(intercept)})
-	}
-	for _, name := range s.Selected.Columns {
-		row := []string{display.Name(name), signed(s.Selected.Coefficients[name])}
-		if s.CV != nil {
-			row = append(row, fmt.Sprintf("%3.0f%%", 100*s.CV.Chosen[name]))
-		}
-		rows = append(rows, row)
-	}
-	a.printTable(rows)
-	if s.CV != nil {
-		a.describeFolds(s.CV)
-		a.print(fmt.Sprintf("The estimate rho2, which does not allow for the search, is %s.", number(*s.Selected.Rho2)))
-	} else {
-		a.print(fmt.Sprintf("\nEstimated mean squared error on new rows (rho2): %s, a typical miss of %.4g.", number(*s.Selected.Rho2), math.Sqrt(*s.Selected.Rho2)))
-	}
-	if len(s.Models) > 1 && o.NBest > 1 {
-		a.print("\n" + entryHeader(s.Criterion))
-		for _, e := range s.Models {
-			a.print(entryLine(e, s.Criterion))
-		}
-	}
-	a.describeIntervals(m, s.Report)
 }

@@ -8,7 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/postsel/postsel/cmd/internal/figure"
+	"github.com/postsel/postsel/internal/client/figure"
+	"github.com/postsel/postsel/internal/client/wording"
 	"github.com/postsel/postsel/kernel"
 	"github.com/postsel/postsel/verify"
 )
@@ -74,7 +75,7 @@ func (a *app) printReport(r verify.Report, asJSON bool) error {
 	if asJSON {
 		return cmp.Or(printJSON(a, r), failure)
 	}
-	a.printTable(checks)
+	a.print(wording.Table(checks))
 	figures := [][]string{{"setting", "measured", "here", "paper"}}
 	for _, f := range r.Figures {
 		paper := ""
@@ -84,7 +85,7 @@ func (a *app) printReport(r verify.Report, asJSON bool) error {
 		figures = append(figures, []string{f.Setting, f.Name, strconv.FormatFloat(f.Value, 'g', 3, 64), paper})
 	}
 	a.print("")
-	a.printTable(figures)
+	a.print(wording.Table(figures))
 	if r.Full {
 		a.print("The paper does not give its ARCH parameters; ours are chosen to select about 100 and 900 columns.")
 	}

@@ -17,8 +17,10 @@ type Rows struct {
 
 	dense blas64.General // X, if it is stored row by row
 	other mat.Matrix     // X otherwise
-	first int            // the row of other at which these start
-	lock  *sync.Mutex    // guards other, whose At need not be safe for concurrent use
+	// transposed has the transpose of other, if that is stored row by row. It needs no lock.
+	transposed blas64.General
+	first      int         // the row of other at which these start
+	lock       *sync.Mutex // guards other, whose At need not be safe for concurrent use
 }
 
 // NewRows wraps data whose lengths agree.
@@ -34,6 +36,11 @@ func NewRows(x mat.Matrix, y, w []float64) Rows {
 		r.other = x
 		r.lock = new(sync.Mutex)
 	}
+	if t, ok := x.(mat.Transpose); ok {
+		if raw, ok := t.Matrix.(mat.RawMatrixer); ok {
+			r.transposed = raw.RawMatrix()
+		}
+	}
 	return r
 }
 
@@ -46,6 +53,12 @@ func (r *Rows) X(i int, scratch []float64) []float64 {
 }
 
 func (r *Rows) copyOther(i int, row []float64) []float64 {
+	if t := r.transposed; t.Data != nil {
+		for j := range row {
+			row[j] = t.Data[j*t.Stride+r.first+i]
+		}
+		return row
+	}
 	r.lock.Lock()
 	defer r.lock.Unlock()
 	for j := range row {
@@ -71,6 +84,12 @@ func (r Rows) slice(from, to int) Rows {
 func (r Rows) transpose(t blas64.General, i, j int) {
 	if r.other == nil {
 		dense.SetTransposed(t, dense.Slice(r.dense, i, i+t.Cols, j, j+t.Rows))
+		return
+	}
+	if r.transposed.Data != nil {
+		for column := range t.Rows {
+			copy(dense.Row(t, column), dense.Row(r.transposed, j+column)[r.first+i:])
+		}
 		return
 	}
 	r.lock.Lock()

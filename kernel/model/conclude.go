@@ -36,8 +36,8 @@ type Report struct {
 
 // A Regressor is a column of a regression, and the columns of the source that it is made from.
 type Regressor struct {
-	Name string   `json:"name"`
-	From []string `json:"from"`
+	Name    string   `json:"name"`
+	Sources []string `json:"sources"`
 }
 
 // layout returns that of a report.
@@ -79,8 +79,11 @@ func (j *job) conclude(ctx, searching context.Context, m *Model, how method) (*M
 	if j.heldOut != nil && errHeldOut == nil {
 		_, errHeldOut = m.Interval(IntervalOptions{Kind: HeldOut, Level: o.Level, Risk: o.Risk})
 	}
-	report.CV, errFolds = j.validate(ctx, searching, m, how)
 	v, err := m.Intervals(o.Level, o.Risk, infer.TwoSided)
+	if err == nil {
+		report.CV, errFolds = j.validate(ctx, searching, m, v, how)
+		m.addCrossValidated(&v, infer.TwoSided)
+	}
 	if err := cmp.Or(ctx.Err(), err); err != nil {
 		return nil, err
 	}

@@ -162,9 +162,7 @@ func (m *Model) Intervals(level, risk float64, side infer.Side) (Intervals, erro
 	v := Intervals{Level: o.Level, Risk: o.Risk, Plugin: plugin.HalfWidth, Default: byDefault, Approximate: m.stored.Indicators, Computed: m.stored.Computed}
 	v.Certified = halfWidth(Certified)
 	v.Holdout = halfWidth(HeldOut)
-	if interval, onAverage, err := m.crossValidated(o.Level, o.Risk, side); err == nil {
-		v.CrossValidated, v.OnAverage = &interval.HalfWidth, onAverage
-	}
+	m.addCrossValidated(&v, side)
 	if m.stored.Averaged || m.stored.Clustered || m.stored.Computed {
 		return v, nil
 	}
@@ -174,6 +172,13 @@ func (m *Model) Intervals(level, risk float64, side infer.Side) (Intervals, erro
 	}
 	v.GuaranteedCoverage = &coverage
 	return v, err
+}
+
+// addCrossValidated adds that interval to the others, if the model has it.
+func (m *Model) addCrossValidated(v *Intervals, side infer.Side) {
+	if interval, onAverage, err := m.crossValidated(v.Level, v.Risk, side); err == nil {
+		v.CrossValidated, v.OnAverage = &interval.HalfWidth, onAverage
+	}
 }
 
 // Advice says which of a model's intervals to rely on, or what to do if none will serve.

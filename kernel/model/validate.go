@@ -14,7 +14,6 @@ import (
 	"github.com/postsel/postsel/internal/design"
 	"github.com/postsel/postsel/internal/names"
 	"github.com/postsel/postsel/internal/parallel"
-	"github.com/postsel/postsel/kernel/infer"
 )
 
 const (
@@ -83,13 +82,11 @@ func (j *job) foldCount(v Intervals, how method) int {
 
 // validate cross-validates a model if that is asked for or needed, and gives it the residuals. searching is the
 // context of the search, whose deadline the folds share. Folds that nobody asked for never fail the job.
-func (j *job) validate(ctx, searching context.Context, m *Model, how method) (*CrossValidation, error) {
-	before, err := m.Intervals(j.options.Level, j.options.Risk, infer.TwoSided)
+func (j *job) validate(ctx, searching context.Context, m *Model, before Intervals, how method) (report *CrossValidation, err error) {
 	count, asked := j.foldCount(before, how), j.options.folds() > 0
-	if err != nil || count == 0 || how.fit == nil {
-		return nil, err
+	if count == 0 || how.fit == nil {
+		return nil, nil
 	}
-	var report *CrossValidation
 	if how.finished {
 		report, err = j.crossValidate(searching, m, how.fit, count)
 	}

@@ -14,8 +14,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/postsel/postsel/cmd/internal/figure"
 	"github.com/postsel/postsel/cmd/internal/output"
+	"github.com/postsel/postsel/internal/client/figure"
 )
 
 var sizes = []int{4, 8, 16, 32, 64, 128, 256, 500}

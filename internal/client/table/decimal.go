@@ -9,7 +9,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/postsel/postsel/cmd/internal/table/typed"
+	"github.com/postsel/postsel/internal/client/table/typed"
 )
 
 // evidence is what a column's numbers say of the decimal mark.

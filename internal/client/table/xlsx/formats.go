@@ -4,7 +4,7 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/postsel/postsel/cmd/internal/table/typed"
+	"github.com/postsel/postsel/internal/client/table/typed"
 )
 
 // A sheet stores a date as a number of days, and only the cell's number format tells the two apart.

@@ -17,7 +17,7 @@ import (
 
 	"golang.org/x/text/encoding"
 
-	"github.com/postsel/postsel/cmd/internal/table/npy"
+	"github.com/postsel/postsel/internal/client/table/npy"
 	"github.com/postsel/postsel/internal/names"
 	"github.com/postsel/postsel/kernel/model"
 )
@@ -77,8 +77,8 @@ type File struct {
 	decimalUnsure bool                // whether it is a mere default, and not every cell has been seen
 
 	array       *npy.Array // for a NumPy file
-	typed       typedTable // for Parquet or a sheet
-	knownRows   int        // of a Parquet table
+	typed       Cells      // for all but text and NumPy
+	knownRows   int        // of a Parquet table, or of cells in memory
 	marginNoted bool
 }
 
@@ -100,11 +100,16 @@ func FromReader(name string, r io.Reader, o Options) (*File, error) {
 	return open(s, o)
 }
 
-func open(s *source, o Options) (*File, error) {
+func newFile(s *source, o Options) *File {
 	o.Workers = min(cmp.Or(o.Workers, runtime.GOMAXPROCS(0)), mostWorkers)
 	f := &File{source: s, Options: o, noted: map[string]bool{}}
 	f.decimalKnown = o.Decimal != 0
 	f.addNA(o.NA)
+	return f
+}
+
+func open(s *source, o Options) (*File, error) {
+	f := newFile(s, o)
 	if err := f.readHeader(); err != nil {
 		f.Close()
 		return nil, err

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/postsel/postsel/cmd/internal/table/typed"
+	"github.com/postsel/postsel/internal/client/table/typed"
 	"github.com/postsel/postsel/internal/simd"
 )
 

@@ -107,3 +107,6 @@ func (f *File) refuseRepeated(name string) error {
 	}
 	return nil
 }
+
+// Spelling returns a column's name as Respell would write it.
+func Spelling(name string) string { return decode([]byte(name)) }

@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/postsel/postsel/cmd/internal/table/typed"
+	"github.com/postsel/postsel/internal/client/table/typed"
 	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/simd"
 	"github.com/postsel/postsel/kernel/model"
@@ -17,10 +17,21 @@ import (
 // This file reads the cells of a format that stores types. A number is taken as it is stored. Only text goes
 // through the guesses that a CSV file needs.
 
-// typedTable is a Parquet table or a sheet, once its columns are named.
-type typedTable interface {
+// Cells are a Parquet table, a sheet or columns in memory, once the columns are named.
+type Cells interface {
 	// Read starts a pass over the columns at some places.
 	Read(places []int) (typed.Reader, error)
+}
+
+// FromCells opens so many rows of cells, under the given name.
+func FromCells(name string, columns []string, rows int, cells Cells, o Options) *File {
+	f := newFile(&source{Name: name, regular: true}, o)
+	for _, column := range columns {
+		f.Names = append(f.Names, decode([]byte(column)))
+	}
+	f.typed, f.knownRows, f.firstLine = cells, rows, 1
+	f.indexNames()
+	return f
 }
 
 // eachBatch is inOrder for typed cells.

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/postsel/postsel/cmd/internal/table/typed"
-	"github.com/postsel/postsel/cmd/internal/table/xlsx"
+	"github.com/postsel/postsel/internal/client/table/typed"
+	"github.com/postsel/postsel/internal/client/table/xlsx"
 )
 
 // openWorkbook chooses a sheet, and finds its header as in text.

@@ -17,7 +17,7 @@ import (
 	"github.com/apache/arrow-go/v18/parquet/schema"
 	"github.com/x448/float16"
 
-	"github.com/postsel/postsel/cmd/internal/table/typed"
+	"github.com/postsel/postsel/internal/client/table/typed"
 )
 
 // newColumnReader returns the reader of a column chunk. Its logical type says what the stored values mean.

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"unsafe"
 
-	"github.com/postsel/postsel/cmd/internal/table/npy"
+	"github.com/postsel/postsel/internal/client/table/npy"
 	"github.com/postsel/postsel/internal/simd"
 )
 

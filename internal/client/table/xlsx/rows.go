@@ -12,7 +12,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/postsel/postsel/cmd/internal/table/typed"
+	"github.com/postsel/postsel/internal/client/table/typed"
 )
 
 // Rows is a pass over a sheet. It gives every row up to the last that is stored or merged, even an empty one.

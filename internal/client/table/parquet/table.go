@@ -15,7 +15,7 @@ import (
 
 	"github.com/apache/arrow-go/v18/parquet/schema"
 
-	"github.com/postsel/postsel/cmd/internal/table/typed"
+	"github.com/postsel/postsel/internal/client/table/typed"
 )
 
 // A Table is one or more files with the same columns.

@@ -1,5 +1,5 @@
-// Package wording puts the notes and errors of package model in the commands' terms: it adds the flags
-// that mend them.
+// Package wording puts the reports, notes and errors of package model into words, with the flags that mend them. A
+// [Dialect] respells those flags for another language.
 package wording
 
 import (

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"context"
 
-	"github.com/postsel/postsel/cmd/internal/table/typed"
+	"github.com/postsel/postsel/internal/client/table/typed"
 	"github.com/postsel/postsel/kernel/model"
 )
 

@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
-	"github.com/postsel/postsel/cmd/internal/display"
+	"github.com/postsel/postsel/internal/client/display"
 	"github.com/postsel/postsel/kernel/model"
 )
 

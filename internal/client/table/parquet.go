@@ -1,9 +1,11 @@
+//go:build !noparquet
+
 package table
 
 import (
 	"math"
 
-	"github.com/postsel/postsel/cmd/internal/table/parquet"
+	"github.com/postsel/postsel/internal/client/table/parquet"
 )
 
 // openParquet opens a Parquet file, or a folder of them.

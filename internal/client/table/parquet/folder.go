@@ -9,7 +9,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/postsel/postsel/cmd/internal/table/typed"
+	"github.com/postsel/postsel/internal/client/table/typed"
 )
 
 // OpenFolder returns the table whose parts are the files below a folder, in the order of their paths. As in Spark,

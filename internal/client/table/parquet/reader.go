@@ -4,7 +4,7 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/postsel/postsel/cmd/internal/table/typed"
+	"github.com/postsel/postsel/internal/client/table/typed"
 	"github.com/postsel/postsel/internal/parallel"
 )
 
