@@ -5,12 +5,18 @@ DATA    := cmd/postsel/testdata/diabetes.csv
 VERSION  = $(shell git describe --tags --always)
 # The first use sets up OpenBLAS; the tag is empty if that cannot be done.
 TAGS     = $(eval TAGS := $(shell .ci/openblas))$(TAGS)
+# Likewise for a Python that can build and test its package, and for R.
+PYTHON_FOUND = $(eval PYTHON_FOUND := $(shell .ci/python))$(PYTHON_FOUND)
+R_FOUND  = $(eval R_FOUND := $(shell .ci/r))$(R_FOUND)
 # The instruction set that the benchmarks compare the backends on: the best, unless given.
 ISA      = $(shell $(BIN) info | awk '/^instruction set/ { print $$3 }' | tr -d ,)
 # These hold OpenBLAS to an older processor's kernels, and a peer deserves its best.
 BENCH    = env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE go test -tags '$(TAGS)' -run '^$$' -timeout 0
 
-.PHONY: run build test test-beam test-arm64 test-avx512 bench report dist
+# The library and its engines, without the packages of its clients.
+CORE     = ./kernel/... ./fallback $(shell go list ./internal/... | grep -v /client/)
+
+.PHONY: run build lib python r test test-c test-python test-r test-beam test-arm64 test-avx512 bench report dist
 
 run: build
 	$(BIN) info
@@ -21,13 +27,47 @@ run: build
 build:
 	go build -tags '$(TAGS)' -o $(BIN) ./cmd/postsel
 
+# The C library, in .build/lib and .build/include. On Linux it shows no symbol but those of its header.
+comma   := ,
+LINKER   = $(if $(filter Linux,$(shell uname)),-extldflags=-Wl$(comma)-soname$(comma)libpostsel.so$(comma)--version-script=$(CURDIR)/bindings/c/postsel.map)
+lib:
+	CGO_ENABLED=1 go build -buildmode=c-shared -buildvcs=false -tags noparquet -ldflags '-s -w $(LINKER)' -o .build/lib/libpostsel.so ./bindings/c
+	rm -f .build/lib/libpostsel.h
+	mkdir -p .build/include .build/lib/pkgconfig
+	cp bindings/c/postsel.h .build/include
+	cp bindings/c/postsel.pc .build/lib/pkgconfig
+
+# A wheel in .build, which is also unpacked in .build/python for the tests and the benchmarks.
+python:
+	rm -rf .build/postsel-*.whl .build/python .build/setuptools
+	$(or $(PYTHON_FOUND),python3) -m pip wheel -q --no-deps $(if $(PYTHON_FOUND),--no-build-isolation) -w .build .
+	$(or $(PYTHON_FOUND),python3) -m zipfile -e .build/postsel-*.whl .build/python
+
+# A source package in .build.
+r:
+	bindings/r/tools/build .build
+
 # The first two runs go through every instruction set, the portable one too. So the build without assembly runs fewer seeds.
 test:
 	@if [ -z '$(TAGS)' ]; then echo 'SKIPPED: the openblas build'; test -z "$$POSTSEL_REQUIRE_OPENBLAS"; fi
 	$(if $(TAGS),go test -tags openblas ./...)
 	CGO_ENABLED=0 go test ./...
-	go test -tags purego -short ./kernel/... ./internal/... ./fallback ./verify
-	$(if $(filter 1,$(shell go env CGO_ENABLED)),go test -race -run 'Concurrent|Depend|ProgressAnd' ./internal/score ./internal/exact ./internal/sweep ./internal/greedy ./cmd/internal/table)
+	go test -tags purego -short $(CORE) ./verify
+	$(if $(filter 1,$(shell go env CGO_ENABLED)),go test -race -run 'Concurrent|Depend|ProgressAnd' ./internal/score ./internal/exact ./internal/sweep ./internal/greedy ./internal/client/table)
+	$(if $(filter 1,$(shell go env CGO_ENABLED)),$(MAKE) test-c,@echo 'SKIPPED: the C library, which needs cgo')
+	$(if $(PYTHON_FOUND),$(MAKE) test-python,@echo 'SKIPPED: the Python package'; test -z "$$POSTSEL_REQUIRE_BINDINGS")
+
+test-c: lib
+	@command -v pkg-config >/dev/null || .ci/try-need pkg-config
+	bindings/c/test/run
+
+test-python: python build
+	PYTHONPATH=.build/python POSTSEL_COMMAND=$(CURDIR)/$(BIN) $(PYTHON_FOUND) -m pytest -q
+
+# R CMD check runs the tests and the examples, and leaves the package installed in .build/postsel.Rcheck.
+test-r: r
+	@test -n '$(R_FOUND)'
+	bindings/r/tools/check .build
 
 # Linux only: the tests run in a network namespace.
 test-beam:
@@ -35,7 +75,7 @@ test-beam:
 
 # Needs qemu-user.
 test-arm64:
-	GOARCH=arm64 CGO_ENABLED=0 go test -exec qemu-aarch64 -short ./fallback ./kernel/... ./internal/...
+	GOARCH=arm64 CGO_ENABLED=0 go test -exec qemu-aarch64 -short $(CORE)
 
 # For a processor without AVX-512. Needs Debian.
 test-avx512:

@@ -176,7 +176,7 @@ func BenchmarkWideJob(b *testing.B) {
 			job := []string{postsel, "select", path, "--response", fmt.Sprint("x", p+1)}
 			b.Run("impl=forward", func(b *testing.B) { runs(b, 5, nil, append(job, forward...)...) })
 			b.Run("impl=default", func(b *testing.B) { runs(b, 5, nil, job...) })
-			b.Run("impl=numpy", func(b *testing.B) { timePython(b, "passes.py", path) })
+			b.Run("impl=numpy", func(b *testing.B) { timePython(b, "numpy", "passes.py", path) })
 			b.Run("impl=csv", func(b *testing.B) {
 				text := []byte(d.CSV(0, 0))
 				for i, y := range d.Y {

@@ -34,14 +34,14 @@ func timeR(b *testing.B, pkg, script string, args ...string) []float64 {
 	return timeScript(b, "Rscript", append([]string{filepath.Join("testdata", script)}, args...)...)
 }
 
-// timePython is timeScript for a script in testdata that needs NumPy.
-func timePython(b *testing.B, script string, args ...string) []float64 {
+// timePython is timeScript for a script in testdata that needs a module.
+func timePython(b *testing.B, module, script string, args ...string) []float64 {
 	for _, python := range []string{"python3", "/usr/bin/python3"} {
-		if exec.CommandContext(b.Context(), python, "-c", "import numpy").Run() == nil {
+		if exec.CommandContext(b.Context(), python, "-c", "import "+module).Run() == nil {
 			return timeScript(b, python, append([]string{filepath.Join("testdata", script)}, args...)...)
 		}
 	}
-	fmt.Println("absent: NumPy")
+	fmt.Printf("absent: the Python module %s\n", module)
 	b.SkipNow()
 	return nil
 }

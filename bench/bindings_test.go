@@ -1,0 +1,59 @@
+package bench
+
+import (
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	. "github.com/postsel/postsel/internal/fixture"
+	"github.com/postsel/postsel/kernel"
+)
+
+var diabetesFile = filepath.Join("..", "cmd", "postsel", "testdata", "diabetes.csv")
+
+// built returns the path of something that make leaves in .build.
+func built(b *testing.B, name string) string {
+	return Must(filepath.Abs(filepath.Join("..", ".build", name)))(b)
+}
+
+// BenchmarkPython times calls inside Python. It needs make python.
+func BenchmarkPython(b *testing.B) {
+	b.Setenv("PYTHONPATH", built(b, "python"))
+	b.Run("work=score", scoreFromPython)
+	for _, impl := range []string{"python", "sequential", "lasso"} {
+		b.Run("work=fit/impl="+impl, func(b *testing.B) { timePython(b, "postsel", "estimators.py", "fit", impl, diabetesFile) })
+	}
+	for _, order := range []string{"rows", "columns"} {
+		b.Run("work=memory/order="+order, func(b *testing.B) {
+			b.ReportMetric(timePython(b, "postsel", "estimators.py", "memory", order)[0], "of-data")
+		})
+	}
+}
+
+// scoreFromPython scores the same models from Go, from Python and by NumPy, on one core.
+func scoreFromPython(b *testing.B) {
+	b.Setenv("OPENBLAS_NUM_THREADS", "1")
+	data, models := gaussian(2000, 200)(), RandomModels(Rand(1), 1<<16, 200, 16)
+	problem := data.Problem(b, kernel.WithWorkers(1))
+	b.Run("impl=go", func(b *testing.B) { score(b, problem, models) })
+
+	var listed strings.Builder
+	want := 0.0
+	for i, s := range Scores(b, problem, models...) {
+		fmt.Fprintln(&listed, strings.Trim(fmt.Sprint([]int(models[i])), "[]"))
+		want += s.RSS
+	}
+	path := filepath.Join(b.TempDir(), "models.txt")
+	Check(b, os.WriteFile(path, []byte(listed.String()), 0o600))
+	for _, impl := range []string{"python", "numpy"} {
+		b.Run("impl="+impl, func(b *testing.B) {
+			got := timePython(b, "postsel", "estimators.py", "score", impl, csvFile(b, data), path)[0]
+			if !(math.Abs(got-want) <= 1e-9*want) {
+				b.Errorf("the RSS sum to %v, and in Go to %v", got, want)
+			}
+		})
+	}
+}

@@ -1,0 +1,83 @@
+package calls
+
+import (
+	"encoding/json"
+	"fmt"
+	"math"
+
+	"github.com/postsel/postsel/bindings/c/internal/frame"
+	"github.com/postsel/postsel/internal/client/wording"
+	"github.com/postsel/postsel/kernel/infer"
+	"github.com/postsel/postsel/kernel/model"
+)
+
+// PredictionWidth is the numbers of one row's prediction.
+const PredictionWidth = 4
+
+var sides = map[string]infer.Side{"": infer.TwoSided, "two": infer.TwoSided, "lower": infer.Lower, "upper": infer.Upper}
+
+func (o options) interval() (model.IntervalOptions, error) {
+	side, known := sides[o.Side]
+	if !known {
+		return model.IntervalOptions{}, badOption(fmt.Sprintf("the side %q is not two, lower or upper", o.Side))
+	}
+	return model.IntervalOptions{Kind: o.Interval, Level: o.Level, Risk: o.Risk, Side: side}, nil
+}
+
+// Predict fills in the predictions of a frame's rows, and returns the notes.
+func (c *Call) Predict(m *model.Model, f *frame.Frame, into []float64) ([]byte, error) {
+	interval, err := c.options.interval()
+	if err != nil {
+		return nil, err
+	}
+	o := model.PredictOptions{Interval: interval, Above: c.options.Above, Strict: c.options.Strict, NA: c.options.NA, Notify: c.note}
+	_, err = m.PredictEach(c.ctx, c.rowsOf(f, "the data", m.Dialect()), o, func(some []model.Prediction) error {
+		for _, p := range some {
+			into[0], into[1], into[2], into[3] = p.Fit, p.Lower, p.Upper, p.PAbove
+			into = into[PredictionWidth:]
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	notes := c.worded(func(n model.Note) string { return wording.PredictionNote(m, interval, n) })
+	return json.Marshal(map[string][]model.Note{"notes": notes})
+}
+
+// description is all that a model tells of itself, whether it is new or loaded.
+type description struct {
+	Response     string             `json:"response"`
+	Target       string             `json:"target"`
+	Weights      string             `json:"weights"`
+	Formula      string             `json:"formula"`
+	Predictors   []string           `json:"predictors"`
+	Intercept    *float64           `json:"intercept"` // 0 through the origin, and nil if the means are not known
+	Coefficients map[string]float64 `json:"coefficients"`
+	Intervals    *model.Intervals   `json:"intervals,omitempty"`
+}
+
+// Describe returns a model's description.
+func (c *Call) Describe(fitted Handle) ([]byte, error) {
+	m, err := Get[*model.Model](fitted)
+	if err != nil {
+		return nil, err
+	}
+	o, err := c.options.interval()
+	if err != nil {
+		return nil, err
+	}
+	d := description{Response: m.Response(), Target: m.Target(), Weights: m.Weights(), Formula: m.Formula(), Coefficients: m.Coefficients()}
+	d.Predictors = append([]string{}, m.Predictors()...)
+	if intercept, _ := m.Intercept(); !math.IsNaN(intercept) {
+		d.Intercept = &intercept
+	}
+	if o.Level != 0 { // they take a millisecond
+		intervals, err := m.Intervals(o.Level, o.Risk, o.Side)
+		if err != nil {
+			return nil, err
+		}
+		d.Intervals = &intervals
+	}
+	return json.Marshal(d)
+}

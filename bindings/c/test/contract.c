@@ -1,0 +1,215 @@
+/* Holds the library to what postsel.h promises. */
+#include <math.h>
+#include <postsel.h>
+#include <pthread.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#define HOLDS(condition)                                                                       \
+	do {                                                                                       \
+		if (!(condition)) {                                                                    \
+			fprintf(stderr, "line %d: not %s; %s\n", __LINE__, #condition, postsel_message()); \
+			exit(1);                                                                           \
+		}                                                                                      \
+	} while (0)
+#define OK(call) HOLDS((call) == POSTSEL_OK)
+#define FAILS(call, status, words) HOLDS((call) == POSTSEL_##status && strstr(postsel_message(), words))
+
+enum { ROWS = 300, COLUMNS = 150, THREADS = 8 };
+static double by_row[ROWS][COLUMNS], by_column[COLUMNS][ROWS], y[ROWS];
+static char spelt[COLUMNS][8];
+static const char *names[COLUMNS];
+static const int64_t starts[] = {0, 0, 2, 5}, columns[] = {0, 1, 7, 0, 149};
+
+static postsel_matrix first_columns(int count) { return (postsel_matrix){by_row[0], ROWS, count, COLUMNS, 1}; }
+
+static void make_data(void) {
+	uint64_t state = 1;
+	for (int i = 0; i < ROWS; i++) {
+		for (int j = 0; j < COLUMNS; j++) {
+			state = state * 6364136223846793005u + 1442695040888963407u;
+			by_row[i][j] = by_column[j][i] = (double)(state >> 40) / (1 << 24);
+			snprintf(spelt[j], sizeof spelt[j], "x%d", j);
+			names[j] = spelt[j];
+		}
+		y[i] = 3 * by_row[i][0] + by_row[i][1] + (i * 37 % 101) / 101.0;
+	}
+}
+
+static postsel_handle table_of(int count) {
+	postsel_handle table;
+	postsel_matrix x = first_columns(count), response = {y, ROWS, 1, 1, 1};
+	OK(postsel_table_new(ROWS, &table));
+	OK(postsel_table_add_numbers(table, names, &x));
+	OK(postsel_table_add_numbers(table, (const char *[]){"y"}, &response));
+	return table;
+}
+
+static double field(postsel_bytes result, const char *name) {
+	const char *at = strstr(result.data, name);
+	HOLDS(at != NULL);
+	return atof(at + strlen(name));
+}
+
+static int near(double a, double b) { return fabs(a - b) <= 1e-9 * fabs(b); }
+
+static void either_order_scores_alike(void) {
+	postsel_matrix orders[] = {first_columns(COLUMNS), {by_column[0], ROWS, COLUMNS, 1, ROWS}};
+	double rss[2][3];
+	int64_t rank[3];
+	for (int order = 0; order < 2; order++) {
+		postsel_handle problem;
+		OK(postsel_problem_new(&orders[order], y, NULL, NULL, NULL, &problem));
+		OK(postsel_problem_score(problem, 3, starts, columns, NULL, rss[order], rank));
+		OK(postsel_free(problem));
+	}
+	HOLDS(near(rss[0][1], rss[1][1]) && near(rss[0][2], rss[1][2]) && rss[0][1] < rss[0][0] / 5 && rank[2] == 4);
+}
+
+static void bad_arguments_are_errors(void) {
+	postsel_handle table = table_of(5), problem, made = 7;
+	postsel_matrix x = first_columns(5);
+	postsel_bytes result;
+	double rss[3];
+	OK(postsel_problem_new(&x, y, NULL, "{\"no_intercept\": true}", NULL, &problem));
+	FAILS(postsel_problem_new(NULL, y, NULL, NULL, NULL, &made), BAD_ARGUMENT, "x is NULL");
+	HOLDS(made == 0);
+	FAILS(postsel_problem_new(&x, NULL, NULL, NULL, NULL, &made), BAD_ARGUMENT, "y is NULL");
+	FAILS(postsel_problem_new(&x, y, NULL, NULL, NULL, NULL), BAD_ARGUMENT, "handle is NULL");
+	FAILS(postsel_problem_new(&(postsel_matrix){y, -1, 1, 1, 1}, y, NULL, NULL, NULL, &made), BAD_ARGUMENT, "rows cannot be -1");
+	FAILS(postsel_problem_new(&(postsel_matrix){y, 9, 9, 2, 2}, y, NULL, NULL, NULL, &made), BAD_ARGUMENT, "stride");
+	FAILS(postsel_problem_new(&(postsel_matrix){y, 1LL << 40, 1LL << 40, 1, 1LL << 40}, y, NULL, NULL, NULL, &made), BAD_ARGUMENT, "memory");
+	FAILS(postsel_problem_new(&(postsel_matrix){NULL, 0, 1LL << 40, 1, 1}, y, NULL, NULL, NULL, &made), BAD_DATA, "");
+	FAILS(postsel_problem_score(problem, 3, starts, columns, NULL, rss, NULL), BAD_DATA, "model 2 has column 7");
+	FAILS(postsel_problem_score(problem, 2, (int64_t[]){0, 2, 1}, columns, NULL, rss, NULL), BAD_ARGUMENT, "starts");
+	FAILS(postsel_problem_score(table, 1, starts, columns, NULL, rss, NULL), BAD_HANDLE, "kind");
+	FAILS(postsel_table_add_numbers(table, names, &x), BAD_DATA, "name of its own");
+	FAILS(postsel_table_add_text(table, "g", (int32_t[ROWS]){0, 2}, 1, names), BAD_DATA, "code 2 in row 2");
+	FAILS(postsel_select(table, 0, "{\"responce\": \"y\"}", NULL, &made, &result), BAD_OPTION, "no option \"responce\"");
+	FAILS(postsel_select(table, 0, "{\"max_size\": \"3\"}", NULL, &made, &result), BAD_OPTION, "max_size cannot take");
+	FAILS(postsel_select(table, 0, "{", NULL, &made, &result), BAD_OPTION, "cannot be read");
+	FAILS(postsel_select(table, 0, NULL, NULL, &made, &result), BAD_OPTION, "see \"response\"");
+	FAILS(postsel_select(table, 0, "{\"response\": \"z\"}", NULL, &made, &result), BAD_DATA, "no column \"z\"");
+	HOLDS(result.data == NULL && made == 0);
+	FAILS(postsel_load("postsel", 7, &made), BAD_DATA, "damaged");
+	FAILS(postsel_plot("{}", "svg", &result), BAD_DATA, "can be drawn");
+	OK(postsel_free(table));
+	FAILS(postsel_free(table), BAD_HANDLE, "freed");
+	FAILS(postsel_score(table, NULL, NULL, &result), BAD_HANDLE, "freed");
+	OK(postsel_free(problem));
+	HOLDS(*postsel_message() == 0);
+}
+
+static void every_way_finds_one_model(void) {
+	const char *options = "{\"response\": \"y\", \"nbest\": 1}";
+	postsel_handle table = table_of(8), model, data, twice, loaded;
+	postsel_bytes result, stored, shards[2];
+	OK(postsel_select(table, 0, options, NULL, &model, &result));
+	double rss = field(result, "\"rss\":");
+	OK(postsel_plot(result.data, "png", &stored));
+	HOLDS(memcmp(stored.data, "\x89PNG", 4) == 0);
+	OK(postsel_score(table, options, NULL, &result));
+	HOLDS(near(field(result, "\"rss\":"), rss));
+
+	OK(postsel_reduce(0, table, options, NULL, &data, &result));
+	OK(postsel_reduce(data, table, NULL, NULL, &twice, &result));
+	OK(postsel_reduce(twice, twice, NULL, NULL, &twice, &result));
+	HOLDS(field(result, "\"rows\":") == 4 * ROWS);
+	OK(postsel_save(data, &stored));
+	OK(postsel_load(stored.data, stored.length, &loaded));
+	OK(postsel_sweep_shard(loaded, options, 0, 2, NULL, &shards[0]));
+	OK(postsel_sweep_shard(loaded, options, 1, 2, NULL, &shards[1]));
+	char both[4096];
+	snprintf(both, sizeof both, "[%s, %s]", shards[0].data, shards[1].data);
+	OK(postsel_merge_shards(loaded, options, both, &model, &result));
+	HOLDS(near(field(result, "\"rss\":"), rss));
+	OK(postsel_describe(model, "{\"level\": 0.5}", &result));
+	HOLDS(field(result, "\"level\":") == 0.5 && field(result, "\"x0\":") > 2);
+
+	OK(postsel_average(loaded, table, options, NULL, &model, &result));
+	HOLDS(field(result, "\"x0\":") > 0.99 && field(result, "\"holdout\":{\"rows\":") == ROWS);
+	postsel_matrix covariance = {(double[]){1, 0.5, 0.5, 1}, 2, 2, 2, 1};
+	OK(postsel_reduce_covariance((const char *[]){"x", "y"}, &covariance, 101, NULL, options, &data, &result));
+	OK(postsel_select(data, 0, NULL, NULL, &model, &result));
+	HOLDS(near(field(result, "\"rss\":"), 75));
+}
+
+static pthread_t main_thread;
+
+static postsel_answer once_there_is_a_best(void *answer, const postsel_progress *progress) {
+	HOLDS(pthread_equal(pthread_self(), main_thread));
+	return isnan(progress->best) ? POSTSEL_GO_ON : *(postsel_answer *)answer;
+}
+
+static void a_watch_stops_and_cancels(void) {
+	const char *endless = "{\"response\": \"y\", \"search\": \"exact\", \"criterion\": \"aic\"}";
+	postsel_handle table = table_of(COLUMNS), model;
+	postsel_answer answer = POSTSEL_STOP;
+	postsel_watch watch = {once_there_is_a_best, &answer};
+	postsel_bytes result;
+	OK(postsel_select(table, 0, endless, &watch, &model, &result));
+	HOLDS(strstr(result.data, "\"interrupted\":true"));
+	answer = POSTSEL_CANCEL;
+	FAILS(postsel_select(table, 0, endless, &watch, &model, &result), CANCELLED, "cancelled");
+}
+
+static postsel_handle shared[2];
+
+/* Each thread has the same results, and its own messages. */
+static void *work(void *rss) {
+	for (int round = 0; round < 20; round++) {
+		postsel_handle model;
+		postsel_bytes result;
+		OK(postsel_select(shared[round % 2], 0, "{\"response\": \"y\"}", NULL, &model, &result));
+		*(double *)rss += field(result, "\"rss\":");
+		postsel_free_bytes(&result);
+		OK(postsel_free(model));
+		char own[32];
+		snprintf(own, sizeof own, " %llu has", (unsigned long long)model);
+		FAILS(postsel_free(model), BAD_HANDLE, own);
+	}
+	return NULL;
+}
+
+static void threads_share_handles(void) {
+	pthread_t threads[THREADS];
+	double rss[THREADS] = {0};
+	postsel_bytes result;
+	shared[0] = table_of(8);
+	OK(postsel_reduce(0, shared[0], "{\"response\": \"y\"}", NULL, &shared[1], &result));
+	for (int t = 0; t < THREADS; t++) {
+		HOLDS(pthread_create(&threads[t], NULL, work, &rss[t]) == 0);
+	}
+	for (int t = 0; t < THREADS; t++) {
+		HOLDS(pthread_join(threads[t], NULL) == 0 && rss[t] > 0 && rss[t] == rss[0]);
+	}
+}
+
+static void a_forked_child_is_told(void) {
+	pid_t child = fork();
+	if (child == 0) {
+		postsel_handle table;
+		alarm(10);
+		FAILS(postsel_table_new(1, &table), FORKED, "forked");
+		_exit(0);
+	}
+	int status;
+	HOLDS(waitpid(child, &status, 0) == child && status == 0);
+}
+
+int main(void) {
+	alarm(120); /* so that a hang fails */
+	main_thread = pthread_self();
+	make_data();
+	either_order_scores_alike();
+	bad_arguments_are_errors();
+	every_way_finds_one_model();
+	a_watch_stops_and_cancels();
+	threads_share_handles();
+	a_forked_child_is_told();
+	puts("ok  \tthe C library");
+	return 0;
+}

@@ -1,0 +1,217 @@
+"""What the two estimators share."""
+
+import json
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, ClassVar, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from sklearn.base import BaseEstimator, RegressorMixin
+from sklearn.feature_selection import SelectorMixin
+from sklearn.utils import validation
+
+from ._errors import PostselError, issue
+from ._library import Floats
+from ._model import Model, response_named
+from ._parameters import Parameters, as_options
+from ._plot import Plot
+from ._results import Note, Result
+from ._table import Data, Table, as_data, vector
+
+if TYPE_CHECKING:
+    from sklearn.utils import Tags
+
+Fitted = TypeVar("Fitted", bound="Estimator")
+
+# A prediction repeats the fit's notes about the model itself, and has some that concern only its interval.
+_MODEL_NOTES = {"exact_fit", "constant", "aliased", "row_number"}
+_INTERVAL_NOTES = {"interval", "assumptions", "falls_short", "no_guarantee", "no_weights"}
+
+
+def _names_of(data: Data) -> list[str]:
+    """Returns a frame's names, or else x1, x2, ..., as the command has them for an array."""
+    columns = list(getattr(data, "columns", [None]))
+    if all(isinstance(name, str) for name in columns):
+        return columns
+    return [f"x{number}" for number in range(1, data.shape[1] + 1)]
+
+
+def _unused_name(values: object, usual: str, taken: Sequence[str]) -> str:
+    """Returns the name of a series, or else the usual one, made unlike any that is taken."""
+    name = getattr(values, "name", None)
+    name = name if isinstance(name, str) and name else usual
+    while name in taken:
+        name += "_"
+    return name
+
+
+class Estimator(Parameters, SelectorMixin, RegressorMixin, BaseEstimator):
+    _job: ClassVar[str]
+
+    def fit(self: Fitted, X: object, y: ArrayLike | None = None, sample_weight: ArrayLike | None = None) -> Fitted:
+        """Fits the model. y may be left out if `response` or `formula` names a column of X.
+
+        A row's variance is taken to be inversely proportional to its `sample_weight`, and a row of weight 0 is not used.
+        """
+        data = as_data(X)
+        names = _names_of(data)
+        response = response_named({"response": self.response, "formula": self.formula})
+        if not isinstance(data, np.ndarray) and response in data.columns:
+            y = data[response] if y is None else y
+            data = data.drop(columns=response)
+            names = _names_of(data)
+        if y is None:
+            raise PostselError(f"{type(self).__name__} requires y to be passed, but the target y is None")
+        if data.shape[0] == 1:
+            raise PostselError("1 sample is too few for any model")
+
+        options = as_options(self.get_params(), names)
+        response = response or _unused_name(y, "y", names)
+        options["response"] = response
+        responses = validation.column_or_1d(y, warn=True) if np.asarray(y).ndim == 2 else y
+        table = Table(data.shape[0])
+        table.add(names, data)
+        table.add_numbers([response], vector("y", responses, table.rows))
+        if sample_weight is not None:
+            weights = _unused_name(sample_weight, "weights", [*names, response])
+            options["weights"] = weights
+            table.add_numbers([weights], vector("sample_weight", sample_weight, table.rows))
+
+        model, text = Model.fit(self._job, table, options)
+        self._check_columns(data, reset=True)
+        self._names = names
+        self._text: bytes | None = text
+        self.report_: Result = json.loads(text)
+        self._adopt(model, self.report_)
+        issue(self.report_["notes"])
+        return self
+
+    def _restore(self, model: Model) -> None:
+        """Makes this the estimator of a stored model, whose features are those that it needs."""
+        predictors = model.description["predictors"]
+        self._names, self._text = predictors, None
+        self.n_features_in_, self.feature_names_in_ = len(predictors), np.array(predictors, dtype=object)
+        self._adopt(model, {"selected": {"columns": predictors}})
+        self.columns_ = np.array(list(model.description["coefficients"]), dtype=object)
+        self.coef_ = self._by_column(model.description["coefficients"])
+
+    def _adopt(self, model: Model, result: Result) -> None:
+        """Sets the fitted attributes."""
+        self._model = model
+        # A feature's own columns stand in its place, and any computed ones follow. One that has none keeps its place.
+        own: dict[str, list[str]] = {}
+        self._sources = {regressor["name"]: regressor["sources"] for regressor in result.get("layout", [])}
+        for column, sources in self._sources.items():
+            is_own = len(sources) == 1 and f"{column}=".replace("`", "").startswith(f"{sources[0]}=")
+            own.setdefault(sources[0] if is_own else "", []).append(column)
+        columns = [column for name in self._names for column in own.pop(name, [name])]
+        columns += [column for rest in own.values() for column in rest]
+        self.columns_ = np.array(columns, dtype=object)
+        self.coef_ = self._by_column(model.description["coefficients"])
+        intercept = model.description["intercept"]
+        self.intercept_ = np.nan if intercept is None else intercept
+        self.formula_ = model.description["formula"]
+
+    def _by_column(self, values: Mapping[str, float]) -> Floats:
+        return np.array([values.get(column, 0.0) for column in self.columns_], dtype=np.float64)
+
+    def _features_of(self, columns: Sequence[str]) -> NDArray[np.bool_]:
+        """Returns the mask of the features that some columns of the regression are made from."""
+        used = {name for column in columns for name in self._sources.get(column, [column])}
+        return np.array([name in used for name in self._names], dtype=np.bool_)
+
+    def _check_columns(self, data: Data, reset: bool) -> None:
+        """Records or checks the number and the names of the features, as every estimator does."""
+        if hasattr(validation, "validate_data"):  # from scikit-learn 1.6 on
+            validation.validate_data(self, data, reset=reset, skip_check_array=True)
+        else:
+            self._check_feature_names(data, reset=reset)
+            self._check_n_features(data, reset=reset)
+
+    def _table_to_predict(self, X: object) -> Table:
+        validation.check_is_fitted(self, "coef_")
+        data, description = as_data(X), self._model.description
+        if self._text is None:  # a loaded model knows only the columns that it needs, by name
+            names = _names_of(data)
+        else:
+            if not isinstance(data, np.ndarray) and description["response"] in data.columns:
+                data = data.drop(columns=description["response"])
+            self._check_columns(data, reset=False)
+            names = self._names
+        table = Table(data.shape[0])
+        table.add(names, data)
+        return table
+
+    def _predict(self, table: Table, options: Mapping[str, object]) -> tuple[Floats, list[Note]]:
+        predictions, notes = self._model.predict(table, options)
+        return predictions, [note for note in notes if note["kind"] not in _MODEL_NOTES]
+
+    def predict(self, X: object) -> Floats:
+        """Returns the fits. One is NaN, with a warning, if its row has a gap, a new level, or a value outside a domain."""
+        predictions, notes = self._predict(self._table_to_predict(X), {"interval": "plugin"})
+        issue(note for note in notes if note["kind"] not in _INTERVAL_NOTES)
+        return predictions[:, 0].copy()
+
+    def predict_interval(
+        self,
+        X: object,
+        *,
+        level: float | Sequence[float] | None = None,
+        interval: str | None = None,
+        risk: float | None = None,
+        side: str = "two",
+        sample_weight: ArrayLike | None = None,
+    ) -> tuple[Floats, Floats]:
+        """Returns the fits, and their limits in an array of the shape (rows, 2, levels), with the lower limit first.
+
+        `interval` is "plugin", "certified", "holdout" or "cv"; the default is the model's own. `side` is "two", "lower"
+        or "upper". `level` and `risk` default to the estimator's. A weighted model takes the new rows' `sample_weight`.
+        """
+        table = self._table_to_predict(X)
+        if sample_weight is not None:
+            weights = self._model.description["weights"]
+            if not weights:
+                raise PostselError("the model was fitted without weights, and so takes no sample_weight")
+            table.add_numbers([weights], vector("sample_weight", sample_weight, table.rows))
+        options = {"interval": interval, "side": side, "risk": self.risk if risk is None else risk}
+        levels = np.ravel(np.array(self.level if level is None else level)).tolist()
+        results = [self._predict(table, {**options, "level": each}) for each in levels]
+        issue({note["text"]: note for _, notes in results for note in notes}.values())
+        return results[0][0][:, 0].copy(), np.stack([predictions[:, 1:] for predictions, _ in results], axis=2)
+
+    def _result(self) -> bytes:
+        validation.check_is_fitted(self, "coef_")
+        if self._text is None:
+            raise PostselError("a loaded model has no report of its search; pickle the estimator to keep that")
+        return self._text
+
+    def summary(self) -> str:
+        """Returns the command's report."""
+        self._result()
+        return _Report(self.report_["summary"])
+
+    def plot(self) -> Plot:
+        """Returns the command's plot."""
+        return Plot(self._result())
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes the model, for `postsel.load` and for the command's predict."""
+        validation.check_is_fitted(self, "coef_")
+        Path(path).write_bytes(self._model.stored)
+
+    def _more_tags(self) -> dict[str, bool]:  # before scikit-learn 1.6
+        return {"allow_nan": True}
+
+    def __sklearn_tags__(self) -> "Tags":
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = True
+        return tags
+
+
+class _Report(str):
+    """Text that a notebook shows as it is, without quotes."""
+
+    def __repr__(self) -> str:
+        return str(self)

@@ -1,0 +1,40 @@
+"""The parts of the library's JSON that this package reads."""
+
+from typing import TypedDict
+
+
+class Note(TypedDict):
+    kind: str
+    text: str
+    warning: bool
+
+
+class Regressor(TypedDict):
+    name: str
+    sources: list[str]
+
+
+class Selected(TypedDict):
+    columns: list[str]
+
+
+class Result(TypedDict, total=False):
+    """That of a selection or of an average."""
+
+    summary: str
+    notes: list[Note]
+    layout: list[Regressor]
+    selected: Selected
+    inclusion: dict[str, float]
+    standard_errors: dict[str, float]
+
+
+class Description(TypedDict):
+    """That of a model."""
+
+    response: str
+    weights: str
+    formula: str
+    predictors: list[str]
+    intercept: float | None
+    coefficients: dict[str, float]
