@@ -31,7 +31,7 @@ build:
 comma   := ,
 LINKER   = $(if $(filter Linux,$(shell uname)),-extldflags=-Wl$(comma)-soname$(comma)libpostsel.so$(comma)--version-script=$(CURDIR)/bindings/c/postsel.map)
 lib:
-	CGO_ENABLED=1 go build -buildmode=c-shared -buildvcs=false -tags noparquet -ldflags '-s -w $(LINKER)' -o .build/lib/libpostsel.so ./bindings/c
+	CGO_ENABLED=1 go build -buildmode=c-shared -buildvcs=false -trimpath -tags noparquet -ldflags '-s -w $(LINKER)' -o .build/lib/libpostsel.so ./bindings/c
 	rm -f .build/lib/libpostsel.h
 	mkdir -p .build/include .build/lib/pkgconfig
 	cp bindings/c/postsel.h .build/include

@@ -23,7 +23,7 @@ class BuildWithLibrary(build_py):
         root = Path(__file__).resolve().parent
         folder = root / "bindings/python" if getattr(self, "editable_mode", False) else Path(self.build_lib).resolve()
         library = folder / "postsel" / "libpostsel.so"
-        build = ["go", "build", "-buildmode=c-shared", "-buildvcs=false", "-tags=noparquet", "-ldflags=-s -w"]
+        build = ["go", "build", "-buildmode=c-shared", "-buildvcs=false", "-trimpath", "-tags=noparquet", "-ldflags=-s -w"]
         subprocess.run([*build, "-o", str(library), "./bindings/c"], cwd=root, env={**os.environ, "CGO_ENABLED": "1"}, check=True)
         library.with_suffix(".h").unlink()  # cgo's own, which nobody needs
 

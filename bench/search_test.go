@@ -3,6 +3,7 @@ package bench
 import (
 	"context"
 	"fmt"
+	"math/rand/v2"
 	"runtime"
 	"slices"
 	"testing"
@@ -49,8 +50,9 @@ func BenchmarkCertified(b *testing.B) {
 		b.Run(fmt.Sprintf("n=%d/k=%d/logrisk=%d", c.n, c.k, c.logRisk), func(b *testing.B) {
 			e := infer.Estimate{Rows: c.n, Score: kernel.Score{RSS: 1, Rank: c.k}}
 			for b.Loop() {
-				Must(e.Certified(0.95, infer.TwoSided, float64(c.logRisk)))(b)
-				Must(e.GuaranteedCoverage(0.95, infer.TwoSided, float64(c.logRisk)))(b)
+				logRisk := float64(c.logRisk) - 1e-3*rand.Float64() // answers are remembered, so each question is new
+				Must(e.Certified(0.95, infer.TwoSided, logRisk))(b)
+				Must(e.GuaranteedCoverage(0.95, infer.TwoSided, logRisk))(b)
 			}
 		})
 	}

@@ -8,7 +8,7 @@ import (
 // Multiplier returns the least c for which the interval falls short of level with
 // probability exp(logRisk), or +Inf if that is past float64. It takes about a millisecond.
 func (l Law) Multiplier(level, logRisk float64) float64 {
-	return remembered(question{l, level, logRisk}, func() float64 {
+	return remembered(question{Law: l, kind: askMultiplier, level: level, logRisk: logRisk}, func() float64 {
 		// c runs from tiny to astronomical, and for one side can be negative.
 		q := Quantile(level, l.oneSided)
 		multiplier, start := math.Exp, math.Log(q)
@@ -29,7 +29,7 @@ func (l Law) Multiplier(level, logRisk float64) float64 {
 // The interval falls short if c·T < q. The density of log T is log-concave, so over any
 // range it is at least the lesser of its ends.
 func (l Law) LeastMultiplier(level, logRisk float64) float64 {
-	return remembered(question{l, -level, logRisk}, func() float64 {
+	return remembered(question{Law: l, kind: askLeastMultiplier, level: level, logRisk: logRisk}, func() float64 {
 		step := l.width() / math.Sqrt(1-2*logRisk)
 		enough := func(t float64) bool { return l.logDensity(t)+math.Log(step) >= logRisk }
 		low, high := -l.spread(logRisk), 0.0
@@ -53,13 +53,15 @@ func (l Law) LeastMultiplier(level, logRisk float64) float64 {
 // Guaranteed returns the coverage that the multiplier c reaches, except with probability
 // exp(logRisk), searching from level. It is 0 if that is below 1e-9.
 func (l Law) Guaranteed(c, level, logRisk float64) float64 {
-	const reach = 6
-	start := min(max(Quantile(level, true), -reach), reach)
-	x := solve(func(x float64) float64 { return -excess(logRisk, l.LogShortfall(c, NormalCDF(x))) }, start, l.spread(logRisk), reach)
-	if x <= -reach {
-		return 0
-	}
-	return NormalCDF(x)
+	return remembered(question{Law: l, kind: askGuaranteed, multiplier: c, level: level, logRisk: logRisk}, func() float64 {
+		const reach = 6
+		start := min(max(Quantile(level, true), -reach), reach)
+		x := solve(func(x float64) float64 { return -excess(logRisk, l.LogShortfall(c, NormalCDF(x))) }, start, l.spread(logRisk), reach)
+		if x <= -reach {
+			return 0
+		}
+		return NormalCDF(x)
+	})
 }
 
 // excess is positive if a log-probability is below logRisk. Tails are roughly
@@ -68,13 +70,21 @@ func excess(logRisk, logProbability float64) float64 {
 	return math.Sqrt(max(0, -logProbability)) - math.Sqrt(-logRisk)
 }
 
-// question is what a multiplier depends on; the level is negative for its lower bound.
+// question is all that an answer depends on.
 type question struct {
 	Law
-	level, logRisk float64
+	kind                       int
+	multiplier, level, logRisk float64
 }
 
-// mostAnswers bounds the memory of answers, at about 2 MB.
+// The kinds of question.
+const (
+	askMultiplier = iota
+	askLeastMultiplier
+	askGuaranteed
+)
+
+// mostAnswers bounds the memory of answers, at about 3 MB.
 const mostAnswers = 1 << 14
 
 var answers struct {
@@ -82,7 +92,7 @@ var answers struct {
 	known map[question]float64
 }
 
-// remembered spares a search, which asks again and again, all but the first computation.
+// remembered spares a search or a loop of fits, which asks again and again, all but the first computation.
 func remembered(q question, compute func() float64) float64 {
 	answers.Lock()
 	answer, known := answers.known[q]

@@ -81,9 +81,10 @@ class Estimator(Parameters, SelectorMixin, RegressorMixin, BaseEstimator):
 
         model, text = Model.fit(self._job, table, options)
         self._check_columns(data, reset=True)
-        self._names = names
         self._text: bytes | None = text
         self.report_: Result = json.loads(text)
+        self._names = self.report_.get("names", names)[: len(names)]  # as the results spell them
+        self._response = response
         self._adopt(model, self.report_)
         issue(self.report_["notes"])
         return self
@@ -132,12 +133,12 @@ class Estimator(Parameters, SelectorMixin, RegressorMixin, BaseEstimator):
 
     def _table_to_predict(self, X: object) -> Table:
         validation.check_is_fitted(self, "coef_")
-        data, description = as_data(X), self._model.description
+        data = as_data(X)
         if self._text is None:  # a loaded model knows only the columns that it needs, by name
             names = _names_of(data)
         else:
-            if not isinstance(data, np.ndarray) and description["response"] in data.columns:
-                data = data.drop(columns=description["response"])
+            if not isinstance(data, np.ndarray) and self._response in data.columns:
+                data = data.drop(columns=self._response)
             self._check_columns(data, reset=False)
             names = self._names
         table = Table(data.shape[0])

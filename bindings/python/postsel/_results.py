@@ -23,6 +23,7 @@ class Result(TypedDict, total=False):
 
     summary: str
     notes: list[Note]
+    names: list[str]
     layout: list[Regressor]
     selected: Selected
     inclusion: dict[str, float]

@@ -3,6 +3,7 @@ import re
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from sklearn.linear_model import LinearRegression
 from sklearn.model_selection import GridSearchCV
@@ -97,3 +98,15 @@ def test_the_examples_of_the_manual_run(capsys, tmp_path, monkeypatch):
         code = "".join(re.findall(r"```python\n(.*?)```", (root / page).read_text(), re.S))
         exec(code, {})
         assert capsys.readouterr().out.splitlines() == re.findall(r"# prints (.*)", code) != []
+
+
+@pytest.mark.parametrize("estimator", [postsel.SubsetRegressor, postsel.AverageRegressor])
+def test_names_that_the_library_respells_keep_their_coefficients(estimator):
+    rng = np.random.default_rng(1)
+    frame = pd.DataFrame(rng.normal(size=(300, 4)), columns=["a ", "e\u0301", " b\nc", " y"])
+    frame[" y"] = 0.1 * frame[" y"] + frame.iloc[:, :3] @ [1, 2, 3]
+    for options in [{}, {"models": [["a ", "e\u0301", " b\nc"]]}]:
+        model = estimator(response=" y", **options).fit(frame)
+        np.testing.assert_allclose(model.coef_, [1, 2, 3], atol=0.05)
+        assert model.get_support().all()
+        np.testing.assert_allclose(model.predict(frame), frame.iloc[:, :3] @ model.coef_ + model.intercept_)

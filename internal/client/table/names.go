@@ -25,7 +25,14 @@ func Respell(o *model.Options) {
 	o.Formula = decode([]byte(o.Formula))
 	o.Weights = decode([]byte(o.Weights))
 	o.Cluster = decode([]byte(o.Cluster))
-	for _, list := range append([][]string{o.Exclude, o.Factors, o.Dates, o.Include, o.Start}, o.Groups...) {
+	lists := slices.Concat([][]string{o.Exclude, o.Factors, o.Dates, o.Include, o.Start}, o.Groups, o.Models)
+	for _, child := range slices.Collect(maps.Keys(o.Parents)) {
+		parents := o.Parents[child]
+		delete(o.Parents, child)
+		o.Parents[decode([]byte(child))] = parents
+		lists = append(lists, parents)
+	}
+	for _, list := range lists {
 		for i, name := range list {
 			list[i] = decode([]byte(name))
 		}

@@ -23,6 +23,7 @@ type extras struct {
 	Notes      []model.Note      `json:"notes"`
 	Candidates []string          `json:"candidates"`
 	Layout     []model.Regressor `json:"layout,omitempty"`
+	Names      []string          `json:"names,omitempty"` // of the table's columns, if any was respelt
 	// Some rows' responses, and their predictions in cross-validation.
 	Observed  []float64 `json:"observed,omitempty"`
 	Predicted []float64 `json:"predicted,omitempty"`
@@ -67,7 +68,11 @@ func (c *Call) Fit(job Job, source, heldOut Handle) (Handle, []byte, error) {
 	if err != nil {
 		c.note(model.Note{Kind: noteUnvalidated, Text: wording.Error(err), Warning: true})
 	}
-	return c.conclude(m)
+	var respelt []string
+	if f, err := Get[*frame.Frame](source); err == nil {
+		respelt = f.Respelt()
+	}
+	return c.conclude(m, respelt)
 }
 
 // returnMemory gives a large job's back to the host, which cannot use what Go keeps for later.
@@ -81,13 +86,14 @@ func returnMemory() {
 }
 
 // conclude returns a handle of a job's model, and its result.
-func (c *Call) conclude(m *model.Model) (_ Handle, result []byte, err error) {
+func (c *Call) conclude(m *model.Model, respelt []string) (_ Handle, result []byte, err error) {
 	report := wording.ReportOf(m)
 	e := extras{
 		Summary:    c.Dialect().Respell(wording.Summary(m, c.options.Options)),
 		Notes:      c.worded(func(n model.Note) string { return wording.JobNote(m, n) }),
 		Candidates: append([]string{}, report.Candidates...),
 		Layout:     report.Layout,
+		Names:      respelt,
 	}
 	if report.CV != nil {
 		e.Observed, e.Predicted = report.CV.Observed, report.CV.Predicted
@@ -187,5 +193,5 @@ func (c *Call) MergeShards(data Handle, list string) (Handle, []byte, error) {
 	if err != nil {
 		return 0, nil, err
 	}
-	return c.conclude(m)
+	return c.conclude(m, nil)
 }

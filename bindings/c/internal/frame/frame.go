@@ -22,6 +22,7 @@ type Frame struct {
 
 	lock    sync.Mutex // guards the rest
 	names   []string
+	respelt bool // whether any name differs from the one that was given
 	columns []column
 	placeOf map[string]int // replaced, and never changed, once a source has it
 	lent    bool
@@ -45,6 +46,16 @@ func New(rows int) *Frame { return &Frame{rows: rows, placeOf: map[string]int{}}
 
 // Rows returns their number.
 func (f *Frame) Rows() int { return f.rows }
+
+// Respelt returns all the names as results have them, or nil if they are as they were given.
+func (f *Frame) Respelt() []string {
+	f.lock.Lock()
+	defer f.lock.Unlock()
+	if !f.respelt {
+		return nil
+	}
+	return f.names
+}
 
 // AddNumbers adds the columns of a matrix with the frame's rows.
 func (f *Frame) AddNumbers(list []string, m Matrix) error {
@@ -77,6 +88,7 @@ func (f *Frame) add(list []string, columns []column) error {
 	}
 	for j, name := range list {
 		list[j] = table.Spelling(name)
+		f.respelt = f.respelt || list[j] != name
 		if _, taken := f.placeOf[list[j]]; taken || list[j] == "" {
 			maps.DeleteFunc(f.placeOf, func(_ string, place int) bool { return place >= len(f.names) })
 			return fmt.Errorf("%w: column %d needs a name of its own, and has %s", kernel.ErrShape, len(f.names)+j+1, names.Quote(name))

@@ -1,0 +1,116 @@
+# Predictions, which all come from the library's stored model.
+
+# A prediction repeats the fit's notes about the model itself, and has some that concern only its interval.
+model_notes <- c("exact_fit", "constant", "aliased", "row_number")
+interval_notes <- c("interval", "assumptions", "falls_short", "no_guarantee", "no_weights")
+
+predict.postsel <- function(object, newdata = NULL, interval = c("none", "prediction"), level = NULL, kind = NULL,
+                            risk = NULL, side = "two", weights = NULL, ...) {
+  check_names(list(...), character())
+  if (identical(interval, "confidence")) {
+    fail("no confidence interval for the mean holds after selection; use interval = \"prediction\"")
+  }
+  has_limits <- match.arg(interval) == "prediction"
+  rows <- if (is.null(newdata)) training_rows(object) else new_rows(object, newdata)
+  if (!is.null(weights)) {
+    rows$weights <- weights_of_rows(object, weights, newdata, nrow(rows$x))
+  }
+  options <- list(interval = "plugin")
+  if (has_limits) {
+    usual <- object$report$intervals
+    options <- list(
+      interval = kind, level = if (is.null(level)) usual$level else level,
+      risk = if (is.null(risk)) usual$risk else risk, side = side
+    )
+  }
+  result <- predict_rows(object, rows, options)
+  ignored <- c(model_notes, if (!has_limits) interval_notes, if (is.null(newdata)) "far")
+  signal_notes(Filter(function(note) !note$kind %in% ignored, result$notes))
+  values <- if (has_limits) result$values else setNames(result$values[, "fit"], rownames(result$values))
+  if (is.null(newdata)) napredict(object$na.action, values) else values
+}
+
+fitted.postsel <- function(object, ...) predict(object)
+
+residuals.postsel <- function(object, ...) {
+  fits <- fitted(object)
+  setNames(naresid(object$na.action, object$y) - fits, names(fits))
+}
+
+# Rows to predict are a list of x, with just the columns that the fit uses, and of their offset and weights.
+training_rows <- function(fit) {
+  weights <- fit$weights
+  weights[weights == 0] <- 1 # such a row was not fitted, and has no variance to go by
+  list(x = used_part(fit, matrix_of(fit)), offset = fit$offset, weights = if (length(weights) > 0) weights)
+}
+
+used_part <- function(fit, x) x[, ncol(x) - length(fit$columns) + used_columns(fit), drop = FALSE]
+
+new_rows <- function(fit, newdata) {
+  if (is.null(fit[["terms"]])) {
+    return(list(x = new_matrix(fit, newdata)))
+  }
+  if (is.matrix(newdata)) {
+    newdata <- as.data.frame(newdata)
+  }
+  # Only the variables that the fit uses are read. The others keep the values of a training row, so that all are coded as before.
+  part <- part_of(fit$terms, labels_of(fit, fit$columns[used_columns(fit)]))
+  needed <- delete.response(part$terms)
+  levels <- fit$xlevels[intersect(names(fit$xlevels), names(fit$model)[part$places])]
+  given <- model.frame(needed, newdata, na.action = na.pass, xlev = levels)
+  .checkMFClasses(attr(needed, "dataClasses"), given)
+  frame <- fit$model
+  frame[names(fit$xlevels)] <- Map(factor, frame[names(fit$xlevels)], fit$xlevels, exclude = list(NULL))
+  frame <- frame[rep(1, nrow(given)), , drop = FALSE]
+  frame[part$places[-1]] <- given
+  x <- used_part(fit, model.matrix(fit$terms, frame, fit$contrasts))
+  rownames(x) <- rownames(given)
+  list(x = x, offset = model.offset(given))
+}
+
+# Columns are found by name, or by place if they have none. A vector is one row.
+new_matrix <- function(fit, newdata) {
+  if (is.null(dim(newdata))) {
+    newdata <- t(newdata)
+  }
+  if (is.null(colnames(newdata)) && ncol(newdata) != length(fit$columns)) {
+    fail("newdata has ", ncol(newdata), " columns without names, and the fit had ", length(fit$columns))
+  }
+  needed <- fit$columns[used_columns(fit)]
+  places <- match(needed, if (is.null(colnames(newdata))) fit$columns else names_of_columns(newdata))
+  if (anyNA(places)) {
+    fail("newdata has no column ", needed[is.na(places)][1])
+  }
+  part <- newdata[, places, drop = FALSE]
+  numeric_matrix(if (length(places) == 0) as.matrix(part) + 0 else part, "newdata")
+}
+
+# As for lm, weights are numbers, or a formula such as ~w.
+weights_of_rows <- function(fit, weights, newdata, count) {
+  if (is.null(fit$weights)) {
+    fail("the fit has no weights, and so its predictions take none")
+  }
+  if (inherits(weights, "formula")) {
+    weights <- eval(weights[[2]], if (is.null(newdata)) fit$model else as.data.frame(newdata), environment(weights))
+  }
+  if (!is.numeric(weights) || !length(weights) %in% c(1, count)) {
+    fail("weights must be one number, or one for each of the ", count, " rows")
+  }
+  rep_len(weights, count)
+}
+
+# Returns a matrix with lm's columns, and the notes.
+predict_rows <- function(fit, rows, options) {
+  values <- matrix(NA_real_, nrow(rows$x), 3, dimnames = list(rownames(rows$x), c("fit", "lwr", "upr")))
+  if (nrow(values) == 0) {
+    return(list(values = values))
+  }
+  blocks <- list(block(fit$columns[used_columns(fit)], rows$x))
+  if (!is.null(rows$weights)) {
+    blocks <- c(blocks, list(block("(weights)", rows$weights)))
+  }
+  answer <- call_library("predict", fit$stored, blocks, to_json(options))
+  values[] <- t(answer[[2]][1:3, ]) + if (is.null(rows$offset)) 0 else rows$offset
+  values[is.nan(values)] <- NA
+  list(values = values, notes = from_json(answer[[1]])$notes)
+}

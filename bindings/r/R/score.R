@@ -1,0 +1,70 @@
+# Scoring, for those who write their own search.
+
+postsel_score <- function(x, ...) UseMethod("postsel_score", formula_or(x, ...))
+
+postsel_score.formula <- function(formula, data = NULL, models, subset, weights,
+                                  na.action, contrasts = NULL, workers = NULL, ...) { # nolint: object_name_linter.
+  check_names(list(...), character())
+  frame <- frame_of_call(match.call(), formula, data, quadratic = FALSE, parent.frame())
+  score_models(design_of_frame(frame, contrasts), models, workers)
+}
+
+postsel_score.default <- function(x, y, models, subset = NULL, weights = NULL,
+                                  na.action = getOption("na.action"), # nolint: object_name_linter.
+                                  no_intercept = FALSE, workers = NULL, ...) {
+  check_names(list(...), character())
+  score_models(design_of_matrix(x, y, subset, weights, na.action, no_intercept = no_intercept), models, workers)
+}
+
+score_models <- function(design, models, workers) {
+  models <- flatten_models(design, models)
+  x <- block(design$columns, design$x)[[2]]
+  weights <- if (!is.null(design$weights)) as.double(design$weights)
+  options <- to_json(list(no_intercept = !design$intercept, workers = workers))
+  scores <- call_library("score", x, length(design$columns), less_offset(design), weights, models$sizes, models$columns, options)
+  data.frame(size = models$sizes, rank = scores[[2]], rss = scores[[1]])
+}
+
+# Returns the columns of all the models, one after another, and how many each has.
+flatten_models <- function(design, models) {
+  if (is.data.frame(models)) {
+    models <- as.matrix(models)
+  }
+  if (is.matrix(models) && is.logical(models)) {
+    return(flatten_masks(design, models))
+  }
+  if (is.matrix(models)) {
+    terms <- find_terms(design, as.vector(t(models)))
+    counts <- rep(ncol(models), nrow(models))
+  } else if (is.list(models)) {
+    each <- if (all(vapply(models, is.numeric, NA))) models else lapply(models, find_terms, design = design)
+    terms <- find_terms(design, as.numeric(unlist(each, use.names = FALSE)))
+    counts <- lengths(each, use.names = FALSE)
+  } else {
+    fail("models must be a list, or a matrix with a row for each; for a single model, give list(model)")
+  }
+  widths <- tabulate(design$assign, length(design$labels))[terms]
+  ends <- c(0L, cumsum(widths))[cumsum(counts) + 1]
+  list(sizes = diff(c(0L, ends)), columns = sequence(widths, from = match(terms, design$assign)))
+}
+
+# A logical matrix has a column for each term. If it has names, they may be those of single columns, as in summary()$which.
+flatten_masks <- function(design, masks) {
+  if (anyNA(masks)) {
+    fail("a logical matrix of models cannot have NA")
+  }
+  if (!is.null(colnames(masks))) {
+    masks <- masks[, colnames(masks) != "(Intercept)", drop = FALSE]
+  }
+  if (!is.null(colnames(masks)) && all(colnames(masks) %in% design$columns)) {
+    columns <- match(colnames(masks), design$columns)
+  } else {
+    if (is.null(colnames(masks)) && ncol(masks) != length(design$labels)) {
+      fail("a logical matrix of models has ", ncol(masks), " columns, and there are ", length(design$labels), " terms")
+    }
+    terms <- if (is.null(colnames(masks))) seq_len(ncol(masks)) else find_terms(design, colnames(masks))
+    columns <- which(design$assign %in% terms)
+    masks <- masks[, match(design$assign[columns], terms), drop = FALSE]
+  }
+  list(sizes = as.integer(rowSums(masks)), columns = columns[(which(t(masks)) - 1L) %% ncol(masks) + 1L])
+}

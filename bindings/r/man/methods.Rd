@@ -1,0 +1,46 @@
+\name{coef.postsel}
+\alias{coef.postsel}
+\alias{formula.postsel}
+\alias{fitted.postsel}
+\alias{residuals.postsel}
+\alias{nobs.postsel}
+\alias{print.postsel}
+\alias{summary.postsel}
+\alias{plot.postsel}
+\title{Look at a Selection or an Average}
+\description{The usual methods, for the fit itself or for another model that the search kept.}
+\usage{
+\method{coef}{postsel}(object, size = NULL, best = NULL, ...)
+\method{formula}{postsel}(x, size = NULL, best = NULL, ...)
+\method{fitted}{postsel}(object, ...)
+\method{residuals}{postsel}(object, ...)
+\method{nobs}{postsel}(object, ...)
+\method{print}{postsel}(x, digits = max(3, getOption("digits") - 3), ...)
+\method{summary}{postsel}(object, ...)
+\method{plot}{postsel}(x, which = c("models", "cv"), ...)
+}
+\arguments{
+\item{object, x}{a result of \code{\link{postsel}} or \code{\link{postsel_average}}.}
+\item{size}{a number of columns, without the intercept, for the best model of that size. After a greedy search it is the
+  model of that size on the path.}
+\item{best}{2 for the runner-up, and so on: within \code{size} if that is given, and otherwise overall. It needs \code{nbest}.}
+\item{digits}{the number of significant digits.}
+\item{which}{\code{"models"} draws the criterion against the size, or an average's inclusions. \code{"cv"} draws the
+  responses against their predictions in cross-validation.}
+\item{...}{for \code{plot}, graphical parameters.}
+}
+\value{
+\code{summary} prints the command's report. It has \code{models}, a data frame of those that were kept, with their
+\code{size}, \code{best}, \code{rss}, criterion \code{value}, any \code{weight}, and \code{columns}; and \code{which} and
+\code{rss}, as in leaps.
+
+Fits and residuals are on the scale of the formula's response. They are given for held-out rows too, which \code{nobs} does
+not count. A column that depends on others in the model has the coefficient 0, where \code{lm} has \code{NA}.
+}
+\examples{
+fit <- postsel(Fertility ~ ., swiss, search = "exact", nbest = 2)
+coef(fit)
+formula(fit, size = 3, best = 2)
+summary(fit)$which
+plot(fit)
+}

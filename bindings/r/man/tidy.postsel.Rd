@@ -1,0 +1,36 @@
+\name{tidy.postsel}
+\alias{tidy.postsel}
+\alias{glance.postsel}
+\alias{augment.postsel}
+\alias{tidy}
+\alias{glance}
+\alias{augment}
+\title{A Fit as Data Frames}
+\description{Methods for the generics of the generics package, which broom also uses.}
+\usage{
+\method{tidy}{postsel}(x, ...)
+\method{glance}{postsel}(x, ...)
+\method{augment}{postsel}(x, data = NULL, newdata = NULL,
+        interval = c("none", "prediction"), ...)
+}
+\arguments{
+\item{x}{a result of \code{\link{postsel}} or \code{\link{postsel_average}}.}
+\item{data}{the rows of the fit, by default its model frame.}
+\item{newdata, interval}{as for \code{\link{predict.postsel}}.}
+\item{...}{for \code{augment}, more arguments of \code{\link{predict.postsel}}.}
+}
+\value{
+\code{tidy} has each \code{term} and its \code{estimate}. An average also has \code{std.error} and \code{inclusion}. A
+selection has no standard errors, since the usual ones would ignore the search.
+
+\code{glance} has one row: how the model was found, its estimated and measured errors, the default \code{kind} of interval,
+and the half-width of each kind.
+
+\code{augment} adds \code{.fitted}, any \code{.lower} and \code{.upper}, and \code{.resid} if the rows have the response.
+}
+\examples{
+fit <- postsel(Fertility ~ ., swiss)
+tidy(fit)
+glance(fit)
+head(augment(fit, interval = "prediction"))
+}

@@ -1,0 +1,75 @@
+#include "watch.h"
+
+#include <signal.h>
+#include <stdio.h>
+
+/* The library asks twenty times a second. */
+enum { ASKS_BEFORE_PROGRESS = 20 };
+
+/* A signal may arrive while Go runs on a small stack, and so its handler must use the signal stack. R does not ask for that,
+ * and installs its handler anew after each Ctrl-C. */
+static void use_signal_stack(void) {
+	struct sigaction action;
+	if (sigaction(SIGINT, NULL, &action) == 0 && !(action.sa_flags & SA_ONSTACK)) {
+		action.sa_flags |= SA_ONSTACK;
+		sigaction(SIGINT, &action, NULL);
+	}
+}
+
+static SEXP check_interrupt(void *unused) {
+	(void)unused;
+	R_CheckUserInterrupt();
+	return R_NilValue;
+}
+
+static void catch_jump(void *context, Rboolean jumping) {
+	if (jumping) {
+		longjmp(((r_watch *)context)->landing, 1);
+	}
+}
+
+static postsel_answer ask(void *context, const postsel_progress *progress) {
+	r_watch *w = context;
+	use_signal_stack();
+	if (w->jumped || setjmp(w->landing)) {
+		w->jumped = 1;
+		return POSTSEL_CANCEL;
+	}
+	R_UnwindProtect(check_interrupt, NULL, catch_jump, w, w->jump);
+	w->asked++;
+	if (w->shows && w->asked >= ASKS_BEFORE_PROGRESS) {
+		REprintf(ISNAN(progress->done) ? "\rpostsel: %d s      " : "\rpostsel: %d s, %.0f%% ", w->asked / ASKS_BEFORE_PROGRESS,
+		         100 * progress->done);
+	}
+	return POSTSEL_GO_ON;
+}
+
+void start_watch(r_watch *w, SEXP shows_progress) {
+	*w = (r_watch){.watch = {ask, w}, .shows = Rf_asLogical(shows_progress) == TRUE};
+	w->jump = PROTECT(R_MakeUnwindCont());
+	use_signal_stack();
+}
+
+postsel_status noted(r_watch *w, postsel_status status) {
+	if (status != POSTSEL_OK) {
+		snprintf(w->message, sizeof w->message, "%s", postsel_message());
+	}
+	return status;
+}
+
+SEXP finish(r_watch *w, postsel_status status) {
+	if (w->shows && w->asked >= ASKS_BEFORE_PROGRESS) {
+		REprintf("\r%30s\r", "");
+	}
+	if (w->jumped) {
+		R_ContinueUnwind(w->jump);
+	}
+	if (status == POSTSEL_OK) {
+		return NULL;
+	}
+	if (status == POSTSEL_FORKED) {
+		return Rf_mkString("postsel cannot run in a process that was forked after its first use, as by mclapply(); "
+		                   "use parLapply() with makeCluster()");
+	}
+	return Rf_ScalarString(Rf_mkCharCE(w->message, CE_UTF8));
+}
