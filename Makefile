@@ -65,8 +65,9 @@ test-python: python build
 	PYTHONPATH=.build/python POSTSEL_COMMAND=$(CURDIR)/$(BIN) $(PYTHON_FOUND) -m pytest -q
 
 # R CMD check runs the tests and the examples, and leaves the package installed in .build/postsel.Rcheck.
-test-r: r
+test-r:
 	@test -n '$(R_FOUND)'
+	$(MAKE) r
 	bindings/r/tools/check .build
 
 # Linux only: the tests run in a network namespace.
@@ -87,11 +88,13 @@ bench: build
 
 # Rewrites the figures in docs/performance.md. The rounds are apart in time, so that a busy minute cannot spoil
 # every run of one benchmark. ONLY='Groups Sweep PairsMemory' runs just those, and rewrites just their tables.
-ONCE     = Exact Proof Reach Read Stream WideJob Quality Average ProofMemory PairsMemory Keep Aliased Awkward Levels GivingUp Folds Sampler WideAverage Hierarchy Quadratic
+ONCE     = Exact Proof Reach Read Stream WideJob Quality Average ProofMemory PairsMemory Keep Aliased Awkward Levels GivingUp Folds Sampler WideAverage Hierarchy Quadratic Python R
 THRICE   = Peak Score Guarded Family Scaling Cancel Cholesky Greedy Wide Sweep Groups Responses Certified
 ONLY     = $(ONCE) $(THRICE) New Backends
 chosen   = $(subst $() ,|,$(patsubst %,^Benchmark%$$,none $(filter Peak $(ONLY),$(1))))
 report: build
+	$(if $(PYTHON_FOUND),$(MAKE) python)
+	$(if $(R_FOUND),mkdir -p .build/R && R CMD INSTALL --clean -l .build/R bindings/r)
 	$(BENCH) -bench '$(call chosen,$(ONCE))' -benchtime 1s ./bench > .build/report.txt
 	for round in 1 2 3; do \
 		$(BENCH) -bench '$(call chosen,$(THRICE))' -benchtime 150ms ./bench >> .build/report.txt || exit 1; \

@@ -57,3 +57,13 @@ func scoreFromPython(b *testing.B) {
 		})
 	}
 }
+
+// BenchmarkR times small calls inside R, and BenchmarkExact has the large ones. They need the package in .build/R.
+func BenchmarkR(b *testing.B) {
+	b.Setenv("R_LIBS", built(b, "R"))
+	needR(b, "leaps")
+	others := timeR(b, "postsel", "calls.R", diabetesFile)
+	for i, unit := range []string{"leaps-s", "matrix-s", "leaps-matrix-s", "first-s"} {
+		b.ReportMetric(others[i], unit)
+	}
+}

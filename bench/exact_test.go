@@ -87,6 +87,12 @@ func (c exactCase) run(b *testing.B) {
 	if c.byBIC {
 		peer = "lmSelect"
 	}
+	if p == 46 {
+		b.Run("impl=from-r", func(b *testing.B) {
+			b.Setenv("R_LIBS", built(b, "R"))
+			c.runR(b, "postsel", "postsel", 0, rss)
+		})
+	}
 	if c.leaps {
 		b.Run("impl=leaps", func(b *testing.B) { c.runR(b, "leaps", "leaps", 0, rss) })
 	}

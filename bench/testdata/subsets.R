@@ -1,7 +1,7 @@
-# Times one R peer on the data in a CSV file whose last column is the response.
+# Times one R peer, or the R package, on the data in a CSV file whose last column is the response.
 # Prints the mean seconds of a run, then its RSS by size or the BIC of its choice.
 #
-# usage: Rscript subsets.R FILE lmSubsets|lmSelect|leaps MAX_SIZE RADIUS
+# usage: Rscript subsets.R FILE lmSubsets|lmSelect|leaps|postsel MAX_SIZE RADIUS
 args <- commandArgs(TRUE)
 data <- as.matrix(read.csv(args[1]))
 x <- data[, -ncol(data)]
@@ -16,10 +16,11 @@ run <- switch(args[2],
     best$RSS[best$SIZE > 1 & best$SIZE <= size + 1]
   },
   lmSelect = function() lmSubsets::lmSelect_fit(ones, y, include = 1, penalty = "BIC", pradius = radius)$submodel$IC[1],
+  postsel = function() summary(postsel::postsel(x, y, search = "exact", max_size = size))$rss[-1],
   leaps = function() summary(leaps::regsubsets(x, y, nvmax = size, really.big = TRUE), matrix = FALSE)$rss
 )
 
-invisible(loadNamespace(if (args[2] == "leaps") "leaps" else "lmSubsets"))
+invisible(loadNamespace(if (args[2] == "lmSelect") "lmSubsets" else args[2]))
 first <- system.time(rss <- run())[["elapsed"]]
 seconds <- if (first < 0.5) c() else first # a short first run only warms up
 while (sum(seconds) < 0.5) {

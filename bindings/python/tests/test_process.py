@@ -10,7 +10,7 @@ warnings.simplefilter("ignore")
 rng = np.random.default_rng(1)
 X, y = rng.normal(size=(300, 150)), rng.normal(size=300)
 def fit(_=None):
-    return postsel.SubsetRegressor().fit(X[:40, :3], y[:40]).intercept_
+    return postsel.SubsetRegressor(cv=0).fit(X[:40, :3], y[:40]).intercept_
 """
 
 

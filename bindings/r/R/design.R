@@ -25,6 +25,9 @@ frame_of_call <- function(call, formula, data, quadratic, env) {
       formula <- terms(formula, data = data[names(data) != as.character(call$cluster)])
     }
   }
+  if (!"na.action" %in% names(call) && identical(getOption("na.action"), "na.omit")) {
+    call$na.action <- omit_gaps
+  }
   call$drop.unused.levels <- TRUE
   call$formula <- formula
   call["data"] <- list(quote(.postsel_data))
@@ -36,6 +39,9 @@ frame_of_call <- function(call, formula, data, quadratic, env) {
   }
   frame
 }
+
+# Is na.omit, without its copy of a frame that has no gap.
+omit_gaps <- function(frame) if (anyNA(frame)) na.omit(frame) else frame
 
 design_of_frame <- function(frame, contrasts = NULL, no_intercept = FALSE) {
   if (isTRUE(no_intercept)) {

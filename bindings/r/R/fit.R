@@ -18,6 +18,9 @@ formula_method <- function(generic) {
 matrix_method <- function(generic) {
   function(x, y, subset = NULL, weights = NULL, na.action = getOption("na.action"), ..., # nolint: object_name_linter.
            cluster = NULL, no_intercept = FALSE) {
+    if (is.character(x) && is.null(dim(x))) {
+      fail("a formula cannot be text; use as.formula()")
+    }
     if (missing(y) || inherits(y, "formula")) {
       fail("give a formula and then its data, or a matrix and then its response")
     }

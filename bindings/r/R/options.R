@@ -47,7 +47,8 @@ find_terms <- function(design, given) {
 # Returns the library's options.
 job_options <- function(design, given, averages) {
   check_names(given, if (averages) average_options else select_options)
-  options <- lapply(given, as_whole)
+  is_no_limit <- names(given) %in% c("max_size", "timeout") & vapply(given, identical, NA, Inf)
+  options <- lapply(given[!is_no_limit], as_whole)
   if (is.null(options[["seed"]])) {
     options$seed <- sample.int(.Machine$integer.max, 1)
   }
@@ -71,6 +72,9 @@ family_options <- function(design, given) {
   columns_of <- function(terms) if (length(terms) > 0) I(design$columns[design$assign %in% terms])
   listed <- function(value) lapply(if (is.list(value)) unname(value) else list(value), find_terms, design = design)
   if (!is.null(given[["models"]])) {
+    for (name in intersect(names(given), c("include", "exclude", "group", "start"))) {
+      fail("models lists the candidates, and so cannot go with ", name)
+    }
     models <- flatten_models(design, given[["models"]])
     owner <- factor(rep(seq_along(models$sizes), models$sizes), seq_along(models$sizes))
     return(list(models = lapply(unname(split(design$columns[models$columns], owner)), I), parents = hierarchy_of(design)$option))

@@ -59,10 +59,12 @@ new_rows <- function(fit, newdata) {
   levels <- fit$xlevels[intersect(names(fit$xlevels), names(fit$model)[part$places])]
   given <- model.frame(needed, newdata, na.action = na.pass, xlev = levels)
   .checkMFClasses(attr(needed, "dataClasses"), given)
-  frame <- fit$model
+  frame <- as.list(fit$model[1, , drop = FALSE])
   frame[names(fit$xlevels)] <- Map(factor, frame[names(fit$xlevels)], fit$xlevels, exclude = list(NULL))
-  frame <- frame[rep(1, nrow(given)), , drop = FALSE]
+  first <- rep(1, nrow(given))
+  frame <- lapply(frame, function(variable) if (is.matrix(variable)) variable[first, , drop = FALSE] else variable[first])
   frame[part$places[-1]] <- given
+  frame <- structure(frame, class = "data.frame", row.names = seq_along(first), terms = fit$terms)
   x <- used_part(fit, model.matrix(fit$terms, frame, fit$contrasts))
   rownames(x) <- rownames(given)
   list(x = x, offset = model.offset(given))

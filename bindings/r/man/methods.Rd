@@ -32,7 +32,7 @@
 \value{
 \code{summary} prints the command's report. It has \code{models}, a data frame of those that were kept, with their
 \code{size}, \code{best}, \code{rss}, criterion \code{value}, any \code{weight}, and \code{columns}; and \code{which} and
-\code{rss}, as in leaps.
+\code{rss}, as in leaps, but from size 0 on.
 
 Fits and residuals are on the scale of the formula's response. They are given for held-out rows too, which \code{nobs} does
 not count. A column that depends on others in the model has the coefficient 0, where \code{lm} has \code{NA}.

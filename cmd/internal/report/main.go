@@ -79,6 +79,7 @@ var sections = map[string]struct {
 	"awkward":  {"Awkward Levels GivingUp", report.awkward},
 	"sweeps":   {"Sweep PairsMemory", report.sweeps},
 	"exact":    {"Exact", report.exact},
+	"bindings": {"Python R Exact", report.bindings},
 	"groups":   {"Groups", report.groups},
 	"proofs":   {"Proof", report.proofs},
 	"products": {"Hierarchy Quadratic", report.products},

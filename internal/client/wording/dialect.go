@@ -37,12 +37,23 @@ func phrases(average, inclusions, predictWith, predict string) *strings.Replacer
 func (d Dialect) Valid() bool { return spellings[d].phrases != nil }
 
 // A flag follows a space or a parenthesis. Its value, if the message has one, is a number or one of a few words.
-var flag = regexp.MustCompile(`(^|[ (\n])--([a-z][a-z-]*)(?: (\d+(?:\.\d+)?|(?:keep|drop|rho2|gprior|certified|exact|sample|plugin|holdout|cv|dmy|mdy|comma|point)\b))?`)
+var flag = regexp.MustCompile(`(^|[ (])--([a-z][a-z-]*)(?: (\d+(?:\.\d+)?|(?:keep|drop|rho2|gprior|certified|exact|sample|plugin|holdout|cv|dmy|mdy|comma|point)\b))?`)
 
 // Respell returns a message of the command in a valid dialect.
 func (d Dialect) Respell(text string) string {
 	s := spellings[d]
-	return flag.ReplaceAllStringFunc(s.phrases.Replace(text), func(found string) string {
+	lines := strings.Split(s.phrases.Replace(text), "\n")
+	for i, line := range lines {
+		if strings.Contains(line, "--") { // the pattern is slow for a whole report
+			lines[i] = d.respellFlags(line)
+		}
+	}
+	return strings.Join(lines, "\n")
+}
+
+func (d Dialect) respellFlags(line string) string {
+	s := spellings[d]
+	return flag.ReplaceAllStringFunc(line, func(found string) string {
 		parts := flag.FindStringSubmatch(found)
 		before, name, value := parts[1], strings.ReplaceAll(parts[2], "-", "_"), parts[3]
 		if d == R && name == "interval" { // which means what it does for lm

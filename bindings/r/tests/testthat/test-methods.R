@@ -108,7 +108,7 @@ test_that("a call works in any order of arguments, inside a function, and with u
   want <- coef(quietly(postsel(Fertility ~ ., swiss, max_size = 2)))
   within_function <- function(table, most) postsel(data = table, formula = Fertility ~ ., max_size = most)
   expect_equal(coef(quietly(within_function(swiss, 2))), want)
-  expect_equal(coef(quietly(update(quietly(postsel(Fertility ~ ., swiss)), max_size = 2))), want)
+  expect_equal(coef(quietly(update(quietly(postsel(Fertility ~ ., swiss, max_size = Inf)), max_size = 2))), want)
 })
 
 test_that("notes are conditions, and errors name their cause", {
@@ -122,6 +122,8 @@ test_that("notes are conditions, and errors name their cause", {
   expect_failure_of(postsel(mpg ~ ., mtcars, criterion = "best"), "criterion must be one of")
   expect_failure_of(postsel(mpg ~ ., mtcars, max_size = NA), "max_size")
   expect_failure_of(postsel(mpg ~ ., mtcars, include = "weight"), "there is no term weight")
+  expect_failure_of(postsel(mpg ~ ., mtcars, models = list("wt"), include = "hp"), "cannot go with include")
+  expect_failure_of(postsel("mpg ~ .", mtcars), "as.formula")
   expect_failure_of(postsel(Species ~ ., iris), "one column of numbers")
   expect_failure_of(postsel(Sepal.Width ~ ., iris, subset = 1:50), "Species has only one level")
   expect_failure_of(postsel(mpg ~ log(vs), mtcars), "log\\(vs\\)")

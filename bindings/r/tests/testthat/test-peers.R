@@ -114,3 +114,10 @@ test_that("models are scored in every form", {
   expect_error(postsel_score(x, mtcars$mpg, list(0:1)), "there is no term 0")
   expect_error(postsel_score(x, mtcars$mpg, 1:2), "for a single model")
 })
+
+test_that("the g-prior's average is that of BMS", {
+  theirs <- coef(BMS::bms(swiss, g = "UIP", mprior = "uniform", user.int = FALSE), order.by.pip = FALSE)
+  ours <- tidy(quietly(postsel_average(Fertility ~ ., swiss, g = nrow(swiss), model_prior = "uniform")))[-1, ]
+  expect_equal(ours$inclusion, unname(theirs[, "PIP"]))
+  expect_equal(ours$estimate, unname(theirs[, "Post Mean"]))
+})
