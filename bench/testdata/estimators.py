@@ -1,4 +1,4 @@
-"""Times the Python package, or a peer. Prints the median seconds, and then what the benchmark checks or reports.
+"""Times the Python package, or a peer. Prints the seconds, and then what the benchmark checks or reports.
 
 usage: estimators.py score IMPL DATA.csv MODELS.txt | fit IMPL DATA.csv | memory ORDER
 The response is the last column.
@@ -20,14 +20,14 @@ import postsel
 Floats = NDArray[np.float64]
 
 
-def median_seconds(run: Callable[[], object]) -> float:
+def seconds_of(run: Callable[[], object]) -> list[float]:
     run()
     times: list[float] = []
-    while sum(times) < 2:
+    while sum(times) < 5:
         began = time.perf_counter()
         run()
         times.append(time.perf_counter() - began)
-    return statistics.median(times)
+    return times
 
 
 def read(path: str) -> tuple[Floats, Floats]:
@@ -44,13 +44,13 @@ def by_cholesky(gram: Floats, models: NDArray[np.int64]) -> Floats:
 
 
 def score(impl: str, data: str, listed: str) -> list[float]:
-    """Also returns the sum of the RSS."""
+    """Returns the least time, as the benchmark takes it of Go, and the sum of the RSS."""
     X, y = read(data)
     models = np.loadtxt(listed, dtype=np.int64)
     problem = postsel.Problem(X, y, workers=1)
     gram = np.cov(np.column_stack([X, y]), rowvar=False) * (len(y) - 1)
     runs: dict[str, Callable[[], Floats]] = {"python": lambda: problem.score(models), "numpy": lambda: by_cholesky(gram, models)}
-    return [median_seconds(runs[impl]), runs[impl]().sum()]
+    return [min(seconds_of(runs[impl])), runs[impl]().sum()]
 
 
 def fit(impl: str, data: str) -> list[float]:
@@ -60,7 +60,7 @@ def fit(impl: str, data: str) -> list[float]:
         "sequential": SequentialFeatureSelector(LinearRegression(), n_features_to_select=6),
         "lasso": LassoCV(),
     }[impl]
-    return [median_seconds(lambda: estimator.fit(X, y))]
+    return [statistics.median(seconds_of(lambda: estimator.fit(X, y)))]
 
 
 def resident_bytes(field: str) -> float:

@@ -3116,7 +3116,7 @@ end116:
 	RET
 
 // func rankOneAVX2(dst *float64, src *float64, pivot *float64, scale float64, ld int, rows *int, n int, from int, to int)
-// Requires: AVX, FMA3
+// Requires: AVX, CMOV, FMA3
 TEXT ·rankOneAVX2(SB), NOSPLIT, $0-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         src+8(FP), CX
@@ -3126,35 +3126,597 @@ TEXT ·rankOneAVX2(SB), NOSPLIT, $0-72
 	MOVQ         rows+40(FP), SI
 	MOVQ         from+56(FP), DI
 	MOVQ         to+64(FP), R8
-	VBROADCASTSD scale+24(FP), Y0
 	MOVQ         n+48(FP), R9
-	CMPQ         R9, $0x00000001
-	JL           end118
+	VBROADCASTSD scale+24(FP), Y0
+	CMPQ         DI, R8
+	JGE          end118
 
 loop117:
-	MOVQ         (SI), R10
-	VBROADCASTSD (DX)(R10*8), Y1
+	LEAQ    3(R8), R10
+	SUBQ    DI, R10
+	SHRQ    $0x02, R10
+	MOVQ    $0x0000000c, R11
+	CMPQ    R10, R11
+	CMOVQGT R11, R10
+	CMPQ    R10, $0x00000001
+	JNE     skip119
+	VMOVUPD (DX)(DI*8), Y3
+	MOVQ    SI, R11
+	MOVQ    R9, R12
+	CMPQ    R12, $0x00000001
+	JL      end121
+
+loop120:
+	MOVQ         (R11), R13
+	VBROADCASTSD (DX)(R13*8), Y1
 	VMULPD       Y0, Y1, Y1
-	IMULQ        BX, R10
-	LEAQ         (AX)(R10*1), R11
-	ADDQ         CX, R10
-	MOVQ         DI, R12
-	CMPQ         R12, R8
-	JGE          end120
+	IMULQ        BX, R13
+	LEAQ         (R13)(DI*8), R13
+	LEAQ         (AX)(R13*1), R14
+	ADDQ         CX, R13
+	VMOVUPD      (R13), Y2
+	VFNMADD231PD Y3, Y1, Y2
+	VMOVUPD      Y2, (R14)
+	ADDQ         $0x00000008, R11
+	SUBQ         $0x00000001, R12
+	CMPQ         R12, $0x00000001
+	JGE          loop120
 
-loop119:
-	VMOVUPD      (R10)(R12*8), Y2
-	VFNMADD231PD (DX)(R12*8), Y1, Y2
-	VMOVUPD      Y2, (R11)(R12*8)
-	ADDQ         $0x00000004, R12
-	CMPQ         R12, R8
-	JL           loop119
+end121:
+skip119:
+	CMPQ    R10, $0x00000002
+	JNE     skip122
+	VMOVUPD (DX)(DI*8), Y3
+	VMOVUPD 32(DX)(DI*8), Y4
+	MOVQ    SI, R11
+	MOVQ    R9, R12
+	CMPQ    R12, $0x00000001
+	JL      end124
 
-end120:
-	ADDQ $0x00000008, SI
-	SUBQ $0x00000001, R9
-	CMPQ R9, $0x00000001
-	JGE  loop117
+loop123:
+	MOVQ         (R11), R13
+	VBROADCASTSD (DX)(R13*8), Y1
+	VMULPD       Y0, Y1, Y1
+	IMULQ        BX, R13
+	LEAQ         (R13)(DI*8), R13
+	LEAQ         (AX)(R13*1), R14
+	ADDQ         CX, R13
+	VMOVUPD      (R13), Y2
+	VFNMADD231PD Y3, Y1, Y2
+	VMOVUPD      Y2, (R14)
+	VMOVUPD      32(R13), Y2
+	VFNMADD231PD Y4, Y1, Y2
+	VMOVUPD      Y2, 32(R14)
+	ADDQ         $0x00000008, R11
+	SUBQ         $0x00000001, R12
+	CMPQ         R12, $0x00000001
+	JGE          loop123
+
+end124:
+skip122:
+	CMPQ    R10, $0x00000003
+	JNE     skip125
+	VMOVUPD (DX)(DI*8), Y3
+	VMOVUPD 32(DX)(DI*8), Y4
+	VMOVUPD 64(DX)(DI*8), Y5
+	MOVQ    SI, R11
+	MOVQ    R9, R12
+	CMPQ    R12, $0x00000001
+	JL      end127
+
+loop126:
+	MOVQ         (R11), R13
+	VBROADCASTSD (DX)(R13*8), Y1
+	VMULPD       Y0, Y1, Y1
+	IMULQ        BX, R13
+	LEAQ         (R13)(DI*8), R13
+	LEAQ         (AX)(R13*1), R14
+	ADDQ         CX, R13
+	VMOVUPD      (R13), Y2
+	VFNMADD231PD Y3, Y1, Y2
+	VMOVUPD      Y2, (R14)
+	VMOVUPD      32(R13), Y2
+	VFNMADD231PD Y4, Y1, Y2
+	VMOVUPD      Y2, 32(R14)
+	VMOVUPD      64(R13), Y2
+	VFNMADD231PD Y5, Y1, Y2
+	VMOVUPD      Y2, 64(R14)
+	ADDQ         $0x00000008, R11
+	SUBQ         $0x00000001, R12
+	CMPQ         R12, $0x00000001
+	JGE          loop126
+
+end127:
+skip125:
+	CMPQ    R10, $0x00000004
+	JNE     skip128
+	VMOVUPD (DX)(DI*8), Y3
+	VMOVUPD 32(DX)(DI*8), Y4
+	VMOVUPD 64(DX)(DI*8), Y5
+	VMOVUPD 96(DX)(DI*8), Y6
+	MOVQ    SI, R11
+	MOVQ    R9, R12
+	CMPQ    R12, $0x00000001
+	JL      end130
+
+loop129:
+	MOVQ         (R11), R13
+	VBROADCASTSD (DX)(R13*8), Y1
+	VMULPD       Y0, Y1, Y1
+	IMULQ        BX, R13
+	LEAQ         (R13)(DI*8), R13
+	LEAQ         (AX)(R13*1), R14
+	ADDQ         CX, R13
+	VMOVUPD      (R13), Y2
+	VFNMADD231PD Y3, Y1, Y2
+	VMOVUPD      Y2, (R14)
+	VMOVUPD      32(R13), Y2
+	VFNMADD231PD Y4, Y1, Y2
+	VMOVUPD      Y2, 32(R14)
+	VMOVUPD      64(R13), Y2
+	VFNMADD231PD Y5, Y1, Y2
+	VMOVUPD      Y2, 64(R14)
+	VMOVUPD      96(R13), Y2
+	VFNMADD231PD Y6, Y1, Y2
+	VMOVUPD      Y2, 96(R14)
+	ADDQ         $0x00000008, R11
+	SUBQ         $0x00000001, R12
+	CMPQ         R12, $0x00000001
+	JGE          loop129
+
+end130:
+skip128:
+	CMPQ    R10, $0x00000005
+	JNE     skip131
+	VMOVUPD (DX)(DI*8), Y3
+	VMOVUPD 32(DX)(DI*8), Y4
+	VMOVUPD 64(DX)(DI*8), Y5
+	VMOVUPD 96(DX)(DI*8), Y6
+	VMOVUPD 128(DX)(DI*8), Y7
+	MOVQ    SI, R11
+	MOVQ    R9, R12
+	CMPQ    R12, $0x00000001
+	JL      end133
+
+loop132:
+	MOVQ         (R11), R13
+	VBROADCASTSD (DX)(R13*8), Y1
+	VMULPD       Y0, Y1, Y1
+	IMULQ        BX, R13
+	LEAQ         (R13)(DI*8), R13
+	LEAQ         (AX)(R13*1), R14
+	ADDQ         CX, R13
+	VMOVUPD      (R13), Y2
+	VFNMADD231PD Y3, Y1, Y2
+	VMOVUPD      Y2, (R14)
+	VMOVUPD      32(R13), Y2
+	VFNMADD231PD Y4, Y1, Y2
+	VMOVUPD      Y2, 32(R14)
+	VMOVUPD      64(R13), Y2
+	VFNMADD231PD Y5, Y1, Y2
+	VMOVUPD      Y2, 64(R14)
+	VMOVUPD      96(R13), Y2
+	VFNMADD231PD Y6, Y1, Y2
+	VMOVUPD      Y2, 96(R14)
+	VMOVUPD      128(R13), Y2
+	VFNMADD231PD Y7, Y1, Y2
+	VMOVUPD      Y2, 128(R14)
+	ADDQ         $0x00000008, R11
+	SUBQ         $0x00000001, R12
+	CMPQ         R12, $0x00000001
+	JGE          loop132
+
+end133:
+skip131:
+	CMPQ    R10, $0x00000006
+	JNE     skip134
+	VMOVUPD (DX)(DI*8), Y3
+	VMOVUPD 32(DX)(DI*8), Y4
+	VMOVUPD 64(DX)(DI*8), Y5
+	VMOVUPD 96(DX)(DI*8), Y6
+	VMOVUPD 128(DX)(DI*8), Y7
+	VMOVUPD 160(DX)(DI*8), Y8
+	MOVQ    SI, R11
+	MOVQ    R9, R12
+	CMPQ    R12, $0x00000001
+	JL      end136
+
+loop135:
+	MOVQ         (R11), R13
+	VBROADCASTSD (DX)(R13*8), Y1
+	VMULPD       Y0, Y1, Y1
+	IMULQ        BX, R13
+	LEAQ         (R13)(DI*8), R13
+	LEAQ         (AX)(R13*1), R14
+	ADDQ         CX, R13
+	VMOVUPD      (R13), Y2
+	VFNMADD231PD Y3, Y1, Y2
+	VMOVUPD      Y2, (R14)
+	VMOVUPD      32(R13), Y2
+	VFNMADD231PD Y4, Y1, Y2
+	VMOVUPD      Y2, 32(R14)
+	VMOVUPD      64(R13), Y2
+	VFNMADD231PD Y5, Y1, Y2
+	VMOVUPD      Y2, 64(R14)
+	VMOVUPD      96(R13), Y2
+	VFNMADD231PD Y6, Y1, Y2
+	VMOVUPD      Y2, 96(R14)
+	VMOVUPD      128(R13), Y2
+	VFNMADD231PD Y7, Y1, Y2
+	VMOVUPD      Y2, 128(R14)
+	VMOVUPD      160(R13), Y2
+	VFNMADD231PD Y8, Y1, Y2
+	VMOVUPD      Y2, 160(R14)
+	ADDQ         $0x00000008, R11
+	SUBQ         $0x00000001, R12
+	CMPQ         R12, $0x00000001
+	JGE          loop135
+
+end136:
+skip134:
+	CMPQ    R10, $0x00000007
+	JNE     skip137
+	VMOVUPD (DX)(DI*8), Y3
+	VMOVUPD 32(DX)(DI*8), Y4
+	VMOVUPD 64(DX)(DI*8), Y5
+	VMOVUPD 96(DX)(DI*8), Y6
+	VMOVUPD 128(DX)(DI*8), Y7
+	VMOVUPD 160(DX)(DI*8), Y8
+	VMOVUPD 192(DX)(DI*8), Y9
+	MOVQ    SI, R11
+	MOVQ    R9, R12
+	CMPQ    R12, $0x00000001
+	JL      end139
+
+loop138:
+	MOVQ         (R11), R13
+	VBROADCASTSD (DX)(R13*8), Y1
+	VMULPD       Y0, Y1, Y1
+	IMULQ        BX, R13
+	LEAQ         (R13)(DI*8), R13
+	LEAQ         (AX)(R13*1), R14
+	ADDQ         CX, R13
+	VMOVUPD      (R13), Y2
+	VFNMADD231PD Y3, Y1, Y2
+	VMOVUPD      Y2, (R14)
+	VMOVUPD      32(R13), Y2
+	VFNMADD231PD Y4, Y1, Y2
+	VMOVUPD      Y2, 32(R14)
+	VMOVUPD      64(R13), Y2
+	VFNMADD231PD Y5, Y1, Y2
+	VMOVUPD      Y2, 64(R14)
+	VMOVUPD      96(R13), Y2
+	VFNMADD231PD Y6, Y1, Y2
+	VMOVUPD      Y2, 96(R14)
+	VMOVUPD      128(R13), Y2
+	VFNMADD231PD Y7, Y1, Y2
+	VMOVUPD      Y2, 128(R14)
+	VMOVUPD      160(R13), Y2
+	VFNMADD231PD Y8, Y1, Y2
+	VMOVUPD      Y2, 160(R14)
+	VMOVUPD      192(R13), Y2
+	VFNMADD231PD Y9, Y1, Y2
+	VMOVUPD      Y2, 192(R14)
+	ADDQ         $0x00000008, R11
+	SUBQ         $0x00000001, R12
+	CMPQ         R12, $0x00000001
+	JGE          loop138
+
+end139:
+skip137:
+	CMPQ    R10, $0x00000008
+	JNE     skip140
+	VMOVUPD (DX)(DI*8), Y3
+	VMOVUPD 32(DX)(DI*8), Y4
+	VMOVUPD 64(DX)(DI*8), Y5
+	VMOVUPD 96(DX)(DI*8), Y6
+	VMOVUPD 128(DX)(DI*8), Y7
+	VMOVUPD 160(DX)(DI*8), Y8
+	VMOVUPD 192(DX)(DI*8), Y9
+	VMOVUPD 224(DX)(DI*8), Y10
+	MOVQ    SI, R11
+	MOVQ    R9, R12
+	CMPQ    R12, $0x00000001
+	JL      end142
+
+loop141:
+	MOVQ         (R11), R13
+	VBROADCASTSD (DX)(R13*8), Y1
+	VMULPD       Y0, Y1, Y1
+	IMULQ        BX, R13
+	LEAQ         (R13)(DI*8), R13
+	LEAQ         (AX)(R13*1), R14
+	ADDQ         CX, R13
+	VMOVUPD      (R13), Y2
+	VFNMADD231PD Y3, Y1, Y2
+	VMOVUPD      Y2, (R14)
+	VMOVUPD      32(R13), Y2
+	VFNMADD231PD Y4, Y1, Y2
+	VMOVUPD      Y2, 32(R14)
+	VMOVUPD      64(R13), Y2
+	VFNMADD231PD Y5, Y1, Y2
+	VMOVUPD      Y2, 64(R14)
+	VMOVUPD      96(R13), Y2
+	VFNMADD231PD Y6, Y1, Y2
+	VMOVUPD      Y2, 96(R14)
+	VMOVUPD      128(R13), Y2
+	VFNMADD231PD Y7, Y1, Y2
+	VMOVUPD      Y2, 128(R14)
+	VMOVUPD      160(R13), Y2
+	VFNMADD231PD Y8, Y1, Y2
+	VMOVUPD      Y2, 160(R14)
+	VMOVUPD      192(R13), Y2
+	VFNMADD231PD Y9, Y1, Y2
+	VMOVUPD      Y2, 192(R14)
+	VMOVUPD      224(R13), Y2
+	VFNMADD231PD Y10, Y1, Y2
+	VMOVUPD      Y2, 224(R14)
+	ADDQ         $0x00000008, R11
+	SUBQ         $0x00000001, R12
+	CMPQ         R12, $0x00000001
+	JGE          loop141
+
+end142:
+skip140:
+	CMPQ    R10, $0x00000009
+	JNE     skip143
+	VMOVUPD (DX)(DI*8), Y3
+	VMOVUPD 32(DX)(DI*8), Y4
+	VMOVUPD 64(DX)(DI*8), Y5
+	VMOVUPD 96(DX)(DI*8), Y6
+	VMOVUPD 128(DX)(DI*8), Y7
+	VMOVUPD 160(DX)(DI*8), Y8
+	VMOVUPD 192(DX)(DI*8), Y9
+	VMOVUPD 224(DX)(DI*8), Y10
+	VMOVUPD 256(DX)(DI*8), Y11
+	MOVQ    SI, R11
+	MOVQ    R9, R12
+	CMPQ    R12, $0x00000001
+	JL      end145
+
+loop144:
+	MOVQ         (R11), R13
+	VBROADCASTSD (DX)(R13*8), Y1
+	VMULPD       Y0, Y1, Y1
+	IMULQ        BX, R13
+	LEAQ         (R13)(DI*8), R13
+	LEAQ         (AX)(R13*1), R14
+	ADDQ         CX, R13
+	VMOVUPD      (R13), Y2
+	VFNMADD231PD Y3, Y1, Y2
+	VMOVUPD      Y2, (R14)
+	VMOVUPD      32(R13), Y2
+	VFNMADD231PD Y4, Y1, Y2
+	VMOVUPD      Y2, 32(R14)
+	VMOVUPD      64(R13), Y2
+	VFNMADD231PD Y5, Y1, Y2
+	VMOVUPD      Y2, 64(R14)
+	VMOVUPD      96(R13), Y2
+	VFNMADD231PD Y6, Y1, Y2
+	VMOVUPD      Y2, 96(R14)
+	VMOVUPD      128(R13), Y2
+	VFNMADD231PD Y7, Y1, Y2
+	VMOVUPD      Y2, 128(R14)
+	VMOVUPD      160(R13), Y2
+	VFNMADD231PD Y8, Y1, Y2
+	VMOVUPD      Y2, 160(R14)
+	VMOVUPD      192(R13), Y2
+	VFNMADD231PD Y9, Y1, Y2
+	VMOVUPD      Y2, 192(R14)
+	VMOVUPD      224(R13), Y2
+	VFNMADD231PD Y10, Y1, Y2
+	VMOVUPD      Y2, 224(R14)
+	VMOVUPD      256(R13), Y2
+	VFNMADD231PD Y11, Y1, Y2
+	VMOVUPD      Y2, 256(R14)
+	ADDQ         $0x00000008, R11
+	SUBQ         $0x00000001, R12
+	CMPQ         R12, $0x00000001
+	JGE          loop144
+
+end145:
+skip143:
+	CMPQ    R10, $0x0000000a
+	JNE     skip146
+	VMOVUPD (DX)(DI*8), Y3
+	VMOVUPD 32(DX)(DI*8), Y4
+	VMOVUPD 64(DX)(DI*8), Y5
+	VMOVUPD 96(DX)(DI*8), Y6
+	VMOVUPD 128(DX)(DI*8), Y7
+	VMOVUPD 160(DX)(DI*8), Y8
+	VMOVUPD 192(DX)(DI*8), Y9
+	VMOVUPD 224(DX)(DI*8), Y10
+	VMOVUPD 256(DX)(DI*8), Y11
+	VMOVUPD 288(DX)(DI*8), Y12
+	MOVQ    SI, R11
+	MOVQ    R9, R12
+	CMPQ    R12, $0x00000001
+	JL      end148
+
+loop147:
+	MOVQ         (R11), R13
+	VBROADCASTSD (DX)(R13*8), Y1
+	VMULPD       Y0, Y1, Y1
+	IMULQ        BX, R13
+	LEAQ         (R13)(DI*8), R13
+	LEAQ         (AX)(R13*1), R14
+	ADDQ         CX, R13
+	VMOVUPD      (R13), Y2
+	VFNMADD231PD Y3, Y1, Y2
+	VMOVUPD      Y2, (R14)
+	VMOVUPD      32(R13), Y2
+	VFNMADD231PD Y4, Y1, Y2
+	VMOVUPD      Y2, 32(R14)
+	VMOVUPD      64(R13), Y2
+	VFNMADD231PD Y5, Y1, Y2
+	VMOVUPD      Y2, 64(R14)
+	VMOVUPD      96(R13), Y2
+	VFNMADD231PD Y6, Y1, Y2
+	VMOVUPD      Y2, 96(R14)
+	VMOVUPD      128(R13), Y2
+	VFNMADD231PD Y7, Y1, Y2
+	VMOVUPD      Y2, 128(R14)
+	VMOVUPD      160(R13), Y2
+	VFNMADD231PD Y8, Y1, Y2
+	VMOVUPD      Y2, 160(R14)
+	VMOVUPD      192(R13), Y2
+	VFNMADD231PD Y9, Y1, Y2
+	VMOVUPD      Y2, 192(R14)
+	VMOVUPD      224(R13), Y2
+	VFNMADD231PD Y10, Y1, Y2
+	VMOVUPD      Y2, 224(R14)
+	VMOVUPD      256(R13), Y2
+	VFNMADD231PD Y11, Y1, Y2
+	VMOVUPD      Y2, 256(R14)
+	VMOVUPD      288(R13), Y2
+	VFNMADD231PD Y12, Y1, Y2
+	VMOVUPD      Y2, 288(R14)
+	ADDQ         $0x00000008, R11
+	SUBQ         $0x00000001, R12
+	CMPQ         R12, $0x00000001
+	JGE          loop147
+
+end148:
+skip146:
+	CMPQ    R10, $0x0000000b
+	JNE     skip149
+	VMOVUPD (DX)(DI*8), Y3
+	VMOVUPD 32(DX)(DI*8), Y4
+	VMOVUPD 64(DX)(DI*8), Y5
+	VMOVUPD 96(DX)(DI*8), Y6
+	VMOVUPD 128(DX)(DI*8), Y7
+	VMOVUPD 160(DX)(DI*8), Y8
+	VMOVUPD 192(DX)(DI*8), Y9
+	VMOVUPD 224(DX)(DI*8), Y10
+	VMOVUPD 256(DX)(DI*8), Y11
+	VMOVUPD 288(DX)(DI*8), Y12
+	VMOVUPD 320(DX)(DI*8), Y13
+	MOVQ    SI, R11
+	MOVQ    R9, R12
+	CMPQ    R12, $0x00000001
+	JL      end151
+
+loop150:
+	MOVQ         (R11), R13
+	VBROADCASTSD (DX)(R13*8), Y1
+	VMULPD       Y0, Y1, Y1
+	IMULQ        BX, R13
+	LEAQ         (R13)(DI*8), R13
+	LEAQ         (AX)(R13*1), R14
+	ADDQ         CX, R13
+	VMOVUPD      (R13), Y2
+	VFNMADD231PD Y3, Y1, Y2
+	VMOVUPD      Y2, (R14)
+	VMOVUPD      32(R13), Y2
+	VFNMADD231PD Y4, Y1, Y2
+	VMOVUPD      Y2, 32(R14)
+	VMOVUPD      64(R13), Y2
+	VFNMADD231PD Y5, Y1, Y2
+	VMOVUPD      Y2, 64(R14)
+	VMOVUPD      96(R13), Y2
+	VFNMADD231PD Y6, Y1, Y2
+	VMOVUPD      Y2, 96(R14)
+	VMOVUPD      128(R13), Y2
+	VFNMADD231PD Y7, Y1, Y2
+	VMOVUPD      Y2, 128(R14)
+	VMOVUPD      160(R13), Y2
+	VFNMADD231PD Y8, Y1, Y2
+	VMOVUPD      Y2, 160(R14)
+	VMOVUPD      192(R13), Y2
+	VFNMADD231PD Y9, Y1, Y2
+	VMOVUPD      Y2, 192(R14)
+	VMOVUPD      224(R13), Y2
+	VFNMADD231PD Y10, Y1, Y2
+	VMOVUPD      Y2, 224(R14)
+	VMOVUPD      256(R13), Y2
+	VFNMADD231PD Y11, Y1, Y2
+	VMOVUPD      Y2, 256(R14)
+	VMOVUPD      288(R13), Y2
+	VFNMADD231PD Y12, Y1, Y2
+	VMOVUPD      Y2, 288(R14)
+	VMOVUPD      320(R13), Y2
+	VFNMADD231PD Y13, Y1, Y2
+	VMOVUPD      Y2, 320(R14)
+	ADDQ         $0x00000008, R11
+	SUBQ         $0x00000001, R12
+	CMPQ         R12, $0x00000001
+	JGE          loop150
+
+end151:
+skip149:
+	CMPQ    R10, $0x0000000c
+	JNE     skip152
+	VMOVUPD (DX)(DI*8), Y3
+	VMOVUPD 32(DX)(DI*8), Y4
+	VMOVUPD 64(DX)(DI*8), Y5
+	VMOVUPD 96(DX)(DI*8), Y6
+	VMOVUPD 128(DX)(DI*8), Y7
+	VMOVUPD 160(DX)(DI*8), Y8
+	VMOVUPD 192(DX)(DI*8), Y9
+	VMOVUPD 224(DX)(DI*8), Y10
+	VMOVUPD 256(DX)(DI*8), Y11
+	VMOVUPD 288(DX)(DI*8), Y12
+	VMOVUPD 320(DX)(DI*8), Y13
+	VMOVUPD 352(DX)(DI*8), Y14
+	MOVQ    SI, R10
+	MOVQ    R9, R11
+	CMPQ    R11, $0x00000001
+	JL      end154
+
+loop153:
+	MOVQ         (R10), R12
+	VBROADCASTSD (DX)(R12*8), Y1
+	VMULPD       Y0, Y1, Y1
+	IMULQ        BX, R12
+	LEAQ         (R12)(DI*8), R12
+	LEAQ         (AX)(R12*1), R13
+	ADDQ         CX, R12
+	VMOVUPD      (R12), Y2
+	VFNMADD231PD Y3, Y1, Y2
+	VMOVUPD      Y2, (R13)
+	VMOVUPD      32(R12), Y2
+	VFNMADD231PD Y4, Y1, Y2
+	VMOVUPD      Y2, 32(R13)
+	VMOVUPD      64(R12), Y2
+	VFNMADD231PD Y5, Y1, Y2
+	VMOVUPD      Y2, 64(R13)
+	VMOVUPD      96(R12), Y2
+	VFNMADD231PD Y6, Y1, Y2
+	VMOVUPD      Y2, 96(R13)
+	VMOVUPD      128(R12), Y2
+	VFNMADD231PD Y7, Y1, Y2
+	VMOVUPD      Y2, 128(R13)
+	VMOVUPD      160(R12), Y2
+	VFNMADD231PD Y8, Y1, Y2
+	VMOVUPD      Y2, 160(R13)
+	VMOVUPD      192(R12), Y2
+	VFNMADD231PD Y9, Y1, Y2
+	VMOVUPD      Y2, 192(R13)
+	VMOVUPD      224(R12), Y2
+	VFNMADD231PD Y10, Y1, Y2
+	VMOVUPD      Y2, 224(R13)
+	VMOVUPD      256(R12), Y2
+	VFNMADD231PD Y11, Y1, Y2
+	VMOVUPD      Y2, 256(R13)
+	VMOVUPD      288(R12), Y2
+	VFNMADD231PD Y12, Y1, Y2
+	VMOVUPD      Y2, 288(R13)
+	VMOVUPD      320(R12), Y2
+	VFNMADD231PD Y13, Y1, Y2
+	VMOVUPD      Y2, 320(R13)
+	VMOVUPD      352(R12), Y2
+	VFNMADD231PD Y14, Y1, Y2
+	VMOVUPD      Y2, 352(R13)
+	ADDQ         $0x00000008, R10
+	SUBQ         $0x00000001, R11
+	CMPQ         R11, $0x00000001
+	JGE          loop153
+
+end154:
+skip152:
+	ADDQ $0x00000030, DI
+	CMPQ DI, R8
+	JL   loop117
 
 end118:
 	VZEROUPPER
@@ -3174,11 +3736,11 @@ TEXT ·rankFewAVX2(SB), NOSPLIT, $0-72
 	MOVQ from+56(FP), R9
 	MOVQ to+64(FP), R10
 	CMPQ SI, $0x00000001
-	JNE  skip121
+	JNE  skip155
 	CMPQ R8, $0x00000001
-	JL   end123
+	JL   end157
 
-loop122:
+loop156:
 	MOVQ         (DI), R11
 	VBROADCASTSD (BX)(R11*8), Y0
 	IMULQ        DX, R11
@@ -3187,32 +3749,32 @@ loop122:
 	ADDQ         AX, R11
 	ADDQ         CX, R12
 	CMPQ         R13, R10
-	JGE          end125
+	JGE          end159
 
-loop124:
+loop158:
 	VMOVUPD      (R12)(R13*8), Y4
 	VFNMADD231PD (BX)(R13*8), Y0, Y4
 	VMOVUPD      Y4, (R11)(R13*8)
 	ADDQ         $0x00000004, R13
 	CMPQ         R13, R10
-	JL           loop124
+	JL           loop158
 
-end125:
+end159:
 	ADDQ $0x08, DI
 	SUBQ $0x00000001, R8
 	CMPQ R8, $0x00000001
-	JGE  loop122
+	JGE  loop156
 
-end123:
-skip121:
+end157:
+skip155:
 	CMPQ SI, $0x00000002
-	JNE  skip126
+	JNE  skip160
 	MOVQ BX, R11
 	ADDQ DX, R11
 	CMPQ R8, $0x00000001
-	JL   end128
+	JL   end162
 
-loop127:
+loop161:
 	MOVQ         (DI), R12
 	VBROADCASTSD (BX)(R12*8), Y0
 	VBROADCASTSD (R11)(R12*8), Y1
@@ -3222,35 +3784,35 @@ loop127:
 	ADDQ         AX, R12
 	ADDQ         CX, R13
 	CMPQ         R14, R10
-	JGE          end130
+	JGE          end164
 
-loop129:
+loop163:
 	VMOVUPD      (R13)(R14*8), Y4
 	VFNMADD231PD (BX)(R14*8), Y0, Y4
 	VFNMADD231PD (R11)(R14*8), Y1, Y4
 	VMOVUPD      Y4, (R12)(R14*8)
 	ADDQ         $0x00000004, R14
 	CMPQ         R14, R10
-	JL           loop129
+	JL           loop163
 
-end130:
+end164:
 	ADDQ $0x08, DI
 	SUBQ $0x00000001, R8
 	CMPQ R8, $0x00000001
-	JGE  loop127
+	JGE  loop161
 
-end128:
-skip126:
+end162:
+skip160:
 	CMPQ SI, $0x00000003
-	JNE  skip131
+	JNE  skip165
 	MOVQ BX, R11
 	ADDQ DX, R11
 	MOVQ R11, R12
 	ADDQ DX, R12
 	CMPQ R8, $0x00000001
-	JL   end133
+	JL   end167
 
-loop132:
+loop166:
 	MOVQ         (DI), R13
 	VBROADCASTSD (BX)(R13*8), Y0
 	VBROADCASTSD (R11)(R13*8), Y1
@@ -3261,9 +3823,9 @@ loop132:
 	ADDQ         AX, R13
 	ADDQ         CX, R14
 	CMPQ         R15, R10
-	JGE          end135
+	JGE          end169
 
-loop134:
+loop168:
 	VMOVUPD      (R14)(R15*8), Y4
 	VFNMADD231PD (BX)(R15*8), Y0, Y4
 	VFNMADD231PD (R11)(R15*8), Y1, Y4
@@ -3271,18 +3833,18 @@ loop134:
 	VMOVUPD      Y4, (R13)(R15*8)
 	ADDQ         $0x00000004, R15
 	CMPQ         R15, R10
-	JL           loop134
+	JL           loop168
 
-end135:
+end169:
 	ADDQ $0x08, DI
 	SUBQ $0x00000001, R8
 	CMPQ R8, $0x00000001
-	JGE  loop132
+	JGE  loop166
 
-end133:
-skip131:
+end167:
+skip165:
 	CMPQ SI, $0x00000004
-	JNE  skip136
+	JNE  skip170
 	MOVQ BX, SI
 	ADDQ DX, SI
 	MOVQ SI, R11
@@ -3290,9 +3852,9 @@ skip131:
 	MOVQ R11, R12
 	ADDQ DX, R12
 	CMPQ R8, $0x00000001
-	JL   end138
+	JL   end172
 
-loop137:
+loop171:
 	MOVQ         (DI), R13
 	VBROADCASTSD (BX)(R13*8), Y0
 	VBROADCASTSD (SI)(R13*8), Y1
@@ -3304,9 +3866,9 @@ loop137:
 	ADDQ         AX, R13
 	ADDQ         CX, R14
 	CMPQ         R15, R10
-	JGE          end140
+	JGE          end174
 
-loop139:
+loop173:
 	VMOVUPD      (R14)(R15*8), Y4
 	VFNMADD231PD (BX)(R15*8), Y0, Y4
 	VFNMADD231PD (SI)(R15*8), Y1, Y4
@@ -3315,16 +3877,16 @@ loop139:
 	VMOVUPD      Y4, (R13)(R15*8)
 	ADDQ         $0x00000004, R15
 	CMPQ         R15, R10
-	JL           loop139
+	JL           loop173
 
-end140:
+end174:
 	ADDQ $0x08, DI
 	SUBQ $0x00000001, R8
 	CMPQ R8, $0x00000001
-	JGE  loop137
+	JGE  loop171
 
-end138:
-skip136:
+end172:
+skip170:
 	VZEROUPPER
 	RET
 
@@ -3350,13 +3912,13 @@ TEXT ·scanPairsAVX2(SB), NOSPLIT, $0-96
 	XORQ         R11, R11
 	LEAQ         tailMasks<>+0(SB), R12
 	CMPQ         R11, R8
-	JGE          end143
+	JGE          end177
 
-loop142:
+loop176:
 	MOVQ         (DI)(R11*8), R15
 	VMOVSD       (BX)(R15*8), X3
 	VUCOMISD     X2, X3
-	JLS          found141
+	JLS          found175
 	VDIVSD       X3, X1, X3
 	VBROADCASTSD X3, Y3
 	VBROADCASTSD (DX)(R15*8), Y6
@@ -3372,9 +3934,9 @@ loop142:
 	SUBQ         $0x00000004, R15
 	MOVQ         R9, R13
 	CMPQ         R13, R15
-	JGE          end145
+	JGE          end179
 
-loop144:
+loop178:
 	VMOVUPD      (R14)(R13*8), Y7
 	VFNMADD231PD (DX)(R13*8), Y6, Y7
 	VMULPD       Y3, Y7, Y8
@@ -3384,16 +3946,16 @@ loop144:
 	VMULPD       Y7, Y7, Y7
 	VCMPPD       $0x15, Y8, Y7, Y7
 	VTESTPD      Y7, Y7
-	JNE          found141
+	JNE          found175
 	ADDQ         $0x00000004, R13
 	CMPQ         R13, R15
-	JL           loop144
+	JL           loop178
 
-end145:
+end179:
 	NEGQ         R15
 	ADDQ         R13, R15
 	CMPQ         R15, $0x00000004
-	JGE          next146
+	JGE          next180
 	VMOVUPD      (R14)(R13*8), Y7
 	VFNMADD231PD (DX)(R13*8), Y6, Y7
 	VMULPD       Y3, Y7, Y8
@@ -3405,15 +3967,15 @@ end145:
 	VMOVUPD      32(R12)(R15*8), Y9
 	VANDPD       Y9, Y7, Y7
 	VTESTPD      Y7, Y7
-	JNE          found141
+	JNE          found175
 
-next146:
+next180:
 	INCQ R11
 	CMPQ R11, R8
-	JL   loop142
+	JL   loop176
 
-end143:
-found141:
+end177:
+found175:
 	MOVQ R11, ret+88(FP)
 	VZEROUPPER
 	RET
@@ -3449,9 +4011,9 @@ TEXT ·projectAVX2(SB), NOSPLIT, $0-64
 	XORQ         DI, DI
 	MOVQ         n+56(FP), R8
 	CMPQ         DI, R8
-	JGE          end148
+	JGE          end182
 
-loop147:
+loop181:
 	VMULPD       (AX)(DI*8), Y0, Y2
 	VMOVUPD      Y2, (AX)(DI*8)
 	VMOVUPD      (BX)(DI*8), Y3
@@ -3462,9 +4024,9 @@ loop147:
 	VMOVUPD      Y3, (DX)(DI*8)
 	ADDQ         $0x00000004, DI
 	CMPQ         DI, R8
-	JL           loop147
+	JL           loop181
 
-end148:
+end182:
 	VZEROUPPER
 	RET
 
@@ -3484,11 +4046,11 @@ TEXT ·eliminateAVX2(SB), NOSPLIT, $0-48
 	MOVQ         SI, R8
 	IMULQ        BX, R8
 	CMPQ         SI, $0x00000001
-	JNE          skip149
+	JNE          skip183
 	CMPQ         DI, $0x00000004
-	JL           end151
+	JL           end185
 
-loop150:
+loop184:
 	VMOVUPD      (DX)(R8*1), Y5
 	VDIVPD       Y5, Y0, Y3
 	VCMPPD       $0x1a, Y1, Y5, Y5
@@ -3507,16 +4069,16 @@ loop150:
 	ADDQ         $0x00000020, DX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop150
+	JGE          loop184
 
-end151:
-skip149:
+end185:
+skip183:
 	CMPQ SI, $0x00000002
-	JNE  skip152
+	JNE  skip186
 	CMPQ DI, $0x00000004
-	JL   end154
+	JL   end188
 
-loop153:
+loop187:
 	VMOVUPD      (DX)(R8*1), Y5
 	VDIVPD       Y5, Y0, Y3
 	VCMPPD       $0x1a, Y1, Y5, Y5
@@ -3546,16 +4108,16 @@ loop153:
 	ADDQ         $0x00000020, DX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop153
+	JGE          loop187
 
-end154:
-skip152:
+end188:
+skip186:
 	CMPQ SI, $0x00000003
-	JNE  skip155
+	JNE  skip189
 	CMPQ DI, $0x00000004
-	JL   end157
+	JL   end191
 
-loop156:
+loop190:
 	VMOVUPD      (DX)(R8*1), Y5
 	VDIVPD       Y5, Y0, Y3
 	VCMPPD       $0x1a, Y1, Y5, Y5
@@ -3600,16 +4162,16 @@ loop156:
 	ADDQ         $0x00000020, DX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop156
+	JGE          loop190
 
-end157:
-skip155:
+end191:
+skip189:
 	CMPQ SI, $0x00000004
-	JNE  skip158
+	JNE  skip192
 	CMPQ DI, $0x00000004
-	JL   end160
+	JL   end194
 
-loop159:
+loop193:
 	VMOVUPD      (DX)(R8*1), Y5
 	VDIVPD       Y5, Y0, Y3
 	VCMPPD       $0x1a, Y1, Y5, Y5
@@ -3673,14 +4235,14 @@ loop159:
 	ADDQ         $0x00000020, DX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop159
+	JGE          loop193
 
-end160:
-skip158:
+end194:
+skip192:
 	CMPQ DI, $0x00000004
-	JL   end162
+	JL   end196
 
-loop161:
+loop195:
 	VMOVUPD (DX)(R8*1), Y5
 	VDIVPD  Y5, Y0, Y3
 	VCMPPD  $0x1a, Y1, Y5, Y5
@@ -3688,37 +4250,37 @@ loop161:
 	XORQ    SI, SI
 	XORQ    R9, R9
 	CMPQ    R9, R8
-	JGE     end164
+	JGE     end198
 
-loop163:
+loop197:
 	VMULPD (DX)(R9*1), Y3, Y4
 	ADDQ   BX, R9
 	XORQ   R10, R10
 	CMPQ   R10, R9
-	JGE    end166
+	JGE    end200
 
-loop165:
+loop199:
 	VMOVUPD      (CX)(SI*1), Y5
 	VFNMADD231PD (DX)(R10*1), Y4, Y5
 	VMOVUPD      Y5, (AX)(SI*1)
 	ADDQ         BX, SI
 	ADDQ         BX, R10
 	CMPQ         R10, R9
-	JL           loop165
+	JL           loop199
 
-end166:
+end200:
 	CMPQ R9, R8
-	JL   loop163
+	JL   loop197
 
-end164:
+end198:
 	ADDQ $0x00000020, AX
 	ADDQ $0x00000020, CX
 	ADDQ $0x00000020, DX
 	SUBQ $0x00000004, DI
 	CMPQ DI, $0x00000004
-	JGE  loop161
+	JGE  loop195
 
-end162:
+end196:
 	VZEROUPPER
 	RET
 
@@ -3736,32 +4298,32 @@ TEXT ·substituteAVX2(SB), NOSPLIT, $0-40
 	IMULQ DX, BX
 	MOVQ  n+32(FP), SI
 	CMPQ  SI, $0x00000004
-	JL    end168
+	JL    end202
 
-loop167:
+loop201:
 	VMOVUPD (CX), Y0
 	VMULPD  (AX), Y0, Y0
 	MOVQ    DX, DI
 	CMPQ    DI, BX
-	JGE     end170
+	JGE     end204
 
-loop169:
+loop203:
 	VMOVUPD      (CX)(DI*1), Y1
 	VFNMADD231PD (AX)(DI*1), Y1, Y0
 	ADDQ         DX, DI
 	CMPQ         DI, BX
-	JL           loop169
+	JL           loop203
 
-end170:
+end204:
 	VDIVPD  (CX)(BX*1), Y0, Y0
 	VMOVUPD Y0, (AX)(BX*1)
 	ADDQ    $0x00000020, AX
 	ADDQ    $0x00000020, CX
 	SUBQ    $0x00000004, SI
 	CMPQ    SI, $0x00000004
-	JGE     loop167
+	JGE     loop201
 
-end168:
+end202:
 	VZEROUPPER
 	RET
 
@@ -3774,21 +4336,21 @@ TEXT ·firstNotAboveAVX2(SB), NOSPLIT, $0-40
 	MOVQ n+24(FP), BX
 	XORQ SI, SI
 	CMPQ SI, BX
-	JGE  end173
+	JGE  end207
 
-loop172:
+loop206:
 	MOVQ    (DX)(SI*8), DI
 	VMOVUPD (AX), Y0
 	VCMPPD  $0x1a, (CX)(DI*8), Y0, Y0
 	VTESTPD Y0, Y0
-	JNE     found171
+	JNE     found205
 	ADDQ    $0x00000020, AX
 	INCQ    SI
 	CMPQ    SI, BX
-	JL      loop172
+	JL      loop206
 
-end173:
-found171:
+end207:
+found205:
 	MOVQ SI, ret+32(FP)
 	VZEROUPPER
 	RET
@@ -3806,9 +4368,9 @@ TEXT ·scanThreesAVX2(SB), NOSPLIT, $0-48
 	VXORPD       Y11, Y11, Y11
 	XORQ         DI, DI
 	CMPQ         DI, SI
-	JGE          end176
+	JGE          end210
 
-loop175:
+loop209:
 	MOVQ         (BX)(DI*8), R8
 	MOVQ         AX, R9
 	VMOVUPD      (R9), Y0
@@ -3905,14 +4467,14 @@ loop175:
 	VANDPD       Y14, Y15, Y15
 	VMOVMSKPD    Y15, R8
 	CMPL         R8, $0x0000000f
-	JNE          found174
+	JNE          found208
 	ADDQ         $0x00000020, AX
 	INCQ         DI
 	CMPQ         DI, SI
-	JL           loop175
+	JL           loop209
 
-end176:
-found174:
+end210:
+found208:
 	MOVQ DI, ret+40(FP)
 	VZEROUPPER
 	RET
@@ -3930,9 +4492,9 @@ TEXT ·scanStackAVX2(SB), NOSPLIT, $0-56
 	VXORPD       Y11, Y11, Y11
 	VMOVUPD      (AX), Y0
 	CMPQ         BX, SI
-	JGE          end179
+	JGE          end213
 
-loop178:
+loop212:
 	IMUL3Q       $0x00000020, BX, R8
 	VMOVUPD      (CX)(R8*1), Y1
 	VCMPPD       $0x1e, Y11, Y1, Y15
@@ -3949,9 +4511,9 @@ loop178:
 	MOVQ         $0x00000020, R9
 	LEAQ         32(AX), R11
 	CMPQ         R9, R10
-	JGE          end181
+	JGE          end215
 
-loop180:
+loop214:
 	VMOVUPD      (CX)(R9*1), Y4
 	VMOVUPD      (R11), Y5
 	VFNMADD231PD Y2, Y4, Y5
@@ -3964,19 +4526,19 @@ loop180:
 	ADDQ         $0x00000020, R9
 	ADDQ         R9, R11
 	CMPQ         R9, R10
-	JL           loop180
+	JL           loop214
 
-end181:
+end215:
 	VMOVMSKPD Y15, R9
 	CMPL      R9, $0x0000000f
-	JNE       found177
+	JNE       found211
 	LEAQ      32(CX)(R8*1), CX
 	INCQ      BX
 	CMPQ      BX, SI
-	JL        loop178
+	JL        loop212
 
-end179:
-found177:
+end213:
+found211:
 	MOVQ BX, ret+48(FP)
 	VZEROUPPER
 	RET
@@ -3993,9 +4555,9 @@ TEXT ·weighAVX2(SB), NOSPLIT, $0-64
 	MOVQ         n+56(FP), R8
 	VBROADCASTSD least+32(FP), Y14
 	CMPQ         R8, $0x00000007
-	JL           end183
+	JL           end217
 
-loop182:
+loop216:
 	MOVQ    (BX), R9
 	VMOVUPD (DX)(R9*8), Y0
 	VDIVPD  (CX), Y0, Y0
@@ -4033,10 +4595,10 @@ loop182:
 	VMOVAPD Y6, Y13
 	MOVQ    DI, R9
 
-loop184:
+loop218:
 	SHRQ   $0x01, R9
 	CMPQ   R9, $0x00000001
-	JLE    end186
+	JLE    end220
 	VMULPD Y7, Y7, Y7
 	VMULPD Y8, Y8, Y8
 	VMULPD Y9, Y9, Y9
@@ -4045,7 +4607,7 @@ loop184:
 	VMULPD Y12, Y12, Y12
 	VMULPD Y13, Y13, Y13
 	TESTQ  R9, SI
-	JE     skip185
+	JE     skip219
 	VMULPD Y0, Y7, Y7
 	VMULPD Y1, Y8, Y8
 	VMULPD Y2, Y9, Y9
@@ -4054,12 +4616,12 @@ loop184:
 	VMULPD Y5, Y12, Y12
 	VMULPD Y6, Y13, Y13
 
-skip185:
-	JMP loop184
+skip219:
+	JMP loop218
 
-end186:
+end220:
 	TESTQ   R9, SI
-	JE      even187
+	JE      even221
 	VSQRTPD Y0, Y0
 	VMULPD  Y0, Y7, Y7
 	VSQRTPD Y1, Y1
@@ -4075,7 +4637,7 @@ end186:
 	VSQRTPD Y6, Y6
 	VMULPD  Y6, Y13, Y13
 
-even187:
+even221:
 	VMOVUPD Y7, (AX)
 	VMOVUPD Y8, 32(AX)
 	VMOVUPD Y9, 64(AX)
@@ -4088,13 +4650,13 @@ even187:
 	ADDQ    $0x00000038, BX
 	SUBQ    $0x00000007, R8
 	CMPQ    R8, $0x00000007
-	JGE     loop182
+	JGE     loop216
 
-end183:
+end217:
 	CMPQ R8, $0x00000001
-	JL   end189
+	JL   end223
 
-loop188:
+loop222:
 	MOVQ    (BX), R9
 	VMOVUPD (DX)(R9*8), Y0
 	VDIVPD  (CX), Y0, Y0
@@ -4102,34 +4664,34 @@ loop188:
 	VMOVAPD Y0, Y7
 	MOVQ    DI, R9
 
-loop190:
+loop224:
 	SHRQ   $0x01, R9
 	CMPQ   R9, $0x00000001
-	JLE    end192
+	JLE    end226
 	VMULPD Y7, Y7, Y7
 	TESTQ  R9, SI
-	JE     skip191
+	JE     skip225
 	VMULPD Y0, Y7, Y7
 
-skip191:
-	JMP loop190
+skip225:
+	JMP loop224
 
-end192:
+end226:
 	TESTQ   R9, SI
-	JE      even193
+	JE      even227
 	VSQRTPD Y0, Y0
 	VMULPD  Y0, Y7, Y7
 
-even193:
+even227:
 	VMOVUPD Y7, (AX)
 	ADDQ    $0x00000020, AX
 	ADDQ    $0x00000020, CX
 	ADDQ    $0x00000008, BX
 	SUBQ    $0x00000001, R8
 	CMPQ    R8, $0x00000001
-	JGE     loop188
+	JGE     loop222
 
-end189:
+end223:
 	VZEROUPPER
 	RET
 
@@ -4143,9 +4705,9 @@ TEXT ·rotateAVX2(SB), NOSPLIT, $0-40
 	XORQ         DX, DX
 	MOVQ         n+32(FP), BX
 	CMPQ         DX, BX
-	JGE          end195
+	JGE          end229
 
-loop194:
+loop228:
 	VMOVUPD      (AX)(DX*8), Y2
 	VMOVUPD      (CX)(DX*8), Y3
 	VMULPD       Y2, Y0, Y4
@@ -4156,9 +4718,9 @@ loop194:
 	VMOVUPD      Y4, (CX)(DX*8)
 	ADDQ         $0x00000004, DX
 	CMPQ         DX, BX
-	JL           loop194
+	JL           loop228
 
-end195:
+end229:
 	VZEROUPPER
 	RET
 
@@ -4172,9 +4734,9 @@ TEXT ·restoreAVX2(SB), NOSPLIT, $0-40
 	XORQ         BX, BX
 	MOVQ         n+32(FP), SI
 	CMPQ         BX, SI
-	JGE          end197
+	JGE          end231
 
-loop196:
+loop230:
 	VMOVUPD     (AX)(BX*8), Y1
 	VMOVUPD     (CX)(BX*8), Y2
 	VFMADD231PD Y1, Y1, Y2
@@ -4184,9 +4746,9 @@ loop196:
 	VMOVUPD     Y2, (DX)(BX*8)
 	ADDQ        $0x00000004, BX
 	CMPQ        BX, SI
-	JL          loop196
+	JL          loop230
 
-end197:
+end231:
 	VZEROUPPER
 	RET
 
@@ -4201,9 +4763,9 @@ TEXT ·remaindersAVX2(SB), NOSPLIT, $0-48
 	XORQ         BX, BX
 	MOVQ         n+40(FP), SI
 	CMPQ         BX, SI
-	JGE          end199
+	JGE          end233
 
-loop198:
+loop232:
 	VMOVUPD (DX)(BX*8), Y2
 	VMULPD  Y2, Y2, Y2
 	VDIVPD  (CX)(BX*8), Y2, Y2
@@ -4212,9 +4774,9 @@ loop198:
 	VMOVUPD Y2, (AX)(BX*8)
 	ADDQ    $0x00000004, BX
 	CMPQ    BX, SI
-	JL      loop198
+	JL      loop232
 
-end199:
+end233:
 	VZEROUPPER
 	RET
 
@@ -4228,9 +4790,9 @@ TEXT ·chancesAVX2(SB), NOSPLIT, $0-32
 	XORQ         BX, BX
 	MOVQ         n+24(FP), SI
 	CMPQ         BX, SI
-	JGE          end201
+	JGE          end235
 
-loop200:
+loop234:
 	VMOVUPD (CX)(BX*8), Y1
 	VMULPD  (DX)(BX*8), Y1, Y1
 	VMOVUPD Y1, (CX)(BX*8)
@@ -4239,9 +4801,9 @@ loop200:
 	VMOVUPD Y1, (AX)(BX*8)
 	ADDQ    $0x00000004, BX
 	CMPQ    BX, SI
-	JL      loop200
+	JL      loop234
 
-end201:
+end235:
 	VZEROUPPER
 	RET
 
@@ -4255,9 +4817,9 @@ TEXT ·combineAVX2(SB), NOSPLIT, $0-40
 	MOVQ n+32(FP), SI
 	XORQ DI, DI
 	CMPQ SI, $0x00000030
-	JL   end203
+	JL   end237
 
-loop202:
+loop236:
 	VMOVUPD (AX), Y0
 	VMOVUPD 32(AX), Y1
 	VMOVUPD 64(AX), Y2
@@ -4273,9 +4835,9 @@ loop202:
 	MOVQ    CX, R8
 	MOVQ    DX, R9
 	CMPQ    R9, $0x00000001
-	JL      end205
+	JL      end239
 
-loop204:
+loop238:
 	MOVQ         (R8), R10
 	VBROADCASTSD (R10)(BX*8), Y15
 	ADDQ         DI, R10
@@ -4294,9 +4856,9 @@ loop204:
 	ADDQ         $0x00000018, R8
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop204
+	JGE          loop238
 
-end205:
+end239:
 	VMOVUPD Y0, (AX)
 	VMOVUPD Y1, 32(AX)
 	VMOVUPD Y2, 64(AX)
@@ -4313,13 +4875,13 @@ end205:
 	ADDQ    $0x00000180, DI
 	SUBQ    $0x00000030, SI
 	CMPQ    SI, $0x00000030
-	JGE     loop202
+	JGE     loop236
 
-end203:
+end237:
 	CMPQ SI, $0x00000020
-	JL   end207
+	JL   end241
 
-loop206:
+loop240:
 	VMOVUPD (AX), Y0
 	VMOVUPD 32(AX), Y1
 	VMOVUPD 64(AX), Y2
@@ -4331,9 +4893,9 @@ loop206:
 	MOVQ    CX, R8
 	MOVQ    DX, R9
 	CMPQ    R9, $0x00000001
-	JL      end209
+	JL      end243
 
-loop208:
+loop242:
 	MOVQ         (R8), R10
 	VBROADCASTSD (R10)(BX*8), Y15
 	ADDQ         DI, R10
@@ -4348,9 +4910,9 @@ loop208:
 	ADDQ         $0x00000018, R8
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop208
+	JGE          loop242
 
-end209:
+end243:
 	VMOVUPD Y0, (AX)
 	VMOVUPD Y1, 32(AX)
 	VMOVUPD Y2, 64(AX)
@@ -4363,13 +4925,13 @@ end209:
 	ADDQ    $0x00000100, DI
 	SUBQ    $0x00000020, SI
 	CMPQ    SI, $0x00000020
-	JGE     loop206
+	JGE     loop240
 
-end207:
+end241:
 	CMPQ SI, $0x00000010
-	JL   end211
+	JL   end245
 
-loop210:
+loop244:
 	VMOVUPD (AX), Y0
 	VMOVUPD 32(AX), Y1
 	VMOVUPD 64(AX), Y2
@@ -4377,9 +4939,9 @@ loop210:
 	MOVQ    CX, R8
 	MOVQ    DX, R9
 	CMPQ    R9, $0x00000001
-	JL      end213
+	JL      end247
 
-loop212:
+loop246:
 	MOVQ         (R8), R10
 	VBROADCASTSD (R10)(BX*8), Y15
 	ADDQ         DI, R10
@@ -4390,9 +4952,9 @@ loop212:
 	ADDQ         $0x00000018, R8
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop212
+	JGE          loop246
 
-end213:
+end247:
 	VMOVUPD Y0, (AX)
 	VMOVUPD Y1, 32(AX)
 	VMOVUPD Y2, 64(AX)
@@ -4401,21 +4963,21 @@ end213:
 	ADDQ    $0x00000080, DI
 	SUBQ    $0x00000010, SI
 	CMPQ    SI, $0x00000010
-	JGE     loop210
+	JGE     loop244
 
-end211:
+end245:
 	CMPQ SI, $0x00000008
-	JL   end215
+	JL   end249
 
-loop214:
+loop248:
 	VMOVUPD (AX), Y0
 	VMOVUPD 32(AX), Y1
 	MOVQ    CX, R8
 	MOVQ    DX, R9
 	CMPQ    R9, $0x00000001
-	JL      end217
+	JL      end251
 
-loop216:
+loop250:
 	MOVQ         (R8), R10
 	VBROADCASTSD (R10)(BX*8), Y15
 	ADDQ         DI, R10
@@ -4424,29 +4986,29 @@ loop216:
 	ADDQ         $0x00000018, R8
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop216
+	JGE          loop250
 
-end217:
+end251:
 	VMOVUPD Y0, (AX)
 	VMOVUPD Y1, 32(AX)
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000040, DI
 	SUBQ    $0x00000008, SI
 	CMPQ    SI, $0x00000008
-	JGE     loop214
+	JGE     loop248
 
-end215:
+end249:
 	CMPQ SI, $0x00000004
-	JL   end219
+	JL   end253
 
-loop218:
+loop252:
 	VMOVUPD (AX), Y0
 	MOVQ    CX, R8
 	MOVQ    DX, R9
 	CMPQ    R9, $0x00000001
-	JL      end221
+	JL      end255
 
-loop220:
+loop254:
 	MOVQ         (R8), R10
 	VBROADCASTSD (R10)(BX*8), Y15
 	ADDQ         DI, R10
@@ -4454,17 +5016,17 @@ loop220:
 	ADDQ         $0x00000018, R8
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop220
+	JGE          loop254
 
-end221:
+end255:
 	VMOVUPD Y0, (AX)
 	ADDQ    $0x00000020, AX
 	ADDQ    $0x00000020, DI
 	SUBQ    $0x00000004, SI
 	CMPQ    SI, $0x00000004
-	JGE     loop218
+	JGE     loop252
 
-end219:
+end253:
 	VZEROUPPER
 	RET
 
@@ -4477,18 +5039,18 @@ TEXT ·ranksAVX2(SB), NOSPLIT, $0-24
 	XORQ         BX, BX
 	VBROADCASTSD allBits<>+0(SB), Y6
 	CMPQ         BX, DX
-	JGE          end223
+	JGE          end257
 
-loop222:
+loop256:
 	VMOVUPD (CX)(BX*8), Y0
 	VXORPD  Y2, Y2, Y2
 	VMOVUPD 32(CX)(BX*8), Y1
 	VXORPD  Y3, Y3, Y3
 	XORQ    SI, SI
 	CMPQ    SI, DX
-	JGE     end225
+	JGE     end259
 
-loop224:
+loop258:
 	VBROADCASTSD (CX)(SI*8), Y4
 	VPCMPGTQ     Y0, Y4, Y5
 	VPSUBQ       Y5, Y2, Y2
@@ -4496,16 +5058,16 @@ loop224:
 	VPSUBQ       Y5, Y3, Y3
 	INCQ         SI
 	CMPQ         SI, DX
-	JL           loop224
+	JL           loop258
 
-end225:
+end259:
 	VMOVUPD Y2, (AX)(BX*8)
 	VMOVUPD Y3, 32(AX)(BX*8)
 	ADDQ    $0x00000008, BX
 	CMPQ    BX, DX
-	JL      loop222
+	JL      loop256
 
-end223:
+end257:
 	VZEROUPPER
 	RET
 
@@ -4527,9 +5089,9 @@ TEXT ·spinAVX2(SB), NOSPLIT, $0-8
 	VXORPD Y12, Y12, Y12
 	MOVQ   n+0(FP), AX
 	CMPQ   AX, $0x00000001
-	JL     end227
+	JL     end261
 
-loop226:
+loop260:
 	VFMADD231PD Y12, Y12, Y0
 	VFMADD231PD Y12, Y12, Y1
 	VFMADD231PD Y12, Y12, Y2
@@ -4544,9 +5106,9 @@ loop226:
 	VFMADD231PD Y12, Y12, Y11
 	SUBQ        $0x00000001, AX
 	CMPQ        AX, $0x00000001
-	JGE         loop226
+	JGE         loop260
 
-end227:
+end261:
 	VZEROUPPER
 	RET
 
@@ -4564,9 +5126,9 @@ TEXT ·indexLanesAVX512(SB), NOSPLIT, $0-40
 	XORQ         CX, CX
 	MOVQ         AX, BX
 	CMPQ         DX, $0x00000001
-	JL           end229
+	JL           end263
 
-loop228:
+loop262:
 	KXNORW     K0, K0, K1
 	VXORPD     Z0, Z0, Z0
 	VGATHERQPD (CX)(Z6*1), K1, Z0
@@ -4575,26 +5137,26 @@ loop228:
 	VORPD      Z2, Z5, Z5
 	MOVQ       AX, SI
 	CMPQ       SI, BX
-	JGE        end231
+	JGE        end265
 
-loop230:
+loop264:
 	VMOVUPD (SI), Z1
 	VPMINSD Z1, Z0, Z2
 	VPMAXSD Z1, Z0, Z0
 	VMOVUPD Z2, (SI)
 	ADDQ    $0x00000040, SI
 	CMPQ    SI, BX
-	JL      loop230
+	JL      loop264
 
-end231:
+end265:
 	VMOVUPD Z0, (BX)
 	ADDQ    $0x00000008, CX
 	ADDQ    $0x00000040, BX
 	SUBQ    $0x00000001, DX
 	CMPQ    DX, $0x00000001
-	JGE     loop228
+	JGE     loop262
 
-end229:
+end263:
 	VPMOVQ2M Z5, K1
 	KMOVW    K1, AX
 	MOVQ     AX, ret+32(FP)
@@ -4619,15 +5181,15 @@ TEXT ·factorLanesAVX512(SB), NOSPLIT, $0-56
 	VMOVUPD      Z0, 64(R9)
 	DECQ         SI
 	CMPQ         SI, $0x00000005
-	JL           end233
+	JL           end267
 
-loop232:
+loop266:
 	MOVQ l+0(FP), R10
 	XORQ R9, R9
 	CMPQ R10, BX
-	JGE  end235
+	JGE  end269
 
-loop234:
+loop268:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -4737,9 +5299,9 @@ loop234:
 	MOVQ       BX, R12
 	LEAQ       (R11)(R9*1), R13
 	CMPQ       R11, R13
-	JGE        end237
+	JGE        end271
 
-loop236:
+loop270:
 	VMOVUPD      (R12), Z25
 	VMOVUPD      (R12)(CX*1), Z26
 	VMOVUPD      (R12)(CX*2), Z27
@@ -4918,9 +5480,9 @@ loop236:
 	ADDQ         $0x00000140, R11
 	ADDQ         $0x00000140, R12
 	CMPQ         R11, R13
-	JL           loop236
+	JL           loop270
 
-end237:
+end271:
 	VMOVUPD      (R11), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R12)
@@ -5041,9 +5603,9 @@ end237:
 	ADDQ         CX, R10
 	ADDQ         $0x00000140, R9
 	CMPQ         R10, BX
-	JL           loop234
+	JL           loop268
 
-end235:
+end269:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -5112,9 +5674,9 @@ end235:
 	MOVQ       BX, R10
 	LEAQ       (R10)(R9*1), R9
 	CMPQ       R10, R9
-	JGE        end239
+	JGE        end273
 
-loop238:
+loop272:
 	VMOVUPD      (R10), Z25
 	VMOVUPD      (R10)(CX*1), Z26
 	VMOVUPD      (R10)(CX*2), Z27
@@ -5217,9 +5779,9 @@ loop238:
 	VFNMADD231PD Z29, Z29, Z14
 	ADDQ         $0x00000140, R10
 	CMPQ         R10, R9
-	JL           loop238
+	JL           loop272
 
-end239:
+end273:
 	MOVQ              out+48(FP), R9
 	VMOVUPD           64(R9), Z28
 	VRSQRT14PD        Z0, Z25
@@ -5324,18 +5886,18 @@ end239:
 	ADDQ              $0x00000140, R8
 	SUBQ              $0x00000005, SI
 	CMPQ              SI, $0x00000005
-	JGE               loop232
+	JGE               loop266
 
-end233:
+end267:
 	INCQ SI
 	CMPQ SI, $0x00000001
-	JNE  skip240
+	JNE  skip274
 	MOVQ l+0(FP), R10
 	XORQ R9, R9
 	CMPQ R10, BX
-	JGE  end242
+	JGE  end276
 
-loop241:
+loop275:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -5361,9 +5923,9 @@ loop241:
 	MOVQ       BX, R12
 	LEAQ       (R11)(R9*1), R13
 	CMPQ       R11, R13
-	JGE        end244
+	JGE        end278
 
-loop243:
+loop277:
 	VMOVUPD      (R12), Z25
 	VMOVUPD      (R11), Z30
 	VFNMADD231PD Z25, Z30, Z0
@@ -5422,9 +5984,9 @@ loop243:
 	ADDQ         $0x00000140, R11
 	ADDQ         $0x00000140, R12
 	CMPQ         R11, R13
-	JL           loop243
+	JL           loop277
 
-end244:
+end278:
 	VMOVUPD      (R11), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R12)
@@ -5465,9 +6027,9 @@ end244:
 	ADDQ         CX, R10
 	ADDQ         $0x00000140, R9
 	CMPQ         R10, BX
-	JL           loop241
+	JL           loop275
 
-end242:
+end276:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -5476,9 +6038,9 @@ end242:
 	MOVQ       BX, R10
 	LEAQ       (R10)(R9*1), R9
 	CMPQ       R10, R9
-	JGE        end246
+	JGE        end280
 
-loop245:
+loop279:
 	VMOVUPD      (R10), Z25
 	VFNMADD231PD Z25, Z25, Z0
 	VMOVUPD      64(R10), Z25
@@ -5491,23 +6053,23 @@ loop245:
 	VFNMADD231PD Z25, Z25, Z0
 	ADDQ         $0x00000140, R10
 	CMPQ         R10, R9
-	JL           loop245
+	JL           loop279
 
-end246:
+end280:
 	MOVQ    out+48(FP), R9
 	VMOVUPD 64(R9), Z28
 	VMOVUPD Z0, (R9)
 	VMOVUPD Z28, 64(R9)
 
-skip240:
+skip274:
 	CMPQ SI, $0x00000002
-	JNE  skip247
+	JNE  skip281
 	MOVQ l+0(FP), R10
 	XORQ R9, R9
 	CMPQ R10, BX
-	JGE  end249
+	JGE  end283
 
-loop248:
+loop282:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -5554,9 +6116,9 @@ loop248:
 	MOVQ       BX, R12
 	LEAQ       (R11)(R9*1), R13
 	CMPQ       R11, R13
-	JGE        end251
+	JGE        end285
 
-loop250:
+loop284:
 	VMOVUPD      (R12), Z25
 	VMOVUPD      (R12)(CX*1), Z26
 	VMOVUPD      (R11), Z30
@@ -5645,9 +6207,9 @@ loop250:
 	ADDQ         $0x00000140, R11
 	ADDQ         $0x00000140, R12
 	CMPQ         R11, R13
-	JL           loop250
+	JL           loop284
 
-end251:
+end285:
 	VMOVUPD      (R11), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R12)
@@ -5708,9 +6270,9 @@ end251:
 	ADDQ         CX, R10
 	ADDQ         $0x00000140, R9
 	CMPQ         R10, BX
-	JL           loop248
+	JL           loop282
 
-end249:
+end283:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -5728,9 +6290,9 @@ end249:
 	MOVQ       BX, R10
 	LEAQ       (R10)(R9*1), R9
 	CMPQ       R10, R9
-	JGE        end253
+	JGE        end287
 
-loop252:
+loop286:
 	VMOVUPD      (R10), Z25
 	VMOVUPD      (R10)(CX*1), Z26
 	VFNMADD231PD Z25, Z25, Z0
@@ -5758,9 +6320,9 @@ loop252:
 	VFNMADD231PD Z26, Z26, Z2
 	ADDQ         $0x00000140, R10
 	CMPQ         R10, R9
-	JL           loop252
+	JL           loop286
 
-end253:
+end287:
 	MOVQ              out+48(FP), R9
 	VMOVUPD           64(R9), Z28
 	VRSQRT14PD        Z0, Z25
@@ -5780,15 +6342,15 @@ end253:
 	VMOVUPD           Z2, (R9)
 	VMOVUPD           Z28, 64(R9)
 
-skip247:
+skip281:
 	CMPQ SI, $0x00000003
-	JNE  skip254
+	JNE  skip288
 	MOVQ l+0(FP), R10
 	XORQ R9, R9
 	CMPQ R10, BX
-	JGE  end256
+	JGE  end290
 
-loop255:
+loop289:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -5856,9 +6418,9 @@ loop255:
 	MOVQ       BX, R12
 	LEAQ       (R11)(R9*1), R13
 	CMPQ       R11, R13
-	JGE        end258
+	JGE        end292
 
-loop257:
+loop291:
 	VMOVUPD      (R12), Z25
 	VMOVUPD      (R12)(CX*1), Z26
 	VMOVUPD      (R12)(CX*2), Z27
@@ -5977,9 +6539,9 @@ loop257:
 	ADDQ         $0x00000140, R11
 	ADDQ         $0x00000140, R12
 	CMPQ         R11, R13
-	JL           loop257
+	JL           loop291
 
-end258:
+end292:
 	VMOVUPD      (R11), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R12)
@@ -6060,9 +6622,9 @@ end258:
 	ADDQ         CX, R10
 	ADDQ         $0x00000140, R9
 	CMPQ         R10, BX
-	JL           loop255
+	JL           loop289
 
-end256:
+end290:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -6093,9 +6655,9 @@ end256:
 	MOVQ       BX, R10
 	LEAQ       (R10)(R9*1), R9
 	CMPQ       R10, R9
-	JGE        end260
+	JGE        end294
 
-loop259:
+loop293:
 	VMOVUPD      (R10), Z25
 	VMOVUPD      (R10)(CX*1), Z26
 	VMOVUPD      (R10)(CX*2), Z27
@@ -6143,9 +6705,9 @@ loop259:
 	VFNMADD231PD Z27, Z27, Z5
 	ADDQ         $0x00000140, R10
 	CMPQ         R10, R9
-	JL           loop259
+	JL           loop293
 
-end260:
+end294:
 	MOVQ              out+48(FP), R9
 	VMOVUPD           64(R9), Z28
 	VRSQRT14PD        Z0, Z25
@@ -6183,15 +6745,15 @@ end260:
 	VMOVUPD           Z5, (R9)
 	VMOVUPD           Z28, 64(R9)
 
-skip254:
+skip288:
 	CMPQ SI, $0x00000004
-	JNE  skip261
+	JNE  skip295
 	MOVQ l+0(FP), R10
 	XORQ R9, R9
 	CMPQ R10, BX
-	JGE  end263
+	JGE  end297
 
-loop262:
+loop296:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -6280,9 +6842,9 @@ loop262:
 	MOVQ       BX, R12
 	LEAQ       (R11)(R9*1), R13
 	CMPQ       R11, R13
-	JGE        end265
+	JGE        end299
 
-loop264:
+loop298:
 	VMOVUPD      (R12), Z25
 	VMOVUPD      (R12)(CX*1), Z26
 	VMOVUPD      (R12)(CX*2), Z27
@@ -6431,9 +6993,9 @@ loop264:
 	ADDQ         $0x00000140, R11
 	ADDQ         $0x00000140, R12
 	CMPQ         R11, R13
-	JL           loop264
+	JL           loop298
 
-end265:
+end299:
 	VMOVUPD      (R11), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R12)
@@ -6534,9 +7096,9 @@ end265:
 	ADDQ         CX, R10
 	ADDQ         $0x00000140, R9
 	CMPQ         R10, BX
-	JL           loop262
+	JL           loop296
 
-end263:
+end297:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -6584,9 +7146,9 @@ end263:
 	MOVQ       BX, R10
 	LEAQ       (R10)(R9*1), R9
 	CMPQ       R10, R9
-	JGE        end267
+	JGE        end301
 
-loop266:
+loop300:
 	VMOVUPD      (R10), Z25
 	VMOVUPD      (R10)(CX*1), Z26
 	VMOVUPD      (R10)(CX*2), Z27
@@ -6659,9 +7221,9 @@ loop266:
 	VFNMADD231PD Z28, Z28, Z9
 	ADDQ         $0x00000140, R10
 	CMPQ         R10, R9
-	JL           loop266
+	JL           loop300
 
-end267:
+end301:
 	MOVQ              out+48(FP), R9
 	VMOVUPD           64(R9), Z28
 	VRSQRT14PD        Z0, Z25
@@ -6722,15 +7284,15 @@ end267:
 	VMOVUPD           Z9, (R9)
 	VMOVUPD           Z28, 64(R9)
 
-skip261:
+skip295:
 	CMPQ SI, $0x00000005
-	JNE  skip268
+	JNE  skip302
 	MOVQ l+0(FP), SI
 	XORQ R9, R9
 	CMPQ SI, BX
-	JGE  end270
+	JGE  end304
 
-loop269:
+loop303:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -6840,9 +7402,9 @@ loop269:
 	MOVQ       BX, R11
 	LEAQ       (R10)(R9*1), R12
 	CMPQ       R10, R12
-	JGE        end272
+	JGE        end306
 
-loop271:
+loop305:
 	VMOVUPD      (R11), Z25
 	VMOVUPD      (R11)(CX*1), Z26
 	VMOVUPD      (R11)(CX*2), Z27
@@ -7021,9 +7583,9 @@ loop271:
 	ADDQ         $0x00000140, R10
 	ADDQ         $0x00000140, R11
 	CMPQ         R10, R12
-	JL           loop271
+	JL           loop305
 
-end272:
+end306:
 	VMOVUPD      (R10), Z30
 	VMULPD       Z30, Z0, Z0
 	VMOVUPD      Z0, (R11)
@@ -7144,9 +7706,9 @@ end272:
 	ADDQ         CX, SI
 	ADDQ         $0x00000140, R9
 	CMPQ         SI, BX
-	JL           loop269
+	JL           loop303
 
-end270:
+end304:
 	VPMULUDQ   (R8), Z31, Z25
 	VPADDQ     (DI)(R9*1), Z25, Z26
 	KXNORW     K0, K0, K1
@@ -7215,9 +7777,9 @@ end270:
 	MOVQ       BX, AX
 	LEAQ       (AX)(R9*1), BX
 	CMPQ       AX, BX
-	JGE        end274
+	JGE        end308
 
-loop273:
+loop307:
 	VMOVUPD      (AX), Z25
 	VMOVUPD      (AX)(CX*1), Z26
 	VMOVUPD      (AX)(CX*2), Z27
@@ -7320,9 +7882,9 @@ loop273:
 	VFNMADD231PD Z29, Z29, Z14
 	ADDQ         $0x00000140, AX
 	CMPQ         AX, BX
-	JL           loop273
+	JL           loop307
 
-end274:
+end308:
 	MOVQ              out+48(FP), BX
 	VMOVUPD           64(BX), Z28
 	VRSQRT14PD        Z0, Z25
@@ -7412,7 +7974,7 @@ end274:
 	VMOVUPD           Z14, (BX)
 	VMOVUPD           Z28, 64(BX)
 
-skip268:
+skip302:
 	VZEROUPPER
 	RET
 
@@ -7441,19 +8003,19 @@ TEXT ·guardLanesAVX512(SB), NOSPLIT, $0-32
 	VBROADCASTSD one<>+0(SB), Z7
 	XORQ         R9, R9
 	CMPQ         R9, R8
-	JGE          end276
+	JGE          end310
 
-loop275:
+loop309:
 	VMOVUPD Z4, (SI)(R9*1)
 	ADDQ    $0x00000040, R9
 	CMPQ    R9, R8
-	JL      loop275
+	JL      loop309
 
-end276:
+end310:
 	CMPQ CX, $0x00000001
-	JL   end278
+	JL   end312
 
-loop277:
+loop311:
 	SUBQ        AX, DI
 	SUBQ        $0x00000040, R8
 	VMOVUPD     (DI)(R8*1), Z2
@@ -7468,9 +8030,9 @@ loop277:
 	VFMADD231PD Z1, Z1, Z5
 	XORQ        R9, R9
 	CMPQ        R9, R8
-	JGE         end280
+	JGE         end314
 
-loop279:
+loop313:
 	VMOVUPD      (DI)(R9*1), Z2
 	VMOVAPD      Z2, Z3
 	VFNMADD213PD (BX)(R9*1), Z0, Z2
@@ -7479,14 +8041,14 @@ loop279:
 	VMOVUPD      Z3, (SI)(R9*1)
 	ADDQ         $0x00000040, R9
 	CMPQ         R9, R8
-	JL           loop279
+	JL           loop313
 
-end280:
+end314:
 	SUBQ $0x00000001, CX
 	CMPQ CX, $0x00000001
-	JGE  loop277
+	JGE  loop311
 
-end278:
+end312:
 	VMOVUPD Z4, (DX)
 	VMOVUPD Z5, 64(DX)
 	VZEROUPPER
@@ -7507,16 +8069,16 @@ TEXT ·copyVectorsAVX512(SB), NOSPLIT, $0-64
 	SHLQ $0x03, DI
 	MOVQ rows+48(FP), R8
 	CMPQ R8, $0x00000001
-	JL   end282
+	JL   end316
 
-loop281:
+loop315:
 	MOVQ AX, R9
 	MOVQ BX, R10
 	MOVQ n+56(FP), R11
 	CMPQ R11, $0x00000001
-	JL   end284
+	JL   end318
 
-loop283:
+loop317:
 	PREFETCHT0 (R10)(SI*4)
 	VMOVUPD    (R10), Z0
 	VMOVUPD    Z0, (R9)
@@ -7524,16 +8086,16 @@ loop283:
 	ADDQ       DX, R9
 	SUBQ       $0x00000001, R11
 	CMPQ       R11, $0x00000001
-	JGE        loop283
+	JGE        loop317
 
-end284:
+end318:
 	ADDQ SI, BX
 	ADDQ CX, AX
 	SUBQ $0x00000001, R8
 	CMPQ R8, $0x00000001
-	JGE  loop281
+	JGE  loop315
 
-end282:
+end316:
 	VZEROUPPER
 	RET
 
@@ -7551,9 +8113,9 @@ TEXT ·transposeAVX512(SB), NOSPLIT, $0-40
 	LEAQ (DI)(BX*4), R8
 	MOVQ n+32(FP), R9
 	CMPQ R9, $0x00000004
-	JL   end286
+	JL   end320
 
-loop285:
+loop319:
 	VMOVUPD     (DI), X0
 	VINSERTF128 $0x01, (DI)(BX*2), Y0, Y0
 	VMOVUPD     (DI)(BX*1), X1
@@ -7591,9 +8153,9 @@ loop285:
 	LEAQ        (AX)(CX*4), AX
 	SUBQ        $0x00000004, R9
 	CMPQ        R9, $0x00000004
-	JGE         loop285
+	JGE         loop319
 
-end286:
+end320:
 	VZEROUPPER
 	RET
 
@@ -7609,9 +8171,9 @@ TEXT ·gatherPanelAVX512(SB), NOSPLIT, $0-48
 	VPBROADCASTQ DI, Z1
 	VPMULUDQ     (DX), Z1, Z1
 	CMPQ         SI, $0x00000001
-	JL           end288
+	JL           end322
 
-loop287:
+loop321:
 	MOVQ       (BX), DX
 	LEAQ       (CX)(DX*8), DX
 	KXNORW     K0, K0, K1
@@ -7622,9 +8184,9 @@ loop287:
 	ADDQ       $0x00000040, AX
 	SUBQ       $0x00000001, SI
 	CMPQ       SI, $0x00000001
-	JGE        loop287
+	JGE        loop321
 
-end288:
+end322:
 	VZEROUPPER
 	RET
 
@@ -7641,7 +8203,7 @@ TEXT ·multiplyTileAVX512(SB), NOSPLIT, $0-64
 	MOVQ       k+48(FP), DI
 	MOVQ       n+56(FP), R8
 	CMPQ       R8, $0x00000001
-	JNE        skip289
+	JNE        skip323
 	MOVQ       AX, R9
 	PREFETCHT0 (R9)
 	PREFETCHT0 56(R9)
@@ -7676,9 +8238,9 @@ TEXT ·multiplyTileAVX512(SB), NOSPLIT, $0-64
 	VXORPD     Z18, Z18, Z18
 	VXORPD     Z21, Z21, Z21
 	CMPQ       DI, $0x00000004
-	JL         end291
+	JL         end325
 
-loop290:
+loop324:
 	VMOVUPD      (BX), Z24
 	VBROADCASTSD (DX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -7751,13 +8313,13 @@ loop290:
 	ADDQ         $0x00000100, BX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop290
+	JGE          loop324
 
-end291:
+end325:
 	CMPQ DI, $0x00000001
-	JL   end293
+	JL   end327
 
-loop292:
+loop326:
 	VMOVUPD      (BX), Z24
 	VBROADCASTSD (DX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -7779,9 +8341,9 @@ loop292:
 	ADDQ         $0x00000040, BX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop292
+	JGE          loop326
 
-end293:
+end327:
 	VBROADCASTSD alpha+16(FP), Z24
 	VFMADD213PD  (AX), Z24, Z0
 	VMOVUPD      Z0, (AX)
@@ -7808,9 +8370,9 @@ end293:
 	VMOVUPD      Z21, (AX)
 	ADDQ         CX, AX
 
-skip289:
+skip323:
 	CMPQ       R8, $0x00000002
-	JNE        skip294
+	JNE        skip328
 	MOVQ       AX, R9
 	PREFETCHT0 (R9)
 	PREFETCHT0 64(R9)
@@ -7861,9 +8423,9 @@ skip289:
 	VXORPD     Z21, Z21, Z21
 	VXORPD     Z22, Z22, Z22
 	CMPQ       DI, $0x00000004
-	JL         end296
+	JL         end330
 
-loop295:
+loop329:
 	VMOVUPD      (BX), Z24
 	VMOVUPD      (BX)(SI*1), Z25
 	VBROADCASTSD (DX), Z27
@@ -7972,13 +8534,13 @@ loop295:
 	ADDQ         $0x00000100, BX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop295
+	JGE          loop329
 
-end296:
+end330:
 	CMPQ DI, $0x00000001
-	JL   end298
+	JL   end332
 
-loop297:
+loop331:
 	VMOVUPD      (BX), Z24
 	VMOVUPD      (BX)(SI*1), Z25
 	VBROADCASTSD (DX), Z27
@@ -8009,9 +8571,9 @@ loop297:
 	ADDQ         $0x00000040, BX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop297
+	JGE          loop331
 
-end298:
+end332:
 	VBROADCASTSD alpha+16(FP), Z24
 	VFMADD213PD  (AX), Z24, Z0
 	VMOVUPD      Z0, (AX)
@@ -8054,9 +8616,9 @@ end298:
 	VMOVUPD      Z22, 64(AX)
 	ADDQ         CX, AX
 
-skip294:
+skip328:
 	CMPQ       R8, $0x00000003
-	JNE        skip299
+	JNE        skip333
 	MOVQ       AX, R8
 	PREFETCHT0 (R8)
 	PREFETCHT0 64(R8)
@@ -8123,9 +8685,9 @@ skip294:
 	VXORPD     Z22, Z22, Z22
 	VXORPD     Z23, Z23, Z23
 	CMPQ       DI, $0x00000004
-	JL         end301
+	JL         end335
 
-loop300:
+loop334:
 	VMOVUPD      (BX), Z24
 	VMOVUPD      (BX)(SI*1), Z25
 	VMOVUPD      (BX)(SI*2), Z26
@@ -8270,13 +8832,13 @@ loop300:
 	ADDQ         $0x00000100, BX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop300
+	JGE          loop334
 
-end301:
+end335:
 	CMPQ DI, $0x00000001
-	JL   end303
+	JL   end337
 
-loop302:
+loop336:
 	VMOVUPD      (BX), Z24
 	VMOVUPD      (BX)(SI*1), Z25
 	VMOVUPD      (BX)(SI*2), Z26
@@ -8316,9 +8878,9 @@ loop302:
 	ADDQ         $0x00000040, BX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop302
+	JGE          loop336
 
-end303:
+end337:
 	VBROADCASTSD alpha+16(FP), Z24
 	VFMADD213PD  (AX), Z24, Z0
 	VMOVUPD      Z0, (AX)
@@ -8377,7 +8939,7 @@ end303:
 	VMOVUPD      Z23, 128(AX)
 	ADDQ         CX, AX
 
-skip299:
+skip333:
 	VZEROUPPER
 	RET
 
@@ -8398,7 +8960,7 @@ TEXT ·multiplyRowsAVX512(SB), NOSPLIT, $0-64
 	LEAQ   (DX)(BX*4), R10
 	MOVQ   n+56(FP), R11
 	CMPQ   R11, $0x00000001
-	JNE    skip304
+	JNE    skip338
 	VXORPD Z0, Z0, Z0
 	VXORPD Z3, Z3, Z3
 	VXORPD Z6, Z6, Z6
@@ -8408,9 +8970,9 @@ TEXT ·multiplyRowsAVX512(SB), NOSPLIT, $0-64
 	VXORPD Z18, Z18, Z18
 	VXORPD Z21, Z21, Z21
 	CMPQ   R8, $0x00000004
-	JL     end306
+	JL     end340
 
-loop305:
+loop339:
 	VMOVUPD      (SI), Z24
 	VBROADCASTSD (DX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -8484,13 +9046,13 @@ loop305:
 	ADDQ         $0x00000100, SI
 	SUBQ         $0x00000004, R8
 	CMPQ         R8, $0x00000004
-	JGE          loop305
+	JGE          loop339
 
-end306:
+end340:
 	CMPQ R8, $0x00000001
-	JL   end308
+	JL   end342
 
-loop307:
+loop341:
 	VMOVUPD      (SI), Z24
 	VBROADCASTSD (DX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -8513,9 +9075,9 @@ loop307:
 	ADDQ         $0x00000040, SI
 	SUBQ         $0x00000001, R8
 	CMPQ         R8, $0x00000001
-	JGE          loop307
+	JGE          loop341
 
-end308:
+end342:
 	VMOVUPD Z0, (AX)
 	ADDQ    CX, AX
 	VMOVUPD Z3, (AX)
@@ -8533,9 +9095,9 @@ end308:
 	VMOVUPD Z21, (AX)
 	ADDQ    CX, AX
 
-skip304:
+skip338:
 	CMPQ   R11, $0x00000002
-	JNE    skip309
+	JNE    skip343
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z3, Z3, Z3
@@ -8553,9 +9115,9 @@ skip304:
 	VXORPD Z21, Z21, Z21
 	VXORPD Z22, Z22, Z22
 	CMPQ   R8, $0x00000004
-	JL     end311
+	JL     end345
 
-loop310:
+loop344:
 	VMOVUPD      (SI), Z24
 	VMOVUPD      (SI)(DI*1), Z25
 	VBROADCASTSD (DX), Z27
@@ -8665,13 +9227,13 @@ loop310:
 	ADDQ         $0x00000100, SI
 	SUBQ         $0x00000004, R8
 	CMPQ         R8, $0x00000004
-	JGE          loop310
+	JGE          loop344
 
-end311:
+end345:
 	CMPQ R8, $0x00000001
-	JL   end313
+	JL   end347
 
-loop312:
+loop346:
 	VMOVUPD      (SI), Z24
 	VMOVUPD      (SI)(DI*1), Z25
 	VBROADCASTSD (DX), Z27
@@ -8703,9 +9265,9 @@ loop312:
 	ADDQ         $0x00000040, SI
 	SUBQ         $0x00000001, R8
 	CMPQ         R8, $0x00000001
-	JGE          loop312
+	JGE          loop346
 
-end313:
+end347:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	ADDQ    CX, AX
@@ -8731,9 +9293,9 @@ end313:
 	VMOVUPD Z22, 64(AX)
 	ADDQ    CX, AX
 
-skip309:
+skip343:
 	CMPQ   R11, $0x00000003
-	JNE    skip314
+	JNE    skip348
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -8759,9 +9321,9 @@ skip309:
 	VXORPD Z22, Z22, Z22
 	VXORPD Z23, Z23, Z23
 	CMPQ   R8, $0x00000004
-	JL     end316
+	JL     end350
 
-loop315:
+loop349:
 	VMOVUPD      (SI), Z24
 	VMOVUPD      (SI)(DI*1), Z25
 	VMOVUPD      (SI)(DI*2), Z26
@@ -8907,13 +9469,13 @@ loop315:
 	ADDQ         $0x00000100, SI
 	SUBQ         $0x00000004, R8
 	CMPQ         R8, $0x00000004
-	JGE          loop315
+	JGE          loop349
 
-end316:
+end350:
 	CMPQ R8, $0x00000001
-	JL   end318
+	JL   end352
 
-loop317:
+loop351:
 	VMOVUPD      (SI), Z24
 	VMOVUPD      (SI)(DI*1), Z25
 	VMOVUPD      (SI)(DI*2), Z26
@@ -8954,9 +9516,9 @@ loop317:
 	ADDQ         $0x00000040, SI
 	SUBQ         $0x00000001, R8
 	CMPQ         R8, $0x00000001
-	JGE          loop317
+	JGE          loop351
 
-end318:
+end352:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -8990,7 +9552,7 @@ end318:
 	VMOVUPD Z23, 128(AX)
 	ADDQ    CX, AX
 
-skip314:
+skip348:
 	VZEROUPPER
 	RET
 
@@ -9004,7 +9566,7 @@ TEXT ·solveTileAVX512(SB), NOSPLIT, $0-40
 	MOVQ   k+24(FP), BX
 	MOVQ   n+32(FP), SI
 	CMPQ   SI, $0x00000001
-	JNE    skip319
+	JNE    skip353
 	VXORPD Z0, Z0, Z0
 	VXORPD Z3, Z3, Z3
 	VXORPD Z6, Z6, Z6
@@ -9014,9 +9576,9 @@ TEXT ·solveTileAVX512(SB), NOSPLIT, $0-40
 	VXORPD Z18, Z18, Z18
 	VXORPD Z21, Z21, Z21
 	CMPQ   BX, $0x00000004
-	JL     end321
+	JL     end355
 
-loop320:
+loop354:
 	VMOVUPD      (CX), Z24
 	VBROADCASTSD (AX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -9089,13 +9651,13 @@ loop320:
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop320
+	JGE          loop354
 
-end321:
+end355:
 	CMPQ BX, $0x00000001
-	JL   end323
+	JL   end357
 
-loop322:
+loop356:
 	VMOVUPD      (CX), Z24
 	VBROADCASTSD (AX), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -9117,9 +9679,9 @@ loop322:
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop322
+	JGE          loop356
 
-end323:
+end357:
 	VBROADCASTSD (AX), Z27
 	VMOVUPD      (CX), Z24
 	VSUBPD       Z0, Z24, Z24
@@ -9217,9 +9779,9 @@ end323:
 	VMULPD       Z27, Z24, Z24
 	VMOVUPD      Z24, 448(CX)
 
-skip319:
+skip353:
 	CMPQ   SI, $0x00000002
-	JNE    skip324
+	JNE    skip358
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z3, Z3, Z3
@@ -9237,9 +9799,9 @@ skip319:
 	VXORPD Z21, Z21, Z21
 	VXORPD Z22, Z22, Z22
 	CMPQ   BX, $0x00000004
-	JL     end326
+	JL     end360
 
-loop325:
+loop359:
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
 	VBROADCASTSD (AX), Z27
@@ -9348,13 +9910,13 @@ loop325:
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop325
+	JGE          loop359
 
-end326:
+end360:
 	CMPQ BX, $0x00000001
-	JL   end328
+	JL   end362
 
-loop327:
+loop361:
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
 	VBROADCASTSD (AX), Z27
@@ -9385,9 +9947,9 @@ loop327:
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop327
+	JGE          loop361
 
-end328:
+end362:
 	VBROADCASTSD (AX), Z27
 	VMOVUPD      (CX), Z24
 	VSUBPD       Z0, Z24, Z24
@@ -9545,9 +10107,9 @@ end328:
 	VMULPD       Z27, Z25, Z25
 	VMOVUPD      Z25, 448(CX)(DX*1)
 
-skip324:
+skip358:
 	CMPQ   SI, $0x00000003
-	JNE    skip329
+	JNE    skip363
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -9573,9 +10135,9 @@ skip324:
 	VXORPD Z22, Z22, Z22
 	VXORPD Z23, Z23, Z23
 	CMPQ   BX, $0x00000004
-	JL     end331
+	JL     end365
 
-loop330:
+loop364:
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
 	VMOVUPD      (CX)(DX*2), Z26
@@ -9720,13 +10282,13 @@ loop330:
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000004, BX
 	CMPQ         BX, $0x00000004
-	JGE          loop330
+	JGE          loop364
 
-end331:
+end365:
 	CMPQ BX, $0x00000001
-	JL   end333
+	JL   end367
 
-loop332:
+loop366:
 	VMOVUPD      (CX), Z24
 	VMOVUPD      (CX)(DX*1), Z25
 	VMOVUPD      (CX)(DX*2), Z26
@@ -9766,9 +10328,9 @@ loop332:
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000001, BX
 	CMPQ         BX, $0x00000001
-	JGE          loop332
+	JGE          loop366
 
-end333:
+end367:
 	VBROADCASTSD (AX), Z27
 	VMOVUPD      (CX), Z24
 	VSUBPD       Z0, Z24, Z24
@@ -9986,7 +10548,7 @@ end333:
 	VMULPD       Z27, Z26, Z26
 	VMOVUPD      Z26, 448(CX)(DX*2)
 
-skip329:
+skip363:
 	VZEROUPPER
 	RET
 
@@ -10002,9 +10564,9 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-32
 	VXORPD Z4, Z4, Z4
 	MOVQ   n+16(FP), DX
 	CMPQ   DX, $0x00000020
-	JL     end335
+	JL     end369
 
-loop334:
+loop368:
 	VMOVUPD     (AX), Z5
 	VFMADD231PD (CX), Z5, Z0
 	VMOVUPD     64(AX), Z5
@@ -10017,35 +10579,35 @@ loop334:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop334
+	JGE         loop368
 
-end335:
+end369:
 	CMPQ DX, $0x00000008
-	JL   end337
+	JL   end371
 
-loop336:
+loop370:
 	VMOVUPD     (AX), Z5
 	VFMADD231PD (CX), Z5, Z0
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop336
+	JGE         loop370
 
-end337:
+end371:
 	CMPQ DX, $0x00000001
-	JL   end339
+	JL   end373
 
-loop338:
+loop372:
 	VMOVSD      (AX), X5
 	VFMADD231SD (CX), X5, X4
 	ADDQ        $0x00000008, AX
 	ADDQ        $0x00000008, CX
 	SUBQ        $0x00000001, DX
 	CMPQ        DX, $0x00000001
-	JGE         loop338
+	JGE         loop372
 
-end339:
+end373:
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z2
 	VADDPD        Z2, Z0, Z0
@@ -10068,9 +10630,9 @@ TEXT ·axpyAVX512(SB), NOSPLIT, $0-32
 	VBROADCASTSD alpha+0(FP), Z0
 	MOVQ         n+24(FP), DX
 	CMPQ         DX, $0x00000020
-	JL           end341
+	JL           end375
 
-loop340:
+loop374:
 	VMOVUPD     (AX), Z1
 	VFMADD213PD (CX), Z0, Z1
 	VMOVUPD     Z1, (CX)
@@ -10087,13 +10649,13 @@ loop340:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 	CMPQ        DX, $0x00000020
-	JGE         loop340
+	JGE         loop374
 
-end341:
+end375:
 	CMPQ DX, $0x00000008
-	JL   end343
+	JL   end377
 
-loop342:
+loop376:
 	VMOVUPD     (AX), Z1
 	VFMADD213PD (CX), Z0, Z1
 	VMOVUPD     Z1, (CX)
@@ -10101,13 +10663,13 @@ loop342:
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 	CMPQ        DX, $0x00000008
-	JGE         loop342
+	JGE         loop376
 
-end343:
+end377:
 	CMPQ DX, $0x00000001
-	JL   end345
+	JL   end379
 
-loop344:
+loop378:
 	VMOVSD      (AX), X1
 	VFMADD213SD (CX), X0, X1
 	VMOVSD      X1, (CX)
@@ -10115,9 +10677,9 @@ loop344:
 	ADDQ        $0x00000008, CX
 	SUBQ        $0x00000001, DX
 	CMPQ        DX, $0x00000001
-	JGE         loop344
+	JGE         loop378
 
-end345:
+end379:
 	VZEROUPPER
 	RET
 
@@ -10130,9 +10692,9 @@ TEXT ·shiftAVX512(SB), NOSPLIT, $0-40
 	VBROADCASTSD scale+24(FP), Z0
 	MOVQ         n+32(FP), BX
 	CMPQ         BX, $0x00000020
-	JL           end347
+	JL           end381
 
-loop346:
+loop380:
 	VMOVUPD (CX), Z1
 	VSUBPD  (DX), Z1, Z1
 	VMULPD  Z0, Z1, Z1
@@ -10154,13 +10716,13 @@ loop346:
 	ADDQ    $0x00000100, DX
 	SUBQ    $0x00000020, BX
 	CMPQ    BX, $0x00000020
-	JGE     loop346
+	JGE     loop380
 
-end347:
+end381:
 	CMPQ BX, $0x00000008
-	JL   end349
+	JL   end383
 
-loop348:
+loop382:
 	VMOVUPD (CX), Z1
 	VSUBPD  (DX), Z1, Z1
 	VMULPD  Z0, Z1, Z1
@@ -10170,13 +10732,13 @@ loop348:
 	ADDQ    $0x00000040, DX
 	SUBQ    $0x00000008, BX
 	CMPQ    BX, $0x00000008
-	JGE     loop348
+	JGE     loop382
 
-end349:
+end383:
 	CMPQ BX, $0x00000001
-	JL   end351
+	JL   end385
 
-loop350:
+loop384:
 	VMOVSD (CX), X1
 	VSUBSD (DX), X1, X1
 	VMULSD X0, X1, X1
@@ -10186,9 +10748,9 @@ loop350:
 	ADDQ   $0x00000008, DX
 	SUBQ   $0x00000001, BX
 	CMPQ   BX, $0x00000001
-	JGE    loop350
+	JGE    loop384
 
-end351:
+end385:
 	VZEROUPPER
 	RET
 
@@ -10200,9 +10762,9 @@ TEXT ·widenAVX512(SB), NOSPLIT, $0-32
 	MOVQ x+16(FP), DX
 	MOVQ n+24(FP), BX
 	CMPQ BX, $0x00000020
-	JL   end353
+	JL   end387
 
-loop352:
+loop386:
 	VMOVUPD (DX), Z0
 	VMINPD  (AX), Z0, Z1
 	VMAXPD  (CX), Z0, Z2
@@ -10228,13 +10790,13 @@ loop352:
 	ADDQ    $0x00000100, DX
 	SUBQ    $0x00000020, BX
 	CMPQ    BX, $0x00000020
-	JGE     loop352
+	JGE     loop386
 
-end353:
+end387:
 	CMPQ BX, $0x00000008
-	JL   end355
+	JL   end389
 
-loop354:
+loop388:
 	VMOVUPD (DX), Z0
 	VMINPD  (AX), Z0, Z1
 	VMAXPD  (CX), Z0, Z2
@@ -10245,13 +10807,13 @@ loop354:
 	ADDQ    $0x00000040, DX
 	SUBQ    $0x00000008, BX
 	CMPQ    BX, $0x00000008
-	JGE     loop354
+	JGE     loop388
 
-end355:
+end389:
 	CMPQ BX, $0x00000001
-	JL   end357
+	JL   end391
 
-loop356:
+loop390:
 	VMOVSD (DX), X0
 	VMINSD (AX), X0, X1
 	VMAXSD (CX), X0, X2
@@ -10262,14 +10824,14 @@ loop356:
 	ADDQ   $0x00000008, DX
 	SUBQ   $0x00000001, BX
 	CMPQ   BX, $0x00000001
-	JGE    loop356
+	JGE    loop390
 
-end357:
+end391:
 	VZEROUPPER
 	RET
 
 // func rankOneAVX512(dst *float64, src *float64, pivot *float64, scale float64, ld int, rows *int, n int, from int, to int)
-// Requires: AVX, AVX512F
+// Requires: AVX, AVX512F, CMOV
 TEXT ·rankOneAVX512(SB), NOSPLIT, $0-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         src+8(FP), CX
@@ -10279,37 +10841,599 @@ TEXT ·rankOneAVX512(SB), NOSPLIT, $0-72
 	MOVQ         rows+40(FP), SI
 	MOVQ         from+56(FP), DI
 	MOVQ         to+64(FP), R8
-	VBROADCASTSD scale+24(FP), Z0
 	MOVQ         n+48(FP), R9
-	CMPQ         R9, $0x00000001
-	JL           end359
+	VBROADCASTSD scale+24(FP), Z0
+	CMPQ         DI, R8
+	JGE          end393
 
-loop358:
-	MOVQ         (SI), R10
-	VBROADCASTSD (DX)(R10*8), Z1
+loop392:
+	LEAQ    7(R8), R10
+	SUBQ    DI, R10
+	SHRQ    $0x03, R10
+	MOVQ    $0x0000000c, R11
+	CMPQ    R10, R11
+	CMOVQGT R11, R10
+	CMPQ    R10, $0x00000001
+	JNE     skip394
+	VMOVUPD (DX)(DI*8), Z3
+	MOVQ    SI, R11
+	MOVQ    R9, R12
+	CMPQ    R12, $0x00000001
+	JL      end396
+
+loop395:
+	MOVQ         (R11), R13
+	VBROADCASTSD (DX)(R13*8), Z1
 	VMULPD       Z0, Z1, Z1
-	IMULQ        BX, R10
-	LEAQ         (AX)(R10*1), R11
-	ADDQ         CX, R10
-	MOVQ         DI, R12
-	CMPQ         R12, R8
-	JGE          end361
+	IMULQ        BX, R13
+	LEAQ         (R13)(DI*8), R13
+	LEAQ         (AX)(R13*1), R14
+	ADDQ         CX, R13
+	VMOVUPD      (R13), Z2
+	VFNMADD231PD Z3, Z1, Z2
+	VMOVUPD      Z2, (R14)
+	ADDQ         $0x00000008, R11
+	SUBQ         $0x00000001, R12
+	CMPQ         R12, $0x00000001
+	JGE          loop395
 
-loop360:
-	VMOVUPD      (R10)(R12*8), Z2
-	VFNMADD231PD (DX)(R12*8), Z1, Z2
-	VMOVUPD      Z2, (R11)(R12*8)
-	ADDQ         $0x00000008, R12
-	CMPQ         R12, R8
-	JL           loop360
+end396:
+skip394:
+	CMPQ    R10, $0x00000002
+	JNE     skip397
+	VMOVUPD (DX)(DI*8), Z3
+	VMOVUPD 64(DX)(DI*8), Z4
+	MOVQ    SI, R11
+	MOVQ    R9, R12
+	CMPQ    R12, $0x00000001
+	JL      end399
 
-end361:
-	ADDQ $0x00000008, SI
-	SUBQ $0x00000001, R9
-	CMPQ R9, $0x00000001
-	JGE  loop358
+loop398:
+	MOVQ         (R11), R13
+	VBROADCASTSD (DX)(R13*8), Z1
+	VMULPD       Z0, Z1, Z1
+	IMULQ        BX, R13
+	LEAQ         (R13)(DI*8), R13
+	LEAQ         (AX)(R13*1), R14
+	ADDQ         CX, R13
+	VMOVUPD      (R13), Z2
+	VFNMADD231PD Z3, Z1, Z2
+	VMOVUPD      Z2, (R14)
+	VMOVUPD      64(R13), Z2
+	VFNMADD231PD Z4, Z1, Z2
+	VMOVUPD      Z2, 64(R14)
+	ADDQ         $0x00000008, R11
+	SUBQ         $0x00000001, R12
+	CMPQ         R12, $0x00000001
+	JGE          loop398
 
-end359:
+end399:
+skip397:
+	CMPQ    R10, $0x00000003
+	JNE     skip400
+	VMOVUPD (DX)(DI*8), Z3
+	VMOVUPD 64(DX)(DI*8), Z4
+	VMOVUPD 128(DX)(DI*8), Z5
+	MOVQ    SI, R11
+	MOVQ    R9, R12
+	CMPQ    R12, $0x00000001
+	JL      end402
+
+loop401:
+	MOVQ         (R11), R13
+	VBROADCASTSD (DX)(R13*8), Z1
+	VMULPD       Z0, Z1, Z1
+	IMULQ        BX, R13
+	LEAQ         (R13)(DI*8), R13
+	LEAQ         (AX)(R13*1), R14
+	ADDQ         CX, R13
+	VMOVUPD      (R13), Z2
+	VFNMADD231PD Z3, Z1, Z2
+	VMOVUPD      Z2, (R14)
+	VMOVUPD      64(R13), Z2
+	VFNMADD231PD Z4, Z1, Z2
+	VMOVUPD      Z2, 64(R14)
+	VMOVUPD      128(R13), Z2
+	VFNMADD231PD Z5, Z1, Z2
+	VMOVUPD      Z2, 128(R14)
+	ADDQ         $0x00000008, R11
+	SUBQ         $0x00000001, R12
+	CMPQ         R12, $0x00000001
+	JGE          loop401
+
+end402:
+skip400:
+	CMPQ    R10, $0x00000004
+	JNE     skip403
+	VMOVUPD (DX)(DI*8), Z3
+	VMOVUPD 64(DX)(DI*8), Z4
+	VMOVUPD 128(DX)(DI*8), Z5
+	VMOVUPD 192(DX)(DI*8), Z6
+	MOVQ    SI, R11
+	MOVQ    R9, R12
+	CMPQ    R12, $0x00000001
+	JL      end405
+
+loop404:
+	MOVQ         (R11), R13
+	VBROADCASTSD (DX)(R13*8), Z1
+	VMULPD       Z0, Z1, Z1
+	IMULQ        BX, R13
+	LEAQ         (R13)(DI*8), R13
+	LEAQ         (AX)(R13*1), R14
+	ADDQ         CX, R13
+	VMOVUPD      (R13), Z2
+	VFNMADD231PD Z3, Z1, Z2
+	VMOVUPD      Z2, (R14)
+	VMOVUPD      64(R13), Z2
+	VFNMADD231PD Z4, Z1, Z2
+	VMOVUPD      Z2, 64(R14)
+	VMOVUPD      128(R13), Z2
+	VFNMADD231PD Z5, Z1, Z2
+	VMOVUPD      Z2, 128(R14)
+	VMOVUPD      192(R13), Z2
+	VFNMADD231PD Z6, Z1, Z2
+	VMOVUPD      Z2, 192(R14)
+	ADDQ         $0x00000008, R11
+	SUBQ         $0x00000001, R12
+	CMPQ         R12, $0x00000001
+	JGE          loop404
+
+end405:
+skip403:
+	CMPQ    R10, $0x00000005
+	JNE     skip406
+	VMOVUPD (DX)(DI*8), Z3
+	VMOVUPD 64(DX)(DI*8), Z4
+	VMOVUPD 128(DX)(DI*8), Z5
+	VMOVUPD 192(DX)(DI*8), Z6
+	VMOVUPD 256(DX)(DI*8), Z7
+	MOVQ    SI, R11
+	MOVQ    R9, R12
+	CMPQ    R12, $0x00000001
+	JL      end408
+
+loop407:
+	MOVQ         (R11), R13
+	VBROADCASTSD (DX)(R13*8), Z1
+	VMULPD       Z0, Z1, Z1
+	IMULQ        BX, R13
+	LEAQ         (R13)(DI*8), R13
+	LEAQ         (AX)(R13*1), R14
+	ADDQ         CX, R13
+	VMOVUPD      (R13), Z2
+	VFNMADD231PD Z3, Z1, Z2
+	VMOVUPD      Z2, (R14)
+	VMOVUPD      64(R13), Z2
+	VFNMADD231PD Z4, Z1, Z2
+	VMOVUPD      Z2, 64(R14)
+	VMOVUPD      128(R13), Z2
+	VFNMADD231PD Z5, Z1, Z2
+	VMOVUPD      Z2, 128(R14)
+	VMOVUPD      192(R13), Z2
+	VFNMADD231PD Z6, Z1, Z2
+	VMOVUPD      Z2, 192(R14)
+	VMOVUPD      256(R13), Z2
+	VFNMADD231PD Z7, Z1, Z2
+	VMOVUPD      Z2, 256(R14)
+	ADDQ         $0x00000008, R11
+	SUBQ         $0x00000001, R12
+	CMPQ         R12, $0x00000001
+	JGE          loop407
+
+end408:
+skip406:
+	CMPQ    R10, $0x00000006
+	JNE     skip409
+	VMOVUPD (DX)(DI*8), Z3
+	VMOVUPD 64(DX)(DI*8), Z4
+	VMOVUPD 128(DX)(DI*8), Z5
+	VMOVUPD 192(DX)(DI*8), Z6
+	VMOVUPD 256(DX)(DI*8), Z7
+	VMOVUPD 320(DX)(DI*8), Z8
+	MOVQ    SI, R11
+	MOVQ    R9, R12
+	CMPQ    R12, $0x00000001
+	JL      end411
+
+loop410:
+	MOVQ         (R11), R13
+	VBROADCASTSD (DX)(R13*8), Z1
+	VMULPD       Z0, Z1, Z1
+	IMULQ        BX, R13
+	LEAQ         (R13)(DI*8), R13
+	LEAQ         (AX)(R13*1), R14
+	ADDQ         CX, R13
+	VMOVUPD      (R13), Z2
+	VFNMADD231PD Z3, Z1, Z2
+	VMOVUPD      Z2, (R14)
+	VMOVUPD      64(R13), Z2
+	VFNMADD231PD Z4, Z1, Z2
+	VMOVUPD      Z2, 64(R14)
+	VMOVUPD      128(R13), Z2
+	VFNMADD231PD Z5, Z1, Z2
+	VMOVUPD      Z2, 128(R14)
+	VMOVUPD      192(R13), Z2
+	VFNMADD231PD Z6, Z1, Z2
+	VMOVUPD      Z2, 192(R14)
+	VMOVUPD      256(R13), Z2
+	VFNMADD231PD Z7, Z1, Z2
+	VMOVUPD      Z2, 256(R14)
+	VMOVUPD      320(R13), Z2
+	VFNMADD231PD Z8, Z1, Z2
+	VMOVUPD      Z2, 320(R14)
+	ADDQ         $0x00000008, R11
+	SUBQ         $0x00000001, R12
+	CMPQ         R12, $0x00000001
+	JGE          loop410
+
+end411:
+skip409:
+	CMPQ    R10, $0x00000007
+	JNE     skip412
+	VMOVUPD (DX)(DI*8), Z3
+	VMOVUPD 64(DX)(DI*8), Z4
+	VMOVUPD 128(DX)(DI*8), Z5
+	VMOVUPD 192(DX)(DI*8), Z6
+	VMOVUPD 256(DX)(DI*8), Z7
+	VMOVUPD 320(DX)(DI*8), Z8
+	VMOVUPD 384(DX)(DI*8), Z9
+	MOVQ    SI, R11
+	MOVQ    R9, R12
+	CMPQ    R12, $0x00000001
+	JL      end414
+
+loop413:
+	MOVQ         (R11), R13
+	VBROADCASTSD (DX)(R13*8), Z1
+	VMULPD       Z0, Z1, Z1
+	IMULQ        BX, R13
+	LEAQ         (R13)(DI*8), R13
+	LEAQ         (AX)(R13*1), R14
+	ADDQ         CX, R13
+	VMOVUPD      (R13), Z2
+	VFNMADD231PD Z3, Z1, Z2
+	VMOVUPD      Z2, (R14)
+	VMOVUPD      64(R13), Z2
+	VFNMADD231PD Z4, Z1, Z2
+	VMOVUPD      Z2, 64(R14)
+	VMOVUPD      128(R13), Z2
+	VFNMADD231PD Z5, Z1, Z2
+	VMOVUPD      Z2, 128(R14)
+	VMOVUPD      192(R13), Z2
+	VFNMADD231PD Z6, Z1, Z2
+	VMOVUPD      Z2, 192(R14)
+	VMOVUPD      256(R13), Z2
+	VFNMADD231PD Z7, Z1, Z2
+	VMOVUPD      Z2, 256(R14)
+	VMOVUPD      320(R13), Z2
+	VFNMADD231PD Z8, Z1, Z2
+	VMOVUPD      Z2, 320(R14)
+	VMOVUPD      384(R13), Z2
+	VFNMADD231PD Z9, Z1, Z2
+	VMOVUPD      Z2, 384(R14)
+	ADDQ         $0x00000008, R11
+	SUBQ         $0x00000001, R12
+	CMPQ         R12, $0x00000001
+	JGE          loop413
+
+end414:
+skip412:
+	CMPQ    R10, $0x00000008
+	JNE     skip415
+	VMOVUPD (DX)(DI*8), Z3
+	VMOVUPD 64(DX)(DI*8), Z4
+	VMOVUPD 128(DX)(DI*8), Z5
+	VMOVUPD 192(DX)(DI*8), Z6
+	VMOVUPD 256(DX)(DI*8), Z7
+	VMOVUPD 320(DX)(DI*8), Z8
+	VMOVUPD 384(DX)(DI*8), Z9
+	VMOVUPD 448(DX)(DI*8), Z10
+	MOVQ    SI, R11
+	MOVQ    R9, R12
+	CMPQ    R12, $0x00000001
+	JL      end417
+
+loop416:
+	MOVQ         (R11), R13
+	VBROADCASTSD (DX)(R13*8), Z1
+	VMULPD       Z0, Z1, Z1
+	IMULQ        BX, R13
+	LEAQ         (R13)(DI*8), R13
+	LEAQ         (AX)(R13*1), R14
+	ADDQ         CX, R13
+	VMOVUPD      (R13), Z2
+	VFNMADD231PD Z3, Z1, Z2
+	VMOVUPD      Z2, (R14)
+	VMOVUPD      64(R13), Z2
+	VFNMADD231PD Z4, Z1, Z2
+	VMOVUPD      Z2, 64(R14)
+	VMOVUPD      128(R13), Z2
+	VFNMADD231PD Z5, Z1, Z2
+	VMOVUPD      Z2, 128(R14)
+	VMOVUPD      192(R13), Z2
+	VFNMADD231PD Z6, Z1, Z2
+	VMOVUPD      Z2, 192(R14)
+	VMOVUPD      256(R13), Z2
+	VFNMADD231PD Z7, Z1, Z2
+	VMOVUPD      Z2, 256(R14)
+	VMOVUPD      320(R13), Z2
+	VFNMADD231PD Z8, Z1, Z2
+	VMOVUPD      Z2, 320(R14)
+	VMOVUPD      384(R13), Z2
+	VFNMADD231PD Z9, Z1, Z2
+	VMOVUPD      Z2, 384(R14)
+	VMOVUPD      448(R13), Z2
+	VFNMADD231PD Z10, Z1, Z2
+	VMOVUPD      Z2, 448(R14)
+	ADDQ         $0x00000008, R11
+	SUBQ         $0x00000001, R12
+	CMPQ         R12, $0x00000001
+	JGE          loop416
+
+end417:
+skip415:
+	CMPQ    R10, $0x00000009
+	JNE     skip418
+	VMOVUPD (DX)(DI*8), Z3
+	VMOVUPD 64(DX)(DI*8), Z4
+	VMOVUPD 128(DX)(DI*8), Z5
+	VMOVUPD 192(DX)(DI*8), Z6
+	VMOVUPD 256(DX)(DI*8), Z7
+	VMOVUPD 320(DX)(DI*8), Z8
+	VMOVUPD 384(DX)(DI*8), Z9
+	VMOVUPD 448(DX)(DI*8), Z10
+	VMOVUPD 512(DX)(DI*8), Z11
+	MOVQ    SI, R11
+	MOVQ    R9, R12
+	CMPQ    R12, $0x00000001
+	JL      end420
+
+loop419:
+	MOVQ         (R11), R13
+	VBROADCASTSD (DX)(R13*8), Z1
+	VMULPD       Z0, Z1, Z1
+	IMULQ        BX, R13
+	LEAQ         (R13)(DI*8), R13
+	LEAQ         (AX)(R13*1), R14
+	ADDQ         CX, R13
+	VMOVUPD      (R13), Z2
+	VFNMADD231PD Z3, Z1, Z2
+	VMOVUPD      Z2, (R14)
+	VMOVUPD      64(R13), Z2
+	VFNMADD231PD Z4, Z1, Z2
+	VMOVUPD      Z2, 64(R14)
+	VMOVUPD      128(R13), Z2
+	VFNMADD231PD Z5, Z1, Z2
+	VMOVUPD      Z2, 128(R14)
+	VMOVUPD      192(R13), Z2
+	VFNMADD231PD Z6, Z1, Z2
+	VMOVUPD      Z2, 192(R14)
+	VMOVUPD      256(R13), Z2
+	VFNMADD231PD Z7, Z1, Z2
+	VMOVUPD      Z2, 256(R14)
+	VMOVUPD      320(R13), Z2
+	VFNMADD231PD Z8, Z1, Z2
+	VMOVUPD      Z2, 320(R14)
+	VMOVUPD      384(R13), Z2
+	VFNMADD231PD Z9, Z1, Z2
+	VMOVUPD      Z2, 384(R14)
+	VMOVUPD      448(R13), Z2
+	VFNMADD231PD Z10, Z1, Z2
+	VMOVUPD      Z2, 448(R14)
+	VMOVUPD      512(R13), Z2
+	VFNMADD231PD Z11, Z1, Z2
+	VMOVUPD      Z2, 512(R14)
+	ADDQ         $0x00000008, R11
+	SUBQ         $0x00000001, R12
+	CMPQ         R12, $0x00000001
+	JGE          loop419
+
+end420:
+skip418:
+	CMPQ    R10, $0x0000000a
+	JNE     skip421
+	VMOVUPD (DX)(DI*8), Z3
+	VMOVUPD 64(DX)(DI*8), Z4
+	VMOVUPD 128(DX)(DI*8), Z5
+	VMOVUPD 192(DX)(DI*8), Z6
+	VMOVUPD 256(DX)(DI*8), Z7
+	VMOVUPD 320(DX)(DI*8), Z8
+	VMOVUPD 384(DX)(DI*8), Z9
+	VMOVUPD 448(DX)(DI*8), Z10
+	VMOVUPD 512(DX)(DI*8), Z11
+	VMOVUPD 576(DX)(DI*8), Z12
+	MOVQ    SI, R11
+	MOVQ    R9, R12
+	CMPQ    R12, $0x00000001
+	JL      end423
+
+loop422:
+	MOVQ         (R11), R13
+	VBROADCASTSD (DX)(R13*8), Z1
+	VMULPD       Z0, Z1, Z1
+	IMULQ        BX, R13
+	LEAQ         (R13)(DI*8), R13
+	LEAQ         (AX)(R13*1), R14
+	ADDQ         CX, R13
+	VMOVUPD      (R13), Z2
+	VFNMADD231PD Z3, Z1, Z2
+	VMOVUPD      Z2, (R14)
+	VMOVUPD      64(R13), Z2
+	VFNMADD231PD Z4, Z1, Z2
+	VMOVUPD      Z2, 64(R14)
+	VMOVUPD      128(R13), Z2
+	VFNMADD231PD Z5, Z1, Z2
+	VMOVUPD      Z2, 128(R14)
+	VMOVUPD      192(R13), Z2
+	VFNMADD231PD Z6, Z1, Z2
+	VMOVUPD      Z2, 192(R14)
+	VMOVUPD      256(R13), Z2
+	VFNMADD231PD Z7, Z1, Z2
+	VMOVUPD      Z2, 256(R14)
+	VMOVUPD      320(R13), Z2
+	VFNMADD231PD Z8, Z1, Z2
+	VMOVUPD      Z2, 320(R14)
+	VMOVUPD      384(R13), Z2
+	VFNMADD231PD Z9, Z1, Z2
+	VMOVUPD      Z2, 384(R14)
+	VMOVUPD      448(R13), Z2
+	VFNMADD231PD Z10, Z1, Z2
+	VMOVUPD      Z2, 448(R14)
+	VMOVUPD      512(R13), Z2
+	VFNMADD231PD Z11, Z1, Z2
+	VMOVUPD      Z2, 512(R14)
+	VMOVUPD      576(R13), Z2
+	VFNMADD231PD Z12, Z1, Z2
+	VMOVUPD      Z2, 576(R14)
+	ADDQ         $0x00000008, R11
+	SUBQ         $0x00000001, R12
+	CMPQ         R12, $0x00000001
+	JGE          loop422
+
+end423:
+skip421:
+	CMPQ    R10, $0x0000000b
+	JNE     skip424
+	VMOVUPD (DX)(DI*8), Z3
+	VMOVUPD 64(DX)(DI*8), Z4
+	VMOVUPD 128(DX)(DI*8), Z5
+	VMOVUPD 192(DX)(DI*8), Z6
+	VMOVUPD 256(DX)(DI*8), Z7
+	VMOVUPD 320(DX)(DI*8), Z8
+	VMOVUPD 384(DX)(DI*8), Z9
+	VMOVUPD 448(DX)(DI*8), Z10
+	VMOVUPD 512(DX)(DI*8), Z11
+	VMOVUPD 576(DX)(DI*8), Z12
+	VMOVUPD 640(DX)(DI*8), Z13
+	MOVQ    SI, R11
+	MOVQ    R9, R12
+	CMPQ    R12, $0x00000001
+	JL      end426
+
+loop425:
+	MOVQ         (R11), R13
+	VBROADCASTSD (DX)(R13*8), Z1
+	VMULPD       Z0, Z1, Z1
+	IMULQ        BX, R13
+	LEAQ         (R13)(DI*8), R13
+	LEAQ         (AX)(R13*1), R14
+	ADDQ         CX, R13
+	VMOVUPD      (R13), Z2
+	VFNMADD231PD Z3, Z1, Z2
+	VMOVUPD      Z2, (R14)
+	VMOVUPD      64(R13), Z2
+	VFNMADD231PD Z4, Z1, Z2
+	VMOVUPD      Z2, 64(R14)
+	VMOVUPD      128(R13), Z2
+	VFNMADD231PD Z5, Z1, Z2
+	VMOVUPD      Z2, 128(R14)
+	VMOVUPD      192(R13), Z2
+	VFNMADD231PD Z6, Z1, Z2
+	VMOVUPD      Z2, 192(R14)
+	VMOVUPD      256(R13), Z2
+	VFNMADD231PD Z7, Z1, Z2
+	VMOVUPD      Z2, 256(R14)
+	VMOVUPD      320(R13), Z2
+	VFNMADD231PD Z8, Z1, Z2
+	VMOVUPD      Z2, 320(R14)
+	VMOVUPD      384(R13), Z2
+	VFNMADD231PD Z9, Z1, Z2
+	VMOVUPD      Z2, 384(R14)
+	VMOVUPD      448(R13), Z2
+	VFNMADD231PD Z10, Z1, Z2
+	VMOVUPD      Z2, 448(R14)
+	VMOVUPD      512(R13), Z2
+	VFNMADD231PD Z11, Z1, Z2
+	VMOVUPD      Z2, 512(R14)
+	VMOVUPD      576(R13), Z2
+	VFNMADD231PD Z12, Z1, Z2
+	VMOVUPD      Z2, 576(R14)
+	VMOVUPD      640(R13), Z2
+	VFNMADD231PD Z13, Z1, Z2
+	VMOVUPD      Z2, 640(R14)
+	ADDQ         $0x00000008, R11
+	SUBQ         $0x00000001, R12
+	CMPQ         R12, $0x00000001
+	JGE          loop425
+
+end426:
+skip424:
+	CMPQ    R10, $0x0000000c
+	JNE     skip427
+	VMOVUPD (DX)(DI*8), Z3
+	VMOVUPD 64(DX)(DI*8), Z4
+	VMOVUPD 128(DX)(DI*8), Z5
+	VMOVUPD 192(DX)(DI*8), Z6
+	VMOVUPD 256(DX)(DI*8), Z7
+	VMOVUPD 320(DX)(DI*8), Z8
+	VMOVUPD 384(DX)(DI*8), Z9
+	VMOVUPD 448(DX)(DI*8), Z10
+	VMOVUPD 512(DX)(DI*8), Z11
+	VMOVUPD 576(DX)(DI*8), Z12
+	VMOVUPD 640(DX)(DI*8), Z13
+	VMOVUPD 704(DX)(DI*8), Z14
+	MOVQ    SI, R10
+	MOVQ    R9, R11
+	CMPQ    R11, $0x00000001
+	JL      end429
+
+loop428:
+	MOVQ         (R10), R12
+	VBROADCASTSD (DX)(R12*8), Z1
+	VMULPD       Z0, Z1, Z1
+	IMULQ        BX, R12
+	LEAQ         (R12)(DI*8), R12
+	LEAQ         (AX)(R12*1), R13
+	ADDQ         CX, R12
+	VMOVUPD      (R12), Z2
+	VFNMADD231PD Z3, Z1, Z2
+	VMOVUPD      Z2, (R13)
+	VMOVUPD      64(R12), Z2
+	VFNMADD231PD Z4, Z1, Z2
+	VMOVUPD      Z2, 64(R13)
+	VMOVUPD      128(R12), Z2
+	VFNMADD231PD Z5, Z1, Z2
+	VMOVUPD      Z2, 128(R13)
+	VMOVUPD      192(R12), Z2
+	VFNMADD231PD Z6, Z1, Z2
+	VMOVUPD      Z2, 192(R13)
+	VMOVUPD      256(R12), Z2
+	VFNMADD231PD Z7, Z1, Z2
+	VMOVUPD      Z2, 256(R13)
+	VMOVUPD      320(R12), Z2
+	VFNMADD231PD Z8, Z1, Z2
+	VMOVUPD      Z2, 320(R13)
+	VMOVUPD      384(R12), Z2
+	VFNMADD231PD Z9, Z1, Z2
+	VMOVUPD      Z2, 384(R13)
+	VMOVUPD      448(R12), Z2
+	VFNMADD231PD Z10, Z1, Z2
+	VMOVUPD      Z2, 448(R13)
+	VMOVUPD      512(R12), Z2
+	VFNMADD231PD Z11, Z1, Z2
+	VMOVUPD      Z2, 512(R13)
+	VMOVUPD      576(R12), Z2
+	VFNMADD231PD Z12, Z1, Z2
+	VMOVUPD      Z2, 576(R13)
+	VMOVUPD      640(R12), Z2
+	VFNMADD231PD Z13, Z1, Z2
+	VMOVUPD      Z2, 640(R13)
+	VMOVUPD      704(R12), Z2
+	VFNMADD231PD Z14, Z1, Z2
+	VMOVUPD      Z2, 704(R13)
+	ADDQ         $0x00000008, R10
+	SUBQ         $0x00000001, R11
+	CMPQ         R11, $0x00000001
+	JGE          loop428
+
+end429:
+skip427:
+	ADDQ $0x00000060, DI
+	CMPQ DI, R8
+	JL   loop392
+
+end393:
 	VZEROUPPER
 	RET
 
@@ -10327,11 +11451,11 @@ TEXT ·rankFewAVX512(SB), NOSPLIT, $0-72
 	MOVQ from+56(FP), R9
 	MOVQ to+64(FP), R10
 	CMPQ SI, $0x00000001
-	JNE  skip362
+	JNE  skip430
 	CMPQ R8, $0x00000001
-	JL   end364
+	JL   end432
 
-loop363:
+loop431:
 	MOVQ         (DI), R11
 	VBROADCASTSD (BX)(R11*8), Z0
 	IMULQ        DX, R11
@@ -10340,32 +11464,32 @@ loop363:
 	ADDQ         AX, R11
 	ADDQ         CX, R12
 	CMPQ         R13, R10
-	JGE          end366
+	JGE          end434
 
-loop365:
+loop433:
 	VMOVUPD      (R12)(R13*8), Z4
 	VFNMADD231PD (BX)(R13*8), Z0, Z4
 	VMOVUPD      Z4, (R11)(R13*8)
 	ADDQ         $0x00000008, R13
 	CMPQ         R13, R10
-	JL           loop365
+	JL           loop433
 
-end366:
+end434:
 	ADDQ $0x08, DI
 	SUBQ $0x00000001, R8
 	CMPQ R8, $0x00000001
-	JGE  loop363
+	JGE  loop431
 
-end364:
-skip362:
+end432:
+skip430:
 	CMPQ SI, $0x00000002
-	JNE  skip367
+	JNE  skip435
 	MOVQ BX, R11
 	ADDQ DX, R11
 	CMPQ R8, $0x00000001
-	JL   end369
+	JL   end437
 
-loop368:
+loop436:
 	MOVQ         (DI), R12
 	VBROADCASTSD (BX)(R12*8), Z0
 	VBROADCASTSD (R11)(R12*8), Z1
@@ -10375,35 +11499,35 @@ loop368:
 	ADDQ         AX, R12
 	ADDQ         CX, R13
 	CMPQ         R14, R10
-	JGE          end371
+	JGE          end439
 
-loop370:
+loop438:
 	VMOVUPD      (R13)(R14*8), Z4
 	VFNMADD231PD (BX)(R14*8), Z0, Z4
 	VFNMADD231PD (R11)(R14*8), Z1, Z4
 	VMOVUPD      Z4, (R12)(R14*8)
 	ADDQ         $0x00000008, R14
 	CMPQ         R14, R10
-	JL           loop370
+	JL           loop438
 
-end371:
+end439:
 	ADDQ $0x08, DI
 	SUBQ $0x00000001, R8
 	CMPQ R8, $0x00000001
-	JGE  loop368
+	JGE  loop436
 
-end369:
-skip367:
+end437:
+skip435:
 	CMPQ SI, $0x00000003
-	JNE  skip372
+	JNE  skip440
 	MOVQ BX, R11
 	ADDQ DX, R11
 	MOVQ R11, R12
 	ADDQ DX, R12
 	CMPQ R8, $0x00000001
-	JL   end374
+	JL   end442
 
-loop373:
+loop441:
 	MOVQ         (DI), R13
 	VBROADCASTSD (BX)(R13*8), Z0
 	VBROADCASTSD (R11)(R13*8), Z1
@@ -10414,9 +11538,9 @@ loop373:
 	ADDQ         AX, R13
 	ADDQ         CX, R14
 	CMPQ         R15, R10
-	JGE          end376
+	JGE          end444
 
-loop375:
+loop443:
 	VMOVUPD      (R14)(R15*8), Z4
 	VFNMADD231PD (BX)(R15*8), Z0, Z4
 	VFNMADD231PD (R11)(R15*8), Z1, Z4
@@ -10424,18 +11548,18 @@ loop375:
 	VMOVUPD      Z4, (R13)(R15*8)
 	ADDQ         $0x00000008, R15
 	CMPQ         R15, R10
-	JL           loop375
+	JL           loop443
 
-end376:
+end444:
 	ADDQ $0x08, DI
 	SUBQ $0x00000001, R8
 	CMPQ R8, $0x00000001
-	JGE  loop373
+	JGE  loop441
 
-end374:
-skip372:
+end442:
+skip440:
 	CMPQ SI, $0x00000004
-	JNE  skip377
+	JNE  skip445
 	MOVQ BX, SI
 	ADDQ DX, SI
 	MOVQ SI, R11
@@ -10443,9 +11567,9 @@ skip372:
 	MOVQ R11, R12
 	ADDQ DX, R12
 	CMPQ R8, $0x00000001
-	JL   end379
+	JL   end447
 
-loop378:
+loop446:
 	MOVQ         (DI), R13
 	VBROADCASTSD (BX)(R13*8), Z0
 	VBROADCASTSD (SI)(R13*8), Z1
@@ -10457,9 +11581,9 @@ loop378:
 	ADDQ         AX, R13
 	ADDQ         CX, R14
 	CMPQ         R15, R10
-	JGE          end381
+	JGE          end449
 
-loop380:
+loop448:
 	VMOVUPD      (R14)(R15*8), Z4
 	VFNMADD231PD (BX)(R15*8), Z0, Z4
 	VFNMADD231PD (SI)(R15*8), Z1, Z4
@@ -10468,16 +11592,16 @@ loop380:
 	VMOVUPD      Z4, (R13)(R15*8)
 	ADDQ         $0x00000008, R15
 	CMPQ         R15, R10
-	JL           loop380
+	JL           loop448
 
-end381:
+end449:
 	ADDQ $0x08, DI
 	SUBQ $0x00000001, R8
 	CMPQ R8, $0x00000001
-	JGE  loop378
+	JGE  loop446
 
-end379:
-skip377:
+end447:
+skip445:
 	VZEROUPPER
 	RET
 
@@ -10503,13 +11627,13 @@ TEXT ·scanPairsAVX512(SB), NOSPLIT, $0-96
 	XORQ         R11, R11
 	LEAQ         tailMasks<>+0(SB), R12
 	CMPQ         R11, R8
-	JGE          end384
+	JGE          end452
 
-loop383:
+loop451:
 	MOVQ         (DI)(R11*8), R15
 	VMOVSD       (BX)(R15*8), X3
 	VUCOMISD     X2, X3
-	JLS          found382
+	JLS          found450
 	VDIVSD       X3, X1, X3
 	VBROADCASTSD X3, Z3
 	VBROADCASTSD (DX)(R15*8), Z6
@@ -10525,9 +11649,9 @@ loop383:
 	SUBQ         $0x00000008, R15
 	MOVQ         R9, R13
 	CMPQ         R13, R15
-	JGE          end386
+	JGE          end454
 
-loop385:
+loop453:
 	VMOVUPD      (R14)(R13*8), Z7
 	VFNMADD231PD (DX)(R13*8), Z6, Z7
 	VMULPD       Z3, Z7, Z8
@@ -10537,16 +11661,16 @@ loop385:
 	VMULPD       Z7, Z7, Z7
 	VCMPPD       $0x15, Z8, Z7, K1
 	KORTESTW     K1, K1
-	JNE          found382
+	JNE          found450
 	ADDQ         $0x00000008, R13
 	CMPQ         R13, R15
-	JL           loop385
+	JL           loop453
 
-end386:
+end454:
 	NEGQ         R15
 	ADDQ         R13, R15
 	CMPQ         R15, $0x00000008
-	JGE          next387
+	JGE          next455
 	VMOVUPD      (R14)(R13*8), Z7
 	VFNMADD231PD (DX)(R13*8), Z6, Z7
 	VMULPD       Z3, Z7, Z8
@@ -10558,15 +11682,15 @@ end386:
 	VMOVUPD      (R12)(R15*8), Z9
 	VPTESTMQ     Z9, Z9, K1, K1
 	KORTESTW     K1, K1
-	JNE          found382
+	JNE          found450
 
-next387:
+next455:
 	INCQ R11
 	CMPQ R11, R8
-	JL   loop383
+	JL   loop451
 
-end384:
-found382:
+end452:
+found450:
 	MOVQ R11, ret+88(FP)
 	VZEROUPPER
 	RET
@@ -10584,9 +11708,9 @@ TEXT ·projectAVX512(SB), NOSPLIT, $0-64
 	XORQ         DI, DI
 	MOVQ         n+56(FP), R8
 	CMPQ         DI, R8
-	JGE          end389
+	JGE          end457
 
-loop388:
+loop456:
 	VMULPD       (AX)(DI*8), Z0, Z2
 	VMOVUPD      Z2, (AX)(DI*8)
 	VMOVUPD      (BX)(DI*8), Z3
@@ -10597,9 +11721,9 @@ loop388:
 	VMOVUPD      Z3, (DX)(DI*8)
 	ADDQ         $0x00000008, DI
 	CMPQ         DI, R8
-	JL           loop388
+	JL           loop456
 
-end389:
+end457:
 	VZEROUPPER
 	RET
 
@@ -10619,11 +11743,11 @@ TEXT ·eliminateAVX512(SB), NOSPLIT, $0-48
 	MOVQ         SI, R8
 	IMULQ        BX, R8
 	CMPQ         SI, $0x00000001
-	JNE          skip390
+	JNE          skip458
 	CMPQ         DI, $0x00000008
-	JL           end392
+	JL           end460
 
-loop391:
+loop459:
 	VMOVUPD      (DX)(R8*1), Z5
 	VDIVPD       Z5, Z0, Z3
 	VCMPPD       $0x1a, Z1, Z5, K1
@@ -10642,16 +11766,16 @@ loop391:
 	ADDQ         $0x00000040, DX
 	SUBQ         $0x00000008, DI
 	CMPQ         DI, $0x00000008
-	JGE          loop391
+	JGE          loop459
 
-end392:
-skip390:
+end460:
+skip458:
 	CMPQ SI, $0x00000002
-	JNE  skip393
+	JNE  skip461
 	CMPQ DI, $0x00000008
-	JL   end395
+	JL   end463
 
-loop394:
+loop462:
 	VMOVUPD      (DX)(R8*1), Z5
 	VDIVPD       Z5, Z0, Z3
 	VCMPPD       $0x1a, Z1, Z5, K1
@@ -10681,16 +11805,16 @@ loop394:
 	ADDQ         $0x00000040, DX
 	SUBQ         $0x00000008, DI
 	CMPQ         DI, $0x00000008
-	JGE          loop394
+	JGE          loop462
 
-end395:
-skip393:
+end463:
+skip461:
 	CMPQ SI, $0x00000003
-	JNE  skip396
+	JNE  skip464
 	CMPQ DI, $0x00000008
-	JL   end398
+	JL   end466
 
-loop397:
+loop465:
 	VMOVUPD      (DX)(R8*1), Z5
 	VDIVPD       Z5, Z0, Z3
 	VCMPPD       $0x1a, Z1, Z5, K1
@@ -10735,16 +11859,16 @@ loop397:
 	ADDQ         $0x00000040, DX
 	SUBQ         $0x00000008, DI
 	CMPQ         DI, $0x00000008
-	JGE          loop397
+	JGE          loop465
 
-end398:
-skip396:
+end466:
+skip464:
 	CMPQ SI, $0x00000004
-	JNE  skip399
+	JNE  skip467
 	CMPQ DI, $0x00000008
-	JL   end401
+	JL   end469
 
-loop400:
+loop468:
 	VMOVUPD      (DX)(R8*1), Z5
 	VDIVPD       Z5, Z0, Z3
 	VCMPPD       $0x1a, Z1, Z5, K1
@@ -10808,14 +11932,14 @@ loop400:
 	ADDQ         $0x00000040, DX
 	SUBQ         $0x00000008, DI
 	CMPQ         DI, $0x00000008
-	JGE          loop400
+	JGE          loop468
 
-end401:
-skip399:
+end469:
+skip467:
 	CMPQ DI, $0x00000008
-	JL   end403
+	JL   end471
 
-loop402:
+loop470:
 	VMOVUPD (DX)(R8*1), Z5
 	VDIVPD  Z5, Z0, Z3
 	VCMPPD  $0x1a, Z1, Z5, K1
@@ -10823,37 +11947,37 @@ loop402:
 	XORQ    SI, SI
 	XORQ    R9, R9
 	CMPQ    R9, R8
-	JGE     end405
+	JGE     end473
 
-loop404:
+loop472:
 	VMULPD (DX)(R9*1), Z3, Z4
 	ADDQ   BX, R9
 	XORQ   R10, R10
 	CMPQ   R10, R9
-	JGE    end407
+	JGE    end475
 
-loop406:
+loop474:
 	VMOVUPD      (CX)(SI*1), Z5
 	VFNMADD231PD (DX)(R10*1), Z4, Z5
 	VMOVUPD      Z5, (AX)(SI*1)
 	ADDQ         BX, SI
 	ADDQ         BX, R10
 	CMPQ         R10, R9
-	JL           loop406
+	JL           loop474
 
-end407:
+end475:
 	CMPQ R9, R8
-	JL   loop404
+	JL   loop472
 
-end405:
+end473:
 	ADDQ $0x00000040, AX
 	ADDQ $0x00000040, CX
 	ADDQ $0x00000040, DX
 	SUBQ $0x00000008, DI
 	CMPQ DI, $0x00000008
-	JGE  loop402
+	JGE  loop470
 
-end403:
+end471:
 	VZEROUPPER
 	RET
 
@@ -10868,32 +11992,32 @@ TEXT ·substituteAVX512(SB), NOSPLIT, $0-40
 	IMULQ DX, BX
 	MOVQ  n+32(FP), SI
 	CMPQ  SI, $0x00000008
-	JL    end409
+	JL    end477
 
-loop408:
+loop476:
 	VMOVUPD (CX), Z0
 	VMULPD  (AX), Z0, Z0
 	MOVQ    DX, DI
 	CMPQ    DI, BX
-	JGE     end411
+	JGE     end479
 
-loop410:
+loop478:
 	VMOVUPD      (CX)(DI*1), Z1
 	VFNMADD231PD (AX)(DI*1), Z1, Z0
 	ADDQ         DX, DI
 	CMPQ         DI, BX
-	JL           loop410
+	JL           loop478
 
-end411:
+end479:
 	VDIVPD  (CX)(BX*1), Z0, Z0
 	VMOVUPD Z0, (AX)(BX*1)
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000040, CX
 	SUBQ    $0x00000008, SI
 	CMPQ    SI, $0x00000008
-	JGE     loop408
+	JGE     loop476
 
-end409:
+end477:
 	VZEROUPPER
 	RET
 
@@ -10906,21 +12030,21 @@ TEXT ·firstNotAboveAVX512(SB), NOSPLIT, $0-40
 	MOVQ n+24(FP), BX
 	XORQ SI, SI
 	CMPQ SI, BX
-	JGE  end414
+	JGE  end482
 
-loop413:
+loop481:
 	MOVQ     (DX)(SI*8), DI
 	VMOVUPD  (AX), Z0
 	VCMPPD   $0x1a, (CX)(DI*8), Z0, K1
 	KORTESTW K1, K1
-	JNE      found412
+	JNE      found480
 	ADDQ     $0x00000040, AX
 	INCQ     SI
 	CMPQ     SI, BX
-	JL       loop413
+	JL       loop481
 
-end414:
-found412:
+end482:
+found480:
 	MOVQ SI, ret+32(FP)
 	VZEROUPPER
 	RET
@@ -10938,9 +12062,9 @@ TEXT ·scanThreesAVX512(SB), NOSPLIT, $0-48
 	VXORPD       Z11, Z11, Z11
 	XORQ         DI, DI
 	CMPQ         DI, SI
-	JGE          end417
+	JGE          end485
 
-loop416:
+loop484:
 	MOVQ         (BX)(DI*8), R8
 	MOVQ         AX, R9
 	VMOVUPD      (R9), Z0
@@ -11027,14 +12151,14 @@ loop416:
 	VCMPPD       $0x11, Z13, Z14, K1, K1
 	KMOVW        K1, R8
 	CMPL         R8, $0x000000ff
-	JNE          found415
+	JNE          found483
 	ADDQ         $0x00000040, AX
 	INCQ         DI
 	CMPQ         DI, SI
-	JL           loop416
+	JL           loop484
 
-end417:
-found415:
+end485:
+found483:
 	MOVQ DI, ret+40(FP)
 	VZEROUPPER
 	RET
@@ -11052,9 +12176,9 @@ TEXT ·scanStackAVX512(SB), NOSPLIT, $0-56
 	VXORPD       Z11, Z11, Z11
 	VMOVUPD      (AX), Z0
 	CMPQ         BX, SI
-	JGE          end420
+	JGE          end488
 
-loop419:
+loop487:
 	IMUL3Q       $0x00000040, BX, R8
 	VMOVUPD      (CX)(R8*1), Z1
 	VCMPPD       $0x1e, Z11, Z1, K1
@@ -11070,9 +12194,9 @@ loop419:
 	MOVQ         $0x00000040, R9
 	LEAQ         64(AX), R11
 	CMPQ         R9, R10
-	JGE          end422
+	JGE          end490
 
-loop421:
+loop489:
 	VMOVUPD      (CX)(R9*1), Z4
 	VMOVUPD      (R11), Z5
 	VFNMADD231PD Z2, Z4, Z5
@@ -11084,19 +12208,19 @@ loop421:
 	ADDQ         $0x00000040, R9
 	ADDQ         R9, R11
 	CMPQ         R9, R10
-	JL           loop421
+	JL           loop489
 
-end422:
+end490:
 	KMOVW K1, R9
 	CMPL  R9, $0x000000ff
-	JNE   found418
+	JNE   found486
 	LEAQ  64(CX)(R8*1), CX
 	INCQ  BX
 	CMPQ  BX, SI
-	JL    loop419
+	JL    loop487
 
-end420:
-found418:
+end488:
+found486:
 	MOVQ BX, ret+48(FP)
 	VZEROUPPER
 	RET
@@ -11113,9 +12237,9 @@ TEXT ·weighAVX512(SB), NOSPLIT, $0-64
 	MOVQ         n+56(FP), R8
 	VBROADCASTSD least+32(FP), Z14
 	CMPQ         R8, $0x00000007
-	JL           end424
+	JL           end492
 
-loop423:
+loop491:
 	MOVQ    (BX), R9
 	VMOVUPD (DX)(R9*8), Z0
 	VDIVPD  (CX), Z0, Z0
@@ -11153,10 +12277,10 @@ loop423:
 	VMOVAPD Z6, Z13
 	MOVQ    DI, R9
 
-loop425:
+loop493:
 	SHRQ   $0x01, R9
 	CMPQ   R9, $0x00000001
-	JLE    end427
+	JLE    end495
 	VMULPD Z7, Z7, Z7
 	VMULPD Z8, Z8, Z8
 	VMULPD Z9, Z9, Z9
@@ -11165,7 +12289,7 @@ loop425:
 	VMULPD Z12, Z12, Z12
 	VMULPD Z13, Z13, Z13
 	TESTQ  R9, SI
-	JE     skip426
+	JE     skip494
 	VMULPD Z0, Z7, Z7
 	VMULPD Z1, Z8, Z8
 	VMULPD Z2, Z9, Z9
@@ -11174,12 +12298,12 @@ loop425:
 	VMULPD Z5, Z12, Z12
 	VMULPD Z6, Z13, Z13
 
-skip426:
-	JMP loop425
+skip494:
+	JMP loop493
 
-end427:
+end495:
 	TESTQ   R9, SI
-	JE      even428
+	JE      even496
 	VSQRTPD Z0, Z0
 	VMULPD  Z0, Z7, Z7
 	VSQRTPD Z1, Z1
@@ -11195,7 +12319,7 @@ end427:
 	VSQRTPD Z6, Z6
 	VMULPD  Z6, Z13, Z13
 
-even428:
+even496:
 	VMOVUPD Z7, (AX)
 	VMOVUPD Z8, 64(AX)
 	VMOVUPD Z9, 128(AX)
@@ -11208,13 +12332,13 @@ even428:
 	ADDQ    $0x00000038, BX
 	SUBQ    $0x00000007, R8
 	CMPQ    R8, $0x00000007
-	JGE     loop423
+	JGE     loop491
 
-end424:
+end492:
 	CMPQ R8, $0x00000001
-	JL   end430
+	JL   end498
 
-loop429:
+loop497:
 	MOVQ    (BX), R9
 	VMOVUPD (DX)(R9*8), Z0
 	VDIVPD  (CX), Z0, Z0
@@ -11222,34 +12346,34 @@ loop429:
 	VMOVAPD Z0, Z7
 	MOVQ    DI, R9
 
-loop431:
+loop499:
 	SHRQ   $0x01, R9
 	CMPQ   R9, $0x00000001
-	JLE    end433
+	JLE    end501
 	VMULPD Z7, Z7, Z7
 	TESTQ  R9, SI
-	JE     skip432
+	JE     skip500
 	VMULPD Z0, Z7, Z7
 
-skip432:
-	JMP loop431
+skip500:
+	JMP loop499
 
-end433:
+end501:
 	TESTQ   R9, SI
-	JE      even434
+	JE      even502
 	VSQRTPD Z0, Z0
 	VMULPD  Z0, Z7, Z7
 
-even434:
+even502:
 	VMOVUPD Z7, (AX)
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000040, CX
 	ADDQ    $0x00000008, BX
 	SUBQ    $0x00000001, R8
 	CMPQ    R8, $0x00000001
-	JGE     loop429
+	JGE     loop497
 
-end430:
+end498:
 	VZEROUPPER
 	RET
 
@@ -11263,9 +12387,9 @@ TEXT ·rotateAVX512(SB), NOSPLIT, $0-40
 	XORQ         DX, DX
 	MOVQ         n+32(FP), BX
 	CMPQ         DX, BX
-	JGE          end436
+	JGE          end504
 
-loop435:
+loop503:
 	VMOVUPD      (AX)(DX*8), Z2
 	VMOVUPD      (CX)(DX*8), Z3
 	VMULPD       Z2, Z0, Z4
@@ -11276,9 +12400,9 @@ loop435:
 	VMOVUPD      Z4, (CX)(DX*8)
 	ADDQ         $0x00000008, DX
 	CMPQ         DX, BX
-	JL           loop435
+	JL           loop503
 
-end436:
+end504:
 	VZEROUPPER
 	RET
 
@@ -11292,9 +12416,9 @@ TEXT ·restoreAVX512(SB), NOSPLIT, $0-40
 	XORQ         BX, BX
 	MOVQ         n+32(FP), SI
 	CMPQ         BX, SI
-	JGE          end438
+	JGE          end506
 
-loop437:
+loop505:
 	VMOVUPD     (AX)(BX*8), Z1
 	VMOVUPD     (CX)(BX*8), Z2
 	VFMADD231PD Z1, Z1, Z2
@@ -11304,9 +12428,9 @@ loop437:
 	VMOVUPD     Z2, (DX)(BX*8)
 	ADDQ        $0x00000008, BX
 	CMPQ        BX, SI
-	JL          loop437
+	JL          loop505
 
-end438:
+end506:
 	VZEROUPPER
 	RET
 
@@ -11321,9 +12445,9 @@ TEXT ·remaindersAVX512(SB), NOSPLIT, $0-48
 	XORQ         BX, BX
 	MOVQ         n+40(FP), SI
 	CMPQ         BX, SI
-	JGE          end440
+	JGE          end508
 
-loop439:
+loop507:
 	VMOVUPD (DX)(BX*8), Z2
 	VMULPD  Z2, Z2, Z2
 	VDIVPD  (CX)(BX*8), Z2, Z2
@@ -11332,9 +12456,9 @@ loop439:
 	VMOVUPD Z2, (AX)(BX*8)
 	ADDQ    $0x00000008, BX
 	CMPQ    BX, SI
-	JL      loop439
+	JL      loop507
 
-end440:
+end508:
 	VZEROUPPER
 	RET
 
@@ -11348,9 +12472,9 @@ TEXT ·chancesAVX512(SB), NOSPLIT, $0-32
 	XORQ         BX, BX
 	MOVQ         n+24(FP), SI
 	CMPQ         BX, SI
-	JGE          end442
+	JGE          end510
 
-loop441:
+loop509:
 	VMOVUPD (CX)(BX*8), Z1
 	VMULPD  (DX)(BX*8), Z1, Z1
 	VMOVUPD Z1, (CX)(BX*8)
@@ -11359,9 +12483,9 @@ loop441:
 	VMOVUPD Z1, (AX)(BX*8)
 	ADDQ    $0x00000008, BX
 	CMPQ    BX, SI
-	JL      loop441
+	JL      loop509
 
-end442:
+end510:
 	VZEROUPPER
 	RET
 
@@ -11375,9 +12499,9 @@ TEXT ·combineAVX512(SB), NOSPLIT, $0-40
 	MOVQ n+32(FP), SI
 	XORQ DI, DI
 	CMPQ SI, $0x00000060
-	JL   end444
+	JL   end512
 
-loop443:
+loop511:
 	VMOVUPD (AX), Z0
 	VMOVUPD 64(AX), Z1
 	VMOVUPD 128(AX), Z2
@@ -11393,9 +12517,9 @@ loop443:
 	MOVQ    CX, R8
 	MOVQ    DX, R9
 	CMPQ    R9, $0x00000001
-	JL      end446
+	JL      end514
 
-loop445:
+loop513:
 	MOVQ         (R8), R10
 	VBROADCASTSD (R10)(BX*8), Z15
 	ADDQ         DI, R10
@@ -11414,9 +12538,9 @@ loop445:
 	ADDQ         $0x00000018, R8
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop445
+	JGE          loop513
 
-end446:
+end514:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -11433,13 +12557,13 @@ end446:
 	ADDQ    $0x00000300, DI
 	SUBQ    $0x00000060, SI
 	CMPQ    SI, $0x00000060
-	JGE     loop443
+	JGE     loop511
 
-end444:
+end512:
 	CMPQ SI, $0x00000040
-	JL   end448
+	JL   end516
 
-loop447:
+loop515:
 	VMOVUPD (AX), Z0
 	VMOVUPD 64(AX), Z1
 	VMOVUPD 128(AX), Z2
@@ -11451,9 +12575,9 @@ loop447:
 	MOVQ    CX, R8
 	MOVQ    DX, R9
 	CMPQ    R9, $0x00000001
-	JL      end450
+	JL      end518
 
-loop449:
+loop517:
 	MOVQ         (R8), R10
 	VBROADCASTSD (R10)(BX*8), Z15
 	ADDQ         DI, R10
@@ -11468,9 +12592,9 @@ loop449:
 	ADDQ         $0x00000018, R8
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop449
+	JGE          loop517
 
-end450:
+end518:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -11483,13 +12607,13 @@ end450:
 	ADDQ    $0x00000200, DI
 	SUBQ    $0x00000040, SI
 	CMPQ    SI, $0x00000040
-	JGE     loop447
+	JGE     loop515
 
-end448:
+end516:
 	CMPQ SI, $0x00000020
-	JL   end452
+	JL   end520
 
-loop451:
+loop519:
 	VMOVUPD (AX), Z0
 	VMOVUPD 64(AX), Z1
 	VMOVUPD 128(AX), Z2
@@ -11497,9 +12621,9 @@ loop451:
 	MOVQ    CX, R8
 	MOVQ    DX, R9
 	CMPQ    R9, $0x00000001
-	JL      end454
+	JL      end522
 
-loop453:
+loop521:
 	MOVQ         (R8), R10
 	VBROADCASTSD (R10)(BX*8), Z15
 	ADDQ         DI, R10
@@ -11510,9 +12634,9 @@ loop453:
 	ADDQ         $0x00000018, R8
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop453
+	JGE          loop521
 
-end454:
+end522:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
@@ -11521,21 +12645,21 @@ end454:
 	ADDQ    $0x00000100, DI
 	SUBQ    $0x00000020, SI
 	CMPQ    SI, $0x00000020
-	JGE     loop451
+	JGE     loop519
 
-end452:
+end520:
 	CMPQ SI, $0x00000010
-	JL   end456
+	JL   end524
 
-loop455:
+loop523:
 	VMOVUPD (AX), Z0
 	VMOVUPD 64(AX), Z1
 	MOVQ    CX, R8
 	MOVQ    DX, R9
 	CMPQ    R9, $0x00000001
-	JL      end458
+	JL      end526
 
-loop457:
+loop525:
 	MOVQ         (R8), R10
 	VBROADCASTSD (R10)(BX*8), Z15
 	ADDQ         DI, R10
@@ -11544,29 +12668,29 @@ loop457:
 	ADDQ         $0x00000018, R8
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop457
+	JGE          loop525
 
-end458:
+end526:
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	ADDQ    $0x00000080, AX
 	ADDQ    $0x00000080, DI
 	SUBQ    $0x00000010, SI
 	CMPQ    SI, $0x00000010
-	JGE     loop455
+	JGE     loop523
 
-end456:
+end524:
 	CMPQ SI, $0x00000008
-	JL   end460
+	JL   end528
 
-loop459:
+loop527:
 	VMOVUPD (AX), Z0
 	MOVQ    CX, R8
 	MOVQ    DX, R9
 	CMPQ    R9, $0x00000001
-	JL      end462
+	JL      end530
 
-loop461:
+loop529:
 	MOVQ         (R8), R10
 	VBROADCASTSD (R10)(BX*8), Z15
 	ADDQ         DI, R10
@@ -11574,17 +12698,17 @@ loop461:
 	ADDQ         $0x00000018, R8
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop461
+	JGE          loop529
 
-end462:
+end530:
 	VMOVUPD Z0, (AX)
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000040, DI
 	SUBQ    $0x00000008, SI
 	CMPQ    SI, $0x00000008
-	JGE     loop459
+	JGE     loop527
 
-end460:
+end528:
 	VZEROUPPER
 	RET
 
@@ -11597,18 +12721,18 @@ TEXT ·ranksAVX512(SB), NOSPLIT, $0-24
 	XORQ         BX, BX
 	VBROADCASTSD allBits<>+0(SB), Z6
 	CMPQ         BX, DX
-	JGE          end464
+	JGE          end532
 
-loop463:
+loop531:
 	VMOVUPD (CX)(BX*8), Z0
 	VXORPD  Z2, Z2, Z2
 	VMOVUPD 64(CX)(BX*8), Z1
 	VXORPD  Z3, Z3, Z3
 	XORQ    SI, SI
 	CMPQ    SI, DX
-	JGE     end466
+	JGE     end534
 
-loop465:
+loop533:
 	VBROADCASTSD (CX)(SI*8), Z4
 	VPCMPGTQ     Z0, Z4, K1
 	VPSUBQ       Z6, Z2, K1, Z2
@@ -11616,16 +12740,16 @@ loop465:
 	VPSUBQ       Z6, Z3, K1, Z3
 	INCQ         SI
 	CMPQ         SI, DX
-	JL           loop465
+	JL           loop533
 
-end466:
+end534:
 	VMOVUPD Z2, (AX)(BX*8)
 	VMOVUPD Z3, 64(AX)(BX*8)
 	ADDQ    $0x00000010, BX
 	CMPQ    BX, DX
-	JL      loop463
+	JL      loop531
 
-end464:
+end532:
 	VZEROUPPER
 	RET
 
@@ -11647,9 +12771,9 @@ TEXT ·spinAVX512(SB), NOSPLIT, $0-8
 	VXORPD Z12, Z12, Z12
 	MOVQ   n+0(FP), AX
 	CMPQ   AX, $0x00000001
-	JL     end468
+	JL     end536
 
-loop467:
+loop535:
 	VFMADD231PD Z12, Z12, Z0
 	VFMADD231PD Z12, Z12, Z1
 	VFMADD231PD Z12, Z12, Z2
@@ -11664,8 +12788,8 @@ loop467:
 	VFMADD231PD Z12, Z12, Z11
 	SUBQ        $0x00000001, AX
 	CMPQ        AX, $0x00000001
-	JGE         loop467
+	JGE         loop535
 
-end468:
+end536:
 	VZEROUPPER
 	RET

@@ -141,3 +141,26 @@ func TestSortDistinct(t *testing.T) {
 		}
 	})
 }
+
+// The ranges have from no vector to several strips of them. Nothing outside the listed rows' range may change.
+func TestRankOne(t *testing.T) {
+	eachISA(t, func(t *testing.T, s ISA, rng *rand.Rand) {
+		const ld, pivot, from, scale = 208, 5, 8, 0.75
+		src, rows := random(rng, ld*ld), []int{2, ld - 1, 9}
+		for to := from; to <= ld; to += 3 {
+			want, got := slices.Clone(src), slices.Clone(src)
+			for _, i := range rows {
+				for j := from; j < RoundUp(to, s.Width()); j++ {
+					want[i*ld+j] -= scale * src[pivot*ld+i] * src[pivot*ld+j]
+				}
+			}
+			s.RankOne(got, got, ld, pivot, scale, rows, from, to)
+			if s == Portable { // which does not widen the range
+				for _, i := range rows {
+					copy(want[i*ld+to:][:ld-to], src[i*ld+to:])
+				}
+			}
+			same(t, "RankOne", got, want)
+		}
+	})
+}

@@ -113,9 +113,10 @@ func (t *Gram) expand(w *walker, parent *node, j int, child *node) {
 // g. It returns what that takes from y's entry. On the Gram matrix that takes g into the model, and on the
 // inverse it drops g.
 func (t *Gram) eliminate(w *walker, dst, src []float64, g int, groups []int) (taken float64) {
-	rows, from := groups, t.start[slices.Min(groups)]
+	rows, from := groups, 0 // among single columns, to find the first costs more than it saves
 	if !w.singles {
 		rows = t.rowsOf(w, groups)
+		from = t.start[slices.Min(groups)]
 	}
 	width := t.start[g+1] - t.start[g]
 	w.Work += dense.Work(len(rows), t.y, 1+width/2) * tree.EntryWork
@@ -161,7 +162,7 @@ func (t *Gram) order(w *walker, v []float64, drop int, rss float64, n *node) {
 	// the d least weighted squares.
 	for d := range floors {
 		rss += w.sorted[free-1-d]
-		floors[d] = max(rss, n.dropped[free-1-d])
+		floors[d] = larger(rss, n.dropped[free-1-d])
 	}
 	w.raise(n, floors)
 	w.Work += float64(tree.ColumnWork * free)

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"math/bits"
+
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
@@ -96,23 +98,41 @@ func (t target) rankOne() {
 	t.function("rankOne", "func(dst, src, pivot *float64, scale float64, ld int, rows *int, n, from, to int)")
 	dst, src, pivot, ld, rows := arg("dst"), arg("src"), arg("pivot"), stride("ld"), arg("rows")
 	from, to := arg("from"), arg("to")
-	t.splat("scale", 0)
-	consume(arg("n"), 1, func() {
-		in, out := GP64(), GP64()
-		MOVQ(at(rows, 0), in)
-		VBROADCASTSD(indexed(pivot, in, 8), t.v(1))
-		VMULPD(t.v(0), t.v(1), t.v(1))
-		IMULQ(ld, in)
-		LEAQ(indexed(dst, in, 1), out)
-		ADDQ(src, in)
-		j := copyOf(from)
-		while(j, to, func() {
-			VMOVUPD(indexed(in, j, 8), t.v(2))
-			VFNMADD231PD(indexed(pivot, j, 8), t.v(1), t.v(2))
-			VMOVUPD(t.v(2), indexed(out, j, 8))
-			ADDQ(U32(t.width), j)
+	count, vectors := arg("n"), GP64()
+	// A strip of the pivot's row stays in registers, while all the rows go by.
+	const scale, factor, entry, strip, mostVectors = 0, 1, 2, 3, 12
+	t.splat("scale", scale)
+	while(from, to, func() {
+		LEAQ(at(to, t.width-1), vectors)
+		SUBQ(from, vectors)
+		SHRQ(U8(bits.TrailingZeros(uint(t.width))), vectors)
+		most := GP64()
+		MOVQ(U32(mostVectors), most)
+		CMPQ(vectors, most)
+		CMOVQGT(most, vectors)
+		cases(vectors, mostVectors, func(length int) {
+			for v := range length {
+				VMOVUPD(indexed(pivot, from, 8).Offset(v*t.bytes()), t.v(strip+v))
+			}
+			row := copyOf(rows)
+			consume(copyOf(count), 1, func() {
+				in, out := GP64(), GP64()
+				MOVQ(at(row, 0), in)
+				VBROADCASTSD(indexed(pivot, in, 8), t.v(factor))
+				VMULPD(t.v(scale), t.v(factor), t.v(factor))
+				IMULQ(ld, in)
+				LEAQ(indexed(in, from, 8), in)
+				LEAQ(indexed(dst, in, 1), out)
+				ADDQ(src, in)
+				for v := range length {
+					VMOVUPD(at(in, v*t.bytes()), t.v(entry))
+					VFNMADD231PD(t.v(strip+v), t.v(factor), t.v(entry))
+					VMOVUPD(t.v(entry), at(out, v*t.bytes()))
+				}
+				ADDQ(U32(8), row)
+			})
 		})
-		ADDQ(U32(8), rows)
+		ADDQ(U32(mostVectors*t.width), from)
 	})
 	done()
 }
