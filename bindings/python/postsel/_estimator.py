@@ -57,7 +57,8 @@ class Estimator(Parameters, SelectorMixin, RegressorMixin, BaseEstimator):
         """
         data = as_data(X)
         names = _names_of(data)
-        response = response_named({"response": self.response, "formula": self.formula})
+        named = response_named({"response": self.response, "formula": self.formula})
+        response = self.response or named
         if not isinstance(data, np.ndarray) and response in data.columns:
             y = data[response] if y is None else y
             data = data.drop(columns=response)
@@ -75,9 +76,12 @@ class Estimator(Parameters, SelectorMixin, RegressorMixin, BaseEstimator):
         table.add(names, data)
         table.add_numbers([response], vector("y", responses, table.rows))
         if sample_weight is not None:
-            weights = _unused_name(sample_weight, "weights", [*names, response])
-            options["weights"] = weights
-            table.add_numbers([weights], vector("sample_weight", sample_weight, table.rows))
+            weights = vector("sample_weight", sample_weight, table.rows)
+            if not weights.any():
+                raise PostselError("every sample_weight is zero")
+            name = _unused_name(sample_weight, "weights", [*names, response])
+            options["weights"] = name
+            table.add_numbers([name], weights)
 
         model, text = Model.fit(self._job, table, options)
         self._check_columns(data, reset=True)
