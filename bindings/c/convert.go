@@ -61,7 +61,7 @@ func (a *arguments) optionalNumbers(name string, data *C.const_double, length in
 	return a.numbers(name, data, length)
 }
 
-func optionalText(text *C.const_char) string { return C.GoString((*C.char)(text)) }
+func optionalText(text *C.const_char) string { return C.GoString(text) }
 
 func (a *arguments) text(name string, text *C.const_char) string {
 	a.require(text != nil, name, "is NULL")
@@ -89,7 +89,7 @@ func (a *arguments) matrix(name string, x *C.const_matrix) frame.Matrix {
 	span := float64(m.Rows-1)*float64(m.RowStride) + float64(m.Columns-1)*float64(m.ColumnStride) + 1
 	a.require(m.ByRow() || m.ByColumn(), name, "must have one stride of 1, and one that spans a row or a column")
 	if a.require(span <= min(mostElements, math.MaxInt), name, "is larger than any memory") {
-		m.Data = a.numbers(name+".data", (*C.const_double)(x.data), int(span))
+		m.Data = a.numbers(name+".data", x.data, int(span))
 	}
 	return m
 }

@@ -49,6 +49,14 @@ postsel_answer askWatch(const postsel_watch *watch, const postsel_progress *prog
 	return watch->ask(watch->context, progress);
 }
 
+/* R and Rust give an empty array a made-up address, such as 1. Go ends the process if it finds a pointer into the first page on
+ * its stack, and so such an array reaches it as NULL. */
+#define ARRAY(pointer) ((uintptr_t)(pointer) < 4096 ? NULL : (pointer))
+
+/* The same for the data of a matrix, in a copy that lasts to the end of the block. */
+#define MATRIX(m) \
+	((m) == NULL ? NULL : &(const postsel_matrix){ARRAY((m)->data), (m)->rows, (m)->columns, (m)->row_stride, (m)->column_stride})
+
 #define IN_GO(call) (forked() ? POSTSEL_FORKED : keep(call))
 
 postsel_status postsel_free(postsel_handle handle) { return IN_GO(goFree(handle)); }
@@ -63,12 +71,12 @@ void postsel_free_bytes(postsel_bytes *bytes) {
 postsel_status postsel_problem_new(const postsel_matrix *x, const double *y, const double *weights, const char *options,
                                    const postsel_watch *watch, postsel_handle *problem) {
 	no_handle(problem);
-	return IN_GO(goProblemNew(x, y, weights, options, watch, problem));
+	return IN_GO(goProblemNew(MATRIX(x), ARRAY(y), ARRAY(weights), options, watch, problem));
 }
 
 postsel_status postsel_problem_score(postsel_handle problem, int64_t count, const int64_t *starts, const int64_t *columns,
                                      const postsel_watch *watch, double *rss, int64_t *rank) {
-	return IN_GO(goProblemScore(problem, count, starts, columns, watch, rss, rank));
+	return IN_GO(goProblemScore(problem, count, ARRAY(starts), ARRAY(columns), watch, ARRAY(rss), ARRAY(rank)));
 }
 
 postsel_status postsel_table_new(int64_t rows, postsel_handle *table) {
@@ -77,16 +85,16 @@ postsel_status postsel_table_new(int64_t rows, postsel_handle *table) {
 }
 
 postsel_status postsel_table_add_numbers(postsel_handle table, const char *const *names, const postsel_matrix *values) {
-	return IN_GO(goTableAddNumbers(table, names, values));
+	return IN_GO(goTableAddNumbers(table, ARRAY(names), MATRIX(values)));
 }
 
 postsel_status postsel_table_add_text(postsel_handle table, const char *name, const int32_t *codes, int64_t level_count,
                                       const char *const *levels) {
-	return IN_GO(goTableAddText(table, name, codes, level_count, levels));
+	return IN_GO(goTableAddText(table, name, ARRAY(codes), level_count, ARRAY(levels)));
 }
 
 postsel_status postsel_table_add_dates(postsel_handle table, const char *name, const double *days) {
-	return IN_GO(goTableAddDates(table, name, days));
+	return IN_GO(goTableAddDates(table, name, ARRAY(days)));
 }
 
 postsel_status postsel_select(postsel_handle source, postsel_handle held_out, const char *options,
@@ -130,7 +138,7 @@ postsel_status postsel_reduce_covariance(const char *const *names, const postsel
                                          postsel_bytes *result) {
 	no_handle(data);
 	no_bytes(result);
-	return IN_GO(goReduceCovariance(names, covariance, rows, means, options, data, result));
+	return IN_GO(goReduceCovariance(ARRAY(names), MATRIX(covariance), rows, ARRAY(means), options, data, result));
 }
 
 postsel_status postsel_sweep_shard(postsel_handle data, const char *options, int64_t number, int64_t count,
@@ -149,7 +157,7 @@ postsel_status postsel_merge_shards(postsel_handle data, const char *options, co
 postsel_status postsel_predict(postsel_handle model, postsel_handle table, const char *options, const postsel_watch *watch,
                                double *predictions, postsel_bytes *result) {
 	no_bytes(result);
-	return IN_GO(goPredict(model, table, options, watch, predictions, result));
+	return IN_GO(goPredict(model, table, options, watch, ARRAY(predictions), result));
 }
 
 postsel_status postsel_describe(postsel_handle model, const char *options, postsel_bytes *result) {
@@ -164,5 +172,5 @@ postsel_status postsel_save(postsel_handle handle, postsel_bytes *stored) {
 
 postsel_status postsel_load(const char *stored, int64_t length, postsel_handle *handle) {
 	no_handle(handle);
-	return IN_GO(goLoad(stored, length, handle));
+	return IN_GO(goLoad(ARRAY(stored), length, handle));
 }

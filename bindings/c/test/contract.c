@@ -103,6 +103,26 @@ static void bad_arguments_are_errors(void) {
 	HOLDS(*postsel_message() == 0);
 }
 
+/* R and Rust give an empty array an address at which there is nothing. The rounds let Go move its stacks while it holds one. */
+static void an_empty_array_may_have_any_address(void) {
+	void *nowhere = (void *)1;
+	postsel_matrix x = first_columns(5), empty = {nowhere, 0, 0, 1, 1};
+	postsel_handle problem, table, made;
+	OK(postsel_problem_new(&x, y, NULL, NULL, NULL, &problem));
+	OK(postsel_table_new(0, &table));
+	for (int round = 0; round < 2000; round++) {
+		OK(postsel_problem_score(problem, 0, starts, nowhere, NULL, nowhere, nowhere));
+		OK(postsel_table_add_numbers(table, nowhere, &empty));
+		FAILS(postsel_problem_score(problem, 1, starts, columns, NULL, nowhere, NULL), BAD_ARGUMENT, "rss is NULL");
+		FAILS(postsel_problem_new(&(postsel_matrix){nowhere, ROWS, 1, 1, 1}, y, NULL, NULL, NULL, &made), BAD_ARGUMENT, "x.data is NULL");
+		FAILS(postsel_load(nowhere, 0, &made), BAD_DATA, "");
+	}
+	OK(postsel_table_add_text(table, "g", nowhere, 0, nowhere));
+	OK(postsel_table_add_dates(table, "d", nowhere));
+	OK(postsel_free(table));
+	OK(postsel_free(problem));
+}
+
 static void every_way_finds_one_model(void) {
 	const char *options = "{\"response\": \"y\", \"nbest\": 1}";
 	postsel_handle table = table_of(8), model, data, twice, loaded;
@@ -206,6 +226,7 @@ int main(void) {
 	make_data();
 	either_order_scores_alike();
 	bad_arguments_are_errors();
+	an_empty_array_may_have_any_address();
 	every_way_finds_one_model();
 	a_watch_stops_and_cancels();
 	threads_share_handles();
