@@ -42,8 +42,11 @@ func (d Design) NewFormula(terms []formula.Term) *Formula {
 		for i, factor := range terms[t] {
 			place := placeOf[factor.Column]
 			v := d.Predictors[place]
-			// A lower power has the indicator of the gaps already.
-			full := v.IsText() && !margins[i] || !v.IsText() && v.Gaps && !(margins[i] && factor.IsPower())
+			full := !margins[i]
+			if !v.IsText() {
+				lowerPowerMarksGaps := margins[i] && factor.IsPower()
+				full = v.Gaps && !lowerPowerMarksGaps
+			}
 			f.Terms[t] = append(f.Terms[t], Factor{Variable: place, Function: factor.Function, Full: full})
 		}
 	}

@@ -63,7 +63,8 @@ func TestQuadraticOnMessyColumns(t *testing.T) {
 	Check(t, err)
 	rss := 0.0
 	for i, p := range predictions {
-		rss += math.Pow(table[3].Numbers[i]-p.Fit, 2)
+		residual := table[3].Numbers[i] - p.Fit
+		rss += residual * residual
 	}
 	if !Near(rss, s.Selected.RSS) {
 		t.Errorf("its predictions have the RSS %v, and its fit %v", rss, s.Selected.RSS)
