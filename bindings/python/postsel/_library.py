@@ -19,6 +19,9 @@ Floats = NDArray[np.float64]
 _OK, _FORKED, _INTERNAL = 0, 6, 7
 _GO_ON, _CANCEL = 0, 2
 
+# A signal that the system hands to another thread does not end the main thread's wait, so that wakes by itself to look.
+_WAKE_SECONDS = 0.1
+
 
 class Handle(c_uint64):
     """A handle that frees itself."""
@@ -128,7 +131,8 @@ def interruptibly(work: Callable[[Watch | None], None]) -> None:
     # The thread keeps alive all that the call reads, so it is safe to leave it while it winds down.
     try:
         threading.Thread(target=run, name="postsel").start()
-        ended.wait()
+        while not ended.wait(_WAKE_SECONDS):
+            pass
     finally:
         cancelled.set()
     if failures:

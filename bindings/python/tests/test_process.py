@@ -3,6 +3,8 @@
 import subprocess
 import sys
 
+import pytest
+
 START = """
 import multiprocessing, os, signal, threading, warnings
 import numpy as np, postsel
@@ -20,10 +22,12 @@ def output(script):
     return done.stdout.strip()
 
 
-def test_ctrl_c_ends_an_endless_search():
-    # The timer's thread can only run if the search has released the GIL.
-    assert output("""
-threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
+@pytest.mark.parametrize("send", ["os.kill(os.getpid(), signal.SIGINT)", "signal.raise_signal(signal.SIGINT)"])
+def test_ctrl_c_ends_an_endless_search(send):
+    # The timer's thread can only run if the search has released the GIL. A shell's background job starts with SIGINT ignored.
+    assert output(f"""
+signal.signal(signal.SIGINT, signal.default_int_handler)
+threading.Timer(0.5, lambda: {send}).start()
 try:
     postsel.SubsetRegressor(search="exact", criterion="aic").fit(X, y)
 except KeyboardInterrupt:
