@@ -5,7 +5,8 @@
 data <- read.csv(commandArgs(TRUE)[1])
 invisible(loadNamespace("BAS"))
 seconds <- system.time(
-  fit <- BAS::bas.lm(y ~ ., data, prior = "BIC", modelprior = BAS::uniform(), method = "deterministic", n.models = 2^(ncol(data) - 1))
+  fit <- BAS::bas.lm(y ~ ., data, prior = "BIC", modelprior = BAS::uniform(),
+                     method = "deterministic", n.models = 2^(ncol(data) - 1))
 )[["elapsed"]]
 slopes <- rowsum(unlist(fit$mle) * rep(fit$postprobs, fit$size), unlist(fit$which))
 cat(sprintf("%.17g", c(seconds, fit$probne0[-1], slopes[-1])), "\n")

@@ -18,7 +18,8 @@ find <- switch(args[2],
   },
   L0Learn = function(x, y) {
     # With swaps, and every model on its path that is small enough, or cut to its largest coefficients.
-    beta <- L0Learn::L0Learn.fit(x, y, penalty = "L0", algorithm = "CDPSI", maxSuppSize = 2 * size, scaleDownFactor = 0.95)$beta[[1]]
+    path <- L0Learn::L0Learn.fit(x, y, penalty = "L0", algorithm = "CDPSI", maxSuppSize = 2 * size, scaleDownFactor = 0.95)
+    beta <- path$beta[[1]]
     lapply(2:ncol(beta), function(j) head(order(-abs(beta[, j])), min(size, sum(beta[, j] != 0))))
   }
 )
