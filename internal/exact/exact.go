@@ -100,7 +100,7 @@ func (s *search) run() error {
 	if f.List != nil {
 		return s.enumerate()
 	}
-	few := f.LogTotal() <= math.Log(family.MostSaturated)
+	few := !f.Exceeds(family.MostSaturated)
 	if _, noCriterion := b.Best(); noCriterion != nil && few {
 		return sweep.Best(b, 0, 1) // a model with dependent columns may still have few enough for the rows
 	} else if noCriterion != nil {

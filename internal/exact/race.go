@@ -45,7 +45,7 @@ func (s *search) race() error {
 			return err
 		}
 	}
-	if shared.Spent >= shared.Budget || len(runners) == 0 && f.LogTotal() > math.Log(mostEnumerated) {
+	if shared.Spent >= shared.Budget || len(runners) == 0 && f.Exceeds(mostEnumerated) {
 		s.exhausted = true
 		return nil
 	}

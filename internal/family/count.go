@@ -71,6 +71,10 @@ func (c Counts) LogTotal() float64 {
 	return floats.LogSumExp(logs)
 }
 
+// Exceeds reports whether there are more than so many models. Rounding does not decide it where there are just so many,
+// as for a power of two, if that is under 10¹².
+func (c Counts) Exceeds(models float64) bool { return c.LogTotal() > math.Log(models+0.5) }
+
 // LogShare returns −log(K·N), for K sizes with N models of this one.
 func (c Counts) LogShare(size int) float64 {
 	return math.Log(1/float64(max(1, c.sizes-c.unshared))) - c.LogCount(size)

@@ -170,7 +170,7 @@ func (f *Family) Screened(pool, rows int) (*Family, error) {
 		return nil, Error(fmt.Sprintf("%d columns cannot have been screened from a pool of %d", used, pool))
 	}
 	g := *f
-	if f.List == nil && used >= rows && f.MaxSize > rows-3 && f.LogTotal() > math.Log(MostSaturated) {
+	if f.List == nil && used >= rows && f.MaxSize > rows-3 && f.Exceeds(MostSaturated) {
 		g = *f.UpTo(max(0, rows-2))
 		if g.Empty() {
 			return nil, Error(fmt.Sprintf("%d rows allow no more than %d columns, and every model has more", rows, g.MaxSize))

@@ -90,6 +90,15 @@ func mixed(groupsOfWidth map[int]int) (r family.Rules, columns int) {
 	return r, columns
 }
 
+func TestRoundingDoesNotDecideALimitOfJustTheCount(t *testing.T) {
+	for columns := range 40 {
+		counts, models := family.Subsets(columns, 0, columns), math.Ldexp(1, columns)
+		if counts.Exceeds(models) || !counts.Exceeds(models-1) {
+			t.Errorf("the subsets of %d columns are not counted as %v", columns, models)
+		}
+	}
+}
+
 func TestCountsOfMixedWidths(t *testing.T) {
 	for _, widths := range []map[int]int{{1: 700, 2: 400}, {2: 300, 3: 200, 7: 50}, {4: 100, 6: 100, 9: 1}, {1: 1, 500: 2, 501: 3}, {30: 1, 31: 100}} {
 		rules, columns := mixed(widths)

@@ -32,7 +32,7 @@ func Default(d *factor.Problem, pool family.Counts) string {
 		}
 		return len(sizes) == 1 || worthless(sizes[len(sizes)/2:]) || worthless(sizes[:len(sizes)/2])
 	}
-	if len(sizes) > 0 && d.N > 2 && pool.LogTotal() > math.Log(worthlessModels) && worthless(sizes) {
+	if len(sizes) > 0 && d.N > 2 && pool.Exceeds(worthlessModels) && worthless(sizes) {
 		return certified
 	}
 	return "rho2"

@@ -115,9 +115,6 @@ func (c *chain) stepWork() float64 {
 // step scores the neighbours, records the model, and moves on.
 func (c *chain) step() {
 	rss := c.rss()
-	if c.pilot.drawsG && c.steps%redrawEvery == 0 {
-		c.redrawG(rss)
-	}
 	value := c.target.value(rss, c.rank(), c.size())
 	c.flips = c.flips[:0]
 	sumOfOdds, canAdd := c.scorePlain(rss)
@@ -132,7 +129,8 @@ func (c *chain) step() {
 	for _, f := range c.flips {
 		byFlips += f.rate
 	}
-	total := byOdds + atRandom + byFlips
+	byMoves := byOdds + atRandom + byFlips
+	total := byMoves + c.redrawRate()
 	weight := 1.0 // of a model without neighbours
 	if total > 0 {
 		weight = 1 / total
@@ -145,6 +143,8 @@ func (c *chain) step() {
 	switch draw := c.random.Float64() * total; {
 	case total >= c.epsilon*mostOdds/2:
 		g = c.dominant()
+	case draw >= byMoves && c.pilot.drawsG:
+		c.redrawG()
 	case draw < atRandom:
 		g = c.groupOf[c.randomOpen()]
 	case draw < atRandom+byOdds:

@@ -57,26 +57,35 @@ type pilot struct {
 	drawsG       bool
 	grid         *gGrid
 	law          []float64
-	meanLogG     float64 // given the model of the last draw
-	pending      bool    // whether that model is yet to be weighed
-	weight, logG float64 // weighted sums
+	weight, logG float64 // weighted sums over the draws
 }
 
-// record takes a step's weight.
-func (p *pilot) record(weight float64, size int) {
-	p.largest = max(p.largest, size)
-	if p.pending {
-		p.weight += weight
-		p.logG += weight * p.meanLogG
-		p.pending = false
+// redrawRate returns the rate at which a pilot draws g, as one more move beside the flips. A draw after a fixed number of
+// steps would be biased: steps favour poor models, and two flips never change whether the size is odd.
+// At k columns, the rates of the flips sum to about 2(k+1) on average.
+func (c *chain) redrawRate() float64 {
+	if !c.pilot.drawsG {
+		return 0
 	}
+	return 2 * float64(len(c.basis)+1) / redrawEvery
+}
+
+// meanLogG sets the pilot's law to that of g given the model, and returns the mean of log g under it.
+func (c *chain) meanLogG() float64 {
+	p := &c.pilot
+	p.grid.posterior(p.law, max(0, c.rss()), len(c.basis))
+	return floats.Dot(p.law, p.grid.logs)
 }
 
 // redrawG draws g from its law given the model.
-func (c *chain) redrawG(rss float64) {
+func (c *chain) redrawG() {
 	p := &c.pilot
-	p.grid.posterior(p.law, max(0, rss), len(c.basis))
-	p.meanLogG, p.pending = floats.Dot(p.law, p.grid.logs), true
+	logG := c.meanLogG()
+	if c.Family.Has(c.size()) {
+		weight := 1 / c.redrawRate()
+		p.weight += weight
+		p.logG += weight * logG
+	}
 	at := 0
 	for draw := c.random.Float64(); at < len(p.law)-1 && draw >= p.law[at]; at++ {
 		draw -= p.law[at]
@@ -85,10 +94,25 @@ func (c *chain) redrawG(rss float64) {
 	c.work += 3 * callCost * float64(len(p.law))
 }
 
+// meanLogG returns the estimate from the draws so far. Chains that are still climbing have made none, and then it comes
+// from the models that they have reached.
+func (s *sampling) meanLogG() float64 {
+	var weight, drawn, reached float64
+	for _, c := range s.chains {
+		weight += c.pilot.weight
+		drawn += c.pilot.logG
+		reached += c.meanLogG()
+	}
+	if weight == 0 {
+		return reached / chainCount
+	}
+	return drawn / weight
+}
+
 // EstimateG returns the estimate for a job whose criterion is gprior. That of a list or a small family is exact, and
 // that of any other comes from the pilot.
 func EstimateG(j board.Job, o Options) (float64, error) {
-	if j.Family.List != nil || j.Family.LogTotal() <= math.Log(mostScored) {
+	if j.Family.List != nil || !j.Family.Exceeds(mostScored) {
 		return gByScoring(j)
 	}
 	o.EstimatesG = true

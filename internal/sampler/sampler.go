@@ -183,7 +183,6 @@ func (s *sampling) runPilot() error {
 		err = s.advance(s.Ctx, s.climb(), mostPilotShare*s.Budget)
 	}
 	// The second half gives g.
-	early := s.meanLogG()
 	for _, c := range s.chains {
 		c.pilot.weight, c.pilot.logG = 0, 0
 	}
@@ -191,11 +190,7 @@ func (s *sampling) runPilot() error {
 		err = s.advance(s.Ctx, 2*s.steps(), min(2*s.spent(), (1+mostPilotShare)/2*s.Budget))
 	}
 	if s.EstimatesG {
-		logG := s.meanLogG()
-		if math.IsNaN(logG) {
-			logG = early
-		}
-		s.Criterion = s.Criterion.WithG(math.Exp(logG))
+		s.Criterion = s.Criterion.WithG(math.Exp(s.meanLogG()))
 	}
 	return err
 }
@@ -209,15 +204,6 @@ func (s *sampling) steps() int {
 func (s *sampling) climb() int {
 	largest := slices.MaxFunc(s.chains, func(a, b *chain) int { return a.pilot.largest - b.pilot.largest }).pilot.largest
 	return stepsForEachColumn * (largest - len(s.Family.Forced))
-}
-
-func (s *sampling) meanLogG() float64 {
-	var weight, sum float64
-	for _, c := range s.chains {
-		weight += c.pilot.weight
-		sum += c.pilot.logG
-	}
-	return sum / weight
 }
 
 // sample goes on from the pilot, until the precision is reached or the budget is spent.

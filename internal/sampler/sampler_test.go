@@ -181,14 +181,27 @@ func TestChainsThatCannotCrossDisagree(t *testing.T) {
 	}
 }
 
+// Without a clear column the data says little of g, and one pilot is off by about 0.3 in the logarithm. So that case is
+// held only on average. The true models have an odd and an even size.
 func TestThePilotFindsG(t *testing.T) {
-	for _, noise := range []float64{10, 1, 1e-3} {
-		j := ByGPrior(t, JobBy(t, Gaussian(Rand(1), 50, 12, 0.5, 3, noise).Problem(t), family.Rules{Block: 1, MaxSize: 12}, 1, kernel.BIC), ranking.Prior{G: 50})
-		options := sampler.Options{Precision: 0.05, Budget: 1e9, EstimatesG: true}
-		want, got := Must(sampler.EstimateG(j, options))(t), Must(sampler.Average(j, options))(t).Criterion.Prior.G
-		// With k clear columns, g is about their F statistic.
-		if !(math.Abs(math.Log(got/want)) <= 0.2) || noise <= 1 && !(want*noise*noise > 20 && want*noise*noise < 300) {
-			t.Errorf("noise %v: the pilot has %v, and scoring every model %v", noise, got, want)
+	const seeds = 25
+	for _, size := range []int{1, 4} {
+		for _, noise := range []float64{10, 1, 1e-3} {
+			j := ByGPrior(t, JobBy(t, Gaussian(Rand(1), 50, 12, 0.5, size, noise).Problem(t), family.Rules{Block: 1, MaxSize: 12}, 1, kernel.BIC), ranking.Prior{G: 50})
+			want := Must(sampler.EstimateG(j, sampler.Options{}))(t) // a pilot without a budget would be far off
+			// With k clear columns, g is about their F statistic.
+			if noise <= 1 && !(want*noise*noise > 20 && want*noise*noise < 300) {
+				t.Errorf("%d columns, noise %v: scoring every model gives %v", size, noise, want)
+			}
+			var misses []float64
+			for seed := range uint64(seeds) {
+				got := Must(sampler.Average(j, sampler.Options{Seed: seed, Precision: 0.5, Budget: 1e9, EstimatesG: true}))(t)
+				misses = append(misses, math.Log(got.Criterion.Prior.G/want))
+			}
+			bias, typical := floats.Sum(misses)/seeds, floats.Norm(misses, 2)/math.Sqrt(seeds)
+			if !(math.Abs(bias) <= 0.2) || noise <= 1 && !(typical <= 0.2) {
+				t.Errorf("%d columns, noise %v: log g is off by %v on average, and typically by %v", size, noise, bias, typical)
+			}
 		}
 	}
 }

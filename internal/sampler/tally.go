@@ -86,7 +86,7 @@ func (c *chain) record(weight, rss, value float64, canAdd bool) {
 	if value <= t.cutoff {
 		c.recordBest(weight, value)
 	}
-	c.pilot.record(weight, c.size())
+	c.pilot.largest = max(c.pilot.largest, c.size())
 }
 
 func (c *chain) recordBest(weight, value float64) {

@@ -13,7 +13,7 @@ const (
 	// stepsForEachColumn of its largest model, unless a larger share is spent.
 	leastPilot, usualPilot, stepsForEachColumn = 40, 600, 4
 	usualPilotShare, mostPilotShare            = 0.1, 0.5
-	// g is drawn again after every redrawEvery steps of the pilot, from a grid of its logarithm.
+	// g is drawn again about once in redrawEvery steps of the pilot, from a grid of its logarithm.
 	redrawEvery                   = 20
 	leastLogG, mostLogG, logGStep = -3.0, 32.0, 0.25
 	// The first look at the standard errors comes after firstLook pilots' length, and each later one lookGrowth later.
