@@ -48,12 +48,13 @@ r:
 	bindings/r/tools/build .build
 
 # The first two runs go through every instruction set, the portable one too. So the build without assembly runs fewer seeds.
+# Vetting is left to .ci/run, since each build would vet every dependency again.
 test:
 	@if [ -z '$(TAGS)' ]; then echo 'SKIPPED: the openblas build'; test -z "$$POSTSEL_REQUIRE_OPENBLAS"; fi
-	$(if $(TAGS),go test -tags openblas ./...)
-	CGO_ENABLED=0 go test ./...
-	go test -tags purego -short $(CORE) ./verify
-	$(if $(filter 1,$(shell go env CGO_ENABLED)),go test -race -run 'Concurrent|Depend|ProgressAnd' ./internal/score ./internal/exact ./internal/sweep ./internal/greedy ./internal/client/table)
+	$(if $(TAGS),go test -vet=off -tags openblas ./...)
+	CGO_ENABLED=0 go test -vet=off ./...
+	go test -vet=off -tags purego -short $(CORE) ./verify
+	$(if $(filter 1,$(shell go env CGO_ENABLED)),go test -vet=off -race -run 'Concurrent|Depend|ProgressAnd' ./internal/score ./internal/exact ./internal/sweep ./internal/greedy ./internal/client/table)
 	$(if $(filter 1,$(shell go env CGO_ENABLED)),$(MAKE) test-c,@echo 'SKIPPED: the C library, which needs cgo')
 	$(if $(PYTHON_FOUND),$(MAKE) test-python,@echo 'SKIPPED: the Python package'; test -z "$$POSTSEL_REQUIRE_BINDINGS")
 
