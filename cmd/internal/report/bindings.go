@@ -3,6 +3,8 @@ package main
 import (
 	"fmt"
 	"math"
+
+	"gonum.org/v1/gonum/stat"
 )
 
 func (r report) bindings() string {
@@ -26,17 +28,9 @@ func (r report) bindings() string {
 		ours = append(ours, r.seconds(c+"/impl=from-r"))
 		theirs = append(theirs, r.seconds(r.fastest(c+"/impl=lm")))
 	}
-	add("R: each size of 46 columns, geometric mean of the six cases above", geometricMean(ours), "lmSubsets", geometricMean(theirs), 20)
+	add("R: each size of 46 columns, geometric mean of the six cases above", stat.GeometricMean(ours, nil), "lmSubsets", stat.GeometricMean(theirs, nil), 20)
 
 	added := func(order string) string { return slowdown(r.get("Python/work=memory/order="+order, "of-data"), 1.2) }
 	const memory = "\nFrom Python, a fit of 1000×100,000 adds %s the data to memory if that is stored by rows, and %s if by columns (target 1.2×).\n"
 	return table(rows...) + fmt.Sprintf(memory, added("rows"), added("columns"))
-}
-
-func geometricMean(values []float64) float64 {
-	sum := 0.0
-	for _, v := range values {
-		sum += math.Log(v)
-	}
-	return math.Exp(sum / float64(len(values)))
 }

@@ -7,11 +7,13 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"gonum.org/v1/gonum/stat"
 )
 
 func (r report) exact() string {
 	rows := [][]string{{"case", "postsel", "on one core", "peer at its best", "its time", "speed-up", "target"}}
-	logSum, summed := 0.0, 0.0
+	var speedUps []float64
 	for _, c := range r.cases("Exact/") {
 		target, ours := 5.0, r.seconds(c+"/impl=postsel")
 		if strings.Contains(c, "bic") {
@@ -27,12 +29,11 @@ func (r report) exact() string {
 			}
 			words = ""
 			if ran && strings.Contains(c, "p=46") {
-				logSum += math.Log(r.seconds(peer) / ours)
-				summed++
+				speedUps = append(speedUps, r.seconds(peer)/ours)
 			}
 		}
 	}
-	return table(rows...) + fmt.Sprintf("\nThe geometric mean at p=46 is %s (target 10×).\n", ratio(math.Exp(logSum/summed), 10))
+	return table(rows...) + fmt.Sprintf("\nThe geometric mean at p=46 is %s (target 10×).\n", ratio(stat.GeometricMean(speedUps, nil), 10))
 }
 
 // command returns the time and the memory of one.
