@@ -142,3 +142,6 @@ less_offset <- function(design) {
 matrix_of <- function(design) {
   if (is.null(design[["terms"]])) design[["x"]] else model.matrix(design$terms, design$model, design$contrasts)
 }
+
+# Returns the candidate columns at some places, from a matrix that is laid out as the design's x.
+candidates_at <- function(design, x, places) x[, ncol(x) - length(design$columns) + places, drop = FALSE]

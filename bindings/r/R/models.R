@@ -107,8 +107,7 @@ refit_terms <- function(fit, labels) {
 }
 
 refit_columns <- function(fit, columns) {
-  x <- matrix_of(fit)
-  x <- x[, ncol(x) - length(fit$columns) + match(columns, fit$columns), drop = FALSE]
+  x <- candidates_at(fit, matrix_of(fit), match(columns, fit$columns))
   data <- setNames(data.frame(fit$y, x + 0), c(fit$response, columns))
   formula <- formula_of_columns(fit, columns, baseenv())
   frame <- do.call(model.frame, list(formula, data, weights = fit$weights, offset = fit$offset))

@@ -41,10 +41,8 @@ residuals.postsel <- function(object, ...) {
 training_rows <- function(fit) {
   weights <- fit$weights
   weights[weights == 0] <- 1 # such a row was not fitted, and has no variance to go by
-  list(x = used_part(fit, matrix_of(fit)), offset = fit$offset, weights = if (length(weights) > 0) weights)
+  list(x = candidates_at(fit, matrix_of(fit), used_columns(fit)), offset = fit$offset, weights = if (length(weights) > 0) weights)
 }
-
-used_part <- function(fit, x) x[, ncol(x) - length(fit$columns) + used_columns(fit), drop = FALSE]
 
 new_rows <- function(fit, newdata) {
   if (is.null(fit[["terms"]])) {
@@ -65,7 +63,7 @@ new_rows <- function(fit, newdata) {
   frame <- lapply(frame, function(variable) if (is.matrix(variable)) variable[first, , drop = FALSE] else variable[first])
   frame[part$places[-1]] <- given
   frame <- structure(frame, class = "data.frame", row.names = seq_along(first), terms = fit$terms)
-  x <- used_part(fit, model.matrix(fit$terms, frame, fit$contrasts))
+  x <- candidates_at(fit, model.matrix(fit$terms, frame, fit$contrasts), used_columns(fit))
   rownames(x) <- rownames(given)
   list(x = x, offset = model.offset(given))
 }
