@@ -129,8 +129,8 @@ func (c *chain) step() {
 	for _, f := range c.flips {
 		byFlips += f.rate
 	}
-	byMoves := byOdds + atRandom + byFlips
-	total := byMoves + c.redrawRate()
+	byAnyGroup := byOdds + atRandom + byFlips
+	total := byAnyGroup + c.redrawRate()
 	weight := 1.0 // of a model without neighbours
 	if total > 0 {
 		weight = 1 / total
@@ -143,7 +143,7 @@ func (c *chain) step() {
 	switch draw := c.random.Float64() * total; {
 	case total >= c.epsilon*mostOdds/2:
 		g = c.dominant()
-	case draw >= byMoves && c.pilot.drawsG:
+	case draw >= byAnyGroup && c.pilot.drawsG:
 		c.redrawG()
 	case draw < atRandom:
 		g = c.groupOf[c.randomOpen()]

@@ -70,8 +70,8 @@ func (c *chain) redrawRate() float64 {
 	return 2 * float64(len(c.basis)+1) / redrawEvery
 }
 
-// meanLogG sets the pilot's law to that of g given the model, and returns the mean of log g under it.
-func (c *chain) meanLogG() float64 {
+// updateLawOfG sets the pilot's law to that of g given the model, and returns the mean of log g under it.
+func (c *chain) updateLawOfG() (meanLogG float64) {
 	p := &c.pilot
 	p.grid.posterior(p.law, max(0, c.rss()), len(c.basis))
 	return floats.Dot(p.law, p.grid.logs)
@@ -80,7 +80,7 @@ func (c *chain) meanLogG() float64 {
 // redrawG draws g from its law given the model.
 func (c *chain) redrawG() {
 	p := &c.pilot
-	logG := c.meanLogG()
+	logG := c.updateLawOfG()
 	if c.Family.Has(c.size()) {
 		weight := 1 / c.redrawRate()
 		p.weight += weight
@@ -101,7 +101,7 @@ func (s *sampling) meanLogG() float64 {
 	for _, c := range s.chains {
 		weight += c.pilot.weight
 		drawn += c.pilot.logG
-		reached += c.meanLogG()
+		reached += c.updateLawOfG()
 	}
 	if weight == 0 {
 		return reached / chainCount
