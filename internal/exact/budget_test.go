@@ -1,6 +1,7 @@
 package exact_test
 
 import (
+	"math"
 	"testing"
 
 	"github.com/postsel/postsel/internal/exact"
@@ -34,6 +35,25 @@ func TestABudgetCountsRefitsOnAnyWorkers(t *testing.T) {
 		}
 		if counts[0] != counts[1] {
 			t.Errorf("%s: the refits depend on the workers: %v", name, counts)
+		}
+	}
+}
+
+// A budget can end a search in its seeds, its split, a tree or a sweep. Each step of a fifth more reaches another place.
+func TestABudgetMayEndASearchAnywhere(t *testing.T) {
+	for _, s := range StoppableSettings(t) {
+		for _, overall := range []bool{false, true} {
+			j := JobBy(t, s.Problem, family.Rules{Block: 1, MaxSize: s.MaxSize}, 1, kernel.BIC)
+			j.Overall = overall
+			best := Must(exact.Search(j, math.Inf(1)))(t)
+			finished := false
+			for budget := 100.0; !finished; budget *= 1.2 {
+				got := Must(exact.Search(j, budget))(t)
+				finished = got.Optimal
+				if !(got.Bound <= best.Bound+1e-6*math.Abs(best.Bound)) || finished && !SameEntries(got.Models, best.Models) {
+					t.Fatalf("%s, with a budget of %g: got %+v, want %+v", s.Kind, budget, got, best)
+				}
+			}
 		}
 	}
 }

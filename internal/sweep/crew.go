@@ -34,6 +34,9 @@ func (p *plan) run(b *board.Board, shard, shards int, newSink func() sink) error
 	c := &crew{queue: make(chan task, min(p.models, queuedTasks)), report: p.reporter(b, shards), reported: time.Now()}
 	parallel.Team(p.workers, func() { stop(nil) }, func(member int) {
 		w := &worker{ctx: ctx, plan: p, gram: g, sink: newSink(), leads: member == 0}
+		if p.workers == 1 { // then nothing but the job can stop it
+			w.ctx = b.Ctx
+		}
 		if w.leads {
 			c.cut(w, p.tasks(shard, shards))
 		}

@@ -40,14 +40,18 @@ func newSettler(w *worker) *settler {
 
 func (s *settler) do(t task) {
 	for _, groups := range t.prefixes {
-		s.settle(s.follow(groups), t.undecided)
+		at := s.follow(groups)
+		if s.worker.err != nil {
+			return
+		}
+		s.settle(at, t.undecided)
 	}
 	for undecided := range s.waiting {
 		s.run(undecided)
 	}
 }
 
-// follow returns the prefix of some groups.
+// follow returns the prefix of some groups, unless the worker is stopped on the way.
 func (s *settler) follow(groups []int) prefix {
 	shared := 0
 	for shared < len(groups) && shared+1 < len(s.path) && s.path[shared+1].groups[shared] == groups[shared] {
@@ -55,7 +59,11 @@ func (s *settler) follow(groups []int) prefix {
 	}
 	s.path = s.path[:shared+1]
 	for _, g := range groups[shared:] {
-		s.path = append(s.path, s.take(s.path[len(s.path)-1], g))
+		child := s.take(s.path[len(s.path)-1], g)
+		if s.worker.err != nil {
+			return prefix{}
+		}
+		s.path = append(s.path, child)
 	}
 	return s.path[len(groups)]
 }
@@ -65,7 +73,8 @@ func (s *settler) narrow(n *tangle.Node, undecided int) *tangle.Node {
 	return n.Leave(n.Open()[s.plan.start[undecided]:])
 }
 
-// take adds group g to a prefix, and leaves out the open groups that are decided before it.
+// take adds group g to a prefix, and leaves out the open groups that are decided before it. A worker that is stopped
+// gets the parent back.
 func (s *settler) take(parent prefix, g int) prefix {
 	w, group := s.worker, s.plan.groups[g]
 	if w.err != nil {
