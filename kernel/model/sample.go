@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 
 	"github.com/postsel/postsel/internal/design"
 )
@@ -20,6 +19,8 @@ const (
 	tallAspect = 4
 	// pendingValues is those of one fold that are collected before they are reduced.
 	pendingValues = 1 << 15
+	// rowsBetweenChecks is how often the memory of the folds is checked, while they are reduced in the first pass.
+	rowsBetweenChecks = 1 << 12
 )
 
 // A sample is the rows of a regression, as cross-validation needs them: to be gone through again, and to be reduced
@@ -103,6 +104,8 @@ func (s *sample) see(ctx context.Context, r *rows) error {
 		switch {
 		case s.whole:
 			s.keep(values, unit)
+		case s.dealer != nil && s.rows%rowsBetweenChecks == 0:
+			return cmp.Or(s.checkMemory(s.options.folds()), s.dealer.add(ctx, values, unit))
 		case s.dealer != nil:
 			return s.dealer.add(ctx, values, unit)
 		}
@@ -125,6 +128,9 @@ func (s *sample) keep(values []float64, unit int) {
 // from here on, which spares a pass.
 func (s *sample) overflow(ctx context.Context) (err error) {
 	if count := s.options.folds(); count > 0 && s.isTall() {
+		if err := s.checkMemory(count); err != nil {
+			return err
+		}
 		s.dealer, err = s.deal(ctx, count)
 	}
 	s.whole, s.chunks, s.units = false, nil, nil
@@ -174,6 +180,9 @@ type trainer func(ctx context.Context, fold int, o Options) (*design.Reduction, 
 
 // trainer returns that of so many folds.
 func (s *sample) trainer(ctx context.Context, count int) (_ trainer, err error) {
+	if err := s.checkMemory(count); err != nil {
+		return nil, err
+	}
 	if !s.isTall() {
 		return func(ctx context.Context, fold int, o Options) (*design.Reduction, error) {
 			return s.reduceWithout(ctx, count, fold, o)
@@ -213,11 +222,6 @@ func (s *sample) reduceWithout(ctx context.Context, count, fold int, o Options) 
 
 // deal reduces the rows so far into so many folds.
 func (s *sample) deal(ctx context.Context, count int) (*dealer, error) {
-	columns := s.design.Width()
-	need := float64(count) * design.WorkingMemory(s.rows/count+1, columns, false) / gib
-	if need > s.options.MaxMemory {
-		return nil, jobError(fmt.Sprintf("%d folds of %d columns need about %.3g GiB, above the limit of %.3g", count, columns, need, s.options.MaxMemory), "cv", "max_memory")
-	}
 	d := &dealer{design: s.design, options: s.options, folds: design.NewFolds(count, s.options.seed()), parts: make([]*part, count)}
 	return d, s.each(ctx, func(values []float64, unit int) error { return d.add(ctx, values, unit) })
 }

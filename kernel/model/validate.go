@@ -47,13 +47,17 @@ func (o Options) mayFoldUnasked() bool {
 	return o.CV == nil && o.Search == Auto && o.Holdout == 0 && o.HoldoutRows == nil && o.Pool == 0
 }
 
-// checkFolds refuses more folds than there are units.
+// checkFolds refuses more folds than there are units, or than memory holds.
 func (j *job) checkFolds() error {
-	if count := j.options.folds(); count > 0 && count > j.sample.unitCount() {
+	count := j.options.folds()
+	if count == 0 {
+		return nil
+	}
+	if count > j.sample.unitCount() {
 		units := names.Count(j.sample.unitCount(), j.sample.unitName())
 		return jobError(fmt.Sprintf("%d folds are too many for the %s in the regression; as many folds as %ss leave one out", count, units, j.sample.unitName()), "cv")
 	}
-	return nil
+	return j.sample.checkMemory(count)
 }
 
 // foldCount returns the number of folds to run, or 0, for a model with these intervals.
