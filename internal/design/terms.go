@@ -26,6 +26,8 @@ type Origin struct {
 	HeldOut  float64 // the share of the table's rows that was set aside
 	// Main lists the fit's columns by which a row's leverage is measured. It is nil for no measure.
 	Main []int
+	// Related has, for an average, the sets of its columns whose relations a new row must keep.
+	Related [][]int
 }
 
 // Model returns the model of a fit to r's problem.
@@ -66,21 +68,31 @@ func (r *Reduction) Model(ctx context.Context, fit kernel.Fit, origin Origin) (M
 		return m, err
 	}
 
-	independent := d.Safe && d.Constants == 0 || !m.Averaged && len(fit.Model) == fit.Rank-d.BaseRank()
-	// More columns than rows are always in relations, which no model of their average rests on.
-	if independent || m.Averaged && len(fit.Model) >= d.N-1 {
-		return m, nil
+	related := origin.Related
+	if hasDependents := len(fit.Model) > fit.Rank-d.BaseRank(); hasDependents && !m.Averaged {
+		related = [][]int{fit.Model}
 	}
-	relations, err := d.Aliases(ctx, fit.Model)
-	for _, relation := range relations {
-		alias := Alias{Coefficients: relation.Coefficients, Constant: relation.Constant}
-		for i, j := range relation.Columns {
-			alias.Slots = append(alias.Slots, slots[j])
-			alias.Tolerance += max(aliasTolerance, d.Blur) * math.Abs(relation.Coefficients[i]) * d.Deviation(j)
-		}
-		m.Aliases = append(m.Aliases, alias)
-	}
+	m.Aliases, err = aliasesOf(ctx, d, related, slots)
 	return m, err
+}
+
+// aliasesOf returns the relations that the training rows keep within each of some sets of columns, which have slots.
+func aliasesOf(ctx context.Context, d *score.Problem, sets [][]int, slots map[int]int) (aliases []Alias, err error) {
+	for _, columns := range sets {
+		relations, err := d.Aliases(ctx, columns)
+		if err != nil {
+			return nil, err
+		}
+		for _, relation := range relations {
+			alias := Alias{Coefficients: relation.Coefficients, Constant: relation.Constant}
+			for i, j := range relation.Columns {
+				alias.Slots = append(alias.Slots, slots[j])
+				alias.Tolerance += max(aliasTolerance, d.Blur) * math.Abs(relation.Coefficients[i]) * d.Deviation(j)
+			}
+			aliases = append(aliases, alias)
+		}
+	}
+	return aliases, nil
 }
 
 // termsOf returns those that have some columns.

@@ -26,6 +26,9 @@ func (p *Problem) Aliases(ctx context.Context, model []int) (aliases []Alias, er
 			aliases = append(aliases, Alias{[]int{j}, []float64{1}, p.MeanOf(j)})
 		}
 	}
+	if p.Safe || len(model) < 2 { // then only a constant is dependent
+		return aliases, nil
+	}
 	var q factor.Pivoted
 	if err := q.Factor(ctx, p.Problem, model); err != nil {
 		return nil, err

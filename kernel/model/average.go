@@ -9,7 +9,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/postsel/postsel/internal/design"
 	"github.com/postsel/postsel/kernel"
 	"github.com/postsel/postsel/kernel/search"
 )
@@ -56,7 +55,7 @@ func Average(ctx context.Context, source Source, o Options) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	return j.conclude(ctx, averaging, m, j.averaging(plan, average))
+	return j.conclude(ctx, averaging, m, j.averaging(c, plan, average))
 }
 
 // An Averaging is how a model was averaged. Its JSON is that of the command's average.
@@ -145,7 +144,12 @@ func (j *job) averaged(ctx context.Context, c candidates, average search.Average
 	main := slices.DeleteFunc(slices.Clone(columns[:min(len(columns), rows/4)]), func(column int) bool {
 		return average.Inclusion[column] < leastMainInclusion || average.Coefficients[column] == 0
 	})
-	stored, err := j.store(ctx, fitOf(average), design.Origin{Pool: c.pool, Averaged: true, Main: main})
+	fit, origin, err := j.fitOf(c, average)
+	if err != nil {
+		return nil, err
+	}
+	origin.Main = main
+	stored, err := j.store(ctx, fit, origin)
 	return &Model{stored: stored, averaging: a}, err
 }
 
@@ -179,15 +183,3 @@ func (j *job) noteChanceFits(f *search.Family, columns int, average search.Avera
 }
 
 const leastMainInclusion = 0.05
-
-// fitOf returns an average as one fit. Its RSS and rank are the means of its models'.
-func fitOf(average search.Averaged) kernel.Fit {
-	fit := kernel.Fit{Score: kernel.Score{RSS: average.RSS, Rank: int(math.Round(average.Rank))}, Intercept: average.Intercept}
-	for column, coefficient := range average.Coefficients {
-		if coefficient != 0 {
-			fit.Model = append(fit.Model, column)
-			fit.Coefficients = append(fit.Coefficients, coefficient)
-		}
-	}
-	return fit
-}

@@ -143,7 +143,7 @@ func (j *job) refuseLong(ctx context.Context, p averagePlan) error {
 
 // averaging returns the method of an average that has had this result. Each fold estimates its own g. Unless sampling is
 // ruled out, the folds of a long exact average are sampled.
-func (j *job) averaging(p averagePlan, average search.Averaged) method {
+func (j *job) averaging(c candidates, p averagePlan, average search.Averaged) method {
 	rows, columns := j.problem.Dims()
 	const stepEntries, rowsForEntry = 3, 20 // a step costs about so many nanoseconds for each column, and one more for so many rows
 	budget := max(foldBudget, dense.Work(foldSteps, columns, stepEntries+min(rows, columns)/rowsForEntry)/1e9)
@@ -166,7 +166,11 @@ func (j *job) averaging(p averagePlan, average search.Averaged) method {
 		if err != nil {
 			return design.Model{}, j.explain(err, p.family)
 		}
-		return j.data.reduction.Model(ctx, fitOf(average), design.Origin{Averaged: true})
+		fit, origin, err := j.fitOf(c, average)
+		if err != nil {
+			return design.Model{}, err
+		}
+		return j.data.reduction.Model(ctx, fit, origin)
 	}
 	return method{fit: fit, work: 1e9 * work, finished: finished}
 }

@@ -17,6 +17,8 @@ import (
 type candidates struct {
 	family *search.Family
 	pool   []int
+	// together has the sets of columns that a model holds whole or not at all, other than single candidates.
+	together [][]int
 }
 
 // columnsOf returns the columns of some terms.
@@ -83,8 +85,11 @@ func (j *job) unions(maxSize *int) (c candidates, err error) {
 		}
 	}
 	for _, group := range groups {
-		rules = append(rules, search.Group(j.columnsOf(group)...))
+		columns := j.columnsOf(group)
+		rules = append(rules, search.Group(columns...))
+		c.together = append(c.together, columns)
 	}
+	c.together = append(c.together, j.columnsOf(include))
 	c.family, err = search.Unions(len(j.columnNames), rules...)
 	return c, err
 }
@@ -171,6 +176,7 @@ func (j *job) listed(ctx context.Context) (c candidates, err error) {
 	for i, columns := range j.columnsByTerm {
 		if slices.ContainsFunc(columns, func(column int) bool { return used[column] }) {
 			c.pool = append(c.pool, i)
+			c.together = append(c.together, slices.DeleteFunc(slices.Clone(columns), func(column int) bool { return !used[column] }))
 		}
 	}
 	c.family, err = search.List(models)

@@ -129,7 +129,7 @@ func (m *Model) oddities() (notes []Note) {
 		warn(NoteConstant, nil, fmt.Sprintf("%q is constant, so the intervals have no width", m.Response()))
 	}
 	if aliased := m.stored.Aliased(); aliased != nil {
-		warn(NoteAliased, aliased, fmt.Sprintf("the model is aliased in %s: the rows do not tell their effects apart, and a new row that would gets no prediction", names.Columns(aliased)))
+		warn(NoteAliased, aliased, fmt.Sprintf("the model is aliased in %s: in training they were constant or collinear, so a new row that breaks that pattern gets no prediction", names.Columns(aliased)))
 	}
 	var counters []string
 	for _, t := range m.stored.Terms {
