@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/postsel/postsel/internal/coverage"
 	"github.com/postsel/postsel/internal/dense"
@@ -112,19 +113,57 @@ func (r *Residuals) HalfWidth(level float64, side infer.Side, risk float64) (flo
 	return coverage.HoldoutWidth(misses, level, math.Log(risk))
 }
 
-// FoldHalfWidth is HalfWidth for the residuals of cross-validation, with subjects that weigh alike. If they are too
-// few for the risk, it is the largest, provided that this reaches the level on average over training samples; then
-// onAverage is set.
-func (r *Residuals) FoldHalfWidth(level float64, side infer.Side, risk float64) (width float64, onAverage bool, err error) {
-	units := r.Units()
-	rank := coverage.HoldoutRank(units, level, math.Log(risk))
-	if rank == 0 {
-		rank, onAverage = units, true
-	}
-	if needed := math.Ceil(level/(1-level) - 1e-9); onAverage && float64(units) < needed {
-		return 0, false, fmt.Errorf("level %v needs %.0f, and there are %d", level, needed, units)
-	}
+// A FoldBasis says what the width of a cross-validated interval rests on. That depends on how many units there are.
+type FoldBasis int
 
+// The bases, from the most units to the fewest.
+const (
+	// ByRank is the residual whose rank gives the level, but for the risk.
+	ByRank FoldBasis = iota
+	// ByLargest is the largest residual, which reaches the level on average over training samples.
+	ByLargest
+	// ByError is Student's multiple of the root mean squared error, which takes the errors for Gaussian. Only subjects
+	// get this width, since no Gaussian interval of the rows allows for them.
+	ByError
+)
+
+// UnitsForLevel returns the fewest residuals of which the largest reaches a level, on average.
+func UnitsForLevel(level float64) float64 { return math.Ceil(level/(1-level) - 1e-9) }
+
+// FoldHalfWidth is HalfWidth for the residuals of cross-validation, with subjects that weigh alike.
+func (r *Residuals) FoldHalfWidth(level float64, side infer.Side, risk float64) (float64, FoldBasis, error) {
+	units := r.Units()
+	if rank := coverage.HoldoutRank(units, level, math.Log(risk)); rank > 0 {
+		return r.ranked(rank, side), ByRank, nil
+	}
+	largest, needed := r.ranked(units, side), UnitsForLevel(level)
+	switch {
+	case float64(units) >= needed:
+		return largest, ByLargest, nil
+	case r.Subjects < 2:
+		return 0, 0, fmt.Errorf("level %v needs %.0f, and there are %d", level, needed, units)
+	}
+	tail := 1 - level
+	if side == infer.TwoSided {
+		tail /= 2
+	}
+	multiple := -distuv.StudentsT{Sigma: 1, Nu: float64(r.Subjects - 1)}.Quantile(tail)
+	// A lower level gets the largest residual, and a higher one must not get less.
+	return max(largest, multiple*r.typicalMiss()), ByError, nil
+}
+
+// typicalMiss returns the root of the subjects' mean squared error.
+func (r *Residuals) typicalMiss() float64 {
+	var norm float64
+	for i, share := range r.Shares {
+		norm = math.Hypot(norm, math.Sqrt(share)*r.distance(i, infer.TwoSided))
+	}
+	return norm / math.Sqrt(floats.Sum(r.Shares))
+}
+
+// ranked returns the distance within which so many of the units lie.
+func (r *Residuals) ranked(rank int, side infer.Side) float64 {
+	units := r.Units()
 	weights, order := r.Shares, dense.Sequence(len(r.Counts))
 	for i := 0; i < len(r.Counts) && r.Subjects == 0; i++ {
 		weights = append(weights, float64(r.Counts[i]))
@@ -136,5 +175,5 @@ func (r *Residuals) FoldHalfWidth(level float64, side infer.Side, risk float64) 
 		beyond -= weights[order[0]]
 		order = order[1:]
 	}
-	return r.distance(order[0], side), onAverage, nil
+	return r.distance(order[0], side)
 }

@@ -108,6 +108,9 @@ func (j *job) conclude(ctx, searching context.Context, m *Model, how method) (*M
 	} else if v.tooLarge() && report.Criterion != kernel.Certified {
 		j.notes.add(Note{Kind: NoteTooLarge, Text: "the model is too large for its rows, and a smaller one would likely predict better", Warning: true})
 	}
+	if v.FromError {
+		j.notes.add(m.fewSubjectsNote(v.Level))
+	}
 	if v.needsMeasuring() && report.CV == nil && report.Holdout == nil && !m.stored.Exact {
 		j.notes.add(Note{Kind: NoteOptimistic, Text: "the error that is stated is likely too low, since it comes from the rows that made the model", Warning: true})
 	}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/postsel/postsel/internal/design"
 	"github.com/postsel/postsel/kernel/infer"
 )
 
@@ -106,21 +107,21 @@ func (m *Model) heldOut(level, risk float64, side infer.Side) (infer.Interval, e
 	return infer.Interval{Side: side, HalfWidth: width}, nil
 }
 
-func (m *Model) crossValidated(level, risk float64, side infer.Side) (_ infer.Interval, onAverage bool, _ error) {
+func (m *Model) crossValidated(level, risk float64, side infer.Side) (infer.Interval, design.FoldBasis, error) {
 	folds := m.stored.Folds
 	if folds == nil {
-		return infer.Interval{}, false, jobError("this model was not cross-validated when it was made", "cv")
+		return infer.Interval{}, 0, jobError("this model was not cross-validated when it was made", "cv")
 	}
-	width, onAverage, err := folds.FoldHalfWidth(level, side, risk)
+	width, basis, err := folds.FoldHalfWidth(level, side, risk)
 	if err != nil {
 		units := "rows"
 		if folds.Subjects > 0 {
 			units = "subjects"
 		}
 		text := fmt.Sprintf("too few %s were cross-validated for an interval: %v", units, err)
-		return infer.Interval{}, false, &Error{Text: text, Options: []string{"level"}, Err: infer.ErrUnbounded}
+		return infer.Interval{}, 0, &Error{Text: text, Options: []string{"level"}, Err: infer.ErrUnbounded}
 	}
-	return infer.Interval{Side: side, HalfWidth: width}, onAverage, nil
+	return infer.Interval{Side: side, HalfWidth: width}, basis, nil
 }
 
 // Intervals are the half-widths of all a model's intervals, and what is known of them. Nil stands for none.
@@ -133,9 +134,11 @@ type Intervals struct {
 	GuaranteedCoverage *float64 `json:"guaranteed_coverage"`
 	Holdout            *float64 `json:"holdout_half_width"`
 	// CrossValidated is measured, and not guaranteed. OnAverage is set if the rows are too few for the risk, so that
-	// it aims at the level only on average over training samples.
+	// it aims at the level only on average over training samples. FromError is set if the subjects are too few even for
+	// that, so that it comes from their mean squared error, and takes the errors for Gaussian.
 	CrossValidated *float64     `json:"cv_half_width"`
 	OnAverage      bool         `json:"cv_on_average,omitempty"`
+	FromError      bool         `json:"cv_from_error,omitempty"`
 	Default        IntervalKind `json:"default"` // the one that the model gives at this level and risk
 	// Approximate is set if candidates are indicators, which make the Gaussian guarantees an approximation.
 	Approximate bool `json:"approximate"`
@@ -176,9 +179,17 @@ func (m *Model) Intervals(level, risk float64, side infer.Side) (Intervals, erro
 
 // addCrossValidated adds that interval to the others, if the model has it.
 func (m *Model) addCrossValidated(v *Intervals, side infer.Side) {
-	if interval, onAverage, err := m.crossValidated(v.Level, v.Risk, side); err == nil {
-		v.CrossValidated, v.OnAverage = &interval.HalfWidth, onAverage
+	if interval, basis, err := m.crossValidated(v.Level, v.Risk, side); err == nil {
+		v.CrossValidated = &interval.HalfWidth
+		v.OnAverage = basis == design.ByLargest
+		v.FromError = basis == design.ByError
 	}
+}
+
+// fewSubjectsNote says why the cross-validated interval of a level comes from the error alone.
+func (m *Model) fewSubjectsNote(level float64) Note {
+	why := fmt.Sprintf("%d subjects are too few to count how often a %.6g%% interval misses, which needs %.0f", m.stored.Folds.Subjects, 100*level, design.UnitsForLevel(level))
+	return Note{Kind: NoteAssumptions, Text: why + "; so the cross-validated interval is a Gaussian one for the measured error, and at least the largest miss"}
 }
 
 // Advice says which of a model's intervals to rely on, or what to do if none will serve.

@@ -119,6 +119,8 @@ func (m *Model) noteInterval(o IntervalOptions, notes *notebook) error {
 	case kind == HeldOut:
 	case kind == CrossValidated && v.OnAverage:
 		notes.add(Note{Kind: NoteAssumptions, Text: "with so few rows, the cross-validated interval aims at its level only on average over training samples"})
+	case kind == CrossValidated && v.FromError:
+		notes.add(m.fewSubjectsNote(v.Level))
 	case kind == CrossValidated:
 	case kind == Certified:
 		notes.add(Note{Kind: NoteAssumptions, Text: v.Assumptions()})

@@ -93,6 +93,9 @@ func intervalRows(v model.Intervals) (rows [][]string) {
 		if v.OnAverage {
 			verdict += "; with so few rows it aims at " + percent(v.Level) + " only on average"
 		}
+		if v.FromError {
+			verdict = "from the measured error, if that is Gaussian: the subjects are too few for more"
+		}
 		rows = append(rows, []string{"cv", fmt.Sprintf("fit ± %.5g", *v.CrossValidated), verdict})
 	}
 	return rows
