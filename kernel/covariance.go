@@ -34,8 +34,8 @@ func (e *CovarianceError) Unwrap() error { return ErrCovariance }
 // [Problem.ForResponse].
 //
 // The matrix may be singular. It must be symmetric and positive semidefinite within the rounding of
-// its entries, which is read from their digits. A column that depends on others within that rounding
-// is taken to do so exactly. A model whose own part of the matrix is sound, with no eigenvalue near that
+// its entries, which is read from their digits, and may differ between them. A column that depends on others
+// within that rounding is taken to do so exactly. A model whose own part of the matrix is sound, with no eigenvalue near that
 // rounding, gets the RSS and the coefficients of the entries as given. With each correlation in error by δ, a model with standardised
 // coefficients b has an RSS in error by at most δ(1+‖b‖₁)² of the total; δ is at least 1e-15.
 func FromCovariance(ctx context.Context, c mat.Matrix, rows int, means []float64, opts ...Option) (*Problem, error) {

@@ -3,7 +3,6 @@
 package covariance
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -11,15 +10,14 @@ import (
 	"math"
 	"slices"
 	"sort"
-	"strconv"
 
+	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/machine"
-	"github.com/postsel/postsel/internal/reduced"
 )
 
 // Error says what is wrong with a matrix, and where.
@@ -35,58 +33,13 @@ type correlations struct {
 	machine.Machine
 	c, err     blas64.General
 	deviations []float64 // 0 for a constant, which stands in c as a unit vector
+	mixed      bool      // whether the entries were read as rounded in different ways
 }
 
-// precision is what the digits of a matrix show of its entries' rounding.
-type precision struct {
-	decimals, digits int  // the most that any entry has, after the point and in all
-	single           bool // whether every entry is a float32, as far as its digits show
-}
-
-func precisionOf(a blas64.General) precision {
-	p := precision{decimals: math.MinInt, single: true}
-	var text []byte
-	for i := 0; i < a.Rows && (p.digits < fullDigits || p.single); i++ {
-		for _, x := range dense.Row(a, i) {
-			if x == 0 {
-				continue
-			}
-			text = strconv.AppendFloat(text[:0], math.Abs(x), 'e', -1, 64)
-			mantissa, power, _ := bytes.Cut(text, []byte("e"))
-			exponent, _ := strconv.Atoi(string(power)) // it has just been printed
-			digits := max(1, len(mantissa)-1)
-			decimals := digits - 1 - exponent
-			p.digits = max(p.digits, digits)
-			p.decimals = max(p.decimals, decimals)
-			halfLastDigit := math.Pow10(-decimals)/2 + reduced.Eps*math.Abs(x)
-			p.single = p.single && math.Abs(float64(float32(x))-x) <= halfLastDigit
-		}
-	}
-	return p
-}
-
-// rounding bounds the error of the entry x, in units of scale, the product of its two deviations.
-// The entry may have been printed to a fixed number of decimals, or of significant digits.
-func (p precision) rounding(x, scale float64) float64 {
-	bound := 0.0
-	if p.digits > 0 && p.digits < fullDigits {
-		magnitude := math.Abs(x)
-		if magnitude == 1 && scale == 1 { // a correlation of 1.00 can only have been rounded up
-			magnitude = 0.9
-		}
-		lastSignificant := math.Pow(10, math.Floor(math.Log10(magnitude))+float64(1-p.digits))
-		bound = max(math.Pow10(-p.decimals), lastSignificant) / 2 / scale
-	}
-	if p.single {
-		bound = max(bound, singleError)
-	}
-	return min(bound, coarsest)
-}
-
-// standardise checks each entry and each pair.
-func standardise(m machine.Machine, a blas64.General) (*correlations, error) {
+// standardise checks each entry and each pair. shortDigits is that of a reading.
+func standardise(m machine.Machine, a blas64.General, shortDigits int) (*correlations, error) {
 	n, unit := a.Rows, true
-	s := &correlations{m, dense.New(n, n), dense.New(n, n), make([]float64, n)}
+	s := &correlations{Machine: m, c: dense.New(n, n), err: dense.New(n, n), deviations: make([]float64, n)}
 	for i := range n {
 		row := dense.Row(a, i)
 		if j := slices.IndexFunc(row, func(x float64) bool { return !(math.Abs(x) <= math.MaxFloat64) }); j >= 0 {
@@ -98,7 +51,8 @@ func standardise(m machine.Machine, a blas64.General) (*correlations, error) {
 		s.deviations[i] = math.Sqrt(row[i])
 		unit = unit && row[i] == 1
 	}
-	digits, own := precisionOf(a), make([]float64, n)
+	digits, own := newReading(a, shortDigits), make([]float64, n)
+	s.mixed = digits.isMixed()
 	for i := range n {
 		if x := dense.Row(a, i)[i]; !unit && x > 0 { // the diagonal of correlations is exact
 			own[i] = digits.rounding(x, x)
@@ -112,10 +66,20 @@ func standardise(m machine.Machine, a blas64.General) (*correlations, error) {
 				}
 				continue
 			}
-			r := x/scale/2 + y/scale/2
-			err := digits.rounding(x, scale) + finest
-			if !(math.Abs(x-y)/scale <= 2.001*err) {
+			errX := digits.rounding(x, scale) + finest
+			errY := errX
+			if y != x {
+				errY = digits.rounding(y, scale) + finest
+			}
+			if !(math.Abs(x-y)/scale <= 1.0005*(errX+errY)) {
 				return nil, &Error{[]int{j, i}, fmt.Sprintf("it is not symmetric: it has both %v and %v", y, x)}
+			}
+			// Of two copies with different digits, the longer one counts.
+			r, err := x/scale/2+y/scale/2, min(errX, errY)
+			if errX < errY {
+				r = x / scale
+			} else if errY < errX {
+				r = y / scale
 			}
 			if !(math.Abs(r) <= 1+err+(own[i]+own[j])/2+finest) {
 				return nil, &Error{[]int{j, i}, fmt.Sprintf("it is not positive semidefinite: it has the correlation %.6g", r)}
@@ -149,9 +113,52 @@ func (s *correlations) slack(j int) float64 {
 }
 
 // check returns an Error, with few columns, unless the matrix is semidefinite within its rounding.
-func (s *correlations) check(ctx context.Context) (err error) {
+func (s *correlations) check(ctx context.Context) error {
+	if err := s.checkWith(ctx, s.slack); err != nil || !s.mixed {
+		return err
+	}
+	return s.checkDirections(ctx)
+}
+
+// checkDirections keeps a coarse entry from excusing a fault among fine ones, which slack alone would let it do.
+//
+// With E the bounds on the entries, rounding can take at most |v|ᵀE|v| from vᵀCv. For any positive weights w that is
+// at most Σ v_j² (Ew)_j/w_j, with equality if w is |v|. So C plus that diagonal must be semidefinite. The weights follow
+// the least eigenvector of the sum, by inverse iteration, and so leave out the columns that have no part in a fault.
+func (s *correlations) checkDirections(ctx context.Context) error {
+	n := s.c.Rows
+	direction, weights := make([]float64, n), make([]float64, n)
+	for j := range n {
+		direction[j] = math.Sin(float64(1 + j*j)) // with no pattern that a relation of the columns could share
+	}
+	slack := s.slack
+	for range directionRounds {
+		u, err := s.factor(ctx, dense.Sequence(n), slack)
+		if err != nil {
+			return err
+		}
+		if u.Rows < 0 {
+			return s.checkWith(ctx, slack)
+		}
+		triangle := blas64.Triangular{Uplo: blas.Upper, Diag: blas.NonUnit, N: n, Stride: u.Stride, Data: u.Data}
+		vector := blas64.Vector{N: n, Inc: 1, Data: direction}
+		for range directionSteps {
+			blas64.Trsv(blas.Trans, triangle, vector)
+			blas64.Trsv(blas.NoTrans, triangle, vector)
+			floats.Scale(1/floats.Norm(direction, math.Inf(1)), direction)
+		}
+		for j, v := range direction {
+			weights[j] = max(math.Abs(v), leastWeight)
+		}
+		slack = func(j int) float64 { return s.ISA.Dot(dense.Row(s.err, j), weights)/weights[j] + float64(n)*finest }
+	}
+	return nil
+}
+
+// checkWith is check, with some slack added to the diagonal.
+func (s *correlations) checkWith(ctx context.Context, slack func(j int) float64) (err error) {
 	fails := func(index []int) bool {
-		u, errFactor := s.factor(ctx, index, s.slack)
+		u, errFactor := s.factor(ctx, index, slack)
 		err = cmp.Or(err, errFactor)
 		return u.Rows < 0
 	}

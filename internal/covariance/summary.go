@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sort"
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
@@ -26,17 +27,11 @@ import (
 // Rounding can leave a singular matrix indefinite, and then no rows give it. The summary's rows give a
 // matrix close by, and its Correction is the difference, so that the entries as given are not lost.
 func Summarise(ctx context.Context, m machine.Machine, a blas64.General, n int, means []float64) (_ *reduced.Summary, dependent []int, err error) {
-	s, err := standardise(m, a)
+	found, err := explainFinely(ctx, m, a, n)
 	if err != nil {
 		return nil, nil, err
 	}
-	if err := s.check(ctx); err != nil {
-		return nil, nil, err
-	}
-	r, dependent, err := s.root(ctx, n-1)
-	if err != nil {
-		return nil, nil, err
-	}
+	s, r, dependent := found.correlations, found.root, found.dependent
 	moments := reduced.Moments{N: n, Weight: float64(n), Exp: make([]int, a.Rows), Mean: make([]float64, a.Rows), MeanLow: make([]float64, a.Rows), Centred: means == nil}
 	copy(moments.Mean, means)
 	moments.Correction, err = s.correction(ctx, r)
@@ -58,6 +53,40 @@ func Summarise(ctx context.Context, m machine.Machine, a blas64.General, n int, 
 		r, err = reduced.Triangulate(ctx, m, r)
 	}
 	return &reduced.Summary{Moments: moments, R: r}, dependent, err
+}
+
+// An explanation is a matrix under a reading of its digits, with rows that give the matrix within that rounding.
+type explanation struct {
+	correlations *correlations
+	root         blas64.General
+	dependent    []int
+}
+
+func explain(ctx context.Context, m machine.Machine, a blas64.General, n, shortDigits int) (e explanation, err error) {
+	e.correlations, err = standardise(m, a, shortDigits)
+	if err != nil {
+		return e, err
+	}
+	if err := e.correlations.check(ctx); err != nil {
+		return e, err
+	}
+	e.root, e.dependent, err = e.correlations.root(ctx, n-1)
+	return e, err
+}
+
+// explainFinely takes all entries to have been printed alike, if that explains the matrix. Otherwise it takes the
+// reading with the narrowest bounds that does. The widest reading judges nearly every entry by its own digits, and if
+// that fails too, its Error is the matrix's.
+func explainFinely(ctx context.Context, m machine.Machine, a blas64.General, n int) (explanation, error) {
+	alike, err := explain(ctx, m, a, n, mostDigits)
+	if !errors.As(err, new(*Error)) {
+		return alike, err
+	}
+	fewestThatFail := sort.Search(mostDigits, func(shortDigits int) bool {
+		_, err := explain(ctx, m, a, n, shortDigits)
+		return err != nil
+	})
+	return explain(ctx, m, a, n, max(1, fewestThatFail-1))
 }
 
 // correction returns the correlations less the products of the rows of root, or an empty matrix if

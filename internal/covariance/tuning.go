@@ -20,6 +20,10 @@ const (
 	// the number of such eigenvalues.
 	leastNoise, noiseGrowth = 3, 1.5
 
+	// The search for a fault among finely rounded entries factors the matrix directionRounds times, and takes
+	// directionSteps of inverse iteration with each factor. A column's weight is at least leastWeight of the greatest.
+	directionRounds, directionSteps, leastWeight = 8, 20, 1e-9
+
 	// mostNamed is the most columns that an error names.
 	mostNamed = 12
 )
