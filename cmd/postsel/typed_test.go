@@ -20,25 +20,36 @@ func TestTypedFilesGiveTheRightModels(t *testing.T) {
 		tolerance    float64
 		says         string // in the report or the notes
 	}{
-		"bool-rle.parquet":                    {0, values{"treated=TRUE": 5.001603}, 1e-6, ""},
-		"float32-na.parquet --na -999.9":      {0, values{"x": 1.99}, 0.01, "dropped 30"},
-		"float32-level.parquet --factor dose": {0, nil, 0, `"dose=2.2"`},
-		"two-letters.parquet":                 {0, nil, 0, `=NY"`},
-		"text-na.parquet":                     {0, nil, 0, `=NA"`},
-		"decimal-bytes.parquet":               {0, nil, 0, "coefficients"},
-		"key-no-value.parquet":                {0, nil, 0, "coefficients"},
-		"two-codecs.parquet":                  {0, nil, 0, "coefficients"},
-		"duration.xlsx --date t":              {300, values{"t": 1}, 0.01, ""},
-		"date-format-31.xlsx":                 {300, nil, 0, `"day": dates or times`},
-		"date-format-31.xlsx --date day":      {300, values{"day": 1}, 0.01, ""},
-		"marks.xlsx":                          {300, values{"score": 1}, 0.01, ""},
-		"fraction.xlsx":                       {300, values{"size": 1}, 0.01, ""},
-		"eighths.xlsx --decimal comma":        {300, values{"x": 15.99494}, 1e-5, ""},
-		"merged.xlsx":                         {300, nil, 0, `"g=b"`},
-		"hash.xlsx":                           {300, values{"# of rooms": 1}, 0.01, ""},
-		"long-name.xlsx":                      {300, nil, 0, "coefficients"},
-		"margin-note.xlsx":                    {300, nil, 0, "check this"},
-		"thousands.csv":                       {0, values{"calls": 1.001085, "visits": 2.000265}, 1e-6, "thousands"},
+		"bool-rle.parquet":                             {0, values{"treated=TRUE": 5.001603}, 1e-6, ""},
+		"float32-na.parquet --na -999.9":               {0, values{"x": 1.99}, 0.01, "dropped 30"},
+		"float32-level.parquet --factor dose":          {0, nil, 0, `"dose=2.2"`},
+		"two-letters.parquet":                          {0, nil, 0, `=NY"`},
+		"text-na.parquet":                              {0, nil, 0, `=NA"`},
+		"decimal-bytes.parquet":                        {0, nil, 0, "coefficients"},
+		"key-no-value.parquet":                         {0, nil, 0, "coefficients"},
+		"two-codecs.parquet":                           {0, nil, 0, "coefficients"},
+		"duration.xlsx --date t":                       {300, values{"t": 1}, 0.01, ""},
+		"date-format-31.xlsx":                          {300, nil, 0, `"day": dates or times`},
+		"date-format-31.xlsx --date day":               {300, values{"day": 1}, 0.01, ""},
+		"marks.xlsx":                                   {300, values{"score": 1}, 0.01, ""},
+		"fraction.xlsx":                                {300, values{"size": 1}, 0.01, ""},
+		"eighths.xlsx --decimal comma":                 {300, values{"x": 15.99494}, 1e-5, ""},
+		"merged.xlsx":                                  {300, nil, 0, `"g=b"`},
+		"hash.xlsx":                                    {300, values{"# of rooms": 1}, 0.01, ""},
+		"long-name.xlsx":                               {300, nil, 0, "coefficients"},
+		"margin-note.xlsx":                             {300, nil, 0, "check this"},
+		"inline-and-value.xlsx":                        {40, values{"a": 1.9921, "b": 2.9945}, 1e-4, ""},
+		"utf16.xlsx":                                   {40, values{"a": 1.9921, "b": 2.9945}, 1e-4, ""},
+		"duration.parquet":                             {40, values{"a": 1.9921, "b": 2.9945}, 1e-4, "read as days"},
+		"duration.parquet --date b":                    {40, values{"a": 1.9921, "b": 2.9945}, 1e-4, ""},
+		"duration-parts":                               {40, values{"a": 1.9921, "b": 2.9945}, 1e-4, "read as days"},
+		"iso-duration.xlsx":                            {40, nil, 0, `"b": dates or times`},
+		"iso-duration.xlsx --date b":                   {40, values{"a": 1.9921, "b": 24 * 2.99447}, 1e-4, ""},
+		"hive-na":                                      {40, nil, 0, `"b=NA"`},
+		"surrogates.xlsx":                              {40, nil, 0, `"b=😢"`},
+		"error-cells.xlsx --na #DIV/0! --missing drop": {14, values{"b": 3}, 0.1, ""},
+		"decimal-delta.parquet --exclude b":            {40, nil, 0, "coefficients"},
+		"thousands.csv":                                {0, values{"calls": 1.001085, "visits": 2.000265}, 1e-6, "thousands"},
 	} {
 		words := strings.Fields(args)
 		o := succeed(t, append([]string{"select", "testdata/inputs/" + words[0], "--response", "y", "--json"}, words[1:]...)...)
@@ -52,9 +63,26 @@ func TestTypedFilesGiveTheRightModels(t *testing.T) {
 			}
 		}
 	}
-	for name, parts := range map[string][]string{"lz4-damaged.parquet": {"damaged"}, "ampersand.xlsx": {"line 10", "damaged"}, "cut-short.xlsx": {"line 102", "cut short"}} {
+	for name, parts := range map[string][]string{
+		"lz4-damaged.parquet":   {"damaged"},
+		"ampersand.xlsx":        {"line 10", "damaged"},
+		"cut-short.xlsx":        {"line 102", "cut short"},
+		"error-cells.xlsx":      {`"#DIV/0!" in cell C3`, "--na"},
+		"no-stored-value.xlsx":  {"cell C2", "never calculated"},
+		"decimal-delta.parquet": {`column "b"`, "DELTA_BYTE_ARRAY"},
+	} {
 		postsel(t, "", "select", "testdata/inputs/"+name, "--response", "y").refused(t, 1, parts...)
 	}
+}
+
+func TestAStrayWordMakesNoCategories(t *testing.T) {
+	const cars = "testdata/inputs/stray-word.csv"
+	postsel(t, "", "select", cars, "--response", "y").refused(t, 1, "line 7", `"null bhp"`, "--na")
+	got := selected(t, cars, "--response", "y", "--na", "null bhp").Selected.Coefficients
+	if !(math.Abs(got["power"]-0.1013) <= 1e-4 && math.Abs(got["age"]+0.5349) <= 1e-4) {
+		t.Errorf("got %v", got)
+	}
+	succeed(t, "reduce", cars, "--response", "y", "--factor", "power", "--save", scratch(t, "categories.psd"))
 }
 
 func TestANarrowFloatMatchesAsItWasTyped(t *testing.T) {

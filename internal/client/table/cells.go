@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 	"unsafe"
+
+	"golang.org/x/text/width"
 )
 
 type kind int
@@ -23,6 +25,8 @@ const (
 	// nearNumber is what no one means as a category, yet cannot be used: Inf, 1e999, 5-.
 	nearNumber
 	word
+	// errorCode is what a spreadsheet shows for a formula that has failed: #DIV/0!, #REF!.
+	errorCode
 	kinds
 )
 
@@ -41,6 +45,18 @@ func (r reading) value(decimal byte) float64 {
 	}
 	return r.point
 }
+
+// anyValue returns the value under a decimal mark that gives one.
+func (r reading) anyValue() float64 {
+	if math.IsNaN(r.point) {
+		return r.comma
+	}
+	return r.point
+}
+
+// errorCodes matches the errors of Excel in any language, with its #N/A in other languages than English; the hashes of
+// a cell that it cannot show; and the errors of LibreOffice.
+var errorCodes = regexp.MustCompile(`^(?:#[¡¿]?\p{Lu}[\p{Lu}/0_.]+[!?]|#(?:NV|N/[DB]|Н/Д|GETTING_DATA)|#{5,}|Err:5\d\d)$`)
 
 func isMissing(cell []byte) bool {
 	if len(cell) > 4 {
@@ -90,6 +106,14 @@ var (
 	code = regexp.MustCompile(`^\d+([. ]\d+)+$`)
 )
 
+// hasDigit counts the full-width digits of East Asian keyboards too.
+func hasDigit(cell []byte) bool {
+	return bytes.ContainsFunc(cell, func(c rune) bool { return '0' <= c && c <= '9' || '０' <= c && c <= '９' })
+}
+
+// plainSigns returns a cell's text with the usual digits, signs and spaces in place of their typographic forms.
+func plainSigns(cell []byte) string { return signs.Replace(width.Fold.String(decode(cell))) }
+
 // classify works out what a cell can mean.
 func classify(cell []byte) reading {
 	r := reading{kind: word, point: math.NaN(), comma: math.NaN()}
@@ -109,13 +133,17 @@ func classify(cell []byte) reading {
 	} else if v, ok := quickNumber(cell, ','); ok && (len(cell) < 5 || cell[len(cell)-4] != ',') {
 		return reading{kind: number, point: math.NaN(), comma: v}
 	}
-	if len(cell) > 100 || !bytes.ContainsAny(cell, "0123456789") && len(cell) > 9 {
+	if (cell[0] == '#' || bytes.HasPrefix(cell, []byte("Err:"))) && errorCodes.MatchString(decode(cell)) {
+		r.kind = errorCode
+		return r
+	}
+	if len(cell) > 100 || len(cell) > 9 && !hasDigit(cell) {
 		return r
 	}
 	if c := cell[0] | 0x20; c >= 'a' && c <= 'z' && c != 'i' && !namedCurrency.Match(cell) {
 		return r
 	}
-	text := signs.Replace(decode(cell))
+	text := plainSigns(cell)
 	switch {
 	case isMissing([]byte(text)):
 		r.kind = missing

@@ -1,7 +1,6 @@
 package table
 
 import (
-	"bytes"
 	"fmt"
 	"math"
 	"regexp"
@@ -10,6 +9,8 @@ import (
 	"strings"
 	"time"
 	"unicode"
+
+	"github.com/postsel/postsel/internal/client/table/typed"
 )
 
 // DateOrders are the ways to read a date that is all digits, such as 01/02/03.
@@ -40,12 +41,15 @@ func atof(digits string) float64 {
 	return v
 }
 
-// readMoment reads a date, a time or both, in any usual spelling.
+// readMoment reads a date, a time, both or a duration, in any usual spelling.
 func readMoment(cell []byte) (m moment, ok bool) {
-	if len(cell) < 3 || len(cell) > 64 || !bytes.ContainsAny(cell, "0123456789") {
+	if len(cell) < 3 || len(cell) > 64 || !hasDigit(cell) {
 		return m, false
 	}
-	text := strings.ToLower(signs.Replace(decode(cell)))
+	text := strings.ToLower(plainSigns(cell))
+	if length, isDuration := readDuration(text); isDuration {
+		return moment{length, length, length}, true
+	}
 	text = compact.ReplaceAllString(yearLast.ReplaceAllString(text, "$1$3 $2"), "$1-$2-$3 $4:$5:$6")
 	text = strings.TrimRight(text, ": ")
 	if q := quarter.FindStringSubmatch(text); q != nil {
@@ -72,6 +76,25 @@ func readMoment(cell []byte) (m moment, ok bool) {
 		m[i] += (3600*hour + 60*(minute-zone) + second) / 86400
 	}
 	return m, ok && hour <= 24 && minute < 60 && second < 61
+}
+
+// longClock is a duration as pandas writes it, 1 days 02:30:00, or as a spreadsheet does, 26:30:00.
+var longClock = regexp.MustCompile(`^(?:(-?\d+) days?,? \+?|(-))?(\d+):([0-5]\d):([0-5]\d(?:[.,]\d+)?)$`)
+
+// readDuration returns the days in a length of time, which is in lower case.
+func readDuration(text string) (length float64, ok bool) {
+	if strings.HasPrefix(strings.TrimPrefix(text, "-"), "p") && strings.Contains(text, "t") { // without a T, P1D is more likely a code
+		return typed.ParseDuration(strings.ToUpper(text))
+	}
+	c := longClock.FindStringSubmatch(text)
+	if c == nil {
+		return 0, false
+	}
+	length = (3600*atof(c[3]) + 60*atof(c[4]) + atof(c[5])) / 86400
+	if c[2] == "-" {
+		return -length, true
+	}
+	return atof(c[1]) + length, true
 }
 
 func readDate(text string) (m moment, ok bool) {

@@ -80,7 +80,7 @@ func (f *File) readHeader() error {
 	case kind != "":
 		return f.problem(0, "it is "+kind)
 	case bytes.IndexByte(f.sample[:min(len(f.sample), 4096)], 0) >= 0:
-		return f.problem(0, "it is binary, and not .npy, .xlsx or Parquet")
+		return f.problem(0, "it is binary, and not .npy, .xlsx or Parquet; if it is meant as text, remove its NUL bytes")
 	case arffStart.Match(f.sample):
 		return f.problem(0, "it is "+arff)
 	}

@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -16,6 +17,7 @@ import (
 
 	. "github.com/postsel/postsel/internal/fixture"
 	"github.com/postsel/postsel/internal/fixture/parquettest"
+	"github.com/postsel/postsel/kernel/model"
 )
 
 func TestParquetEqualsText(t *testing.T) {
@@ -111,6 +113,56 @@ func TestAFolderOfPartsIsOneTable(t *testing.T) {
 	wantSummary(t, "a column less", name, Options{}, "year=2022", `column "x"`)
 	put("_delta_log/0.json", number("y", 1))
 	wantSummary(t, "Delta", name, Options{}, "Delta")
+}
+
+// putRow writes a part below a folder, which has one row and the one column y.
+func putRow(t *testing.T, folder, name string, y float64) {
+	path := filepath.Join(folder, name)
+	part := Must(parquettest.File([]parquettest.Column{{Name: "y", Values: []float64{y}}}))(t)
+	must(t, os.MkdirAll(filepath.Dir(path), 0o700), os.WriteFile(path, part, 0o600))
+}
+
+func TestPartsComeInTheOrderOfTheirNumbers(t *testing.T) {
+	folder := t.TempDir()
+	for place, name := range []string{"run/z", "run-2/part.0", "run-2/part.2", "run-2/part.010", "run-2/part.11", "run-10/part.1", "run-10/part.1b"} {
+		putRow(t, folder, name+".parquet", float64(place))
+	}
+	wantSummary(t, "numbered", []byte("folder:"+folder), Options{}, "[0] [][1] [][2] [][3] [][4] [][5] [][6] []")
+}
+
+func TestAFolderNamedNAIsALevelOnlyAmongWords(t *testing.T) {
+	folder := t.TempDir()
+	putRow(t, folder, "g=EU/n=1/p.parquet", 1)
+	putRow(t, folder, "g=NA/n=2/p.parquet", 2)
+	putRow(t, folder, "g=null/n=NA/p.parquet", 3)
+	wantSummary(t, "keys", []byte("folder:"+folder), Options{}, "[1 0 1] [[] [EU] []]", "[2 0 2] [[] [NA] []]", "[3 0 NaN] [[] [null] []]", "error: <nil>")
+}
+
+func TestDurationsAreDaysFromEveryWriter(t *testing.T) {
+	for writer, want := range map[string]string{
+		"pyarrow":     "[1 1.5 1.5 1.5 1.5 7 2 -0.25 -0.25 -0.25 -0.25 8 3 NaN NaN NaN NaN 9]", // in each unit, and then a plain integer
+		"polars":      "[1 1.5 2 -0.25 3 NaN]",
+		"fastparquet": "[1 1.5 2 -0.25 3 NaN]",
+		"duckdb":      "[1 1.5 2 1.25 3 NaN]",
+	} {
+		wantSummary(t, writer, Must(os.ReadFile("testdata/duration-"+writer+".parquet"))(t), Options{}, want, "durations, read as days")
+	}
+}
+
+func TestDurationsAndPlainNumbersAreNotMixed(t *testing.T) {
+	folder := t.TempDir()
+	durations, numbers := filepath.Join(folder, "part-0.parquet"), filepath.Join(folder, "part-1.parquet")
+	plain := []parquettest.Column{{Name: "y", Values: []float64{4}}, {Name: "t", Values: []int64{5}}}
+	must(t, os.WriteFile(durations, Must(os.ReadFile("testdata/duration-polars.parquet"))(t), 0o600))
+	must(t, os.WriteFile(numbers, Must(parquettest.File(plain))(t), 0o600))
+	wantSummary(t, "parts", []byte("folder:"+folder), Options{}, `column "t"`, "plain numbers", "part-1.parquet")
+
+	files := &Rows{Files: []*File{Must(Open(durations, nil, Options{}))(t), Must(Open(numbers, nil, Options{}))(t)}}
+	defer files.Close()
+	_, err := files.Describe(t.Context(), model.Query{Fields: []model.Field{{Name: "t"}}})
+	if !strings.Contains(fmt.Sprint(err), "durations in some files") {
+		t.Errorf("two files: got %v", err)
+	}
 }
 
 // Whichever byte is damaged, the answer is a table or an error, and comes at once.

@@ -161,6 +161,9 @@ func (p *parser) parseRow(line int, cells [][]byte) error {
 	return nil
 }
 
+// errorCause is what is wrong with a cell such as #DIV/0!.
+const errorCause = "is a spreadsheet's error; correct its formula, or give the error to --na to read it as a missing value"
+
 // value reads a cell of variable i, or says why it cannot.
 func (p *parser) value(i int, cell []byte) (v float64, cause string) {
 	variable := &p.variables[i]
@@ -176,8 +179,13 @@ func (p *parser) value(i int, cell []byte) (v float64, cause string) {
 		return math.NaN(), ""
 	case r.kind == missing:
 		return math.NaN(), ""
+	case r.kind == errorCode:
+		return 0, errorCause
 	case variable.Date != "":
 		m, ok := readMoment(cell)
+		if !ok && r.kind == number {
+			return 0, "is not a date or a time, but a number; a count of days needs no --date"
+		}
 		if !ok {
 			return 0, "is not a date or a time"
 		}
@@ -187,13 +195,15 @@ func (p *parser) value(i int, cell []byte) (v float64, cause string) {
 		}
 		return v, ""
 	case r.kind == measure && r.unit != variable.Unit && variable.Unit != "":
-		return 0, "has another unit than " + quote(variable.Unit)
+		return 0, "has another unit than " + quote(variable.Unit) + "; " + strayAdvice
 	case r.kind == measure && r.unit != variable.Unit:
 		return 0, "has a unit, and other numbers of its column have none or another; correct it, or give a predictor of categories to --factor"
+	case r.kind == nearNumber && (cell[0] == '(' || cell[len(cell)-1] == '-'):
+		return 0, "is not a plain, finite number; if it is negative, write it with a minus sign in front"
 	case r.kind == nearNumber:
 		return 0, "is not a plain, finite number"
 	case r.kind == word:
-		return 0, "is not a number; correct it, give a code for missing values to --na, or give a predictor of categories to --factor"
+		return 0, "is not a number; " + strayAdvice
 	case p.decimalUnsure && math.Abs(r.point) > math.Abs(r.comma):
 		return 0, fmt.Sprintf("could be %v or %v; give --decimal point or --decimal comma", r.point, r.comma)
 	default:

@@ -6,14 +6,22 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"os"
 	"slices"
 	"strings"
 	"testing"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
 )
 
 // book returns a workbook with some sheets, each given as its name and then the XML inside its worksheet. Style 1 is a
 // date and a time, and text 0 is in two runs.
-func book(t *testing.T, sheets ...string) []byte {
+func book(t *testing.T, sheets ...string) []byte { return zipped(t, bookParts(sheets...)) }
+
+// bookParts returns the XML of a book, by the names of its parts.
+func bookParts(sheets ...string) map[string]string {
 	parts := map[string]string{
 		"xl/styles.xml":        `<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="22"/></cellXfs></styleSheet>`,
 		"xl/sharedStrings.xml": `<sst><si><r><t>d</t></r><r><t>a_x0079_</t></r><rPh><t>reading</t></rPh></si></sst>`,
@@ -26,6 +34,10 @@ func book(t *testing.T, sheets ...string) []byte {
 	}
 	parts["xl/workbook.xml"] = `<workbook xmlns:r="r"><sheets>` + tabs + "</sheets></workbook>"
 	parts["xl/_rels/workbook.xml.rels"] = "<Relationships>" + links + "</Relationships>"
+	return parts
+}
+
+func zipped(t *testing.T, parts map[string]string) []byte {
 	var out bytes.Buffer
 	w := zip.NewWriter(&out)
 	for _, name := range slices.Sorted(maps.Keys(parts)) {
@@ -81,6 +93,66 @@ func TestSheetsAsPeopleKeepThem(t *testing.T) {
 		"a fault at the end":   {sheetData("y|x", "1|2") + "<a>", "damaged"},
 	} {
 		wantSummary(t, name, book(t, "S", c[0]), Options{}, c[1:]...)
+	}
+}
+
+func TestWhatACellHolds(t *testing.T) {
+	const failed = `<c t="e"><f>1/0</f><v>#REF!</v></c>`
+	for name, c := range map[string][]string{
+		"text beside its value":      {sheetData("y|x", `1|<c t="inlineStr"><v>3</v><is><t>3</t></is></c>`, `2|<c t="inlineStr"><is><t>4</t></is><v>0</v></c>`), "[1 3 2 4]"},
+		"inline text as a value":     {sheetData("y|x", `1|<c t="inlineStr"><v>3</v></c>`), "[1 3]"},
+		"mostly errors":              {sheetData("y|x", "1|2", "2|"+failed, "3|"+failed), "line 3", `"#REF!" in cell B3`, "--na"},
+		"an error among words":       {sheetData("y|g", "1|a", "2|b", "3|"+failed), "cell B4"},
+		"not available":              {sheetData("y|x", "1|2", `2|<c t="e"><v>#N/A</v></c>`), "[1 2 2 NaN]"},
+		"a formula with no value":    {sheetData("y|x", "1|2", "2|<c><f>A3*2</f><v/></c>"), `"=A3*2" in cell B3`, "never calculated"},
+		"a formula of an empty text": {sheetData("y|x", "1|2", `2|<c t="str"><f>""</f><v></v></c>`), "[1 2 2 NaN]"},
+		"a formula that gives 0":     {sheetData("y|x", "1|<c><f>0</f><v>0</v></c>"), "[1 0]"},
+		"escaped pairs":              {sheetData("y|g", "1|_xD83D__xDE00_", "2|_xd83d__xde22_"), "[😀 😢]"},
+		"references to pairs":        {sheetData("y|g", "1|&#55357;&#56832;", "2|&#xD83D;&#xDE22;&amp;&#26481;"), "[😀 😢&東]"},
+		"halves of pairs":            {sheetData("y|g", "1|_xD83D_", "2|_xD83E_"), "[_xD83D_ _xD83E_]"},
+		"durations in ISO's form":    {sheetData("y|day", `1|<c t="d"><v>PT36H</v></c>`, `2|<c t="d"><v>P2D</v></c>`), "[1 1.5 2 2]"},
+	} {
+		wantSummary(t, name, book(t, "S", c[0]), Options{}, c[1:]...)
+	}
+}
+
+// The text is long enough for some references to straddle the ends of buffers.
+func TestReferencesToPairsInALongSheet(t *testing.T) {
+	const faces = 5000
+	sheet := sheetData("y|g", "1|"+strings.Repeat("&#55357;&#56832;a", faces))
+	wantSummary(t, "long", book(t, "S", sheet), Options{}, "["+strings.Repeat("😀a", faces)+"]")
+}
+
+func TestZerosThatAwaitCalculationAreNoValues(t *testing.T) {
+	written, err := os.ReadFile("testdata/formulas-xlsxwriter.xlsx")
+	must(t, err)
+	wantSummary(t, "XlsxWriter", written, Options{}, `column "f"`, "never calculated")
+
+	parts := bookParts("S", sheetData("y|x", "1|<c><f>A2-1</f><v>0</v></c>", "2|<c><f>A3-1</f><v>1</v></c>"))
+	parts["xl/workbook.xml"] = strings.Replace(parts["xl/workbook.xml"], "</sheets>", `</sheets><calcPr fullCalcOnLoad="1"/>`, 1)
+	wantSummary(t, "some results", zipped(t, parts), Options{}, "[1 0 2 1]")
+}
+
+func TestPartsInAnyEncoding(t *testing.T) {
+	for _, c := range []struct {
+		declared string
+		actual   encoding.Encoding
+	}{
+		{"UTF-16", unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)},
+		{"UTF-16", unicode.UTF16(unicode.BigEndian, unicode.UseBOM)},
+		{"UTF-16LE", unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)},
+		{"UTF-16BE", unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)},
+		{"utf-16", unicode.UTF8},
+		{"UTF-8", unicode.UTF8BOM},
+		{"ISO-8859-1", charmap.ISO8859_1},
+	} {
+		parts := bookParts("S", sheetData("y|g", "1|Köln", "2")+`<mergeCells><mergeCell ref="B2:B3"/></mergeCells>`)
+		for name, text := range parts {
+			encoded, err := c.actual.NewEncoder().String(`<?xml version="1.0" encoding="` + c.declared + `"?>` + text)
+			must(t, err)
+			parts[name] = encoded
+		}
+		wantSummary(t, fmt.Sprint(c), zipped(t, parts), Options{}, "[1 0 2 0]", "[Köln]", "error: <nil>")
 	}
 }
 

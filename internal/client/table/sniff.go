@@ -141,6 +141,7 @@ func (f *File) namesExpected(r record) bool {
 		for _, name := range f.Expect {
 			f.expected[names.Fold(decode([]byte(name)))] = f.Header != NoHeader
 		}
+		delete(f.expected, "") // a response that was not named, which every gap would match
 	}
 	return slices.ContainsFunc(r.cells, func(cell []byte) bool { return f.expected[names.Fold(decode(cell))] })
 }

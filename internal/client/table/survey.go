@@ -13,11 +13,13 @@ type tally struct {
 	counts   [kinds]int
 	lettered int // measures whose unit is no symbol
 	moments  int
+	spans    int // numbers that are lengths of time
 	quoted   int // words that are numbers, but are text by their type
 	unit     string
 	mixed    bool // whether there is another unit too
 	dates    dateEvidence
 	known    map[string]sighting // some of its words, which mostly repeat
+	variety  *variety            // nil in a look at the top of a long file, which settles only plain numbers
 }
 
 type sighting struct {
@@ -26,8 +28,9 @@ type sighting struct {
 }
 
 func (t *tally) add(f *File, cell []byte, isDate bool) {
-	if _, ok := plainNumber(cell); ok && !isDate && f.codes.words == nil {
+	if value, ok := plainNumber(cell); ok && !isDate && f.codes.words == nil {
 		t.counts[number]++
+		t.variety.addNumber(value)
 		return
 	}
 	s, seen := t.known[string(cell)]
@@ -48,6 +51,7 @@ func (t *tally) add(f *File, cell []byte, isDate bool) {
 		}
 	}
 	t.counts[s.kind]++
+	t.variety.add(cell, s.reading)
 	if s.isMoment {
 		t.moments++
 	}
@@ -70,7 +74,9 @@ func (t *tally) merge(o *tally) {
 	}
 	t.lettered += o.lettered
 	t.moments += o.moments
+	t.spans += o.spans
 	t.quoted += o.quoted
+	t.variety.merge(o.variety)
 	t.mixed = t.mixed || o.mixed
 	t.dates.example = max(t.dates.example, o.dates.example)
 	for i, out := range o.dates.ruledOut {
@@ -81,7 +87,14 @@ func (t *tally) merge(o *tally) {
 
 // survey tallies the columns, in all rows or at the top of each file.
 func (in *inference) survey(ctx context.Context, all bool) ([]tally, error) {
-	names, total := make([]string, len(in.columns)), make([]tally, len(in.columns))
+	newTallies := func() []tally {
+		tallies := make([]tally, len(in.columns))
+		for i := 0; i < len(tallies) && (all || in.topIsAll()); i++ {
+			tallies[i].variety = new(variety)
+		}
+		return tallies
+	}
+	names, total := make([]string, len(in.columns)), newTallies()
 	for i, c := range in.columns {
 		names[i] = c.Name
 	}
@@ -94,7 +107,7 @@ func (in *inference) survey(ctx context.Context, all bool) ([]tally, error) {
 		parts[0] = total
 		talliesOf := func(worker int) []tally {
 			if worker > 0 {
-				parts[worker] = make([]tally, len(total))
+				parts[worker] = newTallies()
 			}
 			return parts[worker]
 		}

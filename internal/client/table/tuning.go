@@ -23,6 +23,9 @@ const (
 	mostWorkers = 32
 	// mostKnownWords is the words of a column whose reading is remembered while it is typed.
 	mostKnownWords = 1000
+	// A column with fewestAmounts different numbers is amounts, and no categories, beside up to mostStrayWords different
+	// words, or beside any strays that fill up to strayShare of its cells. Graded categories, such as months, are fewer.
+	fewestAmounts, mostStrayWords, strayShare = 13, 3, 0.1
 )
 
 // squareCopies is the matrices that are held at once while a square one is checked and reduced.

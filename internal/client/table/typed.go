@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/postsel/postsel/internal/client/table/typed"
+	"github.com/postsel/postsel/internal/client/table/xlsx"
 	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/simd"
 	"github.com/postsel/postsel/kernel/model"
@@ -97,11 +98,18 @@ func (t *tally) addCell(f *File, cell typed.Cell, wanted model.Type) {
 		t.counts[missing]++
 	case cell.Kind == typed.Number && wanted != model.Date:
 		t.counts[number]++
-	case cell.Kind == typed.Date || cell.Kind == typed.Duration:
+		t.variety.addNumber(cell.Number)
+	case cell.Kind == typed.Span:
+		t.counts[number]++
+		t.spans++
+	case cell.Kind == typed.Failed || cell.Kind == typed.Uncalculated:
+		t.counts[errorCode]++
+	case cell.IsTime():
 		t.counts[word]++
 		t.moments++
 	case cell.Kind == typed.Text && (wanted == model.Any || wanted == model.Text):
 		t.counts[word]++
+		t.variety.addWord(cell.Text)
 		if _, isNumber := plainNumber([]byte(cell.Text)); isNumber {
 			t.quoted++
 		}
@@ -165,15 +173,16 @@ func (p *parser) parseBatch(b *typed.Batch) {
 // typedValue reads a cell of variable i, or records why it cannot.
 func (p *parser) typedValue(line, i int, cell typed.Cell) float64 {
 	variable := &p.variables[i]
-	isTime := cell.Kind == typed.Date || cell.Kind == typed.Duration
 	switch {
 	case p.isGap(cell):
 		return math.NaN()
+	case cell.Kind == typed.Failed || cell.Kind == typed.Uncalculated:
+		return p.formulaFault(line, i, cell)
 	case variable.Levels != nil:
 		return p.typedLevel(i, cell)
 	case variable.Date == "" && cell.Kind == typed.Number && !math.IsInf(cell.Number, 0),
-		variable.Date == "" && cell.Kind == typed.Duration,
-		variable.Date != "" && isTime:
+		variable.Date == "" && (cell.Kind == typed.Duration || cell.Kind == typed.Span),
+		variable.Date != "" && cell.IsTime():
 		return cell.Number
 	}
 	text := cell.String()
@@ -182,6 +191,23 @@ func (p *parser) typedValue(line, i int, cell typed.Cell) float64 {
 		p.faults[j] = p.problem(line, fmt.Sprintf("column %s: %s %s", quote(p.Names[j]), quote(text), cause))
 	}
 	return v
+}
+
+// formulaFault records that a sheet's formula has no value, unless a stored model knows its error as a level.
+func (p *parser) formulaFault(line, i int, cell typed.Cell) float64 {
+	if place, known := p.levels[i][cell.Text]; known {
+		return place
+	}
+	j := p.places[i]
+	if p.faults[j] != nil {
+		return math.NaN()
+	}
+	cause := errorCause
+	if cell.Kind == typed.Uncalculated {
+		cause = "has no stored value, because the workbook's formulas were never calculated; recalculate it in a spreadsheet program, and save it"
+	}
+	p.faults[j] = p.problem(line, fmt.Sprintf("column %s: %s in cell %s %s", quote(p.Names[j]), quote(cell.Text), xlsx.Reference(j, line), cause))
+	return math.NaN()
 }
 
 // typedLevel is level for a cell that is no gap.

@@ -11,8 +11,8 @@ import (
 	"github.com/postsel/postsel/kernel/model"
 )
 
-// inference types some columns over all the files. A column is text if most of its values are words;
-// otherwise a word in it is an error when it is read.
+// inference types some columns over all the files. A column is text if most of its values are words, and the
+// others are not many different amounts; otherwise a word in it is an error when it is read.
 type inference struct {
 	files   []*File
 	columns []model.Field
@@ -27,8 +27,7 @@ func infer(ctx context.Context, files []*File, fields []model.Field, thorough bo
 	if err != nil {
 		return nil, err
 	}
-	seenWhole := !slices.ContainsFunc(files, func(f *File) bool { return !f.whole || f.array != nil || f.typed != nil })
-	if !seenWhole && (thorough || !in.plain(tallies)) {
+	if !in.topIsAll() && (thorough || !in.plain(tallies)) {
 		tallies, err = in.survey(ctx, true)
 		if err != nil {
 			return nil, err
@@ -44,6 +43,11 @@ func infer(ctx context.Context, files []*File, fields []model.Field, thorough bo
 		files[0].note(columnList(in.guesses[guess]) + ": " + guess)
 	}
 	return typed, errors.Join(faults...)
+}
+
+// topIsAll reports whether a look at the top of the files sees all their rows.
+func (in *inference) topIsAll() bool {
+	return !slices.ContainsFunc(in.files, func(f *File) bool { return !f.whole || f.array != nil || f.typed != nil })
 }
 
 func (in *inference) guess(name, text string) { in.guesses[text] = append(in.guesses[text], name) }
@@ -68,8 +72,9 @@ func (in *inference) settle(f *model.Field, t *tally) error {
 	// A number with letters is a word, unless the whole column has the same.
 	words := n[word] + t.lettered
 	isPredictor := f.Type != model.Number
+	unit, isAmounts := t.amounts(!isPredictor)
 	switch {
-	case isPredictor && values == 0 && (f.Type != model.Text || n[mark] == 0) && n[missing]+n[mark] > 0:
+	case isPredictor && values+n[errorCode] == 0 && (f.Type != model.Text || n[mark] == 0) && n[missing]+n[mark] > 0:
 		f.LeftOut = "empty, so left out"
 	case f.Type == model.Text:
 	case f.Type == model.Date:
@@ -82,8 +87,18 @@ func (in *inference) settle(f *model.Field, t *tally) error {
 	case n[measure] > 0 && !t.mixed && (n[measure] == values || n[number] == 0 && isSymbol(t.unit)):
 		f.Type, f.Unit = model.Number, t.unit
 		in.guess(f.Name, "numbers with a unit, read as typed; --factor reads them as categories")
+	case t.spans > 0 && t.spans < n[number]:
+		return in.files[0].problem(0, fmt.Sprintf("column %s has durations in some files, and plain numbers in others", quote(f.Name)))
+	case t.spans > 0 && 2*words <= values:
+		f.Type = model.Number
+		in.guess(f.Name, "durations, read as days")
+	case isAmounts:
+		return in.settleAmounts(f, t, unit)
 	case isPredictor && 2*words > values:
 		f.Type = model.Text
+		if n[errorCode] > 0 {
+			in.guess(f.Name, "a spreadsheet's errors, such as #REF!, are read as levels among the words; --na makes them missing values")
+		}
 		if 2*t.quoted > values {
 			in.guess(f.Name, "numbers that are stored as text, so read as categories; give them a numeric type, if they are amounts")
 		}

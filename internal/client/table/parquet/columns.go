@@ -20,8 +20,9 @@ import (
 	"github.com/postsel/postsel/internal/client/table/typed"
 )
 
-// newColumnReader returns the reader of a column chunk. Its logical type says what the stored values mean.
-func newColumnReader(chunk file.ColumnChunkReader) columnReader {
+// newColumnReader returns the reader of a column chunk. Its logical type, and what the metadata adds to that, say what
+// the stored values mean.
+func newColumnReader(chunk file.ColumnChunkReader, count timeCount) columnReader {
 	logical := chunk.Descriptor().LogicalType()
 	switch c := chunk.(type) {
 	case *file.Float64ColumnChunkReader:
@@ -31,9 +32,9 @@ func newColumnReader(chunk file.ColumnChunkReader) columnReader {
 	case *file.BooleanColumnChunkReader:
 		return cells(newValues(c, c.ReadBatch), typed.Truth)
 	case *file.Int32ColumnChunkReader:
-		return cells(newValues(c, c.ReadBatch), integerCell[int32](logical, math.MaxUint32))
+		return cells(newValues(c, c.ReadBatch), integerCell[int32](logical, count, math.MaxUint32))
 	case *file.Int64ColumnChunkReader:
-		return cells(newValues(c, c.ReadBatch), integerCell[int64](logical, math.MaxUint64))
+		return cells(newValues(c, c.ReadBatch), integerCell[int64](logical, count, math.MaxUint64))
 	case *file.Int96ColumnChunkReader:
 		return cells(newValues(c, c.ReadBatch), oldInstant)
 	case *file.ByteArrayColumnChunkReader:
@@ -138,7 +139,7 @@ func cells[T any](v *values[T], cell func(T) typed.Cell) columnReader {
 const exactIntegers = 1 << 53
 
 // integerCell returns what a stored integer means. mask has as many ones as the integer has bits.
-func integerCell[T int32 | int64](logical schema.LogicalType, mask uint64) func(T) typed.Cell {
+func integerCell[T int32 | int64](logical schema.LogicalType, count timeCount, mask uint64) func(T) typed.Cell {
 	perSecond := map[schema.TimeUnitType]int64{schema.TimeUnitMillis: 1e3, schema.TimeUnitMicros: 1e6, schema.TimeUnitNanos: 1e9}
 	inDays := func(kind typed.Kind, perSecond int64) func(T) typed.Cell {
 		return func(v T) typed.Cell { return typed.Cell{Kind: kind, Number: typed.Days(int64(v), perSecond)} }
@@ -151,11 +152,17 @@ func integerCell[T int32 | int64](logical schema.LogicalType, mask uint64) func(
 	case schema.TimestampLogicalType:
 		return inDays(typed.Date, perSecond[t.TimeUnit()])
 	case schema.TimeLogicalType:
+		if count.kind == typed.Span { // as fastparquet stores one
+			return inDays(typed.Span, perSecond[t.TimeUnit()])
+		}
 		return inDays(typed.Duration, perSecond[t.TimeUnit()])
 	case schema.IntLogicalType:
 		if !t.IsSigned() {
 			return func(v T) typed.Cell { return unsignedCell(uint64(v) & mask) }
 		}
+	}
+	if count.kind != typed.Empty {
+		return inDays(count.kind, count.perSecond)
 	}
 	return func(v T) typed.Cell {
 		cell := typed.Cell{Kind: typed.Number, Number: float64(v)}
@@ -205,6 +212,8 @@ func bytesCell[T ~[]byte](logical schema.LogicalType) func(T) typed.Cell {
 			}
 			return largeDecimal(digits, t.Scale())
 		}
+	case schema.IntervalLogicalType:
+		return func(v T) typed.Cell { return intervalCell(v) }
 	case schema.Float16LogicalType:
 		return func(v T) typed.Cell {
 			return typed.Cell{Kind: typed.Number, Bits: 16, Number: float64(float16.Frombits(binary.LittleEndian.Uint16(v)).Float32())}
@@ -217,6 +226,17 @@ func bytesCell[T ~[]byte](logical schema.LogicalType) func(T) typed.Cell {
 		}
 		return typed.Cell{Kind: typed.Text, Text: string(v)}
 	}
+}
+
+// intervalCell reads the durations of DuckDB: months, days and milliseconds. Months have no fixed number of days, so a
+// duration that has any is text.
+func intervalCell(v []byte) typed.Cell {
+	months, days, milliseconds := binary.LittleEndian.Uint32(v), binary.LittleEndian.Uint32(v[4:]), binary.LittleEndian.Uint32(v[8:])
+	span := typed.Cell{Kind: typed.Span, Number: float64(int32(days)) + typed.Days(int64(milliseconds), 1e3)}
+	if months != 0 {
+		return typed.Cell{Kind: typed.Text, Text: fmt.Sprintf("%d months and %v days", int32(months), span)}
+	}
+	return span
 }
 
 // oldInstant reads the timestamps of Spark and Hive: nanoseconds, and then a Julian day.

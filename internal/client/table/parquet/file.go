@@ -24,6 +24,7 @@ type openFile struct {
 	*file.Reader
 	raw     *io.SectionReader
 	release func()
+	counts  timeCounts
 }
 
 // openFile opens the part, for reading so many columns at once.
@@ -56,6 +57,10 @@ func (p part) openFile(columns int) (_ *openFile, err error) {
 	properties := parquet.NewReaderProperties(nil)
 	properties.BufferedStreamEnabled = true
 	properties.BufferSize = int64(min(mostBuffer, max(leastBuffer, bufferBytes/max(1, columns))))
+	f.counts, err = readTimeCounts(meta.KeyValueMetadata())
+	if err != nil {
+		return nil, err
+	}
 	f.Reader, err = file.NewParquetReader(raw, file.WithMetadata(meta), file.WithReadProps(properties))
 	return f, err
 }

@@ -7,13 +7,16 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
+	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/postsel/postsel/internal/client/table/typed"
 )
 
-// OpenFolder returns the table whose parts are the files below a folder, in the order of their paths. As in Spark,
-// a name that starts with _ or . is no part, and a folder named key=value gives its rows a column.
+// OpenFolder returns the table whose parts are the files below a folder, in the order of their paths, with part.2
+// before part.10. As in Spark, a name that starts with _ or . is no part, and a folder named key=value
+// gives its rows a column.
 func OpenFolder(folder string, keep []string) (*Table, error) {
 	t := new(Table)
 	err := fs.WalkDir(os.DirFS(folder), ".", func(name string, entry fs.DirEntry, err error) error {
@@ -25,7 +28,7 @@ func OpenFolder(folder string, keep []string) (*Table, error) {
 		case hidden && entry.IsDir():
 			return fs.SkipDir
 		case !hidden && !entry.IsDir():
-			t.parts = append(t.parts, part{name: name, open: opener(filepath.Join(folder, name)), keys: keysOf(name)})
+			t.parts = append(t.parts, part{name: name, order: orderOf(name), open: opener(filepath.Join(folder, name)), keys: keysOf(name)})
 		}
 		return nil
 	})
@@ -35,7 +38,19 @@ func OpenFolder(folder string, keep []string) (*Table, error) {
 	if len(t.parts) == 0 {
 		return nil, errors.New("it is a folder, and has no Parquet files")
 	}
+	slices.SortStableFunc(t.parts, func(a, b part) int { return strings.Compare(a.order, b.order) })
 	return t, t.describe(keep)
+}
+
+var digitRun = regexp.MustCompile(`\d+`)
+
+// orderOf returns a text that sorts paths folder by folder, with each run of digits as its number.
+func orderOf(name string) string {
+	const longestNumber = 20 // digits, as in 64 bits
+	padded := digitRun.ReplaceAllStringFunc(name, func(digits string) string {
+		return strings.Repeat("0", max(0, longestNumber-len(digits))) + digits
+	})
+	return strings.ReplaceAll(padded, "/", "\x00")
 }
 
 func opener(path string) func() (*io.SectionReader, func(), error) {
@@ -55,7 +70,8 @@ func opener(path string) func() (*io.SectionReader, func(), error) {
 	}
 }
 
-// keysOf returns the values that the folders in a part's path give. They have no type.
+// keysOf returns the values that the folders in a part's path give. They have no type, so one with digits may be a number
+// or a date. Writers have a name of their own for a null, so a word such as NA is text.
 func keysOf(name string) map[string]typed.Cell {
 	unescape := func(text string) string {
 		plain, err := url.PathUnescape(text)
@@ -71,8 +87,10 @@ func keysOf(name string) map[string]typed.Cell {
 		case !isKey:
 		case value == "__HIVE_DEFAULT_PARTITION__":
 			keys[unescape(key)] = typed.Cell{}
-		default:
+		case digitRun.MatchString(unescape(value)):
 			keys[unescape(key)] = typed.Cell{Kind: typed.Entry, Text: unescape(value)}
+		default:
+			keys[unescape(key)] = typed.Cell{Kind: typed.Text, Text: unescape(value)}
 		}
 	}
 	return keys

@@ -12,6 +12,7 @@ import (
 	"io"
 	"math"
 
+	"github.com/apache/arrow-go/v18/parquet"
 	"github.com/apache/arrow-go/v18/parquet/compress"
 	"github.com/apache/arrow-go/v18/parquet/metadata"
 	"github.com/apache/thrift/lib/go/thrift"
@@ -157,6 +158,20 @@ func checkPages(raw *io.SectionReader, chunk *metadata.ColumnChunkMetaData) erro
 		at += int64(h.stored)
 		if h.isData {
 			values += int64(h.values)
+		}
+	}
+	return nil
+}
+
+// checkEncodings refuses a column that is sound, but that the library cannot decode, and would call damaged.
+func checkEncodings(chunk *metadata.ColumnChunkMetaData) error {
+	const advice = "which postsel cannot read; write the file with the default encodings of pyarrow, or leave the column out"
+	for _, encoding := range chunk.Encodings() {
+		if encoding == parquet.Encodings.DeltaByteArray && chunk.Type() == parquet.Types.FixedLenByteArray {
+			return errors.New("has decimals, or other values of a fixed length, in the encoding DELTA_BYTE_ARRAY, " + advice)
+		}
+		if encoding > parquet.Encodings.ByteStreamSplit {
+			return fmt.Errorf("has the new encoding number %d, %s", int(encoding), advice)
 		}
 	}
 	return nil

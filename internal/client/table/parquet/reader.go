@@ -110,11 +110,14 @@ func (r *reader) advance() (err error) {
 		if err != nil {
 			return damaged(fmt.Errorf("column %q: %w", name, err))
 		}
+		if err := checkEncodings(chunk); err != nil {
+			return fmt.Errorf("column %q %w", name, err)
+		}
 		column, err := group.Column(leaf)
 		if err != nil {
 			return fmt.Errorf("column %q cannot be read: %w", name, err)
 		}
-		r.columns = append(r.columns, newColumnReader(column))
+		r.columns = append(r.columns, newColumnReader(column, r.file.counts.of(name, copies[place])))
 	}
 	return nil
 }

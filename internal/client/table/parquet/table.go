@@ -29,12 +29,15 @@ type Table struct {
 	Workers int // that decode the columns of a batch; 0 means 1
 
 	parts []part
+	// countsTime says, for each column of bare integers, whether the metadata makes them a count of time.
+	countsTime map[string]bool
 }
 
 // part is one file of a table.
 type part struct {
-	name string // for messages; "" if the table is this one file
-	open func() (r *io.SectionReader, release func(), err error)
+	name  string // for messages; "" if the table is this one file
+	order string // by which a folder sorts its parts
+	open  func() (r *io.SectionReader, release func(), err error)
 	// keys are the values that its folders give to all its rows, by the columns' names.
 	keys map[string]typed.Cell
 }
@@ -48,6 +51,7 @@ func Open(r io.ReaderAt, size int64, keep []string) (*Table, error) {
 
 // describe sets the names and the rows from the parts' footers.
 func (t *Table) describe(keep []string) error {
+	t.countsTime = map[string]bool{}
 	for i, p := range t.parts {
 		own, err := p.describe(keep)
 		if err != nil {
@@ -55,6 +59,12 @@ func (t *Table) describe(keep []string) error {
 		}
 		if i == 0 {
 			t.Names, t.Nested, t.Untyped, t.Index = own.Names, own.Nested, own.Untyped, own.Index
+		}
+		for _, name := range slices.Sorted(maps.Keys(own.countsTime)) {
+			if before, seen := t.countsTime[name]; seen && before != own.countsTime[name] {
+				return fmt.Errorf("column %q has dates or durations in some parts, and plain numbers in others; the first part that differs is %s", name, p.name)
+			}
+			t.countsTime[name] = own.countsTime[name]
 		}
 		// A part in which a column is all null may have no type for it.
 		for _, name := range own.Names {
@@ -97,8 +107,12 @@ func (p part) describe(keep []string) (t Table, err error) {
 	}
 	defer f.release()
 	index, root := pandasIndex(f), f.MetaData().Schema.Root()
+	t.countsTime = map[string]bool{}
 	for i := range root.NumFields() {
 		name := root.Field(i).Name()
+		if isBareInteger(root.Field(i)) {
+			t.countsTime[name] = f.counts.of(name, 0).kind != typed.Empty
+		}
 		switch column := root.Field(i); {
 		case !isFlat(column):
 			t.Nested = append(t.Nested, name)

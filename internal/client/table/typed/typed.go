@@ -22,10 +22,15 @@ const (
 	Number        // which may be NaN or infinite
 	Date          // an instant, in days since 1970
 	Duration      // in days; a time of day is one too
+	// Span is a length of time, in days, from a format that sets it apart from a time of day. It is an amount, as a
+	// Number is, and can also be read as a Duration is.
+	Span
 	// Text is text by its type. It is never a number, and no word in it stands for a missing value.
 	Text
 	// Entry is text that may stand for anything, as a cell of a CSV file may: what a person typed into a sheet.
 	Entry
+	Failed       // a formula that ended in an error, whose code is the Text
+	Uncalculated // a formula, which is the Text, whose value was never stored
 )
 
 // A Cell is one value.
@@ -34,9 +39,12 @@ type Cell struct {
 	// Bits is the width of a Number that was stored as a float of 16 or 32, and otherwise 0.
 	Bits   uint8
 	Number float64
-	// Text is also set for a Number that the file spells itself, or that has more digits than a float64.
+	// Text is also set for a value that the file spells itself, and for a Number that has more digits than a float64.
 	Text string
 }
+
+// IsTime reports whether the cell is a date, a time of day or a length of time.
+func (c Cell) IsTime() bool { return c.Kind == Date || c.Kind == Duration || c.Kind == Span }
 
 // A Column is the cells of some rows. If all are Numbers of one width, or Empty, it may hold just their values.
 type Column struct {

@@ -7,7 +7,6 @@ import (
 	"archive/zip"
 	"bufio"
 	"cmp"
-	"encoding/xml"
 	"errors"
 	"fmt"
 	"io"
@@ -28,6 +27,8 @@ type Book struct {
 	strings  []string
 	meanings []meaning // by style
 	from1904 bool
+	// awaitsCalculation is whether the writer has asked the program that opens the book to calculate every formula.
+	awaitsCalculation bool
 }
 
 // A Sheet is one of a Book's.
@@ -77,6 +78,9 @@ func (b *Book) readWorkbook(main string) error {
 		Properties struct {
 			From1904 string `xml:"date1904,attr"`
 		} `xml:"workbookPr"`
+		Calculation struct {
+			OnLoad string `xml:"fullCalcOnLoad,attr"`
+		} `xml:"calcPr"`
 		Sheets []struct {
 			Name     string `xml:"name,attr"`
 			State    string `xml:"state,attr"`
@@ -88,6 +92,7 @@ func (b *Book) readWorkbook(main string) error {
 		return err
 	}
 	b.from1904 = isTrue(workbook.Properties.From1904)
+	b.awaitsCalculation = isTrue(workbook.Calculation.OnLoad)
 	for i, s := range workbook.Sheets {
 		at := slices.IndexFunc(related, func(r relation) bool { return r.ID == s.Relation && path.Base(r.Type) == "worksheet" })
 		if at >= 0 {
@@ -146,11 +151,11 @@ func decodePart[T any](b *Book, name string, into *T) error {
 	if err := b.scanTags(name, nil); err != nil {
 		return err
 	}
-	r, err := b.parts[name].Open()
-	if err == nil {
-		err = xml.NewDecoder(r).Decode(into)
-	}
+	text, err := b.openPart(name)
 	if err != nil {
+		return err
+	}
+	if err := newDecoder(text).Decode(into); err != nil {
 		return damaged(fmt.Errorf("%s: %w", name, err))
 	}
 	return nil
@@ -161,14 +166,11 @@ var errLongCell = fmt.Errorf("a cell is longer than %d MiB", mostCellBytes>>20)
 // scanTags unpacks a part to its end, which verifies its checksum, and refuses a text that is too long. That is
 // far quicker than parsing it. If visit is not nil, it gets each tag, without its < and with the text after it.
 func (b *Book) scanTags(name string, visit func(tag []byte) error) error {
-	if b.parts[name] == nil {
-		return damaged(fmt.Errorf("it lacks its part %s", name))
-	}
-	r, err := b.parts[name].Open()
+	text, err := b.openPart(name)
 	if err != nil {
-		return damaged(err)
+		return err
 	}
-	tags, length := bufio.NewReaderSize(r, 1<<16), 0
+	tags, length := bufio.NewReaderSize(text, 1<<16), 0
 	for {
 		tag, err := tags.ReadSlice('<')
 		if length == 0 && visit != nil {

@@ -1,7 +1,6 @@
 package xlsx
 
 import (
-	"bufio"
 	"bytes"
 	"cmp"
 	"encoding/xml"
@@ -10,7 +9,6 @@ import (
 	"io"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/postsel/postsel/internal/client/table/typed"
 )
@@ -21,33 +19,26 @@ type Rows struct {
 	Line  int
 	Cells []typed.Cell
 
-	book    *Book
+	grid    *Grid
+	text    *partText
 	decoder *xml.Decoder
-	size    float64 // of the part
-	stored  int     // the next row that is stored, once its tag is read; or 0
+	stored  int // the next row that is stored, once its tag is read; or 0
 	ended   bool
 	waiting []merge // that start below the row at hand
 	running []merge
 }
 
 // Rows starts a pass.
-func (g *Grid) Rows() (*Rows, error) { return g.book.rows(g.path, g.merged) }
+func (g *Grid) Rows() (*Rows, error) {
+	text, err := g.book.openPart(g.path)
+	if err != nil {
+		return nil, err
+	}
+	return &Rows{grid: g, text: text, decoder: newDecoder(&boundedText{from: text}), waiting: g.merged}, nil
+}
 
 // Peek starts a pass that knows nothing of merged cells, and has not checked the sheet. It is for a look at the top.
-func (b *Book) Peek(s Sheet) (*Rows, error) { return b.rows(s.path, nil) }
-
-func (b *Book) rows(name string, merged []merge) (*Rows, error) {
-	part := b.parts[name]
-	if part == nil {
-		return nil, damaged(fmt.Errorf("it lacks its part %s", name))
-	}
-	r, err := part.Open()
-	if err != nil {
-		return nil, damaged(err)
-	}
-	text := &boundedText{from: r}
-	return &Rows{book: b, decoder: xml.NewDecoder(bufio.NewReaderSize(text, 1<<16)), size: float64(part.UncompressedSize64), waiting: merged}, nil
-}
+func (b *Book) Peek(s Sheet) (*Rows, error) { return (&Grid{book: b, path: s.path}).Rows() }
 
 // boundedText fails once too much has come without a tag.
 type boundedText struct {
@@ -68,7 +59,7 @@ func (b *boundedText) Read(p []byte) (int, error) {
 }
 
 // Done returns the share of the sheet that has been read.
-func (r *Rows) Done() float64 { return float64(r.decoder.InputOffset()) / max(1, r.size) }
+func (r *Rows) Done() float64 { return r.text.done() }
 
 // Next goes to the next row, and reports whether there is one. An error is a [*typed.Error].
 func (r *Rows) Next() (bool, error) {
@@ -144,7 +135,7 @@ func (r *Rows) readCells() error {
 		if !ok {
 			continue
 		}
-		text, err := readText(r.decoder)
+		inside, err := readContent(r.decoder)
 		if err != nil {
 			return err
 		}
@@ -155,12 +146,14 @@ func (r *Rows) readCells() error {
 		if !ok || column >= mostColumns {
 			return fmt.Errorf("the sheet is damaged: it has a cell named %q", name)
 		}
-		if start.Name.Local == "c" && text != "" {
-			cell, err := r.book.cell(start, text)
+		if start.Name.Local == "c" {
+			cell, err := r.grid.cell(start, inside)
 			if err != nil {
 				return err
 			}
-			r.set(column, cell)
+			if cell.Kind != typed.Empty {
+				r.set(column, cell)
+			}
 		}
 		column++
 	}
@@ -169,37 +162,6 @@ func (r *Rows) readCells() error {
 func (r *Rows) set(column int, cell typed.Cell) {
 	r.Cells = append(r.Cells, make([]typed.Cell, max(0, column+1-len(r.Cells)))...)
 	r.Cells[column] = cell
-}
-
-// cell returns the one with this tag and this stored text.
-func (b *Book) cell(tag xml.StartElement, text string) (typed.Cell, error) {
-	switch attribute(tag, "t") {
-	case "", "n":
-		value, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
-		if err == nil {
-			style, _ := strconv.Atoi(attribute(tag, "s")) // without one, it has the first
-			return b.numberCell(value, text, style), nil
-		}
-	case "b":
-		return typed.Truth(isTrue(text)), nil
-	case "s":
-		number, err := strconv.Atoi(strings.TrimSpace(text))
-		if err != nil || number < 0 || number >= len(b.strings) {
-			return typed.Cell{}, fmt.Errorf("the sheet is damaged: a cell refers to text number %q, of %d", text, len(b.strings))
-		}
-		return entry(b.strings[number]), nil
-	}
-	return entry(unescape(text)), nil // a text of its own, a formula's text, an error such as #N/A, or a date in ISO's form
-}
-
-var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n")
-
-func entry(text string) typed.Cell {
-	text = strings.TrimSpace(text)
-	if text == "" {
-		return typed.Cell{}
-	}
-	return typed.Cell{Kind: typed.Entry, Text: lineEnds.Replace(text)}
 }
 
 // fillMerged gives each merged cell's value to the row at hand.
