@@ -91,9 +91,21 @@ func (a *app) reduceFiles(ctx context.Context, f *jobFlags, paths []string) (*mo
 	if len(in.reduced) == 0 {
 		return model.Reduce(ctx, in.tables, f.options)
 	}
-	data := in.reduced[0]
-	for i := 1; i < len(in.reduced); i++ {
-		if err := data.Merge(in.reduced[i]); err != nil {
+	// Each file is held to the flags before it is merged, since a file that agrees with them would hide one that does not.
+	alone := f.options
+	alone.Notify = nil // the rows that were dropped are counted once, at the end
+	if in.tables != nil {
+		alone.NA = nil // new codes are for the tables
+	}
+	var data *model.Data
+	for i, stored := range in.reduced {
+		stored, err = model.Reduce(ctx, stored, alone)
+		if data == nil {
+			data = stored
+		} else if err == nil {
+			err = data.Merge(stored)
+		}
+		if err != nil {
 			return nil, fmt.Errorf("%s: %w", in.paths[i], err)
 		}
 	}

@@ -17,11 +17,11 @@ func (d *Data) forJob(ctx context.Context, o Options) (*Data, error) {
 	if d.empty() {
 		return nil, errEmptyData
 	}
-	was := d.reduction
-	keeps := slices.ContainsFunc(was.Predictors, func(v design.Variable) bool { return v.Gaps })
-	newCode := slices.ContainsFunc(o.NA, func(code string) bool { return !slices.Contains(was.NA, code) })
-	if o.Missing == MissingKeep && was.Dropped > 0 && !keeps || o.Missing == MissingDrop && keeps || newCode {
-		return nil, jobError("the data's missing values were settled when it was reduced, and must be given then", "missing", "na")
+	if err := d.checkMissing(o.Missing); err != nil {
+		return nil, err
+	}
+	if len(d.newCodes(o)) > 0 {
+		return nil, errMissingLate
 	}
 	if machine, _ := kernel.Describe(o.machine()...); machine != d.machine {
 		var err error
@@ -31,6 +31,34 @@ func (d *Data) forJob(ctx context.Context, o Options) (*Data, error) {
 		}
 	}
 	return d.forColumns(ctx, o)
+}
+
+var errMissingLate = jobError("the data's missing values were settled when it was reduced, and must be given then", "missing", "na")
+
+// checkMissing refuses a policy for gaps that d's rows were not reduced by.
+func (d *Data) checkMissing(policy Missing) error {
+	if policy == MissingKeep && lostRowsToGaps(d.reduction) || policy == MissingDrop && keepsGaps(d.reduction) {
+		return errMissingLate
+	}
+	return nil
+}
+
+// newCodes returns the options' codes for a missing value that d was reduced without.
+func (d *Data) newCodes(o Options) []string {
+	return slices.DeleteFunc(slices.Clone(o.NA), func(code string) bool { return slices.Contains(d.reduction.NA, code) })
+}
+
+func keepsGaps(r *design.Reduction) bool {
+	return slices.ContainsFunc(r.Predictors, func(v design.Variable) bool { return v.Gaps })
+}
+
+// lostRowsToGaps reports whether rows were dropped that [MissingKeep] would have kept, as far as the counts tell. Every
+// policy drops a row that lacks its response or its weight, or that has a gap and a weight of 0. Where the counts leave it
+// open, an indicator for gaps shows that they were kept.
+func lostRowsToGaps(r *design.Reduction) bool {
+	predictors := len(r.Predictors)
+	someGap := slices.ContainsFunc(r.Missing[:predictors], func(count int) bool { return count > 0 })
+	return someGap && r.Dropped > slices.Max(r.Missing[predictors:]) && (r.Weights == "" || !keepsGaps(r))
 }
 
 // copyFor returns a copy of d that computes on the options' machine.

@@ -86,8 +86,7 @@ func (d *Data) noteDropped(notes *notebook) {
 	note := Note{Kind: NoteDropped, Text: text, Columns: []string{column}}
 	// A row without its response or its weight is lost in any case.
 	share := float64(r.Dropped-slices.Max(r.Missing[len(r.Predictors):])) / float64(r.Rows+r.Dropped)
-	keepsGaps := slices.ContainsFunc(r.Predictors, func(v design.Variable) bool { return v.Gaps })
-	if fresh && !keepsGaps && share > costlyGaps {
+	if fresh && !keepsGaps(r) && share > costlyGaps {
 		note.Kind = NoteGapsCostly
 		note.Text += fmt.Sprintf("; gaps in predictors cost %.0f%% of the rows, even in columns that are never selected", 100*share)
 	}
@@ -123,43 +122,6 @@ func (d *Data) MarshalBinary() ([]byte, error) {
 }
 
 func (d *Data) empty() bool { return d == nil || d.reduction == nil }
-
-// Merge adds the rows of other, which must have the same columns and levels.
-func (d *Data) Merge(other *Data) error {
-	if d.empty() || other.empty() {
-		return errEmptyData
-	}
-	return d.reduction.Merge(other.reduction)
-}
-
-// Add reads more rows, whose text must have no new level. Options.NA, MaxMemory and Notify apply. After
-// an error, d is as it was.
-func (d *Data) Add(ctx context.Context, source Source, o Options) error {
-	o, err := o.withDefaults()
-	switch {
-	case err != nil:
-		return err
-	case d.empty():
-		return errEmptyData
-	case source == nil:
-		return errNoSource
-	case len(o.Exclude) > 0:
-		return errExcludedLate
-	}
-	more, err := design.NewReduction(d.reduction.Design, o.machine()...)
-	if err != nil {
-		return err
-	}
-	r := reducer{rows: subset{source: source, na: slices.Concat(more.NA, o.NA)}, options: o}
-	if err := r.add(ctx, more); err != nil {
-		return err
-	}
-	if err := d.reduction.Merge(more); err != nil {
-		return err
-	}
-	d.noteDropped(&notebook{notify: o.Notify})
-	return nil
-}
 
 // Dims returns the number of rows that were kept, whatever their weight, and of columns with the indicators.
 func (d *Data) Dims() (rows, columns int) {
