@@ -75,6 +75,19 @@ func TestTypedFilesGiveTheRightModels(t *testing.T) {
 	}
 }
 
+func TestPredictNotesDurationsForAModelOfPlainNumbers(t *testing.T) {
+	const durations, note = "testdata/inputs/duration.parquet", "not marked as days"
+	counts := file(t, "y,b\n1,1e13\n2.1,2e13\n2.9,3e13\n4,4e13\n5.1,5e13\n")
+	for training, wantsNote := range map[string]bool{durations: false, counts: true} {
+		saved := scratch(t, "model.json")
+		fitted := succeed(t, "select", training, "--response", "y", "--save", saved)
+		predicted := succeed(t, "predict", saved, durations)
+		if strings.Contains(fitted.stderr, note) || strings.Contains(predicted.stderr, note) != wantsNote {
+			t.Errorf("%s: got %q and %q", training, fitted.stderr, predicted.stderr)
+		}
+	}
+}
+
 func TestAStrayWordMakesNoCategories(t *testing.T) {
 	const cars = "testdata/inputs/stray-word.csv"
 	postsel(t, "", "select", cars, "--response", "y").refused(t, 1, "line 7", `"null bhp"`, "--na")

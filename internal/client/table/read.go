@@ -37,12 +37,14 @@ func (f *File) Read(ctx context.Context, variables []Variable, emit func(Block) 
 	if err != nil {
 		return err
 	}
-	all := findings{faults: map[int]error{}, marked: map[int]bool{}}
+	var all findings
+	all.reset()
 	finish := func(b Block, found findings) error {
 		for j, fault := range found.faults {
 			all.faults[j] = cmp.Or(all.faults[j], fault)
 		}
 		maps.Copy(all.marked, found.marked)
+		maps.Copy(all.otherUnit, found.otherUnit)
 		if len(all.faults) > 0 {
 			return nil
 		}
@@ -50,18 +52,24 @@ func (f *File) Read(ctx context.Context, variables []Variable, emit func(Block) 
 		return emit(b)
 	}
 	err = f.readBlocks(ctx, variables, places, finish)
-	var marked []string
-	for _, j := range slices.Sorted(maps.Keys(all.marked)) {
-		marked = append(marked, f.Names[j])
-	}
-	if marked != nil {
-		f.note(columnList(marked) + ": ?, ., .. and - among numbers are read as missing; --factor reads a column as categories")
-	}
+	f.noteColumns(all.marked, "?, ., .. and - among numbers are read as missing; --factor reads a column as categories")
+	f.noteColumns(all.otherUnit, "durations, read as days, though the training rows were not marked as days; if those had another unit, such as Parquet's stored counts, train again")
 	var faults []error
 	for _, j := range slices.Sorted(maps.Keys(all.faults)) {
 		faults = append(faults, all.faults[j])
 	}
 	return errors.Join(append(faults, err)...)
+}
+
+// noteColumns gives one note for the columns at some places, if there are any.
+func (f *File) noteColumns(places map[int]bool, text string) {
+	var columns []string
+	for _, j := range slices.Sorted(maps.Keys(places)) {
+		columns = append(columns, f.Names[j])
+	}
+	if columns != nil {
+		f.note(columnList(columns) + ": " + text)
+	}
 }
 
 // readBlocks passes each block to finish, with what was found in it.
@@ -84,8 +92,11 @@ func (f *File) readBlocks(ctx context.Context, variables []Variable, places []in
 
 // findings are what reading has found out about columns, by their place in the file.
 type findings struct {
-	faults map[int]error // the first of each
-	marked map[int]bool  // whether a mark was read as missing
+	faults    map[int]error // the first of each
+	marked    map[int]bool  // whether a mark was read as missing
+	otherUnit map[int]bool  // whether a duration was read for a variable whose unit is not spanUnit
 }
 
-func (f *findings) reset() { f.faults, f.marked = map[int]error{}, map[int]bool{} }
+func (f *findings) reset() {
+	*f = findings{faults: map[int]error{}, marked: map[int]bool{}, otherUnit: map[int]bool{}}
+}

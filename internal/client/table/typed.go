@@ -170,6 +170,10 @@ func (p *parser) parseBatch(b *typed.Batch) {
 	p.block.Blank = b.Blank
 }
 
+// spanUnit is the unit of a variable that was made from durations. A stored model without that unit may have its
+// coefficient in nanoseconds.
+const spanUnit = "days"
+
 // typedValue reads a cell of variable i, or records why it cannot.
 func (p *parser) typedValue(line, i int, cell typed.Cell) float64 {
 	variable := &p.variables[i]
@@ -180,8 +184,13 @@ func (p *parser) typedValue(line, i int, cell typed.Cell) float64 {
 		return p.formulaFault(line, i, cell)
 	case variable.Levels != nil:
 		return p.typedLevel(i, cell)
+	case variable.Date == "" && cell.Kind == typed.Span:
+		if variable.Unit != spanUnit {
+			p.otherUnit[p.places[i]] = true
+		}
+		return cell.Number
 	case variable.Date == "" && cell.Kind == typed.Number && !math.IsInf(cell.Number, 0),
-		variable.Date == "" && (cell.Kind == typed.Duration || cell.Kind == typed.Span),
+		variable.Date == "" && cell.Kind == typed.Duration,
 		variable.Date != "" && cell.IsTime():
 		return cell.Number
 	}

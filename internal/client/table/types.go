@@ -90,7 +90,7 @@ func (in *inference) settle(f *model.Field, t *tally) error {
 	case t.spans > 0 && t.spans < n[number]:
 		return in.files[0].problem(0, fmt.Sprintf("column %s has durations in some files, and plain numbers in others", quote(f.Name)))
 	case t.spans > 0 && 2*words <= values:
-		f.Type = model.Number
+		f.Type, f.Unit = model.Number, spanUnit
 		in.guess(f.Name, "durations, read as days")
 	case isAmounts:
 		return in.settleAmounts(f, t, unit)
