@@ -32,25 +32,58 @@ type Factor struct {
 }
 
 // NewFormula returns that of some terms, whose columns are among the design's predictors.
-func (d Design) NewFormula(terms []formula.Term) *Formula {
+//
+// A factor does without its first level only where every model makes up for the level: by the intercept, or by the factor's
+// margin if the models are hierarchical, so that a term never enters without its parents.
+func (d Design) NewFormula(terms []formula.Term, hierarchical bool) *Formula {
 	placeOf := map[string]int{}
 	for place, v := range d.Predictors {
 		placeOf[v.Name] = place
 	}
 	f := &Formula{Terms: make([]Product, len(terms))}
-	for t, margins := range formula.Margins(terms, d.Intercept) {
+	for t, margins := range formula.Margins(terms) {
 		for i, factor := range terms[t] {
 			place := placeOf[factor.Column]
 			v := d.Predictors[place]
-			full := !margins[i]
+			hasMargin := hierarchical && margins[i] != formula.NoMargin
+			interceptIsMargin := d.Intercept && len(terms[t]) == 1
+			full := !hasMargin && !interceptIsMargin
 			if !v.IsText() {
-				lowerPowerMarksGaps := margins[i] && factor.IsPower()
+				lowerPowerMarksGaps := hasMargin && factor.IsPower()
 				full = v.Gaps && !lowerPowerMarksGaps
 			}
 			f.Terms[t] = append(f.Terms[t], Factor{Variable: place, Function: factor.Function, Full: full})
 		}
 	}
 	return f
+}
+
+// ReliedOn returns, for each term, the margins that it relies on: those that make up for a first level, or for an indicator
+// of gaps, for which the term has no column. Margins of margins are listed too. It returns nil if no term relies on any.
+func (d Design) ReliedOn() (reliedOn [][]int) {
+	lacksColumn := func(f Factor) bool {
+		v := d.Predictors[f.Variable]
+		return !f.Full && (v.IsText() || v.Gaps)
+	}
+	mayRely := func(p Product) bool { return p.computed() && slices.ContainsFunc(p, lacksColumn) }
+	if d.Formula == nil || !slices.ContainsFunc(d.Formula.Terms, mayRely) {
+		return nil
+	}
+	margins := formula.Margins(d.FormulaTerms())
+	reliedOn = make([][]int, len(margins))
+	var gather func(term, through int)
+	gather = func(term, through int) {
+		for i, margin := range margins[through] {
+			if margin != formula.NoMargin && lacksColumn(d.Formula.Terms[through][i]) && !slices.Contains(reliedOn[term], margin) {
+				reliedOn[term] = append(reliedOn[term], margin)
+				gather(term, margin)
+			}
+		}
+	}
+	for term := range reliedOn {
+		gather(term, term)
+	}
+	return reliedOn
 }
 
 func (f *Formula) equal(other *Formula) bool {

@@ -87,6 +87,7 @@ func TestAnErrorPointsAtThePlace(t *testing.T) {
 		"y ~ I(a^b)":                        "an exponent must be a number",
 		"y ~ I(a^(1/3))":                    "one number",
 		"y ~ `a":                            "closing backtick",
+		"y ~ a + (1 | g)":                   "random effects are not supported",
 		"y ~ 2a":                            "needs backticks",
 		"I(y^-1) ~ a":                       "negative power",
 		"y ~ a + .^2":                       "character 9 of the formula, where it has \".^2\", that makes more than",
@@ -104,7 +105,7 @@ func TestParentsAndMargins(t *testing.T) {
 	if got, want := fmt.Sprint(formula.Parents(terms)), "[[] [] [] [0] [0 3] [2] [] [0 1] [0 1 3 7] [1]]"; got != want {
 		t.Errorf("%s have the parents %s, want %s", joined(terms), got, want)
 	}
-	if got := formula.Margins(terms, true); !got[0][0] || !slices.Equal(got[9], []bool{false, true}) || formula.Margins(terms, false)[0][0] {
+	if got := formula.Margins(terms); fmt.Sprint(got) != "[[-1] [-1] [-1] [0] [3] [2] [-1] [1 0] [3 7] [-1 1]]" {
 		t.Errorf("got the margins %v", got)
 	}
 }

@@ -100,9 +100,12 @@ func (n *trie) divisors(dst []int, powers []power) []int {
 	return dst
 }
 
-// Margins returns, for each factor of each term, whether the term with one power less of that factor is among the terms
-// too, or is the intercept. Indicators of that factor would then repeat some of its columns.
-func Margins(terms []Term, intercept bool) [][]bool {
+// NoMargin stands for a margin that is not among the terms.
+const NoMargin = -1
+
+// Margins returns, for each factor of each term, the place of its margin or else NoMargin. The margin is the term with one
+// power less of the factor: a is the margin of f in a:f. The indicators of all the factor's levels add up to the margin.
+func Margins(terms []Term) [][]int {
 	degree := func(t Term, base string) (sum int) {
 		for _, f := range t {
 			if name, exponent := f.power(); base == "" || name == base {
@@ -111,7 +114,7 @@ func Margins(terms []Term, intercept bool) [][]bool {
 		}
 		return sum
 	}
-	margins := make([][]bool, len(terms))
+	margins := make([][]int, len(terms))
 	for t, parents := range Parents(terms) {
 		term := terms[t]
 		for _, f := range term {
@@ -119,7 +122,11 @@ func Margins(terms []Term, intercept bool) [][]bool {
 			isMargin := func(parent int) bool {
 				return degree(terms[parent], "") == degree(term, "")-1 && degree(terms[parent], base) == degree(term, base)-1
 			}
-			margins[t] = append(margins[t], intercept && degree(term, "") == 1 || slices.ContainsFunc(parents, isMargin))
+			margin := NoMargin
+			if at := slices.IndexFunc(parents, isMargin); at >= 0 {
+				margin = parents[at]
+			}
+			margins[t] = append(margins[t], margin)
 		}
 	}
 	return margins

@@ -72,6 +72,8 @@ func scan(text string) (tokens []token, err error) {
 			if t.text == "" {
 				return nil, &Error{text, at, errors.New("a name and a closing backtick must follow")}
 			}
+		case first == '|':
+			return nil, &Error{text, at, errors.New("random effects are not supported; name the subjects' column as the cluster, or make it a factor")}
 		case startsName(first):
 			length = len(rest) - len(strings.TrimLeftFunc(rest, continuesName))
 			t.text = rest[:length]

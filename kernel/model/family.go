@@ -77,6 +77,8 @@ func (j *job) unions(maxSize *int) (c candidates, err error) {
 			}
 		} else if slices.Contains(include, i) {
 			return c, fmt.Errorf("%q is both included and excluded", j.data.reduction.TermNames()[i])
+		} else if !grouped[i] { // a requirement names only the term's first column, and so would leave the others free
+			rules = append(rules, search.Exclude(j.columnsByTerm[i]...))
 		}
 	}
 	for block := range slices.Chunk(loose, o.BlockSize) {
@@ -121,7 +123,7 @@ func (j *job) namedGroups() (groups [][]int, grouped []bool, err error) {
 	return groups, grouped, nil
 }
 
-// eachListed reads the options' list of models, into a slice that it reuses.
+// eachListed reads the options' list of models, into a slice that it reuses. A term brings the margins that it relies on.
 func (j *job) eachListed(ctx context.Context, visit func(kernel.Model) error) error {
 	// A name is a term's, or else that of one indicator.
 	known := j.data.reduction.TermNames()
@@ -136,6 +138,7 @@ func (j *job) eachListed(ctx context.Context, visit func(kernel.Model) error) er
 		}
 	}
 	var model kernel.Model
+	reliedOn := j.data.reduction.ReliedOn()
 	index := names.NewIndex(known)
 	find := func(name string) (int, error) {
 		if _, found := index.Lookup(name); !found && j.data.reduction.Formula != nil {
@@ -150,6 +153,15 @@ func (j *job) eachListed(ctx context.Context, visit func(kernel.Model) error) er
 				return fmt.Errorf("a model names %q, which is excluded", known[at])
 			}
 			model = append(model, columns[at]...)
+		}
+		for _, at := range numbers {
+			if at >= len(reliedOn) { // a single indicator is taken as it is
+				continue
+			}
+			if err := j.checkMargins(at, reliedOn[at]); err != nil {
+				return err
+			}
+			model = withColumns(model, j.columnsOf(reliedOn[at]))
 		}
 		return visit(model)
 	})

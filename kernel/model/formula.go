@@ -121,7 +121,8 @@ func (d *draft) compile(p *plan) (*design.Formula, error) {
 			return nil, jobError(err.Error(), "quadratic", "exclude")
 		}
 	}
-	f := p.NewFormula(terms)
+	// A list is coded as a hierarchy is, since each of its models can be given the margins that it lacks.
+	f := p.NewFormula(terms, d.options.Hierarchy != HierarchyNone || d.options.ReadModels != nil)
 	f.Text, f.Quadratic = d.options.Formula, d.options.Quadratic
 	if d.parsed.Response != nil {
 		f.Response = d.parsed.Response.Function
@@ -163,11 +164,13 @@ func respelt(d design.Design, name string) string {
 	return name
 }
 
-// parents returns those of each term, or nil if the job has no hierarchy.
+// parents returns the terms that each term needs, or nil if none needs any.
 func (j *job) parents() ([][]int, error) {
 	layout, o := j.data.reduction.Design, j.options
 	switch {
-	case o.Hierarchy == HierarchyNone || layout.Formula == nil && len(o.Parents) == 0:
+	case o.Hierarchy == HierarchyNone:
+		return j.marginsAsParents()
+	case layout.Formula == nil && len(o.Parents) == 0:
 		return nil, nil
 	case layout.Formula != nil:
 		return formula.Parents(layout.FormulaTerms()), nil
