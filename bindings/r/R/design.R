@@ -5,46 +5,19 @@
 #   labels    the names of the terms, and assign, the term of each column
 #   response  the name of y
 #   y, offset, weights, cluster   a value for each row; all but y may be NULL
+#   excluded  the terms that no model has, whose columns may have gaps
 #   intercept, na.action
 #
-# That of a formula also has its model frame, as model, and terms, contrasts and xlevels, as an lm has them.
+# That of a formula also has its model frame, as model, and terms, contrasts and xlevels, as an lm has them. It may have:
+#
+#   written           the formula before quadratic added to it
+#   coding            how x is made, if it is not the model matrix of the whole formula; see coding.R
+#   has_spare_levels  whether some models have a column for a level that lm would do without
 
-# Evaluates the model frame of a method's call, as lm does, with any cluster as one more column.
-frame_of_call <- function(call, formula, data, quadratic, env) {
-  call <- call[c(1, match(c("subset", "weights", "na.action", "cluster"), names(call), 0))]
-  call[[1]] <- quote(stats::model.frame)
-  if (is.matrix(data)) {
-    data <- as.data.frame(data)
-  }
-  if (!is.null(call$cluster)) {
-    given <- eval(call$cluster, data, environment(formula))
-    if (is.character(given) && length(given) == 1) {
-      call$cluster <- as.name(given)
-    }
-    if (is.name(call$cluster) && is.list(data)) { # so that a dot does not make it a candidate
-      formula <- terms(formula, data = data[names(data) != as.character(call$cluster)])
-    }
-  }
-  if (!"na.action" %in% names(call) && identical(getOption("na.action"), "na.omit")) {
-    call$na.action <- omit_gaps
-  }
-  call$drop.unused.levels <- TRUE
-  call$formula <- formula
-  call["data"] <- list(quote(.postsel_data))
-  scope <- list2env(list(.postsel_data = data), parent = env)
-  frame <- eval(call, scope)
-  if (isTRUE(quadratic)) {
-    call$formula <- quadratic_formula(frame)
-    frame <- eval(call, scope)
-  }
-  frame
-}
-
-# Is na.omit, without its copy of a frame that has no gap.
-omit_gaps <- function(frame) if (anyNA(frame)) na.omit(frame) else frame
-
-design_of_frame <- function(frame, contrasts = NULL, no_intercept = FALSE) {
-  if (isTRUE(no_intercept)) {
+design_of_frame <- function(frame, contrasts = NULL, no_intercept = FALSE, given = list()) {
+  written <- attr(frame, "written")
+  attr(frame, "written") <- NULL
+  if (as_flag(no_intercept, "no_intercept")) {
     attr(attr(frame, "terms"), "intercept") <- 0L
   }
   terms <- attr(frame, "terms")
@@ -59,8 +32,9 @@ design_of_frame <- function(frame, contrasts = NULL, no_intercept = FALSE) {
     assign = attr(x, "assign")[is_candidate], response = names(frame)[1], y = .subset2(frame, 1),
     offset = model.offset(frame), weights = .subset2(frame, "(weights)"), cluster = .subset2(frame, "(cluster)"),
     intercept = attr(terms, "intercept") == 1, na.action = attr(frame, "na.action"),
-    model = frame, terms = terms, contrasts = attr(x, "contrasts")
+    model = frame, terms = terms, contrasts = attr(x, "contrasts"), written = written
   )
+  design$excluded <- excluded_terms(design, given)
   if (!is.null(design$contrasts)) {
     design$xlevels <- .getXlevels(terms, frame)
   }
@@ -80,22 +54,27 @@ check_frame <- function(frame) {
   }
 }
 
-design_of_matrix <- function(x, y, subset = NULL, weights = NULL, na_action = NULL, cluster = NULL, no_intercept = FALSE) {
+design_of_matrix <- function(x, y, subset = NULL, weights = NULL, na_action = NULL, cluster = NULL, no_intercept = FALSE,
+                             given = list()) {
   x <- numeric_matrix(x, "x")
   rows <- Filter(Negate(is.null), list(y = y, weights = weights, cluster = cluster))
   for (name in names(rows)[vapply(rows, NROW, 0) != nrow(x)]) {
     fail(name, " has ", NROW(rows[[name]]), " values, and x has ", nrow(x), " rows")
   }
+  columns <- names_of_columns(x)
+  design <- list(x = x, columns = columns, labels = columns, assign = seq_along(columns), response = "y")
+  design$excluded <- excluded_terms(design, given)
   omitted <- NULL
   if (!is.null(subset) || anyNA(x) || anyNA(rows, recursive = TRUE)) { # only then is x copied
-    frame <- do.call(model.frame, c(list(~x, list(x = x), subset = subset, na.action = na_action), rows))
-    x <- frame$x
+    is_read <- !design$assign %in% design$excluded
+    variables <- list(x = x[, is_read, drop = FALSE])
+    frame <- do.call(model.frame, c(list(~x, variables, subset = subset, na.action = na_action, place = seq_len(nrow(x))), rows))
+    design$x <- x[frame[["(place)"]], , drop = FALSE]
+    design$x[, is_read] <- frame$x # na.action may have filled the gaps
     rows <- lapply(setNames(nm = names(rows)), function(name) frame[[paste0("(", name, ")")]])
     omitted <- attr(frame, "na.action")
   }
-  columns <- names_of_columns(x)
-  design <- list(x = x, columns = columns, labels = columns, assign = seq_along(columns), response = "y")
-  checked(c(design, rows, list(intercept = !isTRUE(no_intercept), na.action = omitted)))
+  checked(c(design, rows, list(intercept = !as_flag(no_intercept, "no_intercept"), na.action = omitted)))
 }
 
 numeric_matrix <- function(x, name) {
@@ -123,14 +102,30 @@ checked <- function(design) {
   if (!is.null(design$weights) && !is.numeric(design$weights)) {
     fail("weights must be numbers")
   }
-  if (anyNA(design[c("x", "y", "offset", "weights", "cluster")], recursive = TRUE)) {
+  has_gaps <- anyNA(design$x) && anyNA(candidates_at(design, design$x, which(!design$assign %in% design$excluded)))
+  if (has_gaps || anyNA(design[c("y", "offset", "weights", "cluster")], recursive = TRUE)) {
     fail("na.action has left missing values in the data")
   }
   design$y <- as.double(design$y)
+  with_distinct_response(design)
+}
+
+with_distinct_response <- function(design) {
   while (design$response %in% design$columns) {
     design$response <- paste0(design$response, "_")
   }
   design
+}
+
+# Returns the names by which the library gets the columns. It trims the spaces around a name, so a name that only those spaces
+# set apart, such as that of the level "south " beside "south", goes between backticks.
+library_names <- function(design) {
+  names <- enc2utf8(design$columns)
+  trimmed <- names
+  is_text <- validUTF8(names)
+  trimmed[is_text] <- trimws(names[is_text], whitespace = "[\\h\\v]")
+  clashes <- trimmed != names & trimmed %in% c("", design$response, trimmed[duplicated(trimmed)])
+  replace(names, clashes, sprintf("`%s`", names[clashes]))
 }
 
 # The response as the library fits it.
@@ -140,7 +135,7 @@ less_offset <- function(design) {
 
 # Returns a design's matrix. A fit keeps only its model frame, which is smaller.
 matrix_of <- function(design) {
-  if (is.null(design[["terms"]])) design[["x"]] else model.matrix(design$terms, design$model, design$contrasts)
+  if (is.null(design[["terms"]])) design[["x"]] else matrix_of_frame(design, design$model)
 }
 
 # Returns the candidate columns at some places, from a matrix that is laid out as the design's x.

@@ -10,8 +10,9 @@ postsel_average <- function(x, ...) UseMethod("postsel_average", formula_or(x, .
 formula_method <- function(generic) {
   function(formula, data = NULL, subset, weights, na.action, ..., # nolint: object_name_linter.
            cluster, contrasts = NULL, quadratic = FALSE, no_intercept = FALSE) {
-    frame <- frame_of_call(match.call(), formula, data, quadratic, parent.frame())
-    new_fit(generic, match.call(), design_of_frame(frame, contrasts, no_intercept), list(...))
+    given <- list(...)
+    frame <- frame_of_call(match.call(), formula, data, parent.frame(), given, as_flag(quadratic, "quadratic"))
+    new_fit(generic, match.call(), design_of_frame(frame, contrasts, no_intercept, given), given)
   }
 }
 
@@ -24,7 +25,8 @@ matrix_method <- function(generic) {
     if (missing(y) || inherits(y, "formula")) {
       fail("give a formula and then its data, or a matrix and then its response")
     }
-    new_fit(generic, match.call(), design_of_matrix(x, y, subset, weights, na.action, cluster, no_intercept), list(...))
+    given <- list(...)
+    new_fit(generic, match.call(), design_of_matrix(x, y, subset, weights, na.action, cluster, no_intercept, given), given)
   }
 }
 
@@ -38,20 +40,46 @@ postsel_average.default <- postsel_average.matrix
 # A fit is its design, with the library's report and stored model. It holds no pointer, and so survives saveRDS.
 new_fit <- function(generic, call, design, given) {
   averages <- generic == "postsel_average"
-  options <- job_options(design, given, averages)
+  force(design) # a fault of the data is reported before a fault of the options
+  check_names(given, if (averages) average_options else select_options)
+  family <- family_of(design, given)
+  design <- family$design
+  options <- job_options(family, given)
   job <- run_job(design, options, averages)
   call[[1]] <- as.name(generic)
   if (!is.null(design[["terms"]])) {
     design$x <- NULL
   }
-  fit <- c(list(version = 1L, call = call, options = options), job, design)
-  signal_notes(job$report$notes)
-  structure(fit, class = unique(c(generic, "postsel")))
+  if (is.null(given[["models"]])) {
+    options$models <- NULL # the list that family_of made is large, and no method needs it
+  }
+  fit <- structure(c(list(version = 2L, call = call, options = options), job, design), class = unique(c(generic, "postsel")))
+  fit <- with_coefficients_of_lm(fit)
+  signal_notes(notes_of(fit))
+  fit
 }
+
+# Returns the library's notes, and those of the coding.
+notes_of <- function(fit) {
+  notes <- fit$report$notes
+  is_aliased <- vapply(notes, function(note) note$kind == "aliased", NA)
+  if (any(is_aliased) && !is.null(fit[["coding"]]) && !has_aliases(fit)) {
+    notes <- notes[!is_aliased] # the columns depend on each other only because they code a factor in two ways
+  }
+  if (isTRUE(fit[["has_spare_levels"]])) {
+    text <- "these models cannot be listed one by one, so a size may count a level of a factor that lm would do without"
+    notes <- c(notes, list(list(kind = "spare_levels", text = text, warning = FALSE)))
+  }
+  notes
+}
+
+# Reports whether lm would find dependent columns among the terms that a fit uses.
+has_aliases <- function(fit) anyNA(refit_terms(fit, terms_of(fit, fit$columns[used_columns(fit)]))$coefficients)
 
 # Returns the report, the stored model, the columns as the report spells them, and the coefficients.
 run_job <- function(design, options, averages) {
-  blocks <- list(block(design$columns, design$x), block(design$response, less_offset(design)))
+  names <- library_names(design)
+  blocks <- list(block(names, design$x), block(design$response, less_offset(design)))
   if (!is.null(design$weights)) {
     blocks <- c(blocks, list(block("(weights)", design$weights)))
   }
@@ -60,10 +88,14 @@ run_job <- function(design, options, averages) {
   }
   answer <- call_library("fit", averages, blocks, to_json(options))
   report <- from_json(answer[[1]])
-  spelt <- if (is.null(report$names)) design$columns else unlist(report$names)[seq_along(design$columns)]
+  spelt <- if (is.null(report$names)) names else unlist(report$names)[seq_along(design$columns)]
   model <- if (averages) report else report$selected
   intercept <- if (design$intercept) c("(Intercept)" = number(model$intercept))
-  coefficients <- c(numeric(), intercept, by_column(model$coefficients, spelt, design$columns))
+  slopes <- by_column(model$coefficients, spelt, design$columns)
+  if (!averages) {
+    names(slopes) <- names_in_model(design, as.character(names(slopes)))
+  }
+  coefficients <- c(numeric(), intercept, slopes)
   list(coefficients = coefficients, report = report, stored = answer[[2]], spelt = spelt)
 }
 
@@ -75,5 +107,8 @@ by_column <- function(values, spelt, columns) {
 
 is_average <- function(fit) inherits(fit, "postsel_average")
 
-# Returns the places of the columns that have a coefficient.
-used_columns <- function(fit) which(fit$columns %in% names(fit$coefficients))
+# Returns the places of the columns that the stored model has.
+used_columns <- function(fit) {
+  model <- if (is_average(fit)) fit$report else fit$report$selected
+  which(fit$spelt %in% names(model$coefficients))
+}

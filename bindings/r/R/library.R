@@ -22,11 +22,15 @@ fail <- function(...) {
   stop(errorCondition(paste0(...), class = "postsel_error"))
 }
 
+warn <- function(kind, ...) {
+  warning(warningCondition(paste0(...), kind = kind, class = "postsel_warning"))
+}
+
 # Signals each of the library's notes: as a warning if the results may mislead, and otherwise as a message.
 signal_notes <- function(notes) {
   for (note in notes) {
     if (note$warning) {
-      warning(warningCondition(note$text, kind = note$kind, class = "postsel_warning"))
+      warn(note$kind, note$text)
     } else {
       classes <- c("postsel_note", "message", "condition")
       message(structure(list(message = paste0(note$text, "\n"), call = NULL, kind = note$kind), class = classes))

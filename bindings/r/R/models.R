@@ -1,4 +1,4 @@
-# The models that a search kept, and each of them as coefficients, a formula or an lm.
+# The models that a search kept, and each of them as a fit, as coefficients or as a formula.
 
 # Returns a data frame of them. best is a model's place among those of its size.
 kept_models <- function(fit) {
@@ -26,9 +26,15 @@ choose_columns <- function(fit, size, best) {
   if (is.null(size) && is.null(best)) {
     return(fit$columns[used_columns(fit)])
   }
+  kept_models(fit)$columns[[choose_place(fit, size, best)]]
+}
+
+# Returns the place of one among the kept models.
+choose_place <- function(fit, size, best) {
   best <- if (is.null(best)) 1 else best
   check_count(best, "best", least = 1)
   models <- kept_models(fit)
+  models$place <- seq_len(nrow(models))
   if (is.null(size)) {
     check_runner_up(fit, best)
   } else {
@@ -39,13 +45,7 @@ choose_columns <- function(fit, size, best) {
     remedy <- if (is_average(fit)) "a larger nbest" else "search = \"exact\", with nbest for the runners-up"
     fail("the fit has kept ", nrow(models), " models", if (!is.null(size)) paste(" of size", size), "; try ", remedy)
   }
-  models$columns[[order(models$value)[best]]]
-}
-
-check_count <- function(value, name, least) {
-  if (!is.numeric(value) || length(value) != 1 || !isTRUE(value >= least && value == round(value))) {
-    fail(name, " must be one whole number, of at least ", least)
-  }
+  models$place[order(models$value)[best]]
 }
 
 # The second best overall may have the size of the best, and so is known only if two of each size were kept.
@@ -55,63 +55,70 @@ check_runner_up <- function(fit, best) {
   }
 }
 
-coef.postsel <- function(object, size = NULL, best = NULL, ...) {
-  check_names(list(...), character())
+# Reports whether size and best ask for another model than the fit's own.
+is_other_model <- function(fit, size, best) {
   if (is.null(size) && is.null(best)) {
-    return(object$coefficients)
+    return(FALSE)
   }
-  columns <- choose_columns(object, size, best)
-  # The library fits a family of that one model, to the same rows.
-  of_rows <- c("response", "weights", "cluster", "no_intercept", "holdout", "level", "risk", "seed", "workers", "isa", "max_memory")
-  options <- c(object$options[intersect(of_rows, names(object$options))], list(models = list(I(columns)), cv = 0L))
-  object$x <- matrix_of(object)
-  run_job(object, options, averages = FALSE)$coefficients
+  !identical(choose_columns(fit, size, best), fit$columns[used_columns(fit)]) || is_average(fit)
 }
 
-labels_of <- function(fit, columns) fit$labels[unique(fit$assign[match(columns, fit$columns)])]
+# Returns the fit of the model that size and best ask for. The intervals of another model than the fit's own know nothing of the
+# search, and must not be shown.
+choose_fit <- function(fit, size, best) {
+  if (!is_other_model(fit, size, best)) {
+    return(fit)
+  }
+  with_coefficients_of_lm(fit_alone(fit, match(choose_columns(fit, size, best), fit$columns)))
+}
 
-formula.postsel <- function(x, size = NULL, best = NULL, ...) {
+# The library fits a family of one model, which has the columns at some places, to the same rows.
+fit_alone <- function(fit, places) {
+  of_rows <- c("weights", "cluster", "no_intercept", "holdout", "level", "risk", "seed", "workers", "isa", "max_memory")
+  alone <- list(response = fit$response, models = list(I(library_names(fit)[places])), cv = 0L)
+  design <- fit
+  design$x <- matrix_of(fit)
+  job <- run_job(design, c(fit$options[intersect(of_rows, names(fit$options))], alone), averages = FALSE)
+  fit[names(job)] <- job
+  structure(fit, class = "postsel")
+}
+
+# A selection with spare levels gets the coefficients that lm gives the same model.
+with_coefficients_of_lm <- function(fit) {
+  if (!isTRUE(fit[["has_spare_levels"]]) || is_average(fit)) {
+    return(fit)
+  }
+  terms <- terms_of(fit, fit$columns[used_columns(fit)])
+  model <- code_models(fit, terms, length(terms))
+  as_lm <- fit_alone(model$design, model$columns)
+  if (as_lm$report$selected$rank == fit$report$selected$rank) {
+    fit$coefficients <- as_lm$coefficients
+  } else {
+    warn("spare_levels", "this model has a level of a factor that lm leaves out of the same formula; refit() gives it as an lm")
+  }
+  fit
+}
+
+coef.postsel <- function(object, size = NULL, best = NULL, ...) {
+  check_names(list(...), character())
+  choose_fit(object, size, best)$coefficients
+}
+
+# Returns the places of the terms that have some columns.
+terms_of <- function(fit, columns) unique(fit$assign[match(columns, fit$columns)])
+
+# as.formula passes env.
+formula.postsel <- function(x, size = NULL, best = NULL, ..., env = parent.frame()) {
+  warn_unused(list(...), "formula")
   columns <- choose_columns(x, size, best)
-  if (is.null(x[["terms"]])) formula_of_columns(x, columns, parent.frame()) else formula_with(x$terms, labels_of(x, columns))
+  if (is.null(x[["terms"]])) {
+    return(formula_of_columns(x, columns, env))
+  }
+  formula_with(x$terms, term_calls(x$terms)[terms_of(x, columns)])
 }
 
 formula_of_columns <- function(fit, columns, env) {
   terms <- c(if (!fit$intercept) list(0), lapply(columns, as.name))
-  right <- if (length(terms) == 0) 1 else Reduce(function(sum, term) call("+", sum, term), terms)
+  right <- if (length(terms) == 0) 1 else joined(terms, "+")
   as.formula(call("~", as.name(fit$response), right), env)
-}
-
-refit.postsel <- function(object, size = NULL, best = NULL, ...) {
-  check_names(list(...), character())
-  if (is_average(object) && is.null(size) && is.null(best)) {
-    fail("an average is no single model; best = 1 gives the one with the most weight")
-  }
-  columns <- choose_columns(object, size, best)
-  model <- if (!is.null(object[["terms"]])) refit_terms(object, labels_of(object, columns))
-  # Without its margins, lm may code a factor by more columns than the search did.
-  if (is.null(model) || length(model$coefficients) != length(columns) + object$intercept) {
-    model <- refit_columns(object, columns)
-  }
-  model
-}
-
-# lm gets a part of the fit's own frame, so that it has the same rows.
-refit_terms <- function(fit, labels) {
-  part <- part_of(fit$terms, labels)
-  frame <- fit$model[c(part$places, match("(weights)", names(fit$model), 0))]
-  contrasts <- fit$contrasts[intersect(names(fit$contrasts), names(frame))]
-  model <- lm(structure(frame, terms = part$terms, na.action = fit$na.action), contrasts = if (length(contrasts) > 0) contrasts)
-  arguments <- as.list(fit$call)[intersect(c("data", "subset", "weights", "na.action"), names(fit$call))]
-  model$call <- as.call(c(quote(lm), formula = formula(part$terms), arguments))
-  model
-}
-
-refit_columns <- function(fit, columns) {
-  x <- candidates_at(fit, matrix_of(fit), match(columns, fit$columns))
-  data <- setNames(data.frame(fit$y, x + 0), c(fit$response, columns))
-  formula <- formula_of_columns(fit, columns, baseenv())
-  frame <- do.call(model.frame, list(formula, data, weights = fit$weights, offset = fit$offset))
-  model <- lm(structure(frame, na.action = fit$na.action))
-  model$call <- call("lm", formula = formula)
-  model
 }

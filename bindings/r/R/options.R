@@ -1,4 +1,4 @@
-# A job's options, from R's arguments and the terms of a design.
+# R's arguments: checking them, and a job's options.
 
 shared_options <- c(
   "include", "exclude", "group", "block_size", "min_size", "max_size", "hierarchy", "pool", "models", "criterion", "nbest",
@@ -25,6 +25,33 @@ check_names <- function(given, known) {
   }
 }
 
+# Warns of the arguments that a method has no use for, since generic code may pass some that are meant for other classes. An
+# argument that asks for another answer is an error: refused has the names of those arguments, and a remedy for each.
+warn_unused <- function(given, method, refused = character()) {
+  names <- if (is.null(names(given))) character(length(given)) else names(given)
+  for (name in intersect(names, names(refused))) {
+    fail(method, "() takes no ", name, "; ", refused[[name]])
+  }
+  if (length(given) > 0) {
+    warn("unused", method, "() has no use for ", toString(replace(names, names == "", "an argument without a name")))
+  }
+}
+
+as_flag <- function(value, name) {
+  if (length(value) > 1 || !all(value %in% c(FALSE, TRUE))) {
+    fail(name, " must be TRUE or FALSE")
+  }
+  isTRUE(as.logical(value))
+}
+
+is_count <- function(value, least) is.numeric(value) && length(value) == 1 && isTRUE(value >= least && value == round(value))
+
+check_count <- function(value, name, least) {
+  if (!is_count(value, least)) {
+    fail(name, " must be one whole number, of at least ", least)
+  }
+}
+
 # Returns the places of some terms, which are given by their labels, by their places, or by a logical for each.
 find_terms <- function(design, given) {
   count <- length(design$labels)
@@ -36,6 +63,7 @@ find_terms <- function(design, given) {
   } else {
     places <- match(given, design$labels)
     places[is.na(places)] <- match(sprintf("`%s`", given[is.na(places)]), design$labels)
+    places[is.na(places)] <- vapply(as.character(given[is.na(places)]), place_of_term, 0L, terms = design[["terms"]])
   }
   if (anyNA(places)) {
     shown <- paste(c(utils::head(design$labels, 10), if (count > 10) "..."), collapse = ", ")
@@ -44,9 +72,9 @@ find_terms <- function(design, given) {
   places
 }
 
-# Returns the library's options.
-job_options <- function(design, given, averages) {
-  check_names(given, if (averages) average_options else select_options)
+# Returns the library's options. family is as from family_of.
+job_options <- function(family, given) {
+  design <- family$design
   is_no_limit <- names(given) %in% c("max_size", "timeout") & vapply(given, identical, NA, Inf)
   options <- lapply(given[!is_no_limit], as_whole)
   if (is.null(options[["seed"]])) {
@@ -56,8 +84,7 @@ job_options <- function(design, given, averages) {
   options$weights <- if (!is.null(design$weights)) "(weights)"
   options$cluster <- if (!is.null(design$cluster)) "(cluster)"
   options$no_intercept <- if (!design$intercept) TRUE
-  family <- family_options(design, given)
-  options[names(family)] <- family
+  options[names(family$options)] <- family$options
   options
 }
 
@@ -65,43 +92,4 @@ job_options <- function(design, given, averages) {
 as_whole <- function(value) {
   is_whole <- is.double(value) && length(value) == 1 && isTRUE(value == round(value) && abs(value) <= .Machine$integer.max)
   if (is_whole) as.integer(value) else value
-}
-
-# Returns the options that name columns. The columns of a term are a group.
-family_options <- function(design, given) {
-  columns_of <- function(terms) if (length(terms) > 0) I(design$columns[design$assign %in% terms])
-  listed <- function(value) lapply(if (is.list(value)) unname(value) else list(value), find_terms, design = design)
-  if (!is.null(given[["models"]])) {
-    for (name in intersect(names(given), c("include", "exclude", "group", "start"))) {
-      fail("models lists the candidates, and so cannot go with ", name)
-    }
-    models <- flatten_models(design, given[["models"]])
-    owner <- factor(rep(seq_along(models$sizes), models$sizes), seq_along(models$sizes))
-    return(list(models = lapply(unname(split(design$columns[models$columns], owner)), I), parents = hierarchy_of(design)$option))
-  }
-  excluded <- find_terms(design, given[["exclude"]])
-  hierarchy <- hierarchy_of(design, excluded, obeyed = !identical(given[["hierarchy"]], "none"))
-  groups <- if (!is.null(given[["group"]])) lapply(listed(given[["group"]]), setdiff, hierarchy$excluded)
-  wide <- setdiff(design$assign[duplicated(design$assign)], c(unlist(groups), hierarchy$excluded))
-  groups <- c(groups[lengths(groups) > 0], as.list(wide))
-  list(
-    include = columns_of(find_terms(design, given[["include"]])), start = columns_of(find_terms(design, given[["start"]])),
-    exclude = columns_of(hierarchy$excluded), group = if (length(groups) > 0) lapply(groups, columns_of), parents = hierarchy$option
-  )
-}
-
-# Returns the option parents, and the excluded terms with those that they are parents of. A term is named by its first column.
-hierarchy_of <- function(design, excluded = NULL, obeyed = TRUE) {
-  computed <- if (!is.null(design[["terms"]])) which(are_computed(design$terms))
-  if (length(computed) == 0) {
-    return(list(excluded = excluded))
-  }
-  parents <- parents_of(design$terms)
-  if (obeyed && length(excluded) > 0) {
-    excluded <- union(excluded, which(vapply(parents, function(own) any(own %in% excluded), NA)))
-  }
-  computed <- setdiff(computed, excluded)
-  first <- design$columns[match(seq_along(design$labels), design$assign)]
-  option <- lapply(parents[computed], function(own) I(first[setdiff(own, excluded)]))
-  list(excluded = excluded, option = if (length(computed) > 0) setNames(option, first[computed]))
 }

@@ -5,24 +5,24 @@ model_notes <- c("exact_fit", "constant", "aliased", "row_number")
 interval_notes <- c("interval", "assumptions", "falls_short", "no_guarantee", "no_weights")
 
 predict.postsel <- function(object, newdata = NULL, interval = c("none", "prediction"), level = NULL, kind = NULL,
-                            risk = NULL, side = "two", weights = NULL, ...) {
+                            risk = NULL, side = "two", weights = NULL, ..., size = NULL, best = NULL) {
   check_names(list(...), character())
   if (identical(interval, "confidence")) {
     fail("no confidence interval for the mean holds after selection; use interval = \"prediction\"")
   }
   has_limits <- match.arg(interval) == "prediction"
+  if (has_limits && is_other_model(object, size, best)) {
+    fail("only the fit's own model has intervals that allow for the search; for one size, search with min_size and max_size")
+  }
+  if (!has_limits) {
+    warn_without_interval(list(level = level, kind = kind, risk = risk, weights = weights), side)
+  }
+  object <- choose_fit(object, size, best)
   rows <- if (is.null(newdata)) training_rows(object) else new_rows(object, newdata)
   if (!is.null(weights)) {
     rows$weights <- weights_of_rows(object, weights, newdata, nrow(rows$x))
   }
-  options <- list(interval = "plugin")
-  if (has_limits) {
-    usual <- object$report$intervals
-    options <- list(
-      interval = kind, level = if (is.null(level)) usual$level else level,
-      risk = if (is.null(risk)) usual$risk else risk, side = side
-    )
-  }
+  options <- if (has_limits) interval_options(object, kind, level, risk, side) else list(interval = "plugin")
   result <- predict_rows(object, rows, options)
   ignored <- c(model_notes, if (!has_limits) interval_notes, if (is.null(newdata)) "far")
   signal_notes(Filter(function(note) !note$kind %in% ignored, result$notes))
@@ -30,11 +30,39 @@ predict.postsel <- function(object, newdata = NULL, interval = c("none", "predic
   if (is.null(newdata)) napredict(object$na.action, values) else values
 }
 
-fitted.postsel <- function(object, ...) predict(object)
+# Warns of the arguments that only an interval has a use for. Those that were not given are NULL.
+warn_without_interval <- function(arguments, side) {
+  unused <- c(names(Filter(Negate(is.null), arguments)), if (!identical(side, "two")) "side")
+  if (length(unused) > 0) {
+    warn("unused", "predict() has no use for ", toString(unused), " without interval = \"prediction\"")
+  }
+}
 
-residuals.postsel <- function(object, ...) {
-  fits <- fitted(object)
-  setNames(naresid(object$na.action, object$y) - fits, names(fits))
+interval_options <- function(fit, kind, level, risk, side) {
+  usual <- fit$report$intervals
+  level <- if (is.null(level)) usual$level else level
+  risk <- if (is.null(risk)) usual$risk else risk
+  list(interval = kind, level = level, risk = risk, side = side)
+}
+
+of_new_rows <- c(newdata = "use predict() or augment()")
+
+fitted.postsel <- function(object, ..., size = NULL, best = NULL) {
+  warn_unused(list(...), "fitted", of_new_rows)
+  predict(object, size = size, best = best)
+}
+
+residuals.postsel <- function(object, type = "working", ..., size = NULL, best = NULL) {
+  warn_unused(list(...), "residuals", of_new_rows)
+  types <- c("working", "response", "deviance", "pearson")
+  type <- types[pmatch(type, types)]
+  if (length(type) != 1 || is.na(type)) {
+    fail("type must be one of ", toString(types), "; refit() gives an lm, which has partial residuals")
+  }
+  fits <- fitted(object, size = size, best = best)
+  residuals <- setNames(naresid(object$na.action, object$y) - fits, names(fits))
+  is_scaled <- type %in% c("deviance", "pearson") && !is.null(object$weights)
+  if (is_scaled) residuals * sqrt(naresid(object$na.action, object$weights)) else residuals
 }
 
 # Rows to predict are a list of x, with just the columns that the fit uses, and of their offset and weights.
@@ -52,7 +80,7 @@ new_rows <- function(fit, newdata) {
     newdata <- as.data.frame(newdata)
   }
   # Only the variables that the fit uses are read. The others keep the values of a training row, so that all are coded as before.
-  part <- part_of(fit$terms, labels_of(fit, fit$columns[used_columns(fit)]))
+  part <- part_of(fit$terms, terms_of(fit, fit$columns[used_columns(fit)]))
   needed <- delete.response(part$terms)
   levels <- fit$xlevels[intersect(names(fit$xlevels), names(fit$model)[part$places])]
   given <- model.frame(needed, newdata, na.action = na.pass, xlev = levels)
@@ -63,7 +91,7 @@ new_rows <- function(fit, newdata) {
   frame <- lapply(frame, function(variable) if (is.matrix(variable)) variable[first, , drop = FALSE] else variable[first])
   frame[part$places[-1]] <- given
   frame <- structure(frame, class = "data.frame", row.names = seq_along(first), terms = fit$terms)
-  x <- candidates_at(fit, model.matrix(fit$terms, frame, fit$contrasts), used_columns(fit))
+  x <- candidates_at(fit, matrix_of_frame(fit, frame), used_columns(fit))
   rownames(x) <- rownames(given)
   list(x = x, offset = model.offset(given))
 }
@@ -105,7 +133,7 @@ predict_rows <- function(fit, rows, options) {
   if (nrow(values) == 0) {
     return(list(values = values))
   }
-  blocks <- list(block(fit$columns[used_columns(fit)], rows$x))
+  blocks <- list(block(library_names(fit)[used_columns(fit)], rows$x))
   if (!is.null(rows$weights)) {
     blocks <- c(blocks, list(block("(weights)", rows$weights)))
   }

@@ -5,7 +5,7 @@ postsel_score <- function(x, ...) UseMethod("postsel_score", formula_or(x, ...))
 postsel_score.formula <- function(formula, data = NULL, models, subset, weights,
                                   na.action, contrasts = NULL, workers = NULL, ...) { # nolint: object_name_linter.
   check_names(list(...), character())
-  frame <- frame_of_call(match.call(), formula, data, quadratic = FALSE, parent.frame())
+  frame <- frame_of_call(match.call(), formula, data, parent.frame())
   score_models(design_of_frame(frame, contrasts), models, workers)
 }
 
@@ -18,6 +18,7 @@ postsel_score.default <- function(x, y, models, subset = NULL, weights = NULL,
 
 score_models <- function(design, models, workers) {
   models <- flatten_models(design, models)
+  design <- models$design
   x <- block(design$columns, design$x)[[2]]
   weights <- if (!is.null(design$weights)) as.double(design$weights)
   options <- to_json(list(no_intercept = !design$intercept, workers = workers))
@@ -25,7 +26,7 @@ score_models <- function(design, models, workers) {
   data.frame(size = models$sizes, rank = scores[[2]], rss = scores[[1]])
 }
 
-# Returns the columns of all the models, one after another, and how many each has.
+# Returns the design with the columns that some models need; those columns, one model after another; and how many each has.
 flatten_models <- function(design, models) {
   if (is.data.frame(models)) {
     models <- as.matrix(models)
@@ -43,9 +44,7 @@ flatten_models <- function(design, models) {
   } else {
     fail("models must be a list, or a matrix with a row for each; for a single model, give list(model)")
   }
-  widths <- tabulate(design$assign, length(design$labels))[terms]
-  ends <- c(0L, cumsum(widths))[cumsum(counts) + 1]
-  list(sizes = diff(c(0L, ends)), columns = sequence(widths, from = match(terms, design$assign)))
+  code_models(design, terms, counts)
 }
 
 # A logical matrix has a column for each term. If it has names, they may be those of single columns, as in summary()$which.
@@ -56,15 +55,19 @@ flatten_masks <- function(design, masks) {
   if (!is.null(colnames(masks))) {
     masks <- masks[, colnames(masks) != "(Intercept)", drop = FALSE]
   }
-  if (!is.null(colnames(masks)) && all(colnames(masks) %in% design$columns)) {
-    columns <- match(colnames(masks), design$columns)
-  } else {
-    if (is.null(colnames(masks)) && ncol(masks) != length(design$labels)) {
-      fail("a logical matrix of models has ", ncol(masks), " columns, and there are ", length(design$labels), " terms")
-    }
-    terms <- if (is.null(colnames(masks))) seq_len(ncol(masks)) else find_terms(design, colnames(masks))
-    columns <- which(design$assign %in% terms)
-    masks <- masks[, match(design$assign[columns], terms), drop = FALSE]
+  names <- colnames(masks)
+  if (is.null(names) && ncol(masks) != length(design$labels)) {
+    fail("a logical matrix of models has ", ncol(masks), " columns, and there are ", length(design$labels), " terms")
   }
-  list(sizes = as.integer(rowSums(masks)), columns = columns[(which(t(masks)) - 1L) %% ncol(masks) + 1L])
+  counts <- as.integer(rowSums(masks))
+  chosen <- (which(t(masks)) - 1L) %% ncol(masks) + 1L
+  if (is.null(names)) {
+    return(code_models(design, chosen, counts))
+  }
+  are_known <- all(names %in% design$columns) || all(names %in% design$labels)
+  widened <- if (are_known) design else with_all_variants(design)
+  if (all(names %in% widened$columns)) {
+    return(list(design = widened, sizes = counts, columns = match(names, widened$columns)[chosen]))
+  }
+  code_models(design, find_terms(design, names)[chosen], counts)
 }

@@ -1,6 +1,13 @@
 # Printing and plotting.
 
-nobs.postsel <- function(object, ...) object$report$rows
+# All the models have the same rows. step and others pass use.fallback, and the count needs none.
+nobs.postsel <- function(object, ..., size = NULL, best = NULL, use.fallback = FALSE) { # nolint: object_name_linter.
+  warn_unused(list(...), "nobs")
+  choose_columns(object, size, best) # which refuses a model that was not kept
+  object$report$rows
+}
+
+of_one_model <- setNames(rep("it shows the whole search. For one model, use print(), tidy() or refit()", 2), c("size", "best"))
 
 print_call <- function(call) cat("\nCall:\n", paste(deparse(call), collapse = "\n"), "\n\n", sep = "")
 
@@ -13,23 +20,30 @@ surest <- function(fit, count) {
   names(inclusion)[rank(-inclusion, ties.method = "first") <= count]
 }
 
-print.postsel <- function(x, digits = max(3, getOption("digits") - 3), ...) {
+print.postsel <- function(x, digits = max(3, getOption("digits") - 3), ..., size = NULL, best = NULL) {
+  given <- list(...)
+  layout <- given[names(given) %in% names(formals(print.default))] # printing a list passes these on to its elements
+  given[names(layout)] <- NULL
+  warn_unused(given, "print")
+  shown <- coef(x, size, best)
+  count <- length(choose_columns(x, size, best))
   print_call(x$call)
-  shown <- x$coefficients
-  count <- length(used_columns(x))
-  if (is_average(x)) {
+  if (is_other_model(x, size, best)) {
+    cat("One of the models that were kept, of size ", count, ":\n", sep = "")
+  } else if (is_average(x)) {
     cat("Averaged by ", x$report$criterion, if (count > 30) paste0("; the surest 30 of ", count, " columns"), ":\n", sep = "")
     shown <- shown[c(if (x$intercept) "(Intercept)", surest(x, 30))]
   } else {
     proof <- if (x$report$optimal) "proven best" else "not proven best"
     cat("Selected ", count, " of ", length(x$report$candidates), " columns by ", x$report$criterion, ", ", proof, ":\n", sep = "")
   }
-  print(format(shown, digits = digits), print.gap = 2, quote = FALSE)
+  do.call(print, utils::modifyList(list(format(shown, digits = digits), print.gap = 2, quote = FALSE), layout))
   cat("\n")
   invisible(x)
 }
 
 summary.postsel <- function(object, ...) {
+  warn_unused(list(...), "summary", of_one_model)
   models <- kept_models(object)
   models <- models[if (is_average(object)) order(-models$weight) else order(models$size, models$best), ]
   rownames(models) <- NULL
@@ -40,6 +54,7 @@ summary.postsel <- function(object, ...) {
 }
 
 print.summary.postsel <- function(x, ...) {
+  warn_unused(list(...), "print", of_one_model)
   print_call(x$call)
   cat(x$text, "\n", sep = "")
   if (!is.null(x$na.action)) {
@@ -49,6 +64,9 @@ print.summary.postsel <- function(x, ...) {
 }
 
 plot.postsel <- function(x, which = c("models", "cv"), ...) {
+  for (name in intersect(names(match.call()), names(of_one_model))) {
+    fail("plot() takes no ", name, "; ", of_one_model[[name]])
+  }
   if (match.arg(which) == "cv") {
     plot_folds(x, ...)
   } else if (is_average(x)) {
@@ -60,7 +78,12 @@ plot.postsel <- function(x, which = c("models", "cv"), ...) {
 }
 
 # Draws with some arguments, of which the caller's own take the place.
-draw <- function(how, usual, ...) do.call(how, utils::modifyList(usual, list(...)))
+draw <- function(how, usual, ...) {
+  given <- list(...)
+  is_named <- if (is.null(names(given))) logical(length(given)) else names(given) != ""
+  warn_unused(given[!is_named], "plot")
+  do.call(how, utils::modifyList(usual, given[is_named]))
+}
 
 plot_sizes <- function(fit, ...) {
   models <- kept_models(fit)

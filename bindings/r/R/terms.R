@@ -8,9 +8,21 @@ members_of <- function(terms) {
   lapply(seq_along(attr(terms, "term.labels")), function(term) which(factors[, term] > 0, useNames = FALSE))
 }
 
+is_call_of <- function(value, names) is.call(value) && is.name(value[[1]]) && as.character(value[[1]]) %in% names
+
+# Returns the place of the term that some text means, however it is spelt and in whatever order it has the variables; or NA.
+place_of_term <- function(text, terms) {
+  meant <- tryCatch(terms(as.formula(call("~", str2lang(text)))), error = function(condition) NULL)
+  if (is.null(terms) || length(attr(meant, "term.labels")) != 1) {
+    return(NA_integer_)
+  }
+  names <- function(terms) rownames(attr(terms, "factors"))
+  variables <- match(names(meant)[members_of(meant)[[1]]], names(terms))
+  Position(function(members) setequal(members, variables), members_of(terms))
+}
+
 # Returns a variable as a base and a power: x and 2 for I(x^2), and otherwise itself and 1.
 as_power <- function(variable) {
-  is_call_of <- function(value, name) is.call(value) && identical(value[[1]], as.name(name))
   if (is_call_of(variable, "I") && is_call_of(variable[[2]], "^")) {
     power <- variable[[2]][[3]]
     if (is.numeric(power) && power %in% 1:100) {
@@ -46,7 +58,7 @@ parents_of <- function(terms) {
 are_computed <- function(terms) {
   variables <- variables_of(terms)
   is_numbers <- grepl("^(numeric|nmatrix)", attr(terms, "dataClasses")[seq_along(variables)])
-  is_function <- is_numbers & vapply(variables, function(variable) is.call(variable) && !is_extraction(variable), NA)
+  is_function <- is_numbers & vapply(variables, function(variable) is.call(variable) && !is_call_of(variable, extractors), NA)
   is_function[c(attr(terms, "response"), attr(terms, "offset"))] <- FALSE
   computed <- attr(terms, "order") > 1
   if (any(is_function)) {
@@ -55,34 +67,54 @@ are_computed <- function(terms) {
   computed
 }
 
-is_extraction <- function(call) is.name(call[[1]]) && as.character(call[[1]]) %in% c("$", "[", "[[")
+extractors <- c("$", "[", "[[")
 
 # Returns the formula of a frame with all products of its single terms, and the squares of those with over two values.
 quadratic_formula <- function(frame) {
   terms <- attr(frame, "terms")
-  labels <- attr(terms, "term.labels")
+  calls <- term_calls(terms)
   is_single <- attr(terms, "order") == 1
   places <- unlist(members_of(terms)[is_single])
   is_plain <- vapply(variables_of(terms)[places], function(variable) as_power(variable)$power == 1, NA)
-  singles <- labels[is_single][is_plain]
-  has_square <- vapply(frame[places[is_plain]], function(v) is.numeric(v) && !is.matrix(v) && length(unique(v)) > 2, NA)
-  products <- if (length(singles) > 1) paste0("(", paste(singles, collapse = " + "), ")^2")
-  formula_with(terms, c(labels, sprintf("I(%s^2)", singles[has_square]), products))
+  singles <- calls[is_single][is_plain]
+  has_square <- vapply(frame[places[is_plain]], function(v) is.numeric(v) && !is.matrix(v) && sum(!is.na(unique(v))) > 2, NA)
+  squares <- lapply(singles[has_square], function(single) bquote(I(.(single)^2)))
+  products <- if (length(singles) > 1) bquote((.(joined(singles, "+")))^2)
+  formula_with(terms, c(calls, squares, products))
 }
 
-# Returns the formula of some labels, with the response, the intercept and the offsets of the terms.
-formula_with <- function(terms, labels) {
-  offsets <- vapply(variables_of(terms)[attr(terms, "offset")], deparse1, "")
-  labels <- c(labels, offsets)
+# Returns each term as a formula has it. A label cannot stand for its term: it has lost the L of poly(a, 2L), the parentheses of
+# (g == "v"), and digits of a long number.
+term_calls <- function(terms) {
+  variables <- lapply(variables_of(terms), function(variable) if (is_operation(variable)) call("(", variable) else variable)
+  lapply(members_of(terms), function(members) joined(variables[members], ":"))
+}
+
+# Reports whether a variable is written with an operator, which a formula's own operators would pull apart.
+is_operation <- function(variable) {
+  name <- if (is.call(variable) && is.name(variable[[1]])) as.character(variable[[1]])
+  length(name) == 1 && !name %in% extractors && grepl("^([[:punct:]]+|%.*%|if)$", name)
+}
+
+joined <- function(calls, operator) Reduce(function(left, right) call(operator, left, right), calls)
+
+# Returns the formula of some calls, with the response, the intercept and the offsets of the terms.
+formula_with <- function(terms, calls) {
+  calls <- c(calls, variables_of(terms)[attr(terms, "offset")])
+  right <- if (length(calls) == 0) 1 else joined(calls, "+")
+  if (attr(terms, "intercept") == 0) {
+    right <- call("-", right, 1)
+  }
   response <- if (attr(terms, "response") == 1) terms[[2]]
-  reformulate(if (length(labels) == 0) "1" else labels, response, attr(terms, "intercept") == 1, environment(terms))
+  as.formula(as.call(c(as.name("~"), response, right)), environment(terms))
 }
 
-# Returns the terms of some labels, and the places of their variables among those of all the terms. What was learnt from the
+# Returns the terms at some places, and the places of their variables among those of all the terms. What was learnt from the
 # training rows, such as a spline's knots, is kept.
-part_of <- function(terms, labels) {
-  part <- terms(formula_with(terms, labels))
-  places <- match(vapply(variables_of(part), deparse1, ""), vapply(variables_of(terms), deparse1, ""))
+part_of <- function(terms, chosen) {
+  part <- terms(formula_with(terms, term_calls(terms)[chosen]))
+  exactly <- function(variable) deparse1(variable, control = c("keepInteger", "keepNA", "niceNames", "hexNumeric"))
+  places <- match(vapply(variables_of(part), exactly, ""), vapply(variables_of(terms), exactly, ""))
   part <- structure(part, predvars = attr(terms, "predvars")[c(1, places + 1)], dataClasses = attr(terms, "dataClasses")[places])
   list(terms = part, places = places)
 }

@@ -1,7 +1,16 @@
 # A fit as data frames, through the generics package.
 
-tidy.postsel <- function(x, ...) {
+tidy.postsel <- function(x, ..., size = NULL, best = NULL, exponentiate = FALSE,
+                         conf.int = FALSE, conf.level = 0.95) { # nolint: object_name_linter.
+  warn_unused(list(...), "tidy")
+  if (as_flag(conf.int, "conf.int")) {
+    warn("unused", "tidy() has no use for conf.int: the usual confidence intervals do not hold after a search")
+  }
+  x <- choose_fit(x, size, best)
   table <- data.frame(term = as.character(names(x$coefficients)), estimate = unname(x$coefficients))
+  if (as_flag(exponentiate, "exponentiate")) {
+    table$estimate <- exp(table$estimate)
+  }
   if (is_average(x)) {
     table$std.error <- unname(by_column(x$report$standard_errors, x$spelt, x$columns)[table$term])
     table$inclusion <- unname(c("(Intercept)" = 1, inclusion_of(x))[table$term])
@@ -9,16 +18,30 @@ tidy.postsel <- function(x, ...) {
   table
 }
 
-glance.postsel <- function(x, ...) {
+glance.postsel <- function(x, ..., size = NULL, best = NULL) {
+  warn_unused(list(...), "glance")
+  table <- glance_fit(x)
+  if (is_other_model(x, size, best)) {
+    entry <- x$report$models[[choose_place(x, size, best)]]
+    of_own_model <- setdiff(names(table), c("criterion", "method", "g", "search", "level", "nobs"))
+    table[1, of_own_model] <- NA
+    scores <- glance_entry(x, entry)
+    table[names(scores)] <- scores
+    table$weight <- entry[["weight"]]
+  }
+  table
+}
+
+glance_entry <- function(fit, entry) {
+  data.frame(size = length(entry$columns), value = value_of(entry, fit), rss = entry$rss, rho2 = number(entry$rho2))
+}
+
+glance_fit <- function(x) {
   report <- x$report
   if (is_average(x)) {
     own <- data.frame(method = report$method, g = number(report[["g"]]))
   } else {
-    selected <- report$selected
-    own <- data.frame(
-      search = report$search, optimal = report$optimal, size = length(selected$columns), value = value_of(selected, x),
-      rss = selected$rss, rho2 = number(selected$rho2)
-    )
+    own <- data.frame(search = report$search, optimal = report$optimal, glance_entry(x, report$selected))
   }
   widths <- c("plugin_half_width", "certified_half_width", "holdout_half_width", "cv_half_width")
   intervals <- lapply(report$intervals[c("level", "guaranteed_coverage", widths)], number)
@@ -30,12 +53,10 @@ glance.postsel <- function(x, ...) {
 
 augment.postsel <- function(x, data = NULL, newdata = NULL, interval = c("none", "prediction"), ...) {
   interval <- match.arg(interval)
-  if (is.null(newdata) && (is.null(data) || nrow(data) == length(x$y))) {
-    x$na.action <- NULL # the table has no rows for those that were left out
-  } else if (is.null(newdata) && nrow(data) == length(x$y) + length(x$na.action)) {
-    class(x$na.action) <- "exclude"
-  } else if (is.null(newdata)) {
-    fail("data has ", nrow(data), " rows, and the fit had ", length(x$y), "; give other rows as newdata")
+  if (is.null(newdata)) {
+    x <- lined_up(x, data)
+  } else if (!is.null(data)) {
+    warn("unused", "augment() has no use for data beside newdata")
   }
   table <- Find(Negate(is.null), list(newdata, data, x[["model"]]))
   table <- if (is.null(table)) setNames(data.frame(x$y, x$x), c(x$response, x$columns)) else as.data.frame(table)
@@ -47,6 +68,18 @@ augment.postsel <- function(x, data = NULL, newdata = NULL, interval = c("none",
   }
   attr(table, "terms") <- NULL
   table
+}
+
+# Returns the fit with the na.action that gives a fitted value for each row of the data.
+lined_up <- function(fit, data) {
+  if (is.null(data) || nrow(data) == length(fit$y)) {
+    fit$na.action <- NULL # the table has no rows for those that were left out
+  } else if (nrow(data) == length(fit$y) + length(fit$na.action)) {
+    class(fit$na.action) <- "exclude"
+  } else {
+    fail("data has ", nrow(data), " rows, and the fit had ", length(fit$y), "; give other rows as newdata")
+  }
+  fit
 }
 
 # Returns the formula's response in new rows, or NULL if they lack it.

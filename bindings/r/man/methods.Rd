@@ -11,11 +11,12 @@
 \description{The usual methods, for the fit itself or for another model that the search kept.}
 \usage{
 \method{coef}{postsel}(object, size = NULL, best = NULL, ...)
-\method{formula}{postsel}(x, size = NULL, best = NULL, ...)
-\method{fitted}{postsel}(object, ...)
-\method{residuals}{postsel}(object, ...)
-\method{nobs}{postsel}(object, ...)
-\method{print}{postsel}(x, digits = max(3, getOption("digits") - 3), ...)
+\method{formula}{postsel}(x, size = NULL, best = NULL, ..., env = parent.frame())
+\method{fitted}{postsel}(object, ..., size = NULL, best = NULL)
+\method{residuals}{postsel}(object, type = "working", ..., size = NULL, best = NULL)
+\method{nobs}{postsel}(object, ..., size = NULL, best = NULL, use.fallback = FALSE)
+\method{print}{postsel}(x, digits = max(3, getOption("digits") - 3), ...,
+        size = NULL, best = NULL)
 \method{summary}{postsel}(object, ...)
 \method{plot}{postsel}(x, which = c("models", "cv"), ...)
 }
@@ -24,10 +25,15 @@
 \item{size}{a number of columns, without the intercept, for the best model of that size. After a greedy search it is the
   model of that size on the path.}
 \item{best}{2 for the runner-up, and so on: within \code{size} if that is given, and otherwise overall. It needs \code{nbest}.}
+\item{env}{the environment of the formula, if the fit came from a matrix. Otherwise the formula keeps its own.}
+\item{type}{as for \code{\link{residuals.lm}}, but not \code{"partial"}. \code{"deviance"} and \code{"pearson"} multiply each
+  residual by the square root of its weight.}
+\item{use.fallback}{passed by other functions. The count of rows is known, and needs no fallback.}
 \item{digits}{the number of significant digits.}
 \item{which}{\code{"models"} draws the criterion against the size, or an average's inclusions. \code{"cv"} draws the
   responses against their predictions in cross-validation.}
-\item{...}{for \code{plot}, graphical parameters.}
+\item{...}{for \code{plot}, graphical parameters; for \code{print}, the arguments of \code{\link{print.default}}. Any other
+  argument gets a warning or an error. \code{summary} and \code{plot} show the whole search, and refuse \code{size} and \code{best}.}
 }
 \value{
 \code{summary} prints the command's report. It has \code{models}, a data frame of those that were kept, with their

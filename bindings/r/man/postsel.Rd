@@ -19,9 +19,10 @@ postsel(x, ...)
         cluster = NULL, no_intercept = FALSE)
 }
 \arguments{
-\item{formula}{any formula that \code{\link{lm}} takes, with one response. Its terms are the candidates.}
+\item{formula}{any formula that \code{\link{lm}} takes, with one response. Its terms are the candidates. A random effect,
+  such as \code{(1 | g)}, is an error.}
 \item{data, subset, weights, na.action, contrasts}{as for \code{\link{lm}}. A row with a gap in any candidate is left out of
-  every model.}
+  every model. A term in \code{exclude} is no candidate, and its gaps cost no row.}
 \item{x, y}{a matrix or data frame of numbers, and the response. This is the form for thousands of columns. Each column is a
   term, and one without a name is called \code{x1}, \code{x2} and so on.}
 \item{...}{the options below, by their full names.}
@@ -41,6 +42,17 @@ mislead. Each has a \code{kind}. An error has the class \code{postsel_error}.
 
 Ctrl-C interrupts a call. A process that is forked after the package's first use, as by \code{parallel::mclapply}, gets an
 error; \code{parallel::parLapply} with \code{makeCluster} always works.
+}
+\section{Factors}{
+Each model is the one that \code{lm} fits to its own formula. So a term's columns can depend on the model: under
+\code{y ~ 0 + f + g}, the factor \code{g} has all its levels in the models without \code{f}. An average then has the columns of
+both codings, and each column's inclusion counts the models that have that column.
+
+Models whose codings differ are listed one by one. That is not possible in a greedy search, with \code{method = "sample"}, or with
+more than 14 terms or groups to choose from. A note then says that each term has the most columns that it needs in any model.
+A size may then count a spare level, and so may a prior or a criterion that goes by size. The fit is still that of \code{lm},
+with one exception: in \code{y ~ a:b + a:f}, \code{lm} gives the first level of \code{f} no slope, and such a search does. A
+selection of that kind gets a warning.
 }
 \section{Options}{
 These are the flags of the command \command{postsel}. A term is given by its label or its place.
@@ -70,8 +82,8 @@ These are the flags of the command \command{postsel}. A term is given by its lab
 }
 }
 \value{
-An object of the class \code{postsel}, for \link[=coef.postsel]{its methods}, \code{\link{predict.postsel}} and
-\code{\link{refit.postsel}}. Its \code{report} is the command's JSON, as a list. It can be kept by \code{\link{saveRDS}}.
+An object of the class \code{postsel}, for \link[=coef.postsel]{its methods}, \code{\link{predict.postsel}},
+\code{\link{update.postsel}} and \code{\link{refit.postsel}}. Its \code{report} is the command's JSON, as a list. It can be kept by \code{\link{saveRDS}}.
 }
 \references{
 Leeb, H. (2009) Conditional predictive inference post model selection. \emph{Annals of Statistics} \bold{37}, 2838--2876.

@@ -5,7 +5,7 @@
 \title{Score Your Own Models}
 \description{
 Gives the residual sum of squares of each of some models, at millions a second. Each call reads the rows once, so give
-thousands of models at a time.
+thousands of models at a time. Each model is the one that \code{\link{lm}} fits to the formula of its terms.
 }
 \usage{
 postsel_score(x, ...)

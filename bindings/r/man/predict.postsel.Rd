@@ -4,7 +4,8 @@
 \description{Predicts on the scale of the formula's response, as \code{\link{predict.lm}} does.}
 \usage{
 \method{predict}{postsel}(object, newdata = NULL, interval = c("none", "prediction"),
-        level = NULL, kind = NULL, risk = NULL, side = "two", weights = NULL, ...)
+        level = NULL, kind = NULL, risk = NULL, side = "two", weights = NULL, ...,
+        size = NULL, best = NULL)
 }
 \arguments{
 \item{object}{a result of \code{\link{postsel}} or \code{\link{postsel_average}}.}
@@ -15,6 +16,7 @@
 \item{side}{\code{"two"}; or \code{"lower"} or \code{"upper"} for that limit alone.}
 \item{weights}{those of the new rows, for a weighted fit: numbers, or a formula such as \code{~w}. The default is 1.}
 \item{...}{none.}
+\item{size, best}{as for \code{\link{coef.postsel}}. Only the fit's own model has intervals.}
 }
 \details{
 \describe{
@@ -23,7 +25,8 @@
 \item{\code{"holdout"}}{is guaranteed for any independent rows. The fit needs \code{holdout}.}
 \item{\code{"cv"}}{is measured by cross-validation, and not guaranteed.}
 }
-A row far from the training rows gets a warning.
+A row far from the training rows gets a warning. So do \code{level}, \code{kind}, \code{risk}, \code{side} and \code{weights}
+without \code{interval = "prediction"}.
 }
 \value{A vector; or a matrix with the columns \code{fit}, \code{lwr} and \code{upr}. A row with a gap gets \code{NA}.}
 \examples{

@@ -18,10 +18,11 @@ the data was seen, and so they overstate the evidence. For intervals that allow 
 \item{...}{none.}
 }
 \details{
-The model has the rows of the search, and any that were held out.
+The model has the rows of the search, and any that were held out. Its call gives the same rows, so that \code{\link{update}} and
+\code{\link{step}} do not bring back a row that had a gap in another candidate.
 
-Its variables are single columns of the model matrix if the fit came from a matrix, or if \code{lm} would code the selected
-terms otherwise than the search did. That can happen to a factor's interaction without its parents.
+Its variables are single columns of the model matrix if the fit came from a matrix, or if \code{lm} would fit another model to
+the selected formula; see the section on factors in \code{\link{postsel}}.
 }
 \value{An object of the class \code{lm}.}
 \examples{

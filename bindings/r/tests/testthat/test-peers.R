@@ -84,11 +84,12 @@ test_that("methods agree with the lm of the selected formula", {
 
 test_that("refit keeps the rows, the contrasts and the coding of the search", {
   fit <- quietly(postsel(Ozone ~ ., air, exclude = "Solar.R", include = "Month", contrasts = list(Month = "contr.sum")))
-  expect_equal(coef(refit(fit)), coef(lm(formula(fit), na.omit(air), contrasts = list(Month = "contr.sum"))))
+  expect_equal(coef(refit(fit)), coef(lm(formula(fit), air, contrasts = list(Month = "contr.sum"))))
   expect_equal(coef(refit(fit)), coef(fit))
 
-  orphan <- quietly(postsel(mpg ~ cyl * wt, cars_table, hierarchy = "none", include = "cyl:wt", max_size = 2))
-  expect_equal(unname(coef(refit(orphan))), unname(coef(orphan)))
+  orphan <- quietly(postsel(mpg ~ cyl * wt, cars_table, hierarchy = "none", exclude = c("cyl", "wt")))
+  expect_equal(coef(orphan), coef(lm(mpg ~ cyl:wt, cars_table)))
+  expect_equal(coef(refit(orphan)), coef(orphan))
 })
 
 test_that("quadratic adds products, and squares of all but indicators", {
