@@ -12,6 +12,9 @@ typedef struct {
 	char *message;
 } postsel_outcome;
 
+/* Lets the handlers run of any signals that wait for the caller's thread. */
+void admitSignals(void);
+
 /* Go cannot call through a pointer, or write const. */
 postsel_answer askWatch(const postsel_watch *watch, const postsel_progress *progress);
 typedef const char const_char;

@@ -21,17 +21,19 @@ func goFree(handle C.postsel_handle) C.postsel_outcome {
 
 //export goProblemNew
 func goProblemNew(x *C.const_matrix, y, weights *C.const_double, options *C.const_char, watch *C.const_watch, problem *C.postsel_handle) C.postsel_outcome {
-	return watched(options, watch, func(c *calls.Call) error {
+	return configured(options, func(j job) error {
 		var a arguments
 		matrix := a.matrix("x", x)
 		response, w := a.numbers("y", y, matrix.Rows), a.optionalNumbers("weights", weights, matrix.Rows)
-		return a.makingOnly(problem, func() (calls.Handle, error) { return c.NewProblem(matrix, response, w) })
+		return j.attendUnless(len(matrix.Data) <= briefEntries, watch, func() error {
+			return a.makingOnly(problem, func() (calls.Handle, error) { return j.NewProblem(matrix, response, w) })
+		})
 	})
 }
 
 //export goProblemScore
 func goProblemScore(problem C.postsel_handle, count C.int64_t, starts, columns *C.const_int64, watch *C.const_watch, rss *C.double, rank *C.int64_t) C.postsel_outcome {
-	return watched(nil, watch, func(c *calls.Call) error {
+	return configured(nil, func(j job) error {
 		var a arguments
 		models := a.size("count", count)
 		batch := calls.Batch{Starts: view[int64](&a, "starts", unsafe.Pointer(starts), models+1), RSS: view[float64](&a, "rss", unsafe.Pointer(rss), models)}
@@ -48,7 +50,8 @@ func goProblemScore(problem C.postsel_handle, count C.int64_t, starts, columns *
 		if a.err != nil {
 			return a.err
 		}
-		return c.ScoreBatch(calls.Handle(problem), batch)
+		isBrief := len(batch.Columns) <= min(briefEntries, briefModelSize*models)
+		return j.attendUnless(isBrief, watch, func() error { return j.ScoreBatch(calls.Handle(problem), batch) })
 	})
 }
 
@@ -107,10 +110,10 @@ func goTableAddDates(table C.postsel_handle, name *C.const_char, days *C.const_d
 	})
 }
 
-func fit(job calls.Job, source, heldOut C.postsel_handle, options *C.const_char, watch *C.const_watch, made *C.postsel_handle, result *C.postsel_bytes) C.postsel_outcome {
+func fit(kind calls.Job, source, heldOut C.postsel_handle, options *C.const_char, watch *C.const_watch, made *C.postsel_handle, result *C.postsel_bytes) C.postsel_outcome {
 	return watched(options, watch, func(c *calls.Call) error {
 		return new(arguments).making(made, result, func() (calls.Handle, []byte, error) {
-			return c.Fit(job, calls.Handle(source), calls.Handle(heldOut))
+			return c.Fit(kind, calls.Handle(source), calls.Handle(heldOut))
 		})
 	})
 }
@@ -134,7 +137,7 @@ func goScore(source C.postsel_handle, options *C.const_char, watch *C.const_watc
 
 //export goCheckOptions
 func goCheckOptions(options *C.const_char, result *C.postsel_bytes) C.postsel_outcome {
-	return watched(options, nil, func(c *calls.Call) error { return new(arguments).returning(result, c.CheckOptions) })
+	return configured(options, func(j job) error { return new(arguments).returning(result, j.CheckOptions) })
 }
 
 //export goPlot
@@ -186,7 +189,7 @@ func goMergeShards(data C.postsel_handle, options, shards *C.const_char, made *C
 
 //export goPredict
 func goPredict(fitted, table C.postsel_handle, options *C.const_char, watch *C.const_watch, predictions *C.double, result *C.postsel_bytes) C.postsel_outcome {
-	return watched(options, watch, func(c *calls.Call) error {
+	return configured(options, func(j job) error {
 		m, errModel := calls.Get[*model.Model](calls.Handle(fitted))
 		rows, errTable := calls.Get[*frame.Frame](calls.Handle(table))
 		if err := cmp.Or(errModel, errTable); err != nil {
@@ -194,14 +197,16 @@ func goPredict(fitted, table C.postsel_handle, options *C.const_char, watch *C.c
 		}
 		var a arguments
 		into := view[float64](&a, "predictions", unsafe.Pointer(predictions), calls.PredictionWidth*rows.Rows())
-		return a.returning(result, func() ([]byte, error) { return c.Predict(m, rows, into) })
+		return j.attendUnless(rows.Rows() <= briefRows, watch, func() error {
+			return a.returning(result, func() ([]byte, error) { return j.Predict(m, rows, into) })
+		})
 	})
 }
 
 //export goDescribe
 func goDescribe(fitted C.postsel_handle, options *C.const_char, result *C.postsel_bytes) C.postsel_outcome {
-	return watched(options, nil, func(c *calls.Call) error {
-		return new(arguments).returning(result, func() ([]byte, error) { return c.Describe(calls.Handle(fitted)) })
+	return configured(options, func(j job) error {
+		return new(arguments).returning(result, func() ([]byte, error) { return j.Describe(calls.Handle(fitted)) })
 	})
 }
 
@@ -214,9 +219,11 @@ func goSave(handle C.postsel_handle, stored *C.postsel_bytes) C.postsel_outcome 
 
 //export goLoad
 func goLoad(stored *C.const_char, length C.int64_t, handle *C.postsel_handle) C.postsel_outcome {
-	return watched(nil, nil, func(c *calls.Call) error {
+	return configured(nil, func(j job) error {
 		var a arguments
 		bytes := view[byte](&a, "stored", unsafe.Pointer(stored), a.size("length", length))
-		return a.makingOnly(handle, func() (calls.Handle, error) { return c.Load(bytes) })
+		return j.attendUnless(len(bytes) <= briefBytes, nil, func() error {
+			return a.makingOnly(handle, func() (calls.Handle, error) { return j.Load(bytes) })
+		})
 	})
 }

@@ -1,7 +1,8 @@
 // Command c is built as a C library, whose interface is postsel.h. This package only takes C's values to Go's and back.
-// Package calls does the work, and postsel.c has the entry points.
+// Package calls does the work, postsel.c has the entry points, and signals.c keeps the host's signals away from Go.
 package main
 
+// #cgo linux LDFLAGS: -Wl,--wrap=pthread_create
 // #include "bridge.h"
 import "C"
 
@@ -9,9 +10,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"runtime/debug"
-	"time"
 
 	"github.com/postsel/postsel/bindings/c/internal/calls"
 	"github.com/postsel/postsel/internal/client/wording"
@@ -70,11 +69,12 @@ func outcomeOf(err error, dialect wording.Dialect) C.postsel_outcome {
 	return C.postsel_outcome{status: statusOf(err), message: C.CString(dialect.Respell(wording.Error(err)))}
 }
 
-// quick does a call that has no options and no watch.
+// quick does a call that has no options, and is never long.
 func quick(do func() error) C.postsel_outcome { return outcomeOf(guarded(do), wording.JSON) }
 
-// watched does a call with its options. The watch may be nil.
-func watched(options *C.const_char, watch *C.const_watch, do func(*calls.Call) error) C.postsel_outcome {
+// configured does a call with its options, on the caller's thread. The host's signals wait meanwhile, so any work that may be
+// long must go to [job.attend].
+func configured(options *C.const_char, do func(job) error) C.postsel_outcome {
 	ctx, cancel := context.WithCancel(context.Background())
 	defer cancel()
 	call := calls.New(ctx)
@@ -82,48 +82,14 @@ func watched(options *C.const_char, watch *C.const_watch, do func(*calls.Call) e
 		if err := call.Configure(optionalText(options)); err != nil {
 			return err
 		}
-		if watch == nil || watch.ask == nil {
-			return do(call)
-		}
-		return keepWatch(call, watch, cancel, do)
+		return do(job{Call: call, cancel: cancel})
 	})
 	return outcomeOf(err, call.Dialect())
 }
 
-var errCancelled = errors.New("the call was cancelled")
-
-const askEvery = 50 * time.Millisecond
-
-// keepWatch runs a call on another goroutine, while the caller's thread asks the watch. It returns only once that has ended,
-// since the call reads the caller's memory.
-func keepWatch(call *calls.Call, watch *C.const_watch, cancel func(), do func(*calls.Call) error) error {
-	ended, ticker := make(chan error), time.NewTicker(askEvery)
-	defer ticker.Stop()
-	go func() { ended <- guarded(func() error { return do(call) }) }()
-	for {
-		select {
-		case err := <-ended:
-			return err
-		case <-ticker.C:
-		}
-		now := call.Progress()
-		progress := C.postsel_progress{done: C.double(now.Done), seconds_left: C.double(math.NaN()), best: C.double(now.Best), bound: C.double(math.NaN())}
-		if now.Left > 0 {
-			progress.seconds_left = C.double(now.Left.Seconds())
-		}
-		if !math.IsInf(now.Bound, 0) {
-			progress.bound = C.double(now.Bound)
-		}
-		switch C.askWatch(watch, &progress) {
-		case C.POSTSEL_GO_ON:
-		case C.POSTSEL_STOP:
-			call.Stop()
-		default:
-			cancel()
-			if <-ended == nil { // too late: it has given its outputs, which must not be lost
-				return nil
-			}
-			return errCancelled
-		}
-	}
+// watched is configured for a call that may be long, whatever its arguments. The watch may be nil.
+func watched(options *C.const_char, watch *C.const_watch, do func(*calls.Call) error) C.postsel_outcome {
+	return configured(options, func(j job) error {
+		return j.attend(watch, func() error { return do(j.Call) })
+	})
 }

@@ -1,11 +1,14 @@
-/* The entry points. Each makes sure that Go can run in this process before it enters Go, and keeps the message. */
+/* The entry points. Each makes sure that Go can run in this process before it enters Go, holds back the host's signals while
+ * it is there, and keeps the message. */
 #include "postsel.h"
 
 #include <pthread.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "_cgo_export.h"
+#include "signals.h"
 
 /* A forked child has none of the Go runtime's threads, and would wait for them for ever. */
 static pid_t loader;
@@ -46,7 +49,15 @@ static void no_bytes(postsel_bytes *bytes) {
 }
 
 postsel_answer askWatch(const postsel_watch *watch, const postsel_progress *progress) {
-	return watch->ask(watch->context, progress);
+	pause_visit();
+	postsel_answer answer = watch->ask(watch->context, progress);
+	resume_visit();
+	return answer;
+}
+
+void admitSignals(void) {
+	pause_visit();
+	resume_visit();
 }
 
 /* R and Rust give an empty array a made-up address, such as 1. Go ends the process if it finds a pointer into the first page on
@@ -57,7 +68,16 @@ postsel_answer askWatch(const postsel_watch *watch, const postsel_progress *prog
 #define MATRIX(m) \
 	((m) == NULL ? NULL : &(const postsel_matrix){ARRAY((m)->data), (m)->rows, (m)->columns, (m)->row_stride, (m)->column_stride})
 
-#define IN_GO(call) (forked() ? POSTSEL_FORKED : keep(call))
+static postsel_status leave(postsel_outcome outcome) {
+	end_visit();
+	return keep(outcome);
+}
+
+static postsel_status not_started(void) {
+	return keep((postsel_outcome){POSTSEL_INTERNAL, strdup("postsel cannot start: the system allows this process no more threads")});
+}
+
+#define IN_GO(call) (forked() ? POSTSEL_FORKED : begin_visit(&(visit){0}) ? leave(call) : not_started())
 
 postsel_status postsel_free(postsel_handle handle) { return IN_GO(goFree(handle)); }
 

@@ -62,3 +62,35 @@ for _ in range(10000):
 assert threading.active_count() <= 2
 print(megabytes() - before)
 """)) < 8
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only on Linux are signals kept from Go")
+@pytest.mark.parametrize("loads_first", [True, False])
+def test_handlers_without_a_signal_stack_run_and_do_no_harm(loads_first):
+    # Python's own handlers ask for the signal stack. An extension's, installed by the C library's signal(), do not.
+    assert output(f"""
+import ctypes
+if {loads_first}:
+    fit()
+numbers, handled = [signal.SIGPROF, signal.SIGALRM, signal.SIGUSR1, signal.SIGCHLD, signal.SIGWINCH, signal.SIGURG], set()
+libc = ctypes.CDLL(None)
+libc.signal.restype, libc.signal.argtypes = ctypes.c_void_p, [ctypes.c_int, ctypes.c_void_p]
+for number in numbers:
+    signal.signal(number, lambda number, frame: handled.add(number))
+    libc.signal(number, libc.signal(number, int(signal.SIG_IGN)))
+ended = threading.Event()
+def storm():
+    while not ended.wait(0.001):
+        for number in numbers:
+            os.kill(os.getpid(), number)
+sender = threading.Thread(target=storm)
+sender.start()
+signal.setitimer(signal.ITIMER_PROF, 0.001, 0.001)
+problem = postsel.Problem(X, y)
+models = np.arange(6000).reshape(-1, 3) % 150
+results = {{(postsel.SubsetRegressor(cv=10).fit(X[:, :20], y).intercept_, problem.score(models).sum()) for _ in range(60)}}
+signal.setitimer(signal.ITIMER_PROF, 0)
+ended.set()
+sender.join()
+print(len(results), handled == set(numbers))
+""") == "1 True"

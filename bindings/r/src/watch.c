@@ -6,14 +6,16 @@
 /* The library asks twenty times a second. */
 enum { ASKS_BEFORE_PROGRESS = 20 };
 
-/* A signal may arrive while Go runs on a small stack, and so its handler must use the signal stack. R does not ask for that,
- * and installs its handler anew after each Ctrl-C. */
+/* Only on Linux does the library keep signals away from Go's small stacks. Elsewhere a handler must use the signal stack. R does
+ * not ask for that, and installs its handler anew after each Ctrl-C. */
 static void use_signal_stack(void) {
+#ifndef __linux__
 	struct sigaction action;
 	if (sigaction(SIGINT, NULL, &action) == 0 && !(action.sa_flags & SA_ONSTACK)) {
 		action.sa_flags |= SA_ONSTACK;
 		sigaction(SIGINT, &action, NULL);
 	}
+#endif
 }
 
 static SEXP check_interrupt(void *unused) {

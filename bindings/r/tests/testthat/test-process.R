@@ -50,3 +50,22 @@ test_that("mclapply works before the first use, and fails clearly after", {
   })
   expect_match(output, "^2 2 2 .*forked after its first use")
 })
+
+test_that("Rprof does no harm, whether it starts before the library loads or after, and sees the library's time", {
+  skip_if_not(Sys.info()[["sysname"]] == "Linux" && capabilities("Rprof"))
+  for (loads_first in c("yes", "no")) {
+    Sys.setenv(POSTSEL_LOADS_FIRST = loads_first)
+    output <- in_new_process({
+      x <- matrix(rnorm(6000), 300)
+      y <- x[, 1] + rnorm(300)
+      fit <- function() coef(suppressWarnings(suppressMessages(postsel(x, y, cv = 10, seed = 1))))
+      if (Sys.getenv("POSTSEL_LOADS_FIRST") == "yes") invisible(fit())
+      profile <- tempfile()
+      Rprof(profile, interval = 0.001)
+      fits <- replicate(100, fit(), simplify = FALSE)
+      Rprof(NULL)
+      cat(length(unique(fits)), identical(fits[[1]], fit()), any(grepl("call_library", readLines(profile))))
+    })
+    expect_equal(output, "1 TRUE TRUE")
+  }
+})
