@@ -44,6 +44,7 @@ func (f *File) newReadingPlan(variables []Variable, places []int) *readingPlan {
 			p.levels[i][level] = float64(at)
 			p.alike[i][key] = place
 		}
+		addTruthNumbers(p.alike[i])
 	}
 	if quick {
 		p.slots = slots

@@ -221,7 +221,8 @@ func (p *parser) formulaFault(line, i int, cell typed.Cell) float64 {
 
 // typedLevel is level for a cell that is no gap.
 func (p *parser) typedLevel(i int, cell typed.Cell) float64 {
-	if cell.Bits != 0 { // a stored model may know a narrow float by all the digits that it has as a float64
+	// A stored model may know a narrow float, or a long integer, by the digits that it has as a float64.
+	if cell.Bits != 0 || cell.Kind == typed.Number && math.Abs(cell.Number) >= 1e15 {
 		if place, ok := p.levels[i][strconv.FormatFloat(cell.Number, 'g', -1, 64)]; ok {
 			return place
 		}
