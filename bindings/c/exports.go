@@ -76,26 +76,41 @@ func addTo(table C.postsel_handle, add func(*arguments, *frame.Frame) error) C.p
 }
 
 //export goTableAddNumbers
-func goTableAddNumbers(table C.postsel_handle, names *C.const_string, values *C.const_matrix) C.postsel_outcome {
+func goTableAddNumbers(table C.postsel_handle, names *C.const_string, values *C.const_matrix, bits C.int64_t) C.postsel_outcome {
 	return addTo(table, func(a *arguments, f *frame.Frame) error {
+		a.require(bits == 16 || bits == 32 || bits == 64, "bits", "must be 16, 32 or 64")
 		matrix := a.matrix("values", values)
 		list := a.texts("names", names, matrix.Columns)
 		if !a.require(matrix.Rows == f.Rows(), "values", "must have the table's number of rows") {
 			return a.err
 		}
-		return f.AddNumbers(list, matrix)
+		if bits == 64 {
+			return f.AddNumbers(list, matrix, 0)
+		}
+		return f.AddNumbers(list, matrix, uint8(bits))
 	})
 }
 
 //export goTableAddText
 func goTableAddText(table C.postsel_handle, name *C.const_char, codes *C.const_int32, levelCount C.int64_t, levels *C.const_string) C.postsel_outcome {
+	return addCoded(table, name, codes, levelCount, levels, (*frame.Frame).AddText)
+}
+
+//export goTableAddLongNumbers
+func goTableAddLongNumbers(table C.postsel_handle, name *C.const_char, codes *C.const_int32, levelCount C.int64_t, levels *C.const_string) C.postsel_outcome {
+	return addCoded(table, name, codes, levelCount, levels, (*frame.Frame).AddLongNumbers)
+}
+
+// addCoded checks the arguments for a column of places among some levels, and has add add it.
+func addCoded(table C.postsel_handle, name *C.const_char, codes *C.const_int32, levelCount C.int64_t, levels *C.const_string,
+	add func(f *frame.Frame, name string, codes []int32, levels []string) error) C.postsel_outcome {
 	return addTo(table, func(a *arguments, f *frame.Frame) error {
 		column, places := a.text("name", name), view[int32](a, "codes", unsafe.Pointer(codes), f.Rows())
 		list := a.texts("levels", levels, a.size("level_count", levelCount))
 		if a.err != nil {
 			return a.err
 		}
-		return f.AddText(column, places, list)
+		return add(f, column, places, list)
 	})
 }
 

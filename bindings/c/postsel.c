@@ -105,7 +105,17 @@ postsel_status postsel_table_new(int64_t rows, postsel_handle *table) {
 }
 
 postsel_status postsel_table_add_numbers(postsel_handle table, const char *const *names, const postsel_matrix *values) {
-	return IN_GO(goTableAddNumbers(table, ARRAY(names), MATRIX(values)));
+	return IN_GO(goTableAddNumbers(table, ARRAY(names), MATRIX(values), 64));
+}
+
+postsel_status postsel_table_add_narrow_numbers(postsel_handle table, const char *const *names, const postsel_matrix *values,
+                                                int64_t bits) {
+	return IN_GO(goTableAddNumbers(table, ARRAY(names), MATRIX(values), bits));
+}
+
+postsel_status postsel_table_add_long_numbers(postsel_handle table, const char *name, const int32_t *codes, int64_t level_count,
+                                              const char *const *levels) {
+	return IN_GO(goTableAddLongNumbers(table, name, ARRAY(codes), level_count, ARRAY(levels)));
 }
 
 postsel_status postsel_table_add_text(postsel_handle table, const char *name, const int32_t *codes, int64_t level_count,

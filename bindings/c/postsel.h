@@ -87,9 +87,19 @@ postsel_status postsel_table_new(int64_t rows, postsel_handle *table);
 /* Adds the columns of a matrix, with a name for each. NaN is a missing value. */
 postsel_status postsel_table_add_numbers(postsel_handle table, const char *const *names, const postsel_matrix *values);
 
+/* The same for doubles that were widened from floats of so many bits: 16, 32 or 64. A code for a missing value, or a level,
+ * then matches a number as it was typed: "na": ["-99.9"] matches (double)-99.9f. */
+postsel_status postsel_table_add_narrow_numbers(postsel_handle table, const char *const *names, const postsel_matrix *values,
+                                                int64_t bits);
+
 /* Adds a column of categories. A code is a place among the levels, or negative for a missing value. */
 postsel_status postsel_table_add_text(postsel_handle table, const char *name, const int32_t *codes, int64_t level_count,
                                       const char *const *levels);
+
+/* The same for numbers with more digits than a double, such as 64-bit identifiers. Each level spells a number. The column is
+ * numeric, but keeps all its digits where it is a "factor" or the "cluster". */
+postsel_status postsel_table_add_long_numbers(postsel_handle table, const char *name, const int32_t *codes, int64_t level_count,
+                                              const char *const *levels);
 
 /* Adds a column of dates, as days since 1970. */
 postsel_status postsel_table_add_dates(postsel_handle table, const char *name, const double *days);

@@ -157,6 +157,28 @@ static void every_way_finds_one_model(void) {
 	HOLDS(near(field(result, "\"rss\":"), 75));
 }
 
+static void columns_keep_the_meaning_of_their_type(void) {
+	double narrow[ROWS];
+	int32_t codes[ROWS];
+	for (int i = 0; i < ROWS; i++) {
+		narrow[i] = i < 5 ? -99.9f : (float)by_row[i][9];
+		codes[i] = i % 3;
+	}
+	postsel_handle table = table_of(2), model;
+	postsel_matrix floats = {narrow, ROWS, 1, 1, 1};
+	postsel_bytes result;
+	FAILS(postsel_table_add_narrow_numbers(table, (const char *[]){"f"}, &floats, 8), BAD_ARGUMENT, "bits must be");
+	FAILS(postsel_table_add_long_numbers(table, "id", codes, 3, names), BAD_DATA, "\"x0\", which is no number");
+	FAILS(postsel_table_add_long_numbers(table, "id", codes, 1, (const char *[]){"1"}), BAD_DATA, "code 1 in row 2");
+	FAILS(postsel_table_add_numbers(table, (const char *[]){"x0 "}, &floats), BAD_DATA, "spaces at the ends");
+	OK(postsel_table_add_narrow_numbers(table, (const char *[]){"f"}, &floats, 32));
+	OK(postsel_table_add_long_numbers(table, "id", codes, 3, (const char *[]){"100000000000000000", "100000000000000001", "7"}));
+	OK(postsel_table_add_text(table, "side", codes, 3, (const char *[]){"north", "south", "south "}));
+	OK(postsel_select(table, 0, "{\"response\": \"y\", \"na\": [\"-99.9\"], \"factor\": [\"id\"]}", NULL, &model, &result));
+	HOLDS(field(result, "\"rows\":") == ROWS - 5);
+	HOLDS(strstr(result.data, "[\"x0\",\"x1\",\"f\",\"id=100000000000000001\",\"id=7\",\"side=south\"]"));
+}
+
 static pthread_t main_thread;
 
 static postsel_answer once_there_is_a_best(void *answer, const postsel_progress *progress) {
@@ -228,6 +250,7 @@ int main(void) {
 	bad_arguments_are_errors();
 	an_empty_array_may_have_any_address();
 	every_way_finds_one_model();
+	columns_keep_the_meaning_of_their_type();
 	a_watch_stops_and_cancels();
 	threads_share_handles();
 	a_forked_child_is_told();

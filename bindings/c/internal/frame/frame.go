@@ -7,7 +7,9 @@ package frame
 import (
 	"fmt"
 	"maps"
+	"math"
 	"slices"
+	"strconv"
 	"sync"
 
 	"github.com/postsel/postsel/internal/client/table"
@@ -33,12 +35,34 @@ type column struct {
 	kind   typed.Kind
 	values []float64 // row i is at i*stride
 	stride int
-	text   *text
+	bits   uint8 // of numbers, as in [typed.Cell]
+	text   *text // of text, and of numbers that have more digits than their values
 }
 
 type text struct {
 	codes  []int32
 	levels []string
+}
+
+// check returns an error if a code of the named column has no level.
+func (t *text) check(name string) error {
+	row := slices.IndexFunc(t.codes, func(code int32) bool { return int(code) >= len(t.levels) })
+	if row < 0 {
+		return nil
+	}
+	return fmt.Errorf("%w: column %s has the code %d in row %d, and %s", kernel.ErrShape, names.Quote(name), t.codes[row], row+1, names.Count(len(t.levels), "level"))
+}
+
+// asNumbers returns the column in which each row has the value of its level.
+func (t *text) asNumbers(levelValues []float64) column {
+	values := make([]float64, len(t.codes))
+	for row, code := range t.codes {
+		values[row] = math.NaN()
+		if code >= 0 {
+			values[row] = levelValues[code]
+		}
+	}
+	return column{kind: typed.Number, values: values, stride: 1}
 }
 
 // New returns a frame without columns.
@@ -57,11 +81,12 @@ func (f *Frame) Respelt() []string {
 	return f.names
 }
 
-// AddNumbers adds the columns of a matrix with the frame's rows.
-func (f *Frame) AddNumbers(list []string, m Matrix) error {
+// AddNumbers adds the columns of a matrix with the frame's rows. bits is 16 or 32 if the numbers were floats of that
+// width, and otherwise 0.
+func (f *Frame) AddNumbers(list []string, m Matrix, bits uint8) error {
 	columns := make([]column, m.Columns)
 	for j := range columns {
-		columns[j] = column{kind: typed.Number, values: m.Data[j*m.ColumnStride:], stride: m.RowStride}
+		columns[j] = column{kind: typed.Number, values: m.Data[j*m.ColumnStride:], stride: m.RowStride, bits: bits}
 	}
 	return f.add(list, columns)
 }
@@ -73,10 +98,30 @@ func (f *Frame) AddDates(name string, days []float64) error {
 
 // AddText adds a column of places among some levels, in which a negative one is a gap.
 func (f *Frame) AddText(name string, codes []int32, levels []string) error {
-	if row := slices.IndexFunc(codes, func(code int32) bool { return int(code) >= len(levels) }); row >= 0 {
-		return fmt.Errorf("%w: column %s has the code %d in row %d, and %s", kernel.ErrShape, names.Quote(name), codes[row], row+1, names.Count(len(levels), "level"))
+	categories := &text{codes, levels}
+	if err := categories.check(name); err != nil {
+		return err
 	}
-	return f.add([]string{name}, []column{{kind: typed.Text, text: &text{codes, levels}}})
+	return f.add([]string{name}, []column{{kind: typed.Text, text: categories}})
+}
+
+// AddLongNumbers is AddText for levels that are numbers. Read as categories, the numbers keep all their digits.
+func (f *Frame) AddLongNumbers(name string, codes []int32, levels []string) error {
+	digits := &text{codes, levels}
+	if err := digits.check(name); err != nil {
+		return err
+	}
+	levelValues := make([]float64, len(levels))
+	for i, level := range levels {
+		value, err := strconv.ParseFloat(level, 64)
+		if err != nil {
+			return fmt.Errorf("%w: column %s has %s, which is no number that a double can hold", kernel.ErrShape, names.Quote(name), names.Quote(level))
+		}
+		levelValues[i] = value
+	}
+	numbers := digits.asNumbers(levelValues)
+	numbers.text = digits
+	return f.add([]string{name}, []column{numbers})
 }
 
 // add adds all the columns, or none.
@@ -91,7 +136,7 @@ func (f *Frame) add(list []string, columns []column) error {
 		f.respelt = f.respelt || list[j] != name
 		if _, taken := f.placeOf[list[j]]; taken || list[j] == "" {
 			maps.DeleteFunc(f.placeOf, func(_ string, place int) bool { return place >= len(f.names) })
-			return fmt.Errorf("%w: column %d needs a name of its own, and has %s", kernel.ErrShape, len(f.names)+j+1, names.Quote(name))
+			return fmt.Errorf("%w: column %d needs a name of its own, and has %s; spaces at the ends of a name do not count", kernel.ErrShape, len(f.names)+j+1, names.Quote(name))
 		}
 		f.placeOf[list[j]] = len(f.names) + j
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/postsel/postsel/internal/client/table"
 	"github.com/postsel/postsel/internal/client/table/typed"
@@ -52,6 +53,7 @@ func (s *Source) Describe(ctx context.Context, q model.Query) ([]model.Field, er
 
 // Read is part of [model.Source].
 func (s *Source) Read(ctx context.Context, q model.Query, emit func(model.Block) error) error {
+	s.readTruthsAsNumbers(q)
 	columns, isPlain := s.plain(q)
 	if !isPlain {
 		return s.general().Read(ctx, q, emit)
@@ -73,6 +75,32 @@ func (s *Source) Read(ctx context.Context, q model.Query, emit func(model.Block)
 		}
 	}
 	return nil
+}
+
+// truthValues has the number that each truth value stands for.
+var truthValues = map[string]float64{typed.Truth(false).Text: 0, typed.Truth(true).Text: 1}
+
+// readTruthsAsNumbers turns each column of FALSE and TRUE into 0 and 1, if the query wants it as numbers.
+func (s *Source) readTruthsAsNumbers(q model.Query) {
+	// The frame and its other sources share the slice of columns.
+	ownColumns := sync.OnceFunc(func() { s.columns = slices.Clone(s.columns) })
+	for _, field := range q.Fields {
+		place, found := s.placeOf[field.Name]
+		if !found || field.Type != model.Number || s.columns[place].kind != typed.Text {
+			continue
+		}
+		categories := s.columns[place].text
+		var levelValues []float64
+		for _, level := range categories.levels {
+			if value, isTruth := truthValues[level]; isTruth {
+				levelValues = append(levelValues, value)
+			}
+		}
+		if len(levelValues) == len(categories.levels) {
+			ownColumns()
+			s.columns[place] = categories.asNumbers(levelValues)
+		}
+	}
 }
 
 // gather sets a block's values. It takes a few columns at a time, which stay in the cache in either order of the caller's.
@@ -114,8 +142,9 @@ func (r *reader) Next(b *typed.Batch) (more bool, err error) {
 	}
 	for i, place := range r.places {
 		own, into := &r.source.columns[place], &b.Columns[i]
+		into.Bits = own.bits
 		for row := from; row < r.next; row++ {
-			if own.kind == typed.Number {
+			if own.kind == typed.Number && own.text == nil {
 				into.Numbers = append(into.Numbers, own.values[row*own.stride])
 			} else {
 				into.Cells = append(into.Cells, own.cell(row))
@@ -125,11 +154,13 @@ func (r *reader) Next(b *typed.Batch) (more bool, err error) {
 	return r.next < r.source.rows, nil
 }
 
-// cell returns one of text or of dates.
+// cell returns a cell of text, of long numbers or of dates.
 func (c *column) cell(row int) typed.Cell {
 	switch {
 	case c.kind == typed.Text && c.text.codes[row] >= 0:
 		return typed.Cell{Kind: typed.Text, Text: c.text.levels[c.text.codes[row]]}
+	case c.kind == typed.Number && c.text.codes[row] >= 0:
+		return typed.Cell{Kind: typed.Number, Number: c.values[row], Text: c.text.levels[c.text.codes[row]]}
 	case c.kind == typed.Date && !math.IsNaN(c.values[row]):
 		return typed.Cell{Kind: typed.Date, Number: c.values[row]}
 	}
