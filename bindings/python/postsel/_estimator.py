@@ -2,6 +2,7 @@
 
 import json
 import os
+import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar, TypeVar
@@ -12,13 +13,15 @@ from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.feature_selection import SelectorMixin
 from sklearn.utils import validation
 
+from ._data import Data, Frame, as_data, as_frame, narrow_vector, unmasked
 from ._errors import PostselError, issue
 from ._library import Floats
 from ._model import Model, response_named
+from ._names import is_among, may_be_read, names_of, numbered, unused_name
 from ._parameters import Parameters, as_options
 from ._plot import Plot
 from ._results import Note, Result
-from ._table import Data, Table, as_data, vector
+from ._table import Table
 
 if TYPE_CHECKING:
     from sklearn.utils import Tags
@@ -30,23 +33,6 @@ _MODEL_NOTES = {"exact_fit", "constant", "aliased", "row_number"}
 _INTERVAL_NOTES = {"interval", "assumptions", "falls_short", "no_guarantee", "no_weights"}
 
 
-def _names_of(data: Data) -> list[str]:
-    """Returns a frame's names, or else x1, x2, ..., as the command has them for an array."""
-    columns = list(getattr(data, "columns", [None]))
-    if all(isinstance(name, str) for name in columns):
-        return columns
-    return [f"x{number}" for number in range(1, data.shape[1] + 1)]
-
-
-def _unused_name(values: object, usual: str, taken: Sequence[str]) -> str:
-    """Returns the name of a series, or else the usual one, made unlike any that is taken."""
-    name = getattr(values, "name", None)
-    name = name if isinstance(name, str) and name else usual
-    while name in taken:
-        name += "_"
-    return name
-
-
 class Estimator(Parameters, SelectorMixin, RegressorMixin, BaseEstimator):
     _job: ClassVar[str]
 
@@ -56,30 +42,30 @@ class Estimator(Parameters, SelectorMixin, RegressorMixin, BaseEstimator):
         A row's variance is taken to be inversely proportional to its `sample_weight`, and a row of weight 0 is not used.
         """
         data = as_data(X)
-        names = _names_of(data)
+        names = names_of(data)
         named = response_named({"response": self.response, "formula": self.formula})
         response = self.response or named
         if not isinstance(data, np.ndarray) and response in data.columns:
             y = data[response] if y is None else y
             data = data.drop(columns=response)
-            names = _names_of(data)
+            names = names_of(data)
         if y is None:
             raise PostselError(f"{type(self).__name__} requires y to be passed, but the target y is None")
         if data.shape[0] == 1:
             raise PostselError("1 sample is too few for any model")
 
         options = as_options(self.get_params(), names)
-        response = response or _unused_name(y, "y", names)
+        response = response or unused_name(y, "y", names)
         options["response"] = response
-        responses = validation.column_or_1d(y, warn=True) if np.asarray(y).ndim == 2 else y
+        responses = validation.column_or_1d(unmasked(y), warn=True) if np.asarray(y).ndim == 2 else y
         table = Table(data.shape[0])
-        table.add(names, data)
-        table.add_numbers([response], vector("y", responses, table.rows))
+        table.add(names, data, lambda name: may_be_read(name, options))
+        table.add_numbers([response], narrow_vector("y", responses, table.rows))
         if sample_weight is not None:
-            weights = vector("sample_weight", sample_weight, table.rows)
+            weights = narrow_vector("sample_weight", sample_weight, table.rows)
             if not weights.any():
                 raise PostselError("every sample_weight is zero")
-            name = _unused_name(sample_weight, "weights", [*names, response])
+            name = unused_name(sample_weight, "weights", [*names, response])
             options["weights"] = name
             table.add_numbers([name], weights)
 
@@ -129,25 +115,73 @@ class Estimator(Parameters, SelectorMixin, RegressorMixin, BaseEstimator):
 
     def _check_columns(self, data: Data, reset: bool) -> None:
         """Records or checks the number and the names of the features, as every estimator does."""
-        if hasattr(validation, "validate_data"):  # from scikit-learn 1.6 on
+        if isinstance(data, Frame):
+            self._check_frame(data, reset)
+        elif hasattr(validation, "validate_data"):  # from scikit-learn 1.6 on
             validation.validate_data(self, data, reset=reset, skip_check_array=True)
         else:
             self._check_feature_names(data, reset=reset)
             self._check_n_features(data, reset=reset)
 
+    def _check_frame(self, frame: Frame, reset: bool) -> None:
+        """Is _check_columns for the frames whose names only some versions of scikit-learn can read."""
+        if reset:
+            self.n_features_in_, self.feature_names_in_ = len(frame.columns), np.array(frame.columns, dtype=object)
+            return
+        estimator = type(self).__name__
+        if not hasattr(self, "feature_names_in_"):
+            warnings.warn(f"X has feature names, but {estimator} was fitted without feature names")
+        else:
+            for place, (name, fitted) in enumerate(zip(frame.columns, self.feature_names_in_)):
+                if name != fitted:
+                    raise PostselError(
+                        "The feature names should match those that were passed during fit, in the same order: "
+                        f"column {place} is {name!r}, and was {fitted!r}"
+                    )
+        if len(frame.columns) != self.n_features_in_:
+            raise PostselError(f"X has {len(frame.columns)} features, but {estimator} is expecting {self.n_features_in_}")
+
+    def _without_response(self, data: Data) -> Data:
+        """Returns the features of new rows, which may have the response beside them, as the training rows may."""
+        response = self._model.description["response"] if self._text is None else self._response
+        if not isinstance(data, np.ndarray) and response in data.columns:
+            return data.drop(columns=response)
+        return data
+
+    def _names_for_loaded(self, data: Data) -> list[str]:
+        """Returns the names of new columns for a loaded model, which finds the columns that it needs by name."""
+        names = names_of(data)
+        if isinstance(data, Frame):
+            by_position = numbered(len(names))
+            if self._names and set(self._names) <= set(by_position) - set(names):
+                warnings.warn(f"X has feature names, but {type(self).__name__} was fitted without feature names")
+                return by_position
+        return names
+
     def _table_to_predict(self, X: object) -> Table:
         validation.check_is_fitted(self, "coef_")
         data = as_data(X)
-        if self._text is None:  # a loaded model knows only the columns that it needs, by name
-            names = _names_of(data)
+        if self._text is None:
+            names = self._names_for_loaded(data)
         else:
-            if not isinstance(data, np.ndarray) and self._response in data.columns:
-                data = data.drop(columns=self._response)
+            data = self._without_response(data)
             self._check_columns(data, reset=False)
             names = self._names
         table = Table(data.shape[0])
-        table.add(names, data)
+        table.add(names, data, lambda name: is_among(self._model.description["predictors"])(name))
         return table
+
+    def transform(self, X: object) -> object:
+        """Returns the features that the model uses. X may have the response among its columns."""
+        validation.check_is_fitted(self, "coef_")
+        frame = as_frame(X)
+        if frame is None:
+            return super().transform(unmasked(X) if isinstance(X, np.ma.MaskedArray) else X)
+        features = self._without_response(frame)
+        if not isinstance(features, Frame):
+            return super().transform(features)
+        self._check_columns(features, reset=False)
+        return features.keep(self.get_support()).to_numpy()
 
     def _predict(self, table: Table, options: Mapping[str, object]) -> tuple[Floats, list[Note]]:
         predictions, notes = self._model.predict(table, options)
@@ -179,7 +213,7 @@ class Estimator(Parameters, SelectorMixin, RegressorMixin, BaseEstimator):
             weights = self._model.description["weights"]
             if not weights:
                 raise PostselError("the model was fitted without weights, and so takes no sample_weight")
-            table.add_numbers([weights], vector("sample_weight", sample_weight, table.rows))
+            table.add_numbers([weights], narrow_vector("sample_weight", sample_weight, table.rows))
         options = {"interval": interval, "side": side, "risk": self.risk if risk is None else risk}
         levels = np.ravel(np.array(self.level if level is None else level)).tolist()
         results = [self._predict(table, {**options, "level": each}) for each in levels]

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from ._errors import PostselError
+from ._names import as_known
 
 Column = str | int
 Columns = Column | Sequence[Column]
@@ -62,6 +63,8 @@ def as_options(parameters: Mapping[str, object], names: Sequence[str]) -> dict[s
     """Returns the options of some parameters, for columns with these names."""
 
     def name_of(column: object) -> object:
+        if isinstance(column, str):
+            return as_known(column, names)
         if isinstance(column, bool) or not isinstance(column, numbers.Integral):
             return column  # which the library checks
         if not -len(names) <= int(column) < len(names):

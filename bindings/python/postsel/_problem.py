@@ -1,13 +1,14 @@
 """Scoring, for those who write their own search."""
 
+from collections import Counter
 from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._data import unmasked, vector
 from ._errors import PostselError
 from ._library import Floats, Handle, Matrix, Watch, call, encoded, interruptibly
-from ._table import vector
 
 Integers = NDArray[np.int64]
 
@@ -31,7 +32,7 @@ class Problem:
         no_intercept: bool = False,
         workers: int | None = None,
     ) -> None:
-        values = np.asarray(X, dtype=np.float64)
+        values = np.asarray(unmasked(X) if isinstance(X, np.ma.MaskedArray) else X, dtype=np.float64)
         if values.ndim != 2:
             raise PostselError(f"X must have two dimensions, and has the shape {values.shape}")
         self.n_samples, self.n_features = values.shape
@@ -39,6 +40,7 @@ class Problem:
         weights = None if sample_weight is None else vector("sample_weight", sample_weight, self.n_samples)
         options = encoded({"no_intercept": no_intercept, "workers": workers})
         self._handle = Handle()
+        self._empty_rank = 0 if no_intercept else 1
 
         def reduce(watch: Watch | None) -> None:
             weights_at = None if weights is None else weights.ctypes.data
@@ -51,17 +53,25 @@ class Problem:
 
         `models` has a row for each: an integer array of column numbers, a boolean mask of the columns, or lists of
         column numbers of any lengths. Thousands at a time are fastest.
+
+        A model may not have a column twice. So a mask of the integers 0 and 1 is an error, and needs `astype(bool)`.
         """
         starts, columns = self._flatten(models)
         rss = np.empty(len(starts) - 1)
+        ranks = np.empty(len(rss), dtype=np.int64)
 
         def score(watch: Watch | None) -> None:
-            call("problem_score", self._handle, len(rss), starts.ctypes.data, columns.ctypes.data, watch, rss.ctypes.data, None)
+            batch = len(rss), starts.ctypes.data, columns.ctypes.data
+            call("problem_score", self._handle, *batch, watch, rss.ctypes.data, ranks.ctypes.data)
 
         if len(columns) <= min(_QUICK_ENTRIES, _QUICK_SIZE * len(rss)) and self.n_features < self.n_samples:
             score(None)
         else:
+            _refuse_repeats(starts, columns, np.arange(min(1, len(rss))))  # so that masks of integers fail before the work
             interruptibly(score)
+        # A repeated column lowers a model's rank. To look for one in every model would take longer than to score them.
+        if ranks.sum() < len(columns) + self._empty_rank * len(rss):
+            _refuse_repeats(starts, columns, np.flatnonzero(ranks < np.diff(starts) + self._empty_rank))
         return rss
 
     def _flatten(self, models: object) -> tuple[Integers, Integers]:
@@ -90,6 +100,18 @@ class Problem:
         if models.size and models.dtype.kind not in "iu":
             raise TypeError(f"a model's columns must be integers or a boolean mask, and not {models.dtype}")
         return np.require(models, np.int64, ["C", "A"]).reshape(-1)
+
+
+def _refuse_repeats(starts: Integers, columns: Integers, suspects: Integers) -> None:
+    """Raises an error if one of the suspect models has a column twice."""
+    for suspect in suspects.tolist():
+        model = columns[starts[suspect]:starts[suspect + 1]].tolist()
+        if len(set(model)) < len(model):
+            repeated = Counter(model).most_common(1)[0][0]
+            raise PostselError(
+                f"model {suspect} has column {repeated} more than once. Integers are column numbers; "
+                "if the models are masks of 0 and 1, convert them with astype(bool)"
+            )
 
 
 def _listed(model: object) -> list[object]:

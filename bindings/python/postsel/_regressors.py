@@ -20,7 +20,7 @@ from ._results import Result
 class SubsetRegressor(Estimator):
     """Least squares on the best subset of the columns, as from `postsel select`.
 
-    The parameters are that command's flags, with underscores. X is an array or a pandas frame.
+    The parameters are that command's flags, with underscores. X is an array, or a frame of pandas, polars or Arrow.
 
     Attributes
     ----------
@@ -50,8 +50,8 @@ class SubsetRegressor(Estimator):
 class AverageRegressor(Estimator):
     """An average over all subsets of the columns, as from `postsel average`.
 
-    The parameters are that command's flags, with underscores. X is an array or a pandas frame. As a selector it keeps the
-    features of the columns whose inclusion is at least a half.
+    The parameters are that command's flags, with underscores. X is an array, or a frame of pandas, polars or Arrow. As a
+    selector it keeps the features of the columns whose inclusion is at least a half.
 
     Attributes
     ----------

@@ -1,55 +1,22 @@
-"""Arrays and pandas frames, as the library's tables."""
+"""Arrays and frames, as the library's tables."""
 
 import ctypes
 import datetime
 import decimal
-import inspect
 import numbers
-import sys
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Union
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, SupportsFloat, SupportsInt, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
-from sklearn.utils import check_array
 
+from ._data import Array, Categories, Data, Frame, column_of, column_of_pandas, has_long_numbers
 from ._errors import PostselError
-from ._library import Floats, Handle, Matrix, call
+from ._library import Handle, Matrix, call
 
 if TYPE_CHECKING:
     import pandas
 
-Array = NDArray[np.generic]
-Data = Union[Array, "pandas.DataFrame"]
-
-# scikit-learn 1.6 renamed the parameter. The library itself reports a value that is not finite.
-_ALL_FINITE = "ensure_all_finite" if "ensure_all_finite" in inspect.signature(check_array).parameters else "force_all_finite"
-
-
-def _is_frame(X: object) -> bool:
-    """Reports whether X is from pandas, without importing that."""
-    return "pandas" in sys.modules and isinstance(X, sys.modules["pandas"].DataFrame)
-
-
-def as_data(X: object) -> Data:
-    """Returns a frame as it is, and anything else as an array of two dimensions."""
-    if _is_frame(X):
-        return X
-    if isinstance(X, (list, tuple)) and np.asarray(X).dtype.kind in "US":  # which would turn its numbers into text too
-        X = np.array(X, dtype=object)
-    return check_array(X, dtype=None, input_name="X", **{_ALL_FINITE: False})
-
-
-def vector(name: str, values: ArrayLike, rows: int) -> Floats:
-    """Returns a number for each row, with NaN for a missing one."""
-    if hasattr(values, "isna") and hasattr(values, "to_numpy"):
-        values = np.where(values.isna(), np.nan, values.to_numpy())
-    if np.iscomplexobj(np.asarray(values)):
-        raise PostselError(f"Complex data not supported in {name}")
-    floats = np.require(np.asarray(values), np.float64, ["C", "A"])
-    if floats.shape != (rows,):
-        raise PostselError(f"{name} must have one number for each of the {rows} rows, and has the shape {floats.shape}")
-    return floats
+Series = TypeVar("Series")
 
 
 def _texts(texts: Sequence[str]) -> "ctypes.Array[ctypes.c_char_p]":
@@ -67,6 +34,23 @@ def _level(value: object) -> str:
     return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
 
 
+def _digits(number: object) -> str:
+    """Spells a number, with all its digits if it is whole."""
+    assert isinstance(number, SupportsFloat) and isinstance(number, SupportsInt)
+    return str(int(number)) if float(number).is_integer() else str(float(number))
+
+
+def _categories(cells: Sequence[object]) -> Categories:
+    """Returns the categories of some cells, of which None is a missing value."""
+    levels = [cell for cell in dict.fromkeys(cells) if cell is not None]
+    places = {level: place for place, level in enumerate(levels)}
+    return Categories(np.array([places.get(cell, -1) for cell in cells]), levels)
+
+
+def _has_long_integers(values: Array) -> bool:
+    return values.dtype.kind in "iu" and has_long_numbers(values)
+
+
 class Table:
     """A table of the library. It borrows arrays, and keeps them alive."""
 
@@ -76,41 +60,57 @@ class Table:
         self._borrowed: list[Matrix | Array] = []
         call("table_new", rows, self.handle)
 
-    def add(self, names: Sequence[str], data: Data) -> None:
-        """Adds the columns of an array or a frame."""
-        if not isinstance(data, np.ndarray):
-            self._add_frame(names, data)
-        elif data.dtype.kind in "biuf":
-            self.add_numbers(names, data.astype(np.float64, copy=False))
+    def add(self, names: Sequence[str], data: Data, may_be_read: Callable[[str], bool]) -> None:
+        """Adds the columns of an array or a frame. A column that the job will not read may have any type."""
+        if isinstance(data, Frame):
+            self._add_each(names, data.series, column_of, may_be_read)
+        elif not isinstance(data, np.ndarray):
+            self._add_pandas(names, data, may_be_read)
+        elif data.dtype.kind in "biuf" and not _has_long_integers(data):
+            self.add_numbers(names, data)
         else:
-            for name, column in zip(names, data.T):
-                self._add_column(name, column)
+            self._add_each(names, list(data.T), np.asarray, may_be_read)
 
-    def add_numbers(self, names: Sequence[str], values: Floats) -> None:
-        matrix = Matrix(values.reshape(self.rows, len(names)))
+    def add_numbers(self, names: Sequence[str], values: Array) -> None:
+        """Adds a vector or a matrix of numbers, as floats. The library is told if they were narrower than its own."""
+        matrix = Matrix(values.astype(np.float64, copy=False).reshape(self.rows, len(names)))
         self._borrowed.append(matrix)
-        call("table_add_numbers", self.handle, _texts(names), matrix)
+        bits = min(64, 8 * values.itemsize) if values.dtype.kind == "f" else 64
+        call("table_add_narrow_numbers", self.handle, _texts(names), matrix, bits)
 
-    def _add_frame(self, names: Sequence[str], frame: "pandas.DataFrame") -> None:
-        if all(dtype == np.float64 for dtype in frame.dtypes):
-            self.add_numbers(names, frame.to_numpy(dtype=np.float64))
+    def _add_pandas(self, names: Sequence[str], frame: "pandas.DataFrame", may_be_read: Callable[[str], bool]) -> None:
+        if all(dtype == np.float64 for dtype in frame.dtypes) or all(dtype == np.float32 for dtype in frame.dtypes):
+            self.add_numbers(names, frame.to_numpy())
+        else:
+            self._add_each(names, [series for _, series in frame.items()], column_of_pandas, may_be_read)
+
+    def _add_each(
+        self,
+        names: Sequence[str],
+        columns: Sequence[Series],
+        convert: Callable[[Series], Array | Categories],
+        may_be_read: Callable[[str], bool],
+    ) -> None:
+        for name, series in zip(names, columns):
+            try:
+                self._add_column(name, convert(series))
+            except (TypeError, ValueError, OverflowError, NotImplementedError):
+                if may_be_read(name):
+                    raise
+                self.add_numbers([name], np.full(self.rows, np.nan))  # so that the options may still name the column
+
+    def _add_column(self, name: str, values: Array | Categories) -> None:
+        if isinstance(values, Categories):
+            self._add_coded("table_add_text", name, values, _level)
             return
-        for name, (_, series) in zip(names, frame.items()):
-            if series.dtype.name == "category":
-                self._add_text(name, series.cat.codes.to_numpy(), list(series.cat.categories))
-            elif series.dtype.kind == "M":  # an instant, whatever its time zone
-                self._add_column(name, series.to_numpy(dtype="datetime64[ns]"))
-            elif isinstance(series.dtype, np.dtype) and series.dtype.kind != "O":
-                self._add_column(name, series.to_numpy())
-            elif series.dtype.kind in "iuf":
-                self.add_numbers([name], series.to_numpy(dtype=np.float64, na_value=np.nan))
-            else:
-                self._add_column(name, np.where(series.isna(), np.array(None), series.to_numpy(dtype=object)))
-
-    def _add_column(self, name: str, values: Array) -> None:
         kind, day = values.dtype.kind, np.timedelta64(1, "D")
-        if kind in "iuf":
-            self.add_numbers([name], values.astype(np.float64, copy=False))
+        if values.ndim != 1:
+            raise PostselError(f"column {name!r} has several values in each row; give each a column, or see `exclude`")
+        if _has_long_integers(values):
+            levels, codes = np.unique(values, return_inverse=True)
+            self._add_coded("table_add_long_numbers", name, Categories(codes, levels.tolist()), str)
+        elif kind in "iuf":
+            self.add_numbers([name], values)
         elif kind == "m":
             self.add_numbers([name], np.divide(values, day))
         elif kind == "M":
@@ -119,11 +119,11 @@ class Table:
             call("table_add_dates", self.handle, _texts([name])[0], days.ctypes.data)
         elif kind in "bUS":
             levels, codes = np.unique(values, return_inverse=True)
-            self._add_text(name, codes, levels.tolist())
+            self._add_column(name, Categories(codes, levels.tolist()))
         elif kind == "O":
             self._add_objects(name, values)
         else:
-            raise PostselError(f"column {name!r} has the type {values.dtype}, and must be numbers, text or dates")
+            raise PostselError(f"column {name!r} has the type {values.dtype}, and must be numbers, text or dates; see `exclude`")
 
     def _add_objects(self, name: str, values: Array) -> None:
         """Adds numbers or dates if all its values are such, and text if any is."""
@@ -132,15 +132,19 @@ class Table:
         if types and all(issubclass(kind, datetime.date) for kind in types):
             self._add_column(name, np.array(cells, dtype="datetime64[us]"))
         elif any(issubclass(kind, (str, bytes, bool, np.bool_)) for kind in types):
-            places = {cell: place for place, cell in enumerate(dict.fromkeys(cells)) if cell is not None}
-            self._add_text(name, np.array([places.get(cell, -1) for cell in cells]), list(dict.fromkeys(cells)))
+            self._add_column(name, _categories(cells))
         elif all(issubclass(kind, (numbers.Real, decimal.Decimal)) for kind in types):
-            self.add_numbers([name], np.array(cells, dtype=np.float64))
+            floats = np.array(cells, dtype=np.float64)
+            if has_long_numbers(floats) and types != {float}:
+                self._add_coded("table_add_long_numbers", name, _categories(cells), _digits)
+            else:
+                self.add_numbers([name], floats)
         else:
-            raise TypeError(f"in column {name!r}, each argument must be a string, a date or a number")
+            raise TypeError(f"in column {name!r}, each argument must be a string, a date or a number; convert it, or see `exclude`")
 
-    def _add_text(self, name: str, codes: Array, levels: Sequence[object]) -> None:
-        places = np.require(codes, np.int32, ["C", "A"])
-        self._borrowed.append(places)
-        spelt = _texts([_level(level) for level in levels])
-        call("table_add_text", self.handle, _texts([name])[0], places.ctypes.data, len(levels), spelt)
+    def _add_coded(self, function: str, name: str, column: Categories, spell: Callable[[object], str]) -> None:
+        """Adds a column by one of the library's functions that take codes and levels."""
+        codes = np.require(column.codes, np.int32, ["C", "A"])
+        self._borrowed.append(codes)
+        levels = _texts([spell(level) for level in column.levels])
+        call(function, self.handle, _texts([name])[0], codes.ctypes.data, len(levels), levels)

@@ -46,3 +46,29 @@ def test_bad_input_names_its_cause():
         postsel.Problem(X * np.nan, y)
     with pytest.raises(TypeError, match="cannot be pickled"):
         pickle.dumps(problem)
+
+
+@pytest.mark.parametrize("no_intercept", [False, True])
+@pytest.mark.parametrize("shape", [(60, 8), (6, 40)])
+def test_a_repeated_column_is_refused_and_a_dependent_one_is_not(shape, no_intercept):
+    rng = np.random.default_rng(1)
+    X, y = rng.normal(size=shape), rng.normal(size=shape[0])
+    X[:, 1] = X[:, 0]
+    problem = postsel.Problem(X, y, no_intercept=no_intercept)
+    mask = np.eye(shape[1], dtype=int)
+    for models, words in [
+        (mask, "model 0 has column 0 more than once"),
+        (mask.tolist(), "model 0 has column 0 more than once"),
+        ([[0, 1], [], [5, 2, 5]], "model 2 has column 5 more than once"),
+        (np.r_[np.tile([2, 3], (70000, 1)), [[4, 4]]], "model 70000 has column 4 more than once"),
+    ]:
+        with pytest.raises(postsel.PostselError, match=words + r".*astype\(bool\)"):
+            problem.score(models)
+    np.testing.assert_allclose(problem.score([[1, 0]]), problem.score(mask.astype(bool))[0], rtol=1e-9)
+
+
+def test_a_masked_value_is_no_number():
+    X, y = np.eye(5, 3), np.arange(5.0)
+    for arguments in [(np.ma.masked_equal(X, 1), y), (X, np.ma.masked_equal(y, 1)), (X, y, np.ma.masked_equal(y, 1))]:
+        with pytest.raises(postsel.PostselError, match="finite|NaN"):
+            postsel.Problem(*arguments)
