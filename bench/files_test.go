@@ -252,3 +252,20 @@ func BenchmarkPairsMemory(b *testing.B) {
 	path := written(b, "data.npy", npy(Gaussian(Rand(1), 200, 30000, 0.5, 10, 3)))
 	runs(b, 1, nil, command(b), "score", path, "--response", "x30001", "--all", "--max-size", "2", "--nbest", "100")
 }
+
+// BenchmarkQuadratic runs the whole default selection, from a file of 200 columns, among all their products and squares.
+func BenchmarkQuadratic(b *testing.B) {
+	const p = 200
+	postsel := command(b)
+	for _, design := range []string{"sparse", "means", "twin"} {
+		b.Run("data="+design, func(b *testing.B) {
+			d := quadratic(1, p, design)
+			d.X = mat.DenseCopyOf(d.X.Slice(0, len(d.Y), 0, p))
+			if design == "twin" {
+				d.SetColumn(50, func(row []float64) float64 { return row[0] })
+			}
+			path := written(b, "data.csv", strings.NewReader(d.CSV(0, len(d.Y))))
+			runs(b, 1, nil, postsel, "select", path, "--response", "y", "--quadratic")
+		})
+	}
+}

@@ -3,11 +3,8 @@ package bench
 import (
 	"fmt"
 	"math"
-	"strings"
 	"testing"
 	"time"
-
-	"gonum.org/v1/gonum/mat"
 
 	. "github.com/postsel/postsel/internal/fixture"
 	"github.com/postsel/postsel/kernel"
@@ -45,22 +42,5 @@ func BenchmarkHierarchy(b *testing.B) {
 				medianOfSeeds(b, 10*time.Second, data, f, search.Options{Criterion: kernel.BIC, Overall: true})
 			})
 		}
-	}
-}
-
-// BenchmarkQuadratic runs the whole default selection, from a file of 200 columns, among all their products and squares.
-func BenchmarkQuadratic(b *testing.B) {
-	const p = 200
-	postsel := command(b)
-	for _, design := range []string{"sparse", "means", "twin"} {
-		b.Run("data="+design, func(b *testing.B) {
-			d := quadratic(1, p, design)
-			d.X = mat.DenseCopyOf(d.X.Slice(0, len(d.Y), 0, p))
-			if design == "twin" {
-				d.SetColumn(50, func(row []float64) float64 { return row[0] })
-			}
-			path := written(b, "data.csv", strings.NewReader(d.CSV(0, len(d.Y))))
-			runs(b, 1, nil, postsel, "select", path, "--response", "y", "--quadratic")
-		})
 	}
 }
