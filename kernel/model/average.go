@@ -26,6 +26,7 @@ func Average(ctx context.Context, source Source, o Options) (*Model, error) {
 		return nil, optionError("an average takes every model, and has no search", "search")
 	}
 	o.NBest = cmp.Or(o.NBest, usualNBest)
+	o.averages = true
 	j, err := newJob(ctx, source, o)
 	if err != nil {
 		return nil, err

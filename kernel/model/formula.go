@@ -122,7 +122,7 @@ func (d *draft) compile(p *plan) (*design.Formula, error) {
 		}
 	}
 	// A list is coded as a hierarchy is, since each of its models can be given the margins that it lacks.
-	f := p.NewFormula(terms, d.options.Hierarchy != HierarchyNone || d.options.ReadModels != nil)
+	f := p.NewFormula(terms, d.options.Hierarchy != HierarchyNone || d.options.ReadModels != nil || d.options.averages)
 	f.Text, f.Quadratic = d.options.Formula, d.options.Quadratic
 	if d.parsed.Response != nil {
 		f.Response = d.parsed.Response.Function
@@ -168,6 +168,8 @@ func respelt(d design.Design, name string) string {
 func (j *job) parents() ([][]int, error) {
 	layout, o := j.data.reduction.Design, j.options
 	switch {
+	case o.Hierarchy == HierarchyNone && o.averages:
+		return nil, nil
 	case o.Hierarchy == HierarchyNone:
 		return j.marginsAsParents()
 	case layout.Formula == nil && len(o.Parents) == 0:

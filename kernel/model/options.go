@@ -108,6 +108,10 @@ type Options struct {
 	// starts and about ten times a second, and Notify with each note as it arises.
 	Progress func(Progress) `json:"-"`
 	Notify   func(Note)     `json:"-"`
+
+	// averages is set by Average. A coefficient must then mean the same in every model, so a term keeps the columns that
+	// it has in the whole formula, even without a hierarchy.
+	averages bool
 }
 
 // Missing says what becomes of a row that lacks a predictor.
