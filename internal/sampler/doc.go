@@ -8,17 +8,24 @@
 // stays where it is, and so passes through poor models, as between two correlated columns. Each step has a weight,
 // one over the sum of the rates, which undoes that.
 //
+// Two more moves keep the same law. A swap puts another column in a member's place, and a jump goes from one of the
+// pilot's best models to another; swap.go and landmark.go have the details. A chain draws among all its moves by their
+// rates, and their sum counts in the weight.
+//
 // An inclusion is the weighted mean of c, which varies far less than the state does. The coefficients are the weighted
 // mean of the visited models' own, so that their errors cancel among correlated columns.
 //
 // A fixed number of chains run, whatever the workers. They start far apart, and their spread gives the standard errors
-// of the inclusions. A pilot lets them forget their starts, and estimates g if that is wanted.
+// of the inclusions. A pilot lets them forget their starts, estimates g if that is wanted, and decides whether swaps pay.
 //
 // # Arithmetic
 //
 // A chain keeps an orthonormal basis of its model. Adding a column is one step of Gram–Schmidt, and dropping one is a
 // row of Givens rotations. Each direction is a long vector with all that the chain needs of it, so one call of the
 // vector code updates everything; see layout. Every RSS here is a fraction of the total sum of squares.
+//
+// Those updates gather rounding errors, so they never decide that a column is dependent: relation.go proves that from the
+// data's own columns, once for each relation. A dependent column then costs a step next to nothing.
 //
 // # Workers
 //

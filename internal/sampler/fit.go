@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/postsel/postsel/internal/reduced"
 	"github.com/postsel/postsel/internal/simd"
 )
 
@@ -14,8 +13,13 @@ type fit struct {
 	// Direction i has coefficients on the basis up to i only.
 	directions [][]float64
 	basis      []member
-	dependents []int // the model's other columns, which are constant or in the span of the basis
-	length     int   // of the part of a direction that is in use
+	slotOf     []int32     // by column: its slot if it is in the basis, or 0
+	dependents []dependent // the model's other columns
+	length     int         // of the part of a direction that is in use
+
+	relations [][]*relation // by column: the latest that were proved; nil until there is one
+	// dependentsChanged is set when they, or their relations, do. Whoever keeps the overlap clears it.
+	dependentsChanged bool
 
 	// variance and cross are laid out as a direction. For a column that can be added, they are the square of its
 	// residual, and that residual's product with y. For a slot they are the negatives of the diagonal entry of the inverse
@@ -25,7 +29,10 @@ type fit struct {
 	// within has, for each group that is not plain, the packed triangle of the products of its columns' residuals.
 	within [][]float64
 
-	drift     float64
+	// Since the fit was built, drift sums the variance inflations of the columns that were dropped. leak is the largest
+	// product of a member with a direction that was dropped, which would be 0 without rounding.
+	drift, leak float64
+
 	freeSlots []int
 	spare     [][]float64
 	work      float64 // beyond that of a plain step
@@ -36,16 +43,22 @@ type member struct{ column, slot int }
 
 func newFit(l *layout) fit {
 	f := fit{layout: l, variance: simd.Aligned(l.capacity), cross: simd.Aligned(l.capacity), within: make([][]float64, len(l.within))}
+	f.slotOf = make([]int32, l.D.P)
 	f.empty()
 	return f
 }
 
 // empty makes it the fit of no columns.
 func (f *fit) empty() {
+	for _, m := range f.basis {
+		f.slotOf[m.column] = 0
+	}
+	f.dependentsChanged = f.dependentsChanged || len(f.dependents) > 0
 	f.spare = append(f.spare, f.directions...)
 	f.directions, f.basis, f.dependents, f.freeSlots = f.directions[:0], f.basis[:0], f.dependents[:0], f.freeSlots[:0]
 	f.length = f.slots
 	f.drift = 0
+	f.leak = 0
 	copy(f.variance, f.layout.variance)
 	copy(f.cross, f.layout.cross)
 	for _, g := range f.others {
@@ -71,25 +84,34 @@ func (f *fit) model(dst []int) []int {
 	for _, m := range f.basis {
 		dst = append(dst, m.column)
 	}
-	return append(dst, f.dependents...)
+	for _, d := range f.dependents {
+		dst = append(dst, d.column)
+	}
+	return dst
+}
+
+// passWork returns that of one call for each direction, over so many entries.
+func (f *fit) passWork(entries int) float64 {
+	return float64(len(f.directions)) * (callCost/2 + rowEntryCost*float64(entries))
 }
 
 // add takes a column, whose row of the Gram matrix must be at hand.
 func (f *fit) add(column int) {
-	if !f.extend(column) {
-		f.dependents = append(f.dependents, column)
+	if r := f.extend(column); r != nil {
+		f.dependents = append(f.dependents, dependent{column, r})
+		f.dependentsChanged = true
 	}
 	f.variance[f.height+column] = closed
 }
 
-// extend gives the basis a column, unless that depends on it.
-func (f *fit) extend(column int) bool {
-	if f.D.Ratio[column] == 0 {
-		return false
+// extend gives the basis a column, or else returns the relation by which the column depends on the basis.
+func (f *fit) extend(column int) *relation {
+	if r := f.knownRelation(column); r != nil {
+		return r
 	}
 	row, slot, at := f.newRow(), f.nextSlot(), f.height+column
 	if f.height > 0 {
-		clear(row[copy(row, f.columns.Row(column)):f.height])
+		f.setCoordinates(row, column)
 	}
 	products := f.gram.rows[column]
 	copy(row[f.height:], products)
@@ -99,26 +121,48 @@ func (f *fit) extend(column int) bool {
 	f.isa.Combine(row[:f.length], f.directions, at)
 	square := row[at]
 	if f.height > 0 {
-		square = f.sharpen(row)
-	}
-	if !f.isIndependent(column, square) {
-		f.spare = append(f.spare, row)
-		return false
-	}
-	if f.height > 0 && (square < directBelow || products == nil) {
-		f.multiply(row)
-	}
-	if f.height > 0 {
+		var r *relation
+		square, r = f.separate(row, column)
+		if r != nil {
+			f.spare = append(f.spare, row)
+			return r
+		}
+		if square < suspectBelow || products == nil {
+			f.multiply(row)
+		}
 		row[f.response()] = f.isa.Dot(row[:f.height], f.cross)
 	}
 
 	scale := 1 / math.Sqrt(square)
 	f.isa.Project(row[:f.length], f.variance, f.cross, f.variance, f.cross, scale, scale*row[f.response()])
 	f.updateWithin(row, -1)
+	f.push(column, row)
+	return nil
+}
+
+// setCoordinates sets those of a row to a column's.
+func (f *fit) setCoordinates(row []float64, column int) {
+	clear(row[copy(row, f.columns.Row(column)):f.height])
+}
+
+// push makes a row the last direction, and its column the last member, in the next slot.
+func (f *fit) push(column int, row []float64) {
+	slot := f.nextSlot()
 	f.freeSlots = f.freeSlots[:len(f.freeSlots)-1]
 	f.directions = append(f.directions, row)
 	f.basis = append(f.basis, member{column, slot})
-	return true
+	f.slotOf[column] = int32(slot)
+}
+
+// pop undoes push.
+func (f *fit) pop() {
+	last := len(f.basis) - 1
+	m := f.basis[last]
+	f.variance[m.slot], f.cross[m.slot] = 0, 0
+	f.slotOf[m.column] = 0
+	f.freeSlots = append(f.freeSlots, m.slot)
+	f.spare = append(f.spare, f.directions[last])
+	f.directions, f.basis = f.directions[:last], f.basis[:last]
 }
 
 // newRow returns a direction whose slots are zero.
@@ -141,31 +185,6 @@ func (f *fit) nextSlot() int {
 		f.length += simd.MaxWidth
 	}
 	return f.freeSlots[len(f.freeSlots)-1]
-}
-
-// sharpen orthogonalises a residual again if little is left of it, and returns its square.
-func (f *fit) sharpen(row []float64) float64 {
-	coordinates := row[:f.height]
-	if square := f.isa.Dot(coordinates, row); square >= repeatBelow {
-		return square
-	}
-	for _, direction := range f.directions {
-		f.isa.Axpy(-f.isa.Dot(coordinates, direction), direction[:min(len(row), f.length)], row)
-	}
-	return f.isa.Dot(coordinates, row)
-}
-
-// isIndependent judges a column by the square of its residual.
-func (f *fit) isIndependent(column int, square float64) bool {
-	if square >= f.suspect || f.height == 0 {
-		return square > 0
-	}
-	// The rank is judged against the uncentred norms, and any column of a dependence may be the one that is left over.
-	ratio := f.D.Ratio[column]
-	for _, m := range f.basis {
-		ratio = min(ratio, f.D.Ratio[m.column])
-	}
-	return math.Sqrt(square) > max(leastResidual, reduced.RankTolerance/ratio)
 }
 
 // multiply sets a direction's products from its coordinates.
@@ -191,25 +210,38 @@ func (f *fit) updateWithin(row []float64, sign float64) {
 	}
 }
 
-// drop leaves out some of the model's columns.
+// drop leaves out some of the model's columns. The fit is then whole only after standIn, or once it is built again.
 func (f *fit) drop(columns []int) {
-	f.dependents = slices.DeleteFunc(f.dependents, func(column int) bool { return slices.Contains(columns, column) })
-	spanned := len(f.basis)
-	for i := spanned - 1; i >= 0; i-- {
+	before := len(f.dependents)
+	f.dependents = slices.DeleteFunc(f.dependents, func(d dependent) bool { return slices.Contains(columns, d.column) })
+	f.dependentsChanged = f.dependentsChanged || len(f.dependents) < before
+	for i := len(f.basis) - 1; i >= 0; i-- {
 		if slices.Contains(columns, f.basis[i].column) {
 			f.retract(i)
 		}
 	}
-	if len(f.basis) < spanned { // some dependent columns may now be needed
-		f.dependents = slices.DeleteFunc(f.dependents, f.extend)
-	}
 	if column := columns[0]; f.plain[column] > 0 {
-		variance := 1.0
+		variance := f.layout.variance[f.height+column]
 		for _, direction := range f.directions {
 			variance -= direction[f.height+column] * direction[f.height+column]
 		}
 		f.variance[f.height+column] = variance
 	}
+}
+
+// standIn adds again the dependent columns whose relations have lost a column. Some of them then join the basis.
+func (f *fit) standIn() {
+	kept := f.dependents[:0]
+	for _, d := range f.dependents {
+		if !f.spans(d.relation) {
+			d.relation = f.extend(d.column)
+			f.dependentsChanged = true
+		}
+		if d.relation != nil {
+			kept = append(kept, d)
+		}
+	}
+	f.dependents = kept
 }
 
 // retract takes member i out of the basis. It rotates until only the last direction has a part of that column.
@@ -225,14 +257,16 @@ func (f *fit) retract(i int) {
 		f.isa.Rotate(a, b, b[slot]/norm, moved/norm)
 		moved = norm
 		a[slot] = 0
-		f.basis[i] = f.basis[i+1]
+		f.basis[i], f.basis[i+1] = f.basis[i+1], f.basis[i]
 	}
 	row := f.directions[last]
 	f.isa.Restore(row[:f.length], f.variance, f.cross, row[f.response()])
 	f.updateWithin(row, 1)
 	f.drift += row[slot] * row[slot]
-	f.variance[slot], f.cross[slot] = 0, 0
-	f.freeSlots = append(f.freeSlots, slot)
-	f.spare = append(f.spare, row)
-	f.directions, f.basis = f.directions[:last], f.basis[:last]
+	if f.height > 0 {
+		for _, m := range f.basis[:last] {
+			f.leak = max(f.leak, math.Abs(row[f.height+m.column]))
+		}
+	}
+	f.pop()
 }

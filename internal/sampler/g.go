@@ -52,7 +52,9 @@ func (grid *gGrid) posterior(dst []float64, rss float64, independent int) (logFa
 
 // A pilot is a chain's state while it forgets its start.
 type pilot struct {
-	largest int // the size of its largest model
+	largest   int        // the size of its largest model
+	landmarks []landmark // since its last start, best first
+	earlier   []landmark // the best from each start before that
 
 	drawsG       bool
 	grid         *gGrid
@@ -96,15 +98,15 @@ func (c *chain) redrawG() {
 
 // meanLogG returns the estimate from the draws so far. Chains that are still climbing have made none, and then it comes
 // from the models that they have reached.
-func (s *sampling) meanLogG() float64 {
+func meanLogG(chains []*chain) float64 {
 	var weight, drawn, reached float64
-	for _, c := range s.chains {
+	for _, c := range chains {
 		weight += c.pilot.weight
 		drawn += c.pilot.logG
 		reached += c.updateLawOfG()
 	}
 	if weight == 0 {
-		return reached / chainCount
+		return reached / float64(len(chains))
 	}
 	return drawn / weight
 }

@@ -46,7 +46,7 @@ func (c *chain) reopen(g int) {
 	}
 }
 
-// leastStart returns the model that every chain starts from or adds to. That is the family's smallest, but under a
+// leastStart returns the model that most chains start from or add to. That is the family's smallest, but under a
 // hierarchy it is a greedy search's best. A chain would seldom find a product whose factors do nothing alone.
 func leastStart(j board.Job) ([]int, error) {
 	if !j.Family.Linked() || j.D.TSS == 0 {

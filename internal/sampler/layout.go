@@ -21,14 +21,16 @@ type layout struct {
 	isa           simd.ISA
 	height, slots int
 	capacity      int // of a direction
+	factor        int // the place of a spare entry, which holds a direction's factor in a combination
 	columns       factor.Columns
 	gram          *gramRows
 	units         []float64
 	suspect       float64 // the partial variance below which a column may be dependent
+	unclear       float64 // likewise, for one that comes from the coordinates
 	epsilon       float64 // the rate at which a hopeless group is tried
 
 	groupOf []int     // by column; −1 for none
-	plain   []float64 // by column: 1 if it is a group by itself, and not constant
+	plain   []float64 // by column: 1 if it is a group by itself
 	others  []int     // the groups that are not plain
 
 	// These are a fit's, for the empty model.
@@ -45,6 +47,7 @@ func newLayout(j board.Job) (*layout, error) {
 	}
 	l.epsilon = exploration / max(exploration, float64(roots))
 	l.suspect = max(suspectBelow, d.Blur*d.Blur)
+	l.unclear = max(unclearBelow, d.Blur*d.Blur)
 	if !d.Safe {
 		var err error
 		l.columns, err = d.Columns(context.WithoutCancel(j.Ctx))
@@ -55,6 +58,8 @@ func newLayout(j board.Job) (*layout, error) {
 	}
 	l.slots = l.height + simd.RoundUp(d.P+1, simd.MaxWidth)
 	l.capacity = l.slots + simd.RoundUp(min(f.MaxSize, d.N)+1, simd.MaxWidth)
+	l.factor = l.capacity
+	l.capacity += simd.MaxWidth
 	l.gram = newGramRows(d, l.columns)
 
 	l.plain = simd.Aligned(l.slots - l.height)
@@ -72,9 +77,9 @@ func newLayout(j board.Job) (*layout, error) {
 		for _, column := range group {
 			l.groupOf[column] = g
 		}
-		if first := group[0]; len(group) == 1 && d.Ratio[first] > 0 {
+		if first := group[0]; len(group) == 1 {
 			l.plain[first] = 1
-			l.variance[l.height+first] = 1
+			l.variance[l.height+first] = l.product(first, first)
 			continue
 		}
 		l.others = append(l.others, g)
@@ -85,6 +90,17 @@ func newLayout(j board.Job) (*layout, error) {
 		}
 	}
 	return l, nil
+}
+
+// groupsOf returns those that some columns are in, in order.
+func (l *layout) groupsOf(columns []int) (groups []int) {
+	for _, column := range columns {
+		if g := l.groupOf[column]; g >= 0 {
+			groups = append(groups, g)
+		}
+	}
+	slices.Sort(groups)
+	return slices.Compact(groups)
 }
 
 // product returns that of two columns, of which the second may be y.

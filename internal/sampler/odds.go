@@ -52,7 +52,7 @@ func (c *chain) distrustAbove(trusted, sum float64) float64 {
 func (c *chain) findSuspects() {
 	c.suspects = c.suspects[:0]
 	width, variance := c.isa.Width(), c.variance[c.height:c.slots]
-	for at := 0; c.height > 0; at += width {
+	for at := 0; c.height > 0 || c.D.Constants > 0; at += width {
 		at += width * c.isa.FirstNotAbove(variance[at:], c.table[2*width:], c.places[:(len(variance)-at)/width])
 		if at == len(variance) {
 			return
@@ -85,25 +85,39 @@ func (c *chain) scoreRest(rss, value float64) {
 		}
 		c.flips[len(c.flips)-1].logOdds = logOdds
 	}
-	mayShrink := len(c.basis) > 0 && c.target.penalty(c.rank()-1, c.size()-1) < math.Inf(1)
+	rank, size := c.rank(), c.size()
+	mayShrink := len(c.basis) > 0 && c.target.penalty(rank-1, size-1) < math.Inf(1)
+	// A plain column that leaves the span as it is changes only the penalty for size.
+	var idleDrop, idleEntry float64
+	if len(c.dependents) > 0 {
+		idleDrop = c.target.sizeOdds(size, size-1)
+	}
+	if len(c.suspects) > 0 {
+		idleEntry = c.target.sizeOdds(size, size+1)
+	}
 	for _, m := range c.basis {
 		switch {
 		case c.plain[m.column] == 0:
-		case len(c.dependents) == 0:
-			c.addDrop(m.column, c.odds[m.slot-c.height], mayShrink)
+		case c.overlap.has(m.column):
+			c.addDrop(m.column, idleDrop, idleDrop > 0)
 		default:
-			g := c.groupOf[m.column]
-			score(g, c.scorer.dropping(g, rss))
+			c.addDrop(m.column, c.odds[m.slot-c.height], mayShrink)
 		}
 	}
-	for _, column := range c.dependents {
-		if c.plain[column] > 0 {
-			score(c.groupOf[column], change{rss: rss})
+	for _, d := range c.dependents {
+		if c.plain[d.column] > 0 {
+			c.addDrop(d.column, idleDrop, idleDrop > 0)
 		}
 	}
 	for i, column := range c.suspects {
-		score(c.groupOf[column], c.scorer.addingSuspect(c.suspects[i:i+1], rss))
+		switch {
+		case c.knownRelation(column) == nil:
+			score(c.groupOf[column], c.scorer.addingSuspect(c.suspects[i:i+1], rss))
+		case idleEntry > 0:
+			c.addEntry(column, idleEntry)
+		}
 	}
+	c.work += callCost * float64(len(c.suspects)+len(c.dependents))
 	for _, g := range c.others {
 		switch {
 		case c.ties.holding[g] > 0:

@@ -41,10 +41,11 @@ type Result struct {
 type sampling struct {
 	*layout
 	Options
-	chains   []*chain
-	fetching float64 // the work of the passes over the data
-	done     float64 // the share of the job, as far as can be told
-	reported time.Time
+	chains     []*chain
+	leastStart []int
+	fetching   float64 // the work of the passes over the data
+	done       float64 // the share of the job, as far as can be told
+	reported   time.Time
 }
 
 // Average estimates the average over a family of unions. The criterion must be a Likelihood. If the context ends, it
@@ -56,7 +57,7 @@ func Average(j board.Job, o Options) (Result, error) {
 	}
 	err = s.runPilot()
 	if err == nil {
-		err = s.sample()
+		err = s.sample(swapRateAfterPilot(s.chains))
 	}
 	if err != nil && !j.Stopped(err) {
 		return Result{}, err
@@ -84,17 +85,16 @@ func newSampling(j board.Job, o Options) (*sampling, error) {
 		return nil, err
 	}
 	s := &sampling{layout: l, Options: o, reported: time.Now()}
-	smallest, err := leastStart(j)
+	s.leastStart, err = leastStart(j)
 	if err != nil {
 		return nil, err
 	}
 	grid := newGGrid(j)
 	for number := range chainCount {
-		random, start := rand.New(rand.NewPCG(o.Seed*0x9e3779b97f4a7c15, uint64(number+1)*0xbf58476d1ce4e5b9)), smallest
-		if number%2 == 1 && len(j.Family.Groups) <= mostRandomlyStarted {
-			start = randomStart(j, random, smallest)
-		}
+		random := rand.New(rand.NewPCG(o.Seed*0x9e3779b97f4a7c15, uint64(number+1)*0xbf58476d1ce4e5b9))
+		start, optional := s.startOf(number, random)
 		c := newChain(l, random, start)
+		c.optional = optional
 		c.pilot = pilot{drawsG: o.EstimatesG, grid: grid, law: make([]float64, len(grid.logs))}
 		s.chains = append(s.chains, c)
 	}
@@ -105,31 +105,6 @@ func newSampling(j board.Job, o Options) (*sampling, error) {
 		return nil, fmt.Errorf("postsel: %w: with %d rows the criterion is undefined for the smallest model", board.ErrSaturated, j.D.N)
 	}
 	return s, nil
-}
-
-// randomStart returns a large model of the family, or else the smallest. From there a chain finds the columns that
-// matter only together.
-func randomStart(j board.Job, random *rand.Rand, smallest []int) []int {
-	f := j.Family
-	model, most := slices.Clone(f.Forced), min(f.MaxSize, j.D.N/2, j.D.N-4, len(smallest)+mostStarting)
-	if f.Linked() {
-		model = slices.Clone(smallest)
-	}
-	for _, g := range random.Perm(len(f.Groups)) {
-		larger := model
-		for _, entering := range append(slices.Clip(f.ParentsOf(g)), g) {
-			if group := f.Groups[entering]; !slices.Contains(model, group[0]) {
-				larger = append(larger, group...)
-			}
-		}
-		if len(larger) <= most {
-			model = larger
-		}
-	}
-	if len(model) < len(smallest) {
-		return smallest
-	}
-	return model
 }
 
 func (s *sampling) spent() float64 {
@@ -172,54 +147,32 @@ func (s *sampling) report() {
 	}
 }
 
-// runPilot lets the chains forget their starts, and then settles g. It does that even if the context ends.
-func (s *sampling) runPilot() error {
-	err := s.advance(s.Ctx, leastPilot, mostPilotShare*s.Budget)
-	if err == nil {
-		err = s.advance(s.Ctx, usualPilot/2, usualPilotShare*s.Budget/2)
-	}
-	// A chain may still be climbing towards a large model.
-	for err == nil && s.spent() < mostPilotShare*s.Budget && s.steps() < s.climb() {
-		err = s.advance(s.Ctx, s.climb(), mostPilotShare*s.Budget)
-	}
-	// The second half gives g.
-	for _, c := range s.chains {
-		c.pilot.weight, c.pilot.logG = 0, 0
-	}
-	if err == nil {
-		err = s.advance(s.Ctx, 2*s.steps(), min(2*s.spent(), (1+mostPilotShare)/2*s.Budget))
-	}
-	if s.EstimatesG {
-		s.Criterion = s.Criterion.WithG(math.Exp(s.meanLogG()))
-	}
-	return err
-}
-
 // steps returns those of the slowest chain.
 func (s *sampling) steps() int {
 	return slices.MinFunc(s.chains, func(a, b *chain) int { return a.steps - b.steps }).steps
 }
 
-// climb returns the steps in which a chain can reach any model of the size that one has reached.
-func (s *sampling) climb() int {
-	largest := slices.MaxFunc(s.chains, func(a, b *chain) int { return a.pilot.largest - b.pilot.largest }).pilot.largest
-	return stepsForEachColumn * (largest - len(s.Family.Forced))
-}
-
-// sample goes on from the pilot, until the precision is reached or the budget is spent.
-func (s *sampling) sample() error {
+// sample goes on from the pilot with a rate of swaps, until the precision is reached or the budget is spent.
+func (s *sampling) sample(swapping float64) error {
 	pilotSteps := 0
 	ofPilot := make([]tally, chainCount)
+	found := newAtlas(s.chains)
 	for i, c := range s.chains {
 		pilotSteps = max(pilotSteps, c.steps)
 		c.pilot.drawsG = false
-		c.target.weighBy(s.Criterion)
+		c.swapper.rate = swapping
+		c.atlas = found
 		ofPilot[i], c.tally = c.tally, newTally(s.layout)
+		if c.isLost(found) {
+			ofPilot[i] = newTally(s.layout)
+			c.jump(found.landmarks[0].groups)
+		}
 	}
 	var err error
 	for steps := firstLook * pilotSteps; err == nil && s.spent() < s.Budget; steps = int(lookGrowth*float64(steps)) + 1 {
 		err = s.advance(s.Ctx, pilotSteps+steps, s.Budget)
 		_, errors := inclusions(s.layout, s.chains)
+		allowForUnseen(s.layout, s.chains, errors)
 		worst := floats.Max(append(errors, 0))
 		if worst <= s.Precision {
 			break

@@ -72,6 +72,7 @@ func TestTheSamplerAgreesWithTheExactAverage(t *testing.T) {
 		{name: "one size", rules: family.Rules{MinSize: 5, MaxSize: 5}},
 		{name: "least size", rules: family.Rules{Groups: groups, MinSize: 6}},
 		{name: "one size of groups", rules: family.Rules{Groups: groups, MinSize: 3, MaxSize: 3}},
+		{name: "hierarchy", rules: family.Rules{Requirements: []family.Requirement{{Column: 7, Needs: []int{1, 4}}, {Column: 2, Needs: []int{1}}}}, change: twin(1e-2)},
 		{name: "one model", rules: family.Rules{Include: []int{1}, MaxSize: 1}},
 		{name: "weights", options: []kernel.Option{kernel.WithWeights(weights)}},
 		{name: "no intercept", options: []kernel.Option{kernel.WithoutIntercept()}},
@@ -104,9 +105,12 @@ func TestTheSamplerAgreesWithTheExactAverage(t *testing.T) {
 			isas := kernel.ISAs()
 			j := JobBy(t, d.Problem(t, append(c.options, kernel.WithISA(isas[seed%len(isas)]))...), c.rules, 5, kernel.BIC)
 			j.Spread = true
-			agree(t, "bic", sampled(t, j, seed, 0.004), exactly(t, j))
+			agree(t, "bic", sampled(t, j, seed, 0.0025), exactly(t, j))
 			j = ByGPrior(t, j, ranking.Prior{G: 20})
-			agree(t, "gprior", sampled(t, j, seed, 0.004), exactly(t, j))
+			want := exactly(t, j)
+			agree(t, "gprior", sampled(t, j, seed, 0.0025), want)
+			// Most moves are then swaps, so that a bias of theirs would show.
+			agree(t, "swaps", Must(sampler.Swapping(j, sampler.Options{Seed: uint64(seed), Precision: 0.002, Budget: 3e8}, 6))(t), want)
 		})
 	}
 }
@@ -133,9 +137,9 @@ func TestMoreColumnsThanRows(t *testing.T) {
 }
 
 // twoModes returns data that either of two sets of so many columns explains. No part of a set is of any use.
-func twoModes(width, p int) Data {
+func twoModes(n, width, p int) Data {
 	rng := Rand(2)
-	d := Gaussian(rng, 80, p, 0, 0, 1)
+	d := Gaussian(rng, n, p, 0, 0, 1)
 	for i := range d.Y {
 		row, signal := d.X.RawRowView(i), rng.NormFloat64()
 		for _, first := range []int{0, width} {
@@ -153,29 +157,50 @@ func TestTheErrorsCover(t *testing.T) {
 	for column := 8; column < 16; column++ {
 		twins.SetColumn(column, func(row []float64) float64 { return row[column-8] + row[column]/30 })
 	}
-	for name, d := range map[string]Data{"twins": twins, "two modes": twoModes(3, 14)} {
+	for name, d := range map[string]Data{"twins": twins, "two modes": twoModes(80, 3, 14)} {
 		_, p := d.X.Dims()
 		j := ByGPrior(t, JobBy(t, d.Problem(t), family.Rules{Block: 1, MaxSize: p}, 1, kernel.BIC), ranking.Prior{G: 100})
-		want, covered, runs := exactly(t, j), 0, 40
+		want, covered, counted := exactly(t, j), 0, 0
 		if name == "two modes" && !(min(want.Inclusion[0], want.Inclusion[3]) > 0.2) {
 			t.Fatalf("there is only one mode: %v", want.Inclusion)
 		}
-		for seed := range runs {
+		for seed := range 100 {
 			got := sampled(t, j, seed, 0.02)
+			unseen := floats.Min(got.InclusionError) // which is meant to be more than the miss
 			for c, inclusion := range want.Inclusion {
-				if math.Abs(got.Inclusion[c]-inclusion) <= 2.13*got.InclusionError[c] {
+				miss := math.Abs(got.Inclusion[c] - inclusion)
+				if got.InclusionError[c] > unseen || !(miss <= 2.13*unseen) {
+					counted++
+				}
+				if got.InclusionError[c] > unseen && miss <= 2.13*got.InclusionError[c] {
 					covered++
 				}
 			}
 		}
-		if share := float64(covered) / float64(runs*p); !(share >= 0.88 && share <= 0.995) {
+		if share := float64(covered) / float64(counted); !(share >= 0.88 && share <= 0.995) {
 			t.Errorf("%s: the errors cover %v", name, share)
 		}
 	}
 }
 
+// No chain can flip its way between sets of six, but each set is among the landmarks.
+func TestChainsJumpBetweenFarModels(t *testing.T) {
+	j := ByGPrior(t, JobBy(t, twoModes(80, 6, 16).Problem(t), family.Rules{Block: 1, MaxSize: 16}, 3, kernel.BIC), ranking.Prior{G: 100, Independent: true, LogOdds: -1})
+	j.Spread = true
+	want := exactly(t, j)
+	if !(min(want.Inclusion[0], want.Inclusion[6]) > 0.05) {
+		t.Fatalf("there is only one mode: %v", want.Inclusion)
+	}
+	got := sampled(t, j, 1, 0.005)
+	agree(t, "far models", got, want)
+	if got.Disagree || !(floats.Max(got.InclusionError) <= 0.005) {
+		t.Errorf("the errors are %v", got.InclusionError)
+	}
+}
+
+// Here so many columns are idle that a chain never comes back to a model.
 func TestChainsThatCannotCrossDisagree(t *testing.T) {
-	j := ByGPrior(t, JobBy(t, twoModes(10, 30).Problem(t), family.Rules{Block: 1, MaxSize: 30}, 1, kernel.BIC), ranking.Prior{G: 100, Independent: true, LogOdds: -1})
+	j := ByGPrior(t, JobBy(t, twoModes(200, 10, 90).Problem(t), family.Rules{Block: 1, MaxSize: 90}, 1, kernel.BIC), ranking.Prior{G: 100, Independent: true, LogOdds: 1})
 	if got := Must(sampler.Average(j, sampler.Options{Precision: 0.005, Budget: 1e8}))(t); !got.Disagree || !(got.Work < 2e8) {
 		t.Errorf("got %v ± %v for %v", got.Inclusion, got.InclusionError, got.Work)
 	}

@@ -17,10 +17,10 @@ import (
 
 // A tally has a chain's weighted sums over its steps.
 type tally struct {
-	weight, rss, rank float64
-	chances           []float64    // by the first column of each group
-	columns           []columnSums // only those that some model had
-	place             []int32      // of each column among them, from 1
+	weight, rss, rank, noise float64
+	chances                  []float64    // by the first column of each group
+	columns                  []columnSums // only those that some model had
+	place                    []int32      // of each column among them, from 1
 
 	// best has the best models that the chain has visited, by their keys. None above the cutoff is among its final few.
 	best   map[uint64]*visited
@@ -74,19 +74,39 @@ func (c *chain) record(weight, rss, value float64, canAdd bool) {
 	}
 
 	noise := c.target.shifted(rss) * c.target.by.NoiseShare(c.rank())
-	if len(c.dependents) > 0 {
-		c.scorer.leastNorm(c.Spread, func(column int, coefficient, variance float64) {
-			t.column(column).add(weight, coefficient, noise*variance)
-		})
-	} else {
-		for _, m := range c.basis {
+	t.noise += weight * noise
+	for _, m := range c.basis {
+		if !c.overlap.has(m.column) {
 			t.column(m.column).add(weight, -c.cross[m.slot], -noise*c.variance[m.slot])
 		}
+	}
+	if len(c.dependents) > 0 {
+		c.recordDependents(weight, noise)
 	}
 	if value <= t.cutoff {
 		c.recordBest(weight, value)
 	}
-	c.pilot.largest = max(c.pilot.largest, c.size())
+	if c.atlas == nil {
+		c.pilot.largest = max(c.pilot.largest, c.size())
+		c.noteLandmark(rss, value)
+	}
+}
+
+// recordDependents adds the coefficients of the overlap, and those of constants, which are 0.
+func (c *chain) recordDependents(weight, noise float64) {
+	t, o := &c.tally, &c.overlap
+	o.solve(&c.fit)
+	if c.Spread {
+		o.spread(&c.fit)
+	}
+	for place, column := range o.columns {
+		t.column(column).add(weight, o.coefficients[place], noise*o.variances[place])
+	}
+	for _, d := range c.dependents {
+		if !o.has(d.column) {
+			t.column(d.column).add(weight, 0, 0)
+		}
+	}
 }
 
 func (c *chain) recordBest(weight, value float64) {
@@ -98,8 +118,8 @@ func (c *chain) recordBest(weight, value float64) {
 	if len(t.best) <= 2*c.Keep+chainCount {
 		return
 	}
-	byValue := func(a, b uint64) int { return cmp.Or(cmp.Compare(t.best[a].value, t.best[b].value), cmp.Compare(a, b)) }
-	keys := slices.SortedFunc(maps.Keys(t.best), byValue)
+	inOrder := func(a, b uint64) int { return cmp.Or(cmp.Compare(t.best[a].value, t.best[b].value), cmp.Compare(a, b)) }
+	keys := slices.SortedFunc(maps.Keys(t.best), inOrder)
 	// A model's value differs by rounding from one visit to the next.
 	t.cutoff = t.best[keys[c.Keep-1]].value + 1e-3
 	for _, key := range keys[c.Keep:] {
@@ -107,7 +127,7 @@ func (c *chain) recordBest(weight, value float64) {
 	}
 }
 
-// inclusions returns each column's, and its standard error.
+// inclusions returns each column's, and the standard error that the spread of the chains gives it.
 func inclusions(l *layout, chains []*chain) (means, errors []float64) {
 	means, errors = make([]float64, l.D.P), make([]float64, l.D.P)
 	weight := totalWeight(chains)
@@ -133,6 +153,20 @@ func inclusions(l *layout, chains []*chain) (means, errors []float64) {
 	return means, errors
 }
 
+// allowForUnseen widens the errors of the groups' inclusions for models that no chain has come near. Chains that all
+// missed those models agree, so their spread says nothing of them.
+//
+// The weights of the steps sum to a time, in which each member is tried about once. What has not come up in that many
+// tries has, by Laplace's rule of succession, a chance of about one over that many and two.
+func allowForUnseen(l *layout, chains []*chain, errors []float64) {
+	unseen := 1 / (totalWeight(chains) + 2)
+	for _, group := range l.Family.Groups {
+		for _, column := range group {
+			errors[column] = max(errors[column], unseen)
+		}
+	}
+}
+
 func totalWeight(chains []*chain) (weight float64) {
 	for _, c := range chains {
 		weight += c.tally.weight
@@ -145,9 +179,13 @@ func pool(l *layout, chains []*chain) (Result, error) {
 	weight := totalWeight(chains)
 	r := Result{Criterion: l.Criterion, Held: make([]float64, l.D.P)}
 	r.Inclusion, r.InclusionError = inclusions(l, chains)
+	r.Disagree = floats.Max(append(r.InclusionError[:l.D.P:l.D.P], 0))*math.Sqrt(chainCount) > mostSpread
+	allowForUnseen(l, chains, r.InclusionError)
 	r.Coefficients = make([]float64, l.D.P)
 	squares := make([]float64, l.D.P)
+	noise := 0.0
 	for _, c := range chains {
+		noise += c.tally.noise / weight
 		r.RSS += c.tally.rss / weight * l.D.TSS
 		r.Rank += c.tally.rank / weight
 		for _, sums := range c.tally.columns {
@@ -157,6 +195,13 @@ func pool(l *layout, chains []*chain) (Result, error) {
 			squares[column] += sums.square / weight
 		}
 	}
+	// A column that no visited model had is not known to have no effect. Its coefficient has at least the variance that the
+	// noise gives an uncorrelated column, in the share of the models that may have it.
+	for column, held := range r.Held {
+		if held == 0 && l.D.Ratio[column] > 0 {
+			squares[column] = min(1, r.Inclusion[column]+r.InclusionError[column]) * noise
+		}
+	}
 	if !l.Spread || l.D.TSS == 0 {
 		clear(squares)
 	}
@@ -164,7 +209,6 @@ func pool(l *layout, chains []*chain) (Result, error) {
 	if !l.Spread {
 		r.StandardErrors = nil
 	}
-	r.Disagree = floats.Max(append(r.InclusionError[:l.D.P:l.D.P], 0))*math.Sqrt(chainCount) > mostSpread
 	return r, poolBest(l, chains, &r.Mean)
 }
 

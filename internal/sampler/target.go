@@ -60,6 +60,14 @@ func (t *target) penalty(rank, size int) float64 {
 	return t.byRank[rank] + t.bySize[size]
 }
 
+// sizeOdds returns the weight of a model of another size against that of one of this size, if both have one span.
+func (t *target) sizeOdds(size, other int) float64 {
+	if other >= len(t.bySize) {
+		return 0
+	}
+	return math.Exp((t.bySize[size] - t.bySize[other]) / 2)
+}
+
 // shifted returns an RSS as a weight takes it.
 func (t *target) shifted(rss float64) float64 { return max(rss, t.floor) + t.shift }
 

@@ -8,11 +8,15 @@ const (
 	exploration = 1
 	// A random start has at most mostStarting columns. Only families of up to mostRandomlyStarted groups get such starts.
 	mostStarting, mostRandomlyStarted = 200, 4000
+	// leastStarting is the partial variance below which a random start does without a column.
+	leastStarting = 1e-8
 
 	// A chain's pilot has from leastPilot to usualPilot steps, as a share of the budget allows. It then goes on for
 	// stepsForEachColumn of its largest model, unless a larger share is spent.
 	leastPilot, usualPilot, stepsForEachColumn = 40, 600, 4
 	usualPilotShare, mostPilotShare            = 0.1, 0.5
+	// Further starts take up to scoutingSteps of a chain, and scoutingShare of the budget.
+	scoutingSteps, scoutingShare = 250, 0.02
 	// g is drawn again about once in redrawEvery steps of the pilot, from a grid of its logarithm.
 	redrawEvery                   = 20
 	leastLogG, mostLogG, logGStep = -3.0, 32.0, 0.25
@@ -23,16 +27,32 @@ const (
 	// Chains disagree if their inclusions of one column have a standard deviation above mostSpread.
 	mostSpread = 0.15
 
-	// A chain builds its basis again after refreshSteps, or once the inflations of the columns that it has dropped sum
-	// to mostDrift. Each leaves about that many roundings behind.
-	refreshSteps, mostDrift = 1000, 1e8
-	// Below these partial variances, a new direction is orthogonalised twice; its products come from the columns and
-	// not from the Gram matrix; and a neighbour is scored from its column.
-	repeatBelow, directBelow, suspectBelow = 1e-4, 1e-8, 1e-9
-	// leastResidual is the norm of what must be left of a column for it to count as independent: ten times what drift
-	// can leave of a dependent one.
-	leastResidual = 2e-11
-	// leastStandIn is the part that a dependent column must have along a lost direction to restore it.
+	// A member swaps at pilotSwapRate in the pilot, and then at swapRate if more than leastReplaceable members have
+	// rivals, though the odds of dropping them are below hardlyDropped. A flip's rate is about 1.
+	pilotSwapRate, swapRate, leastReplaceable, hardlyDropped = 0.5, 4, 1.5, 0.1
+	// A chain keeps keptLandmarks, and jumps from one at jumpRate. It is lost if the value of its landmarks, with all the
+	// models of their size, is lostBy above the best: a millionth of the weight.
+	keptLandmarks, jumpRate, lostBy = 8, 1, 28
+	// mostDraws ends a step whose swaps and jumps keep changing nothing.
+	mostDraws = 32
+
+	// A chain builds its basis again after refreshSteps, or once its drift passes mostDrift, which leaves four digits of
+	// each inflation, or its leak passes mostLeak.
+	refreshSteps, mostDrift, mostLeak = 1000, 1e12, 1e-10
+	// A drift leaves an RSS of about 1e-32 for each unit, which up to harmlessDrift is below that of any perfect fit. Beyond
+	// that, a model whose RSS is not driftResidual for each unit is built again.
+	harmlessDrift, driftResidual = 1e4, 1e-22
+	// Below a partial variance of repeatBelow, a new direction is orthogonalised twice. Below suspectBelow, its
+	// products come from the columns and not from the Gram matrix, its independence must be proved, and a neighbour is
+	// scored from its coordinates. Below unclearBelow, a neighbour's independence must be proved too.
+	repeatBelow, suspectBelow, unclearBelow = 1e-4, 1e-9, 1e-14
+	// mostRefinements is far more than are needed: each gains as many digits as the directions have.
+	mostRefinements = 8
+	// A chain keeps the latest keptRelations for each column. A relation keeps only its needed columns if its residual is then
+	// within pruningSlack times the tolerance.
+	keptRelations, pruningSlack = 8, 10
+	// leastStandIn is the share of a dependent column's coefficients on a group by which they must differ from those of
+	// other such columns, for it to keep one more of the group's directions.
 	leastStandIn = 1e-7
 	// closed is the partial variance of a column that cannot be added, which then gains nothing.
 	closed = 1e100

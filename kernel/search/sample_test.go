@@ -34,11 +34,11 @@ func TestSamplingWhereFeaturesMeet(t *testing.T) {
 				return
 			}
 			for column, inclusion := range want.Inclusion {
-				if spread := got.Sampled.InclusionError[column]; !(math.Abs(got.Inclusion[column]-inclusion) <= 7*spread+1e-3) {
+				if spread := got.Sampled.InclusionError[column]; !(math.Abs(got.Inclusion[column]-inclusion) <= 5*spread+1e-4) {
 					t.Errorf("g %v, column %d: got %v ± %v, want %v", got.G, column, got.Inclusion[column], spread, inclusion)
 				}
 				// A coefficient is no surer than the weights of the models that it is averaged over.
-				allowed := want.StandardErrors[column]/2 + (7*slices.Max(got.Sampled.InclusionError)+1e-3)*floats.Norm(want.Coefficients, math.Inf(1))
+				allowed := want.StandardErrors[column]/2 + (5*slices.Max(got.Sampled.InclusionError)+1e-4)*floats.Norm(want.Coefficients, math.Inf(1))
 				if inclusion > 0.2 && !(math.Abs(got.Coefficients[column]-want.Coefficients[column]) <= allowed && got.StandardErrors[column] >= 0) {
 					t.Errorf("g %v, column %d: got %v ± %v, want %v ± %v", got.G, column, got.Coefficients[column], got.StandardErrors[column], want.Coefficients[column], want.StandardErrors[column])
 				}

@@ -30,7 +30,7 @@ func (p *page) describeColumns(m *model.Model) {
 	for _, name := range listed {
 		inclusion, included := fmt.Sprintf("%.4f", r.Inclusion[name]), " -"
 		if r.Method == model.MethodSample {
-			inclusion += fmt.Sprintf(" ± %.4f", r.InclusionError[name])
+			inclusion += fmt.Sprintf(" ± %.4f", math.Ceil(r.InclusionError[name]*1e4)/1e4) // an error must not look like none
 		}
 		if coefficient := r.WhereIncluded(name); !math.IsNaN(coefficient) {
 			included = signed(coefficient)

@@ -1,0 +1,115 @@
+package sampler
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/postsel/postsel/internal/board"
+)
+
+// startsAtRandom reports whether a chain does.
+func (s *sampling) startsAtRandom(number int) bool {
+	return number%2 == 1 && len(s.Family.Groups) <= mostRandomlyStarted
+}
+
+// startOf returns a chain's first model, and how many columns at its end it may do without. Under a hierarchy most
+// chains start from a greedy search's model, or add to it, and the others owe it nothing.
+func (s *sampling) startOf(number int, random *rand.Rand) (start []int, optional int) {
+	base := s.Family.Forced
+	switch {
+	case number == 2:
+		return s.Family.Smallest(), 0
+	case !s.startsAtRandom(number):
+		return s.leastStart, 0
+	case s.Family.Linked() && number%4 == 1:
+		base = s.leastStart
+	}
+	start = randomStart(s.Job, random, base, len(s.leastStart)+mostStarting)
+	if len(start) < s.Family.MinSize {
+		return s.leastStart, 0
+	}
+	return start, len(start) - max(len(base), s.Family.MinSize)
+}
+
+// randomStart adds random groups to a model, up to a size. From a large model, a chain finds the columns that matter only
+// together.
+func randomStart(j board.Job, random *rand.Rand, base []int, most int) []int {
+	f, model := j.Family, slices.Clone(base)
+	most = min(most, f.MaxSize, j.D.N/2, j.D.N-4)
+	for _, g := range random.Perm(len(f.Groups)) {
+		larger := model
+		for _, entering := range append(slices.Clip(f.ParentsOf(g)), g) {
+			if group := f.Groups[entering]; !slices.Contains(model, group[0]) {
+				larger = append(larger, group...)
+			}
+		}
+		if len(larger) <= most {
+			model = larger
+		}
+	}
+	return model
+}
+
+// scout gives the chains that started at random further starts, for more landmarks. It does so only where models are so
+// small that a chain soon settles, and returns the step of the last start.
+func (s *sampling) scout() (lastStart int, err error) {
+	period, budget := s.climb()+stepsForEachColumn, scoutingShare*s.Budget
+	for err == nil && s.steps()+period <= scoutingSteps && s.spent() < budget {
+		lastStart = s.steps()
+		for number, c := range s.chains {
+			if s.startsAtRandom(number) {
+				start, _ := s.startOf(number, c.random)
+				c.jump(s.groupsOf(start))
+				c.pilot.earlier = append(c.pilot.earlier, c.pilot.landmarks[:min(1, len(c.pilot.landmarks))]...)
+				c.pilot.landmarks = nil
+			}
+		}
+		err = s.advance(s.Ctx, lastStart+period, usualPilotShare*s.Budget/2)
+	}
+	return lastStart, err
+}
+
+// runPilot lets the chains forget their starts, and then settles g. It does that even if the context ends.
+func (s *sampling) runPilot() error {
+	err := s.advance(s.Ctx, leastPilot, mostPilotShare*s.Budget)
+	lastStart := 0
+	if err == nil {
+		lastStart, err = s.scout()
+	}
+	if err == nil {
+		err = s.advance(s.Ctx, lastStart+usualPilot/2, usualPilotShare*s.Budget/2)
+	}
+	// A chain may still be climbing towards a large model.
+	for err == nil && s.spent() < mostPilotShare*s.Budget && s.steps() < s.climb() {
+		err = s.advance(s.Ctx, s.climb(), mostPilotShare*s.Budget)
+	}
+	// The second half gives g, and the rate of swaps.
+	for _, c := range s.chains {
+		c.pilot.weight, c.pilot.logG = 0, 0
+		c.swapper.tries, c.swapper.replaceable = 0, 0
+	}
+	if err == nil {
+		err = s.advance(s.Ctx, 2*s.steps(), min(2*s.spent(), (1+mostPilotShare)/2*s.Budget))
+	}
+	s.settleTarget(s.chains)
+	found := newAtlas(s.chains)
+	s.settleTarget(slices.DeleteFunc(slices.Clone(s.chains), func(c *chain) bool { return c.isLost(found) }))
+	return err
+}
+
+// settleTarget gives all the chains one criterion, with the g that some of them have found.
+func (s *sampling) settleTarget(by []*chain) {
+	if s.EstimatesG {
+		s.Criterion = s.Criterion.WithG(math.Exp(meanLogG(by)))
+	}
+	for _, c := range s.chains {
+		c.target.weighBy(s.Criterion)
+	}
+}
+
+// climb returns the steps in which a chain can reach any model of the size that one has reached.
+func (s *sampling) climb() int {
+	largest := slices.MaxFunc(s.chains, func(a, b *chain) int { return a.pilot.largest - b.pilot.largest }).pilot.largest
+	return stepsForEachColumn * (largest - len(s.Family.Forced))
+}

@@ -1,0 +1,143 @@
+package sampler
+
+import (
+	"math"
+
+	"github.com/postsel/postsel/internal/reduced"
+)
+
+// This file decides whether a column depends on a model.
+//
+// The directions cannot decide that. Each rotation leaves a rounding error in them, and a nearly dependent column
+// magnifies the errors before it, so what they leave of a dependent column has no useful bound. They only propose
+// coefficients b. The residual x − X·b is then computed from the data's own columns, and used to improve b, as in
+// iterative refinement. A small residual proves a dependence whatever the state of the directions. A residual that
+// refinement cannot shrink is orthogonal to the model, and so proves independence.
+//
+// A dependence is a fact about the data, so a chain remembers the ones that it has proved.
+
+// A relation gives one column as a combination of some others, all standardised. A constant's relation has no others.
+type relation struct {
+	columns []int
+	// A coefficient is 0 if it is only rounding: the column would stay dependent without that one.
+	coefficients []float64
+}
+
+// A dependent is a column of the model that is outside the basis, and its relation to columns of the basis.
+type dependent struct {
+	column int
+	*relation
+}
+
+var constantRelation = new(relation)
+
+// knownRelation returns a relation that is already proved between a column and the basis, or nil.
+func (f *fit) knownRelation(column int) *relation {
+	if f.D.Ratio[column] == 0 {
+		return constantRelation
+	}
+	if f.relations == nil {
+		return nil
+	}
+	for _, r := range f.relations[column] {
+		if f.spans(r) {
+			return r
+		}
+	}
+	return nil
+}
+
+// spans reports whether the basis has all the columns of a relation.
+func (f *fit) spans(r *relation) bool {
+	for _, column := range r.columns {
+		if f.slotOf[column] == 0 {
+			return false
+		}
+	}
+	return true
+}
+
+// separate finishes a row that has had the directions taken out of a column once. It returns the square of the column's
+// residual, or else the relation by which the column depends on the basis.
+func (f *fit) separate(row []float64, column int) (float64, *relation) {
+	square := f.sharpen(row)
+	// The work counts a usual number of passes, since the true number depends on rounding.
+	if square < repeatBelow {
+		f.work += f.passWork(f.height) + f.passWork(f.length)
+	}
+	if square < f.suspect {
+		f.work += 3*f.passWork(f.height) + f.passWork(f.length)
+	}
+	for refinement := 0; square < f.suspect && refinement < mostRefinements; refinement++ {
+		measured := f.measure(row, column)
+		if tolerance := f.tolerance(row, column); measured <= tolerance*tolerance || f.rank() == f.D.N {
+			return 0, f.relate(row, column, tolerance)
+		}
+		square = f.sharpen(row)
+		if square > measured/4 {
+			break
+		}
+	}
+	return square, nil
+}
+
+// sharpen orthogonalises a row again if little is left of it, and returns the square of its coordinates.
+func (f *fit) sharpen(row []float64) float64 {
+	coordinates := row[:f.height]
+	if square := f.isa.Dot(coordinates, row); square >= repeatBelow {
+		return square
+	}
+	for _, direction := range f.directions {
+		direction[f.factor] = f.isa.Dot(coordinates, direction)
+	}
+	f.isa.Combine(row[:f.length], f.directions, f.factor)
+	return f.isa.Dot(coordinates, row)
+}
+
+// measure sets a row's coordinates from the data's columns and the row's coefficients, and returns their square.
+func (f *fit) measure(row []float64, column int) float64 {
+	f.setCoordinates(row, column)
+	for _, m := range f.basis {
+		if row[m.slot] != 0 {
+			f.isa.Axpy(row[m.slot], f.columns.Row(m.column), row)
+		}
+	}
+	return f.isa.Dot(row[:f.height], row)
+}
+
+// tolerance returns the largest residual at which a column counts as dependent, given its row's coefficients. It is
+// Score's rule: the rank is judged against uncentred norms, and any column of a relation may be the one left over.
+func (f *fit) tolerance(row []float64, column int) float64 {
+	largest := 1 / f.D.Ratio[column]
+	for _, m := range f.basis {
+		largest = max(largest, math.Abs(row[m.slot])/f.D.Ratio[m.column])
+	}
+	return reduced.RankTolerance * largest
+}
+
+// relate returns the relation in a dependent column's row, and remembers it.
+func (f *fit) relate(row []float64, column int, tolerance float64) *relation {
+	for _, m := range f.basis {
+		// Without this member, the column would have the coefficient times the member's own residual left.
+		inflation := -f.variance[m.slot]
+		if row[m.slot]*row[m.slot] <= tolerance*tolerance*inflation {
+			row[m.slot] = 0
+		}
+	}
+	// Members that are near twins may be needless one by one, and yet needed together.
+	needsAll := !(f.measure(row, column) <= pruningSlack*pruningSlack*tolerance*tolerance)
+	r := new(relation)
+	for _, m := range f.basis {
+		if row[m.slot] != 0 || needsAll {
+			r.columns = append(r.columns, m.column)
+			r.coefficients = append(r.coefficients, -row[m.slot])
+		}
+	}
+
+	if f.relations == nil {
+		f.relations = make([][]*relation, f.D.P)
+	}
+	known := f.relations[column]
+	f.relations[column] = append(known[max(0, len(known)+1-keptRelations):], r)
+	return r
+}
