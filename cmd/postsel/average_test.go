@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"fmt"
 	"maps"
 	"math"
 	"slices"
@@ -79,10 +80,10 @@ func TestTheCriterionAndTheMethodFollowTheFamily(t *testing.T) {
 		{of(16, 12), "", "bic", "exact", ""},
 		{of(15, 12), "", "gprior", "exact", ""},
 		{of(14, 14), "--criterion ebic", "ebic", "exact", "--criterion gprior"},
-		{of(200, 60), "", "gprior", "sample", ""},
-		{of(200, 60), "--criterion bic", "bic", "sample", ""},
+		{of(200, 60), "--precision 0.005", "gprior", "sample", ""},
+		{of(200, 60), "--precision 0.005 --criterion bic", "bic", "sample", ""},
 		{of(200, 60), "--max-size 3", "bic", "exact", ""},
-		{of(30, 100), "", "gprior", "sample", ""},
+		{of(30, 100), "--precision 0.005", "gprior", "sample", ""},
 		{of(200, 60), "--precision 1e-9 --timeout 100ms", "gprior", "sample", "estimate so far"},
 	} {
 		o, got := averagedBy(t, c.data, strings.Fields(c.flags)...)
@@ -101,6 +102,17 @@ func TestTheCriterionAndTheMethodFollowTheFamily(t *testing.T) {
 		postsel(t, "", append([]string{"average", diabetes, "--response", "y"}, strings.Fields(flags)...)...).refused(t, 2, want)
 	}
 	postsel(t, "", "average", diabetes, "--response", "y", "--expected-size", "10").refused(t, 2, "expected size", "below 10")
+}
+
+func TestTheReportStatesThePrecisionReached(t *testing.T) {
+	data := file(t, Gaussian(Rand(1), 60, 400, 0.99, 12, 0.3).CSV(0, 60))
+	_, got := averagedBy(t, data)
+	worst := slices.Max(slices.Collect(maps.Values(got.InclusionError)))
+	o := succeed(t, "average", data, "--response", "y", "--cv", "0")
+	line := fmt.Sprintf("no inclusion has a standard error above %.4f; --precision samples for longer.", math.Ceil(worst*1e4)/1e4)
+	if !(worst > 0.005) || !strings.Contains(o.out, line) || strings.Contains(o.stderr, "sampl") {
+		t.Errorf("the largest error is %v; got %q and %q", worst, o.out, o.stderr)
+	}
 }
 
 // The weights are computed here from each model's RSS.

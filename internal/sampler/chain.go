@@ -34,6 +34,7 @@ type chain struct {
 	places              []int
 
 	tally   tally
+	earlier tally // of the stage before
 	pilot   pilot
 	swapper swapper
 	atlas   *atlas // nil in the pilot
@@ -54,7 +55,7 @@ func newChain(l *layout, random *rand.Rand, start []int) *chain {
 		fit: newFit(l), target: newTarget(l.Job), random: random, in: make([]bool, len(l.Family.Groups)), queue: slices.Clone(start),
 		open: simd.Aligned(columns), odds: simd.Aligned(l.capacity - l.height), chances: simd.Aligned(columns),
 		table: simd.Aligned(3 * width), places: make([]int, (l.capacity-l.height)/width),
-		tally: newTally(l), ties: newTies(l),
+		tally: newTally(l), earlier: newTally(l), ties: newTies(l),
 	}
 	c.scorer = newScorer(&c.fit)
 	c.swapper = newSwapper(l)
@@ -112,6 +113,9 @@ func (c *chain) run(steps int, spent float64) {
 		if c.blursExactFit() {
 			c.refresh()
 			continue
+		}
+		if c.height > 0 && c.target.shifted(c.rss()) < polishBelow {
+			c.polish()
 		}
 		c.step()
 	}
@@ -175,9 +179,9 @@ func (c *chain) step() {
 	c.make(next)
 }
 
-// wanted appends the columns whose rows of the Gram matrix the chain needs next, unless they are listed.
-func (c *chain) wanted(list []int) []int {
-	for _, column := range c.queue[:min(len(c.queue), c.gram.room/chainCount)] {
+// wanted appends the columns whose rows of the Gram matrix the chain needs next, up to a number, unless they are listed.
+func (c *chain) wanted(list []int, most int) []int {
+	for _, column := range c.queue[:min(len(c.queue), most)] {
 		if c.gram.lacks(column) && !slices.Contains(list, column) {
 			list = append(list, column)
 		}

@@ -24,7 +24,7 @@ func Swapping(j board.Job, o Options, rate float64) (Result, error) {
 // RankAfterDrift builds the fit of some columns, adds noise of some size to every entry of its directions, and returns the
 // number of independent columns once one more is added.
 func RankAfterDrift(j board.Job, columns []int, noise float64, last int) (int, error) {
-	l, err := newLayout(j)
+	l, err := newLayout(j, usualChains)
 	if err != nil {
 		return 0, err
 	}

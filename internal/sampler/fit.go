@@ -79,6 +79,15 @@ func (f *fit) rss() float64 {
 	return f.isa.Dot(f.cross[:f.height], f.cross)
 }
 
+// polish takes the directions out of the residual once more. They are orthogonal only up to rounding times their inflations,
+// which leaves an exact fit a residual that a criterion would take for real.
+func (f *fit) polish() {
+	for _, direction := range f.directions {
+		f.isa.Axpy(-f.isa.Dot(direction[:f.height], f.cross), direction[:f.length], f.cross)
+	}
+	f.work += 2 * f.passWork(f.length)
+}
+
 // model appends the columns.
 func (f *fit) model(dst []int) []int {
 	for _, m := range f.basis {

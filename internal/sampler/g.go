@@ -111,10 +111,12 @@ func meanLogG(chains []*chain) float64 {
 	return drawn / weight
 }
 
-// EstimateG returns the estimate for a job whose criterion is gprior. That of a list or a small family is exact, and
-// that of any other comes from the pilot.
+// HasExactG reports whether the family is a list, or so small that g is estimated from all its models.
+func HasExactG(j board.Job) bool { return j.Family.List != nil || !j.Family.Exceeds(mostScored) }
+
+// EstimateG returns the estimate for a job whose criterion is gprior. Unless it is exact, it comes from the pilot.
 func EstimateG(j board.Job, o Options) (float64, error) {
-	if j.Family.List != nil || !j.Family.Exceeds(mostScored) {
+	if HasExactG(j) {
 		return gByScoring(j)
 	}
 	o.EstimatesG = true

@@ -38,7 +38,7 @@ type layout struct {
 	within          [][]float64
 }
 
-func newLayout(j board.Job) (*layout, error) {
+func newLayout(j board.Job, chains int) (*layout, error) {
 	d, f := j.D, j.Family
 	l := &layout{Job: j, isa: d.ISA, units: j.Units(), groupOf: slices.Repeat([]int{-1}, d.P)}
 	roots := len(f.Groups) // which have no parent
@@ -60,7 +60,7 @@ func newLayout(j board.Job) (*layout, error) {
 	l.capacity = l.slots + simd.RoundUp(min(f.MaxSize, d.N)+1, simd.MaxWidth)
 	l.factor = l.capacity
 	l.capacity += simd.MaxWidth
-	l.gram = newGramRows(d, l.columns)
+	l.gram = newGramRows(d, l.columns, chains)
 
 	l.plain = simd.Aligned(l.slots - l.height)
 	l.variance, l.cross = make([]float64, l.capacity), make([]float64, l.capacity)
@@ -126,8 +126,8 @@ type gramRows struct {
 	room    int
 }
 
-func newGramRows(d *score.Problem, columns factor.Columns) *gramRows {
-	g := &gramRows{data: d, columns: columns, rows: make([][]float64, d.P), room: max(leastCached*chainCount, cacheValues/max(1, d.P))}
+func newGramRows(d *score.Problem, columns factor.Columns, chains int) *gramRows {
+	g := &gramRows{data: d, columns: columns, rows: make([][]float64, d.P), room: max(leastCached*chains, cacheValues/max(1, d.P))}
 	for column := 0; column < d.P && d.Gram.Data != nil; column++ {
 		g.rows[column] = dense.Row(d.Gram, column)[:d.P]
 	}

@@ -70,9 +70,41 @@ func (s *sampling) scout() (lastStart int, err error) {
 	return lastStart, err
 }
 
+// arrive runs the chains in stages, until none is still finding much better models. It then lowers the budget as far towards
+// the usual one as that work allows. Chains that are cut off on their way to a large model give no estimate at all.
+func (s *sampling) arrive() (err error) {
+	for isClimbing := true; isClimbing && err == nil && s.spent() < mostPilotShare*s.Budget; {
+		before := s.bestValues()
+		stage := max(leastStage, s.steps()/stepsForStageStep)
+		err = s.advance(s.Ctx, s.steps()+stage, mostPilotShare*s.Budget)
+		isClimbing = false
+		for number, after := range s.bestValues() {
+			isClimbing = isClimbing || before[number]-after > leastGain*float64(stage)
+		}
+	}
+	s.Budget = min(s.Budget, max(s.UsualBudget, arrivalFactor*s.spent()))
+	return err
+}
+
+// bestValues returns the value of each chain's best model in the pilot, or +Inf if it has met none of the family.
+func (s *sampling) bestValues() []float64 {
+	values := slices.Repeat([]float64{math.Inf(1)}, len(s.chains))
+	for number, c := range s.chains {
+		if len(c.pilot.landmarks) > 0 {
+			values[number] = c.pilot.landmarks[0].value
+		}
+	}
+	return values
+}
+
 // runPilot lets the chains forget their starts, and then settles g. It does that even if the context ends.
-func (s *sampling) runPilot() error {
-	err := s.advance(s.Ctx, leastPilot, mostPilotShare*s.Budget)
+func (s *sampling) runPilot() (err error) {
+	if s.UsualBudget > 0 {
+		err = s.arrive()
+	}
+	if err == nil {
+		err = s.advance(s.Ctx, leastPilot, mostPilotShare*s.Budget)
+	}
 	lastStart := 0
 	if err == nil {
 		lastStart, err = s.scout()
@@ -84,13 +116,14 @@ func (s *sampling) runPilot() error {
 	for err == nil && s.spent() < mostPilotShare*s.Budget && s.steps() < s.climb() {
 		err = s.advance(s.Ctx, s.climb(), mostPilotShare*s.Budget)
 	}
-	// The second half gives g, and the rate of swaps.
+	// The second half gives g, the rate of swaps, and an estimate for a job that ends soon after it.
 	for _, c := range s.chains {
 		c.pilot.weight, c.pilot.logG = 0, 0
 		c.swapper.tries, c.swapper.replaceable = 0, 0
+		c.restartTally()
 	}
 	if err == nil {
-		err = s.advance(s.Ctx, 2*s.steps(), min(2*s.spent(), (1+mostPilotShare)/2*s.Budget))
+		err = s.advance(s.Ctx, 2*s.mostSteps(), min(2*s.spent(), (1+mostPilotShare)/2*s.Budget))
 	}
 	s.settleTarget(s.chains)
 	found := newAtlas(s.chains)

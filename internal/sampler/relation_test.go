@@ -71,7 +71,7 @@ func TestLongChainsAmongTangledColumns(t *testing.T) {
 
 // Under BIC all exact fits tie, so the least rounding error in an RSS would be an overwhelming difference.
 func TestAnExactFitAmongNearTwins(t *testing.T) {
-	for _, gap := range []float64{1e-3, 1e-5} {
+	for _, gap := range []float64{3e-2, 1e-2, 1e-3, 1e-4, 1e-5} {
 		d := Gaussian(Rand(1), 40, 10, 0.3, 0, 1)
 		for column := 5; column < 10; column++ {
 			d.SetColumn(column, func(row []float64) float64 { return row[column-5] + gap*row[column] })

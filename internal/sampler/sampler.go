@@ -1,6 +1,7 @@
 package sampler
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -21,6 +22,9 @@ type Options struct {
 	Seed      uint64
 	Precision float64 // the standard error that no inclusion should pass
 	Budget    float64 // the most work, in about nanoseconds of one core with AVX-512
+	// UsualBudget takes the budget's place if it is not 0, unless the chains need more to reach their models.
+	UsualBudget float64
+	Chains      int // at least 2; 0 means usualChains
 	// EstimatesG has the pilot estimate g, of which the job's criterion then has only a first guess.
 	EstimatesG bool
 }
@@ -80,7 +84,8 @@ func newSampling(j board.Job, o Options) (*sampling, error) {
 	if j.Family.List != nil {
 		return nil, family.Error("a list of models has no neighbours to sample; it is averaged exactly")
 	}
-	l, err := newLayout(j)
+	chains := cmp.Or(o.Chains, usualChains)
+	l, err := newLayout(j, chains)
 	if err != nil {
 		return nil, err
 	}
@@ -90,7 +95,7 @@ func newSampling(j board.Job, o Options) (*sampling, error) {
 		return nil, err
 	}
 	grid := newGGrid(j)
-	for number := range chainCount {
+	for number := range chains {
 		random := rand.New(rand.NewPCG(o.Seed*0x9e3779b97f4a7c15, uint64(number+1)*0xbf58476d1ce4e5b9))
 		start, optional := s.startOf(number, random)
 		c := newChain(l, random, start)
@@ -121,14 +126,14 @@ func (s *sampling) advance(ctx context.Context, steps int, most float64) error {
 	for slices.ContainsFunc(s.chains, isBehind) && s.spent() < most {
 		var wanted []int
 		for _, c := range s.chains {
-			wanted = c.wanted(wanted)
+			wanted = c.wanted(wanted, s.gram.room/len(s.chains))
 		}
 		work, err := s.gram.fetch(ctx, wanted)
 		if err != nil {
 			return err
 		}
 		s.fetching += work
-		err = parallel.For(ctx, s.D.Workers, chainCount, func(_, i int) error {
+		err = parallel.For(ctx, s.D.Workers, len(s.chains), func(_, i int) error {
 			s.chains[i].run(steps, s.chains[i].spent+roundWork)
 			return nil
 		})
@@ -152,19 +157,22 @@ func (s *sampling) steps() int {
 	return slices.MinFunc(s.chains, func(a, b *chain) int { return a.steps - b.steps }).steps
 }
 
+// mostSteps returns those of the fastest chain.
+func (s *sampling) mostSteps() int {
+	return slices.MaxFunc(s.chains, func(a, b *chain) int { return a.steps - b.steps }).steps
+}
+
 // sample goes on from the pilot with a rate of swaps, until the precision is reached or the budget is spent.
 func (s *sampling) sample(swapping float64) error {
-	pilotSteps := 0
-	ofPilot := make([]tally, chainCount)
+	pilotSteps := s.mostSteps()
 	found := newAtlas(s.chains)
-	for i, c := range s.chains {
-		pilotSteps = max(pilotSteps, c.steps)
+	for _, c := range s.chains {
 		c.pilot.drawsG = false
 		c.swapper.rate = swapping
 		c.atlas = found
-		ofPilot[i], c.tally = c.tally, newTally(s.layout)
+		c.restartTally()
 		if c.isLost(found) {
-			ofPilot[i] = newTally(s.layout)
+			c.earlier = newTally(s.layout)
 			c.jump(found.landmarks[0].groups)
 		}
 	}
@@ -178,10 +186,6 @@ func (s *sampling) sample(swapping float64) error {
 			break
 		}
 		s.done = max(s.done, s.Precision*s.Precision/(worst*worst))
-	}
-	// A few steps may all have been among poor models, and then the pilot's are the better estimate.
-	for i := 0; i < chainCount && s.steps() < pilotSteps+min(pilotSteps, leastPilot)/2; i++ {
-		s.chains[i].tally = ofPilot[i]
 	}
 	return err
 }

@@ -257,3 +257,17 @@ func TestOverwhelmingNeighboursAreToldApart(t *testing.T) {
 		agree(t, "overwhelming", sampled(t, j, 1, 0.005), exactly(t, j))
 	}
 }
+
+// Each of many like effects is weak by itself, so a chain spends hundreds of steps on its way, with a small g and much weight.
+func TestAShortRunForgetsItsWayToALargeModel(t *testing.T) {
+	const columns, active = 200, 130
+	for seed := range Seeds(4) {
+		problem := Gaussian(Rand(seed), 700, columns, 0, active, 1).Problem(t)
+		j := ByGPrior(t, Job(t, problem, family.Rules{Block: 1, MaxSize: columns}, 1), ranking.Prior{G: 700})
+		o := sampler.Options{Seed: uint64(seed), Precision: 0.005, Budget: 30e9, UsualBudget: 1e5, Chains: 2, EstimatesG: true}
+		got := Must(sampler.Average(j, o))(t)
+		if noise := got.RSS / (700 - got.Rank); !(noise < 1.2 && got.Criterion.Prior.G > 100 && got.Work < 1e8) {
+			t.Errorf("seed %d: a rank of %v leaves a variance of %v; g is %v, and the work %v", seed, got.Rank, noise, got.Criterion.Prior.G, got.Work)
+		}
+	}
+}

@@ -17,6 +17,7 @@ import (
 
 // A tally has a chain's weighted sums over its steps.
 type tally struct {
+	steps                    int
 	weight, rss, rank, noise float64
 	chances                  []float64    // by the first column of each group
 	columns                  []columnSums // only those that some model had
@@ -42,6 +43,21 @@ func newTally(l *layout) tally {
 	return tally{chances: simd.Aligned(l.slots - l.height), place: make([]int32, l.D.P), best: map[uint64]*visited{}, cutoff: math.Inf(1)}
 }
 
+// bestTally returns the chain's tally, unless it is so short that its steps may all have been among poor models. That of the
+// stage before is then the better estimate.
+func (c *chain) bestTally() tally {
+	if c.tally.steps < min(leastTallied, (c.earlier.steps+1)/2) {
+		return c.earlier
+	}
+	return c.tally
+}
+
+// restartTally begins a stage, which forgets the steps before it.
+func (c *chain) restartTally() {
+	c.earlier = c.bestTally()
+	c.tally = newTally(c.layout)
+}
+
 func (t *tally) column(column int) *columnSums {
 	if t.place[column] == 0 {
 		t.columns = append(t.columns, columnSums{column: column})
@@ -59,6 +75,7 @@ func (s *columnSums) add(weight, coefficient, variance float64) {
 // record adds the step at hand to the tally.
 func (c *chain) record(weight, rss, value float64, canAdd bool) {
 	t := &c.tally
+	t.steps++
 	t.weight += weight
 	t.rss += weight * rss
 	t.rank += weight * float64(c.rank())
@@ -115,7 +132,7 @@ func (c *chain) recordBest(weight, value float64) {
 		t.best[c.key] = &visited{model: slices.Sorted(slices.Values(c.model(nil))), value: value}
 	}
 	t.best[c.key].weight += weight
-	if len(t.best) <= 2*c.Keep+chainCount {
+	if len(t.best) <= 2*c.Keep+spareBest {
 		return
 	}
 	inOrder := func(a, b uint64) int { return cmp.Or(cmp.Compare(t.best[a].value, t.best[b].value), cmp.Compare(a, b)) }
@@ -134,11 +151,12 @@ func inclusions(l *layout, chains []*chain) (means, errors []float64) {
 	for _, c := range chains {
 		l.isa.Axpy(1/weight, c.tally.chances[:l.D.P], means)
 	}
-	// That of a ratio of two sums.
+	// The variance is that of a ratio of two sums.
+	count := float64(len(chains))
 	for _, c := range chains {
 		for column, mean := range means {
 			deviation := (c.tally.chances[column] - mean*c.tally.weight) / weight
-			errors[column] += deviation * deviation * chainCount / (chainCount - 1)
+			errors[column] += deviation * deviation * count / (count - 1)
 		}
 	}
 	for _, group := range l.Family.Groups {
@@ -174,12 +192,15 @@ func totalWeight(chains []*chain) (weight float64) {
 	return weight
 }
 
-// pool returns the average of all the chains' tallies.
+// pool ends the chains, and returns the average of their tallies.
 func pool(l *layout, chains []*chain) (Result, error) {
+	for _, c := range chains {
+		c.tally = c.bestTally()
+	}
 	weight := totalWeight(chains)
 	r := Result{Criterion: l.Criterion, Held: make([]float64, l.D.P)}
 	r.Inclusion, r.InclusionError = inclusions(l, chains)
-	r.Disagree = floats.Max(append(r.InclusionError[:l.D.P:l.D.P], 0))*math.Sqrt(chainCount) > mostSpread
+	r.Disagree = floats.Max(append(r.InclusionError[:l.D.P:l.D.P], 0))*math.Sqrt(float64(len(chains))) > mostSpread
 	allowForUnseen(l, chains, r.InclusionError)
 	r.Coefficients = make([]float64, l.D.P)
 	squares := make([]float64, l.D.P)

@@ -71,7 +71,7 @@ func (t *target) sizeOdds(size, other int) float64 {
 // shifted returns an RSS as a weight takes it.
 func (t *target) shifted(rss float64) float64 { return max(rss, t.floor) + t.shift }
 
-// value is −2 times the log of a model's weight, up to a constant.
+// value is −2 times the log of a model's weight, up to a constant that does not depend on g.
 func (t *target) value(rss float64, rank, size int) float64 {
-	return t.power*math.Log(t.shifted(rss)) + t.penalty(rank, size)
+	return t.power*math.Log(t.shifted(rss)/(1+t.shift)) + t.penalty(rank, size)
 }

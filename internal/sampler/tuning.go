@@ -1,8 +1,10 @@
 package sampler
 
 const (
-	// chainCount gives the standard errors 15 degrees of freedom, and fills most of a tile with one row for each.
-	chainCount = 16
+	// usualChains give the standard errors 15 degrees of freedom, and fill most of a tile with one row for each.
+	usualChains = 16
+	// A chain keeps spareBest more of its best models than it must, so that it seldom has to sort them.
+	spareBest = 16
 	// exploration, over the number of groups without a parent, is ε.
 	// More crosses sooner between far-apart models, and wastes more steps.
 	exploration = 1
@@ -15,6 +17,9 @@ const (
 	// stepsForEachColumn of its largest model, unless a larger share is spent.
 	leastPilot, usualPilot, stepsForEachColumn = 40, 600, 4
 	usualPilotShare, mostPilotShare            = 0.1, 0.5
+	// The chains have arrived when none gains leastGain for each step of a stage. A stage has leastStage steps, or one for
+	// every stepsForStageStep before it. The usual budget grows to arrivalFactor times the work of arriving.
+	leastGain, leastStage, stepsForStageStep, arrivalFactor = 0.5, 16, 4, 1.5
 	// Further starts take up to scoutingSteps of a chain, and scoutingShare of the budget.
 	scoutingSteps, scoutingShare = 250, 0.02
 	// g is drawn again about once in redrawEvery steps of the pilot, from a grid of its logarithm.
@@ -22,6 +27,8 @@ const (
 	leastLogG, mostLogG, logGStep = -3.0, 32.0, 0.25
 	// The first look at the standard errors comes after firstLook pilots' length, and each later one lookGrowth later.
 	firstLook, lookGrowth = 2, 1.3
+	// A tally of leastTallied steps is better than that of the stage before, however long.
+	leastTallied = 20
 	// roundWork is that of one chain between looks at the context and at the budget.
 	roundWork = 2e6
 	// Chains disagree if their inclusions of one column have a standard deviation above mostSpread.
@@ -39,9 +46,11 @@ const (
 	// A chain builds its basis again after refreshSteps, or once its drift passes mostDrift, which leaves four digits of
 	// each inflation, or its leak passes mostLeak.
 	refreshSteps, mostDrift, mostLeak = 1000, 1e12, 1e-10
-	// A drift leaves an RSS of about 1e-32 for each unit, which up to harmlessDrift is below that of any perfect fit. Beyond
+	// A drift leaves an RSS of up to 1e-30 for each unit, which up to harmlessDrift is below that of any perfect fit. Beyond
 	// that, a model whose RSS is not driftResidual for each unit is built again.
-	harmlessDrift, driftResidual = 1e4, 1e-22
+	harmlessDrift, driftResidual = 100, 1e-22
+	// An RSS below polishBelow may be mostly rounding.
+	polishBelow = 1e-18
 	// Below a partial variance of repeatBelow, a new direction is orthogonalised twice. Below suspectBelow, its
 	// products come from the columns and not from the Gram matrix, its independence must be proved, and a neighbour is
 	// scored from its coordinates. Below unclearBelow, a neighbour's independence must be proved too.

@@ -90,6 +90,18 @@ func (p *plan) settlingCost() float64 {
 	return cost
 }
 
+// crowdingCost is that of the prefixes which leave too few rows for the whole bottom. The settler takes their models nearly one
+// by one.
+func (p *plan) crowdingCost() float64 {
+	if !p.settles() {
+		return 0
+	}
+	spare := p.data.N - p.data.BaseRank() - 1 - len(p.family.Forced) - p.start[p.bottom]
+	top := family.NewTally(p.groups[p.bottom:], p.room, p.room)
+	crowded := top.Count(0, p.room) - top.Count(0, min(spare, p.room))
+	return crowdedCost * min(math.Ldexp(float64(crowded), p.bottom), float64(p.models))
+}
+
 // MeanTime estimates the seconds that an average takes on this machine, with the search for its best model.
 func MeanTime(j board.Job) (float64, error) {
 	secondsPerUnit := j.D.ISA.Slowdown() / float64(j.D.Workers) / 1e9
@@ -100,7 +112,7 @@ func MeanTime(j board.Job) (float64, error) {
 		return (costOfParts(j.D, j.Family, weighedCost) + Cost(j.D, j.Family)) * secondsPerUnit, nil
 	}
 	if p := weighedPlan(j); p != nil {
-		return (p.cost(weighedCost) + Cost(j.D, j.Family)) * secondsPerUnit, nil
+		return (p.cost(weighedCost) + p.crowdingCost() + Cost(j.D, j.Family)) * secondsPerUnit, nil
 	}
 	b := board.New(j)
 	if err := seed(b); err != nil {
@@ -110,8 +122,8 @@ func MeanTime(j board.Job) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	_, cost, err := planMean(j, best)
-	return (cost + Cost(j.D, j.Family)) * secondsPerUnit, err
+	p, cost, err := planMean(j, best)
+	return (cost + p.crowdingCost() + Cost(j.D, j.Family)) * secondsPerUnit, err
 }
 
 // fitsCost estimates, from a sample of the family, that of fitting the models that a plan nominates for an average.

@@ -89,6 +89,7 @@ const (
 	deepLoadCost               = 0.5      // the same as loadCost, where most of the stack is the same for all prefixes
 	laneStemCost, scanStemCost = 15, 100  // not a model: one with room for two more columns
 	tripleCost                 = 0.2      // in the scan of triples
+	crowdedCost                = 300      // in the lanes, where the rows are too few for the bottom
 	scanCost                   = 1.5      // in a scan of single columns
 	columnCost                 = 15       // a column of a group in the scan, and each column before it
 	productCost                = 1.0 / 40 // a multiply-add of a tile

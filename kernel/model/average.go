@@ -15,9 +15,10 @@ import (
 
 // Average averages over the models of a family, each weighted by exp(−criterion/2). The criterion is BIC, EBIC, AIC,
 // AICc or GPrior. The default is BIC, unless some model has over three quarters as many columns as there are rows, or the
-// family is too large to go through in an hour; then it is GPrior.
+// family has over 2e13 models; then it is GPrior.
 //
-// [MethodAuto] goes through every model if that takes at most an hour, or under GPrior some seconds. Otherwise it samples.
+// [MethodAuto] goes through every model if that is about a second's work for one core, and otherwise samples. Sampling
+// gets about as much work, or up to 30 seconds' if [Options.Precision] is set. None of this depends on the machine.
 // [MethodExact] refuses a family that would take over an hour with a [*TooLongError].
 //
 // If only the held-out rows or the folds fail, it returns the model with the error.
@@ -43,20 +44,17 @@ func Average(ctx context.Context, source Source, o Options) (*Model, error) {
 		return nil, j.explain(err, c.family)
 	}
 
-	averaging, end := j.startSearch(ctx)
+	timed, end := j.startSearch(ctx)
 	defer end()
-	average, err := plan.run(averaging, j.problem)
-	if err != nil && averaging.Err() != nil && ctx.Err() == nil {
-		return nil, &Error{Text: "the time ran out, and part of a family gives no average", Options: []string{"timeout", "max_size", "method"}, Err: err}
-	}
-	if err := cmp.Or(ctx.Err(), err); err != nil {
+	average, err := j.runOwn(ctx, timed, plan)
+	if err != nil {
 		return nil, j.explain(err, c.family)
 	}
 	m, err := j.averaged(ctx, c, average)
 	if err != nil {
 		return nil, err
 	}
-	return j.conclude(ctx, averaging, m, j.averaging(c, plan, average))
+	return j.conclude(ctx, timed, m, j.averaging(timed, c, plan, average))
 }
 
 // An Averaging is how a model was averaged. Its JSON is that of the command's average.
@@ -133,7 +131,7 @@ func (j *job) averaged(ctx context.Context, c candidates, average search.Average
 		a.held = byName(s.Held)
 		a.Steps = s.Steps
 		a.Interrupted = s.Interrupted
-		j.notes.add(samplingNotes(s)...)
+		j.notes.add(samplingNotes(s, j.options.Precision > 0 || s.Work >= mostBudget)...)
 	}
 	for i, best := range average.Models {
 		a.Models = append(a.Models, Weighted{j.entry(best, average.Criterion), average.Weights[i]})
@@ -154,15 +152,16 @@ func (j *job) averaged(ctx context.Context, c candidates, average search.Average
 	return &Model{stored: stored, averaging: a}, err
 }
 
-// samplingNotes say why an estimate is worse than was asked for.
-func samplingNotes(s *search.Sampled) (notes []Note) {
+// samplingNotes say why an estimate is worse than was asked for. Unless sampling had the largest budget, little was asked,
+// and the standard errors say all.
+func samplingNotes(s *search.Sampled, hadMost bool) (notes []Note) {
 	worst := fmt.Sprintf("the largest standard error of an inclusion is %.2g", floats.Max(append([]float64{0}, s.InclusionError...)))
 	if s.Interrupted {
 		notes = append(notes, Note{Kind: NoteStopped, Text: "sampling was stopped early, and this is the estimate so far; " + worst, Warning: true})
-	} else if !s.Precise {
+	} else if !s.Precise && hadMost {
 		notes = append(notes, Note{Kind: NoteImprecise, Text: "sampling spent its budget before it reached the precision; " + worst})
 	}
-	if s.Disagree {
+	if s.Disagree && hadMost {
 		notes = append(notes, Note{Kind: NoteDisagree, Text: "the sampler's chains disagree on the columns, so the inclusions may be off by more than their errors", Warning: true})
 	}
 	return notes

@@ -10,6 +10,10 @@ import (
 	"github.com/postsel/postsel/kernel/search"
 )
 
+// A new row differs in a column that n rows held constant with a chance of about 1/n. So wide data keeps its constants only if it
+// has rowsForConstant for each. Else most new rows would get no prediction, as among genotypes with many rare alleles.
+const rowsForConstant = 50
+
 // fitOf returns an average as one fit, whose RSS and rank are the means of its models'.
 //
 // The fit has more than the columns with a coefficient. A column that was constant in training has the coefficient 0
@@ -17,7 +21,8 @@ import (
 // value. The same holds for any other relation among the columns.
 //
 // With as many candidates as rows, the columns are always in relations, and no new row keeps them all. The average's
-// models are small, and rest only on the relations among columns that enter together. Only those are then kept.
+// models are small, and rest only on the relations among columns that enter together. Only those are then kept, and
+// the constants if they are few.
 func (j *job) fitOf(c candidates, average search.Averaged) (kernel.Fit, design.Origin, error) {
 	data, err := (*score.Handle)(j.problem).Open()
 	if err != nil {
@@ -34,10 +39,10 @@ func (j *job) fitOf(c candidates, average search.Averaged) (kernel.Fit, design.O
 		}
 	}
 	isWide := len(pool) >= data.N-1
-	for _, column := range pool {
-		if !isWide && len(columns) > 0 && data.Ratio[column] == 0 && average.Inclusion[column] > 0 {
-			columns = append(columns, column)
-		}
+	constants := slices.DeleteFunc(pool, func(column int) bool { return data.Ratio[column] != 0 || average.Inclusion[column] == 0 })
+	if len(columns) > 0 && (!isWide || len(constants) <= max(1, data.N/rowsForConstant)) {
+		columns = append(columns, constants...)
+		origin.Related = append(origin.Related, constants)
 	}
 	slices.Sort(columns)
 	columns = slices.Compact(columns)

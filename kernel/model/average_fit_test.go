@@ -75,3 +75,21 @@ func TestAnAverageCannotEstimateWhatWasConstant(t *testing.T) {
 		}
 	}
 }
+
+func TestAWideAverageKeepsItsConstantsIfTheyAreFew(t *testing.T) {
+	for constants, isAliased := range map[int]bool{1: true, 5: false} {
+		d := Gaussian(Rand(1), 20, 60, 0, 0, 1)
+		for i := range d.Y {
+			d.Y[i] += 3 * d.X.At(i, 59)
+		}
+		for column := range constants {
+			d.SetColumn(column, func([]float64) float64 { return 5 })
+		}
+		m := Must(model.Average(t.Context(), asTable(d), model.Options{Response: "y", CV: pointer(0)}))(t)
+		d.X.Set(1, 0, 5000)
+		got, _, err := m.Predict(t.Context(), asTable(d), model.PredictOptions{})
+		if err != nil || math.IsNaN(got[0].Fit) || math.IsNaN(got[1].Fit) != isAliased {
+			t.Errorf("%d constants: got %v and %v", constants, got[:2], err)
+		}
+	}
+}

@@ -8,25 +8,43 @@ import (
 	"slices"
 
 	"github.com/postsel/postsel/internal/dense"
-	"github.com/postsel/postsel/internal/design"
 	"github.com/postsel/postsel/internal/simd"
 	"github.com/postsel/postsel/kernel"
 	"github.com/postsel/postsel/kernel/search"
 )
 
+// Work is in seconds of one core with AVX-512. It is counted from the sizes of the data and the family, and never
+// timed, so a plan is the same on every machine.
 const (
-	// longestAverage is the most seconds that an exact average may be expected to take, unless it is forced. From
-	// longAverage on, a note says that sampling is quicker.
-	longestAverage, longAverage = 3600, 120
-	// longestGPrior is the most work that goes into an exact average by GPrior unasked, in seconds of one core.
-	longestGPrior = 5
-	// Exact standard errors can take four times as long as the rest of an average. Where that takes over longestErrors
-	// seconds of one core, they are sampled to errorsPrecision.
-	longestErrors, errorsPrecision = 20, 0.002
+	// mostBICModels is the largest family whose default criterion is BIC. It has all subsets of 44 columns.
+	mostBICModels = 2e13
+	// usualExactWork is the most that goes into an exact average unasked.
+	usualExactWork = 1
+	// Under a timeout an exact average starts unasked only if its work is at most safeShare of the time. One slow core
+	// then finishes it too. Up to trifle it always starts, and is not stopped.
+	safeShare, trifle = 0.02, 1e-3
+	// Standard errors make an exact average up to errorsFactor times as long. Where it has over mostErrorsWork without
+	// them, they are sampled to errorsPrecision.
+	errorsFactor, mostErrorsWork, errorsPrecision = 4, 20, 0.002
+
+	// Sampling ends at usualPrecision, or when it has spent leastBudget and budgetForValue for each value of the reduced
+	// data. A precision that was asked for gets mostBudget.
+	usualPrecision, leastBudget, budgetForValue, mostBudget = 0.005, 0.15, 1e-6, 30
 	// A fold needs only good predictions, which come sooner than good inclusions. It samples to foldPrecision times the
-	// job's precision, for at most foldBudget seconds of one core, or as long as foldSteps take.
-	foldPrecision, foldBudget, foldSteps = 3, 0.4, 6400
-	usualPrecision                       = 0.005
+	// job's precision, and gets foldShare of the job's budget; or up to mostFoldBudget, if a precision was asked for.
+	foldPrecision, foldShare, mostFoldBudget = 3, 0.1, 0.4
+	// A fold needs no standard errors, so it runs fewer chains, which each get further.
+	ownChains, foldChains = 16, 4
+	// Sampling may pass its budget by a factor of overrun, since the chains look at it only between rounds.
+	overrun = 1.5
+)
+
+// These are seconds of the machine at hand. They guard a user's time, and change no result.
+const (
+	// An exact average that would take over longestAverage must be forced. From longAverage on, a note announces it.
+	longestAverage, longAverage = 3600, 120
+	// An estimate of the time may be too high by a factor of overestimate.
+	overestimate = 3
 )
 
 // An averagePlan is how a family is to be averaged.
@@ -34,31 +52,9 @@ type averagePlan struct {
 	family        *search.Family
 	options       search.Options
 	samples       bool
-	samplesErrors bool    // whether an exact average may have its standard errors from a sample
-	seconds       float64 // that an exact average would take
-}
-
-func (p averagePlan) run(ctx context.Context, problem *kernel.Problem) (search.Averaged, error) {
-	if p.samples {
-		return search.Sample(ctx, problem, p.family, p.options)
-	}
-	if !p.samplesErrors || !p.options.StandardErrors {
-		return search.Average(ctx, problem, p.family, p.options)
-	}
-	quiet := p.options
-	quiet.Progress = nil
-	quiet.Sampling.Precision = errorsPrecision
-	sample, err := search.Sample(ctx, problem, p.family, quiet)
-	trusted := err == nil && sample.Sampled.Precise
-	if trusted {
-		p.options.StandardErrors = false
-		p.options.Prior.G = sample.G
-	}
-	average, err := search.Average(ctx, problem, p.family, p.options)
-	if trusted {
-		average.StandardErrors = sample.StandardErrors
-	}
-	return average, err
+	samplesErrors bool // whether an exact average may have its standard errors from a sample
+	// exactWork is that of an exact average, and seconds the time that it would take on this machine.
+	exactWork, seconds float64
 }
 
 func largestSize(f *search.Family) int { return slices.Max(f.Sizes()) }
@@ -72,43 +68,56 @@ func (j *job) hasLargeModels(f *search.Family) bool {
 // mustBeExact reports whether the options rule out sampling.
 func (o Options) mustBeExact() bool { return o.Method == MethodExact || o.Force || o.ReadModels != nil }
 
-// planAverage settles the criterion and the method.
+// averageCriterion returns the criterion that the options name, or else the default for the family.
+func (j *job) averageCriterion(f *search.Family) kernel.Criterion {
+	o := j.options
+	isVast := f.LogTotal() > math.Log(mostBICModels) && !o.mustBeExact()
+	if o.hasPrior() || j.hasLargeModels(f) || isVast {
+		return cmp.Or(o.Criterion, kernel.GPrior)
+	}
+	return cmp.Or(o.Criterion, kernel.BIC)
+}
+
+// usualBudget returns the work that sampling gets, unless a precision is asked for.
+func (j *job) usualBudget() float64 {
+	rows, columns := j.problem.Dims()
+	return min(mostBudget, leastBudget+budgetForValue*dense.Work(min(rows, columns), columns, 1))
+}
+
+// affords reports whether exact work may start unasked, if it is one of so many equal parts of the job.
+func (o Options) affords(work float64, parts int) bool {
+	return o.Timeout == 0 || work <= trifle || work*float64(parts) <= safeShare*o.Timeout
+}
+
+// planAverage settles the criterion, the method and the budget.
 func (j *job) planAverage(ctx context.Context, f *search.Family) (p averagePlan, err error) {
 	o := j.options
 	p = averagePlan{family: f, options: j.searchOptions()}
+	p.options.Criterion = j.averageCriterion(f)
 	p.options.StandardErrors = true
 	p.options.Prior = search.Prior{G: o.G, Uniform: o.ModelPrior == PriorUniform, ExpectedSize: o.ExpectedSize}
-	p.options.Sampling = search.Sampling{Seed: o.seed(), Precision: cmp.Or(o.Precision, usualPrecision)}
-	if o.Criterion == "" && (o.hasPrior() || j.hasLargeModels(f)) {
-		p.options.Criterion = kernel.GPrior
+	p.options.Sampling = search.Sampling{Seed: o.seed(), Precision: usualPrecision, Budget: mostBudget, UsualBudget: j.usualBudget(), Chains: ownChains}
+	if o.Precision > 0 {
+		p.options.Sampling.Precision = o.Precision
+		p.options.Sampling.UsualBudget = 0
 	}
 	p.seconds, err = search.AverageSeconds(ctx, j.problem, f, p.options)
 	if err != nil {
 		return p, err
 	}
+	p.exactWork = j.workOf(p.seconds)
 
-	switch {
-	case o.mustBeExact() && !o.Force:
-		err = j.refuseLong(ctx, p)
-	case o.mustBeExact():
-	case p.options.Criterion == kernel.GPrior:
-		p.samples = o.Method == MethodSample || j.workOf(p.seconds) > longestGPrior
-	case p.seconds > longestAverage:
-		p.samples = true
-		p.options.Criterion = cmp.Or(o.Criterion, kernel.GPrior)
-	case o.Method == MethodSample:
-		p.samples = true
-	case p.seconds > longAverage:
-		text := fmt.Sprintf("going through every model will take about %.0f minutes, and sampling them would take seconds", p.seconds/60)
-		j.notes.add(Note{Kind: NoteLongAverage, Text: text})
+	if o.mustBeExact() {
+		p.samplesErrors = o.ReadModels == nil && p.exactWork > mostErrorsWork
+		return p, j.admitExact(ctx, p)
 	}
-	p.samplesErrors = o.ReadModels == nil && j.workOf(p.seconds) > longestErrors
+	p.samples = o.Method == MethodSample || errorsFactor*p.exactWork > usualExactWork || !o.affords(errorsFactor*p.exactWork, 1)
 	if p.samples && o.Progress != nil {
 		p.options.Progress = func(now search.Progress) {
 			j.report(Progress{Done: now.Done, Sampling: true, Best: math.NaN(), Bound: math.Inf(-1)})
 		}
 	}
-	return p, err
+	return p, nil
 }
 
 // workOf returns the seconds of one core with AVX-512, for those of the job's machine.
@@ -117,11 +126,28 @@ func (j *job) workOf(seconds float64) float64 {
 	return seconds * float64(j.options.workers()) / isa.Slowdown()
 }
 
-// refuseLong returns an error for an exact average that would take hours, with a size limit that would not.
-func (j *job) refuseLong(ctx context.Context, p averagePlan) error {
-	if p.seconds <= longestAverage {
-		return nil
+// admitExact refuses an exact average that was asked for, if it would take too long, and announces a long one.
+func (j *job) admitExact(ctx context.Context, p averagePlan) error {
+	o := j.options
+	switch {
+	case p.seconds > longestAverage && !o.Force:
+		return j.refuseLong(ctx, p)
+	case o.Timeout > 0 && p.seconds > overestimate*o.Timeout:
+		return errUnfinished(context.DeadlineExceeded)
+	case p.seconds > longAverage && o.ReadModels == nil:
+		text := fmt.Sprintf("going through every model will take about %.0f minutes, and sampling them would take a second", p.seconds/60)
+		j.notes.add(Note{Kind: NoteLongAverage, Text: text})
 	}
+	return nil
+}
+
+// errUnfinished is the error of an exact average that has been stopped, or surely would be.
+func errUnfinished(cause error) error {
+	return &Error{Text: "the time is too short to go through every model, and part of a family gives no average", Options: []string{"timeout", "max_size", "method"}, Err: cause}
+}
+
+// refuseLong returns the error for an exact average that would take hours, with a size limit that would not.
+func (j *job) refuseLong(ctx context.Context, p averagePlan) error {
 	refusal := &TooLongError{LogModels: p.family.LogTotal(), Seconds: p.seconds, MaxSize: -1}
 	if j.options.ReadModels != nil {
 		return refusal
@@ -141,36 +167,29 @@ func (j *job) refuseLong(ctx context.Context, p averagePlan) error {
 	return refusal
 }
 
-// averaging returns the method of an average that has had this result. Each fold estimates its own g. Unless sampling is
-// ruled out, the folds of a long exact average are sampled.
-func (j *job) averaging(c candidates, p averagePlan, average search.Averaged) method {
-	rows, columns := j.problem.Dims()
-	const stepEntries, rowsForEntry = 3, 20 // a step costs about so many nanoseconds for each column, and one more for so many rows
-	budget := max(foldBudget, dense.Work(foldSteps, columns, stepEntries+min(rows, columns)/rowsForEntry)/1e9)
-	work, finished := j.workOf(p.seconds), true
+// planFolds returns the plan of each of so many folds, after the job's own average, and the work of one. Each fold
+// estimates its own g. Unless sampling is ruled out, the folds of all but a small family are sampled.
+func (j *job) planFolds(p averagePlan, own search.Averaged, count int) (_ averagePlan, work float64) {
+	budget := foldShare * j.usualBudget()
+	sampling := budget
 	switch {
-	case p.samples:
-		work, finished = min(budget, average.Sampled.Work), !average.Sampled.Interrupted
-	case work > budget && !j.options.mustBeExact():
-		work, p.samples = budget, true
+	case own.Sampled == nil:
+	case j.options.Precision > 0:
+		budget = max(budget, min(foldShare*own.Sampled.Work, mostFoldBudget))
+		sampling = budget
+	case own.Sampled.Work > j.usualBudget()*overrun: // the chains needed it to reach their models, and so will a fold's
+		sampling = own.Sampled.Work * foldChains / ownChains
 	}
+	isQuick := p.exactWork <= budget && j.options.affords(p.exactWork, count)
+	p.samples = p.samples || !isQuick && !j.options.mustBeExact()
 	p.options.Progress = nil
 	p.options.Keep = 1
 	p.options.StandardErrors = false
 	p.options.Sampling.Precision *= foldPrecision
+	p.options.Sampling.UsualBudget = budget
+	p.options.Sampling.Chains = foldChains
 	if p.samples {
-		p.options.Sampling.Budget = budget
+		return p, sampling
 	}
-	fit := func(ctx context.Context, j *job) (design.Model, error) {
-		average, err := p.run(ctx, j.problem)
-		if err != nil {
-			return design.Model{}, j.explain(err, p.family)
-		}
-		fit, origin, err := j.fitOf(c, average)
-		if err != nil {
-			return design.Model{}, err
-		}
-		return j.data.reduction.Model(ctx, fit, origin)
-	}
-	return method{fit: fit, work: 1e9 * work, finished: finished}
+	return p, p.exactWork
 }

@@ -56,12 +56,26 @@ type Sampling struct {
 	Precision float64
 	// Budget is the most work, in about seconds of one core with AVX-512; 0 means 30. It is counted, and not timed.
 	Budget float64
+	// UsualBudget, if it is not 0, is the work after which sampling ends, unless the models are so large that the chains
+	// need more to reach them.
+	UsualBudget float64
+	// Chains is how many chains run, from 2 to 1024; 0 means 16. Fewer chains reach good models with less work, and give
+	// less reliable standard errors.
+	Chains int
 }
 
+const mostChains = 1024
+
 func (s Sampling) options() (sampler.Options, error) {
-	o := sampler.Options{Seed: s.Seed, Precision: cmp.Or(s.Precision, 0.005), Budget: 1e9 * cmp.Or(s.Budget, 30)}
-	if !(o.Precision > 0 && o.Budget > 0) {
-		return o, fmt.Errorf("postsel: %w: the precision %v and the budget %v must be positive", kernel.ErrOption, s.Precision, s.Budget)
+	o := sampler.Options{
+		Seed: s.Seed, Precision: cmp.Or(s.Precision, 0.005), Chains: s.Chains,
+		Budget: 1e9 * cmp.Or(s.Budget, 30), UsualBudget: 1e9 * s.UsualBudget,
+	}
+	if !(o.Precision > 0 && o.Budget > 0 && o.UsualBudget >= 0) {
+		return o, fmt.Errorf("postsel: %w: the precision %v and the budgets %v and %v must be positive", kernel.ErrOption, s.Precision, s.Budget, s.UsualBudget)
+	}
+	if s.Chains < 0 || s.Chains == 1 || s.Chains > mostChains {
+		return o, fmt.Errorf("postsel: %w: the chains must number from 2 to %d, not %d", kernel.ErrOption, mostChains, s.Chains)
 	}
 	return o, nil
 }
@@ -109,6 +123,13 @@ func Sample(ctx context.Context, p *kernel.Problem, f *Family, o Options) (Avera
 		return Averaged{}, err
 	}
 	options.EstimatesG = o.estimatesG()
+	if options.EstimatesG && sampler.HasExactG(j) {
+		exactly, err := withEstimatedG(j, o.Sampling)
+		if err != nil && !j.Stopped(err) {
+			return Averaged{}, err
+		}
+		j, options.EstimatesG = exactly, err != nil
+	}
 	r, err := sampler.Average(j, options)
 	if err != nil {
 		return Averaged{}, err

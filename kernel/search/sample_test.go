@@ -71,3 +71,21 @@ func TestOnlyAnAverageHasAPrior(t *testing.T) {
 		t.Errorf("got %+v", got)
 	}
 }
+
+// Another g would move the inclusions by more than their errors.
+func TestASampleOfASmallFamilyHasTheExactG(t *testing.T) {
+	p, o := Gaussian(Rand(1), 40, 7, 0.5, 2, 1).Problem(t), search.Options{Criterion: kernel.GPrior}
+	want := Must(search.Average(t.Context(), p, Unions(t, 7), o))(t)
+	if got := Must(search.Sample(t.Context(), p, Unions(t, 7), o))(t); got.G != want.G {
+		t.Errorf("got %v, want %v", got.G, want.G)
+	}
+}
+
+func TestWrongOptionsOfSampling(t *testing.T) {
+	p := Gaussian(Rand(1), 40, 7, 0.5, 2, 1).Problem(t)
+	for _, s := range []search.Sampling{{Chains: 1}, {Chains: -1}, {Chains: 1 << 20}, {UsualBudget: -1}, {UsualBudget: math.NaN()}} {
+		if _, err := search.Sample(t.Context(), p, Unions(t, 7), search.Options{Sampling: s}); !errors.Is(err, kernel.ErrOption) {
+			t.Errorf("%+v: got %v", s, err)
+		}
+	}
+}

@@ -30,7 +30,7 @@ func (p *page) describeColumns(m *model.Model) {
 	for _, name := range listed {
 		inclusion, included := fmt.Sprintf("%.4f", r.Inclusion[name]), " -"
 		if r.Method == model.MethodSample {
-			inclusion += fmt.Sprintf(" ± %.4f", math.Ceil(r.InclusionError[name]*1e4)/1e4) // an error must not look like none
+			inclusion += fmt.Sprintf(" ± %.4f", roundedUp(r.InclusionError[name]))
 		}
 		if coefficient := r.WhereIncluded(name); !math.IsNaN(coefficient) {
 			included = signed(coefficient)
@@ -49,7 +49,7 @@ func (p *page) describeAverage(m *model.Model, o model.Options) {
 	p.print(fmt.Sprintf("Averaged %s by %s to predict %s, from %s.", Family(r.Report), r.Criterion, display.Name(m.Target()), names.Count(r.Rows, "row")))
 	visited := ""
 	if r.Method == model.MethodSample {
-		p.print(fmt.Sprintf("They were sampled in %s, so each inclusion has a standard error.", names.Count(r.Steps, "step")))
+		p.print(precisionReached(r, o))
 		visited = " visited"
 	}
 	if r.G != nil {
@@ -76,3 +76,19 @@ func (p *page) describeAverage(m *model.Model, o model.Options) {
 	}
 	p.describeIntervals(m, r.Report)
 }
+
+// precisionReached says how good a sample is.
+func precisionReached(r *model.Averaging, o model.Options) string {
+	worst := 0.0
+	for _, spread := range r.InclusionError {
+		worst = max(worst, spread)
+	}
+	text := fmt.Sprintf("They were sampled in %s, and no inclusion has a standard error above %.4f", names.Count(r.Steps, "step"), roundedUp(worst))
+	if o.Precision == 0 && !r.Interrupted {
+		text += "; --precision samples for longer"
+	}
+	return text + "."
+}
+
+// roundedUp returns a standard error with four decimals, so that a small one does not look like none.
+func roundedUp(spread float64) float64 { return math.Ceil(spread*1e4) / 1e4 }

@@ -60,7 +60,7 @@ func Error(err error) string {
 		text += "; give --means to reduce, with zeros if the rows are centred"
 	}
 	if fault := new(model.Error); errors.As(err, &fault) && errors.Is(fault, context.DeadlineExceeded) { // only an average has no answer then
-		text = "--timeout passed, and part of a family gives no exact average; give --method sample, or " + shrinking
+		text = "--timeout passed or surely would, and part of a family gives no exact average; give --method sample, or " + shrinking
 	}
 	if long := new(model.TooLongError); errors.As(err, &long) {
 		text = tooLong(long)
