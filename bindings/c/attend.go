@@ -7,8 +7,10 @@ import (
 	"errors"
 	"math"
 	"time"
+	"unsafe"
 
 	"github.com/postsel/postsel/bindings/c/internal/calls"
+	"github.com/postsel/postsel/kernel/model"
 )
 
 // A job is a call whose options have been read.
@@ -41,12 +43,20 @@ func (j job) attendUnless(isBrief bool, watch *C.const_watch, work func() error)
 }
 
 // attend does work on another goroutine, while the caller's thread takes the host's signals and asks any watch. It returns
-// only once the work has ended, since the work reads the caller's memory.
+// only once the work has ended, since the work reads the caller's memory. The work waits while the watch hears a note, so
+// that the watch can show the note, or cancel, before the work that the note announces.
 func (j job) attend(watch *C.const_watch, work func() error) error {
 	admit := time.NewTicker(admitEvery)
 	defer admit.Stop()
 	ask := time.NewTicker(askEvery)
 	defer ask.Stop()
+	announced, heard := make(chan model.Note), make(chan struct{})
+	if isSet(watch) {
+		j.Announce = func(n model.Note) {
+			announced <- n
+			<-heard
+		}
+	}
 	ended := make(chan error)
 	go func() { ended <- guarded(work) }()
 	cancelled := false
@@ -64,12 +74,17 @@ func (j job) attend(watch *C.const_watch, work func() error) error {
 			if isSet(watch) && !cancelled {
 				cancelled = j.obey(watch)
 			}
+		case note := <-announced:
+			if !cancelled {
+				cancelled = j.obey(watch, note)
+			}
+			heard <- struct{}{}
 		}
 	}
 }
 
 // obey asks the watch and does as it says, and reports whether it has cancelled the job.
-func (j job) obey(watch *C.const_watch) (cancelled bool) {
+func (j job) obey(watch *C.const_watch, announced ...model.Note) (cancelled bool) {
 	now := j.Progress()
 	progress := C.postsel_progress{done: C.double(now.Done), seconds_left: C.double(math.NaN()), best: C.double(now.Best), bound: C.double(math.NaN())}
 	if now.Left > 0 {
@@ -78,7 +93,9 @@ func (j job) obey(watch *C.const_watch) (cancelled bool) {
 	if !math.IsInf(now.Bound, 0) {
 		progress.bound = C.double(now.Bound)
 	}
-	switch C.askWatch(watch, &progress) {
+	news := C.CString(j.News(announced))
+	defer C.free(unsafe.Pointer(news))
+	switch C.askWatch(watch, &progress, news) {
 	case C.POSTSEL_GO_ON:
 	case C.POSTSEL_STOP:
 		j.Stop()

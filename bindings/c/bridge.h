@@ -16,7 +16,7 @@ typedef struct {
 void admitSignals(void);
 
 /* Go cannot call through a pointer, or write const. */
-postsel_answer askWatch(const postsel_watch *watch, const postsel_progress *progress);
+postsel_answer askWatch(const postsel_watch *watch, const postsel_progress *progress, const char *news);
 typedef const char const_char;
 typedef const char *const const_string;
 typedef const double const_double;

@@ -135,12 +135,12 @@ func fit(kind calls.Job, source, heldOut C.postsel_handle, options *C.const_char
 
 //export goSelect
 func goSelect(source, heldOut C.postsel_handle, options *C.const_char, watch *C.const_watch, made *C.postsel_handle, result *C.postsel_bytes) C.postsel_outcome {
-	return fit(model.Select, source, heldOut, options, watch, made, result)
+	return fit(calls.Select, source, heldOut, options, watch, made, result)
 }
 
 //export goAverage
 func goAverage(source, heldOut C.postsel_handle, options *C.const_char, watch *C.const_watch, made *C.postsel_handle, result *C.postsel_bytes) C.postsel_outcome {
-	return fit(model.Average, source, heldOut, options, watch, made, result)
+	return fit(calls.Average, source, heldOut, options, watch, made, result)
 }
 
 //export goScore

@@ -13,10 +13,12 @@
 /* A forked child has none of the Go runtime's threads, and would wait for them for ever. */
 static pid_t loader;
 static pthread_key_t message_key;
+static pthread_key_t news_key; /* of the watch that a thread is in, if any */
 
 __attribute__((constructor)) static void remember_loader(void) {
 	loader = getpid();
 	pthread_key_create(&message_key, free);
+	pthread_key_create(&news_key, NULL);
 }
 
 static int forked(void) { return getpid() != loader; }
@@ -48,10 +50,15 @@ static void no_bytes(postsel_bytes *bytes) {
 	}
 }
 
-postsel_answer askWatch(const postsel_watch *watch, const postsel_progress *progress) {
+const char *postsel_news(void) { return pthread_getspecific(news_key); }
+
+postsel_answer askWatch(const postsel_watch *watch, const postsel_progress *progress, const char *news) {
+	const char *outer_news = postsel_news(); /* a watch may make a call that has a watch of its own */
+	pthread_setspecific(news_key, news);
 	pause_visit();
 	postsel_answer answer = watch->ask(watch->context, progress);
 	resume_visit();
+	pthread_setspecific(news_key, outer_news);
 	return answer;
 }
 

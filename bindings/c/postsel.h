@@ -56,12 +56,19 @@ typedef enum {
 	POSTSEL_CANCEL = 2 /* end the call with POSTSEL_CANCELLED */
 } postsel_answer;
 
-/* A long call asks its watch twenty times a second, on the caller's thread. The function must return: it may not
- * throw or jump. A watch may be NULL. */
+/* A long call asks its watch twenty times a second, and a job also asks as each note arises. That is on the caller's
+ * thread. The function must return: it may not throw or jump. A watch may be NULL. */
 typedef struct {
 	postsel_answer (*ask)(void *context, const postsel_progress *progress);
 	void *context;
 } postsel_watch;
+
+/* What a watch may show to a person, as JSON. It holds until the watch returns, and is NULL outside a watch.
+ *
+ * "notes" has those that have just arisen, each in one ask only. The job waits for the answer, so a note of long work comes
+ * before that work. The result repeats these notes with the same text, and adds those about the finished model.
+ * "progress" is a line that says what is being done. It is "" for the first two seconds of a call. */
+const char *postsel_news(void);
 
 /* Entry (i, j) is at data[i*row_stride + j*column_stride]. One stride is 1, and the other spans a whole row or column. */
 typedef struct {

@@ -70,7 +70,7 @@ func (a *app) average(ctx context.Context, path string, f *jobFlags) error {
 		case p.Folds > 0:
 			a.showSearch(p)
 		case p.Left > 0 && p.Done > 0:
-			a.bar.Show(p.Done, wording.Roughly(p.Left.Seconds())+" left in this pass")
+			a.bar.Show(p.Done, wording.Outlook(wording.Averaging, p))
 		}
 	}
 	m, late := model.Average(ctx, source, f.options)

@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"os"
 	"os/signal"
@@ -39,17 +38,11 @@ func (a *app) showSearch(p model.Progress) {
 	if p.Folds > 0 {
 		a.bar.Show(p.Done, "of "+names.Count(p.Folds, "fold"))
 	}
-	if p.Scored > 0 {
-		a.bar.Show(p.Done, "scored "+names.Count(p.Scored, "model"))
+	outlook := wording.Outlook(wording.Searching, p)
+	if !math.IsNaN(p.Best) {
+		outlook += "; Ctrl-C stops here"
 	}
-	if math.IsNaN(p.Best) {
-		return
+	if outlook != "" {
+		a.bar.Show(p.Done, outlook)
 	}
-	text := "best " + wording.Number(p.Best)
-	if p.Left > 0 && p.Done > 0 {
-		text = wording.Roughly(p.Left.Seconds()) + " left; " + text
-	} else if gap := p.Best - p.Bound; gap < math.Inf(1) {
-		text += fmt.Sprintf(", gap %.3g", gap)
-	}
-	a.bar.Show(p.Done, text+"; Ctrl-C stops here")
 }

@@ -198,6 +198,61 @@ static void a_watch_stops_and_cancels(void) {
 	FAILS(postsel_select(table, 0, endless, &watch, &model, &result), CANCELLED, "cancelled");
 }
 
+static int count_of(const char *text, const char *words) {
+	int count = 0;
+	for (; (text = strstr(text, words)) != NULL; text++) {
+		count++;
+	}
+	return count;
+}
+
+static const char *const dropped_note = "\"kind\":\"dropped\"";
+
+/* Returns table_of with one more column, whose gap gives a note before any search. */
+static postsel_handle table_with_a_gap(int count) {
+	static double gappy[ROWS] = {NAN, 1, 2};
+	postsel_handle table = table_of(count);
+	OK(postsel_table_add_numbers(table, (const char *[]){"gappy"}, &(postsel_matrix){gappy, ROWS, 1, 1, 1}));
+	return table;
+}
+
+static postsel_answer cancel_at_the_note(void *unused, const postsel_progress *progress) {
+	(void)unused;
+	if (!strstr(postsel_news(), dropped_note)) {
+		return POSTSEL_GO_ON;
+	}
+	HOLDS(isnan(progress->done)); /* the search has not begun */
+	return POSTSEL_CANCEL;
+}
+
+static postsel_answer stop_at_a_line_of_progress(void *notes, const postsel_progress *progress) {
+	(void)progress;
+	HOLDS(pthread_equal(pthread_self(), main_thread));
+	const char *news = postsel_news();
+	if (strstr(news, dropped_note)) {
+		*(int *)notes += count_of(news, dropped_note);
+		/* A call from a watch has news of its own, and leaves this one's alone. */
+		postsel_handle model;
+		postsel_bytes result;
+		postsel_watch inner = {cancel_at_the_note, NULL};
+		FAILS(postsel_select(table_with_a_gap(3), 0, "{\"response\": \"y\"}", &inner, &model, &result), CANCELLED, "cancelled");
+		HOLDS(postsel_news() == news);
+	}
+	HOLDS(!strstr(news, "postsel, 0s") && !strstr(news, "postsel, 1s"));
+	return strstr(news, "so far: searching") ? POSTSEL_STOP : POSTSEL_GO_ON;
+}
+
+static void a_watch_hears_notes_and_progress(void) {
+	const char *endless = "{\"response\": \"y\", \"search\": \"exact\", \"criterion\": \"aic\"}";
+	postsel_handle table = table_with_a_gap(COLUMNS), model;
+	postsel_bytes result;
+	FAILS(postsel_select(table, 0, endless, &(postsel_watch){cancel_at_the_note, NULL}, &model, &result), CANCELLED, "cancelled");
+	int notes = 0;
+	OK(postsel_select(table, 0, endless, &(postsel_watch){stop_at_a_line_of_progress, &notes}, &model, &result));
+	HOLDS(notes == 1 && count_of(result.data, dropped_note) == 1);
+	HOLDS(postsel_news() == NULL);
+}
+
 static postsel_handle shared[2];
 
 /* Each thread has the same results, and its own messages. */
@@ -252,6 +307,7 @@ int main(void) {
 	every_way_finds_one_model();
 	columns_keep_the_meaning_of_their_type();
 	a_watch_stops_and_cancels();
+	a_watch_hears_notes_and_progress();
 	threads_share_handles();
 	a_forked_child_is_told();
 	puts("ok  \tthe C library");

@@ -1,5 +1,6 @@
 """The library's errors and notes, as Python has such things."""
 
+import inspect
 import warnings
 from collections.abc import Iterable
 
@@ -21,8 +22,18 @@ class PostselWarning(PostselNote):
 
 
 def issue(notes: Iterable[Note]) -> None:
-    """Issues notes as warnings, on behalf of the caller's caller."""
+    """Issues notes as warnings, on behalf of the code that called this package."""
     for note in notes:
         warning = PostselWarning(note["text"]) if note["warning"] else PostselNote(note["text"])
         warning.kind = note["kind"]
-        warnings.warn(warning, stacklevel=3)
+        warnings.warn(warning, stacklevel=_frames_in_package() + 1)
+
+
+def _frames_in_package() -> int:
+    """Counts the frames that are this package's, from the caller's outwards."""
+    frame = inspect.currentframe()
+    count = -1  # for this function's own
+    while frame is not None and frame.f_globals.get("__package__") == __package__:
+        frame = frame.f_back
+        count += 1
+    return count

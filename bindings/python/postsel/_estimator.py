@@ -18,6 +18,7 @@ from ._errors import PostselError, issue
 from ._library import Floats
 from ._model import Model, response_named
 from ._names import is_among, may_be_read, names_of, numbered, unused_name
+from ._news import Reporter
 from ._parameters import Parameters, as_options
 from ._plot import Plot
 from ._results import Note, Result
@@ -69,14 +70,15 @@ class Estimator(Parameters, SelectorMixin, RegressorMixin, BaseEstimator):
             options["weights"] = name
             table.add_numbers([name], weights)
 
-        model, text = Model.fit(self._job, table, options)
+        reporter = Reporter(self.progress)
+        model, text = Model.fit(self._job, table, options, reporter)
         self._check_columns(data, reset=True)
         self._text: bytes | None = text
         self.report_: Result = json.loads(text)
         self._names = self.report_.get("names", names)[: len(names)]  # as the results spell them
         self._response = response
         self._adopt(model, self.report_)
-        issue(self.report_["notes"])
+        reporter.issue_new(self.report_["notes"])
         return self
 
     def _restore(self, model: Model) -> None:
@@ -184,7 +186,7 @@ class Estimator(Parameters, SelectorMixin, RegressorMixin, BaseEstimator):
         return features.keep(self.get_support()).to_numpy()
 
     def _predict(self, table: Table, options: Mapping[str, object]) -> tuple[Floats, list[Note]]:
-        predictions, notes = self._model.predict(table, options)
+        predictions, notes = self._model.predict(table, options, Reporter(self.progress))
         return predictions, [note for note in notes if note["kind"] not in _MODEL_NOTES]
 
     def predict(self, X: object) -> Floats:

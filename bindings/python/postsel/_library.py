@@ -3,6 +3,7 @@
 import ctypes
 import functools
 import json
+import queue
 import threading
 from collections.abc import Callable, Mapping
 from ctypes import POINTER, c_char_p, c_int, c_int64, c_uint64, c_void_p
@@ -13,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._errors import PostselError
+from ._results import News
 
 Floats = NDArray[np.float64]
 
@@ -78,6 +80,7 @@ def _library() -> ctypes.CDLL:
     handle, text, array, watch = c_uint64, c_char_p, c_void_p, POINTER(Watch)
     new_handle, new_bytes, matrix, texts = POINTER(Handle), POINTER(Bytes), POINTER(Matrix), POINTER(c_char_p)
     library.postsel_message.restype = text
+    library.postsel_news.restype = text
     library.postsel_free.argtypes = [handle]
     library.postsel_free_bytes.argtypes = [new_bytes]
     library.postsel_problem_new.argtypes = [matrix, array, array, text, watch, new_handle]
@@ -109,35 +112,56 @@ def call(name: str, *arguments: object) -> None:
     raise RuntimeError(message) if status == _INTERNAL else PostselError(message)
 
 
-def interruptibly(work: Callable[[Watch | None], None]) -> None:
-    """Does a call that takes a watch, so that Ctrl-C cancels it.
+def interruptibly(work: Callable[[Watch | None], None], hear: Callable[[News], None] | None = None) -> None:
+    """Does a call that takes a watch, and gives its news to `hear` on this thread. Ctrl-C cancels it, as does an error in `hear`.
 
-    Only the main thread sees a signal, and only while it runs Python. So it leaves the call to another thread, and waits.
+    Only the main thread sees a signal, and only while it runs Python; and no exception can pass through the library. So the
+    call is left to another thread, whose watch hands each question to this one and waits for the answer.
     """
-    _library()
-    if threading.current_thread() is not threading.main_thread():
+    library = _library()
+    if hear is None and threading.current_thread() is not threading.main_thread():
         work(None)
         return
-    ended, cancelled = threading.Event(), threading.Event()
+    questions: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()  # the news, or None once the call has ended
+    answers: queue.SimpleQueue[int] = queue.SimpleQueue()
     failures: list[BaseException] = []
+
+    def ask(context: int | None, progress: int) -> int:
+        questions.put(library.postsel_news())
+        return answers.get()
 
     def run() -> None:
         try:
-            work(Watch(_Ask(lambda context, progress: _CANCEL if cancelled.is_set() else _GO_ON), None))
+            work(Watch(_Ask(ask), None))
         except BaseException as failure:
             failures.append(failure)
         finally:
-            ended.set()
+            questions.put(None)
 
-    # The thread keeps alive all that the call reads, so it is safe to leave it while it winds down.
+    # The thread keeps alive all that the call reads, so after Ctrl-C it is safe to leave it while it winds down.
+    thread = threading.Thread(target=run, name="postsel")
     try:
-        threading.Thread(target=run, name="postsel").start()
-        while not ended.wait(_WAKE_SECONDS):
-            pass
+        thread.start()
+        while (news := _next_of(questions)) is not None:
+            if hear is not None:
+                hear(json.loads(news))
+            answers.put(_GO_ON)
+    except Warning:  # a note that a filter has made an error, at which the job is waiting and ends at once
+        answers.put(_CANCEL)
+        thread.join()
+        raise
     finally:
-        cancelled.set()
+        answers.put(_CANCEL)  # the library asks no more after this answer
     if failures:
         raise failures.pop()
+
+
+def _next_of(questions: queue.SimpleQueue[bytes | None]) -> bytes | None:
+    while True:
+        try:
+            return questions.get(timeout=_WAKE_SECONDS)
+        except queue.Empty:
+            pass
 
 
 def encoded(options: Mapping[str, object]) -> bytes:

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ._library import Bytes, Floats, Handle, call, encoded, interruptibly
+from ._library import Bytes, Floats, Handle, Watch, call, encoded, interruptibly
+from ._news import Reporter
 from ._results import Description, Note
 from ._table import Table
 
@@ -25,10 +26,11 @@ class Model:
     description: Description
 
     @staticmethod
-    def fit(job: str, table: Table, options: Mapping[str, object]) -> tuple["Model", bytes]:
+    def fit(job: str, table: Table, options: Mapping[str, object], reporter: Reporter) -> tuple["Model", bytes]:
         """Runs "select" or "average", and also returns its JSON."""
         handle, result, stored, text = Handle(), Bytes(), Bytes(), encoded(options)
-        interruptibly(lambda watch: call(job, table.handle, 0, text, watch, handle, result))
+        with reporter:
+            interruptibly(lambda watch: call(job, table.handle, 0, text, watch, handle, result), reporter.hear)
         call("save", handle, stored)
         return Model(bytes(stored), _describe(handle)), bytes(result)
 
@@ -36,11 +38,16 @@ class Model:
     def load(stored: bytes) -> "Model":
         return Model(stored, _describe(_open(stored)))
 
-    def predict(self, table: Table, options: Mapping[str, object]) -> tuple[Floats, list[Note]]:
+    def predict(self, table: Table, options: Mapping[str, object], reporter: Reporter) -> tuple[Floats, list[Note]]:
         """Returns the fit and its limits for each row, and the notes."""
         handle, result, text = _open(self.stored), Bytes(), encoded(options)
         predictions = np.empty((table.rows, 4))
-        interruptibly(lambda watch: call("predict", handle, table.handle, text, watch, predictions.ctypes.data, result))
+
+        def predict(watch: Watch | None) -> None:
+            call("predict", handle, table.handle, text, watch, predictions.ctypes.data, result)
+
+        with reporter:
+            interruptibly(predict, reporter.hear if reporter.shows_progress else None)
         return predictions[:, :3], json.loads(bytes(result))["notes"]
 
 

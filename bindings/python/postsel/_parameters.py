@@ -54,6 +54,9 @@ class Parameters:
     isa: str | None = None
     max_memory: float | None = None
 
+    # This one is no flag: whether long work shows its progress. None shows it on a terminal and in a notebook.
+    progress: bool | None = None
+
 
 def _listed(value: object) -> list[object]:
     return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
@@ -71,7 +74,7 @@ def as_options(parameters: Mapping[str, object], names: Sequence[str]) -> dict[s
             raise PostselError(f"there is no column {column}; X has {len(names)}")
         return names[int(column)]
 
-    options = {name: value for name, value in parameters.items() if value is not None}
+    options = {name: value for name, value in parameters.items() if value is not None and name != "progress"}
     for name, value in options.items():
         if name in ("exclude", "factor", "date", "include", "start"):
             options[name] = [name_of(column) for column in _listed(value)]

@@ -22,6 +22,8 @@ class SubsetRegressor(Estimator):
 
     The parameters are that command's flags, with underscores. X is an array, or a frame of pandas, polars or Arrow.
 
+    Work of over two seconds shows its progress on a terminal or in a notebook. `progress` forces that on or off.
+
     Attributes
     ----------
     coef_, intercept_ : The fit, with 0 for a column that is not selected.
@@ -52,6 +54,8 @@ class AverageRegressor(Estimator):
 
     The parameters are that command's flags, with underscores. X is an array, or a frame of pandas, polars or Arrow. As a
     selector it keeps the features of the columns whose inclusion is at least a half.
+
+    Work of over two seconds shows its progress on a terminal or in a notebook. `progress` forces that on or off.
 
     Attributes
     ----------

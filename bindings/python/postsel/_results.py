@@ -9,6 +9,13 @@ class Note(TypedDict):
     warning: bool
 
 
+class News(TypedDict):
+    """That of a call which is running."""
+
+    notes: list[Note]
+    progress: str
+
+
 class Regressor(TypedDict):
     name: str
     sources: list[str]

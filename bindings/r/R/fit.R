@@ -45,7 +45,12 @@ new_fit <- function(generic, call, design, given) {
   family <- family_of(design, given)
   design <- family$design
   options <- job_options(family, given)
-  job <- run_job(design, options, averages)
+  signal_notes(notes_of_coding(design))
+  signalled <- character()
+  job <- run_job(design, options, averages, on_notes = function(notes) {
+    signalled <<- c(signalled, vapply(notes, function(note) note$text, ""))
+    signal_notes_at_once(notes)
+  })
   call[[1]] <- as.name(generic)
   if (!is.null(design[["terms"]])) {
     design$x <- NULL
@@ -55,20 +60,24 @@ new_fit <- function(generic, call, design, given) {
   }
   fit <- structure(c(list(version = 2L, call = call, options = options), job, design), class = unique(c(generic, "postsel")))
   fit <- with_coefficients_of_lm(fit)
-  signal_notes(notes_of(fit))
+  signal_notes(Filter(function(note) !note$text %in% signalled, notes_of(fit)))
   fit
 }
 
-# Returns the library's notes, and those of the coding.
+notes_of_coding <- function(design) {
+  if (!isTRUE(design[["has_spare_levels"]])) {
+    return(list())
+  }
+  text <- "these models cannot be listed one by one, so a size may count a level of a factor that lm would do without"
+  list(list(kind = "spare_levels", text = text, warning = FALSE))
+}
+
+# Returns the library's notes that hold for a fit.
 notes_of <- function(fit) {
   notes <- fit$report$notes
   is_aliased <- vapply(notes, function(note) note$kind == "aliased", NA)
   if (any(is_aliased) && !is.null(fit[["coding"]]) && !has_aliases(fit)) {
     notes <- notes[!is_aliased] # the columns depend on each other only because they code a factor in two ways
-  }
-  if (isTRUE(fit[["has_spare_levels"]])) {
-    text <- "these models cannot be listed one by one, so a size may count a level of a factor that lm would do without"
-    notes <- c(notes, list(list(kind = "spare_levels", text = text, warning = FALSE)))
   }
   notes
 }
@@ -77,7 +86,7 @@ notes_of <- function(fit) {
 has_aliases <- function(fit) anyNA(refit_terms(fit, terms_of(fit, fit$columns[used_columns(fit)]))$coefficients)
 
 # Returns the report, the stored model, the columns as the report spells them, and the coefficients.
-run_job <- function(design, options, averages) {
+run_job <- function(design, options, averages, on_notes = identity) {
   names <- library_names(design)
   blocks <- list(block(names, design$x), block(design$response, less_offset(design)))
   if (!is.null(design$weights)) {
@@ -86,7 +95,7 @@ run_job <- function(design, options, averages) {
   if (!is.null(design$cluster)) {
     blocks <- c(blocks, list(block("(cluster)", match(design$cluster, design$cluster))))
   }
-  answer <- call_library("fit", averages, blocks, to_json(options))
+  answer <- call_library("fit", averages, blocks, to_json(options), on_notes = on_notes)
   report <- from_json(answer[[1]])
   spelt <- if (is.null(report$names)) names else unlist(report$names)[seq_along(design$columns)]
   model <- if (averages) report else report$selected

@@ -1,4 +1,4 @@
-# The way into the C library: loading it, its options and results as JSON, and its errors and notes as conditions.
+# The way into the C library: loading it, its options and results as JSON, and its errors as conditions.
 
 state <- new.env()
 
@@ -7,11 +7,14 @@ state <- new.env()
 }
 
 # Calls a routine of src/calls.c. A process that is forked after the library was loaded cannot use it, so that waits until now.
-call_library <- function(routine, ...) {
+# on_notes is given a job's notes as they arise.
+call_library <- function(routine, ..., on_notes = identity) {
   if (is.null(state$routines)) {
     state$routines <- getDLLRegisteredRoutines(library.dynam("postsel", "postsel", state$folder))$.Call
   }
-  answer <- .Call(dontCheck(state$routines[[routine]]), ..., interactive())
+  reporter <- new_reporter(on_notes)
+  on.exit(reporter$erase())
+  answer <- .Call(dontCheck(state$routines[[routine]]), ..., reporter$hear)
   if (is.character(answer)) {
     fail(answer)
   }
@@ -24,18 +27,6 @@ fail <- function(...) {
 
 warn <- function(kind, ...) {
   warning(warningCondition(paste0(...), kind = kind, class = "postsel_warning"))
-}
-
-# Signals each of the library's notes: as a warning if the results may mislead, and otherwise as a message.
-signal_notes <- function(notes) {
-  for (note in notes) {
-    if (note$warning) {
-      warn(note$kind, note$text)
-    } else {
-      classes <- c("postsel_note", "message", "condition")
-      message(structure(list(message = paste0(note$text, "\n"), call = NULL, kind = note$kind), class = classes))
-    }
-  }
 }
 
 # Some named columns, which are the last of a matrix, or a vector.

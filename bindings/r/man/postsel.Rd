@@ -38,7 +38,11 @@ The columns of a term, such as those of a factor or a spline, enter and leave to
 A \emph{size} counts the columns of the model matrix, but not the intercept.
 
 A note is a message of the class \code{postsel_note}, or a warning of the class \code{postsel_warning} if the results may
-mislead. Each has a \code{kind}. An error has the class \code{postsel_error}.
+mislead. Each has a \code{kind}. An error has the class \code{postsel_error}. Each note is signalled as it arises, and a
+warning that arises before the job's end is printed at once. Catching a note ends the job.
+
+A call of over two seconds shows a line of progress in an interactive session, on a terminal and in Jupyter.
+\code{options(postsel.progress = TRUE)} shows that line anywhere, and \code{FALSE} nowhere.
 
 Ctrl-C interrupts a call. A process that is forked after the package's first use, as by \code{parallel::mclapply}, gets an
 error; \code{parallel::parLapply} with \code{makeCluster} always works.

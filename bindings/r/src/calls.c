@@ -61,9 +61,9 @@ static SEXP conclude(r_watch *w, postsel_status status, SEXP list) {
 }
 
 /* Returns the result and the stored model. */
-static SEXP fit(SEXP averages, SEXP columns, SEXP options, SEXP shows_progress) {
+static SEXP fit(SEXP averages, SEXP columns, SEXP options, SEXP hear) {
 	r_watch w;
-	start_watch(&w, shows_progress);
+	start_watch(&w, hear);
 	SEXP list = PROTECT(Rf_allocVector(VECSXP, 2));
 	postsel_handle table = 0, model = 0;
 	postsel_bytes result = {0}, stored = {0};
@@ -82,9 +82,9 @@ static SEXP fit(SEXP averages, SEXP columns, SEXP options, SEXP shows_progress) 
 }
 
 /* Returns the result, and the predictions with a column for each row. */
-static SEXP predict(SEXP stored, SEXP columns, SEXP options, SEXP shows_progress) {
+static SEXP predict(SEXP stored, SEXP columns, SEXP options, SEXP hear) {
 	r_watch w;
-	start_watch(&w, shows_progress);
+	start_watch(&w, hear);
 	SEXP list = PROTECT(Rf_allocVector(VECSXP, 2));
 	const block *blocks = read_blocks(columns);
 	SET_VECTOR_ELT(list, 1, Rf_allocMatrix(REALSXP, 4, blocks[0].values.rows));
@@ -104,9 +104,9 @@ static SEXP predict(SEXP stored, SEXP columns, SEXP options, SEXP shows_progress
 }
 
 /* Returns each model's RSS and rank. columns has those of all the models, numbered from 1, and sizes how many each has. */
-static SEXP score(SEXP x, SEXP count, SEXP y, SEXP weights, SEXP sizes, SEXP columns, SEXP options, SEXP shows_progress) {
+static SEXP score(SEXP x, SEXP count, SEXP y, SEXP weights, SEXP sizes, SEXP columns, SEXP options, SEXP hear) {
 	r_watch w;
-	start_watch(&w, shows_progress);
+	start_watch(&w, hear);
 	SEXP list = PROTECT(Rf_allocVector(VECSXP, 2));
 	R_xlen_t models = XLENGTH(sizes);
 	double *rss = REAL(SET_VECTOR_ELT(list, 0, Rf_allocVector(REALSXP, models)));

@@ -2,9 +2,7 @@
 
 #include <signal.h>
 #include <stdio.h>
-
-/* The library asks twenty times a second. */
-enum { ASKS_BEFORE_PROGRESS = 20 };
+#include <string.h>
 
 /* Only on Linux does the library keep signals away from Go's small stacks. Elsewhere a handler must use the signal stack. R does
  * not ask for that, and installs its handler anew after each Ctrl-C. */
@@ -18,9 +16,15 @@ static void use_signal_stack(void) {
 #endif
 }
 
-static SEXP check_interrupt(void *unused) {
-	(void)unused;
+/* Gives R its turn, from which it may jump. */
+static SEXP attend(void *context) {
 	R_CheckUserInterrupt();
+	const char *news = postsel_news();
+	SEXP bytes = PROTECT(Rf_allocVector(RAWSXP, strlen(news)));
+	memcpy(RAW(bytes), news, XLENGTH(bytes));
+	SEXP call = PROTECT(Rf_lang2(((r_watch *)context)->hear, bytes));
+	Rf_eval(call, R_BaseEnv);
+	UNPROTECT(2);
 	return R_NilValue;
 }
 
@@ -31,23 +35,19 @@ static void catch_jump(void *context, Rboolean jumping) {
 }
 
 static postsel_answer ask(void *context, const postsel_progress *progress) {
+	(void)progress;
 	r_watch *w = context;
 	use_signal_stack();
 	if (w->jumped || setjmp(w->landing)) {
 		w->jumped = 1;
 		return POSTSEL_CANCEL;
 	}
-	R_UnwindProtect(check_interrupt, NULL, catch_jump, w, w->jump);
-	w->asked++;
-	if (w->shows && w->asked >= ASKS_BEFORE_PROGRESS) {
-		REprintf(ISNAN(progress->done) ? "\rpostsel: %d s      " : "\rpostsel: %d s, %.0f%% ", w->asked / ASKS_BEFORE_PROGRESS,
-		         100 * progress->done);
-	}
+	R_UnwindProtect(attend, w, catch_jump, w, w->jump);
 	return POSTSEL_GO_ON;
 }
 
-void start_watch(r_watch *w, SEXP shows_progress) {
-	*w = (r_watch){.watch = {ask, w}, .shows = Rf_asLogical(shows_progress) == TRUE};
+void start_watch(r_watch *w, SEXP hear) {
+	*w = (r_watch){.watch = {ask, w}, .hear = hear};
 	w->jump = PROTECT(R_MakeUnwindCont());
 	use_signal_stack();
 }
@@ -60,9 +60,6 @@ postsel_status noted(r_watch *w, postsel_status status) {
 }
 
 SEXP finish(r_watch *w, postsel_status status) {
-	if (w->shows && w->asked >= ASKS_BEFORE_PROGRESS) {
-		REprintf("\r%30s\r", "");
-	}
 	if (w->jumped) {
 		R_ContinueUnwind(w->jump);
 	}

@@ -15,6 +15,7 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"time"
 
 	"github.com/postsel/postsel/bindings/c/internal/frame"
 	"github.com/postsel/postsel/internal/client/table"
@@ -37,38 +38,32 @@ type options struct {
 	Strict   bool               `json:"strict"`
 }
 
-// A Call is one that is under way. Another goroutine may ask for its Progress, and Stop it.
+// A Call is one that is under way. Another goroutine may ask for its Progress and News, and Stop it.
 type Call struct {
 	ctx     context.Context
 	options options
 	// Stop ends a search with the best so far.
 	Stop func()
+	// Announce, if it is set before the work starts, is given each note as it arises. The work waits until it returns.
+	Announce func(model.Note)
+	began    time.Time
 
 	lock     sync.Mutex // guards the rest
+	activity wording.Activity
 	progress model.Progress
 	notes    []model.Note
 }
 
 // New returns a call without options.
 func New(ctx context.Context) *Call {
-	c := &Call{ctx: ctx, progress: model.Progress{Done: math.NaN(), Best: math.NaN(), Bound: math.Inf(-1)}}
+	c := &Call{ctx: ctx, began: time.Now(), activity: wording.Working}
+	c.progress = model.Progress{Done: math.NaN(), Best: math.NaN(), Bound: math.Inf(-1)}
 	stop := make(chan struct{})
 	c.Stop = sync.OnceFunc(func() { close(stop) })
 	c.options.Stop = stop
 	c.options.Notify = c.note
-	c.options.Progress = func(p model.Progress) {
-		c.lock.Lock()
-		defer c.lock.Unlock()
-		c.progress = p
-	}
+	c.options.Progress = c.report
 	return c
-}
-
-// Progress returns the last that the job reported.
-func (c *Call) Progress() model.Progress {
-	c.lock.Lock()
-	defer c.lock.Unlock()
-	return c.progress
 }
 
 // Dialect returns that of the caller.
@@ -127,22 +122,6 @@ var workersAllowed = sync.OnceValue(func() int {
 
 // noteRead is the kind of note that says how a table's cells were read.
 const noteRead model.NoteKind = "read"
-
-func (c *Call) note(n model.Note) {
-	c.lock.Lock()
-	defer c.lock.Unlock()
-	c.notes = append(c.notes, n)
-}
-
-// worded returns the call's notes, once it has ended, with their remedies in the caller's dialect.
-func (c *Call) worded(word func(model.Note) string) []model.Note {
-	notes := make([]model.Note, len(c.notes))
-	for i, n := range c.notes {
-		notes[i] = n
-		notes[i].Text = c.Dialect().Respell(strings.TrimPrefix(word(n), "warning: "))
-	}
-	return notes
-}
 
 // rowsOf returns a frame as a source.
 func (c *Call) rowsOf(f *frame.Frame, name string, usual model.Dialect) model.Source {

@@ -40,7 +40,16 @@ type averageResult struct {
 }
 
 // A Job makes a model.
-type Job func(context.Context, model.Source, model.Options) (*model.Model, error)
+type Job struct {
+	run      func(context.Context, model.Source, model.Options) (*model.Model, error)
+	activity wording.Activity
+}
+
+// The jobs.
+var (
+	Select  = Job{model.Select, wording.Searching}
+	Average = Job{model.Average, wording.Averaging}
+)
 
 // noteUnvalidated is the kind of note for held-out rows or folds that failed, which does not lose the model.
 const noteUnvalidated model.NoteKind = "unvalidated"
@@ -61,7 +70,8 @@ func (c *Call) Fit(job Job, source, heldOut Handle) (Handle, []byte, error) {
 		o.HoldoutRows = c.rowsOf(f, "the held-out data", model.Dialect{})
 	}
 	defer returnMemory()
-	m, err := job(c.ctx, rows, o)
+	c.begin(job.activity)
+	m, err := job.run(c.ctx, rows, o)
 	if m == nil {
 		return 0, nil, err
 	}
@@ -140,6 +150,7 @@ func (c *Call) Score(source Handle) ([]byte, error) {
 		return nil, err
 	}
 	defer release()
+	c.begin(wording.Scoring)
 	var r model.Ranking
 	if c.options.NBest > 0 {
 		r, err = model.Rank(c.ctx, rows, c.options.Options)
@@ -170,6 +181,7 @@ func (c *Call) SweepShard(data Handle, number, count int) ([]byte, error) {
 	}
 	r.lock.Lock()
 	defer r.lock.Unlock()
+	c.begin(wording.Searching)
 	shard, err := r.data.SweepShard(c.ctx, c.options.Options, number, count)
 	if err != nil {
 		return nil, err

@@ -30,6 +30,7 @@ func (c *Call) Predict(m *model.Model, f *frame.Frame, into []float64) ([]byte, 
 	if err != nil {
 		return nil, err
 	}
+	c.Announce = nil // these notes are about the finished predictions, and come with them
 	o := model.PredictOptions{Interval: interval, Above: c.options.Above, Strict: c.options.Strict, NA: c.options.NA, Notify: c.note}
 	_, err = m.PredictEach(c.ctx, c.rowsOf(f, "the data", m.Dialect()), o, func(some []model.Prediction) error {
 		for _, p := range some {
