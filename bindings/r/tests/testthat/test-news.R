@@ -10,6 +10,8 @@ wide_average <- function(table = noise(20, 30)) postsel_average(table$x, table$y
 
 test_that("the note of a long average comes before the work, and catching it ends the job", {
   table <- noise(300, 55)
+  setTimeLimit(elapsed = 60) # so that a missing note fails, and does not hang
+  on.exit(setTimeLimit())
   note <- tryCatch(postsel_average(table$x, table$y, method = "exact", force = TRUE), postsel_note = identity)
   expect_equal(note$kind, "long_average")
   expect_equal(postsel_score(table$x, table$y, list(1))$rank, 2)
