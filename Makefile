@@ -89,7 +89,7 @@ bench: build
 
 # Rewrites the figures in docs/performance.md. The rounds are apart in time, so that a busy minute cannot spoil
 # every run of one benchmark. ONLY='Groups Sweep PairsMemory' runs just those, and rewrites just their tables.
-ONCE     = Exact Proof Reach Read Stream WideJob Quality Average ProofMemory PairsMemory Keep Aliased Awkward Levels GivingUp Folds Sampler WideAverage Hierarchy Quadratic Python R
+ONCE     = Exact Proof Reach Read Stream WideJob Quality Average ProofMemory PairsMemory Keep Aliased Awkward Levels GivingUp Folds Sampler Step WideAverage Hierarchy Quadratic Python R
 THRICE   = Peak Score Guarded Family Scaling Cancel Cholesky Greedy Wide Sweep Groups Responses Certified
 ONLY     = $(ONCE) $(THRICE) New Backends
 chosen   = $(subst $() ,|,$(patsubst %,^Benchmark%$$,none $(filter Peak $(ONLY),$(1))))

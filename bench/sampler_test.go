@@ -1,12 +1,8 @@
 package bench
 
 import (
-	"compress/gzip"
-	"errors"
 	"fmt"
-	"io"
-	"os"
-	"path/filepath"
+	"math"
 	"slices"
 	"testing"
 	"time"
@@ -17,15 +13,6 @@ import (
 	"github.com/postsel/postsel/kernel"
 	"github.com/postsel/postsel/kernel/search"
 )
-
-// unpacked returns one of the reference tables with few rows.
-func unpacked(b *testing.B, name string) Data {
-	file := Must(os.Open(Reference(b, "prediction", "few-rows", name+".csv.gz")))(b)
-	text := Must(io.ReadAll(Must(gzip.NewReader(file))(b)))(b)
-	path := filepath.Join(b.TempDir(), "data.csv")
-	Check(b, errors.Join(file.Close(), os.WriteFile(path, text, 0o600)))
-	return ReadCSV(b, path, "y")
-}
 
 // reportVariance reports the sum over columns of the variance of their inclusions, which are listed run by run.
 func reportVariance(b *testing.B, inclusions []float64, columns int) {
@@ -43,11 +30,11 @@ func reportVariance(b *testing.B, inclusions []float64, columns int) {
 // BenchmarkSampler runs the sampler and both of BMS's several times, on one core. Less variance times time is better.
 func BenchmarkSampler(b *testing.B) {
 	for _, c := range []struct {
-		table, prior string
-		g            float64
-	}{{"fls", "uniform", 1681}, {"coalnir", "sizes", 62}} {
+		folder, table, prior string
+		g                    float64
+	}{{"few-rows", "fls", "uniform", 1681}, {"few-rows", "coalnir", "sizes", 62}, {"many-columns", "tecator", "sizes", 700}} {
 		b.Run("data="+c.table, func(b *testing.B) {
-			d := unpacked(b, c.table)
+			d := RealTable(b, c.folder, c.table)
 			_, columns := d.X.Dims()
 			b.Run("impl=postsel", func(b *testing.B) {
 				const runs = 24
@@ -69,6 +56,29 @@ func BenchmarkSampler(b *testing.B) {
 					reportVariance(b, inclusions, columns)
 				})
 			}
+		})
+	}
+}
+
+// BenchmarkStep times one step of the sampler on real tables with dependent columns, and on clean data that has the same
+// shape and models of the same size.
+func BenchmarkStep(b *testing.B) {
+	timeSteps := func(b *testing.B, d Data) (rank float64) {
+		_, columns := d.X.Dims()
+		problem, family := d.Problem(b, kernel.WithWorkers(1)), Must(search.Unions(columns))(b)
+		o := search.Options{Criterion: kernel.GPrior, StandardErrors: true, Sampling: search.Sampling{Precision: 1e-9, Budget: 2}}
+		began := time.Now()
+		average := Must(search.Sample(b.Context(), problem, family, o))(b)
+		reportOnce(b, time.Since(began).Seconds()/float64(average.Sampled.Steps))
+		b.ReportMetric(average.Rank, "rank")
+		return average.Rank
+	}
+	for _, table := range []string{"logs", "flight"} {
+		b.Run("table="+table, func(b *testing.B) {
+			d, rank := RealTable(b, "many-columns", table), 0.0
+			rows, columns := d.X.Dims()
+			b.Run("data=real", func(b *testing.B) { rank = timeSteps(b, d) })
+			b.Run("data=clean", func(b *testing.B) { timeSteps(b, Gaussian(Rand(1), rows, columns, 0.5, int(math.Round(rank)), 1)) })
 		})
 	}
 }

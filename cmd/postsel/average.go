@@ -46,7 +46,7 @@ func (a *app) averageCommand() *cobra.Command {
 	flags, o := cmd.Flags(), &f.options
 	flags.Lookup("criterion").Usage += "; gprior takes the default's place if the family is large, or large for the rows"
 	flags.Var(oneOf(&o.Method, model.MethodAuto, model.MethodExact, model.MethodSample), "method", "exact goes through every model, and sample estimates the same; auto samples a large family")
-	flags.Float64Var(&o.Precision, "precision", 0.005, "sample until no inclusion has a larger standard error, for up to 30 seconds of one core; without the flag, for about one")
+	flags.Float64Var(&o.Precision, "precision", 0.005, "sample until no inclusion has a larger standard error, for up to 30 seconds of one core; without the flag, for a fraction of a second")
 	flags.Float64Var(&o.G, "g", 0, "the g of gprior, which is otherwise estimated")
 	flags.Var(oneOf(&o.ModelPrior, model.PriorSizes, model.PriorUniform), "model-prior", "under gprior, sizes makes all sizes equally likely, and uniform all models")
 	flags.Float64Var(&o.ExpectedSize, "expected-size", 0, "under gprior, give each column the chance that makes this the mean size of a model")

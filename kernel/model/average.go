@@ -18,7 +18,7 @@ import (
 // family has over 2e13 models; then it is GPrior.
 //
 // [MethodAuto] goes through every model if that is about a second's work for one core, and otherwise samples. Sampling
-// gets about as much work, or up to 30 seconds' if [Options.Precision] is set. None of this depends on the machine.
+// gets less work still, or up to 30 seconds' if [Options.Precision] is set. None of this depends on the machine.
 // [MethodExact] refuses a family that would take over an hour with a [*TooLongError].
 //
 // If only the held-out rows or the folds fail, it returns the model with the error.

@@ -36,8 +36,8 @@ const (
 	NoteStopped      NoteKind = "stopped"       // by Timeout or Stop
 	NoteChanceFits   NoteKind = "chance_fits"   // an average of wide data does not pay for the candidates' number
 	NoteInterpolates NoteKind = "interpolates"  // its criterion favours models that fit the noise
-	NoteLongAverage  NoteKind = "long_average"  // sampling would save minutes
-	NoteImprecise    NoteKind = "imprecise"     // sampling spent its budget first
+	NoteLongAverage  NoteKind = "long_average"  // an exact average will take minutes
+	NoteImprecise    NoteKind = "imprecise"     // sampling spent its largest budget before it reached the precision
 	NoteDisagree     NoteKind = "disagree"      // its chains found different columns
 	NoteAverage      NoteKind = "average"       // no model stands out, so an average may predict better
 	NoteFoldsStopped NoteKind = "folds_stopped" // by Timeout or Stop, so there is no cross-validation

@@ -73,7 +73,7 @@ type Options struct {
 
 	Method Method `json:"method,omitempty"`
 	Force  bool   `json:"force,omitempty"` // average exactly even if that will take over an hour
-	// Precision is the standard error that no sampled inclusion should pass; 0 means 0.005.
+	// Precision is the standard error that no sampled inclusion should pass. For 0, sampling aims at 0.005, but gets little work.
 	Precision float64 `json:"precision,omitempty"`
 	// These make the criterion GPrior, as [search.Prior] describes it.
 	G            float64    `json:"g,omitempty"` // 0 to estimate it

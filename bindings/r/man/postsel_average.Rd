@@ -30,7 +30,7 @@ postsel_average(x, ...)
 \item{\code{model_prior}, \code{expected_size}}{\code{"sizes"} makes all sizes equally likely, and \code{"uniform"} all
   models; or each column has the same chance, for models of this size on average.}
 \item{\code{method}}{\code{"auto"}, \code{"exact"} or \code{"sample"}. An exact average of over an hour needs \code{force = TRUE}.}
-\item{\code{precision}}{the standard error of an inclusion at which sampling ends, 0.005.}
+\item{\code{precision}}{the standard error of an inclusion at which sampling ends, such as 0.005. Without it, sampling gets a fraction of a second.}
 \item{\code{nbest}}{how many of the best models to list, 10.}
 }
 }

@@ -74,7 +74,7 @@ var sections = map[string]struct {
 	"jobs":     {"New Cholesky Greedy Responses Average Family Scaling", report.jobs},
 	"files":    {"Read", report.files},
 	"folds":    {"Folds", report.folds},
-	"sampler":  {"Sampler WideAverage", report.sampler},
+	"sampler":  {"Sampler Step WideAverage", report.sampler},
 	"backends": {"New Backends", report.backends},
 	"awkward":  {"Awkward Levels GivingUp", report.awkward},
 	"sweeps":   {"Sweep PairsMemory", report.sweeps},

@@ -153,7 +153,7 @@ func (r report) sampler() string {
 	for _, c := range []struct {
 		name, words string
 		target      float64
-	}{{"fls", "growth (FLS), 72×41", 400}, {"coalnir", "coal spectra, 62×512", 3000}} {
+	}{{"fls", "growth (FLS), 72×41", 400}, {"coalnir", "coal spectra, 62×512", 3000}, {"tecator", "meat spectra (Tecator), 240×122", math.NaN()}} {
 		cost := func(impl string) float64 {
 			name := "Sampler/data=" + c.name + "/impl=" + impl
 			return r.seconds(name) * r.get(name, "variance")
@@ -161,12 +161,17 @@ func (r report) sampler() string {
 		ours, birthDeath, jump := cost("postsel"), cost("BMS-bd"), cost("BMS-rev.jump")
 		rows = append(rows, []string{c.words, shown(1e3*ours, " ms"), shown(1e3*birthDeath, " ms"), shown(1e3*jump, " ms"), ratio(min(birthDeath, jump)/ours, c.target), shown(c.target, "×")})
 	}
+	steps := [][]string{{"a step on dependent columns", "time", "on clean data", "ratio (target 3×)"}}
+	for _, c := range [][2]string{{"logs", "solubility, 1290×186"}, {"flight", "air fares, 4000×129"}} {
+		dependent, clean := r.seconds("Step/table="+c[0]+"/data=real"), r.seconds("Step/table="+c[0]+"/data=clean")
+		steps = append(steps, []string{c[1], shown(1e6*dependent, " µs"), shown(1e6*clean, " µs"), slowdown(dependent/clean, 3)})
+	}
 	wide := [][]string{{"the whole `average` of 1000×100,000", "time (target 30 s)", "peak (target 1600 MB)", "least inclusion of the ten true columns"}}
 	for _, c := range [][2]string{{"clean", "clean"}, {"twin", "with a twin of a true column"}} {
 		name := "WideAverage/data=" + c[0]
 		wide = append(wide, []string{c[1], duration(r.seconds(name)), shown(r.get(name, "peak-MB"), " MB"), shown(r.get(name, "inclusion"), "")})
 	}
-	return table(rows...) + "\n" + table(wide...)
+	return table(rows...) + "\n" + table(steps...) + "\n" + table(wide...)
 }
 
 func (r report) backends() string {
