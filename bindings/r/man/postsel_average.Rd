@@ -5,7 +5,7 @@
 \alias{postsel_average.default}
 \title{Average All Linear Models}
 \description{
-Averages the models of all subsets of the terms, each by its weight under a criterion. The average is exact up to about 40
+Averages the models of all subsets of the terms, each by its weight under a criterion. The average is exact up to about 27
 columns, and sampled beyond that. The \emph{inclusion} of a column is the total weight of the models that hold it.
 }
 \usage{
