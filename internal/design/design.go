@@ -138,6 +138,11 @@ func (d Design) plain() bool {
 	return d.Formula == nil && !slices.ContainsFunc(d.Predictors, func(v Variable) bool { return v.IsText() || v.Gaps })
 }
 
+// Computes reports whether some term is a product or a function of predictors.
+func (d Design) Computes() bool {
+	return d.Formula != nil && slices.ContainsFunc(d.Formula.Terms, Product.computed)
+}
+
 // Names returns the predictors' names.
 func (d Design) Names() []string {
 	names := make([]string, len(d.Predictors))

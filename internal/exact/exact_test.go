@@ -158,7 +158,7 @@ func TestProgressAndDeadline(t *testing.T) {
 	if !got.Interrupted || got.Optimal || !(got.Bound > 0 && got.Bound < got.Selected.Value) || len(done) < 3 || !slices.IsSorted(done) || !(done[2] < 1) {
 		t.Errorf("selected %v, bound %v, progress %v", got.Selected.Value, got.Bound, done)
 	}
-	if auto := Must(search.Auto(t.Context(), p, f, search.Options{}))(t); auto.Method != "backward" || auto.Optimal || !math.IsInf(auto.Bound, -1) {
+	if auto := Must(search.Auto(t.Context(), p, f, search.Options{}))(t); auto.Method == "exact" || auto.Optimal || !math.IsInf(auto.Bound, -1) {
 		t.Errorf("auto on 150 columns ran %s", auto.Method)
 	}
 	if auto := Must(search.Auto(t.Context(), p, Unions(t, 25), search.Options{}))(t); auto.Method != "exact" || !auto.Optimal {

@@ -148,6 +148,12 @@ func (s *stepper) earliestOfSpan(best *choice, by key) choice {
 	if !spans.Shared() {
 		return *best
 	}
+	// Two drops from a model of independent columns cannot lead to one span, but for drops of constants, which tie exactly.
+	independent := s.fit.current().Rank-s.job.D.BaseRank() == len(s.job.D.Live(nil, s.modelAfter(stay)))
+	onlyDrops := !slices.ContainsFunc(s.moves, func(c choice) bool { return c.add != none })
+	if independent && onlyDrops {
+		return *best
+	}
 	reach := best.most + spans.Spread(best.most)
 	for i := 0; &s.moves[i] != best; i++ {
 		c := &s.moves[i]

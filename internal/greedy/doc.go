@@ -14,9 +14,9 @@
 //
 // # Factorisations
 //
-// An inverseFit holds the inverse Gram matrix. It is the fastest way to drop columns, and needs well-conditioned
-// data. So does a gramFit, which is the fastest way to add single columns. A vectorFit holds a vector for each
-// column, and takes any move on any data. On wide data a screen spares it most of those vectors.
+// An inverseFit holds the inverse Gram matrix. It is the fastest way to drop columns, and needs independent
+// ones, of which few are nearly dependent. A gramFit is the fastest way to add single columns, and needs well-conditioned data.
+// A vectorFit holds a vector for each column, and takes any move on any data. On wide data a screen spares it most of those vectors.
 //
 // # Ownership
 //

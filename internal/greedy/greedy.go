@@ -1,7 +1,9 @@
 package greedy
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -29,14 +31,23 @@ const Seeding Method = "seeding"
 // ends, there is a model all the same.
 func Search(j board.Job, method Method, start []int) (board.Outcome, error) {
 	path, err := Path(j, method, start)
-	result := board.Outcome{Method: string(method), Listing: board.Path, Bound: math.Inf(-1)}
+	if err != nil && !j.Stopped(err) {
+		return board.Outcome{}, err
+	}
+	return Outcome(j, method, path, err != nil)
+}
+
+// Outcome scores the models that a search has visited, and selects the best of them. stopped says whether
+// the context ended that search.
+func Outcome(j board.Job, method Method, path []ranking.Entry, stopped bool) (result board.Outcome, err error) {
+	result = board.Outcome{Method: string(method), Listing: board.Path, Bound: math.Inf(-1)}
 	if method == Swapping {
 		result.Method, result.Listing = string(Forward), board.BestOfEachSize
 	}
-	if err == nil {
+	if !stopped {
 		result.Models, err = rescore(j.Ctx, j, path)
 	}
-	if j.Stopped(err) {
+	if stopped || j.Stopped(err) {
 		result.Interrupted = true
 		result.Models, err = salvage(j, path)
 	}
@@ -48,6 +59,29 @@ func Search(j board.Job, method Method, start []int) (board.Outcome, error) {
 	}
 	result.Selected, err = j.Selected(Best(j, result.Models))
 	return result, err
+}
+
+// Leader returns the best of some models that searches have visited, or nil if none has a criterion. It has the kernel
+// score only the models whose estimates leave them a chance.
+func Leader(j board.Job, visited []ranking.Entry) (*ranking.Entry, error) {
+	estimated, floor := Best(j, visited), j.D.Floor*j.D.TSS
+	var contenders []ranking.Entry
+	for _, e := range visited {
+		root := max(0, math.Sqrt(j.D.Leeway.Below(e.RSS/cmp.Or(j.D.TSS, 1))*j.D.TSS)-math.Sqrt(floor))
+		least := max(floor, root*root*(1-estimateError))
+		isListed := func(other ranking.Entry) bool { return slices.Equal(other.Model, e.Model) }
+		if estimated.Admits(least, e.Rank, len(e.Model)) && !slices.ContainsFunc(contenders, isListed) {
+			contenders = append(contenders, e)
+		}
+	}
+	scored, err := rescore(j.Ctx, j, contenders)
+	if err != nil {
+		return nil, err
+	}
+	if best := Best(j, scored).Entries(); len(best) > 0 {
+		return &best[0], nil
+	}
+	return nil, nil
 }
 
 // rescore returns the path with the kernel's scores.
@@ -104,11 +138,23 @@ func Likeliest(j board.Job, models []ranking.Entry) (sorted []ranking.Entry) {
 // Path returns the models of the family that a greedy search visits, also after an error,
 // with the factorisation's own idea of their scores.
 func Path(j board.Job, method Method, start []int) ([]ranking.Entry, error) {
+	path, _, err := PathWithin(j, method, start, math.Inf(1))
+	return path, err
+}
+
+// PathWithin is Path for a search that ends before its refits and swaps pass a budget, in about nanoseconds. It also
+// returns their work.
+func PathWithin(j board.Job, method Method, start []int, budget float64) (path []ranking.Entry, work float64, err error) {
 	s, err := newStepper(j, method, start)
 	if err != nil {
-		return nil, err
+		return nil, 0, err
 	}
-	return s.run(method)
+	s.budget = budget
+	path, err = s.run(method)
+	if errors.Is(err, errSpent) {
+		err = nil
+	}
+	return path, s.work, err
 }
 
 // run walks from the start, and returns the path.

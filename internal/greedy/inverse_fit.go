@@ -16,9 +16,13 @@ import (
 	"github.com/postsel/postsel/internal/score"
 )
 
-// inverseFit follows backward search on a Stable problem. It holds the upper triangle of [V b; bᵀ ·], with V
+// inverseFit follows backward search from a model of independent columns. It holds the upper triangle of [V b; bᵀ ·], with V
 // the inverse Gram matrix and b the coefficients, as in factor.Inverse. Dropping the columns D costs
 // b_Dᵀ(V_DD)⁻¹b_D, and eliminating their rows gives the matrix of the smaller model.
+//
+// On a Stable problem one bound on the error holds for the whole path. On any other, V comes from a QR factorisation, and is as
+// good as a refit would be. Elimination is a Cholesky factorisation of V_DD, so the error that it adds depends only on the
+// columns that have left. It stays small until a nearly dependent column leaves, and the fit is then spent.
 type inverseFit struct {
 	ctx    context.Context
 	data   *score.Problem
@@ -30,13 +34,22 @@ type inverseFit struct {
 	rowOf   []int // each column
 	// The error of an increase x is at most relative·x + 2·absolute·√x + absolute².
 	relative, absolute float64
+	start              *inverseStart // nil on a Stable problem
 
 	scratch [][]float64 // by worker
 }
 
-func newInverseFit(j board.Job) (*inverseFit, error) {
+// inverseStart is what bounds the error of elimination on a problem that is not Stable.
+type inverseStart struct {
+	rss       float64
+	normG     float64   // bounds the 2-norm of the Gram matrix
+	inflation []float64 // by column: its first diagonal entry of V
+	dropped   float64   // the largest inflation of a column that has left, or 1
+}
+
+func newInverseFit(j board.Job, model []int) (*inverseFit, error) {
 	d := j.D
-	columns := d.Live(nil, j.Family.All())
+	columns := d.Live(nil, model)
 	inverse, err := d.InverseOf(j.Ctx, columns)
 	if err != nil {
 		return nil, err
@@ -54,8 +67,15 @@ func newInverseFit(j board.Job) (*inverseFit, error) {
 		f.rowOf[column] = i
 	}
 	normV, normG := d.Conditioning(inverse)
-	f.relative = reduced.EntryError * normV * normG
-	f.absolute = reduced.EntryError * math.Sqrt(normV)
+	if d.Stable {
+		f.relative = reduced.EntryError * normV * normG
+		f.absolute = reduced.EntryError * math.Sqrt(normV)
+	} else {
+		f.start = &inverseStart{rss: inverse.RSS, normG: normG, inflation: make([]float64, d.P), dropped: 1}
+		for i, column := range columns {
+			f.start.inflation[column] = dense.Row(inverse.Bordered, i)[i]
+		}
+	}
 	return f, d.Strips(j.Ctx, f.a, func(from, to int) { // a copy, since the problem shares its inverse
 		for i := from; i < to; i++ {
 			copy(dense.Row(f.a, i)[i:], dense.Row(inverse.Bordered, i)[i:])
@@ -66,6 +86,22 @@ func newInverseFit(j board.Job) (*inverseFit, error) {
 func (f *inverseFit) current() factor.Score { return f.score }
 func (f *inverseFit) grain() int            { return inverseGrain }
 func (f *inverseFit) shortlist(int) []int   { return nil } // it never adds
+
+// spent reports whether elimination has left too few digits.
+func (f *inverseFit) spent() bool { return f.start != nil && !(f.relative < mostInverseError) }
+
+// measure brings the bounds on the error of elimination up to date. Scaled to a unit diagonal, V_DD has an inverse of norm
+// at most normG times the largest inflation in D. An entry's error is relative to its first size, so it grows as the entry shrinks.
+func (f *inverseFit) measure() {
+	shrinkage := 1.0
+	for i, column := range f.columns {
+		if column != none {
+			shrinkage = max(shrinkage, f.start.inflation[column]/math.Abs(f.at(i, i)))
+		}
+	}
+	f.relative = reduced.EntryError * f.start.normG * f.start.dropped * shrinkage
+	f.absolute = f.relative * math.Sqrt(f.score.RSS-f.start.rss)
+}
 
 func (f *inverseFit) at(i, j int) float64 { return f.a.Data[min(i, j)*f.a.Stride+max(i, j)] }
 
@@ -130,6 +166,9 @@ func (f *inverseFit) apply(c change, _ bool) error {
 		for c := range order {
 			update.Data[i*order+c] = f.at(r, c)
 		}
+		if f.start != nil {
+			f.start.dropped = max(f.start.dropped, f.start.inflation[f.columns[r]])
+		}
 		f.columns[r] = none
 	}
 	f.score.RSS += f.eliminate(update, func(i int) int { return rows[i] })
@@ -139,6 +178,9 @@ func (f *inverseFit) apply(c change, _ bool) error {
 	}
 	if live := f.score.Rank - f.data.BaseRank(); float64(live) < compactAt*float64(order) {
 		f.compact()
+	}
+	if f.start != nil {
+		f.measure()
 	}
 	return nil
 }

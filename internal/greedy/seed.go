@@ -1,7 +1,6 @@
 package greedy
 
 import (
-	"errors"
 	"math"
 
 	"github.com/postsel/postsel/internal/board"
@@ -15,24 +14,16 @@ func Seed(b *board.Board, method Method) error {
 	return err
 }
 
-// errSpent ends a path that has passed its budget.
-var errSpent = errors.New("the budget is spent")
-
 // SeedWithin is Seed for a search with a budget, in about nanoseconds. It returns its work. It takes no path
-// that it foresees to pass the budget, and ends one whose refits and scores do.
+// that it foresees to pass the budget, and ends one whose refits, swaps and scores do.
 func SeedWithin(b *board.Board, method Method, budget float64) (work float64, err error) {
 	work = foreseenWork(b.Job, method)
 	if work > budget {
 		return 0, nil
 	}
-	s, err := newStepper(b.Job, method, nil)
+	path, walking, err := PathWithin(b.Job, method, nil, budget-work)
+	work += walking
 	if err != nil {
-		return work, err
-	}
-	s.refitBudget = budget - work
-	path, err := s.run(method)
-	work += s.refitWork
-	if err != nil && !errors.Is(err, errSpent) {
 		return work, err
 	}
 

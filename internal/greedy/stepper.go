@@ -1,11 +1,13 @@
 package greedy
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
 
 	"github.com/postsel/postsel/internal/board"
+	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/family"
 	"github.com/postsel/postsel/internal/ranking"
 )
@@ -22,23 +24,32 @@ type stepper struct {
 
 	moves []choice // that the step at hand may take
 	path  []ranking.Entry
+	// best has the best of the path's first ranked models, unless none has a criterion.
+	best   []ranking.Entry
+	ranked int
 
-	refitWork, refitBudget float64 // in about nanoseconds
+	// work counts the refits and the swaps, in about nanoseconds. The search ends before it passes budget.
+	work, budget float64
 }
 
-// spendOnRefit counts a fit of the model at hand from scratch, unless that passes the budget.
-func (s *stepper) spendOnRefit() error {
-	work := s.job.D.RefitWork(s.size + 1)
-	if s.refitWork+work > s.refitBudget {
+// errSpent ends a path that would pass its budget.
+var errSpent = errors.New("the budget is spent")
+
+// spend counts work that is about to be done, unless that passes the budget.
+func (s *stepper) spend(work float64) error {
+	if s.work+work > s.budget {
 		return errSpent
 	}
-	s.refitWork += work
+	s.work += work
 	return nil
 }
 
+// spendOnRefit counts a fit of the model at hand from scratch.
+func (s *stepper) spendOnRefit() error { return s.spend(s.job.D.RefitWork(s.size + 1)) }
+
 func newStepper(j board.Job, method Method, start []int) (s *stepper, err error) {
 	f := j.Family
-	s = &stepper{job: j, inside: make([]bool, len(f.Groups)), useless: make([]bool, len(f.Groups)), limit: f.MaxSize, refitBudget: math.Inf(1)}
+	s = &stepper{job: j, inside: make([]bool, len(f.Groups)), useless: make([]bool, len(f.Groups)), limit: f.MaxSize, budget: math.Inf(1)}
 	inStart := func(column int) bool { return slices.Contains(start, column) }
 	for g, group := range f.Groups {
 		if method == Backward || method != Forward && slices.ContainsFunc(group, inStart) {
@@ -53,12 +64,15 @@ func newStepper(j board.Job, method Method, start []int) (s *stepper, err error)
 
 	switch {
 	case method == Backward && j.D.Stable:
-		s.fit, err = newInverseFit(j)
+		s.fit, err = newInverseFit(j, f.All())
 	case method == Forward && suitsGramFit(j):
 		s.fit = newGramFit(j, s.inside)
 		err = s.replaceSpentFit()
 	default:
 		s.fit, err = newVectorFit(j, s.inside, method)
+		if err == nil && j.Fits(s.fit.current().Rank) {
+			err = s.replaceSpentFit()
+		}
 	}
 	if err == nil && !j.Fits(s.fit.current().Rank) {
 		err = saturatedStart(method, len(model), j.D.N)
@@ -111,10 +125,21 @@ func (s *stepper) take(c choice) (fresh bool, err error) {
 	return s.visit(), nil
 }
 
-// replaceSpentFit goes on with vectors once the Gram matrix has too few digits.
+// replaceSpentFit changes the factorisation if it has too few digits left, or if a faster one suits the model at hand.
 func (s *stepper) replaceSpentFit() (err error) {
-	if fit, ok := s.fit.(*gramFit); ok && fit.spent() {
-		s.fit, err = newVectorFit(s.job, s.inside, Forward)
+	switch fit := s.fit.(type) {
+	case *gramFit:
+		if fit.spent() {
+			s.fit, err = newVectorFit(s.job, s.inside, Forward)
+		}
+	case *inverseFit:
+		if fit.spent() {
+			s.fit, err = newInverseFit(s.job, s.job.Family.Model(s.inside))
+		}
+	case *vectorFit:
+		if fit.suitsInverse() {
+			s.fit, err = newInverseFit(s.job, s.job.Family.Model(s.inside))
+		}
 	}
 	return err
 }
@@ -254,8 +279,26 @@ func (s *stepper) bestImprovement() (choice, error) {
 	return s.bestSwap(s.byCriterion)
 }
 
+// swapWork is that of trying every swap. A screen passes over the columns once for each that may leave. Without a
+// screen, each pair of a leaving group and an entering column takes a few passes over a vector.
+func (s *stepper) swapWork() float64 {
+	d, leaving := s.job.D, 0
+	for _, inside := range s.inside {
+		if inside {
+			leaving++
+		}
+	}
+	if fit, ok := s.fit.(*vectorFit); ok && fit.screen != nil {
+		return float64(leaving) * (screenedSwapWork*float64(d.P) + trialWork*dense.Work(s.size, min(d.N, d.P)+callEntries, 1))
+	}
+	return trialWork * dense.Work(leaving, d.P-s.size, min(d.N, d.P)+callEntries)
+}
+
 // bestSwap returns the swap that improves a key most, or stay.
 func (s *stepper) bestSwap(by key) (choice, error) {
+	if err := s.spend(s.swapWork()); err != nil {
+		return choice{}, err
+	}
 	s.moves = s.moves[:0]
 	s.list(stay)
 	for g := range slices.Backward(s.inside) {

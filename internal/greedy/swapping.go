@@ -47,10 +47,14 @@ func (s *stepper) swapAbout(frugal bool) error {
 
 // leader returns the best model so far, or nil.
 func (s *stepper) leader() []int {
-	if entries := Best(s.job, s.path).Entries(); len(entries) > 0 {
-		return entries[0].Model
+	if s.ranked < len(s.path) {
+		s.best = Best(s.job, slices.Concat(s.best, s.path[s.ranked:])).Entries()
+		s.ranked = len(s.path)
 	}
-	return nil
+	if len(s.best) == 0 {
+		return nil
+	}
+	return s.best[0].Model
 }
 
 // patience returns how many columns past the best model show that larger sizes have lost.
@@ -71,11 +75,12 @@ func (s *stepper) overshoot() error {
 }
 
 // retreat drops groups until smaller sizes have plainly lost. It swaps at the sizes next to
-// the best, and at all of them if passes over the data are cheap.
+// the best, and at all of them while passes over the data are cheap and half the budget is left.
 func (s *stepper) retreat() error {
 	d := s.job.D
 	cheap := dense.Work(min(d.N, d.P), d.P, s.size) <= mostSwapWork
 	for {
+		cheap = cheap && s.work <= s.budget/2
 		excess := s.size - len(s.leader())
 		if s.job.Family.Has(s.size) && (cheap || excess >= -1 && excess <= 1) {
 			if err := s.walk(s.bestTrueSwap); err != nil {
@@ -95,10 +100,13 @@ func (s *stepper) retreat() error {
 // bestTrueSwap is the best swap by the criterion, of those that add to the rank. Taking the twin of a column that
 // stays is only a drop, and would leave the model with a dependent column, past which no screen can see.
 func (s *stepper) bestTrueSwap() (choice, error) {
-	now := s.fit.current().Rank
+	now, singles := s.fit.current().Rank, s.job.Family.Singles()
 	return s.bestSwap(func(m move, rss float64, rank int) float64 {
 		if m != stay && rank != unknownRank && rank <= now-s.width(m.drop) {
 			return math.Inf(1)
+		}
+		if singles { // all such swaps keep the size, so the RSS orders them, and that spares a certified interval
+			return rss
 		}
 		return s.byCriterion(m, rss, rank)
 	})

@@ -37,6 +37,9 @@ func (t *trial) copyOf(x []float64, more int) []float64 {
 
 func (f *vectorFit) estimate(worker int, m move) estimate {
 	t, groups := &f.trials[worker], f.job.Family.Groups
+	if m.add == none && len(f.dependent) == 0 && len(groups[m.drop]) == 1 && f.data.Ratio[groups[m.drop][0]] > 0 {
+		return f.estimatePlainDrop(groups[m.drop][0])
+	}
 	t.store, t.freed, t.entrants = t.store[:0], t.freed[:0], t.entrants[:0]
 	noise := f.noise
 	var dropped []int
@@ -65,15 +68,37 @@ func (f *vectorFit) estimate(worker int, m move) estimate {
 	y := f.residualAfterDrop(t, f.data.P)
 	lost := y[len(y)-len(t.freed):]
 	increase := f.isa.Dot(lost, lost)
+	lostNoise := noise
+	if len(t.freed) == 1 && len(t.entrants) == 0 {
+		lostNoise = f.lostNoise(increase)
+	}
 	e := estimate{
 		Score:  factor.Score{RSS: f.score.RSS + increase, Rank: f.score.Rank - len(t.freed)},
-		margin: noise * (2*math.Sqrt(increase) + noise),
+		margin: lostNoise * (2*math.Sqrt(increase) + lostNoise),
 		sure:   f.rankIsSure(),
 	}
 	if len(t.entrants) > 0 {
 		f.admit(t, y, noise, &e)
 	}
 	return e
+}
+
+// estimatePlainDrop is estimate for the drop of one column that no other can replace. It needs no scratch.
+func (f *vectorFit) estimatePlainDrop(c int) estimate {
+	dual := f.vector[c]
+	coefficient := f.isa.Dot(dual, f.original[f.data.P])
+	increase := coefficient * coefficient / f.isa.Dot(dual, dual)
+	noise := f.lostNoise(increase)
+	return estimate{
+		Score:  factor.Score{RSS: f.score.RSS + increase, Rank: f.score.Rank - 1},
+		margin: noise * (2*math.Sqrt(increase) + noise),
+		sure:   f.rankIsSure(),
+	}
+}
+
+// lostNoise bounds the error in the root of the increase from dropping one column. The length of its dual is in error too.
+func (f *vectorFit) lostNoise(increase float64) float64 {
+	return min(f.noise, f.dropNoise+f.noise*math.Sqrt(increase))
 }
 
 // residualAfterDrop returns that of column c, in the trial's store.
@@ -120,7 +145,7 @@ func (f *vectorFit) free(t *trial, dropped []int) (magnified float64) {
 // entrants' own 1/σmin on the way, by a forward substitution whose signs are chosen to grow.
 func (f *vectorFit) admit(t *trial, y []float64, noise float64, e *estimate) {
 	isa := f.isa
-	gain, growth := 0.0, 0.0
+	gain, growth, entrantNoise := 0.0, 0.0, noise
 	for left := t.entrants; len(left) > 0; left = left[1:] {
 		norm := f.pivot(left)
 		x := left[0]
@@ -141,12 +166,30 @@ func (f *vectorFit) admit(t *trial, y []float64, noise float64, e *estimate) {
 		isa.Axpy(-along/norm, x.residual, y)
 		gain += along * along
 		e.Rank++
-		e.sure = e.sure && (f.condition+1/x.ratio)*growth*reduced.RankTolerance < reduced.RankMargin
+		condition := (f.condition + 1/x.ratio) * growth
+		if condition > looseCondition && len(t.entrants) == 1 && len(t.freed) == 0 && f.drops == 0 && f.screen == nil {
+			condition, entrantNoise = f.boundByCoefficients(x, norm)
+		}
+		e.sure = e.sure && condition*reduced.RankTolerance < reduced.RankMargin
 	}
-	moved := noise * (1 + growth*math.Sqrt(e.RSS))
+	moved := noise + entrantNoise*growth*math.Sqrt(e.RSS)
 	e.RSS = isa.Dot(y, y)
 	// The error of the gain, or that of the new RSS itself if it is the smaller.
 	e.margin += moved * (2*math.Sqrt(min(gain, e.RSS)) + moved)
+}
+
+// boundByCoefficients bounds the condition of the basis with one more column, and the error of that column's residual, which has
+// this norm. Both depend on the column's coefficients on the basis. The usual bounds take those to be as large as they could
+// be. On a nearly collinear basis they seldom are, and every step would need refits. The residuals must come from additions alone.
+func (f *vectorFit) boundByCoefficients(x entrant, norm float64) (condition, noise float64) {
+	slack := f.noise * f.noise / reduced.EntryError // bounds the error of a coefficient
+	sum, largest := 1.0, 1/x.ratio
+	for _, b := range f.basis {
+		coefficient := math.Abs(f.isa.Dot(f.vector[b], f.original[x.column])) + slack
+		sum += coefficient
+		largest = max(largest, coefficient/f.data.Ratio[b])
+	}
+	return f.condition + largest/norm, min(f.noise, reduced.EntryError*sum+f.noise*norm)
 }
 
 // pivot moves to the front the entrant with the largest share of its uncentred norm left, and returns the norm

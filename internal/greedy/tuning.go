@@ -21,6 +21,13 @@ const (
 	// compactAt is the share of an inverse's rows still in use at which a copy repays itself.
 	compactAt = 7.0 / 8
 
+	// On data that is not Stable, backward search turns to an inverse once its model has no dependent column, if that has at
+	// least leastInverted columns, of which at most mostInflated have a variance inflation factor above highInflation. Each
+	// of those costs a new inverse as it leaves.
+	leastInverted, mostInflated, highInflation = 96, 16, 1e5
+	// mostInverseError is the relative error of an increase at which such an inverse is computed afresh.
+	mostInverseError = 1e-6
+
 	// mostGramMargin is the share of the RSS that a gramFit may be in error by. Steps seldom differ by less.
 	mostGramMargin = 1e-6
 
@@ -29,6 +36,10 @@ const (
 	grainEntries, callEntries = 1 << 16, 32
 	// staleNoise is the factor by which a fresh factorisation must cut the error to be worth it.
 	staleNoise = 100
+	// Past a bound of looseCondition on the condition number, margins are so wide that a sharper bound repays a pass over the basis.
+	looseCondition = 1e10
+	// Below an RSS of tightFit, a check of the coefficients narrows the margins of a backward step enough to repay its passes.
+	tightFit = 1e-4
 	// mostUpdates is the drops after which a walk that also adds factors afresh, to bound its error.
 	mostUpdates = 16
 
@@ -51,6 +62,12 @@ const (
 	// In nanoseconds: inverseWork times the cube of the columns is a backward path by the inverse, and vectorWork is
 	// an entry of a product and an update of two vectors. Seeding takes about usualSeedingSteps.
 	inverseWork, vectorWork, usualSeedingSteps = 1.0 / 10, 1.0 / 5, 30
+
+	// In nanoseconds: screenedSwapWork is a screen's look at one swap, and trialWork is an entry of the vector of a swap
+	// that is worked out in full.
+	screenedSwapWork, trialWork = 4, 3
+	// estimateError is far above the relative error in the RSS that a factorisation gives a path.
+	estimateError = 1e-4
 
 	// leastPatience is the fewest columns, and leastSteps the fewest groups, that Swapping adds
 	// to the best model before it gives up: a true column that needs a partner seldom waits longer.

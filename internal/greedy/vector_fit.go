@@ -42,6 +42,7 @@ type vectorFit struct {
 
 	noise     float64 // bounds the error of a residual
 	condition float64 // estimates 1/σmin of the basis, scaled by uncentred norms
+	dropNoise float64 // bounds the error in what y loses with one column of the basis
 	drops     int     // since the last reset
 
 	trials []trial // by worker
@@ -62,6 +63,28 @@ func (f *vectorFit) grain() int            { return 1 + grainEntries/(len(f.vect
 
 // rankIsSure reports whether the basis is far from the tolerance at which a column counts as dependent.
 func (f *vectorFit) rankIsSure() bool { return f.condition*reduced.RankTolerance < reduced.RankMargin }
+
+// suitsInverse reports whether an inverseFit would go on faster: the search only drops, and its model is large, surely
+// independent, and has few inflated columns. The columns of a group leave together, so the estimate for a group with an
+// inflated column would lose digits that no margin allows for.
+func (f *vectorFit) suitsInverse() bool {
+	d := f.data
+	if f.canGrow || len(f.dependent) > 0 || len(f.basis) < leastInverted || !f.rankIsSure() || d.Gram.Data == nil || d.Blur > 0 {
+		return false
+	}
+	isInflated := func(c int) bool { return f.vector[c] != nil && f.isa.Dot(f.vector[c], f.vector[c]) > highInflation }
+	inflated := 0
+	for g, group := range f.job.Family.Groups {
+		if !f.inside[g] || !slices.ContainsFunc(group, isInflated) {
+			continue
+		}
+		inflated++
+		if len(group) > 1 || inflated > mostInflated {
+			return false
+		}
+	}
+	return true
+}
 
 // reset factors the model afresh. If it is too ill-conditioned for a screen, that ends the screen.
 func (f *vectorFit) reset() error {
@@ -199,7 +222,28 @@ func (f *vectorFit) measure() (stale bool) {
 	f.noise = max(f.noise, fresh) // an error stays, even when its cause has left the model
 	residual := f.vector[d.P]
 	f.score = factor.Score{RSS: f.isa.Dot(residual, residual), Rank: len(f.basis) + d.BaseRank()}
+	f.dropNoise = f.noise
+	if !f.canGrow && f.score.RSS < tightFit && f.noise*f.noise > tie*tie*f.score.RSS {
+		f.dropNoise = min(f.noise, f.checkCoefficients())
+	}
 	return f.noise > staleNoise*fresh
+}
+
+// checkCoefficients returns a bound on the error in the product of y with any dual of unit length, from one step of iterative
+// refinement. The bound shrinks with the residual, so near an exact fit it is far below the noise.
+func (f *vectorFit) checkCoefficients() float64 {
+	y := f.original[f.data.P]
+	residual, sum := slices.Clone(y), 1.0
+	for _, c := range f.basis {
+		coefficient := f.isa.Dot(f.vector[c], y)
+		f.isa.Axpy(-coefficient, f.original[c], residual)
+		sum += math.Abs(coefficient)
+	}
+	correction := 0.0
+	for _, c := range f.basis {
+		correction = max(correction, math.Abs(f.isa.Dot(f.vector[c], residual))/f.isa.Norm(f.vector[c]))
+	}
+	return correction + f.noise*f.isa.Norm(residual) + reduced.EntryError*sum
 }
 
 func (f *vectorFit) apply(c change, afresh bool) error {

@@ -1,6 +1,7 @@
 package greedy_test
 
 import (
+	"math"
 	"slices"
 	"testing"
 
@@ -86,6 +87,34 @@ func TestConcurrentStepsDoNotDependOnWorkers(t *testing.T) {
 		}
 		if !SameEntries(paths[0], paths[1]) {
 			t.Errorf("%s: got %v and %v", c.method, paths[0], paths[1])
+		}
+	}
+}
+
+// These models are large enough for backward search to turn to an inverse. A refit for each rival checks some of the steps.
+func TestBackwardStepsOnLargeAwkwardDataAreTheBest(t *testing.T) {
+	const columns = 110
+	for seed, kinds := range []string{"near8+noise4", "near4+near6+near8", "near8+indicators+noise4", "twin+powers+noise6", "twin+sum"} {
+		d, _ := Awkward(Rand(seed), 2*columns, columns, kinds)
+		s := Setting{Data: d, Problem: d.Problem(t), Groups: slices.Collect(slices.Chunk(dense.Sequence(columns), 1)), MaxSize: columns}
+		j := Job(t, s.Problem, family.Rules{Block: 1, MaxSize: columns}, 1)
+		path, refitWork, err := greedy.PathWithin(j, greedy.Backward, nil, math.Inf(1))
+		Check(t, err)
+		if len(path) != columns+1 || refitWork > 0 {
+			t.Errorf("%s: %d models, and refits worth %g", kinds, len(path), refitWork)
+		}
+		for step := 0; step < columns; step += 1 + step/8 {
+			_, drops, _ := s.Neighbours(path[step].Model)
+			taken := Scores(t, s.Problem, path[step+1].Model)[0].RSS
+			if !(math.Abs(path[step+1].RSS-taken) <= 1e-6*taken) {
+				t.Errorf("%s, step %d: the estimate is %v, and the RSS %v", kinds, step, path[step+1].RSS, taken)
+			}
+			// QR itself is in error by about 1e-16 times the condition number.
+			for i, rival := range Scores(t, s.Problem, drops...) {
+				if !(taken <= rival.RSS*(1+1e-7)) {
+					t.Fatalf("%s, step %d: %v has an RSS of %v, below %v", kinds, step, drops[i], rival.RSS, taken)
+				}
+			}
 		}
 	}
 }

@@ -11,13 +11,33 @@ import (
 
 const (
 	usualLevel, usualRisk = 0.95, 0.05
-	// ρ̂² is known to be worthless in a pool of over worthlessModels models, if at some size the
+	// A pool of over manyModels models is large. In such a pool ρ̂² is known to be worthless if at some size the
 	// usual plug-in interval is guaranteed to cover less than worthlessCoverage.
-	worthlessModels, worthlessCoverage = 1e6, 0.25
+	manyModels, worthlessCoverage = 1e6, 0.25
+	// With fewer than leastRowsPerColumn rows for each column, the model of a large pool with the least ρ̂² has many
+	// columns that fit by chance.
+	leastRowsPerColumn = 2
 )
 
-// Default names the criterion for a search of the pool. It does not look at the response.
-func Default(d *factor.Problem, pool family.Counts) string {
+// Default names the criterion for a search of a pool of models, which are made from so many columns. It does not look at
+// the response.
+//
+// Where the rows are few and ρ̂² is not yet worthless, it is ebic and not certified. The pool has one model with all
+// columns, so certified charges that model next to nothing, and on real tables then selects it and predicts badly.
+func Default(d *factor.Problem, pool family.Counts, columns int) string {
+	switch {
+	case d.N <= 2 || !pool.Exceeds(manyModels):
+		return "rho2"
+	case isWorthless(d, pool):
+		return certified
+	case d.N < leastRowsPerColumn*columns:
+		return ebic
+	}
+	return "rho2"
+}
+
+// isWorthless reports whether the guarantee of the plug-in interval is under worthlessCoverage at some size.
+func isWorthless(d *factor.Problem, pool family.Counts) bool {
 	sizes := slices.DeleteFunc(pool.Sizes(), func(size int) bool { return size+d.BaseRank() >= d.N-1 })
 	// The chance of falling short grows with the rank, so one look clears a range of sizes.
 	var worthless func(sizes []int) bool
@@ -32,8 +52,5 @@ func Default(d *factor.Problem, pool family.Counts) string {
 		}
 		return len(sizes) == 1 || worthless(sizes[len(sizes)/2:]) || worthless(sizes[:len(sizes)/2])
 	}
-	if len(sizes) > 0 && d.N > 2 && pool.Exceeds(worthlessModels) && worthless(sizes) {
-		return certified
-	}
-	return "rho2"
+	return len(sizes) > 0 && worthless(sizes)
 }

@@ -40,22 +40,25 @@ func TestTiesGoToFewerThenEarlierColumns(t *testing.T) {
 }
 
 // The default is held to its definition, through the public guarantee.
-func TestTheDefaultIsCertifiedOnlyWhereRho2IsWorthless(t *testing.T) {
+func TestTheDefaultIsRho2UnlessTheFamilyIsLargeAndTheRowsFew(t *testing.T) {
 	seen := map[string]bool{}
-	for _, c := range [][3]int{{30, 60, 60}, {30, 60, 3}, {30, 60, 6}, {20, 19, 19}, {25, 21, 21}, {60, 30, 30}, {100, 50, 50}, {100, 70, 70}, {100, 1000, 10}, {100, 1000, 40}} {
+	for _, c := range [][3]int{{30, 60, 60}, {30, 60, 3}, {30, 60, 6}, {20, 19, 19}, {25, 21, 21}, {60, 30, 30}, {100, 50, 50}, {100, 70, 70}, {100, 1000, 10}, {100, 1000, 40}, {99, 50, 50}, {180, 122, 122}, {150, 99, 99}, {30, 19, 19}} {
 		n, f, want := c[0], Unions(t, c[1], search.MaxSize(c[2])), "rho2"
+		if f.LogTotal() > math.Log(1e6) && n < 2*c[1] {
+			want = "ebic"
+		}
 		for size := range min(c[2]+1, n-2) {
 			e := infer.Estimate{Rows: n, Score: kernel.Score{RSS: 1, Rank: size + 1}}
 			if f.LogTotal() > math.Log(1e6) && Must(e.GuaranteedCoverage(0.95, infer.TwoSided, math.Log(0.05)+f.LogShare(size)))(t) < 0.25 {
 				want = "certified"
 			}
 		}
-		if got := ranking.Default(Inside(t, Gaussian(Rand(1), n, 1, 0, 1, 1).Problem(t)).Problem, family.Subsets(c[1], 0, c[2])); got != want {
+		if got := ranking.Default(Inside(t, Gaussian(Rand(1), n, 1, 0, 1, 1).Problem(t)).Problem, family.Subsets(c[1], 0, c[2]), c[1]); got != want {
 			t.Errorf("%v: got %s, want %s", c, got, want)
 		}
 		seen[want] = true
 	}
-	if len(seen) != 2 {
+	if len(seen) != 3 {
 		t.Errorf("the cases give only %v", seen)
 	}
 }

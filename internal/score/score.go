@@ -12,6 +12,7 @@ import (
 
 	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/factor"
+	"github.com/postsel/postsel/internal/simd"
 )
 
 // Score is a model's RSS, in the caller's units, and its rank.
@@ -118,7 +119,11 @@ func (p *Problem) OneWithWork(ctx context.Context, model []int) (s Score, work f
 	var refits atomic.Int64
 	err = p.score(ctx, dst[:], [][]int{model}, &refits)
 	size := len(model)
-	work = callWork + choleskyWork*dense.Work(size, size, size) + float64(refits.Load())*p.RefitWork(size)
+	perCube := choleskyWork
+	if size <= largestInLanes(simd.AVX512) { // the same on every machine
+		perCube = loneLaneWork
+	}
+	work = callWork + perCube*dense.Work(size, size, size) + float64(refits.Load())*p.RefitWork(size)
 	return dst[0], work, err
 }
 

@@ -56,6 +56,7 @@ const (
 const (
 	callWork       = 1000     // a call of Score
 	choleskyWork   = 1.0 / 32 // times the cube of the size
+	loneLaneWork   = 1.0 / 10 // the same, for a model that leaves the other lanes idle
 	refitWork      = 2000     // the set-up of a pivoted QR
 	reflectionWork = 20       // a call that reflects one column
 	pivotedWork    = 1.0 / 4  // times the square of the size, and the height of the columns

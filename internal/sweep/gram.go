@@ -79,7 +79,15 @@ func (g *gram) row(dst []float64, i, from int) {
 		copy(dst, dense.Row(g.own, i)[from:])
 		return
 	}
-	for at, j := range g.columns[from:max(from, min(i, from+len(dst)))] {
+	columns := g.columns[from:max(from, min(i, from+len(dst)))]
+	if g.vectors.Y == nil {
+		products := dense.Row(g.data.Gram, g.columns[i])
+		for at, j := range columns {
+			dst[at] = products[j]
+		}
+		return
+	}
+	for at, j := range columns {
 		dst[at] = g.product(g.columns[i], j)
 	}
 }

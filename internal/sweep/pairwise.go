@@ -8,29 +8,23 @@ import (
 	"github.com/postsel/postsel/internal/ranking"
 )
 
-// Swapping is the greedy search of that name. Where a sweep of all pairs is cheap, it then goes forward
-// by the best pair, and swaps again from there: two columns that nearly cancel are of no use alone.
-func Swapping(j board.Job) (board.Outcome, error) {
-	found, err := greedy.Search(j, greedy.Swapping, nil)
-	if err != nil || found.Interrupted {
-		return found, err
-	}
-	start, err := byPairs(j)
-	if j.Stopped(err) {
-		found.Interrupted = true
-		return found, nil
-	}
-	if err != nil || start == nil || slices.Equal(start, found.Selected.Model) {
-		return found, err
-	}
-	again, err := greedy.Search(j, greedy.Swapping, start)
+// Swapping returns the best model of each size that the greedy search of that name finds, with estimates of their
+// scores, also after an error. Where a sweep of all pairs is cheap, it then goes forward by the best pair, and swaps again
+// from there: two columns that nearly cancel are of no use alone. Each of the two searches has the budget for its swaps.
+func Swapping(j board.Job, budget float64) ([]ranking.Entry, error) {
+	found, _, err := greedy.PathWithin(j, greedy.Swapping, nil, budget)
 	if err != nil {
 		return found, err
 	}
-	found.Interrupted = again.Interrupted
-	found.Models = greedy.BestOfEachSize(j, append(found.Models, again.Models...))
-	found.Selected, err = j.Selected(greedy.Best(j, found.Models))
-	return found, err
+	start, err := byPairs(j)
+	if err != nil || start == nil {
+		return found, err
+	}
+	if best := greedy.Best(j, found).Entries(); len(best) > 0 && slices.Equal(start, best[0].Model) {
+		return found, nil
+	}
+	again, _, err := greedy.PathWithin(j, greedy.Swapping, start, budget)
+	return greedy.BestOfEachSize(j, append(found, again...)), err
 }
 
 // byPairs returns the best model of a path that adds the best pair of columns, until larger sizes

@@ -16,6 +16,7 @@ import (
 	. "github.com/postsel/postsel/internal/fixture"
 	"github.com/postsel/postsel/internal/sweep"
 	"github.com/postsel/postsel/kernel"
+	"github.com/postsel/postsel/kernel/search"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
@@ -157,7 +158,7 @@ func TestColumnsThatHelpOnlyInPairsAreFound(t *testing.T) {
 		for i := range d.Y {
 			d.Y[i] += 3 * (d.X.At(i, 100) - d.X.At(i, 101) + d.X.At(i, 400) - d.X.At(i, 401))
 		}
-		if got := Must(sweep.Swapping(JobBy(t, d.Problem(t), family.Rules{Block: 1, MaxSize: 600}, 1, kernel.Certified)))(t); !slices.Equal(got.Selected.Model, want) {
+		if got := Must(search.Auto(t.Context(), d.Problem(t), Unions(t, 600), search.Options{Criterion: kernel.Certified}))(t); !slices.Equal(got.Selected.Model, want) {
 			t.Errorf("seed %d: got %v", seed, got.Selected)
 		}
 	}

@@ -3,6 +3,7 @@ package model
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -18,6 +19,9 @@ import (
 type job struct {
 	options Options // with their defaults
 	notes   *notebook
+	// deadline is when Timeout passes, if the job computes terms, since that work counts too. Otherwise it is zero, and
+	// the time runs from the start of the search.
+	deadline time.Time
 
 	data     *Data
 	problem  *kernel.Problem
@@ -107,16 +111,40 @@ func (j *job) readRows(ctx context.Context, source Source) (err error) {
 		j.heldOut = &subset{source: source, wanted: held, subjects: j.training.subjects, na: o.NA}
 		j.training.wanted = func(number int) bool { return !held(number) }
 	}
+	began := time.Now()
+	reading, stopReading := context.WithCancelCause(ctx)
+	defer stopReading(nil)
+	var timer *time.Timer
 	r := reducer{rows: *j.training, options: o, notes: j.notes, final: true, again: o.Holdout > 0 || o.folds() > 0}
-	if o.folds() > 0 || o.mayFoldUnasked() {
-		r.watch = func(d design.Design) func(context.Context, *rows) error {
-			j.sample = newSample(*j.training, d, o)
-			return j.sample.see
+	r.watch = func(d design.Design) func(context.Context, *rows) error {
+		if o.Timeout > 0 && timer == nil && d.Computes() {
+			j.deadline = began.Add(o.timeout())
+			timer = time.AfterFunc(max(o.timeout(), leastTimeForTerms)-time.Since(began), func() { stopReading(errTermsUnfinished) })
 		}
+		if o.folds() == 0 && !o.mayFoldUnasked() {
+			return func(context.Context, *rows) error { return nil }
+		}
+		j.sample = newSample(*j.training, d, o)
+		return j.sample.see
 	}
-	j.data, err = r.run(ctx)
+	j.data, err = r.run(reading)
+	if timer != nil {
+		defer timer.Stop()
+	}
+	if timer != nil && err == nil {
+		err = j.data.reduction.Finish(reading)
+	}
+	if err != nil && errors.Is(context.Cause(reading), errTermsUnfinished) {
+		return errTermsUnfinished
+	}
 	return err
 }
+
+// leastTimeForTerms lets the shortest Timeout still get a model from a small table.
+const leastTimeForTerms = 500 * time.Millisecond
+
+// errTermsUnfinished ends a job whose time has passed before it has a regression to search.
+var errTermsUnfinished = jobError("the time ran out while the terms were being computed, so there is no model; allow more time, or ask for fewer terms", "timeout")
 
 // searchOptions returns those that every search of the job shares.
 func (j *job) searchOptions() search.Options {
@@ -153,8 +181,11 @@ func (j *job) startSearch(ctx context.Context) (_ context.Context, end func()) {
 	if j.options.Timeout == 0 {
 		return ctx, cancel
 	}
-	const longest = 100 * 365 * 86400 // seconds, which a Duration holds
-	timed, cancelTimer := context.WithTimeout(ctx, time.Duration(min(j.options.Timeout, longest)*float64(time.Second)))
+	deadline := j.deadline
+	if deadline.IsZero() {
+		deadline = time.Now().Add(j.options.timeout())
+	}
+	timed, cancelTimer := context.WithDeadline(ctx, deadline)
 	return timed, func() {
 		cancelTimer()
 		cancel()

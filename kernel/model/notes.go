@@ -31,7 +31,7 @@ const (
 
 // The kinds of note about the search.
 const (
-	NoteCriterion    NoteKind = "criterion"     // Certified took the place of the default criterion
+	NoteCriterion    NoteKind = "criterion"     // Certified or EBIC took the place of the default criterion
 	NoteNoRunnersUp  NoteKind = "no_runners_up" // the search went greedy, and so ignored NBest
 	NoteStopped      NoteKind = "stopped"       // by Timeout or Stop
 	NoteChanceFits   NoteKind = "chance_fits"   // an average of wide data does not pay for the candidates' number

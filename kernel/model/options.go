@@ -65,7 +65,8 @@ type Options struct {
 	Start   []string `json:"start,omitempty"`   // of a stepwise search
 	// Timeout, in seconds, and the closing of Stop end a search with the best models so far, and sampling with the
 	// estimate so far. Part of a family gives no exact average, so there they are an error. The end of the context
-	// always is one.
+	// always is one. The time runs from the start of the search; or, if a formula has products or functions of columns, from
+	// the start of the job. It is an error if it passes before those terms are computed.
 	Timeout float64         `json:"timeout,omitempty"`
 	Stop    <-chan struct{} `json:"-"`
 
@@ -298,6 +299,11 @@ func (o Options) seed() uint64 {
 		return 1
 	}
 	return *o.Seed
+}
+
+func (o Options) timeout() time.Duration {
+	const longest = 100 * 365 * 86400 // seconds, which a Duration holds
+	return time.Duration(min(o.Timeout, longest) * float64(time.Second))
 }
 
 func (o Options) workers() int { return cmp.Or(o.Workers, runtime.GOMAXPROCS(0)) }

@@ -59,17 +59,19 @@ func Select(ctx context.Context, source Source, o Options) (*Model, error) {
 	return j.conclude(ctx, searching, m, j.selecting(c, options, result))
 }
 
-// selecting returns the method of a search that has had this result.
+// selecting returns the method of a search that has had this result. A fold learns from the result only the criterion, which
+// depends on the shape of the data, and whether a proof is worth trying.
 func (j *job) selecting(c candidates, options search.Options, result search.Result) method {
-	run := searches[j.options.Search]
-	work := j.searchWork(c, result)
-	if result.Method == string(Backward) { // Auto has found no proof, and a fold would spend most of its time in finding none
-		run = search.Backward
-		work = max(0, work-proofWork)
+	run, prove := searches[j.options.Search], result.Optimal
+	if j.options.Search == Auto {
+		run = func(ctx context.Context, p *kernel.Problem, f *search.Family, o search.Options) (search.Result, error) {
+			return search.Reselect(ctx, p, f, o, prove)
+		}
 	}
+	options.Criterion = result.Criterion
 	options.Progress = nil
 	options.Keep = 1
-	options.Overall = j.options.Search == Auto || j.options.Search == Exact // only the selected model matters
+	options.Overall = j.options.Search == Exact // only the selected model matters
 	fit := func(ctx context.Context, j *job) (design.Model, error) {
 		result, err := run(ctx, j.problem, c.family, options)
 		if err != nil {
@@ -81,25 +83,25 @@ func (j *job) selecting(c candidates, options search.Options, result search.Resu
 		}
 		return j.data.reduction.Model(ctx, fit, design.Origin{})
 	}
-	return method{fit: fit, work: work, finished: !result.Interrupted}
+	return method{fit: fit, work: j.searchWork(c, prove), finished: !result.Interrupted}
 }
 
-// proofWork is that of a fold's proof. It takes at most 5e8, and mostly far less, since folds prove only the best overall.
+// proofWork is that of a fold's proof, which is for the best model overall.
 const proofWork = 3e8
 
-// searchWork estimates that of the search Auto for the best model overall, from the sizes and from how it ended.
-func (j *job) searchWork(c candidates, result search.Result) float64 {
+// searchWork estimates that of a fold's search by Auto, from the sizes and from whether it tries a proof.
+func (j *job) searchWork(c candidates, prove bool) float64 {
 	rows, _ := j.problem.Dims()
 	columns := len(j.columnsOf(c.pool))
 	switch {
 	case j.options.ReadModels != nil: // which is scored whole
 		return math.Exp(c.family.LogTotal()) * (50 + dense.Work(slices.Max(c.family.Sizes()), columns, 1))
-	case result.Optimal:
+	case prove:
 		return proofWork
 	case columns >= rows: // some passes over the data, and pairs if those are cheap
 		return 15*dense.Work(rows, columns, 1) + min(2e8, dense.Work(rows, columns, columns))
 	}
-	return proofWork + dense.Work(columns, columns, columns)/2
+	return dense.Work(columns, columns, columns) / 2
 }
 
 // A Selection is how a model was selected. Its JSON is that of the command's select.
@@ -148,7 +150,7 @@ func (j *job) selected(ctx context.Context, c candidates, result search.Result) 
 	for i, name := range s.Selected.Columns {
 		s.Selected.Coefficients[name] = fit.Coefficients[i]
 	}
-	j.noteSearch(s)
+	j.noteSearch(s, c)
 	stored, err := j.store(ctx, fit, design.Origin{Pool: c.pool, LogShare: c.family.LogShare(len(fit.Model)), Main: fit.Model})
 	if stored.Equation != nil {
 		s.Selected.Formula = stored.Formula()
@@ -157,8 +159,8 @@ func (j *job) selected(ctx context.Context, c candidates, result search.Result) 
 }
 
 // noteSearch says where the search was not the one that the options may suggest.
-func (j *job) noteSearch(s *Selection) {
-	if j.options.Criterion == "" && s.Criterion == kernel.Certified {
+func (j *job) noteSearch(s *Selection, c candidates) {
+	if j.options.Criterion == "" && s.Criterion != kernel.Rho2 && !j.hasProducts(c) {
 		j.notes.add(Note{Kind: NoteCriterion, Text: fmt.Sprintf("with so many candidates for so few rows, rho2 would select a model that predicts badly, so the criterion is %s", s.Criterion)})
 	}
 	if greedy := s.Search != string(Exact) && s.Search != "sweep"; greedy && j.options.NBest > 1 {

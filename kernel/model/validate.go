@@ -167,6 +167,9 @@ func (j *job) forFold(ctx context.Context, train trainer, fold int, o Options) (
 		return nil, err
 	}
 	other := &job{options: o, notes: new(notebook), data: newData(reduction, nil, o), columnNames: j.columnNames, columnsByTerm: j.columnsByTerm}
+	if err := reduction.Finish(ctx); err != nil {
+		return nil, err
+	}
 	other.problem, err = reduction.Problem()
 	return other, err
 }

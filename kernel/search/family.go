@@ -30,7 +30,11 @@ type usual struct {
 func (f *Family) defaultCriterion(d *factor.Problem) string {
 	u := f.usual.Load()
 	if u == nil || u.rows != d.N || u.intercept != d.Intercept {
-		u = &usual{d.N, d.Intercept, ranking.Default(d, f.pool.Pool)}
+		columns := len(f.pool.All())
+		if f.pool.List != nil {
+			columns = f.pool.Columns
+		}
+		u = &usual{d.N, d.Intercept, ranking.Default(d, f.pool.Pool, columns)}
 		f.usual.Store(u)
 	}
 	return u.name

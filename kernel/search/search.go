@@ -29,9 +29,9 @@ var errFamily, errSaturated = family.ErrUnusable, board.ErrSaturated
 
 // Options configure a search. The zero value is the default.
 type Options struct {
-	// Criterion is by default [kernel.Rho2], unless that is known beforehand to be worthless:
-	// the family has over a million models, and at some size the plug-in 95% interval is
-	// guaranteed to cover under a quarter. Then it is [kernel.Certified].
+	// Criterion is by default [kernel.Rho2], unless the family has over a million models and the rows are few. It is then
+	// [kernel.Certified] if at some size the plug-in 95% interval is guaranteed to cover under a quarter, or else
+	// [kernel.EBIC] if there are under two rows for each column.
 	Criterion kernel.Criterion
 	// Level and Risk are those of the interval that kernel.Certified measures; 0 means 0.95
 	// and 0.05.

@@ -1,0 +1,24 @@
+package search
+
+// Work is in about nanoseconds of one core. It is counted from the sizes of the matrices, and never from the clock.
+const (
+	// An attempt at a proof gets proofWorkPerProduct for each product of two values in a row, so that its time keeps in
+	// step with that of any other method on the table. It gets at least leastProofWork, and at most mostProofWork.
+	proofWorkPerProduct, leastProofWork, mostProofWork = 5, 1.5e8, 5e8
+	// resampleShare is the share of that budget which a fold gets, so that ten failures take twice as long as one of the job's.
+	resampleShare = 0.2
+	// The best of each size is nearly always proven among up to fewModels models. In a larger family it cannot be
+	// proven in time among more than mostSizedColumns columns.
+	fewModels, mostSizedColumns = 1e9, 200
+	// Among more than hopefulGroups groups it seldom can, unless models hold at most one in hopefulShare of the columns.
+	// It then gets hopelessShare of the budget.
+	hopefulGroups, hopefulShare, hopelessShare = 64, 4, 0.1
+
+	// The swaps of a wide search get leastSwapWork, and swapWorkPerValue for each value of the reduced data. That is
+	// enough unless the model is large or its columns nearly collinear.
+	leastSwapWork, swapWorkPerValue = 1.5e6, 60
+	// mostPathProducts is the most products of two values that a path through wide data may take: about half a second.
+	mostPathProducts = 1e9
+	// From interpolatingShare columns for each row on, the model with all columns can have the least EBIC by chance.
+	interpolatingShare = 0.9
+)
