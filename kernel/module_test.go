@@ -65,6 +65,7 @@ var layers = []string{
 	"internal/exact/tree",
 	"internal/exact/dropping internal/exact/relaxed",
 	"internal/exact",
+	"internal/auto",
 	"kernel",
 	"kernel/search kernel/infer",
 	"internal/design",

@@ -3,7 +3,6 @@ package model
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -111,40 +110,29 @@ func (j *job) readRows(ctx context.Context, source Source) (err error) {
 		j.heldOut = &subset{source: source, wanted: held, subjects: j.training.subjects, na: o.NA}
 		j.training.wanted = func(number int) bool { return !held(number) }
 	}
-	began := time.Now()
-	reading, stopReading := context.WithCancelCause(ctx)
-	defer stopReading(nil)
-	var timer *time.Timer
+	ctx, timer := newTermTimer(ctx, o.timeout())
+	defer timer.stop()
 	r := reducer{rows: *j.training, options: o, notes: j.notes, final: true, again: o.Holdout > 0 || o.folds() > 0}
 	r.watch = func(d design.Design) func(context.Context, *rows) error {
-		if o.Timeout > 0 && timer == nil && d.Computes() {
-			j.deadline = began.Add(o.timeout())
-			timer = time.AfterFunc(max(o.timeout(), leastTimeForTerms)-time.Since(began), func() { stopReading(errTermsUnfinished) })
-		}
-		if o.folds() == 0 && !o.mayFoldUnasked() {
-			return func(context.Context, *rows) error { return nil }
-		}
-		j.sample = newSample(*j.training, d, o)
-		return j.sample.see
+		timer.startFor(d)
+		return j.startSample(d)
 	}
-	j.data, err = r.run(reading)
-	if timer != nil {
-		defer timer.Stop()
+	j.data, err = r.run(ctx)
+	j.deadline = timer.deadline
+	if err == nil && !j.deadline.IsZero() {
+		err = j.data.reduction.Finish(ctx)
 	}
-	if timer != nil && err == nil {
-		err = j.data.reduction.Finish(reading)
-	}
-	if err != nil && errors.Is(context.Cause(reading), errTermsUnfinished) {
-		return errTermsUnfinished
-	}
-	return err
+	return explainTimeout(ctx, err)
 }
 
-// leastTimeForTerms lets the shortest Timeout still get a model from a small table.
-const leastTimeForTerms = 500 * time.Millisecond
-
-// errTermsUnfinished ends a job whose time has passed before it has a regression to search.
-var errTermsUnfinished = jobError("the time ran out while the terms were being computed, so there is no model; allow more time, or ask for fewer terms", "timeout")
+// startSample returns what is to see the training rows as they are reduced: a new sample, if the job may run folds.
+func (j *job) startSample(d design.Design) func(context.Context, *rows) error {
+	if j.options.folds() == 0 && !j.options.mayFoldUnasked() {
+		return func(context.Context, *rows) error { return nil }
+	}
+	j.sample = newSample(*j.training, d, j.options)
+	return j.sample.see
+}
 
 // searchOptions returns those that every search of the job shares.
 func (j *job) searchOptions() search.Options {

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/postsel/postsel/internal/auto"
 	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/design"
 	"github.com/postsel/postsel/kernel"
@@ -63,17 +64,12 @@ func Select(ctx context.Context, source Source, o Options) (*Model, error) {
 // depends on the shape of the data, and whether a proof is worth trying.
 func (j *job) selecting(c candidates, options search.Options, result search.Result) method {
 	run, prove := searches[j.options.Search], result.Optimal
-	if j.options.Search == Auto {
-		run = func(ctx context.Context, p *kernel.Problem, f *search.Family, o search.Options) (search.Result, error) {
-			return search.Reselect(ctx, p, f, o, prove)
-		}
-	}
 	options.Criterion = result.Criterion
 	options.Progress = nil
 	options.Keep = 1
-	options.Overall = j.options.Search == Exact // only the selected model matters
+	options.Overall = j.options.Search == Auto || j.options.Search == Exact // only the selected model matters
 	fit := func(ctx context.Context, j *job) (design.Model, error) {
-		result, err := run(ctx, j.problem, c.family, options)
+		result, err := run(auto.InFold(ctx, prove), j.problem, c.family, options)
 		if err != nil {
 			return design.Model{}, j.explain(err, c.family)
 		}

@@ -1,4 +1,4 @@
-package search
+package auto
 
 import (
 	"cmp"
@@ -11,11 +11,10 @@ import (
 	"github.com/postsel/postsel/internal/greedy"
 	"github.com/postsel/postsel/internal/ranking"
 	"github.com/postsel/postsel/internal/sweep"
-	"github.com/postsel/postsel/kernel"
 )
 
-// Auto falls back on the greedy searches. None of them is best on all data: backward search can drop a true column while
-// others stand in for it, and forward and stepwise search miss columns that help only together. So it runs them all.
+// Without a proof, the greedy searches are left. None of them is best on all data: backward search can drop a true column while
+// others stand in for it, and forward and stepwise search miss columns that help only together. So all are run.
 
 // A trail is the models that one greedy search has visited, with estimates of their scores.
 type trail struct {
@@ -31,6 +30,9 @@ func (t trail) has(model []int) bool {
 // proposed. The outcome lists only the selected model, unless listing is set.
 func searchQuickly(j board.Job, proposed []ranking.Entry, listing bool) (board.Outcome, error) {
 	trails, err := walkAll(j)
+	if mayFitNoise(j) {
+		trails, proposed = withoutChanceFits(j, trails, proposed)
+	}
 	visited := slices.Clone(proposed)
 	for _, t := range trails {
 		visited = append(visited, t.models...)
@@ -149,9 +151,8 @@ func withoutLosers(j board.Job, rivals []ranking.Entry) *family.Family {
 // quickMethods lists the greedy searches that suit the job. Of several that find the selected model, the first is reported.
 func quickMethods(j board.Job) (methods []greedy.Method, err error) {
 	rows, columns, wide := j.D.N, len(j.Family.All()), isWide(j)
-	pathsInterpolate := j.Criterion.Name == string(kernel.EBIC) && float64(columns) >= interpolatingShare*float64(rows)
-	forward := !pathsInterpolate && (!wide || dense.Work(min(j.Family.MaxSize, rows), rows, columns) <= mostPathProducts)
-	backward := !pathsInterpolate && (!wide || dense.Work(columns, rows, columns) <= mostPathProducts)
+	forward := !wide || dense.Work(min(j.Family.MaxSize, rows), rows, columns) <= mostPathProducts
+	backward := !wide || dense.Work(columns, rows, columns) <= mostPathProducts
 	if backward && wide {
 		// Only dependent columns let backward search start. Some of the columns are nearly always enough to rule that out.
 		some, err := j.D.ScoreOf(j.Ctx, j.Family.All()[:min(columns, rows+rows/4)])

@@ -1,12 +1,12 @@
-package search
+package auto
 
 // Work is in about nanoseconds of one core. It is counted from the sizes of the matrices, and never from the clock.
 const (
 	// An attempt at a proof gets proofWorkPerProduct for each product of two values in a row, so that its time keeps in
 	// step with that of any other method on the table. It gets at least leastProofWork, and at most mostProofWork.
 	proofWorkPerProduct, leastProofWork, mostProofWork = 5, 1.5e8, 5e8
-	// resampleShare is the share of that budget which a fold gets, so that ten failures take twice as long as one of the job's.
-	resampleShare = 0.2
+	// foldShare is the share of that budget which a fold gets, so that ten failures take twice as long as one of the job's.
+	foldShare = 0.2
 	// The best of each size is nearly always proven among up to fewModels models. In a larger family it cannot be
 	// proven in time among more than mostSizedColumns columns.
 	fewModels, mostSizedColumns = 1e9, 200
@@ -19,6 +19,12 @@ const (
 	leastSwapWork, swapWorkPerValue = 1.5e6, 60
 	// mostPathProducts is the most products of two values that a path through wide data may take: about half a second.
 	mostPathProducts = 1e9
-	// From interpolatingShare columns for each row on, the model with all columns can have the least EBIC by chance.
-	interpolatingShare = 0.9
+)
+
+const (
+	// From saturatingShare columns for each row on, a large model can have the least EBIC by chance.
+	saturatingShare = 0.9
+	// A model with more than trustedColumns beyond the best so far must then have a fit that noise gives with a probability
+	// under mostChance. The search that swaps looks as far past its own best model.
+	trustedColumns, mostChance = 10, 0.05
 )

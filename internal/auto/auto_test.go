@@ -1,4 +1,4 @@
-package search_test
+package auto_test
 
 import (
 	"errors"
@@ -7,11 +7,14 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/postsel/postsel/internal/auto"
 	"github.com/postsel/postsel/internal/dense"
 	. "github.com/postsel/postsel/internal/fixture"
 	"github.com/postsel/postsel/kernel"
 	"github.com/postsel/postsel/kernel/search"
 )
+
+var searches = map[string]SearchFunc{"forward": search.Forward, "backward": search.Backward, "stepwise": search.Stepwise}
 
 // largeSetting returns a family that is too large for most proofs, on tall, nearly square or wide data. The seed also
 // chooses the correlation, the dependent columns, and the groups, hierarchy, forced columns and limits on the size.
@@ -108,7 +111,7 @@ func TestAutoIsNeverBeatenByAGreedySearch(t *testing.T) {
 			t.Parallel()
 			s, o := largeSetting(t, seed), search.Options{Criterion: criteria[seed/5%len(criteria)]}
 			// An attempt at a proof takes most of the time, so most seeds go without.
-			quick, err := search.Reselect(t.Context(), s.Problem, s.Family, o, false)
+			quick, err := search.Auto(auto.InFold(t.Context(), false), s.Problem, s.Family, o)
 			if o.Criterion == kernel.Cp && errors.Is(err, kernel.ErrUndefined) {
 				return
 			}
@@ -135,11 +138,11 @@ func TestAutoByEBICDoesNotFitTheNoise(t *testing.T) {
 	}
 }
 
-func TestReselectProvesOnlyIfItIsAskedTo(t *testing.T) {
+func TestAFoldProvesOnlyIfItIsAskedTo(t *testing.T) {
 	p, f := Gaussian(Rand(1), 100, 20, 0.5, 4, 1).Problem(t), Unions(t, 20)
 	want := Must(search.Auto(t.Context(), p, f, search.Options{}))(t)
 	for _, prove := range []bool{false, true} {
-		got := Must(search.Reselect(t.Context(), p, f, search.Options{}, prove))(t)
+		got := Must(search.Auto(auto.InFold(t.Context(), prove), p, f, search.Options{}))(t)
 		if got.Optimal != prove || len(got.Models) != 1 || got.Listing != search.BestOverall || !slices.Equal(got.Selected.Model, want.Selected.Model) {
 			t.Errorf("prove is %v: got %+v, want %v", prove, got, want.Selected)
 		}
