@@ -3,7 +3,6 @@
 package auto
 
 import (
-	"context"
 	"math"
 
 	"github.com/postsel/postsel/internal/board"
@@ -15,32 +14,20 @@ func Search(j board.Job) (board.Outcome, error) {
 	if j.Family.List != nil {
 		return exact.Search(j, math.Inf(1))
 	}
-	asFold, isFold := j.Ctx.Value(foldKey{}).(fold)
+	r := roleIn(j.Ctx)
 	var tried attempts
 	var err error
 	switch {
-	case !isFold:
+	case !r.isFold:
 		err = tried.prove(j)
-	case asFold.prove:
+		r.lessons.Proved = tried.last.Optimal
+	case r.lessons.Proved:
 		err = tried.try(j, bestOverall, proofBudget(j)*foldShare)
 	}
 	if err != nil || tried.isFinal() {
 		return tried.last, err
 	}
-	return searchQuickly(j, tried.found, !isFold)
-}
-
-// A fold is what the search of a fold learns from the search of all the rows.
-type fold struct{ prove bool }
-
-type foldKey struct{}
-
-// InFold returns the context for the search of one fold of cross-validation, which lists only the selected model. prove
-// says whether the search of all the rows found a proof. Only then does the fold try one, and with less work, since folds are many.
-//
-// The context carries this through search.Auto, whose options are public and have no use for it.
-func InFold(ctx context.Context, prove bool) context.Context {
-	return context.WithValue(ctx, foldKey{}, fold{prove})
+	return searchQuickly(j, tried.found, r)
 }
 
 // isWide reports whether the model with all the family's columns is too large for the rows.

@@ -111,7 +111,7 @@ func TestAutoIsNeverBeatenByAGreedySearch(t *testing.T) {
 			t.Parallel()
 			s, o := largeSetting(t, seed), search.Options{Criterion: criteria[seed/5%len(criteria)]}
 			// An attempt at a proof takes most of the time, so most seeds go without.
-			quick, err := search.Auto(auto.InFold(t.Context(), false), s.Problem, s.Family, o)
+			quick, err := search.Auto(auto.InFold(t.Context(), auto.Lessons{}), s.Problem, s.Family, o)
 			if o.Criterion == kernel.Cp && errors.Is(err, kernel.ErrUndefined) {
 				return
 			}
@@ -142,7 +142,7 @@ func TestAFoldProvesOnlyIfItIsAskedTo(t *testing.T) {
 	p, f := Gaussian(Rand(1), 100, 20, 0.5, 4, 1).Problem(t), Unions(t, 20)
 	want := Must(search.Auto(t.Context(), p, f, search.Options{}))(t)
 	for _, prove := range []bool{false, true} {
-		got := Must(search.Auto(auto.InFold(t.Context(), prove), p, f, search.Options{}))(t)
+		got := Must(search.Auto(auto.InFold(t.Context(), auto.Lessons{Proved: prove}), p, f, search.Options{}))(t)
 		if got.Optimal != prove || len(got.Models) != 1 || got.Listing != search.BestOverall || !slices.Equal(got.Selected.Model, want.Selected.Model) {
 			t.Errorf("prove is %v: got %+v, want %v", prove, got, want.Selected)
 		}

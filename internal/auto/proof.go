@@ -2,6 +2,7 @@ package auto
 
 import (
 	"errors"
+	"math"
 
 	"github.com/postsel/postsel/internal/board"
 	"github.com/postsel/postsel/internal/dense"
@@ -89,7 +90,7 @@ func withoutDone(j board.Job) board.Job {
 func (a *attempts) try(j board.Job, overall bool, budget float64) error {
 	a.last = board.Outcome{}
 	// With no bound to prune by, an exact search takes as long as its family is large.
-	if isWide(j) && sweep.Cost(j.D, j.Family) > budget {
+	if isWide(j) && sweepWork(j) > budget {
 		return nil
 	}
 	j.Overall = overall
@@ -103,6 +104,18 @@ func (a *attempts) try(j board.Job, overall bool, budget float64) error {
 	a.last = outcome
 	a.found = append(a.found, outcome.Selected)
 	return nil
+}
+
+// sweepWork estimates that of going through every model of a wide family. Models that nearly saturate the rows are
+// too ill-conditioned for the sweep's fast arithmetic, so they take most of the time.
+func sweepWork(j board.Job) float64 {
+	f, work := j.Family, sweep.Cost(j.D, j.Family)
+	if j.Fits(f.MaxSize + j.D.BaseRank()) {
+		return work
+	}
+	saturating := j.D.N - j.D.BaseRank() // the size of a model that fits any response
+	logCount := max(f.LogCount(saturating), f.LogCount(saturating-1), f.LogCount(saturating-2))
+	return work + saturatedWork*math.Exp(logCount)
 }
 
 // isUnsuited reports whether an error says only that one search does not suit the family.

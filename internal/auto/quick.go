@@ -27,9 +27,9 @@ func (t trail) has(model []int) bool {
 }
 
 // searchQuickly runs the greedy searches, and then stepwise search from the best model that they have found or that is
-// proposed. The outcome lists only the selected model, unless listing is set.
-func searchQuickly(j board.Job, proposed []ranking.Entry, listing bool) (board.Outcome, error) {
-	trails, err := walkAll(j)
+// proposed.
+func searchQuickly(j board.Job, proposed []ranking.Entry, r role) (board.Outcome, error) {
+	trails, err := walkAll(j, r)
 	if mayFitNoise(j) {
 		trails, proposed = withoutChanceFits(j, trails, proposed)
 	}
@@ -60,7 +60,7 @@ func searchQuickly(j board.Job, proposed []ranking.Entry, listing bool) (board.O
 	if leader == nil {
 		return greedy.Outcome(j, greedy.Forward, visited, stopped)
 	}
-	return conclude(j, trails, polish, *leader, listing, stopped)
+	return conclude(j, trails, polish, *leader, !r.isFold, stopped)
 }
 
 // estimatedLeader returns the best of some models by their estimates, or nil if none has a criterion.
@@ -73,6 +73,7 @@ func estimatedLeader(j board.Job, models []ranking.Entry) *ranking.Entry {
 
 // conclude returns the outcome of the first trail that has the selected model. If none has it, stepwise search has reached it or
 // kept it. The outcome then has the best of each size, among that search's models and those of the first trail.
+// Unless listing is set, it has only the selected model.
 func conclude(j board.Job, trails []trail, polish []ranking.Entry, selected ranking.Entry, listing, stopped bool) (board.Outcome, error) {
 	method, listed := greedy.Stepwise, []ranking.Entry{selected}
 	found := slices.IndexFunc(trails, func(t trail) bool { return t.has(selected.Model) })
@@ -97,7 +98,7 @@ func conclude(j board.Job, trails []trail, polish []ranking.Entry, selected rank
 }
 
 // walkAll returns the trails of the greedy searches that suit the job, also after an error. The most telling trail is first.
-func walkAll(j board.Job) (trails []trail, err error) {
+func walkAll(j board.Job, r role) (trails []trail, err error) {
 	methods, err := quickMethods(j)
 	if err != nil {
 		return nil, err
@@ -105,7 +106,7 @@ func walkAll(j board.Job) (trails []trail, err error) {
 	// The last are the quickest to reach a good model, which matters if the search is stopped.
 	var unsuited error
 	for _, method := range slices.Backward(methods) {
-		models, err := walkBy(j, method, trails)
+		models, err := walkBy(j, method, trails, r)
 		if len(models) > 0 {
 			trails = slices.Insert(trails, 0, trail{method, models})
 		}
@@ -122,15 +123,37 @@ func walkAll(j board.Job) (trails []trail, err error) {
 }
 
 // walkBy returns the models that one search visits, after some others have left their trails.
-func walkBy(j board.Job, method greedy.Method, before []trail) ([]ranking.Entry, error) {
+func walkBy(j board.Job, method greedy.Method, before []trail, r role) ([]ranking.Entry, error) {
 	if method == greedy.Swapping {
-		columns := len(j.Family.All())
-		return sweep.Swapping(j, leastSwapWork+swapWorkPerValue*dense.Work(min(j.D.N, columns), columns, 1))
+		return swap(j, r)
 	}
 	if method == greedy.Forward && isWide(j) && len(before) > 0 {
 		j.Family = withoutLosers(j, before[0].models)
 	}
 	return greedy.Path(j, method, nil)
+}
+
+// swap returns the best model of each size that swapping finds, also after an error. It swaps once from the empty model, and
+// once more from the best model on a path of pairs.
+func swap(j board.Job, r role) ([]ranking.Entry, error) {
+	columns := len(j.Family.All())
+	budget := leastSwapWork + swapWorkPerValue*dense.Work(min(j.D.N, columns), columns, 1)
+	alone, _, err := greedy.PathWithin(j, greedy.Swapping, nil, budget)
+	if err != nil || r.isFold && !r.lessons.Paired {
+		return alone, err
+	}
+	start, err := sweep.ByPairs(j)
+	leader := estimatedLeader(j, alone)
+	if err != nil || start == nil || leader != nil && slices.Equal(start, leader.Model) {
+		return alone, err
+	}
+	paired, _, err := greedy.PathWithin(j, greedy.Swapping, start, budget)
+	both := greedy.BestOfEachSize(j, slices.Concat(alone, paired))
+	if !r.isFold {
+		best := estimatedLeader(j, both)
+		r.lessons.Paired = best != nil && (leader == nil || !slices.Equal(best.Model, leader.Model))
+	}
+	return both, err
 }
 
 // withoutLosers returns the family without its largest sizes, where even a perfect fit would lose to one of the rivals. The last

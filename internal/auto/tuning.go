@@ -7,6 +7,9 @@ const (
 	proofWorkPerProduct, leastProofWork, mostProofWork = 5, 1.5e8, 5e8
 	// foldShare is the share of that budget which a fold gets, so that ten failures take twice as long as one of the job's.
 	foldShare = 0.2
+	// saturatedWork is that of a model which has nearly as many columns as there are rows. The least budget then allows a
+	// sweep of up to 17 columns on any number of rows.
+	saturatedWork = 5e3
 	// The best of each size is nearly always proven among up to fewModels models. In a larger family it cannot be
 	// proven in time among more than mostSizedColumns columns.
 	fewModels, mostSizedColumns = 1e9, 200

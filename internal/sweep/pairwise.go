@@ -8,28 +8,9 @@ import (
 	"github.com/postsel/postsel/internal/ranking"
 )
 
-// Swapping returns the best model of each size that the greedy search of that name finds, with estimates of their
-// scores, also after an error. Where a sweep of all pairs is cheap, it then goes forward by the best pair, and swaps again
-// from there: two columns that nearly cancel are of no use alone. Each of the two searches has the budget for its swaps.
-func Swapping(j board.Job, budget float64) ([]ranking.Entry, error) {
-	found, _, err := greedy.PathWithin(j, greedy.Swapping, nil, budget)
-	if err != nil {
-		return found, err
-	}
-	start, err := byPairs(j)
-	if err != nil || start == nil {
-		return found, err
-	}
-	if best := greedy.Best(j, found).Entries(); len(best) > 0 && slices.Equal(start, best[0].Model) {
-		return found, nil
-	}
-	again, _, err := greedy.PathWithin(j, greedy.Swapping, start, budget)
-	return greedy.BestOfEachSize(j, append(found, again...)), err
-}
-
-// byPairs returns the best model of a path that adds the best pair of columns, until larger sizes
-// have lost; or nil, if that would be dear.
-func byPairs(j board.Job) (leader []int, err error) {
+// ByPairs returns the best model of a path that adds the best pair of columns, until larger sizes
+// have lost; or nil, if that would be dear. It finds two columns that nearly cancel, which are of no use alone.
+func ByPairs(j board.Job) (leader []int, err error) {
 	var path []ranking.Entry
 	step := board.Job{Ctx: j.Ctx, D: j.D, Criterion: ranking.ByRSS(j.D.Problem), Keep: 1}
 	model, spent := j.Family.Forced, 0.0

@@ -49,7 +49,8 @@ func Select(ctx context.Context, source Source, o Options) (*Model, error) {
 
 	searching, end := j.startSearch(ctx)
 	defer end()
-	result, err := searches[j.options.Search](searching, j.problem, c.family, options)
+	var lessons auto.Lessons
+	result, err := searches[j.options.Search](auto.Learning(searching, &lessons), j.problem, c.family, options)
 	if err := cmp.Or(ctx.Err(), err); err != nil {
 		return nil, j.explain(err, c.family)
 	}
@@ -57,19 +58,19 @@ func Select(ctx context.Context, source Source, o Options) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	return j.conclude(ctx, searching, m, j.selecting(c, options, result))
+	return j.conclude(ctx, searching, m, j.selecting(c, options, result, lessons))
 }
 
-// selecting returns the method of a search that has had this result. A fold learns from the result only the criterion, which
-// depends on the shape of the data, and whether a proof is worth trying.
-func (j *job) selecting(c candidates, options search.Options, result search.Result) method {
-	run, prove := searches[j.options.Search], result.Optimal
+// selecting returns the method of a search that has had this result. A fold takes from the result only the criterion, which
+// depends on the shape of the data.
+func (j *job) selecting(c candidates, options search.Options, result search.Result, lessons auto.Lessons) method {
+	run := searches[j.options.Search]
 	options.Criterion = result.Criterion
 	options.Progress = nil
 	options.Keep = 1
 	options.Overall = j.options.Search == Auto || j.options.Search == Exact // only the selected model matters
 	fit := func(ctx context.Context, j *job) (design.Model, error) {
-		result, err := run(auto.InFold(ctx, prove), j.problem, c.family, options)
+		result, err := run(auto.InFold(ctx, lessons), j.problem, c.family, options)
 		if err != nil {
 			return design.Model{}, j.explain(err, c.family)
 		}
@@ -79,7 +80,7 @@ func (j *job) selecting(c candidates, options search.Options, result search.Resu
 		}
 		return j.data.reduction.Model(ctx, fit, design.Origin{})
 	}
-	return method{fit: fit, work: j.searchWork(c, prove), finished: !result.Interrupted}
+	return method{fit: fit, work: j.searchWork(c, lessons.Proved), finished: !result.Interrupted}
 }
 
 // proofWork is that of a fold's proof, which is for the best model overall.
