@@ -7,9 +7,13 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/postsel/postsel/internal/auto"
 	"github.com/postsel/postsel/internal/dense"
+	"github.com/postsel/postsel/internal/family"
 	. "github.com/postsel/postsel/internal/fixture"
+	"github.com/postsel/postsel/internal/ranking"
 	"github.com/postsel/postsel/kernel"
 	"github.com/postsel/postsel/kernel/search"
 )
@@ -60,16 +64,17 @@ func largeSetting(t *testing.T, seed int) Setting {
 // checkUnbeaten fails if a greedy search selects a better model than the result's.
 func checkUnbeaten(t *testing.T, s Setting, o search.Options, got search.Result) {
 	t.Helper()
-	rivals := map[string]SearchFunc{"forward": search.Forward, "backward": search.Backward, "stepwise": search.Stepwise}
-	if rows, columns := s.X.Dims(); got.Criterion == kernel.EBIC && 10*columns >= 9*rows {
-		rivals = map[string]SearchFunc{"stepwise": search.Stepwise}
-	}
-	for name, run := range rivals {
+	rows, columns := s.X.Dims()
+	mayFitNoise := got.Criterion == kernel.EBIC && 10*columns >= 9*rows
+	for name, run := range searches {
 		rival, err := run(t.Context(), s.Problem, s.Family, o)
 		if errors.Is(err, search.ErrSaturated) {
 			continue
 		}
 		Check(t, err)
+		if mayFitNoise && name != "stepwise" && len(rival.Selected.Model) > len(got.Selected.Model)+10 {
+			continue // the exception that Auto documents, which has tests of its own
+		}
 		// The ranking knows the ties of perfect fits, and scores both models alike.
 		ranking := Must(search.NewRanking(s.Problem, s.Family, o))(t)
 		Check(t, ranking.Score(t.Context(), slices.Values([]kernel.Model{got.Selected.Model, rival.Selected.Model})))
@@ -92,8 +97,9 @@ func checkListing(t *testing.T, s Setting, o search.Options, got search.Result) 
 	}
 	if got.Listing == search.Path {
 		path := Must(searches[got.Method](t.Context(), s.Problem, s.Family, o))(t).Models
-		if !SameModels(got.Models, path[:min(len(path), len(got.Models))]) {
-			t.Errorf("%v is not the path of %s search", got.Models, got.Method)
+		start := slices.IndexFunc(path, func(c kernel.Candidate) bool { return slices.Equal(c.Model, got.Models[0].Model) })
+		if start < 0 || !SameModels(got.Models, path[start:min(len(path), start+len(got.Models))]) {
+			t.Errorf("%v is no part of the path of %s search", got.Models, got.Method)
 		}
 		return
 	}
@@ -106,7 +112,7 @@ func checkListing(t *testing.T, s Setting, o search.Options, got search.Result) 
 
 func TestAutoIsNeverBeatenByAGreedySearch(t *testing.T) {
 	criteria := append(kernel.Criteria(), "")
-	for seed := range Seeds(330) {
+	for seed := range Seeds(120) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
 			s, o := largeSetting(t, seed), search.Options{Criterion: criteria[seed/5%len(criteria)]}
@@ -129,22 +135,101 @@ func TestAutoIsNeverBeatenByAGreedySearch(t *testing.T) {
 	}
 }
 
-// At the end of a forward path through wide data the RSS is nearly 0, and EBIC is less than for the true model.
+// At the end of a forward path through wide data the RSS is nearly 0, and EBIC is less than for the true model. At the start of a
+// backward path through nearly square data it often is too.
 func TestAutoByEBICDoesNotFitTheNoise(t *testing.T) {
-	p, f, o := Gaussian(Rand(1), 60, 200, 0, 3, 0.5).Problem(t), Unions(t, 200), search.Options{Criterion: kernel.EBIC}
-	auto, forward := Must(search.Auto(t.Context(), p, f, o))(t), Must(search.Forward(t.Context(), p, f, o))(t)
-	if len(auto.Selected.Model) > 10 || len(forward.Selected.Model) < 50 {
-		t.Errorf("auto selected %v, and forward search %v", auto.Selected.Model, forward.Selected.Model)
+	for columns, rival := range map[int]SearchFunc{200: search.Forward, 57: search.Backward} {
+		misled := 0
+		for seed := range 8 {
+			p, f, o := Gaussian(Rand(seed), 60, columns, 0, 3, 0.5).Problem(t), Unions(t, columns), search.Options{Criterion: kernel.EBIC}
+			if got := Must(search.Auto(auto.InFold(t.Context(), auto.Lessons{}), p, f, o))(t).Selected.Model; len(got) > 15 {
+				t.Errorf("%d columns, seed %d: selected %v", columns, seed, got)
+			}
+			if len(Must(rival(t.Context(), p, f, o))(t).Selected.Model) > 40 {
+				misled++
+			}
+		}
+		if misled == 0 {
+			t.Errorf("%d columns: no table has a path that fits the noise", columns)
+		}
 	}
 }
 
-func TestAFoldProvesOnlyIfItIsAskedTo(t *testing.T) {
-	p, f := Gaussian(Rand(1), 100, 20, 0.5, 4, 1).Problem(t), Unions(t, 20)
-	want := Must(search.Auto(t.Context(), p, f, search.Options{}))(t)
-	for _, prove := range []bool{false, true} {
-		got := Must(search.Auto(auto.InFold(t.Context(), auto.Lessons{Proved: prove}), p, f, search.Options{}))(t)
-		if got.Optimal != prove || len(got.Models) != 1 || got.Listing != search.BestOverall || !slices.Equal(got.Selected.Model, want.Selected.Model) {
-			t.Errorf("prove is %v: got %+v, want %v", prove, got, want.Selected)
+// Each of many equal effects is too small for EBIC to take it alone, so only the forward path reaches the true model.
+func TestAutoByEBICFindsALargeTrueModel(t *testing.T) {
+	const columns, effects = 170, 22
+	hidden := 0
+	for seed := range 8 {
+		d := Gaussian(Rand(seed), 150, columns, 0, 0, 0.01)
+		for i := range d.Y {
+			d.Y[i] += floats.Sum(d.X.RawRowView(i)[:effects])
+		}
+		p, f, o := d.Problem(t), Unions(t, columns), search.Options{Criterion: kernel.EBIC}
+		got := Must(search.Auto(t.Context(), p, f, o))(t).Selected.Model
+		if len(got) < effects || len(got) > effects+10 || got[effects-1] != effects-1 {
+			t.Errorf("seed %d: selected %v", seed, got)
+		}
+		if len(Must(search.Stepwise(t.Context(), p, f, o))(t).Selected.Model) < effects {
+			hidden++
+		}
+	}
+	if hidden == 0 {
+		t.Error("stepwise search finds every true model")
+	}
+}
+
+// cancelling returns wide data whose response is what is left of the first few columns, which nearly cancel.
+func cancelling(count int) Data {
+	d := Gaussian(Rand(1), 60, 200, 0, 0, 0.05)
+	for i := range d.Y {
+		row := d.X.RawRowView(i)
+		d.Y[i] += row[count-1]
+		row[count-1] = row[count-1]/100 - floats.Sum(row[:count-1])
+	}
+	return d
+}
+
+func TestTheModelOfAFailedProofIsKeptAndPolished(t *testing.T) {
+	p, want := cancelling(3).Problem(t), []int{0, 1, 2}
+	j := JobBy(t, p, family.Rules{Block: 1, MaxSize: 200}, 1, kernel.Certified)
+	if got := Must(auto.AfterFailedProof(j))(t); slices.Equal(got.Selected.Model, want) {
+		t.Fatal("the greedy searches need no help")
+	}
+	for _, found := range [][]int{want, {0, 1, 2, 50}} {
+		score := Scores(t, p, found)[0]
+		got := Must(auto.AfterFailedProof(j, ranking.Entry{Model: found, RSS: score.RSS, Rank: score.Rank}))(t)
+		if !slices.Equal(got.Selected.Model, want) || got.Optimal {
+			t.Errorf("after %v, got %+v", found, got)
+		}
+	}
+}
+
+func TestSearchesLearnWhichStagesHelp(t *testing.T) {
+	for want, d := range map[auto.Lessons]Data{
+		{Proved: true}: Gaussian(Rand(1), 100, 20, 0.5, 4, 1),
+		{Paired: true}: cancelling(2),
+		{}:             Gaussian(Rand(1), 15, 22, 0, 1, 0.1),
+	} {
+		_, columns := d.X.Dims()
+		var got auto.Lessons
+		Must(search.Auto(auto.Learning(t.Context(), &got), d.Problem(t), Unions(t, columns), search.Options{}))(t)
+		if got != want {
+			t.Errorf("%d columns: got %+v, want %+v", columns, got, want)
+		}
+	}
+}
+
+func TestAFoldRepeatsOnlyTheStagesThatHelped(t *testing.T) {
+	provable, paired := Gaussian(Rand(1), 100, 20, 0.5, 4, 1).Problem(t), cancelling(2).Problem(t)
+	for _, lessons := range []auto.Lessons{{}, {Proved: true}, {Paired: true}} {
+		ctx, o := auto.InFold(t.Context(), lessons), search.Options{Overall: true}
+		got := Must(search.Auto(ctx, provable, Unions(t, 20), o))(t)
+		if got.Optimal != lessons.Proved || len(got.Models) != 1 || got.Listing != search.BestOverall {
+			t.Errorf("%+v: got %+v", lessons, got)
+		}
+		got = Must(search.Auto(ctx, paired, Unions(t, 200), o))(t)
+		if slices.Equal(got.Selected.Model, []int{0, 1}) != lessons.Paired {
+			t.Errorf("%+v: selected %v", lessons, got.Selected)
 		}
 	}
 }

@@ -5,30 +5,79 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"os"
 	"slices"
-	"strings"
 	"testing"
-
-	"gonum.org/v1/gonum/mat"
 
 	. "github.com/postsel/postsel/internal/fixture"
 	"github.com/postsel/postsel/kernel"
 	"github.com/postsel/postsel/kernel/model"
 )
 
-// The powers of a trajectory's coordinates stand in for each other, so backward search drops a true term early.
-func TestAutoFindsTheTermsOfTheLorenzSystem(t *testing.T) {
-	d := ReadCSV(t, "testdata/lorenz.csv", "y")
-	table := model.Table{{Name: "y", Numbers: d.Y}}
-	for j, name := range d.Names {
-		table = append(table, model.Column{Name: name, Numbers: mat.Col(nil, j, d.X)})
+// lorenz returns the monomials of a trajectory of the Lorenz system up to degree five, with the noisy rate of its third
+// coordinate as the response.
+func lorenz(rows int) model.Table {
+	const step, stepsPerRow, degree = 0.001, 5, 5
+	rng := Rand(1)
+	var y []float64
+	var points [][3]float64
+	for a, b, c := -8.0, 8.0, 27.0; len(y) < rows; {
+		y = append(y, a*b-8.0/3*c+rng.NormFloat64())
+		points = append(points, [3]float64{a, b, c})
+		for range stepsPerRow {
+			a, b, c = a+step*10*(b-a), b+step*(a*(28-c)-b), c+step*(a*b-8.0/3*c)
+		}
 	}
-	formula := strings.TrimSpace(string(Must(os.ReadFile("testdata/lorenz-formula.txt"))(t)))
-	o := model.Options{Formula: formula, Hierarchy: model.HierarchyNone, Criterion: kernel.BIC}
-	got := Must(model.Select(t.Context(), table, o))(t).Selection().Selected
-	if !slices.Equal(got.Columns, []string{"c", "b:a"}) || !(math.Abs(*got.Value-5673.3) < 0.05) {
-		t.Errorf("selected %v, with a BIC of %v", got.Columns, *got.Value)
+	table := model.Table{{Name: "y", Numbers: y}}
+	for i := range degree + 1 {
+		for j := range degree + 1 - i {
+			for k := range degree + 1 - i - j {
+				column := model.Column{Name: fmt.Sprintf("a%db%dc%d", i, j, k)}
+				for _, p := range points {
+					column.Numbers = append(column.Numbers, math.Pow(p[0], float64(i))*math.Pow(p[1], float64(j))*math.Pow(p[2], float64(k)))
+				}
+				table = append(table, column)
+			}
+		}
+	}
+	return slices.Delete(table, 1, 2) // the constant
+}
+
+// The powers of a trajectory's coordinates stand in for each other, so backward search drops a true term early.
+func TestAutoIsUnbeatenOnTheLorenzSystem(t *testing.T) {
+	misled := 0
+	for _, rows := range []int{250, 500, 2000} {
+		table := lorenz(rows)
+		selectBy := func(search model.Search) model.Fitted {
+			o := model.Options{Response: "y", Criterion: kernel.BIC, Search: search, CV: pointer(0)}
+			return Must(model.Select(t.Context(), table, o))(t).Selection().Selected
+		}
+		auto := selectBy(model.Auto)
+		for _, search := range []model.Search{model.Forward, model.Backward, model.Stepwise} {
+			rival := selectBy(search)
+			if !(*auto.Value <= *rival.Value+1e-6) {
+				t.Errorf("%d rows: auto selected %v, and %s search %v", rows, auto.Columns, search, rival.Columns)
+			}
+			if search == model.Backward && *rival.Value > *auto.Value+1 {
+				misled++
+			}
+		}
+	}
+	if misled == 0 {
+		t.Error("backward search does as well as auto on every table")
+	}
+}
+
+// Only the path of pairs finds two columns that nearly cancel, and folds take that path only if the job tells them to.
+func TestFoldsLearnFromTheJobsSearch(t *testing.T) {
+	d := Gaussian(Rand(1), 60, 200, 0, 0, 0.05)
+	for i := range d.Y {
+		row := d.X.RawRowView(i)
+		d.Y[i] += row[1]
+		row[1] = row[1]/100 - row[0]
+	}
+	s := Must(model.Select(t.Context(), tableOf(d), model.Options{Response: "y"}))(t).Selection()
+	if len(s.Selected.Columns) != 2 || !(s.CV.MSE < 0.01) {
+		t.Errorf("selected %v, with the folds %+v", s.Selected.Columns, s.CV)
 	}
 }
 
@@ -61,6 +110,10 @@ func TestFoldsKeepTheJobsDefaultCriterion(t *testing.T) {
 func TestNoDefaultOfSelectDependsOnTheMachine(t *testing.T) {
 	SkipIfShort(t)
 	tangled, _ := Awkward(Rand(1), 240, 70, "twin+indicators+powers")
+	machines := []model.Options{{Response: "y", Workers: 1}}
+	for i, isa := range kernel.ISAs() {
+		machines = append(machines, model.Options{Response: "y", Workers: 2 + 3*i, ISA: isa})
+	}
 	seen := map[string]bool{}
 	for name, d := range map[string]Data{
 		"each size":   Gaussian(Rand(1), 90, 30, 0.5, 5, 1),
@@ -72,8 +125,7 @@ func TestNoDefaultOfSelectDependsOnTheMachine(t *testing.T) {
 		"small, wide": Gaussian(Rand(1), 15, 22, 0.3, 2, 1),
 	} {
 		var first string
-		for i, workers := range []int{1, 2, 8} {
-			o := model.Options{Response: "y", Workers: workers, ISA: kernel.ISAs()[i%len(kernel.ISAs())]}
+		for i, o := range machines {
 			s := Must(model.Select(t.Context(), tableOf(d), o))(t).Selection()
 			got := fmt.Sprint(s.Criterion, s.Search, s.Listing, s.Optimal, len(s.Models), s.Selected.Columns, s.Intervals.Default)
 			if s.CV != nil {
@@ -83,7 +135,7 @@ func TestNoDefaultOfSelectDependsOnTheMachine(t *testing.T) {
 				first = got
 			}
 			if got != first {
-				t.Errorf("%s: %s, but with %d workers and %s, %s", name, first, workers, o.ISA, got)
+				t.Errorf("%s: %s, but with %d workers and %s, %s", name, first, o.Workers, o.ISA, got)
 			}
 			seen[fmt.Sprint(s.Optimal, s.Listing)] = true
 		}
