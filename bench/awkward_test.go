@@ -12,8 +12,8 @@ import (
 	"github.com/postsel/postsel/kernel/search"
 )
 
-// awkwardKinds are clean data, each trouble of real tables alone, and three at once.
-var awkwardKinds = slices.Concat([]string{"clean"}, Awkwardnesses, []string{"twin+sum+nested", "near4+near6+near8", "near8+indicators+noise4", "twin+powers+noise6"})
+// awkwardKinds are clean data, each trouble of real tables alone, and some together.
+var awkwardKinds = slices.Concat([]string{"clean"}, Awkwardnesses, []string{"twin+sum+nested", "near4+near6+near8", "near8+noise4", "near8+indicators+noise4", "twin+powers+noise6"})
 
 // BenchmarkAwkward runs whole jobs from raw rows, on all cores, on clean and on awkward data.
 func BenchmarkAwkward(b *testing.B) {

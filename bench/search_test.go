@@ -123,8 +123,8 @@ func BenchmarkResponses(b *testing.B) {
 	b.Run("impl=twin", shared)
 }
 
-// BenchmarkGivingUp runs the default search on data whose best model it cannot prove, beside the greedy
-// search that it then falls back on. The difference is the time of the failed proofs.
+// BenchmarkGivingUp runs the default search on data whose best model it cannot prove, beside backward
+// search alone. The difference is the time of the failed proofs and of the other greedy searches.
 func BenchmarkGivingUp(b *testing.B) {
 	knotted := Gaussian(Rand(1), 1000, 300, 0, 10, 3)
 	for j := 150; j < 300; j += 3 {

@@ -37,7 +37,7 @@ func (a *app) selectCommand() *cobra.Command {
 	f.registerFamily(cmd, kernel.Criteria()...)
 	f.registerResults(cmd)
 	flags, o := cmd.Flags(), &f.options
-	flags.Lookup("criterion").Usage += "; certified takes the default's place where that is known to be worthless, and bic or ebic among products and powers"
+	flags.Lookup("criterion").Usage += "; certified or ebic takes the default's place if the family is large and the rows are few, and bic or ebic among products and powers"
 	flags.Var(oneOf(&o.Search, model.Auto, model.Backward, model.Forward, model.Stepwise, model.Exact), "search", "auto, backward, forward, stepwise or exact")
 	flags.IntVar(&o.NBest, "nbest", 1, "how many models exact search keeps of each size")
 	flags.BoolVar(&o.Overall, "overall", false, "keep the best overall, not of each size: much faster")

@@ -17,9 +17,9 @@ const (
 	// It then gets hopelessShare of the budget.
 	hopefulGroups, hopefulShare, hopelessShare = 64, 4, 0.1
 
-	// The swaps of a wide search get leastSwapWork, and swapWorkPerValue for each value of the reduced data. That is
+	// Swapping gets leastSwapWork, and swapWorkPerValue for each value of the reduced data. That is
 	// enough unless the model is large or its columns nearly collinear.
-	leastSwapWork, swapWorkPerValue = 1.5e6, 60
+	leastSwapWork, swapWorkPerValue = 6e6, 240
 	// mostPathProducts is the most products of two values that a path through wide data may take: about half a second.
 	mostPathProducts = 1e9
 )

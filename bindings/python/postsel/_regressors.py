@@ -20,6 +20,9 @@ from ._results import Result
 class SubsetRegressor(Estimator):
     """Least squares on the best subset of the columns, as from `postsel select`.
 
+    The default search, "auto", tries to prove the best model, and otherwise takes the best of forward, backward and stepwise
+    search. The default criterion is "rho2". It is stricter among products, and where the rows are few for the candidates.
+
     The parameters are that command's flags, with underscores. X is an array, or a frame of pandas, polars or Arrow.
 
     Work of over two seconds shows its progress on a terminal or in a notebook. `progress` forces that on or off.

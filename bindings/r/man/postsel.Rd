@@ -67,7 +67,8 @@ These are the flags of the command \command{postsel}. A term is given by its lab
 \item{\code{hierarchy}}{\code{"none"} lets a term enter without its parents.}
 \item{\code{models}}{the candidates themselves, in a form that \code{\link{postsel_score}} takes.}
 \item{\code{pool}}{the number of columns that these were picked from, after a look at the same data.}
-\item{\code{search}}{\code{"auto"}, the default; \code{"exact"}, \code{"forward"}, \code{"backward"}, or \code{"stepwise"},
+\item{\code{search}}{\code{"auto"}, the default, which tries a proof and otherwise takes the best of the greedy searches;
+  \code{"exact"}, \code{"forward"}, \code{"backward"}, or \code{"stepwise"},
   which begins with the terms in \code{start}.}
 \item{\code{nbest}, \code{overall}}{how many models an exact search keeps of each size; or overall, which is much faster.}
 \item{\code{criterion}}{\code{"rho2"}, \code{"aic"}, \code{"aicc"}, \code{"bic"}, \code{"ebic"}, \code{"cp"},

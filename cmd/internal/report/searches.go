@@ -203,7 +203,7 @@ func (r report) awkward() string {
 				row = append(row, duration(r.seconds(prefix+design)))
 			case slices.Contains(r.unfinished, prefix+design):
 				row = append(row, "**unfinished**")
-			case job.targeted:
+			case job.targeted || job.name == "backward" && strings.Contains(design, "near") && strings.Contains(design, "noise"):
 				row = append(row, slowdown(times, most))
 			default:
 				row = append(row, shown(times, "×"))
@@ -216,5 +216,5 @@ func (r report) awkward() string {
 		wasted = max(wasted, r.seconds(c+"/impl=auto")-r.seconds(c+"/impl=backward"))
 	}
 	return table(rows...) + fmt.Sprintf("\nThe average of 15 terms with up to 400 levels, some nested, on 5000 rows takes %s (target 2 s).\n", duration(r.seconds("Levels"))) +
-		fmt.Sprintf("On four designs that it cannot prove, the default search spends at most %s on trying (target 2 s).\n", duration(wasted))
+		fmt.Sprintf("On four designs that it cannot prove, the default search takes at most %s longer than backward search (target 2 s).\n", duration(wasted))
 }
