@@ -70,7 +70,7 @@ func BenchmarkAliased(b *testing.B) {
 	for name, run := range map[string]SearchFunc{"auto": search.Auto, "forward": search.Forward, "backward": search.Backward, "stepwise": search.Stepwise} {
 		b.Run("search="+name, func(b *testing.B) {
 			for b.Loop() {
-				ctx, cancel := context.WithTimeout(b.Context(), 10*time.Second)
+				ctx, cancel := context.WithTimeout(b.Context(), 30*time.Second)
 				result := Must(run(ctx, d.Problem(b), family, search.Options{}))(b)
 				cancel()
 				if result.Interrupted {

@@ -20,6 +20,9 @@ import (
 
 var searches = map[string]SearchFunc{"forward": search.Forward, "backward": search.Backward, "stepwise": search.Stepwise}
 
+// withoutProof has a fold run every stage but the proof.
+var withoutProof = auto.Lessons{Paired: true, Walked: true}
+
 // largeSetting returns a family that is too large for most proofs, on tall, nearly square or wide data. The seed also
 // chooses the correlation, the dependent columns, and the groups, hierarchy, forced columns and limits on the size.
 func largeSetting(t *testing.T, seed int) Setting {
@@ -117,7 +120,7 @@ func TestAutoIsNeverBeatenByAGreedySearch(t *testing.T) {
 			t.Parallel()
 			s, o := largeSetting(t, seed), search.Options{Criterion: criteria[seed/5%len(criteria)]}
 			// An attempt at a proof takes most of the time, so most seeds go without.
-			quick, err := search.Auto(auto.InFold(t.Context(), auto.Lessons{}), s.Problem, s.Family, o)
+			quick, err := search.Auto(auto.InFold(t.Context(), withoutProof), s.Problem, s.Family, o)
 			if o.Criterion == kernel.Cp && errors.Is(err, kernel.ErrUndefined) {
 				return
 			}
@@ -142,7 +145,7 @@ func TestAutoByEBICDoesNotFitTheNoise(t *testing.T) {
 		misled := 0
 		for seed := range 8 {
 			p, f, o := Gaussian(Rand(seed), 60, columns, 0, 3, 0.5).Problem(t), Unions(t, columns), search.Options{Criterion: kernel.EBIC}
-			if got := Must(search.Auto(auto.InFold(t.Context(), auto.Lessons{}), p, f, o))(t).Selected.Model; len(got) > 15 {
+			if got := Must(search.Auto(auto.InFold(t.Context(), withoutProof), p, f, o))(t).Selected.Model; len(got) > 15 {
 				t.Errorf("%d columns, seed %d: selected %v", columns, seed, got)
 			}
 			if len(Must(rival(t.Context(), p, f, o))(t).Selected.Model) > 40 {
@@ -155,32 +158,29 @@ func TestAutoByEBICDoesNotFitTheNoise(t *testing.T) {
 	}
 }
 
-// Each of many equal effects is too small for EBIC to take it alone, so only the forward path reaches the true model.
+// Only the backward path reaches many columns that are of no use until all are in.
 func TestAutoByEBICFindsALargeTrueModel(t *testing.T) {
-	const columns, effects = 170, 22
-	hidden := 0
-	for seed := range 8 {
-		d := Gaussian(Rand(seed), 150, columns, 0, 0, 0.01)
-		for i := range d.Y {
-			d.Y[i] += floats.Sum(d.X.RawRowView(i)[:effects])
-		}
-		p, f, o := d.Problem(t), Unions(t, columns), search.Options{Criterion: kernel.EBIC}
-		got := Must(search.Auto(t.Context(), p, f, o))(t).Selected.Model
-		if len(got) < effects || len(got) > effects+10 || got[effects-1] != effects-1 {
-			t.Errorf("seed %d: selected %v", seed, got)
-		}
-		if len(Must(search.Stepwise(t.Context(), p, f, o))(t).Selected.Model) < effects {
-			hidden++
-		}
+	const columns, effects = 56, 16
+	j := JobBy(t, cancelling(columns, effects).Problem(t), family.Rules{Block: 1, MaxSize: columns}, 1, kernel.EBIC)
+	hasEffects := func(model []int) bool {
+		return len(model) >= effects && model[effects-1] == effects-1
 	}
-	if hidden == 0 {
-		t.Error("stepwise search finds every true model")
+	var lessons auto.Lessons
+	j.Ctx = auto.Learning(t.Context(), &lessons)
+	if got := Must(auto.AfterFailedProof(j))(t).Selected.Model; !hasEffects(got) || !lessons.Walked {
+		t.Errorf("selected %v, and learned %+v", got, lessons)
+	}
+	for _, walked := range []bool{false, true} {
+		j.Ctx = auto.InFold(t.Context(), auto.Lessons{Walked: walked})
+		if got := Must(auto.Search(j))(t).Selected.Model; hasEffects(got) != walked {
+			t.Errorf("Walked is %v, and a fold selected %v", walked, got)
+		}
 	}
 }
 
-// cancelling returns wide data whose response is what is left of the first few columns, which nearly cancel.
-func cancelling(count int) Data {
-	d := Gaussian(Rand(1), 60, 200, 0, 0, 0.05)
+// cancelling returns 60 rows whose response is what is left of the first few columns, which nearly cancel.
+func cancelling(columns, count int) Data {
+	d := Gaussian(Rand(1), 60, columns, 0, 0, 0.05)
 	for i := range d.Y {
 		row := d.X.RawRowView(i)
 		d.Y[i] += row[count-1]
@@ -190,7 +190,7 @@ func cancelling(count int) Data {
 }
 
 func TestTheModelOfAFailedProofIsKeptAndPolished(t *testing.T) {
-	p, want := cancelling(3).Problem(t), []int{0, 1, 2}
+	p, want := cancelling(200, 3).Problem(t), []int{0, 1, 2}
 	j := JobBy(t, p, family.Rules{Block: 1, MaxSize: 200}, 1, kernel.Certified)
 	if got := Must(auto.AfterFailedProof(j))(t); slices.Equal(got.Selected.Model, want) {
 		t.Fatal("the greedy searches need no help")
@@ -207,7 +207,7 @@ func TestTheModelOfAFailedProofIsKeptAndPolished(t *testing.T) {
 func TestSearchesLearnWhichStagesHelp(t *testing.T) {
 	for want, d := range map[auto.Lessons]Data{
 		{Proved: true}: Gaussian(Rand(1), 100, 20, 0.5, 4, 1),
-		{Paired: true}: cancelling(2),
+		{Paired: true}: cancelling(200, 2),
 		{}:             Gaussian(Rand(1), 15, 22, 0, 1, 0.1),
 	} {
 		_, columns := d.X.Dims()
@@ -220,7 +220,7 @@ func TestSearchesLearnWhichStagesHelp(t *testing.T) {
 }
 
 func TestAFoldRepeatsOnlyTheStagesThatHelped(t *testing.T) {
-	provable, paired := Gaussian(Rand(1), 100, 20, 0.5, 4, 1).Problem(t), cancelling(2).Problem(t)
+	provable, paired := Gaussian(Rand(1), 100, 20, 0.5, 4, 1).Problem(t), cancelling(200, 2).Problem(t)
 	for _, lessons := range []auto.Lessons{{}, {Proved: true}, {Paired: true}} {
 		ctx, o := auto.InFold(t.Context(), lessons), search.Options{Overall: true}
 		got := Must(search.Auto(ctx, provable, Unions(t, 20), o))(t)

@@ -21,11 +21,10 @@ func mayFitNoise(j board.Job) bool {
 
 // withoutChanceFits returns the trails and the proposed models, but for large models that win only by chance.
 func withoutChanceFits(j board.Job, trails []trail, proposed []ranking.Entry) ([]trail, []ranking.Entry) {
-	// Stepwise search and swapping end near their best model. The other searches go on to any size.
 	var trusted []ranking.Entry
 	doubted := slices.Clone(proposed)
 	for _, t := range trails {
-		if t.method == greedy.Forward || t.method == greedy.Backward {
+		if t.isPath() {
 			doubted = append(doubted, t.models...)
 		} else {
 			trusted = append(trusted, t.models...)

@@ -7,7 +7,6 @@ import (
 
 	"github.com/postsel/postsel/internal/board"
 	"github.com/postsel/postsel/internal/dense"
-	"github.com/postsel/postsel/internal/family"
 	"github.com/postsel/postsel/internal/greedy"
 	"github.com/postsel/postsel/internal/ranking"
 	"github.com/postsel/postsel/internal/sweep"
@@ -26,6 +25,16 @@ func (t trail) has(model []int) bool {
 	return slices.ContainsFunc(t.models, func(e ranking.Entry) bool { return slices.Equal(e.Model, model) })
 }
 
+// isPath reports whether the search goes on to any size. Stepwise search and swapping end near their best model.
+func (t trail) isPath() bool { return t.method == greedy.Forward || t.method == greedy.Backward }
+
+func modelsOf(trails []trail) (models []ranking.Entry) {
+	for _, t := range trails {
+		models = append(models, t.models...)
+	}
+	return models
+}
+
 // searchQuickly runs the greedy searches, and then stepwise search from the best model that they have found or that is
 // proposed.
 func searchQuickly(j board.Job, proposed []ranking.Entry, r role) (board.Outcome, error) {
@@ -33,13 +42,13 @@ func searchQuickly(j board.Job, proposed []ranking.Entry, r role) (board.Outcome
 	if mayFitNoise(j) {
 		trails, proposed = withoutChanceFits(j, trails, proposed)
 	}
-	visited := slices.Clone(proposed)
-	for _, t := range trails {
-		visited = append(visited, t.models...)
-	}
+	visited := slices.Concat(proposed, modelsOf(trails))
 	var leader *ranking.Entry
 	if err == nil {
 		leader, err = greedy.Leader(j, visited)
+	}
+	if leader != nil && !r.isFold {
+		r.lessons.Walked = !slices.ContainsFunc(trails, func(t trail) bool { return !t.isPath() && t.has(leader.Model) })
 	}
 	var polish []ranking.Entry
 	if err == nil && leader != nil {
@@ -99,36 +108,39 @@ func conclude(j board.Job, trails []trail, polish []ranking.Entry, selected rank
 
 // walkAll returns the trails of the greedy searches that suit the job, also after an error. The most telling trail is first.
 func walkAll(j board.Job, r role) (trails []trail, err error) {
-	methods, err := quickMethods(j)
+	methods, err := quickMethods(j, r)
 	if err != nil {
 		return nil, err
 	}
-	// The last are the quickest to reach a good model, which matters if the search is stopped.
 	var unsuited error
-	for _, method := range slices.Backward(methods) {
-		models, err := walkBy(j, method, trails, r)
+	for _, method := range methods {
+		var models []ranking.Entry
+		models, err = walkBy(j, method, trails, r)
 		if len(models) > 0 {
-			trails = slices.Insert(trails, 0, trail{method, models})
+			trails = append(trails, trail{method, models})
 		}
 		if isUnsuited(err) {
-			unsuited = err
-		} else if err != nil {
-			return trails, err
+			unsuited, err = err, nil
+		}
+		if err != nil {
+			break
 		}
 	}
 	if trails == nil {
-		return nil, unsuited
+		return nil, cmp.Or(err, unsuited)
 	}
-	return trails, nil
+	order := reportOrder(j)
+	slices.SortFunc(trails, func(a, b trail) int { return slices.Index(order, a.method) - slices.Index(order, b.method) })
+	return trails, err
 }
 
 // walkBy returns the models that one search visits, after some others have left their trails.
 func walkBy(j board.Job, method greedy.Method, before []trail, r role) ([]ranking.Entry, error) {
-	if method == greedy.Swapping {
+	switch method {
+	case greedy.Swapping:
 		return swap(j, r)
-	}
-	if method == greedy.Forward && isWide(j) && len(before) > 0 {
-		j.Family = withoutLosers(j, before[0].models)
+	case greedy.Forward:
+		return greedy.ForwardPast(j, largestHopeful(j, modelsOf(before)))
 	}
 	return greedy.Path(j, method, nil)
 }
@@ -156,47 +168,72 @@ func swap(j board.Job, r role) ([]ranking.Entry, error) {
 	return both, err
 }
 
-// withoutLosers returns the family without its largest sizes, where even a perfect fit would lose to one of the rivals. The last
-// steps of a forward path through wide data are its dearest, since nearly every column then gives a nearly perfect fit.
-// The path stays the same up to there if each step adds one column, and one to the rank.
-func withoutLosers(j board.Job, rivals []ranking.Entry) *family.Family {
-	f, rival := j.Family, estimatedLeader(j, rivals)
-	if rival == nil || !f.Singles() || f.Linked() || len(f.Forced) > 0 || f.MinSize > 0 {
-		return f
+// largestHopeful returns a size above which no model on the forward path can beat the best of some rivals, even with the least
+// RSS of the family. The last steps of that path are its dearest, since many columns then nearly tie.
+func largestHopeful(j board.Job, rivals []ranking.Entry) int {
+	f, d, rival := j.Family, j.D, estimatedLeader(j, rivals)
+	if rival == nil {
+		return f.MaxSize
 	}
-	size := min(f.MaxSize, j.D.N)
-	for size > len(rival.Model) && j.Criterion.Limit(rival.Key, size+j.D.BaseRank(), size, math.Inf(1)) < j.D.Floor*j.D.TSS/2 {
-		size--
+	columns, tieMargin := len(f.All()), d.Floor*d.TSS/2 // perfect fits tie at twice that margin
+	leastRSS := tieMargin
+	shortfall := columns // the most by which a model's rank can be below its size
+	if at := slices.IndexFunc(rivals, func(e ranking.Entry) bool { return len(e.Model) == columns }); at >= 0 {
+		leastRSS = greedy.LeastRSS(j, rivals[at]) - tieMargin
+		shortfall = columns + d.BaseRank() - rivals[at].Rank
 	}
-	return f.UpTo(size)
+	size := f.MaxSize
+	if f.Singles() && !f.Linked() && len(f.Forced) == 0 && f.MinSize == 0 { // each step adds one to the rank
+		shortfall = 0
+		size = min(size, d.N)
+	}
+	for ; size > len(rival.Model); size-- {
+		leastRank := d.BaseRank() + max(0, size-shortfall)
+		if !(j.Criterion.Limit(rival.Key, leastRank, size, math.Inf(1)) < leastRSS) {
+			break
+		}
+	}
+	return size
 }
 
-// quickMethods lists the greedy searches that suit the job. Of several that find the selected model, the first is reported.
-func quickMethods(j board.Job) (methods []greedy.Method, err error) {
-	rows, columns, wide := j.D.N, len(j.Family.All()), isWide(j)
-	forward := !wide || dense.Work(min(j.Family.MaxSize, rows), rows, columns) <= mostPathProducts
-	backward := !wide || dense.Work(columns, rows, columns) <= mostPathProducts
-	if backward && wide {
-		// Only dependent columns let backward search start. Some of the columns are nearly always enough to rule that out.
-		some, err := j.D.ScoreOf(j.Ctx, j.Family.All()[:min(columns, rows+rows/4)])
-		if err != nil {
-			return nil, err
-		}
-		backward = j.Fits(some.Rank)
-	}
+// swaps reports whether the job suits the search that swaps.
+func swaps(j board.Job) bool { return isWide(j) || j.Criterion.BySize() }
 
-	backwardFirst := backward && columns == j.Family.MaxSize && columns <= rows/2
-	if backwardFirst {
-		methods = append(methods, greedy.Backward)
-	}
-	if wide || j.Criterion.BySize() {
+// quickMethods lists the greedy searches that suit the job. The quickest to reach a good model are first, which matters if the
+// search is stopped. Forward search is last, since the others show where it can end.
+func quickMethods(j board.Job, r role) ([]greedy.Method, error) {
+	methods := []greedy.Method{greedy.Stepwise}
+	if swaps(j) {
 		methods = append(methods, greedy.Swapping)
 	}
-	if forward {
+	if swaps(j) && r.isFold && !r.lessons.Walked {
+		return methods, nil
+	}
+	if !isWide(j) {
+		return append(methods, greedy.Backward, greedy.Forward), nil
+	}
+
+	rows, columns := j.D.N, len(j.Family.All())
+	if dense.Work(columns, rows, columns) <= mostPathProducts {
+		// Only dependent columns let backward search start. Some of the columns are nearly always enough to rule that out.
+		some, err := j.D.ScoreOf(j.Ctx, j.Family.All()[:min(columns, rows+rows/4)])
+		if err != nil && !j.Stopped(err) {
+			return nil, err
+		}
+		if err == nil && j.Fits(some.Rank) {
+			methods = append(methods, greedy.Backward)
+		}
+	}
+	if dense.Work(min(j.Family.MaxSize, rows), rows, columns) <= mostPathProducts {
 		methods = append(methods, greedy.Forward)
 	}
-	if backward && !backwardFirst {
-		methods = append(methods, greedy.Backward)
+	return methods, nil
+}
+
+// reportOrder lists the searches by how much their trails tell. Of several that find the selected model, the first is reported.
+func reportOrder(j board.Job) []greedy.Method {
+	if columns := len(j.Family.All()); columns == j.Family.MaxSize && columns <= j.D.N/2 {
+		return []greedy.Method{greedy.Backward, greedy.Swapping, greedy.Forward, greedy.Stepwise}
 	}
-	return append(methods, greedy.Stepwise), nil
+	return []greedy.Method{greedy.Swapping, greedy.Forward, greedy.Backward, greedy.Stepwise}
 }

@@ -64,13 +64,11 @@ func Outcome(j board.Job, method Method, path []ranking.Entry, stopped bool) (re
 // Leader returns the best of some models that searches have visited, or nil if none has a criterion. It has the kernel
 // score only the models whose estimates leave them a chance.
 func Leader(j board.Job, visited []ranking.Entry) (*ranking.Entry, error) {
-	estimated, floor := Best(j, visited), j.D.Floor*j.D.TSS
+	estimated := Best(j, visited)
 	var contenders []ranking.Entry
 	for _, e := range visited {
-		root := max(0, math.Sqrt(j.D.Leeway.Below(e.RSS/cmp.Or(j.D.TSS, 1))*j.D.TSS)-math.Sqrt(floor))
-		least := max(floor, root*root*(1-estimateError))
 		isListed := func(other ranking.Entry) bool { return slices.Equal(other.Model, e.Model) }
-		if estimated.Admits(least, e.Rank, len(e.Model)) && !slices.ContainsFunc(contenders, isListed) {
+		if estimated.Admits(LeastRSS(j, e), e.Rank, len(e.Model)) && !slices.ContainsFunc(contenders, isListed) {
 			contenders = append(contenders, e)
 		}
 	}
@@ -82,6 +80,13 @@ func Leader(j board.Job, visited []ranking.Entry) (*ranking.Entry, error) {
 		return &best[0], nil
 	}
 	return nil, nil
+}
+
+// LeastRSS returns a bound below the RSS of a model on a path, from its estimate. It is at least the RSS at which perfect fits tie.
+func LeastRSS(j board.Job, e ranking.Entry) float64 {
+	floor := j.D.Floor * j.D.TSS
+	root := max(0, math.Sqrt(j.D.Leeway.Below(e.RSS/cmp.Or(j.D.TSS, 1))*j.D.TSS)-math.Sqrt(floor))
+	return max(floor, root*root*(1-estimateError))
 }
 
 // rescore returns the path with the kernel's scores.
@@ -155,6 +160,23 @@ func PathWithin(j board.Job, method Method, start []int, budget float64) (path [
 		err = nil
 	}
 	return path, s.work, err
+}
+
+// ForwardPast is Path for a forward search that ends once its model has more than so many columns. Unlike a limit on the
+// family's size, that changes no step.
+func ForwardPast(j board.Job, size int) ([]ranking.Entry, error) {
+	s, err := newStepper(j, Forward, nil)
+	if err != nil {
+		return nil, err
+	}
+	s.visit()
+	err = s.walk(func() (choice, error) {
+		if s.size > size {
+			return choice{move: stay}, nil
+		}
+		return s.bestAdd()
+	})
+	return s.path, err
 }
 
 // run walks from the start, and returns the path.

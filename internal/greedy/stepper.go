@@ -280,14 +280,9 @@ func (s *stepper) bestImprovement() (choice, error) {
 }
 
 // swapWork is that of trying every swap. A screen passes over the columns once for each that may leave. Without a
-// screen, each pair of a leaving group and an entering column takes a few passes over a vector.
+// screen, each pair of a leaving and an entering column takes a few passes over a vector.
 func (s *stepper) swapWork() float64 {
-	d, leaving := s.job.D, 0
-	for _, inside := range s.inside {
-		if inside {
-			leaving++
-		}
-	}
+	d, leaving := s.job.D, s.size-len(s.job.Family.Forced)
 	if fit, ok := s.fit.(*vectorFit); ok && fit.screen != nil {
 		return float64(leaving) * (screenedSwapWork*float64(d.P) + trialWork*dense.Work(s.size, min(d.N, d.P)+callEntries, 1))
 	}
