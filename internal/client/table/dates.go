@@ -97,6 +97,21 @@ func readDuration(text string) (length float64, ok bool) {
 	return atof(c[1]) + length, true
 }
 
+// wholeDays is a duration without its clock.
+var wholeDays = regexp.MustCompile(`^(-?\d+) days?$`)
+
+// readSpan is readDuration for a cell of a column that is known to hold days, where P1D is no code.
+func readSpan(cell []byte) (length float64, ok bool) {
+	text := strings.ToLower(plainSigns(cell))
+	if whole := wholeDays.FindStringSubmatch(text); whole != nil {
+		return atof(whole[1]), true
+	}
+	if length, ok := typed.ParseDuration(strings.ToUpper(text)); ok {
+		return length, true
+	}
+	return readDuration(text)
+}
+
 func readDate(text string) (m moment, ok bool) {
 	var parts []string
 	month := ""

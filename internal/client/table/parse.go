@@ -174,7 +174,13 @@ func (p *parser) value(i int, cell []byte) (v float64, cause string) {
 	if v, ok := quickNumber(cell, p.Decimal); ok && variable.Date == "" && p.codes.words == nil {
 		return v, ""
 	}
-	switch r := p.reading(cell); {
+	r := p.reading(cell)
+	if variable.Unit == spanUnit && r.kind != missing {
+		if length, ok := readSpan(cell); ok {
+			return length, ""
+		}
+	}
+	switch {
 	case r.kind == mark:
 		p.marked[p.places[i]] = true
 		return math.NaN(), ""
@@ -203,6 +209,8 @@ func (p *parser) value(i int, cell []byte) (v float64, cause string) {
 		return 0, "is not a plain, finite number; if it is negative, write it with a minus sign in front"
 	case r.kind == nearNumber:
 		return 0, "is not a plain, finite number"
+	case r.kind == word && variable.Unit == spanUnit:
+		return 0, "is neither a number of days nor a duration, such as 1 days 12:00:00, 36:00:00 or PT36H"
 	case r.kind == word:
 		return 0, "is not a number; " + strayAdvice
 	case p.decimalUnsure && math.Abs(r.point) > math.Abs(r.comma):

@@ -3,6 +3,7 @@ package table
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/postsel/postsel/kernel/model"
@@ -22,8 +23,20 @@ type Rows struct {
 	training bool // whether the columns were described, and so have levels of their own
 }
 
-// Names is part of [model.Source].
-func (r *Rows) Names(context.Context) ([]string, error) { return r.Files[0].Names, nil }
+// Names is part of [model.Source]. It returns the first file's columns, and then any that only later files have: the
+// files that are added to reduced data need share only its columns.
+func (r *Rows) Names(context.Context) ([]string, error) {
+	all := slices.Clip(r.Files[0].Names)
+	for _, f := range r.Files[1:] {
+		known := newIndex(all)
+		for _, name := range f.Names {
+			if _, found := known.Lookup(name); !found && name != "" {
+				all = append(all, name)
+			}
+		}
+	}
+	return all, nil
+}
 
 func (r *Rows) prepare(q model.Query) {
 	for _, f := range r.Files {

@@ -14,16 +14,16 @@ import (
 	"github.com/postsel/postsel/internal/dense"
 )
 
-// cells returns the first so many of each row, as text.
-func (f *File) cells(ctx context.Context, count int) (rows [][]string, err error) {
+// cells returns those at some places of each row, as text.
+func (f *File) cells(ctx context.Context, places []int) (rows [][]string, err error) {
 	var lock sync.Mutex
 	byLine := map[int][]string{}
 	err = f.scanAnew(ctx, func(int) visitor {
 		return func(line int, cells [][]byte) error {
 			lock.Lock()
 			defer lock.Unlock()
-			for _, cell := range cells[:min(count, len(f.Names))] {
-				byLine[line] = append(byLine[line], decode(cell))
+			for _, j := range places {
+				byLine[line] = append(byLine[line], decode(cells[j]))
 			}
 			return nil
 		}
@@ -34,20 +34,47 @@ func (f *File) cells(ctx context.Context, count int) (rows [][]string, err error
 	return rows, err
 }
 
-// Square reads a matrix whose rows are its columns. If the first column has the rows' names, they
+// rowLabels returns a cell of each row, and the place of their column if they name or number the rows, or else −1.
+// That column is the first or the last.
+func (f *File) rowLabels(ctx context.Context) (labels []string, place int, err error) {
+	last := len(f.Names) - 1
+	ends, err := f.cells(ctx, []int{0, last})
+	if err != nil || len(ends) == 0 {
+		return nil, -1, err
+	}
+	isWord := func(cell string) bool { return classify([]byte(cell)).kind == word }
+	startsWithWord, endsWithWord := isWord(ends[0][0]), isWord(ends[0][1])
+	end := 0
+	switch {
+	case f.array != nil:
+		place = -1
+	case endsWithWord && !startsWithWord && len(f.Names) > len(ends) && isWord(ends[len(ends)-1][1]):
+		place, end = last, 1
+	case startsWithWord || f.Names[0] == "" || len(f.Names) == len(ends)+1:
+		place = 0
+	default:
+		place = -1
+	}
+	for _, row := range ends {
+		labels = append(labels, row[end])
+	}
+	return labels, place, nil
+}
+
+// Square reads a matrix whose rows are its columns. If the first or the last column has the rows' names, they
 // may be in any order. Either triangle may be left empty.
 func (f *File) Square(ctx context.Context, limit float64) (names []string, a blas64.General, err error) {
 	if need := squareCopies * dense.Work(len(f.Names), len(f.Names), 8); need > limit || !dense.Fits(len(f.Names), len(f.Names)) {
 		return nil, a, f.problem(0, fmt.Sprintf("a matrix of %d columns needs about %.3g GiB; see --max-memory", len(f.Names), need/(1<<30)))
 	}
-	labels, err := f.cells(ctx, 1)
+	labels, labelsAt, err := f.rowLabels(ctx)
 	if err != nil {
 		return nil, a, err
 	}
-	named := f.array == nil && (f.Names[0] == "" || len(f.Names) == len(labels)+1 || len(labels) > 0 && classify([]byte(labels[0][0])).kind == word)
+	named := labelsAt >= 0
 	var variables []Variable
 	for j, name := range f.Names {
-		if name != "" && (j > 0 || !named) {
+		if name != "" && j != labelsAt {
 			names = append(names, name)
 			variables = append(variables, Variable{Name: name})
 		}
@@ -59,16 +86,16 @@ func (f *File) Square(ctx context.Context, limit float64) (names []string, a bla
 		return nil, a, f.problem(0, fmt.Sprintf("it is not square: it has %d rows, and %d columns of numbers", len(labels), len(names)))
 	}
 	places, index := dense.Sequence(len(names)), newIndex(names)
-	numbered := !slices.ContainsFunc(labels, func(l []string) bool {
-		_, known := index.Lookup(l[0])
-		return known || classify([]byte(l[0])).kind != number
+	numbered := !slices.ContainsFunc(labels, func(label string) bool {
+		_, known := index.Lookup(label)
+		return known || classify([]byte(label)).kind != number
 	})
 	for i := 0; i < len(places) && named && !numbered; i++ {
-		places[i], err = index.Find(labels[i][0])
+		places[i], err = index.Find(labels[i])
 		if err != nil {
 			return nil, a, f.problem(0, "the rows must be named as the columns are: "+err.Error())
 		} else if slices.Contains(places[:i], places[i]) {
-			return nil, a, f.problem(0, "two rows are named "+quote(labels[i][0]))
+			return nil, a, f.problem(0, "two rows are named "+quote(labels[i]))
 		}
 	}
 	a = dense.New(len(names), len(names))
@@ -92,7 +119,7 @@ func (f *File) Square(ctx context.Context, limit float64) (names []string, a bla
 // Named reads a number for each name, from a file opened with NoHeader: a row of names above a row of
 // numbers, or a row for each name with its number last. An empty name gets 0.
 func (f *File) Named(ctx context.Context, names []string) ([]float64, error) {
-	rows, err := f.cells(ctx, len(f.Names))
+	rows, err := f.cells(ctx, dense.Sequence(len(f.Names)))
 	if err != nil {
 		return nil, err
 	}
