@@ -151,7 +151,8 @@ postsel_status postsel_merge_shards(postsel_handle data, const char *options, co
 postsel_status postsel_predict(postsel_handle model, postsel_handle table, const char *options, const postsel_watch *watch,
                                double *predictions, postsel_bytes *result);
 
-/* The result has the model's terms, and its intervals if the options have a "level". */
+/* The result has the model's terms, and its intervals if the options have a "level". Its "weights_column" names the
+ * column from which postsel_predict takes each row's weight, or is "". */
 postsel_status postsel_describe(postsel_handle model, const char *options, postsel_bytes *result);
 
 /* A model or reduced data, as the command's files have them. */

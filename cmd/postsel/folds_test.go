@@ -80,8 +80,11 @@ func TestFoldsNeedRows(t *testing.T) {
 	if o := succeed(t, "average", reduced); !strings.Contains(o.out, "reduced data has no rows") || strings.Contains(o.out, "--holdout") {
 		t.Error(o.out)
 	}
-	if o := succeed(t, "average", diabetes, "--response", "y", "--cluster", "sex"); !strings.Contains(o.out, "too little data") || strings.Contains(o.out, "--cv") {
-		t.Errorf("two subjects allow no folds: %s", o.out)
+	if o := succeed(t, "average", diabetes, "--response", "y", "--cluster", "sex"); !strings.Contains(o.out, "--cv 2 measures it") {
+		t.Errorf("two subjects get folds only on request: %s", o.out)
+	}
+	if o := succeed(t, "average", diabetes, "--response", "y", "--cluster", "sex", "--cv", "2"); !strings.Contains(o.out, "by 2 folds of 2 subjects") {
+		t.Error(o.out)
 	}
 	postsel(t, "", "select", diabetes, "--response", "y", "--cv", "443").refused(t, 1, "442 rows", "--cv")
 	postsel(t, "", "select", diabetes, "--response", "y", "--cv", "1").refused(t, 2, "--cv")

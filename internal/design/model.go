@@ -41,6 +41,10 @@ type Model struct {
 	// Computed is set if the family had products or functions of columns, which are not Gaussian.
 	Computed bool      `json:"computed,omitempty"`
 	Equation *Equation `json:"equation,omitempty"` // nil without a formula
+
+	// BinaryWeights names the column of weights, in place of Weights, if each was 0 or 1. The fit and its guarantees
+	// are then those of unweighted rows, but new rows may have any weight.
+	BinaryWeights string `json:"binary_weights,omitempty"`
 }
 
 // Term is a predictor, with a coefficient for each level; or with one, and one for any gaps.

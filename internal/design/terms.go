@@ -48,8 +48,11 @@ func (r *Reduction) Model(ctx context.Context, fit kernel.Fit, origin Origin) (M
 		Exact:      fit.RSS <= d.Floor*d.TSS,
 		Centred:    d.Centred,
 	}
+	m.WeightsUnit = r.WeightsUnit
 	if d.Weighted {
-		m.Weights, m.WeightsUnit = r.Weights, r.WeightsUnit
+		m.Weights = r.Weights
+	} else {
+		m.BinaryWeights = r.Weights
 	}
 	if r.Intercept && !d.Centred {
 		m.Intercept = &fit.Intercept

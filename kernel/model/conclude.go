@@ -100,7 +100,7 @@ func (j *job) conclude(ctx, searching context.Context, m *Model, how method) (*M
 		units = len(j.training.subjects.numbers)
 	}
 	report.CanHoldOut = report.HasRows && float64(units/4) >= coverage.HoldoutRows(o.Level, math.Log(o.Risk))
-	if report.HasRows && units >= leastUnaskedFolds {
+	if report.HasRows && report.Rows >= leastUnaskedFolds && units >= 2 {
 		report.UsualFolds = min(usualFolds, units)
 	}
 	if v.Default == Plugin {

@@ -131,7 +131,8 @@ func (j *job) try(ctx context.Context, m *Model) (*Trial, error) {
 
 	m.stored.Holdout = t.residuals.Residuals(0)
 	if t.weighted {
-		m.stored.Weights, m.stored.WeightsUnit = layout.Weights, layout.WeightsUnit
+		m.stored.Weights = layout.Weights
+		m.stored.BinaryWeights = ""
 	}
 	t.MSE = ifFinite(t.squares / float64(cmp.Or(t.Subjects, t.Rows)))
 	t.PluginCoverage = ifFinite(t.covered / float64(cmp.Or(t.Subjects, t.Rows)))

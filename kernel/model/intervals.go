@@ -144,6 +144,8 @@ type Intervals struct {
 	Approximate bool `json:"approximate"`
 	// Computed is set if candidates are products or functions of columns, which those guarantees do not cover.
 	Computed bool `json:"computed,omitempty"`
+
+	onlyIntercept bool // whether the model has no column, so that none is smaller
 }
 
 // Intervals returns all the model's intervals at one level and risk, for which 0 means the default.
@@ -163,6 +165,7 @@ func (m *Model) Intervals(level, risk float64, side infer.Side) (Intervals, erro
 		return nil
 	}
 	v := Intervals{Level: o.Level, Risk: o.Risk, Plugin: plugin.HalfWidth, Default: byDefault, Approximate: m.stored.Indicators, Computed: m.stored.Computed}
+	v.onlyIntercept = len(m.stored.Terms) == 0
 	v.Certified = halfWidth(Certified)
 	v.Holdout = halfWidth(HeldOut)
 	m.addCrossValidated(&v, side)
@@ -201,9 +204,9 @@ const (
 	UseCrossValidated Advice = "use_cv"        // it is measured on rows that each fit did not see
 	UsePlugin         Advice = "use_plugin"    // its guaranteed coverage is near its level
 	UseCertified      Advice = "use_certified" // the plug-in interval falls short
-	RoughGuide        Advice = "rough_guide"   // there is only the plug-in interval, with no guarantee
+	RoughGuide        Advice = "rough_guide"   // there is only the plug-in interval, with no useful guarantee
 	// ModelTooLarge is for a model that fits its rows far better than it will predict: its certified
-	// interval is over five times as wide as the plug-in one, or has no end.
+	// interval is over five times as wide as the plug-in one, or has no end. A model of no columns is never too large.
 	ModelTooLarge Advice = "model_too_large"
 )
 
@@ -219,7 +222,7 @@ func (v Intervals) fallsShort() bool {
 }
 
 func (v Intervals) tooLarge() bool {
-	return v.fallsShort() && (v.Certified == nil || *v.Certified > uselessWidth*v.Plugin)
+	return v.fallsShort() && !v.onlyIntercept && (v.Certified == nil || *v.Certified > uselessWidth*v.Plugin)
 }
 
 // needsMeasuring reports whether the plug-in interval's guarantee falls short, or there is none.
@@ -251,6 +254,8 @@ func (v Intervals) Advice() Advice {
 		return UsePlugin
 	case v.tooLarge():
 		return ModelTooLarge
+	case v.Certified == nil:
+		return RoughGuide
 	}
 	return UseCertified
 }

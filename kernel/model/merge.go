@@ -20,7 +20,7 @@ func (d *Data) Merge(other *Data) error {
 
 // Add reads more rows, whose text must have no new level. Options.NA, Missing, MaxMemory and Notify apply. Reducing has
 // settled which columns have an indicator for their gaps. A row with a gap in another column is dropped, or under
-// [MissingKeep] is a [*RowError]. After an error, d is as it was.
+// [MissingKeep] is a [*RowError]. Columns that d lacks are not used, and get a note. After an error, d is as it was.
 func (d *Data) Add(ctx context.Context, source Source, o Options) error {
 	o, err := o.withDefaults()
 	switch {
@@ -47,11 +47,32 @@ func (d *Data) Add(ctx context.Context, source Source, o Options) error {
 	if err := r.add(ctx, more); err != nil {
 		return err
 	}
+	columns, err := source.Names(ctx)
+	if err != nil {
+		return err
+	}
 	if err := d.reduction.Merge(more); err != nil {
 		return err
 	}
-	d.noteDropped(&notebook{notify: o.Notify})
+	notes := &notebook{notify: o.Notify}
+	d.noteUnused(columns, notes)
+	d.noteDropped(notes)
 	return nil
+}
+
+// noteUnused names the columns of a source that d does not read.
+func (d *Data) noteUnused(columns []string, notes *notebook) {
+	index, unused := names.NewIndex(columns), slices.Clone(columns)
+	for _, v := range d.reduction.Variables() {
+		if j, found := index.Lookup(v.Name); found {
+			unused[j] = ""
+		}
+	}
+	unused = slices.DeleteFunc(unused, func(name string) bool { return name == "" })
+	if len(unused) > 0 {
+		text := names.Columns(unused) + ": not in the data that was reduced before, so left out"
+		notes.add(Note{Kind: NoteLeftOut, Text: text, Columns: unused})
+	}
 }
 
 // refuseNewGaps returns a watcher that fails at a row which would be dropped only because the design has no indicator

@@ -65,3 +65,14 @@ func TestAddingRefusesAnotherPolicyForGaps(t *testing.T) {
 		}
 	}
 }
+
+func TestAddingNamesTheColumnsThatItLeavesOut(t *testing.T) {
+	var notes []model.Note
+	data := Must(model.Reduce(t.Context(), withGaps()[:3], model.Options{Response: "y", Weights: "w"}))(t)
+	o := model.Options{Notify: func(n model.Note) { notes = append(notes, n) }}
+	Check(t, data.Add(t.Context(), withGaps()[:3], o))
+	Check(t, data.Add(t.Context(), withGaps(), o))
+	if len(notes) != 1 || notes[0].Kind != model.NoteLeftOut || !slices.Equal(notes[0].Columns, []string{"b", "g"}) {
+		t.Errorf("got %v", notes)
+	}
+}

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -54,6 +55,10 @@ func (m *Model) Predictors() (predictors []string) {
 
 // Weights returns the name of the column of weights, or "" if every weight was 0 or 1.
 func (m *Model) Weights() string { return m.stored.Weights }
+
+// WeightsColumn returns the name of the column from which a prediction takes its rows' weights, or "" if the model was
+// fitted without one. Unlike [Model.Weights], it does not depend on the values of the training weights.
+func (m *Model) WeightsColumn() string { return cmp.Or(m.stored.Weights, m.stored.BinaryWeights) }
 
 // Dialect returns that of the training rows.
 func (m *Model) Dialect() Dialect {

@@ -47,7 +47,7 @@ const (
 // The kinds of note about a model.
 const (
 	NoteFallsShort     NoteKind = "falls_short"     // the plug-in interval may cover far less than its level
-	NoteNoGuarantee    NoteKind = "no_guarantee"    // an average, or a model of subjects or of computed terms, has none for its plug-in interval
+	NoteNoGuarantee    NoteKind = "no_guarantee"    // an average, or a model of subjects or of computed terms, has none for its plug-in interval; nor has a row of a new weight
 	NoteTooLarge       NoteKind = "too_large"       // its interval is measured, but it fits its rows far better than it predicts
 	NoteOptimistic     NoteKind = "optimistic"      // nothing has measured its error, which is likely too low
 	NoteSharedSubjects NoteKind = "shared_subjects" // some held-out subjects are also in training

@@ -39,8 +39,8 @@ type Prediction struct {
 }
 
 // Predict returns a prediction for each row, and what a person should know of them. Columns are matched by
-// name, and read as in training. A weighted model takes each row's weight from the column of the same
-// name, or else uses 1.
+// name, and read as in training. Each row's weight comes from the column that [Model.WeightsColumn] names, or
+// else is 1.
 func (m *Model) Predict(ctx context.Context, source Source, o PredictOptions) (predictions []Prediction, notes []Note, err error) {
 	notes, err = m.PredictEach(ctx, source, o, func(some []Prediction) error {
 		predictions = append(predictions, some...)
@@ -77,14 +77,14 @@ func (m *Model) PredictEach(ctx context.Context, source Source, o PredictOptions
 
 	from := subset{source: source, na: slices.Concat(m.stored.NA, o.NA)}
 	variables := m.stored.Variables()
-	if name := m.stored.Weights; name != "" {
+	if name := m.WeightsColumn(); name != "" {
 		found, err := from.has(ctx, name)
 		if err != nil {
 			return notes.notes, err
 		}
 		if found {
 			variables = append(variables, design.Variable{Name: name, Unit: m.stored.WeightsUnit})
-		} else {
+		} else if m.stored.Weights != "" { // otherwise every fitted row had the weight 1 too
 			notes.add(Note{Kind: NoteNoWeights, Text: fmt.Sprintf("the data has no column %q, so the intervals are for rows of weight 1", name), Columns: []string{name}})
 		}
 	}

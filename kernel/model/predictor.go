@@ -33,6 +33,7 @@ type predictor struct {
 	farJointly  bool    // whether a row did so only by its leverage
 	farRows     int
 	farLine     int // the first
+	reweighted  int // the predicted rows whose weight is not 1
 }
 
 func newPredictor(m design.Model, interval infer.Interval, o PredictOptions) *predictor {
@@ -67,6 +68,9 @@ func (p *predictor) predictBlock(r *rows) error {
 		result, err := p.around(fit, weight)
 		if err != nil {
 			return r.fault(i, err.Error())
+		}
+		if weight != 1 {
+			p.reweighted++
 		}
 		p.give(result)
 	}
@@ -165,6 +169,10 @@ func (p *predictor) summarise(notes *notebook) error {
 	}
 	if count := p.verdicts[design.Undefined]; count > 0 {
 		notes.add(Note{Kind: NoteUndefined, Text: fmt.Sprintf("%s outside the domain of a function got empty results\n%v", names.Count(count, "row"), p.undefined)})
+	}
+	if column := p.model.BinaryWeights; column != "" && p.reweighted > 0 {
+		text := fmt.Sprintf("every fitted row had the weight 1, so no guarantee covers %s of another weight; a half-width is divided by the square root of its row's weight", names.Count(p.reweighted, "new row"))
+		notes.add(Note{Kind: NoteNoGuarantee, Text: text, Columns: []string{column}})
 	}
 	if p.farRows > 0 {
 		var where []string

@@ -40,3 +40,20 @@ func TestFewSubjectsGetTheErrorThatWasMeasured(t *testing.T) {
 		t.Errorf("the intervals cover %v", covered)
 	}
 }
+
+func TestFoldsRunUnaskedFromThreeSubjects(t *testing.T) {
+	for subjects := 2; subjects <= 5; subjects++ {
+		all := subjectRows(1, subjects)
+		table := model.Table{all[0], all[1], all[31]}
+		o := model.Options{Response: "y", Cluster: "subject"}
+		unasked := Must(model.Select(t.Context(), table, o))(t).Selection()
+		if unasked.UsualFolds != subjects || (unasked.CV != nil) != (subjects >= 3) {
+			t.Fatalf("%d subjects: got %+v", subjects, unasked.Report)
+		}
+		o.CV = pointer(subjects)
+		asked := Must(model.Select(t.Context(), table, o))(t).Selection().Intervals
+		if v := unasked.Intervals; subjects >= 3 && (v.Default != model.CrossValidated || !v.FromError || *v.CrossValidated != *asked.CrossValidated) {
+			t.Errorf("%d subjects: got %+v, want %+v", subjects, v, asked)
+		}
+	}
+}

@@ -19,6 +19,9 @@ import (
 const (
 	// A job runs usualFolds by itself, or one for each unit if those are fewer, but at least leastUnaskedFolds.
 	usualFolds, leastUnaskedFolds = 10, 5
+	// Subjects have no other sound interval, so they need only leastUnaskedSubjects. With two, a fold's model would
+	// see no difference between subjects, and Student's multiple would be 12.7.
+	leastUnaskedSubjects = 3
 	// mostFolds bounds what a number of folds can make a job allocate before it has counted its rows.
 	mostFolds = 1 << 20
 	// unaskedWork is the most that such folds may take, in about nanoseconds of one core.
@@ -78,7 +81,11 @@ func (j *job) foldCount(v Intervals, how method) int {
 	if v.Computed {
 		work /= computedShare
 	}
-	if !v.needsMeasuring() || count < leastUnaskedFolds || work > unaskedWork {
+	least := leastUnaskedFolds
+	if j.options.Cluster != "" {
+		least = leastUnaskedSubjects
+	}
+	if !v.needsMeasuring() || count < least || work > unaskedWork {
 		return 0
 	}
 	return count

@@ -48,14 +48,15 @@ func (c *Call) Predict(m *model.Model, f *frame.Frame, into []float64) ([]byte, 
 
 // description is all that a model tells of itself, whether it is new or loaded.
 type description struct {
-	Response     string             `json:"response"`
-	Target       string             `json:"target"`
-	Weights      string             `json:"weights"`
-	Formula      string             `json:"formula"`
-	Predictors   []string           `json:"predictors"`
-	Intercept    *float64           `json:"intercept"` // 0 through the origin, and nil if the means are not known
-	Coefficients map[string]float64 `json:"coefficients"`
-	Intervals    *model.Intervals   `json:"intervals,omitempty"`
+	Response      string             `json:"response"`
+	Target        string             `json:"target"`
+	Weights       string             `json:"weights"`
+	WeightsColumn string             `json:"weights_column"`
+	Formula       string             `json:"formula"`
+	Predictors    []string           `json:"predictors"`
+	Intercept     *float64           `json:"intercept"` // 0 through the origin, and nil if the means are not known
+	Coefficients  map[string]float64 `json:"coefficients"`
+	Intervals     *model.Intervals   `json:"intervals,omitempty"`
 }
 
 // Describe returns a model's description.
@@ -68,7 +69,7 @@ func (c *Call) Describe(fitted Handle) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := description{Response: m.Response(), Target: m.Target(), Weights: m.Weights(), Formula: m.Formula(), Coefficients: m.Coefficients()}
+	d := description{Response: m.Response(), Target: m.Target(), Weights: m.Weights(), WeightsColumn: m.WeightsColumn(), Formula: m.Formula(), Coefficients: m.Coefficients()}
 	d.Predictors = append([]string{}, m.Predictors()...)
 	if intercept, _ := m.Intercept(); !math.IsNaN(intercept) {
 		d.Intercept = &intercept
