@@ -88,13 +88,13 @@ class Categories:
     levels: Sequence[object]
 
 
-def _is_from_pandas(value: object, kind: str) -> bool:
+def is_from_pandas(value: object, kind: str) -> bool:
     return "pandas" in sys.modules and isinstance(value, getattr(sys.modules["pandas"], kind))
 
 
 def as_frame(X: object) -> Union[Frame, "pandas.DataFrame", None]:
     """Returns a pandas frame as it is, any other table of named columns as a Frame, and None for anything else."""
-    if _is_from_pandas(X, "DataFrame"):
+    if is_from_pandas(X, "DataFrame"):
         return X
     if isinstance(X, np.ndarray):  # which spares the usual case the slow checks of protocols
         return None
@@ -112,13 +112,12 @@ def as_data(X: object) -> Data:
     frame = as_frame(X)
     if frame is not None:
         return frame
+    X = without_masks(X)
     if isinstance(X, (list, tuple)):
         values = np.asarray(X)
         # One type for all the cells would turn numbers into text, or round long integers.
         if values.dtype.kind in "US" or has_long_numbers(values):
             X = np.array(X, dtype=object)
-    elif isinstance(X, np.ma.MaskedArray):
-        X = unmasked(X)
     return check_array(X, dtype=None, input_name="X", **{_ALL_FINITE: False})
 
 
@@ -133,6 +132,18 @@ def unmasked(values: ArrayLike) -> Array:
     """Returns an array. The masked entries of a masked array become NaN, NaT or None."""
     data = np.asarray(values)
     return _with_gaps(data, values.mask) if isinstance(values, np.ma.MaskedArray) else data
+
+
+def without_masks(values: object) -> object:
+    """Is `unmasked` for a masked array, and for those in lists, whose masks NumPy would drop. It leaves anything else alone."""
+    if values is np.ma.masked:
+        return np.nan
+    if isinstance(values, np.ma.MaskedArray):
+        return unmasked(values)
+    if isinstance(values, (list, tuple)):
+        may_hide_masks = any(issubclass(kind, (list, tuple, np.ma.MaskedArray)) for kind in set(map(type, values)))
+        return [without_masks(item) for item in values] if may_hide_masks else values
+    return values
 
 
 def _with_gaps(data: Array, is_missing: NDArray[np.bool_]) -> Array:
@@ -191,7 +202,7 @@ def _objects(cells: list[object]) -> Array:
 
 def narrow_vector(name: str, values: ArrayLike, rows: int) -> Array:
     """Returns a float for each row, with NaN for a missing one. Floats of 16 or 32 bits keep their type."""
-    if _is_from_pandas(values, "Series") and getattr(values, "dtype").kind == "f":
+    if is_from_pandas(values, "Series") and getattr(values, "dtype").kind == "f":
         values = np.asarray(column_of_pandas(values))
     elif hasattr(values, "isna") and hasattr(values, "to_numpy"):
         values = np.where(values.isna(), np.nan, values.to_numpy())

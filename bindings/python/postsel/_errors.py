@@ -29,6 +29,11 @@ def issue(notes: Iterable[Note]) -> None:
         warnings.warn(warning, stacklevel=_frames_in_package() + 1)
 
 
+def warn_of_positions(text: str) -> None:
+    """Warns that something was matched by position, where the caller may have meant a label."""
+    issue([{"kind": "position", "text": text, "warning": True}])
+
+
 def _frames_in_package() -> int:
     """Counts the frames that are this package's, from the caller's outwards."""
     frame = inspect.currentframe()

@@ -13,8 +13,9 @@ from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.feature_selection import SelectorMixin
 from sklearn.utils import validation
 
-from ._data import Data, Frame, as_data, as_frame, narrow_vector, unmasked
+from ._data import Data, Frame, as_data, as_frame, narrow_vector, unmasked, without_masks
 from ._errors import PostselError, issue
+from ._labels import Labels, labels_of, places_by_label
 from ._library import Floats
 from ._model import Model, response_named
 from ._names import is_among, may_be_read, names_of, numbered, unused_name
@@ -36,6 +37,7 @@ _INTERVAL_NOTES = {"interval", "assumptions", "falls_short", "no_guarantee", "no
 
 class Estimator(Parameters, SelectorMixin, RegressorMixin, BaseEstimator):
     _job: ClassVar[str]
+    _labels: Labels | None = None  # those of the training frame
 
     def fit(self: Fitted, X: object, y: ArrayLike | None = None, sample_weight: ArrayLike | None = None) -> Fitted:
         """Fits the model. y may be left out if `response` or `formula` names a column of X.
@@ -55,7 +57,7 @@ class Estimator(Parameters, SelectorMixin, RegressorMixin, BaseEstimator):
         if data.shape[0] == 1:
             raise PostselError("1 sample is too few for any model")
 
-        options = as_options(self.get_params(), names)
+        options = as_options(self.get_params(), names, labels_of(data))
         response = response or unused_name(y, "y", names)
         options["response"] = response
         responses = validation.column_or_1d(unmasked(y), warn=True) if np.asarray(y).ndim == 2 else y
@@ -77,6 +79,7 @@ class Estimator(Parameters, SelectorMixin, RegressorMixin, BaseEstimator):
         self.report_: Result = json.loads(text)
         self._names = self.report_.get("names", names)[: len(names)]  # as the results spell them
         self._response = response
+        self._labels = labels_of(data)
         self._adopt(model, self.report_)
         reporter.issue_new(self.report_["notes"])
         return self
@@ -150,6 +153,15 @@ class Estimator(Parameters, SelectorMixin, RegressorMixin, BaseEstimator):
             return data.drop(columns=response)
         return data
 
+    def _in_training_order(self, data: Data) -> Data:
+        """Matches the labels of a pandas frame that are not text. scikit-learn checks only text, and would go by position."""
+        if isinstance(data, (np.ndarray, Frame)) or any(isinstance(label, str) for label in data.columns):
+            return data
+        if self._text is not None and hasattr(self, "feature_names_in_"):
+            return data  # scikit-learn warns that the names are lacking
+        places = places_by_label(list(data.columns), self._labels, "X")
+        return data if places is None else data.take(places, axis=1)
+
     def _names_for_loaded(self, data: Data) -> list[str]:
         """Returns the names of new columns for a loaded model, which finds the columns that it needs by name."""
         names = names_of(data)
@@ -164,9 +176,9 @@ class Estimator(Parameters, SelectorMixin, RegressorMixin, BaseEstimator):
         validation.check_is_fitted(self, "coef_")
         data = as_data(X)
         if self._text is None:
-            names = self._names_for_loaded(data)
+            names = self._names_for_loaded(self._in_training_order(data))
         else:
-            data = self._without_response(data)
+            data = self._in_training_order(self._without_response(data))
             self._check_columns(data, reset=False)
             names = self._names
         table = Table(data.shape[0])
@@ -178,8 +190,8 @@ class Estimator(Parameters, SelectorMixin, RegressorMixin, BaseEstimator):
         validation.check_is_fitted(self, "coef_")
         frame = as_frame(X)
         if frame is None:
-            return super().transform(unmasked(X) if isinstance(X, np.ma.MaskedArray) else X)
-        features = self._without_response(frame)
+            return super().transform(without_masks(X))
+        features = self._in_training_order(self._without_response(frame))
         if not isinstance(features, Frame):
             return super().transform(features)
         self._check_columns(features, reset=False)
@@ -208,13 +220,15 @@ class Estimator(Parameters, SelectorMixin, RegressorMixin, BaseEstimator):
         """Returns the fits, and their limits in an array of the shape (rows, 2, levels), with the lower limit first.
 
         `interval` is "plugin", "certified", "holdout" or "cv"; the default is the model's own. `side` is "two", "lower"
-        or "upper". `level` and `risk` default to the estimator's. A weighted model takes the new rows' `sample_weight`.
+        or "upper". `level` and `risk` default to the estimator's. A model that was fitted with weights, even if all were
+        1, takes the new rows' `sample_weight`.
         """
         table = self._table_to_predict(X)
         if sample_weight is not None:
-            weights = self._model.description["weights"]
+            description = self._model.description
+            weights = description.get("weights_column", description["weights"])  # an older pickle has only the second
             if not weights:
-                raise PostselError("the model was fitted without weights, and so takes no sample_weight")
+                raise PostselError("the model has no weights, and so takes no sample_weight; fit it with sample_weight")
             table.add_numbers([weights], narrow_vector("sample_weight", sample_weight, table.rows))
         options = {"interval": interval, "side": side, "risk": self.risk if risk is None else risk}
         levels = np.ravel(np.array(self.level if level is None else level)).tolist()

@@ -4,7 +4,11 @@ import numbers
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from ._errors import PostselError
+import numpy as np
+
+from ._data import as_frame
+from ._errors import PostselError, issue, warn_of_positions
+from ._labels import Labels
 from ._names import as_known
 
 Column = str | int
@@ -30,13 +34,13 @@ class Parameters:
 
     # The family of candidates, and how they are ranked.
     include: Columns | None = None
-    group: Sequence[Columns] | None = None
+    group: Sequence[Columns] | None = None  # a list of groups; a flat list of columns is one group
     block_size: int | None = None
     min_size: int | None = None
     max_size: int | None = None
     hierarchy: str | None = None
     pool: int | None = None
-    models: Sequence[Columns] | None = None
+    models: Sequence[Columns] | None = None  # a list of models, each a list of columns
     criterion: str | None = None
     nbest: int | None = None
     timeout: float | None = None  # in seconds
@@ -58,12 +62,34 @@ class Parameters:
     progress: bool | None = None
 
 
+def _is_single(value: object) -> bool:
+    return isinstance(value, str) or not isinstance(value, Iterable)
+
+
 def _listed(value: object) -> list[object]:
-    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+    """Returns the items of a parameter's value, without any that are masked."""
+    items = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+    return [item for item in items if item is not np.ma.masked]
 
 
-def as_options(parameters: Mapping[str, object], names: Sequence[str]) -> dict[str, object]:
-    """Returns the options of some parameters, for columns with these names."""
+def _sets_of_columns(name: str, value: object) -> list[list[object]]:
+    """Returns the groups or the models. A flat list of columns is one group, as in R and for the command."""
+    if isinstance(value, Mapping) or as_frame(value) is not None:  # whose items would be its keys, and not its contents
+        raise PostselError(f"`{name}` takes lists, and not a {type(value).__name__}")
+    items = _listed(value)
+    is_flat = len(items) > 1 and all(map(_is_single, items))
+    if is_flat and name == "group":
+        return [items]
+    if is_flat:
+        text = f"`{name}` is a flat list, so each column is a model of its own; give a list for each model, as in [['a', 'b']]"
+        issue([{"kind": "flat_list", "text": text, "warning": True}])
+    return [_listed(columns) for columns in items]
+
+
+def as_options(parameters: Mapping[str, object], names: Sequence[str], labels: Labels | None) -> dict[str, object]:
+    """Returns the options of some parameters, for columns with these names, and with these labels in their frame."""
+    label_places = {label: place for place, label in enumerate(labels or [])}
+    doubtful: list[int] = []  # positions that are also the label of another column
 
     def name_of(column: object) -> object:
         if isinstance(column, str):
@@ -72,16 +98,21 @@ def as_options(parameters: Mapping[str, object], names: Sequence[str]) -> dict[s
             return column  # which the library checks
         if not -len(names) <= int(column) < len(names):
             raise PostselError(f"there is no column {column}; X has {len(names)}")
-        return names[int(column)]
+        position = int(column) % len(names)
+        if label_places.get(int(column), position) != position:
+            doubtful.append(int(column))
+        return names[position]
 
     options = {name: value for name, value in parameters.items() if value is not None and name != "progress"}
     for name, value in options.items():
         if name in ("exclude", "factor", "date", "include", "start"):
             options[name] = [name_of(column) for column in _listed(value)]
         elif name in ("group", "models"):
-            options[name] = [[name_of(column) for column in _listed(columns)] for columns in _listed(value)]
+            options[name] = [[name_of(column) for column in columns] for columns in _sets_of_columns(name, value)]
         elif name == "cluster":
             options[name] = name_of(value)
         elif name == "na":
             options[name] = [str(code) for code in _listed(value)]
+    if doubtful:
+        warn_of_positions(f"an integer in a parameter is a position in X, so {doubtful[0]} is not the column with that label")
     return options

@@ -1,13 +1,14 @@
 """Scoring, for those who write their own search."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._data import unmasked, vector
+from ._data import as_frame, is_from_pandas, vector, without_masks
 from ._errors import PostselError
+from ._labels import Labels, labels_of, places_by_label
 from ._library import Floats, Handle, Matrix, Watch, call, encoded, interruptibly
 
 Integers = NDArray[np.int64]
@@ -32,13 +33,14 @@ class Problem:
         no_intercept: bool = False,
         workers: int | None = None,
     ) -> None:
-        values = np.asarray(unmasked(X) if isinstance(X, np.ma.MaskedArray) else X, dtype=np.float64)
+        values = np.asarray(without_masks(X), dtype=np.float64)
         if values.ndim != 2:
             raise PostselError(f"X must have two dimensions, and has the shape {values.shape}")
         self.n_samples, self.n_features = values.shape
         response = vector("y", y, self.n_samples)
         weights = None if sample_weight is None else vector("sample_weight", sample_weight, self.n_samples)
         options = encoded({"no_intercept": no_intercept, "workers": workers})
+        self._labels = labels_of(X)
         self._handle = Handle()
         self._empty_rank = 0 if no_intercept else 1
 
@@ -52,7 +54,8 @@ class Problem:
         """Returns the residual sum of squares of each model.
 
         `models` has a row for each: an integer array of column numbers, a boolean mask of the columns, or lists of
-        column numbers of any lengths. Thousands at a time are fastest.
+        column numbers of any lengths. Thousands at a time are fastest. A boolean frame or series is matched to X by
+        its labels. In a masked array of column numbers, the masked entries are no part of any model.
 
         A model may not have a column twice. So a mask of the integers 0 and 1 is an error, and needs `astype(bool)`.
         """
@@ -76,20 +79,45 @@ class Problem:
 
     def _flatten(self, models: object) -> tuple[Integers, Integers]:
         """Returns where each model starts, and then the end, in a list of all their columns; and that list."""
-        if hasattr(models, "to_numpy"):
+        frame = None if isinstance(models, list) else as_frame(models)
+        if frame is not None:
+            models = self._in_order_of_x(frame.to_numpy(), list(frame.columns))
+        elif hasattr(models, "to_numpy"):
             models = models.to_numpy()
-        if isinstance(models, np.ndarray) and models.ndim == 2:
+        if isinstance(models, np.ndarray) and models.ndim == 2 and not _has_masked_entry(models):
+            models = np.asarray(models)
             sizes = models.sum(axis=1) if models.dtype == np.bool_ else None
             columns = self._columns(models)
             if sizes is None:
                 return np.arange(len(models) + 1, dtype=np.int64) * models.shape[1], columns
         elif isinstance(models, Iterable):
-            each = [self._columns(np.asarray(model if isinstance(model, np.ndarray) else _listed(model))) for model in models]
+            each = [self._columns(self._as_array(model)) for model in models]
             sizes = np.array([len(model) for model in each], dtype=np.int64)
             columns = np.concatenate([np.empty(0, dtype=np.int64), *each])
         else:
             raise TypeError(f"models must be an array or a list, and not {type(models).__name__}")
         return np.concatenate([[0], np.cumsum(sizes)]).astype(np.int64), columns
+
+    def _as_array(self, model: object) -> NDArray[np.generic]:
+        """Returns the column numbers or the boolean mask of one model."""
+        if isinstance(model, list):
+            return np.asarray(model)
+        if isinstance(model, np.ma.MaskedArray) and _has_masked_entry(model):
+            if model.dtype == np.bool_:
+                raise PostselError("a boolean mask has a masked entry; say what it stands for, as with filled(False)")
+            return np.extract(~model.mask, np.asarray(model))
+        if isinstance(model, np.ndarray):
+            return np.asarray(model)
+        if is_from_pandas(model, "Series"):
+            return self._in_order_of_x(np.asarray(_listed(model)), list(getattr(model, "index")))
+        return np.asarray(_listed(model))
+
+    def _in_order_of_x(self, models: NDArray[np.generic], labels: Labels) -> NDArray[np.generic]:
+        """Puts the entries of boolean masks in the order of X's columns. The labels of column numbers mean nothing."""
+        if models.dtype == np.object_ and models.size and all(isinstance(cell, (bool, np.bool_)) for cell in models.flat):
+            models = models.astype(np.bool_)  # as from pandas' nullable booleans
+        places = places_by_label(labels, self._labels, "a mask") if models.dtype == np.bool_ else None
+        return models if places is None else models[..., places]
 
     def _columns(self, models: NDArray[np.generic]) -> Integers:
         """Returns those of one model or of several, one after another."""
@@ -114,7 +142,13 @@ def _refuse_repeats(starts: Integers, columns: Integers, suspects: Integers) -> 
             )
 
 
+def _has_masked_entry(values: object) -> bool:
+    return isinstance(values, np.ma.MaskedArray) and bool(np.any(values.mask))
+
+
 def _listed(model: object) -> list[object]:
     if not isinstance(model, Iterable):
         raise TypeError("each model must be a list of columns; for a single model, give [model]")
+    if isinstance(model, Mapping):
+        raise TypeError("each model must be a list of columns, and not a mapping")
     return list(model)

@@ -42,6 +42,7 @@ class Description(TypedDict):
 
     response: str
     weights: str
+    weights_column: str
     formula: str
     predictors: list[str]
     intercept: float | None
