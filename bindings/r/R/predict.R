@@ -124,6 +124,10 @@ weights_of_rows <- function(fit, weights, newdata, count) {
   if (!is.numeric(weights) || !length(weights) %in% c(1, count)) {
     fail("weights must be one number, or one for each of the ", count, " rows")
   }
+  is_stored_without <- all(fit$weights %in% 0:1) && length(grepRaw("\"(weights)\"", fit$stored, fixed = TRUE)) == 0
+  if (is_stored_without && !all(weights %in% 1)) {
+    warn("unused", "this fit was stored without its weights of 0 and 1, so its intervals are for weight 1; update() fits it again")
+  }
   rep_len(weights, count)
 }
 

@@ -71,14 +71,21 @@ extractors <- c("$", "[", "[[")
 
 # Returns the formula of a frame with all products of its single terms, and the squares of those with over two values.
 quadratic_formula <- function(frame) {
-  terms <- attr(frame, "terms")
+  has_square <- function(place) {
+    values <- frame[[place]]
+    is.numeric(values) && !is.matrix(values) && sum(!is.na(unique(values))) > 2
+  }
+  with_products(attr(frame, "terms"), has_square)
+}
+
+# Is quadratic_formula for some terms. has_square takes the place of a variable.
+with_products <- function(terms, has_square) {
   calls <- term_calls(terms)
   is_single <- attr(terms, "order") == 1
   places <- unlist(members_of(terms)[is_single])
   is_plain <- vapply(variables_of(terms)[places], function(variable) as_power(variable)$power == 1, NA)
   singles <- calls[is_single][is_plain]
-  has_square <- vapply(frame[places[is_plain]], function(v) is.numeric(v) && !is.matrix(v) && sum(!is.na(unique(v))) > 2, NA)
-  squares <- lapply(singles[has_square], function(single) bquote(I(.(single)^2)))
+  squares <- lapply(singles[vapply(places[is_plain], has_square, NA)], function(single) bquote(I(.(single)^2)))
   products <- if (length(singles) > 1) bquote((.(joined(singles, "+")))^2)
   formula_with(terms, c(calls, squares, products))
 }

@@ -8,7 +8,9 @@ update.postsel <- function(object, formula., ..., evaluate = TRUE) { # nolint: o
   }
   default <- match.call() # the default method changes the other arguments, and evaluates the call where update was called
   default[[1]] <- quote(stats::update.default)
+  changes <- as.list(default)[-1]
   default$formula. <- NULL
+  call <- with_same_terms(object, call, changes, parent.frame())
   default$object <- list(call = call)
   eval(default, parent.frame())
 }
@@ -48,4 +50,79 @@ changed_formula <- function(old, change) {
   }
   terms <- terms(new)
   formula_with(terms, term_calls(terms))
+}
+
+# The arguments that name terms, and the changes that can move the terms.
+term_arguments <- c("include", "exclude", "start", "group", "models")
+moving_changes <- c("formula.", "x", "data", "quadratic", "cluster")
+
+# Returns the call with labels for the places of terms, and without the terms that are no longer candidates. changes are the
+# arguments of update, and env is where it was called.
+with_same_terms <- function(fit, call, changes, env) {
+  kept <- setdiff(intersect(names(call), term_arguments), names(changes))
+  if (length(kept) == 0 || !any(moving_changes %in% names(changes))) {
+    return(call)
+  }
+  # An argument that cannot be evaluated is left to the new call, which reports it.
+  value_of_argument <- function(name) {
+    tryCatch(eval(if (name %in% names(changes)) changes[[name]] else call[[name]], env), error = function(condition) NULL)
+  }
+  labels <- labels_after(fit, value_of_argument)
+  for (name in if (!is.null(labels)) kept) {
+    value <- value_of_argument(name)
+    if (!is.null(value)) {
+      call[[name]] <- relabelled(fit, name, value, labels)
+    }
+  }
+  call
+}
+
+# Returns the new call's label for each of the fit's terms, or NA for one that it lacks; or NULL if the two have nothing to match.
+labels_after <- function(fit, value_of_argument) {
+  if (is.null(fit[["terms"]])) {
+    x <- value_of_argument("x")
+    names <- if (!is.null(colnames(x))) names_of_columns(x)
+    return(if (any(fit$labels %in% names)) names[match(fit$labels, names)])
+  }
+  formula <- Find(is.call, list(value_of_argument("formula"), formula(fit$terms)))
+  data <- if ("." %in% all.vars(formula)) value_of_argument("data")
+  terms <- terms(formula, data = if (!is.null(data)) as.data.frame(data))
+  if (isTRUE(as.logical(value_of_argument("quadratic")))) {
+    terms <- terms(with_products(terms, has_square = function(place) TRUE))
+  }
+  variables_by_term <- function(terms) lapply(members_of(terms), function(members) sort(rownames(attr(terms, "factors"))[members]))
+  attr(terms, "term.labels")[match(variables_by_term(fit$terms), variables_by_term(terms))]
+}
+
+# Returns the value of one of term_arguments in some new labels, or NULL if nothing is left of it.
+relabelled <- function(fit, name, value, labels) {
+  if (name == "models") {
+    return(relabelled_models(fit, if (is.data.frame(value)) as.matrix(value) else value, labels))
+  }
+  if (name == "exclude" && anyNA(labels[find_terms(fit, value)])) {
+    value <- union(find_terms(fit, value), fit[["excluded"]]) # the children of an excluded term stay out when it goes
+  }
+  are_groups <- name == "group" && is.list(value)
+  value <- if (are_groups) Filter(length, lapply(value, relabelled_set, fit, labels)) else relabelled_set(value, fit, labels)
+  if (length(value) > 0) value
+}
+
+relabelled_set <- function(given, fit, labels) setdiff(labels[find_terms(fit, given)], NA)
+
+relabelled_models <- function(fit, models, labels) {
+  if (is.matrix(models) && is.logical(models)) {
+    return(relabelled_masks(fit, models, labels))
+  }
+  unique(lapply(if (is.matrix(models)) asplit(models, 1) else models, relabelled_set, fit, labels))
+}
+
+# A logical matrix of models has a column for each term, or names its columns as terms or as columns of the design.
+relabelled_masks <- function(fit, masks, labels) {
+  if (is.null(colnames(masks))) {
+    colnames(masks) <- fit$labels
+  }
+  masks <- masks[, colnames(masks) != "(Intercept)", drop = FALSE]
+  terms <- fit$assign[match(colnames(masks), fit$columns)]
+  terms[is.na(terms)] <- match(colnames(masks)[is.na(terms)], fit$labels)
+  unique(masks[, !terms %in% which(is.na(labels)), drop = FALSE])
 }

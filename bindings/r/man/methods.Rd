@@ -41,7 +41,8 @@
 \code{rss}, as in leaps, but from size 0 on.
 
 Fits and residuals are on the scale of the formula's response. They are given for held-out rows too, which \code{nobs} does
-not count. A column that depends on others in the model has the coefficient 0, where \code{lm} has \code{NA}.
+not count. Collinear columns share their effect: they get the coefficients of least norm, where \code{lm} gives one of them
+\code{NA}. The fits are the same.
 }
 \examples{
 fit <- postsel(Fertility ~ ., swiss, search = "exact", nbest = 2)

@@ -55,7 +55,8 @@ both codings, and each column's inclusion counts the models that have that colum
 Models whose codings differ are listed one by one. That is not possible in a greedy search, with \code{method = "sample"}, or with
 more than 14 terms or groups to choose from. A note then says that each term has the most columns that it needs in any model.
 A size may then count a spare level, and so may a prior or a criterion that goes by size. The fit is still that of \code{lm},
-with one exception: in \code{y ~ a:b + a:f}, \code{lm} gives the first level of \code{f} no slope, and such a search does. A
+with one exception: where \code{lm} drops a level that no other term makes up for, as in \code{y ~ a:b + a:f} or
+\code{y ~ g + a:f + f:g}, such a search keeps the level. A
 selection of that kind gets a warning.
 }
 \section{Options}{

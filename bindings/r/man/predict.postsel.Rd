@@ -14,7 +14,8 @@
 \item{level, risk}{as for \code{\link{postsel}}, and by default the fit's.}
 \item{kind}{which interval; see below. The default is the one that the fit's summary advises.}
 \item{side}{\code{"two"}; or \code{"lower"} or \code{"upper"} for that limit alone.}
-\item{weights}{those of the new rows, for a weighted fit: numbers, or a formula such as \code{~w}. The default is 1.}
+\item{weights}{those of the new rows, for a fit that was given weights, even if all were 1: numbers, or a formula such as
+  \code{~w}. The default is 1.}
 \item{...}{none.}
 \item{size, best}{as for \code{\link{coef.postsel}}. Only the fit's own model has intervals.}
 }

@@ -12,7 +12,7 @@
         conf.int = FALSE, conf.level = 0.95)
 \method{glance}{postsel}(x, ..., size = NULL, best = NULL)
 \method{augment}{postsel}(x, data = NULL, newdata = NULL,
-        interval = c("none", "prediction"), ...)
+        interval = c("none", "prediction"), ..., weights = NULL)
 }
 \arguments{
 \item{x}{a result of \code{\link{postsel}} or \code{\link{postsel_average}}.}
@@ -20,8 +20,8 @@
 \item{exponentiate}{whether to give the exponential of each estimate.}
 \item{conf.int, conf.level}{passed by other packages. The usual confidence intervals do not hold after a search, so
   \code{conf.int = TRUE} gets a warning and no intervals.}
-\item{data}{the rows of the fit, by default its model frame.}
-\item{newdata, interval}{as for \code{\link{predict.postsel}}.}
+\item{data}{the rows of the fit, by default its model frame. They may be in another order, if their row names show it.}
+\item{newdata, interval, weights}{as for \code{\link{predict.postsel}}.}
 \item{...}{for \code{augment}, more arguments of \code{\link{predict.postsel}}, such as \code{size}. Otherwise they get a warning.}
 }
 \value{

@@ -5,6 +5,9 @@
 Runs a fit's call again with another formula or other arguments. A dot on the right stands for all the candidates, not for the
 selected terms, so that the new intervals allow for the whole search. To change the selected model alone, update its
 \code{\link[=refit.postsel]{refit}}.
+
+The fit's \code{include}, \code{exclude}, \code{start}, \code{group} and \code{models} keep their terms, even if they gave them
+by place. A term that leaves the formula leaves those arguments too. Places in a new argument are those of the new formula.
 }
 \usage{
 \method{update}{postsel}(object, formula., ..., evaluate = TRUE)

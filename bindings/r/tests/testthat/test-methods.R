@@ -93,6 +93,48 @@ test_that("augment lines up with the rows that it is given", {
   expect_equal(new$.resid, log(air$Ozone[1:2]) - new$.fitted)
 })
 
+test_that("augment finds rows in another order, or says that it cannot", {
+  for (case in list(list(mpg ~ wt + hp, mtcars), list(Ozone ~ Wind + Temp, air))) {
+    fit <- quietly(postsel(case[[1]], case[[2]]))
+    order <- order(case[[2]][[1]])
+    weights <- seq_along(order)
+    expect_equal(augment(fit, case[[2]][order, ]), augment(fit, case[[2]])[order, ])
+    nameless <- case[[2]][order, ]
+    rownames(nameless) <- NULL
+    expect_error(augment(fit, nameless), "another order", class = "postsel_error")
+    # The fit of sorted rows takes them without their names, and unsorted.
+    sorted <- quietly(postsel(case[[1]], case[[2]][order, ], weights = rep(2, length(order))))
+    expect_equal(augment(sorted, nameless)$.fitted, augment(fit, case[[2]])$.fitted[order])
+    wide <- quietly(augment(sorted, case[[2]], interval = "prediction", weights = weights))
+    expect_equal(wide$.fitted, augment(fit, case[[2]])$.fitted)
+    expect_equal(sd((wide$.upper - wide$.fitted) * sqrt(weights), na.rm = TRUE), 0)
+  }
+  fit <- quietly(postsel(mtcars[-1], mtcars$mpg))
+  expect_equal(augment(fit, mtcars[32:1, ])$.fitted, rev(unname(fitted(fit))))
+  fit <- quietly(postsel(mpg ~ wt, mtcars[1:16, ]))
+  expect_warning(augment(fit, mtcars[17:32, ]), "other responses", class = "postsel_warning")
+})
+
+test_that("new weights count after weights of 0 and 1, and are refused after none", {
+  half_widths <- function(fit, ...) {
+    limits <- quietly(predict(fit, mtcars[c(1, 1), ], interval = "prediction", ...))
+    unname(limits[, "upr"] - limits[, "fit"])
+  }
+  for (w in list(rep(1, 32), rep(0:1, 16))) {
+    fit <- quietly(postsel(mpg ~ wt, mtcars, weights = w, cv = 0))
+    plain <- quietly(postsel(mpg ~ wt, mtcars[w > 0, ], cv = 0))
+    expect_equal(half_widths(fit, weights = c(1, 0.01)), half_widths(plain) * c(1, 10))
+    expect_error(half_widths(plain, weights = c(1, 0.01)), "has no weights", class = "postsel_error")
+  }
+  plain$weights <- rep(1, 16) # as in a fit whose stored model lacks its weights of 1
+  quietly(expect_warning(predict(plain, mtcars, interval = "prediction", weights = 2), "stored without"))
+})
+
+test_that("collinear columns share their effect", {
+  fit <- quietly(postsel(mpg ~ wt + twin, transform(mtcars, twin = wt), include = 1:2))
+  expect_equal(unname(coef(fit)[-1]), rep(coef(lm(mpg ~ wt, mtcars))[["wt"]] / 2, 2))
+})
+
 test_that("a cluster is no candidate, and its subjects are counted", {
   chicks <- as.data.frame(ChickWeight)
   fit <- quietly(postsel(weight ~ ., chicks, cluster = Chick, cv = 5, seed = 1))
