@@ -15,6 +15,7 @@ import (
 	"slices"
 
 	"github.com/postsel/postsel/internal/dense"
+	"github.com/postsel/postsel/internal/names"
 )
 
 // Variable is a column of a table, and how it is read.
@@ -28,10 +29,6 @@ type Variable struct {
 }
 
 const (
-	// Gap is the level of text that is missing, and names the indicator of a number that is.
-	Gap = "(missing)"
-	// Other is the level that rare ones are pooled in.
-	Other = "(other)"
 	// Unseen is the value of text that is none of its variable's levels.
 	Unseen = -1
 	// MaxColumns is the most columns of a regression, with its indicators.
@@ -69,7 +66,7 @@ type Design struct {
 // indicated returns the levels of v that have a column.
 func (d Design) indicated(v Variable) []string {
 	if !v.IsText() && v.Gaps {
-		return []string{Gap}
+		return []string{names.Gap}
 	}
 	if d.Intercept && len(v.Levels) > 0 {
 		return v.Levels[1:]

@@ -145,7 +145,7 @@ func (p Product) columnNames(variables []Variable) []string {
 	for _, f := range p {
 		v := &variables[f.Variable]
 		name := f.Function.Of(v.Name)
-		own := []string{name, name + "=" + Gap}[:min(2, f.width(v))]
+		own := []string{name, name + "=" + names.Gap}[:min(2, f.width(v))]
 		if v.IsText() {
 			own = nil
 			for _, level := range v.Levels[len(v.Levels)-f.width(v):] {

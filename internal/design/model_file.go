@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"hash/crc32"
 	"slices"
+
+	"github.com/postsel/postsel/internal/names"
 )
 
 const modelFormat, modelVersion = "postsel-model", 3
@@ -64,7 +66,7 @@ func (m Model) valid() bool {
 	ok, slots := err == nil && m.LogShare <= 0 && m.Holdout.valid() && m.Folds.valid(), 0
 	for _, t := range m.Terms {
 		ok = ok && (m.Equation != nil || len(t.Coefficients) == slotsOf(t.Variable))
-		ok = ok && (!t.Pools || slices.Contains(t.Levels, Other))
+		ok = ok && (!t.Pools || slices.Contains(t.Levels, names.Other))
 		ok = ok && t.Name != "" && (t.Levels == nil || len(t.Levels) > 0) && (t.Range == nil || len(t.Range) == 2)
 		slots += len(t.Coefficients)
 	}

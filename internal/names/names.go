@@ -9,6 +9,14 @@ import (
 	"sync"
 )
 
+// The levels that postsel makes.
+const (
+	// Gap is the level of text that is missing, and names the indicator of a number that is.
+	Gap = "(missing)"
+	// Other is the level that rare ones are pooled in.
+	Other = "(other)"
+)
+
 // Index finds columns by name: exactly, or in another letter case if only one fits.
 type Index struct {
 	names  []string

@@ -29,7 +29,7 @@ const (
 
 	// Sampling ends at usualPrecision, or when it has spent leastBudget and budgetForValue for each value of the reduced
 	// data. A precision that was asked for gets mostBudget.
-	usualPrecision, leastBudget, budgetForValue, mostBudget = 0.005, 0.15, 1e-6, 30
+	usualPrecision, leastBudget, budgetForValue, mostBudget = 0.005, 0.15, 5e-7, 30
 	// A fold needs only good predictions, which come sooner than good inclusions. It samples to foldPrecision times the
 	// job's precision, and gets foldShare of the job's budget; or up to mostFoldBudget, if a precision was asked for.
 	foldPrecision, foldShare, mostFoldBudget = 3, 0.1, 0.4

@@ -98,5 +98,5 @@ func (j *job) averaging(timed context.Context, c candidates, own averagePlan, av
 		}
 		return j.data.reduction.Model(ctx, fit, origin)
 	}
-	return method{fit: fit, work: 1e9 * work, finished: hasTime}
+	return method{fit: fit, work: 1e9 * work, samples: p.samples, finished: hasTime}
 }

@@ -133,18 +133,18 @@ func (p *plan) setLevels(v *design.Variable, seen map[string]levelRows, keepsGap
 		switch {
 		case rows == 0:
 			p.lostLevels = append(p.lostLevels, v.Name+"="+level)
-		case level == design.Gap && v.Gaps:
-		case rows < p.Rare || level == design.Other && p.Rare > 0:
+		case level == names.Gap && v.Gaps:
+		case rows < p.Rare || level == names.Other && p.Rare > 0:
 			v.Pools = true
 		default:
 			v.Levels = append(v.Levels, level)
 		}
 	}
 	if v.Pools {
-		v.Levels = append(v.Levels, design.Other)
+		v.Levels = append(v.Levels, names.Other)
 	}
 	if v.Gaps {
-		v.Levels = append(v.Levels, design.Gap)
+		v.Levels = append(v.Levels, names.Gap)
 	}
 }
 

@@ -2,7 +2,6 @@ package model_test
 
 import (
 	"bytes"
-	"math"
 	"os"
 	"testing"
 
@@ -38,7 +37,7 @@ func TestNewWeightsCountAfterWeightsOfZeroAndOne(t *testing.T) {
 		got, notes, err := m.Predict(t.Context(), rows, model.PredictOptions{})
 		Check(t, err)
 		usual := Must(m.Interval(model.IntervalOptions{}))(t).HalfWidth
-		if !Near(got[0].Upper-got[0].Fit, usual) || !Near(got[1].Upper-got[1].Fit, 10*usual) || !math.IsInf(got[2].Upper, 1) {
+		if !Near(got[0].Upper-got[0].Fit, usual) || !Near(got[1].Upper-got[1].Fit, 10*usual) || !Near(got[2].Upper-got[2].Fit, usual) {
 			t.Errorf("%s: got %v, and the half-width at weight 1 is %v", name, got, usual)
 		}
 		if !hasNote(notes, model.NoteNoGuarantee) {

@@ -56,6 +56,9 @@ func (p *predictor) predictBlock(r *rows) error {
 		if len(values) > len(p.model.Terms) {
 			weight = values[len(p.model.Terms)]
 		}
+		if p.model.BinaryWeights != "" && (weight == 0 || math.IsNaN(weight)) {
+			weight = 1 // such a weight only kept a row out of training
+		}
 		fit, verdict := p.model.Predict(values)
 		if math.IsNaN(weight) {
 			verdict = design.Lacking

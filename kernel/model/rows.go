@@ -176,7 +176,7 @@ func (r *rows) placesOfLevels(j int) []int {
 		}
 		place, found := r.places[j][level]
 		if !found && r.variables[j].Pools {
-			place = r.places[j][design.Other]
+			place = r.places[j][names.Other]
 		} else if !found {
 			place = design.Unseen
 		}

@@ -25,7 +25,7 @@ const (
 	// mostFolds bounds what a number of folds can make a job allocate before it has counted its rows.
 	mostFolds = 1 << 20
 	// unaskedWork is the most that such folds may take, in about nanoseconds of one core.
-	// Computed terms have no guarantee to fall back on, and get computedShare times as much.
+	// Computed terms and sampled averages have no guarantee to fall back on, and get computedShare times as much.
 	unaskedWork, computedShare = 5e9, 4
 	// readWork is that of reading one value of a file.
 	readWork = 20
@@ -41,6 +41,7 @@ type method struct {
 	fit fitter
 	// work estimates that of one fit, in about nanoseconds of one core. It must not depend on the machine.
 	work     float64
+	samples  bool
 	finished bool // whether the job's own fit ran to its end
 }
 
@@ -78,7 +79,7 @@ func (j *job) foldCount(v Intervals, how method) int {
 	if !s.whole {
 		work += 2 * readWork * dense.Work(s.rows, s.width, 1)
 	}
-	if v.Computed {
+	if v.Computed || how.samples {
 		work /= computedShare
 	}
 	least := leastUnaskedFolds

@@ -1,6 +1,6 @@
 package table
 
-import "github.com/postsel/postsel/internal/design"
+import "github.com/postsel/postsel/internal/names"
 
 // truthNumbers has the number that stands for each truth value, both as canonical spells them.
 var truthNumbers = map[string]string{"false": "0", "true": "1"}
@@ -9,7 +9,7 @@ var truthNumbers = map[string]string{"false": "0", "true": "1"}
 // each level by its canonical spelling.
 func addTruthNumbers(places map[string]float64) {
 	for level := range places {
-		if _, isTruth := truthNumbers[level]; !isTruth && level != design.Gap && level != design.Other {
+		if _, isTruth := truthNumbers[level]; !isTruth && level != names.Gap && level != names.Other {
 			return
 		}
 	}
