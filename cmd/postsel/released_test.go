@@ -46,6 +46,9 @@ func TestReleasedJSON(t *testing.T) {
 		"select --include x,g --weights w --no-intercept --search forward --save " + saved,
 		"score --all --criterion bic",
 		"average --exclude w",
+		"average --exclude w --method sample --criterion gprior --cv 2 --level 0.6 --save " + saved,
+		"select --formula y~x+I(x^2) --include x --cv 4 --cluster w --level 0.5 --save " + saved,
+		"select --include x --exclude g --cluster w --holdout 0.5 --level 0.3 --risk 0.5 --save " + saved,
 	} {
 		words := append(strings.Fields(args), data, "--response", "y", "--json")
 		today = slices.Concat(today, released.Fields(t, words[0], succeed(t, words...).out), released.Fields(t, "model", contents(t, saved)))
