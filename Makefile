@@ -57,6 +57,7 @@ test:
 	$(if $(filter 1,$(shell go env CGO_ENABLED)),go test -vet=off -race -run 'Concurrent|Depend|ProgressAnd' ./internal/score ./internal/exact ./internal/sweep ./internal/greedy ./internal/client/table)
 	$(if $(filter 1,$(shell go env CGO_ENABLED)),$(MAKE) test-c,@echo 'SKIPPED: the C library, which needs cgo')
 	$(if $(PYTHON_FOUND),$(MAKE) test-python,@echo 'SKIPPED: the Python package'; test -z "$$POSTSEL_REQUIRE_BINDINGS")
+	@test -n "$$POSTSEL_REFERENCE" || echo 'SKIPPED: the tests against reference values, since POSTSEL_REFERENCE names no folder of them'
 
 test-c: lib
 	@command -v pkg-config >/dev/null || .ci/try-need pkg-config

@@ -68,10 +68,14 @@ var layers = []string{
 	"internal/auto",
 	"kernel",
 	"kernel/search kernel/infer",
-	"internal/design",
+	"internal/design internal/notes",
+	"internal/ingest",
+	"internal/plan",
+	"internal/fit",
+	"internal/resample internal/calibrate internal/predict",
 	"kernel/model",
 	"verify",
-	"internal/fixture internal/fixture/parquettest internal/backendtest cmd/internal/released",
+	"internal/fixture internal/fixture/parquettest internal/fixture/stagetest internal/backendtest cmd/internal/released",
 	"internal/client/table/typed",
 	"internal/client/table/parquet internal/client/table/xlsx internal/client/table/npy",
 	"internal/client/table internal/client/display cmd/internal/output",
@@ -120,6 +124,7 @@ func TestCommandsUseOnlyThePublicPackages(t *testing.T) {
 	allowed := map[string][]string{
 		"../internal/client/table":         {"internal/dense", "internal/parallel", "internal/simd"}, // to parse quickly
 		"../cmd/internal/released":         {"internal/fixture"},                                     // it serves tests
+		"../internal/client/wording":       {"internal/notes"},                                       // to walk an error
 		"../internal/client/table/parquet": {"internal/parallel"},                                    // to decode columns side by side
 	}
 	files := 0

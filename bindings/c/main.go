@@ -66,7 +66,7 @@ func outcomeOf(err error, dialect wording.Dialect) C.postsel_outcome {
 	if err == nil {
 		return C.postsel_outcome{}
 	}
-	return C.postsel_outcome{status: statusOf(err), message: C.CString(dialect.Respell(wording.Error(err)))}
+	return C.postsel_outcome{status: statusOf(err), message: C.CString(dialect.Error(err))}
 }
 
 // quick does a call that has no options, and is never long.

@@ -62,6 +62,13 @@ func (r *request) register(flags *flag.FlagSet) {
 	flags.StringVar(&r.Ranking, "ranking", "", "a file for the best models, one JSON object on each line")
 }
 
+// dialect renders only the remedies for which this command has a flag.
+func dialect() wording.Dialect {
+	flags := flag.NewFlagSet("", flag.PanicOnError)
+	new(request).register(flags)
+	return wording.WithFlags(func(name string) bool { return flags.Lookup(name) != nil })
+}
+
 // settle completes the options once the flags are parsed, and finds what is wrong with them.
 func (r *request) settle(flags *flag.FlagSet) error {
 	o := &r.options
@@ -100,7 +107,7 @@ func main() {
 		err = r.run(context.Background())
 	}
 	if err != nil {
-		fmt.Fprintln(os.Stderr, "postsel-beam:", wording.Error(err))
+		fmt.Fprintln(os.Stderr, "postsel-beam:", dialect().Error(err))
 		os.Exit(code)
 	}
 }

@@ -68,10 +68,10 @@ func (fn *reduceFn) ProcessElement(ctx context.Context, s span) (string, part, e
 	reduction, err := fn.Job.reduce(ctx, &s)
 	// A fault in a range waits for the others: they tell its line, and whether it is real.
 	if bad := new(model.RowError); errors.As(err, &bad) {
-		err = &table.Error{File: bad.Origin, Line: bad.Line, Cause: bad.Cause}
+		err = &table.Error{File: bad.Origin, Line: bad.Line, Cause: &model.Error{Text: bad.Cause}}
 	}
 	if fault := new(table.Error); s.To > 0 && errors.As(err, &fault) {
-		s.Fault = fault.Cause
+		s.Fault = dialect().Error(fault.Cause)
 		s.Doubtful = fault.InQuotes()
 		err = nil
 		if fault.Line > 0 {
@@ -134,7 +134,7 @@ func (fn *settleFn) ProcessElement(ctx context.Context, path string, p part) (_ 
 			p.Reduction, err = fn.Job.reduce(ctx, &span{Path: path})
 			break
 		} else if s.Fault != "" {
-			return part{}, &table.Error{File: path, Line: min(1, s.FaultLine) * (line + s.FaultLine), Cause: s.Fault}
+			return part{}, &table.Error{File: path, Line: min(1, s.FaultLine) * (line + s.FaultLine), Cause: &model.Error{Text: s.Fault}}
 		}
 		line += s.Lines
 	}

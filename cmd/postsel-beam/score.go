@@ -9,7 +9,6 @@ import (
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/log"
 
-	"github.com/postsel/postsel/internal/client/wording"
 	"github.com/postsel/postsel/kernel/model"
 )
 
@@ -30,7 +29,7 @@ func worded(err error) error {
 	if err == nil {
 		return nil
 	}
-	return errors.New(wording.Error(err))
+	return errors.New(dialect().Error(err))
 }
 
 // load returns the reduced data and the options, on a worker.
@@ -83,7 +82,7 @@ func (fn *writeFn) ProcessElement(ctx context.Context, all part, next func(*[]by
 	if err != nil {
 		return worded(err)
 	}
-	options.Notify = func(n model.Note) { log.Warn(ctx, wording.Note(n)) }
+	options.Notify = func(n model.Note) { log.Warn(ctx, dialect().Line(n)) }
 	m, err := data.MergeShards(ctx, options, shards)
 	if err != nil {
 		return worded(err)

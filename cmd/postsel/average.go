@@ -28,6 +28,9 @@ func (a *app) averageCommand() *cobra.Command {
 			if !cmd.Flags().Changed("model-prior") {
 				f.options.ModelPrior = ""
 			}
+			if !cmd.Flags().Changed("nbest") {
+				f.options.NBest = 0
+			}
 			if !cmd.Flags().Changed("precision") {
 				f.options.Precision = 0
 			}
@@ -50,7 +53,7 @@ func (a *app) averageCommand() *cobra.Command {
 	flags.Float64Var(&o.G, "g", 0, "the g of gprior, which is otherwise estimated")
 	flags.Var(oneOf(&o.ModelPrior, model.PriorSizes, model.PriorUniform), "model-prior", "under gprior, sizes makes all sizes equally likely, and uniform all models")
 	flags.Float64Var(&o.ExpectedSize, "expected-size", 0, "under gprior, give each column the chance that makes this the mean size of a model")
-	flags.IntVar(&o.NBest, "nbest", 10, "how many of the best models to list")
+	flags.IntVar(&o.NBest, "nbest", 10, "how many of the best models to list; the report lists them only with this flag or --verbose")
 	flags.BoolVar(&o.Force, "force", false, "go through every model, even if it will take hours")
 	flags.DurationVar(&f.timeout, "timeout", 0, "stop after this long, such as 10m: sampling gives its estimate so far, and --method exact fails")
 	return cmd

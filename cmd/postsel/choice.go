@@ -1,7 +1,7 @@
 package main
 
 import (
-	"fmt"
+	"errors"
 	"slices"
 	"strings"
 )
@@ -31,7 +31,7 @@ func (c choice[T]) choices() (names []string) {
 func (c choice[T]) Set(text string) error {
 	*c.value = T(strings.ToLower(text))
 	if !slices.Contains(c.allowed, *c.value) {
-		return fmt.Errorf("it must be one of %v", c.choices())
+		return errors.New("it must be one of " + strings.Join(c.choices(), ", "))
 	}
 	return nil
 }

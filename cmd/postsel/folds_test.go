@@ -26,7 +26,7 @@ func TestALargeFamilyIsCrossValidatedUnasked(t *testing.T) {
 	saved, plot := scratch(t, "model.json"), scratch(t, "plot.svg")
 	job := []string{"select", training, "--response", "y", "--criterion", "rho2"}
 	o := succeed(t, append(job, "--save", saved, "--plot", plot)...)
-	for _, want := range []string{"chosen in folds", "by 10 folds", "measured, not guaranteed", "cross-validated interval, which predict gives by default"} {
+	for _, want := range []string{"chosen in folds", "by 10 folds", "measured, not guaranteed", "interval (cross-validated)"} {
 		if !strings.Contains(o.out, want) {
 			t.Errorf("no %q in %s", want, o.out)
 		}
@@ -35,7 +35,7 @@ func TestALargeFamilyIsCrossValidatedUnasked(t *testing.T) {
 		t.Errorf("100 rows are too few to hold any out, and the plot should show the folds: %s", o.out)
 	}
 
-	measured, plugin := succeed(t, "predict", saved, fresh), succeed(t, "predict", saved, fresh, "--interval", "plugin")
+	measured, plugin := succeed(t, "predict", saved, fresh, "--verbose"), succeed(t, "predict", saved, fresh, "--interval", "plugin")
 	measured.refused(t, 0, "cross-validated interval", "--interval plugin")
 	plugin.refused(t, 0, "warning")
 	if got, before := shareCovered(t, measured, d.Y[100:]), shareCovered(t, plugin, d.Y[100:]); !(got >= 0.95 && before < got) {
@@ -119,7 +119,7 @@ func TestFrozenModelOfVersion3(t *testing.T) {
 	saved := scratch(t, "model.json")
 	succeed(t, "select", data, "--response", "y", "--missing", "keep", "--na", "-200", "--date", "day", "--include", "price,day,gap,g,twin", "--cv", "40", "--save", saved)
 	predict := func(model string) []float64 {
-		o := postsel(t, contents(t, data), "predict", model, "-", "--level", "0.8")
+		o := postsel(t, contents(t, data), "predict", model, "-", "--level", "0.8", "--verbose")
 		o.refused(t, 0, "cross-validated")
 		return slices.Concat(numbers(t, o.out)...)
 	}

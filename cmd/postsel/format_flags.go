@@ -54,11 +54,16 @@ func (f *formatFlags) register(cmd *cobra.Command) {
 	cmd.MarkFlagsMutuallyExclusive("header", "no-header")
 }
 
+// describeAFile reports whether any flag was given that only a table could use.
+func (f formatFlags) describeAFile() bool {
+	return f.delimiter != "auto" || f.decimal != "auto" || f.dateOrder != "auto" || f.sheet != "" || f.encoding.name != "" || f.skip > 0 || f.header || f.noHeader
+}
+
 func (a *app) tableOptions(f formatFlags, path string, expect []string) table.Options {
 	o := table.Options{
 		Delimiter: delimiters[f.delimiter], Decimal: decimals[f.decimal], Skip: int(min(f.skip, math.MaxInt32)),
 		Encoding: f.encoding.Encoding, Sheet: f.sheet, NA: f.na, DateOrder: strings.TrimPrefix(f.dateOrder, "auto"),
-		Expect: expect, Workers: a.workers, Note: a.say,
+		Expect: expect, Workers: a.workers, Note: a.note,
 		Progress: func(read, total int64) {
 			share := math.NaN()
 			if total > 0 {

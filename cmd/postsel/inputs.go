@@ -27,7 +27,9 @@ func (a *app) open(ctx context.Context, f *jobFlags, paths ...string) (in inputs
 			return in, err
 		}
 		if file == nil {
-			data, err := model.LoadData(ctx, stored, f.options)
+			options := f.options
+			options.Notify = nil // the options that loading has no use for are for the job
+			data, err := model.LoadData(ctx, stored, options)
 			if err != nil {
 				return in, fmt.Errorf("%s: %w", path, err)
 			}
@@ -41,7 +43,10 @@ func (a *app) open(ctx context.Context, f *jobFlags, paths ...string) (in inputs
 		}
 		in.tables.Files = append(in.tables.Files, file)
 	}
-	if len(in.reduced) == 0 { // otherwise those settle the columns
+	if in.tables == nil && f.holdoutFile == "" && f.models == "" && f.describeAFile() {
+		a.note(model.Note{Text: "the data is reduced already, so the flags that say how to read a table are ignored"})
+	}
+	if len(in.reduced) == 0 { // otherwise the reduced data settles the columns
 		return in, in.tables.Files[0].Require(f.options)
 	}
 	return in, nil

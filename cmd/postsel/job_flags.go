@@ -14,12 +14,11 @@ import (
 
 	"github.com/postsel/postsel/cmd/internal/output"
 	"github.com/postsel/postsel/internal/client/table"
-	"github.com/postsel/postsel/internal/client/wording"
 	"github.com/postsel/postsel/kernel"
 	"github.com/postsel/postsel/kernel/model"
 )
 
-// jobFlags are those of reduce, score, select and average. Most go straight into the options of package
+// jobFlags are the flags of reduce, score, select and average. Most go straight into the options of package
 // model; each command registers the parts that it has.
 type jobFlags struct {
 	formatFlags
@@ -35,15 +34,15 @@ type jobFlags struct {
 	modelsSkip  uint16
 	holdoutFile string
 
-	save, plot string
-	json       bool
+	save, plot    string
+	json, verbose bool
 }
 
 // registerData adds the flags that say how tables become a regression.
 func (f *jobFlags) registerData(cmd *cobra.Command) {
 	f.register(cmd)
 	flags, o := cmd.Flags(), &f.options
-	flags.StringVar(&o.Response, "response", "", "the column to predict; reduced data knows its own, and takes any numeric one")
+	flags.StringVar(&o.Response, "response", "", "the column to predict; reduced data knows its response, and takes any numeric column")
 	flags.StringVar(&o.Formula, "formula", "", "the response and the candidates, as in R: 'log(y) ~ (a + b + c)^2 + I(d^2) + log(e)'")
 	flags.BoolVar(&o.Quadratic, "quadratic", false, "add every product and square of the columns to the candidates")
 	flags.IntVar(&o.Rare, "rare", 0, "pool the levels of fewer than N rows, and send unseen levels there")
@@ -62,7 +61,7 @@ func (f *jobFlags) registerFamily(cmd *cobra.Command, criteria ...kernel.Criteri
 	flags.IntVar(&o.BlockSize, "block-size", 1, "group the columns in blocks of N")
 	flags.StringArrayVar(&f.groups, "group", nil, "columns that enter and leave together; may be repeated")
 	flags.StringSliceVar(&o.Include, "include", nil, "columns that every model has")
-	flags.Var(oneOf(&o.Hierarchy, model.HierarchyStrong, model.HierarchyNone), "hierarchy", "strong lets a product or a power in only with its parents; none does not ask")
+	flags.Var(oneOf(&o.Hierarchy, model.HierarchyStrong, model.HierarchyNone), "hierarchy", "strong lets a product or a power in only with its parents; none lets it in alone")
 	flags.IntVar(&o.MinSize, "min-size", 0, "the fewest columns in a model, without the intercept")
 	flags.IntVar(&f.maxSize, "max-size", -1, "the most columns in a model, without the intercept")
 	flags.Lookup("max-size").DefValue = "none"
@@ -86,7 +85,7 @@ func registerLevel(cmd *cobra.Command, level, risk *float64) {
 func (f *jobFlags) registerResults(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.Float64Var(&f.options.Holdout, "holdout", 0, "set this share of the rows aside, for an interval that holds for any data")
-	flags.StringVar(&f.holdoutFile, "holdout-file", "", "take those rows from this file")
+	flags.StringVar(&f.holdoutFile, "holdout-file", "", "take the held-out rows from this file")
 	flags.Uint64Var(&f.seed, "seed", 1, "the seed of the split, of the folds, and of any sampling")
 	flags.IntVar(&f.folds, "cv", 0, "measure the error by running the whole job again on K folds; 0 for none")
 	flags.Lookup("cv").Usage += " (default 10 where it is needed and quick)"
@@ -95,6 +94,7 @@ func (f *jobFlags) registerResults(cmd *cobra.Command) {
 	flags.StringVar(&f.save, "save", "", "write the model to this file, for predict")
 	flags.StringVar(&f.plot, "plot", "", "draw the models to this .svg or .png file")
 	flags.BoolVar(&f.json, "json", false, "print one JSON object")
+	flags.BoolVar(&f.verbose, "verbose", false, "report every interval and every estimate of the error, and the best models of an average")
 }
 
 // refuseZero returns an error if one of the flags was given as 0, which an option would take for its default.
@@ -115,13 +115,15 @@ func refuseZero(cmd *cobra.Command, flags ...string) error {
 func (a *app) settle(cmd *cobra.Command, f *jobFlags, inputs ...string) error {
 	o := &f.options
 	o.NA = f.na
-	o.Seed = &f.seed
 	o.Timeout = f.timeout.Seconds()
 	o.Workers = a.workers
 	o.Backend = kernel.Backend(a.backend)
 	o.ISA = kernel.ISA(a.isa)
 	if cmd.Flags().Changed("max-size") {
 		o.MaxSize = &f.maxSize
+	}
+	if cmd.Flags().Changed("seed") {
+		o.Seed = &f.seed
 	}
 	if cmd.Flags().Changed("cv") {
 		o.CV = &f.folds
@@ -136,9 +138,15 @@ func (a *app) settle(cmd *cobra.Command, f *jobFlags, inputs ...string) error {
 	table.Respell(o)
 	o.Response = o.ResponseColumn()
 	o.Notify = func(n model.Note) {
-		if !n.Warning && n.Kind != model.NoteAverage { // those follow the results
-			a.say(wording.Note(n))
+		if !followsResults(n) {
+			a.note(n)
 		}
+	}
+	if f.modelsSkip > 0 && f.models == "" {
+		a.note(model.Note{Text: "there is no models file", Remedies: []model.Remedy{{Option: "models_skip", Effect: "is ignored"}}})
+	}
+	if f.json && f.verbose {
+		a.note(model.Note{Text: "the JSON always has everything", Remedies: []model.Remedy{{Option: "verbose", Effect: "adds nothing to it"}}})
 	}
 	err := cmp.Or(refuseZero(cmd, "block-size", "pool", "level", "risk", "holdout", "max-memory"), o.Check(), checkPlot(f.plot))
 	if err != nil {

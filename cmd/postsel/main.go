@@ -17,6 +17,7 @@ import (
 	"runtime/debug"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/spf13/cobra"
 
@@ -24,6 +25,7 @@ import (
 	"github.com/postsel/postsel/internal/client/display"
 	"github.com/postsel/postsel/internal/client/wording"
 	"github.com/postsel/postsel/kernel"
+	"github.com/postsel/postsel/kernel/model"
 )
 
 func main() { os.Exit(run(context.Background(), os.Args[1:], os.Stdin, os.Stdout, os.Stderr)) }
@@ -41,6 +43,7 @@ type app struct {
 	gcPercent    int      // once it is set
 	started      bool     // whether the arguments were accepted
 	undo         []func() // at the end of the run
+	said         sync.Map // the notes so far
 }
 
 // usageError is a fault in the arguments.
@@ -64,7 +67,7 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	if err == nil {
 		return 0
 	}
-	a.say(wording.Error(err))
+	a.say(wording.Command.Error(err))
 	if !a.started || errors.As(err, new(usageError)) || errors.Is(err, kernel.ErrOption) {
 		a.say("see " + cmd.CommandPath() + " --help")
 		return 2
@@ -95,6 +98,7 @@ func (a *app) rootCommand() *cobra.Command {
 	flags.StringVar(&a.backend, "backend", "", "go or openblas (default the fastest mix in this build)")
 	flags.StringVar(&a.isa, "isa", "", "avx512, avx2 or portable (default the best on this processor)")
 	root.AddCommand(a.scoreCommand(), a.selectCommand(), a.averageCommand(), a.predictCommand(), a.reduceCommand(), a.verifyCommand(), a.infoCommand())
+	groupFlagsInHelp(root)
 	return root
 }
 
@@ -142,6 +146,14 @@ func (a *app) say(message string) {
 			}
 		}
 	})
+}
+
+// note says a note with its remedies, unless it has been said already.
+func (a *app) note(n model.Note) {
+	line := wording.Command.Line(n)
+	if _, repeated := a.said.LoadOrStore(line, true); !repeated {
+		a.say(line)
+	}
 }
 
 // print writes a line of results.

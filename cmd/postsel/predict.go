@@ -22,6 +22,7 @@ type predictFlags struct {
 	options model.PredictOptions
 	side    string
 	above   float64
+	verbose bool
 }
 
 var sides = map[string]infer.Side{"two": infer.TwoSided, "lower": infer.Lower, "upper": infer.Upper}
@@ -51,10 +52,11 @@ func (a *app) predictCommand() *cobra.Command {
 	f.register(cmd)
 	registerLevel(cmd, &o.Interval.Level, &o.Interval.Risk)
 	flags := cmd.Flags()
-	flags.Var(oneOf(&o.Interval.Kind, model.Plugin, model.Certified, model.HeldOut, model.CrossValidated), "interval", "plugin, the paper's; certified, guaranteed for Gaussian rows; holdout, for any; or cv, measured by folds. A model may name another default")
+	flags.Var(oneOf(&o.Interval.Kind, model.Plugin, model.Certified, model.HeldOut, model.CrossValidated), "interval", "plugin, the paper's; certified, guaranteed for Gaussian rows; holdout, for any; or cv, measured by folds. The default is the one that the model's report gave")
 	flags.BoolVar(&o.Strict, "strict", false, "refuse an unseen level, a value outside a function's domain, or a row that an aliased model cannot estimate")
 	flags.Var(oneOf(&f.side, "two", "lower", "upper"), "side", "two, lower for a lower limit only, or upper")
 	flags.Float64Var(&f.above, "above", 0, "add p_above, the estimated chance that the response exceeds this value")
+	flags.BoolVar(&f.verbose, "verbose", false, "also say which interval this is, and what it rests on, as the model's report did")
 	return cmd
 }
 
@@ -84,7 +86,11 @@ func (a *app) predict(ctx context.Context, modelPath, dataPath string, f *predic
 	if err != nil {
 		return err
 	}
-	f.options.Notify = func(n model.Note) { a.say(wording.PredictionNote(m, f.options.Interval, n)) }
+	f.options.Notify = func(n model.Note) {
+		if f.verbose || !wording.IsRepeat(n, f.options.Interval.Kind) {
+			a.note(n)
+		}
+	}
 	columns := []string{"fit", "lower", "upper", "p_above"}
 	if f.options.Above == nil {
 		columns = columns[:3]

@@ -133,6 +133,7 @@ func (a *app) reduceCovariance(ctx context.Context, f *reduceFlags) (*model.Data
 	}
 	var matrix mat.Dense
 	matrix.SetRawMatrix(entries)
+	f.options.NA = nil // reading the file has used the codes
 	data, err := model.FromCovariance(ctx, columns, &matrix, f.rows, means, f.options)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", file.Name, err)

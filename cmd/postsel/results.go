@@ -23,16 +23,20 @@ func writeResults(f *jobFlags, m *model.Model, draw func(format string) ([]byte,
 	return errors.Join(errSave, writePlot(f.plot, draw))
 }
 
-// printResults prints a model's report, as JSON or for a person, and then its warnings.
+// followsResults reports whether a note of a job waits for the results: a warning, so that it is seen, and a note that a
+// report for a person has in it already.
+func followsResults(n model.Note) bool { return n.Warning || wording.InSummary(n) }
+
+// printResults prints a model's report, as JSON or for a person, and then the notes that have waited for it.
 func printResults[T *model.Selection | *model.Averaging](a *app, f *jobFlags, m *model.Model, report T) (err error) {
 	if f.json {
 		err = printJSON(a, report)
 	} else {
-		a.print(wording.Summary(m, f.options))
+		a.print(wording.Command.Summary(m, f.options, f.verbose))
 	}
 	for _, n := range m.Notes() {
-		if follows := n.Warning || n.Kind == model.NoteAverage; follows && (f.json || !wording.InSummary(n)) {
-			a.say(wording.JobNote(m, n))
+		if followsResults(n) && (f.json || !wording.InSummary(n)) {
+			a.note(n)
 		}
 	}
 	return err

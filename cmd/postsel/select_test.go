@@ -76,11 +76,11 @@ func TestSelectRules(t *testing.T) {
 func TestLargePools(t *testing.T) {
 	data, model := file(t, Gaussian(Rand(1), 250, 120, 0.5, 0, 1).CSV(0, 250)), scratch(t, "model.json")
 	o := succeed(t, "select", data, "--response", "y", "--cv", "0", "--save", model)
-	if o.stderr != "" || !strings.Contains(o.out, "stepwise search was used") || !strings.Contains(o.out, "plug-in interval: predict --interval certified") {
+	if o.stderr != "" || !strings.Contains(o.out, "stepwise search was used") || !strings.Contains(o.out, "plug-in interval; predict --interval certified") {
 		t.Error(o.out)
 	}
 	succeed(t, "predict", model, data).refused(t, 0, "warning", "--interval certified")
-	if stderr := succeed(t, "predict", model, data, "--interval", "certified").stderr; strings.Contains(stderr, "warning") || !strings.Contains(stderr, "Gaussian") {
+	if stderr := succeed(t, "predict", model, data, "--interval", "certified", "--verbose").stderr; strings.Contains(stderr, "warning") || !strings.Contains(stderr, "Gaussian") {
 		t.Error(stderr)
 	}
 	if r := selected(t, data, "--response", "y", "--search", "exact", "--timeout", "200ms"); r.Optimal || !r.Interrupted || !(*r.Bound < *r.Selected.Rho2) {

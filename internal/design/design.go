@@ -137,7 +137,7 @@ func (d Design) plain() bool {
 
 // Computes reports whether some term is a product or a function of predictors.
 func (d Design) Computes() bool {
-	return d.Formula != nil && slices.ContainsFunc(d.Formula.Terms, Product.computed)
+	return d.Formula != nil && slices.ContainsFunc(d.Formula.Terms, Product.Computed)
 }
 
 // Names returns the predictors' names.

@@ -40,7 +40,7 @@ func (r *Reduction) equation(d *score.Problem, fit kernel.Fit, origin Origin) (e
 				e.variables = append(e.variables, r.Predictors[f.Variable])
 			}
 			product.Factors[i].Variable = placeOf[f.Variable]
-			if own := &read[placeOf[f.Variable]]; !product.Factors.computed() && own.Range != nil {
+			if own := &read[placeOf[f.Variable]]; !product.Factors.Computed() && own.Range != nil {
 				own.Counter = r.countsRows(f.Variable, d.Deviation(of[term][0]), origin.HeldOut)
 			}
 		}

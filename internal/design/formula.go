@@ -65,7 +65,7 @@ func (d Design) ReliedOn() (reliedOn [][]int) {
 		v := d.Predictors[f.Variable]
 		return !f.Full && (v.IsText() || v.Gaps)
 	}
-	mayRely := func(p Product) bool { return p.computed() && slices.ContainsFunc(p, lacksColumn) }
+	mayRely := func(p Product) bool { return p.Computed() && slices.ContainsFunc(p, lacksColumn) }
 	if d.Formula == nil || !slices.ContainsFunc(d.Formula.Terms, mayRely) {
 		return nil
 	}
@@ -129,7 +129,8 @@ func (p Product) width(variables []Variable) int {
 }
 
 // computed reports whether the product is more than one variable as it is.
-func (p Product) computed() bool { return len(p) > 1 || p[0].Function != nil }
+// Computed reports whether the term is more than one predictor as it is.
+func (p Product) Computed() bool { return len(p) > 1 || p[0].Function != nil }
 
 // term returns the product as a formula has it.
 func (p Product) term(variables []Variable) (t formula.Term) {

@@ -33,7 +33,7 @@ type Model struct {
 	Centred bool       `json:"centred,omitempty"`
 	Holdout *Residuals `json:"holdout,omitempty"`
 
-	Folds    *Residuals `json:"cv,omitempty"`       // those of cross-validation
+	Folds    *Residuals `json:"cv,omitempty"`       // the residuals of cross-validation
 	Interval string     `json:"interval,omitempty"` // the default; "" for the plug-in one
 	// Clustered is set if the rows were not independent, but came from subjects.
 	Clustered bool      `json:"clustered,omitempty"`
@@ -43,7 +43,7 @@ type Model struct {
 	Equation *Equation `json:"equation,omitempty"` // nil without a formula
 
 	// BinaryWeights names the column of weights, in place of Weights, if each was 0 or 1. The fit and its guarantees
-	// are then those of unweighted rows, but new rows may have any weight.
+	// are then the same as for unweighted rows, but new rows may have any weight.
 	BinaryWeights string `json:"binary_weights,omitempty"`
 }
 
@@ -69,6 +69,37 @@ type Alias struct {
 	Coefficients []float64 `json:"coefficients"`
 	Constant     float64   `json:"constant"`
 	Tolerance    float64   `json:"tolerance"`
+}
+
+// Assumptions is a set of the conditions on which a guarantee may rest.
+type Assumptions uint
+
+// The assumptions.
+const (
+	OneModel        Assumptions = 1 << iota // the fit is least squares on one model of a family that was fixed beforehand
+	PlainColumns                            // no candidate is a product or a function of columns
+	IndependentRows                         // the rows do not share subjects
+	EqualWeights                            // every row has the weight 1
+	HasIntercept
+)
+
+// Has reports whether the set has all of some assumptions.
+func (a Assumptions) Has(some Assumptions) bool { return a&some == some }
+
+// Meets returns the assumptions that the model meets.
+func (m Model) Meets() (met Assumptions) {
+	for assumption, holds := range map[Assumptions]bool{
+		OneModel:        !m.Averaged,
+		PlainColumns:    !m.Computed,
+		IndependentRows: !m.Clustered,
+		EqualWeights:    m.Weights == "",
+		HasIntercept:    m.Intercept != nil || m.Centred,
+	} {
+		if holds {
+			met |= assumption
+		}
+	}
+	return met
 }
 
 // Estimate returns what inference needs.

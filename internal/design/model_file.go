@@ -43,9 +43,9 @@ func DecodeModel(data []byte) (m Model, err error) {
 	case e.Format == modelFormat && e.Version > modelVersion:
 		return m, newer(what, e.Version, modelVersion)
 	case err != nil:
-		return m, damaged(what, fmt.Sprintf("it is not the JSON that select --save writes (%v)", err))
+		return m, damaged(what, fmt.Sprintf("it is not the JSON of a saved model (%v)", err))
 	case e.Format != modelFormat || e.Version < 1:
-		return m, damaged(what, "it is not the JSON that select --save writes")
+		return m, damaged(what, "it is not the JSON of a saved model")
 	case json.Compact(&body, e.Model) != nil || crc32.ChecksumIEEE(body.Bytes()) != e.CRC32:
 		return m, damaged(what, "its checksum does not match")
 	}

@@ -20,6 +20,20 @@ const (
 	Verdicts
 )
 
+// OutOfRange is the fault of a row whose fit is not finite.
+const OutOfRange = "the prediction is out of the range of float64"
+
+// Finite reports whether v is neither infinite nor NaN.
+func Finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
+
+// IfFinite returns the address of v, or nil for what JSON cannot hold.
+func IfFinite(v float64) *float64 {
+	if Finite(v) {
+		return &v
+	}
+	return nil
+}
+
 // Predict returns the fit for the values of Variables: NaN unless it is Predicted.
 func (m *Model) Predict(values []float64) (fit float64, verdict Verdict) {
 	if m.Intercept != nil {

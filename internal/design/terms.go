@@ -22,8 +22,10 @@ const (
 type Origin struct {
 	Pool     []int   // the terms of its family
 	LogShare float64 // its share of the family's risk
-	Averaged bool    // whether it is an average, with the means of its models' RSS and ranks
-	HeldOut  float64 // the share of the table's rows that was set aside
+	// Meets has the assumptions that the fit is known to meet, of OneModel, IndependentRows and PlainColumns. The reduced
+	// data settles the other two. The zero value earns no guarantee.
+	Meets   Assumptions
+	HeldOut float64 // the share of the table's rows that was set aside
 	// Main lists the fit's columns by which a row's leverage is measured. It is nil for no measure.
 	Main []int
 	// Related has, for an average, the sets of its columns whose relations a new row must keep.
@@ -43,7 +45,8 @@ func (r *Reduction) Model(ctx context.Context, fit kernel.Fit, origin Origin) (M
 	m := Model{
 		Response: r.Response, NA: r.NA, Decimal: r.Decimal, Encoding: r.Encoding,
 		Rows: d.N, Rank: fit.Rank, RSS: fit.RSS,
-		LogShare: origin.LogShare, Averaged: origin.Averaged,
+		LogShare: origin.LogShare,
+		Averaged: !origin.Meets.Has(OneModel), Clustered: !origin.Meets.Has(IndependentRows), Computed: !origin.Meets.Has(PlainColumns),
 		Indicators: slices.ContainsFunc(origin.Pool, r.IsIndicator),
 		Exact:      fit.RSS <= d.Floor*d.TSS,
 		Centred:    d.Centred,
@@ -60,7 +63,6 @@ func (r *Reduction) Model(ctx context.Context, fit kernel.Fit, origin Origin) (M
 	var slots map[int]int
 	if r.Formula != nil {
 		m.Equation, m.Terms, slots = r.equation(d, fit, origin)
-		m.Computed = slices.ContainsFunc(origin.Pool, func(term int) bool { return r.Formula.Terms[term].computed() })
 	} else {
 		m.Terms, slots = r.terms(d, fit, origin.HeldOut)
 	}
@@ -98,7 +100,7 @@ func aliasesOf(ctx context.Context, d *score.Problem, sets [][]int, slots map[in
 	return aliases, nil
 }
 
-// termsOf returns those that have some columns.
+// termsOf returns the terms that have any of some columns.
 func (r *Reduction) termsOf(columns []int) (terms []int) {
 	if len(columns) == 0 {
 		return nil
@@ -116,7 +118,7 @@ func (r *Reduction) termsOf(columns []int) (terms []int) {
 	return terms
 }
 
-// coefficientsOf returns those of a fit, by column.
+// coefficientsOf returns a fit's coefficients, by column.
 func coefficientsOf(fit kernel.Fit) map[int]float64 {
 	coefficients := make(map[int]float64, len(fit.Model))
 	for i, column := range fit.Model {
@@ -125,7 +127,7 @@ func coefficientsOf(fit kernel.Fit) map[int]float64 {
 	return coefficients
 }
 
-// terms returns one for each predictor that has a column in the fit, and the slot of each such column.
+// terms returns a Term for each predictor that has a column in the fit, and the slot of each of those predictors' columns.
 func (r *Reduction) terms(d *score.Problem, fit kernel.Fit, heldOut float64) (terms []Term, slots map[int]int) {
 	coefficients := coefficientsOf(fit)
 	inFit := func(j int) bool {

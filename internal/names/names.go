@@ -17,6 +17,18 @@ const (
 	Other = "(other)"
 )
 
+// DatesLeftOut is the reason that a table gives for leaving out a column of dates. The job knows it, and adds the remedies.
+const DatesLeftOut = "dates or times, so left out"
+
+// At returns the names at some places.
+func At(all []string, places []int) []string {
+	some := make([]string, len(places))
+	for i, place := range places {
+		some[i] = all[place]
+	}
+	return some
+}
+
 // Index finds columns by name: exactly, or in another letter case if only one fits.
 type Index struct {
 	names  []string

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/postsel/postsel/internal/coverage"
-	"github.com/postsel/postsel/internal/factor"
 	"github.com/postsel/postsel/internal/family"
 )
 
@@ -19,26 +18,26 @@ const (
 	leastRowsPerColumn = 2
 )
 
-// Default names the criterion for a search of a pool of models, which are made from so many columns. It does not look at
-// the response.
+// Default names the criterion for a search of a pool of models, which are made from so many columns. baseRank is 1 with an
+// intercept, and 0 without.
 //
 // Where the rows are few and ρ̂² is not yet worthless, it is ebic and not certified. The pool has one model with all
 // columns, so certified charges that model next to nothing, and on real tables then selects it and predicts badly.
-func Default(d *factor.Problem, pool family.Counts, columns int) string {
+func Default(rows, baseRank int, pool family.Counts, columns int) string {
 	switch {
-	case d.N <= 2 || !pool.Exceeds(manyModels):
+	case rows <= 2 || !pool.Exceeds(manyModels):
 		return "rho2"
-	case isWorthless(d, pool):
+	case isWorthless(rows, baseRank, pool):
 		return certified
-	case d.N < leastRowsPerColumn*columns:
+	case rows < leastRowsPerColumn*columns:
 		return ebic
 	}
 	return "rho2"
 }
 
 // isWorthless reports whether the guarantee of the plug-in interval is under worthlessCoverage at some size.
-func isWorthless(d *factor.Problem, pool family.Counts) bool {
-	sizes := slices.DeleteFunc(pool.Sizes(), func(size int) bool { return size+d.BaseRank() >= d.N-1 })
+func isWorthless(rows, baseRank int, pool family.Counts) bool {
+	sizes := slices.DeleteFunc(pool.Sizes(), func(size int) bool { return size+baseRank >= rows-1 })
 	// The chance of falling short grows with the rank, so one look clears a range of sizes.
 	var worthless func(sizes []int) bool
 	worthless = func(sizes []int) bool {
@@ -46,7 +45,7 @@ func isWorthless(d *factor.Problem, pool family.Counts) bool {
 		for _, size := range sizes {
 			share = min(share, pool.LogShare(size))
 		}
-		law := coverage.NewLaw(d.N, max(1, sizes[len(sizes)-1]+d.BaseRank()), false)
+		law := coverage.NewLaw(rows, max(1, sizes[len(sizes)-1]+baseRank), false)
 		if law.LogShortfall(coverage.Quantile(usualLevel, false), worthlessCoverage) <= math.Log(usualRisk)+share {
 			return false
 		}

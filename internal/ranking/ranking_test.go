@@ -53,7 +53,7 @@ func TestTheDefaultIsRho2UnlessTheFamilyIsLargeAndTheRowsFew(t *testing.T) {
 				want = "certified"
 			}
 		}
-		if got := ranking.Default(Inside(t, Gaussian(Rand(1), n, 1, 0, 1, 1).Problem(t)).Problem, family.Subsets(c[1], 0, c[2]), c[1]); got != want {
+		if got := ranking.Default(n, 1, family.Subsets(c[1], 0, c[2]), c[1]); got != want {
 			t.Errorf("%v: got %s, want %s", c, got, want)
 		}
 		seen[want] = true

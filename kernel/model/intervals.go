@@ -2,15 +2,12 @@ package model
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
-	"math"
 
+	"github.com/postsel/postsel/internal/calibrate"
 	"github.com/postsel/postsel/internal/design"
+	"github.com/postsel/postsel/internal/plan"
 	"github.com/postsel/postsel/kernel/infer"
 )
-
-const usualLevel, usualRisk = 0.95, 0.05
 
 // IntervalKind names one of a model's intervals; the package's introduction describes them.
 type IntervalKind string
@@ -25,103 +22,36 @@ const (
 
 // IntervalOptions choose an interval. The zero value is the model's default, two-sided and at 95%.
 type IntervalOptions struct {
-	// Kind is by default [Model.DefaultInterval], or Plugin if the model lacks that one at this level and risk.
+	// Kind is by default [Model.DefaultInterval], or Plugin if the model lacks its default at this level and risk.
 	Kind  IntervalKind
 	Level float64 // 0 means 0.95
 	Risk  float64 // the share of training samples for which a guarantee may fail; 0 means 0.05
 	Side  infer.Side
 }
 
-func checkLevel(level, risk float64) error {
-	if !(level > 0 && level < 1 && risk > 0 && risk < 1) {
-		return optionError("the level and the risk must be between 0 and 1, such as 0.95 and 0.05", "level", "risk")
-	}
-	return nil
+func (o IntervalOptions) request() (calibrate.Request, error) {
+	r := calibrate.Request{Level: cmp.Or(o.Level, plan.UsualLevel), Risk: cmp.Or(o.Risk, plan.UsualRisk), Side: o.Side}
+	return r, publicError(checkLevel(r.Level, r.Risk))
 }
 
-// DefaultInterval returns the kind of interval that the model gives unless another is asked for. That is
-// CrossValidated if folds were asked for. Where the plug-in interval's guarantee falls short or there is none, it is
-// HeldOut or else CrossValidated, if the model has one. Otherwise it is Plugin.
-func (m *Model) DefaultInterval() IntervalKind {
-	return cmp.Or(IntervalKind(m.stored.Interval), Plugin)
-}
+// DefaultInterval returns the kind of interval that the model gives unless another is asked for, which is also the one that
+// its report recommends. That is CrossValidated if folds were asked for. Where the plug-in interval's guarantee falls short
+// or there is none, it is HeldOut or else CrossValidated, if the model has either. Otherwise it is Plugin.
+func (m *Model) DefaultInterval() IntervalKind { return IntervalKind(calibrate.Usual(&m.stored)) }
 
-// kindFor returns the kind of interval that some options get.
-func (m *Model) kindFor(o IntervalOptions) IntervalKind {
-	if o.Kind != "" {
-		return o.Kind
-	}
-	o.Kind = m.DefaultInterval()
-	if _, err := m.Interval(o); errors.Is(err, infer.ErrUnbounded) {
-		return Plugin
-	}
-	return o.Kind
-}
-
-// Interval returns one of the model's intervals, for a row of weight 1, or says why it has no such. It is on the scale of
-// [Model.Target].
+// Interval returns one of the model's intervals, for a row of weight 1, or says why the model lacks it. It is on the scale
+// of [Model.Target].
 func (m *Model) Interval(o IntervalOptions) (infer.Interval, error) {
-	level, risk := cmp.Or(o.Level, usualLevel), cmp.Or(o.Risk, usualRisk)
-	if err := checkLevel(level, risk); err != nil {
+	request, err := o.request()
+	if err != nil {
 		return infer.Interval{}, err
 	}
-	plugin, err := m.stored.Estimate().Plugin(level, o.Side)
-	if err != nil {
-		return plugin, err
+	kind := calibrate.Kind(o.Kind)
+	if kind == "" {
+		kind = calibrate.DefaultFor(&m.stored, request)
 	}
-	switch m.kindFor(o) {
-	case Plugin:
-		return plugin, nil
-	case Certified:
-		return m.certified(level, risk, o.Side)
-	case HeldOut:
-		return m.heldOut(level, risk, o.Side)
-	case CrossValidated:
-		interval, _, err := m.crossValidated(level, risk, o.Side)
-		return interval, err
-	}
-	return infer.Interval{}, optionError(fmt.Sprintf("there is no interval %q", o.Kind), "interval")
-}
-
-func (m *Model) certified(level, risk float64, side infer.Side) (infer.Interval, error) {
-	switch {
-	case m.stored.Averaged:
-		return infer.Interval{}, jobError("the Gaussian guarantees do not cover an average of models, and the held-out interval does", "interval")
-	case m.stored.Computed:
-		return infer.Interval{}, jobError("the Gaussian guarantees do not cover products and functions of columns, and the held-out interval does", "interval")
-	case m.stored.Clustered:
-		return infer.Interval{}, jobError("the Gaussian guarantees need independent rows, and those of one subject are not", "interval")
-	}
-	return m.stored.Estimate().Certified(level, side, m.stored.LogRisk(risk))
-}
-
-func (m *Model) heldOut(level, risk float64, side infer.Side) (infer.Interval, error) {
-	if m.stored.Holdout == nil {
-		return infer.Interval{}, jobError("no rows were held out when this model was made", "holdout")
-	}
-	width, err := m.stored.Holdout.HalfWidth(level, side, risk)
-	if err != nil {
-		text := fmt.Sprintf("too few held-out rows got a prediction: %v", err)
-		return infer.Interval{}, &Error{Text: text, Options: []string{"holdout", "level", "risk"}, Err: infer.ErrUnbounded}
-	}
-	return infer.Interval{Side: side, HalfWidth: width}, nil
-}
-
-func (m *Model) crossValidated(level, risk float64, side infer.Side) (infer.Interval, design.FoldBasis, error) {
-	folds := m.stored.Folds
-	if folds == nil {
-		return infer.Interval{}, 0, jobError("this model was not cross-validated when it was made", "cv")
-	}
-	width, basis, err := folds.FoldHalfWidth(level, side, risk)
-	if err != nil {
-		units := "rows"
-		if folds.Subjects > 0 {
-			units = "subjects"
-		}
-		text := fmt.Sprintf("too few %s were cross-validated for an interval: %v", units, err)
-		return infer.Interval{}, 0, &Error{Text: text, Options: []string{"level"}, Err: infer.ErrUnbounded}
-	}
-	return infer.Interval{Side: side, HalfWidth: width}, basis, nil
+	interval, err := calibrate.Limits(&m.stored, kind, request)
+	return interval, publicError(err)
 }
 
 // Intervals are the half-widths of all a model's intervals, and what is known of them. Nil stands for none.
@@ -139,60 +69,59 @@ type Intervals struct {
 	CrossValidated *float64     `json:"cv_half_width"`
 	OnAverage      bool         `json:"cv_on_average,omitempty"`
 	FromError      bool         `json:"cv_from_error,omitempty"`
-	Default        IntervalKind `json:"default"` // the one that the model gives at this level and risk
+	Default        IntervalKind `json:"default"` // the interval that the model gives at this level and risk
 	// Approximate is set if candidates are indicators, which make the Gaussian guarantees an approximation.
 	Approximate bool `json:"approximate"`
-	// Computed is set if candidates are products or functions of columns, which those guarantees do not cover.
+	// Computed is set if candidates are products or functions of columns, which the Gaussian guarantees do not cover.
 	Computed bool `json:"computed,omitempty"`
 
-	onlyIntercept bool // whether the model has no column, so that none is smaller
+	onlyIntercept bool
 }
 
 // Intervals returns all the model's intervals at one level and risk, for which 0 means the default.
 func (m *Model) Intervals(level, risk float64, side infer.Side) (Intervals, error) {
-	o := IntervalOptions{Level: cmp.Or(level, usualLevel), Risk: cmp.Or(risk, usualRisk), Side: side}
-	byDefault := m.kindFor(o)
-	o.Kind = Plugin
-	plugin, err := m.Interval(o)
+	all, err := m.calibrated(IntervalOptions{Level: level, Risk: risk, Side: side})
 	if err != nil {
 		return Intervals{}, err
 	}
-	halfWidth := func(kind IntervalKind) *float64 {
-		o.Kind = kind
-		if interval, err := m.Interval(o); err == nil {
-			return &interval.HalfWidth
+	return m.publicIntervals(all), nil
+}
+
+func (m *Model) calibrated(o IntervalOptions) (calibrate.Intervals, error) {
+	request, err := o.request()
+	if err != nil {
+		return calibrate.Intervals{}, err
+	}
+	return calibrate.NewIntervals(&m.stored, request)
+}
+
+func (m *Model) publicIntervals(all calibrate.Intervals) Intervals {
+	standing, basis := all.Standing(), all.Of(calibrate.CrossValidated).Folds
+	return Intervals{
+		Level: all.Request.Level, Risk: all.Request.Risk, Default: IntervalKind(all.Default),
+		Plugin: standing.Plugin, GuaranteedCoverage: standing.Coverage, Certified: standing.Certified,
+		Holdout:        all.HalfWidth(calibrate.HeldOut),
+		CrossValidated: all.HalfWidth(calibrate.CrossValidated), OnAverage: basis == design.ByLargest, FromError: basis == design.ByError,
+		Approximate: m.stored.Indicators, Computed: m.stored.Computed, onlyIntercept: standing.OnlyIntercept,
+	}
+}
+
+// A Claim is what a report says of one of a model's intervals.
+type Claim struct {
+	Kind      IntervalKind
+	Name      string // in a sentence, such as "plug-in"
+	HalfWidth float64
+	Promise   string // the guarantee, or what is known in its place
+	RestsOn   string // a sentence on what the promise assumes, or on why there is none
+}
+
+func claimsOf(all calibrate.Intervals) (claims []Claim) {
+	for _, one := range all.All {
+		if one.Err == nil {
+			claims = append(claims, Claim{IntervalKind(one.Kind), one.Name, one.Limits.HalfWidth, one.Promise, one.RestsOn})
 		}
-		return nil
 	}
-	v := Intervals{Level: o.Level, Risk: o.Risk, Plugin: plugin.HalfWidth, Default: byDefault, Approximate: m.stored.Indicators, Computed: m.stored.Computed}
-	v.onlyIntercept = len(m.stored.Terms) == 0
-	v.Certified = halfWidth(Certified)
-	v.Holdout = halfWidth(HeldOut)
-	m.addCrossValidated(&v, side)
-	if m.stored.Averaged || m.stored.Clustered || m.stored.Computed {
-		return v, nil
-	}
-	coverage, err := m.stored.Estimate().GuaranteedCoverage(o.Level, side, m.stored.LogRisk(o.Risk))
-	if errors.Is(err, infer.ErrAssumptions) {
-		return v, nil
-	}
-	v.GuaranteedCoverage = &coverage
-	return v, err
-}
-
-// addCrossValidated adds that interval to the others, if the model has it.
-func (m *Model) addCrossValidated(v *Intervals, side infer.Side) {
-	if interval, basis, err := m.crossValidated(v.Level, v.Risk, side); err == nil {
-		v.CrossValidated = &interval.HalfWidth
-		v.OnAverage = basis == design.ByLargest
-		v.FromError = basis == design.ByError
-	}
-}
-
-// fewSubjectsNote says why the cross-validated interval of a level comes from the error alone.
-func (m *Model) fewSubjectsNote(level float64) Note {
-	why := fmt.Sprintf("%d subjects are too few to count how often a %.6g%% interval misses, which needs %.0f", m.stored.Folds.Subjects, 100*level, design.UnitsForLevel(level))
-	return Note{Kind: NoteAssumptions, Text: why + "; so the cross-validated interval is a Gaussian one for the measured error, and at least the largest miss"}
+	return claims
 }
 
 // Advice says which of a model's intervals to rely on, or what to do if none will serve.
@@ -210,49 +139,18 @@ const (
 	ModelTooLarge Advice = "model_too_large"
 )
 
-const (
-	// allowedShortfall is how far below its level a guarantee may be before it needs a warning.
-	allowedShortfall = 0.05
-	// uselessWidth is the ratio of widths for ModelTooLarge.
-	uselessWidth = 5
-)
-
-func (v Intervals) fallsShort() bool {
-	return v.GuaranteedCoverage != nil && *v.GuaranteedCoverage < v.Level-allowedShortfall
-}
-
-func (v Intervals) tooLarge() bool {
-	return v.fallsShort() && !v.onlyIntercept && (v.Certified == nil || *v.Certified > uselessWidth*v.Plugin)
-}
-
-// needsMeasuring reports whether the plug-in interval's guarantee falls short, or there is none.
-func (v Intervals) needsMeasuring() bool { return v.GuaranteedCoverage == nil || v.fallsShort() }
-
-// chooseDefault returns the default interval of a new model. asked says whether its folds were asked for.
-func (v Intervals) chooseDefault(asked bool) IntervalKind {
-	switch {
-	case asked && v.CrossValidated != nil:
-		return CrossValidated
-	case v.needsMeasuring() && v.Holdout != nil:
-		return HeldOut
-	case v.needsMeasuring() && v.CrossValidated != nil:
-		return CrossValidated
-	}
-	return Plugin
-}
-
-// Advice returns that for these intervals.
+// Advice names the default interval, if that can be relied on. Otherwise the default is a plug-in interval that nothing has
+// measured, and the advice says what is wrong with it.
 func (v Intervals) Advice() Advice {
+	standing := calibrate.Standing{Level: v.Level, Plugin: v.Plugin, Coverage: v.GuaranteedCoverage, Certified: v.Certified, OnlyIntercept: v.onlyIntercept}
 	switch {
-	case v.Holdout != nil:
+	case v.Default == HeldOut:
 		return UseHeldOut
-	case v.CrossValidated != nil:
+	case v.Default == CrossValidated:
 		return UseCrossValidated
-	case v.GuaranteedCoverage == nil:
-		return RoughGuide
-	case !v.fallsShort():
+	case !standing.NeedsMeasuring():
 		return UsePlugin
-	case v.tooLarge():
+	case standing.IsTooLarge():
 		return ModelTooLarge
 	case v.Certified == nil:
 		return RoughGuide
@@ -261,20 +159,12 @@ func (v Intervals) Advice() Advice {
 }
 
 // Assumptions says what the Gaussian guarantees rest on.
+//
+// Deprecated: This serves the wording of postsel's own reports. Use [Claim.RestsOn], which every interval has.
 func (v Intervals) Assumptions() string {
 	text := "The plug-in and certified guarantees assume independent, jointly Gaussian rows."
 	if v.Approximate {
 		text += "\nSome candidate columns are indicators, so here they are an approximation."
 	}
 	return text
-}
-
-// notes warns if the plug-in interval may fall well short of its level.
-func (v Intervals) notes() []Note {
-	if !v.fallsShort() {
-		return nil
-	}
-	roundedDown := math.Floor(1000**v.GuaranteedCoverage) / 10
-	text := fmt.Sprintf("after this search the plug-in %.6g%% interval is only guaranteed to cover %.1f%%, if rows are Gaussian", 100*v.Level, roundedDown)
-	return []Note{{Kind: NoteFallsShort, Text: text, Warning: true}}
 }

@@ -3,230 +3,160 @@ package model
 import (
 	"cmp"
 	"context"
-	"fmt"
-	"math"
-	"slices"
-	"time"
+	"errors"
 
+	"github.com/postsel/postsel/internal/calibrate"
 	"github.com/postsel/postsel/internal/design"
-	"github.com/postsel/postsel/internal/names"
-	"github.com/postsel/postsel/kernel"
-	"github.com/postsel/postsel/kernel/search"
+	"github.com/postsel/postsel/internal/fit"
+	"github.com/postsel/postsel/internal/ingest"
+	"github.com/postsel/postsel/internal/notes"
+	"github.com/postsel/postsel/internal/plan"
+	"github.com/postsel/postsel/internal/resample"
+	"github.com/postsel/postsel/kernel/infer"
 )
 
-// A job is data that is ready to be searched, with the options for that.
+// A job carries one call through the stages: ingest, plan, fit, resample and calibrate.
 type job struct {
 	options Options // with their defaults
-	notes   *notebook
-	// deadline is when Timeout passes, if the job computes terms, since that work counts too. Otherwise it is zero, and
-	// the time runs from the start of the search.
-	deadline time.Time
-
-	data     *Data
-	problem  *kernel.Problem
-	excluded []int   // terms that are no candidates; only Data from before has such
-	training *subset // nil for Data
-	heldOut  *subset // or nil
-	sample   *sample // the training rows, if they may be cross-validated
-
-	columnNames   []string
-	columnsByTerm [][]int
+	book    *notes.Book
+	split   *resample.Split
+	// fitter has the result of the first stage, and in its Input all that the second needs.
+	fitter fit.Job
 }
 
-// usualNBest is how many models Rank and Average list by default.
-const usualNBest = 10
-
-// newJob reduces the source, but for the rows that are held out.
-func newJob(ctx context.Context, source Source, o Options) (*job, error) {
-	j, err := startJob(ctx, source, o)
+// runJob ingests a source for a verb, and leaves the later stages to rest.
+func runJob[T any](ctx context.Context, v verb, source Source, o Options, rest func(*job) (T, error)) (result T, err error) {
+	j := new(job)
+	j.options, j.book, err = v.begin(o)
 	if err != nil {
-		return nil, err
+		return result, err
 	}
-	j.data.noteDropped(j.notes)
-	j.problem, err = j.data.Problem()
-	if err != nil {
-		return nil, err
+	timer := fit.NewTimer(ctx, j.options.Timeout, o.Stop)
+	defer timer.Release()
+	j.fitter = fit.Job{Input: plan.Input{Options: j.options.forPlan(), Book: j.book}, Machine: j.options.machine(), Timer: timer, HeldOut: o.Holdout}
+	if err := j.ingest(ctx, source, v == averaging); err != nil {
+		return result, publicError(err)
 	}
-	if j.options.HoldoutRows != nil {
-		if !j.problem.HasMeans() {
-			return nil, ErrNoMeans
-		}
-		j.heldOut = &subset{source: o.HoldoutRows, na: slices.Concat(j.data.reduction.NA, o.NA)}
-		all, err := o.HoldoutRows.Names(ctx)
-		if err != nil {
-			return nil, err
-		}
-		for _, name := range []string{j.data.reduction.Response, o.Cluster} {
-			if _, err := names.NewIndex(all).Find(name); err != nil && name != "" {
-				return nil, fmt.Errorf("in the held-out rows, %w", err)
-			}
-		}
-		if o.Cluster != "" {
-			j.heldOut.subjects = newSubjects(o.Cluster)
+	if o.Progress != nil {
+		j.book.Progress = func(p notes.Progress) {
+			p.Columns = len(j.fitter.Input.Shape.Columns)
+			o.Progress(Progress(p))
 		}
 	}
-	return j, cmp.Or(j.checkHeldOut(ctx), j.checkFolds())
+	result, err = rest(j)
+	return result, publicError(err)
 }
 
-// startJob is the part of newJob that needs no rows.
-func startJob(ctx context.Context, source Source, o Options) (*job, error) {
-	o, err := o.withDefaults()
-	if err != nil {
-		return nil, err
-	}
-	j := &job{options: o, notes: &notebook{notify: o.Notify}}
-	switch d, reduced := source.(*Data); {
+// ingest reduces the source, but for the rows that are held out.
+func (j *job) ingest(ctx context.Context, source Source, averages bool) (err error) {
+	var data *ingest.Data
+	reduced, isReduced := source.(*Data)
+	switch {
 	case source == nil:
 		err = errNoSource
-	case !reduced:
-		err = j.readRows(ctx, source)
-	case o.Holdout > 0:
-		err = jobError("reduced data has no rows to hold out", "holdout_file")
-	case o.folds() > 0:
-		err = jobError("reduced data has no rows to cross-validate; give the table that it came from", "cv")
-	case o.Cluster != "":
-		err = jobError("reduced data has no rows, and so no subjects; give the table that it came from", "cluster")
+	case isReduced:
+		data, err = j.adopt(ctx, reduced)
 	default:
-		j.data, err = d.forJob(ctx, o)
-		if err == nil {
-			j.excluded, err = j.data.findExcluded(o.Exclude)
-		}
+		data, err = j.reduce(source, averages)
 	}
+	if err != nil {
+		return err
+	}
+	problem, err := data.Reduction.Problem()
+	if err != nil {
+		return err
+	}
+	if j.split.HoldsOut() && !problem.HasMeans() {
+		return ErrNoMeans
+	}
+	j.fitter.Reduction = data.Reduction
+	j.fitter.Problem = problem
+	rows, _ := problem.Dims()
+	j.fitter.Input.Shape = plan.NewShape(data.Terms(), rows)
+	if isReduced { // a table's excluded columns were never read
+		j.fitter.Input.Shape.Excluded, err = data.Terms().FindExcluded(j.options.Exclude)
+	}
+	return cmp.Or(err, j.split.Check(ctx, data.Reduction.Design))
+}
+
+// adopt takes data that was reduced before.
+func (j *job) adopt(ctx context.Context, d *Data) (*ingest.Data, error) {
+	data, err := d.forJob(ctx, j.options)
 	if err != nil {
 		return nil, err
 	}
-	j.columnNames, j.columnsByTerm = j.data.reduction.Columns()
-	return j, nil
+	data.NoteDropped(j.book)
+	j.split = resample.NewSplit(nil, j.options.forResample(), j.book)
+	j.fitter.Input.Options.Folds = new(int) // there are no rows to make folds of
+	return data, nil
 }
 
-func (j *job) readRows(ctx context.Context, source Source) (err error) {
-	o := j.options
-	j.training = &subset{source: source, na: o.NA}
-	if o.Cluster != "" {
-		j.training.subjects = newSubjects(o.Cluster)
-	}
-	if o.Holdout > 0 {
-		held := design.Split(o.Holdout, o.seed())
-		j.heldOut = &subset{source: source, wanted: held, subjects: j.training.subjects, na: o.NA}
-		j.training.wanted = func(number int) bool { return !held(number) }
-	}
-	ctx, timer := newTermTimer(ctx, o.timeout())
-	defer timer.stop()
-	r := reducer{rows: *j.training, options: o, notes: j.notes, final: true, again: o.Holdout > 0 || o.folds() > 0}
-	r.watch = func(d design.Design) func(context.Context, *rows) error {
-		timer.startFor(d)
-		return j.startSample(d)
-	}
-	j.data, err = r.run(ctx)
-	j.deadline = timer.deadline
-	if err == nil && !j.deadline.IsZero() {
-		err = j.data.reduction.Finish(ctx)
-	}
-	return explainTimeout(ctx, err)
-}
-
-// startSample returns what is to see the training rows as they are reduced: a new sample, if the job may run folds.
-func (j *job) startSample(d design.Design) func(context.Context, *rows) error {
-	if j.options.folds() == 0 && !j.options.mayFoldUnasked() {
-		return func(context.Context, *rows) error { return nil }
-	}
-	j.sample = newSample(*j.training, d, j.options)
-	return j.sample.see
-}
-
-// searchOptions returns those that every search of the job shares.
-func (j *job) searchOptions() search.Options {
-	o := j.options
-	so := search.Options{Criterion: o.Criterion, Level: o.Level, Risk: o.Risk, Keep: o.NBest, Overall: o.Overall}
-	if o.Progress != nil {
-		so.Progress = func(p search.Progress) {
-			j.report(Progress{Done: p.Done, Left: p.Left, Best: p.Best.Value, Bound: p.Bound})
+// reduce reads the training rows of a table.
+func (j *job) reduce(source Source, averages bool) (*ingest.Data, error) {
+	timer, planned := j.fitter.Timer, j.fitter.Input.Options
+	j.split = resample.NewSplit(adapt(source), j.options.forResample(), j.book)
+	r := ingest.Reducer{Rows: j.split.Training, Options: j.options.forIngest(), Book: j.book, Final: true}
+	r.Again = j.options.Holdout > 0 || planned.AskedFolds() > 0
+	r.Options.Models = planned.Models
+	// Each model of a list can be given the margins that it lacks. In an average a coefficient must mean the same in every
+	// model, so a term keeps the columns that it has in the whole formula.
+	r.Options.KeepsMargins = r.Options.KeepsMargins || planned.Models != nil || averages
+	r.Watch = func(d design.Design) ingest.Watcher {
+		timer.StartForTerms(d)
+		if !planned.MayFold() {
+			return nil
 		}
+		return j.split.Watch(d)
 	}
-	return so
+	data, err := r.Reduce(timer.Reading())
+	if err == nil && timer.IsRunning() {
+		err = data.Reduction.Finish(timer.Reading())
+	}
+	return data, timer.ExplainReading(err)
 }
 
-func (j *job) report(p Progress) {
-	if j.options.Progress != nil {
-		p.Columns = len(j.columnNames)
-		j.options.Progress(p)
+// conclude tries a fit on any held-out rows and folds, and completes its model and the model's report. After a fault of
+// those rows or folds it returns the model too.
+func (j *job) conclude(ctx context.Context, f fit.Fit, m *Model, report *Report) (*Model, error) {
+	o, in := j.options, j.fitter.Input
+	m.stored = f.Model
+	request := calibrate.Request{Level: o.Level, Risk: o.Risk, Side: infer.TwoSided}
+	var errHeldOut, errFolds error
+	if j.split.HoldsOut() {
+		var trial *resample.Trial
+		trial, errHeldOut = j.split.Try(ctx, in.Shape.Terms.Design, &m.stored)
+		report.Holdout = (*Trial)(trial)
 	}
-}
+	intervals, err := calibrate.NewIntervals(&m.stored, request)
+	if err := cmp.Or(ctx.Err(), err); err != nil {
+		return nil, err
+	}
+	if report.Holdout != nil {
+		errHeldOut = intervals.Of(calibrate.HeldOut).Err
+	}
 
-// startSearch returns the context of the search itself, which Timeout and Stop also end.
-func (j *job) startSearch(ctx context.Context) (_ context.Context, end func()) {
-	j.report(Progress{Best: math.NaN(), Bound: math.Inf(-1)})
-	ctx, cancel := context.WithCancel(ctx)
-	if stop := j.options.Stop; stop != nil {
-		go func() {
-			select {
-			case <-stop:
-				cancel()
-			case <-ctx.Done():
-			}
-		}()
+	var folds *resample.Folds
+	if count := in.Folds(f.Fold.Plan, j.split.FoldRows(), intervals.Standing().NeedsMeasuring()); count > 0 {
+		j.fitter.Reduction = nil // the folds need the memory
+		j.fitter.Problem = nil
+		folds, errFolds = j.split.CrossValidate(ctx, j.fitter.Timer.Start(), f.Fold, count)
 	}
-	if j.options.Timeout == 0 {
-		return ctx, cancel
+	if folds != nil {
+		m.stored.Folds = folds.Residuals
+		report.CV = newCrossValidation(folds, m.selection)
+		intervals, err = calibrate.NewIntervals(&m.stored, request)
 	}
-	deadline := j.deadline
-	if deadline.IsZero() {
-		deadline = time.Now().Add(j.options.timeout())
+	if err := cmp.Or(ctx.Err(), err); err != nil {
+		return nil, err
 	}
-	timed, cancelTimer := context.WithDeadline(ctx, deadline)
-	return timed, func() {
-		cancelTimer()
-		cancel()
-	}
-}
 
-// An Entry is a scored model.
-type Entry struct {
-	Columns []string `json:"columns"`
-	RSS     float64  `json:"rss"`
-	Rank    int      `json:"rank"` // counts the intercept and the independent columns
-	// Rho2 is the estimated squared error on new rows. It is nil for a rank of n−1 or more.
-	Rho2 *float64 `json:"rho2"`
-	// Value is that of the criterion, if another than Rho2 is in use and it is finite.
-	Value *float64 `json:"value,omitempty"`
-}
-
-// By returns the entry's value under c, the criterion that was in use. It is −Inf for a perfect fit
-// under a likelihood, and NaN where there is no value.
-func (e Entry) By(c kernel.Criterion) float64 {
-	switch {
-	case c == kernel.Rho2 && e.Rho2 != nil:
-		return *e.Rho2
-	case e.Value != nil:
-		return *e.Value
-	case e.RSS == 0 && e.Rho2 != nil:
-		return math.Inf(-1)
+	intervals.Settle(in.Options.AskedFolds() > 0)
+	j.complete(report, m, intervals)
+	j.book.Add(intervals.JobNotes(calibrate.Training{Criterion: report.Criterion, HasRows: report.HasRows, Folds: report.UsualFolds})...)
+	if s := m.selection; s != nil && !m.stored.Exact {
+		j.book.Add(calibrate.SelectionNotes(s.Selected.Columns, s.LogModels, cmp.Or(s.CV, new(CrossValidation)).Chosen)...)
 	}
-	return math.NaN()
-}
-
-func (j *job) entry(c kernel.Candidate, by kernel.Criterion) Entry {
-	e := Entry{Columns: j.namesOf(c.Model), RSS: c.RSS, Rank: c.Rank}
-	if rho2, err := j.problem.Value(kernel.Rho2, c.Score); err == nil {
-		e.Rho2 = &rho2
-	}
-	if by != kernel.Rho2 {
-		e.Value = ifFinite(c.Value)
-	}
-	return e
-}
-
-func (j *job) entries(list []kernel.Candidate, by kernel.Criterion) (entries []Entry) {
-	for _, c := range list {
-		entries = append(entries, j.entry(c, by))
-	}
-	return entries
-}
-
-func (j *job) namesOf(columns []int) []string {
-	list := make([]string, len(columns))
-	for i, column := range columns {
-		list[i] = j.columnNames[column]
-	}
-	return list
+	j.book.Add(m.fitNotes()...)
+	m.notes = publicNotes(j.book.Notes)
+	return m, errors.Join(errHeldOut, errFolds)
 }

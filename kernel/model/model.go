@@ -3,13 +3,13 @@ package model
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"io"
 	"math"
 	"slices"
 
+	"github.com/postsel/postsel/internal/calibrate"
 	"github.com/postsel/postsel/internal/design"
-	"github.com/postsel/postsel/internal/names"
+	"github.com/postsel/postsel/internal/notes"
 )
 
 // A Model is a selected model or an average, with all that prediction needs. It is immutable, and safe
@@ -27,14 +27,14 @@ func (m *Model) Selection() *Selection { return m.selection }
 // Averaging returns how the model was averaged. It is nil for a selected model, and after [Load].
 func (m *Model) Averaging() *Averaging { return m.averaging }
 
-// Notes returns those of the job that made the model. After [Load], it has those about the fit itself.
+// Notes returns the notes of the job that made the model. After [Load], only the notes about the fit itself remain.
 func (m *Model) Notes() []Note { return slices.Clone(m.notes) }
 
 // Response returns the name of the column that the model predicts.
 func (m *Model) Response() string { return m.stored.Response }
 
 // Target returns what the model fits: the response's name, or a function of it such as log(y). Errors and the half-widths of
-// intervals are on that scale, and predictions on the response's own.
+// intervals are on that scale, and predictions on the scale of the response.
 func (m *Model) Target() string {
 	if m.stored.Scale() == nil {
 		return m.stored.Response
@@ -60,7 +60,7 @@ func (m *Model) Weights() string { return m.stored.Weights }
 // fitted without one. Unlike [Model.Weights], it does not depend on the values of the training weights.
 func (m *Model) WeightsColumn() string { return cmp.Or(m.stored.Weights, m.stored.BinaryWeights) }
 
-// Dialect returns that of the training rows.
+// Dialect returns how the text of the training rows was written.
 func (m *Model) Dialect() Dialect {
 	return Dialect{Decimal: m.stored.Decimal, Encoding: m.stored.Encoding}
 }
@@ -77,8 +77,8 @@ func (m *Model) Intercept() (float64, bool) {
 	return *m.stored.Intercept, true
 }
 
-// Coefficients returns them by column. An indicator is named column=level, and a text column has one for
-// each of its levels, with 0 for the baseline. The terms of a formula have none for a baseline.
+// Coefficients returns the coefficients by column. An indicator is named column=level. A text column has a coefficient for
+// each of its levels, with 0 for the baseline; in a formula the baseline is left out.
 func (m *Model) Coefficients() map[string]float64 {
 	all := map[string]float64{}
 	columns, coefficients, _ := m.stored.Slots()
@@ -112,38 +112,19 @@ func Load(r io.Reader) (*Model, error) {
 		return nil, err
 	}
 	m := &Model{stored: stored}
-	m.notes = m.oddities()
+	m.notes = publicNotes(m.fitNotes())
 	return m, nil
 }
 
-// oddities returns the warnings about the fit itself.
-func (m *Model) oddities() (notes []Note) {
-	warn := func(kind NoteKind, columns []string, text string) {
-		notes = append(notes, Note{Kind: kind, Text: text, Columns: columns, Warning: true})
-	}
+// fitNotes returns the warnings about the fit itself.
+func (m *Model) fitNotes() []notes.Note {
 	predictors := m.Predictors()
-	if a := m.averaging; a != nil && m.stored.Exact && predictors != nil { // it has every column, with next to no part in the fit
+	// An average has every column, though most have next to no part in an exact fit.
+	if a := m.averaging; a != nil && m.stored.Exact && predictors != nil {
 		last := slices.IndexFunc(a.Candidates, func(name string) bool { return a.Inclusion[name] < a.Inclusion[a.Candidates[0]]/2 })
 		if last > 0 {
 			predictors = a.Candidates[:last]
 		}
 	}
-	if m.stored.Exact && predictors != nil {
-		warn(NoteExactFit, predictors, fmt.Sprintf("%q is an exact function of %s, so the intervals have no width", m.Response(), names.Columns(predictors)))
-	} else if m.stored.Exact {
-		warn(NoteConstant, nil, fmt.Sprintf("%q is constant, so the intervals have no width", m.Response()))
-	}
-	if aliased := m.stored.Aliased(); aliased != nil {
-		warn(NoteAliased, aliased, fmt.Sprintf("the model is aliased in %s: in training they were constant or collinear, so a new row that breaks that pattern gets no prediction", names.Columns(aliased)))
-	}
-	var counters []string
-	for _, t := range m.stored.Terms {
-		if t.Counter {
-			counters = append(counters, t.Name)
-		}
-	}
-	if counters != nil {
-		warn(NoteRowNumber, counters, fmt.Sprintf("the model has %s, which looks like a row number", names.Columns(counters)))
-	}
-	return notes
+	return calibrate.FitNotes(&m.stored, predictors)
 }

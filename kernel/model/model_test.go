@@ -124,7 +124,7 @@ func TestAStreamHoldsOutTheRowsThatATableDoes(t *testing.T) {
 	table, o := messy(400), model.Options{Response: "y", Holdout: 0.25}
 	want := Must(model.Select(t.Context(), table, o))(t).Selection()
 	got := Must(model.Select(t.Context(), inParts(table, 33), o))(t).Selection()
-	if !Near(*got.Intervals.Holdout, *want.Intervals.Holdout) || got.Holdout.Rows+got.Holdout.Unpredicted != 100 || got.Intervals.Advice() != model.UseHeldOut {
+	if !Near(*got.Intervals.Holdout, *want.Intervals.Holdout) || got.Holdout.Rows+got.Holdout.Unpredicted != 100 || got.Intervals.Advice() != want.Intervals.Advice() {
 		t.Errorf("got %+v, want %+v", got.Report, want.Report)
 	}
 	o.Holdout = 0.05

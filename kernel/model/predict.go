@@ -3,10 +3,11 @@ package model
 import (
 	"cmp"
 	"context"
-	"fmt"
-	"slices"
 
+	"github.com/postsel/postsel/internal/calibrate"
 	"github.com/postsel/postsel/internal/design"
+	"github.com/postsel/postsel/internal/notes"
+	"github.com/postsel/postsel/internal/predict"
 )
 
 // PredictOptions configure a prediction. The zero value is the default.
@@ -17,25 +18,26 @@ type PredictOptions struct {
 	// Strict makes an error of a new level, of a value outside a function's domain, and of a row that an aliased model
 	// cannot estimate.
 	Strict bool
-	NA     []string   // more codes for a missing value, beside those of training
+	NA     []string   // more codes for a missing value, beside the codes of training
 	Notify func(Note) // is told each note as it arises; it may be nil
 }
 
 // Check returns the error that a prediction would give for the options alone.
 func (o PredictOptions) Check() error {
-	if o.Above != nil && !finite(*o.Above) {
-		return optionError("the value to exceed must be a finite number", "above")
+	if o.Above != nil && !design.Finite(*o.Above) {
+		return publicError(notes.BadOption("the value to exceed must be a finite number", "above"))
 	}
-	return checkLevel(cmp.Or(o.Interval.Level, usualLevel), cmp.Or(o.Interval.Risk, usualRisk))
+	_, err := o.Interval.request()
+	return err
 }
 
-// A Prediction is that of one row. Its numbers are NaN if the row has a missing value, a new level or a value outside a
+// A Prediction is the fit and the limits of one row. Its numbers are NaN if the row has a missing value, a new level or a value outside a
 // function's domain, or breaks a relation that aliased columns kept in training. The open side of an interval is infinite.
 //
 // If the model fits a function of the response, the fit and both limits are transformed back. The fit is then a median.
 type Prediction struct {
 	Fit, Lower, Upper float64
-	PAbove            float64 // NaN unless it was asked for
+	PAbove            float64 // NaN unless PredictOptions.Above was given
 }
 
 // Predict returns a prediction for each row, and what a person should know of them. Columns are matched by
@@ -65,73 +67,21 @@ func (m *Model) PredictEach(ctx context.Context, source Source, o PredictOptions
 	if err := cmp.Or(o.Check(), err); err != nil {
 		return nil, err
 	}
-	notes := &notebook{notify: o.Notify}
-	if err := m.noteInterval(o.Interval, notes); err != nil {
+	all, err := m.calibrated(o.Interval)
+	if err != nil {
 		return nil, err
 	}
-	notes.add(m.oddities()...)
-	if m.stored.Scale() != nil {
-		text := fmt.Sprintf("the fit and the limits are transformed back from %s, so the fit is a median of %s, and not a mean", m.Target(), m.Response())
-		notes.add(Note{Kind: NoteMedian, Text: text, Columns: []string{m.Response()}})
-	}
-
-	from := subset{source: source, na: slices.Concat(m.stored.NA, o.NA)}
-	variables := m.stored.Variables()
-	if name := m.WeightsColumn(); name != "" {
-		found, err := from.has(ctx, name)
-		if err != nil {
-			return notes.notes, err
+	book := newBook(o.Notify)
+	book.Add(all.PredictionNotes(calibrate.Kind(o.Interval.Kind))...)
+	book.Add(m.fitNotes()...)
+	options := predict.Options{Interval: interval, Above: o.Above, Strict: o.Strict, NA: o.NA}
+	var predictions []Prediction
+	err = predict.Rows(ctx, &m.stored, adapt(source), options, book, func(results []predict.Result) error {
+		predictions = predictions[:0]
+		for _, result := range results {
+			predictions = append(predictions, Prediction(result))
 		}
-		if found {
-			variables = append(variables, design.Variable{Name: name, Unit: m.stored.WeightsUnit})
-		} else if m.stored.Weights != "" { // otherwise every fitted row had the weight 1 too
-			notes.add(Note{Kind: NoteNoWeights, Text: fmt.Sprintf("the data has no column %q, so the intervals are for rows of weight 1", name), Columns: []string{name}})
-		}
-	}
-	p := newPredictor(m.stored, interval, o)
-	err = from.read(ctx, variables, false, func(r *rows) error {
-		errRow := p.predictBlock(r)
-		return cmp.Or(emit(p.results), errRow) // the rows before a bad one have their results
+		return emit(predictions)
 	})
-	if err == nil {
-		err = p.summarise(notes)
-	}
-	return notes.notes, err
-}
-
-// noteInterval says which interval is given, if that is not plain, and what it does not promise.
-func (m *Model) noteInterval(o IntervalOptions, notes *notebook) error {
-	v, err := m.Intervals(o.Level, o.Risk, o.Side)
-	if err != nil {
-		return err
-	}
-	kind, usual := m.kindFor(o), m.DefaultInterval()
-	words := map[IntervalKind]string{HeldOut: "held-out", CrossValidated: "cross-validated"}
-	switch {
-	case o.Kind != "":
-	case kind != usual:
-		text := fmt.Sprintf("too few rows were measured for the model's %s interval at this level, so this is the plug-in interval", words[usual])
-		notes.add(Note{Kind: NoteInterval, Text: text, Warning: true})
-	case kind != Plugin:
-		notes.add(Note{Kind: NoteInterval, Text: fmt.Sprintf("this is the %s interval, which is the model's default", words[kind])})
-	}
-	switch {
-	case kind == HeldOut:
-	case kind == CrossValidated && v.OnAverage:
-		notes.add(Note{Kind: NoteAssumptions, Text: "with so few rows, the cross-validated interval aims at its level only on average over training samples"})
-	case kind == CrossValidated && v.FromError:
-		notes.add(m.fewSubjectsNote(v.Level))
-	case kind == CrossValidated:
-	case kind == Certified:
-		notes.add(Note{Kind: NoteAssumptions, Text: v.Assumptions()})
-	case m.stored.Averaged:
-		notes.add(Note{Kind: NoteNoGuarantee, Text: "this is an average of models, which the Gaussian guarantees do not cover"})
-	case m.stored.Computed:
-		notes.add(Note{Kind: NoteNoGuarantee, Text: "the candidates had products or functions of columns, which the Gaussian guarantees do not cover"})
-	case m.stored.Clustered:
-		notes.add(Note{Kind: NoteNoGuarantee, Text: "the rows came from subjects, which the plug-in interval takes no account of"})
-	default:
-		notes.add(v.notes()...)
-	}
-	return nil
+	return publicNotes(book.Notes), publicError(err)
 }

@@ -17,7 +17,11 @@ import (
 //
 //	Dialect() Dialect
 //
-// which a job calls once it has read the rows.
+// which a job calls once it has read the rows. A source whose rows have names of their own may have the method
+//
+//	RowName(line int) string
+//
+// which returns what messages are to call the row with that one of a [Block]'s Lines, such as "patient 17".
 type Source interface {
 	// Names returns the columns' names. A column with an empty name is not used.
 	Names(ctx context.Context) ([]string, error)
@@ -40,9 +44,9 @@ type Query struct {
 	Fields []Field
 	NA     []string // more codes for a missing value
 	// Rows says whether a row is wanted, by its number from 0, which must be the same in every pass.
-	// If it is nil, all are. It may be called from several goroutines.
+	// If it is nil, all rows are wanted. It may be called from several goroutines.
 	Rows func(row int) bool
-	// Again is set if another Read will follow. Otherwise one still may, and may fail with [ErrSpent].
+	// Again is set if another Read will follow. Otherwise another still may, and may fail with [ErrSpent].
 	Again bool
 }
 
@@ -50,7 +54,7 @@ type Query struct {
 type Field struct {
 	Name string
 	Type Type
-	// Levels are those of Text that the job knows. A source may take another spelling for one of them.
+	// Levels are the levels of Text that the job knows. A source may take another spelling for a known level.
 	Levels []string
 	// Unit and DateOrder are the source's own: a mark that the numbers carry, such as %, and how it reads
 	// dates. They are saved with a model, and given to the source of the rows that it predicts.
@@ -74,14 +78,14 @@ const (
 type Block struct {
 	// Lines has a number for each row, by which a person can find it.
 	Lines []int
-	// Values has, row by row, one for each field of the query. It is NaN if it is missing. For Text it is
+	// Values has, row by row, a value for each field of the query, or NaN for a gap. For Text the value is
 	// a place in Levels[field], which may differ from block to block.
 	Values []float64
 	Levels [][]string
 	// Blank lists, in order, the lines that were left out because all their cells are empty. A prediction
-	// keeps their place, if a row follows them.
+	// keeps a place for each, if a row follows it.
 	Blank []int
-	// Origin names the file that the lines are in. If it is empty, messages call them rows.
+	// Origin names the file that the lines are in. If it is empty, messages call the lines rows.
 	Origin string
 }
 

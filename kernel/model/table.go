@@ -21,7 +21,7 @@ type Column struct {
 
 func (c Column) length() int { return max(len(c.Numbers), len(c.Text)) }
 
-// A Table is a [Source] of columns in memory, all of one length. A job never changes them, and a model
+// A Table is a [Source] of columns in memory, all of one length. A job never changes the columns, and a model
 // keeps no reference to them. Messages count its rows from 1.
 type Table []Column
 

@@ -312,7 +312,7 @@ func TestARowThatBreaksANearRelationIsFar(t *testing.T) {
 			fresh.X.SetRow(5, []float64{0.5, -0.5, 0})
 		}
 		_, notes, err := m.Predict(t.Context(), asTable(fresh), model.PredictOptions{})
-		if err != nil || hasNote(notes, model.NoteFar) != broken || broken && !strings.Contains(fmt.Sprint(notes), "1 row, the first on line 6") {
+		if err != nil || hasNote(notes, model.NoteFar) != broken || broken && !strings.Contains(fmt.Sprint(notes), "1 row, the first on row 6") {
 			t.Errorf("broken is %v: got %v, %v", broken, notes, err)
 		}
 	}

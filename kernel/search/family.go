@@ -7,7 +7,6 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"github.com/postsel/postsel/internal/factor"
 	"github.com/postsel/postsel/internal/family"
 	"github.com/postsel/postsel/internal/ranking"
 	"github.com/postsel/postsel/kernel"
@@ -27,17 +26,22 @@ type usual struct {
 	name      string
 }
 
-func (f *Family) defaultCriterion(d *factor.Problem) string {
+// DefaultCriterion returns the criterion by which a search of so many rows ranks the family, unless [Options] name one.
+func (f *Family) DefaultCriterion(rows int, intercept bool) kernel.Criterion {
 	u := f.usual.Load()
-	if u == nil || u.rows != d.N || u.intercept != d.Intercept {
+	if u == nil || u.rows != rows || u.intercept != intercept {
+		baseRank := 0
+		if intercept {
+			baseRank = 1
+		}
 		columns := len(f.pool.All())
 		if f.pool.List != nil {
 			columns = f.pool.Columns
 		}
-		u = &usual{d.N, d.Intercept, ranking.Default(d, f.pool.Pool, columns)}
+		u = &usual{rows, intercept, ranking.Default(rows, baseRank, f.pool.Pool, columns)}
 		f.usual.Store(u)
 	}
-	return u.name
+	return kernel.Criterion(u.name)
 }
 
 type rules family.Rules

@@ -166,7 +166,7 @@ func newJobFor(ctx context.Context, p *kernel.Problem, f *Family, o Options, use
 		return j, fmt.Errorf("postsel: %w: the level %v and the risk %v must be between 0 and 1", kernel.ErrOption, o.Level, o.Risk)
 	}
 	if spec.Name == "" {
-		spec.Name = f.defaultCriterion(d.Problem)
+		spec.Name = string(f.DefaultCriterion(d.N, d.Intercept))
 	}
 	j = board.Job{Ctx: ctx, D: d, Family: &f.pool, Keep: max(o.Keep, 1), Overall: o.Overall}
 	if d.Intercept {

@@ -32,17 +32,24 @@ Fitted = TypeVar("Fitted", bound="Estimator")
 
 # A prediction repeats the fit's notes about the model itself, and has some that concern only its interval.
 _MODEL_NOTES = {"exact_fit", "constant", "aliased", "row_number"}
-_INTERVAL_NOTES = {"interval", "assumptions", "falls_short", "no_guarantee", "no_weights"}
+_INTERVAL_NOTES = {"falls_short", "no_guarantee", "no_weights"}
 
 
 class Estimator(Parameters, SelectorMixin, RegressorMixin, BaseEstimator):
     _job: ClassVar[str]
-    _labels: Labels | None = None  # those of the training frame
+    _labels: Labels | None = None  # the labels of the training frame's columns
 
     def fit(self: Fitted, X: object, y: ArrayLike | None = None, sample_weight: ArrayLike | None = None) -> Fitted:
-        """Fits the model. y may be left out if `response` or `formula` names a column of X.
+        """Fits the model.
 
-        A row's variance is taken to be inversely proportional to its `sample_weight`, and a row of weight 0 is not used.
+        Parameters
+        ----------
+        X : array-like or frame of shape (n_samples, n_features)
+            Numbers, text, categories and dates, which may have missing values.
+        y : array-like of shape (n_samples,), default=None
+            The response. It may be left out if `response` or `formula` names a column of X.
+        sample_weight : array-like of shape (n_samples,), default=None
+            A row's variance is taken to be inversely proportional to its weight. A row of weight 0 is not used.
         """
         data = as_data(X)
         names = names_of(data)
@@ -61,7 +68,7 @@ class Estimator(Parameters, SelectorMixin, RegressorMixin, BaseEstimator):
         response = response or unused_name(y, "y", names)
         options["response"] = response
         responses = validation.column_or_1d(unmasked(y), warn=True) if np.asarray(y).ndim == 2 else y
-        table = Table(data.shape[0])
+        table = Table(data)
         table.add(names, data, lambda name: may_be_read(name, options))
         table.add_numbers([response], narrow_vector("y", responses, table.rows))
         if sample_weight is not None:
@@ -77,6 +84,7 @@ class Estimator(Parameters, SelectorMixin, RegressorMixin, BaseEstimator):
         self._check_columns(data, reset=True)
         self._text: bytes | None = text
         self.report_: Result = json.loads(text)
+        table.name_rows_in(self.report_["notes"])
         self._names = self.report_.get("names", names)[: len(names)]  # as the results spell them
         self._response = response
         self._labels = labels_of(data)
@@ -85,7 +93,7 @@ class Estimator(Parameters, SelectorMixin, RegressorMixin, BaseEstimator):
         return self
 
     def _restore(self, model: Model) -> None:
-        """Makes this the estimator of a stored model, whose features are those that it needs."""
+        """Makes this the estimator of a stored model, whose features are the columns that it needs."""
         predictors = model.description["predictors"]
         self._names, self._text = predictors, None
         self.n_features_in_, self.feature_names_in_ = len(predictors), np.array(predictors, dtype=object)
@@ -181,12 +189,18 @@ class Estimator(Parameters, SelectorMixin, RegressorMixin, BaseEstimator):
             data = self._in_training_order(self._without_response(data))
             self._check_columns(data, reset=False)
             names = self._names
-        table = Table(data.shape[0])
+        table = Table(data)
         table.add(names, data, lambda name: is_among(self._model.description["predictors"])(name))
         return table
 
     def transform(self, X: object) -> object:
-        """Returns the features that the model uses. X may have the response among its columns."""
+        """Returns the features that the model uses.
+
+        Parameters
+        ----------
+        X : array-like or frame of shape (n_samples, n_features)
+            Rows with the columns of training. A frame may have the response among them.
+        """
         validation.check_is_fitted(self, "coef_")
         frame = as_frame(X)
         if frame is None:
@@ -202,7 +216,13 @@ class Estimator(Parameters, SelectorMixin, RegressorMixin, BaseEstimator):
         return predictions, [note for note in notes if note["kind"] not in _MODEL_NOTES]
 
     def predict(self, X: object) -> Floats:
-        """Returns the fits. One is NaN, with a warning, if its row has a gap, a new level, or a value outside a domain."""
+        """Returns the fits. A fit is NaN, with a warning, if its row has a gap, a new level, or a value outside a domain.
+
+        Parameters
+        ----------
+        X : array-like or frame of shape (n_samples, n_features)
+            New rows, with the columns of training.
+        """
         predictions, notes = self._predict(self._table_to_predict(X), {"interval": "plugin"})
         issue(note for note in notes if note["kind"] not in _INTERVAL_NOTES)
         return predictions[:, 0].copy()
@@ -219,9 +239,20 @@ class Estimator(Parameters, SelectorMixin, RegressorMixin, BaseEstimator):
     ) -> tuple[Floats, Floats]:
         """Returns the fits, and their limits in an array of the shape (rows, 2, levels), with the lower limit first.
 
-        `interval` is "plugin", "certified", "holdout" or "cv"; the default is the model's own. `side` is "two", "lower"
-        or "upper". `level` and `risk` default to the estimator's. A model that was fitted with weights, even if all were
-        1, takes the new rows' `sample_weight`.
+        Parameters
+        ----------
+        X : array-like or frame of shape (n_samples, n_features)
+            New rows, with the columns of training.
+        level : float or list of floats, default=None
+            The share of new responses to cover. The default is the estimator's `level`.
+        interval : {"plugin", "certified", "holdout", "cv"}, default=None
+            The kind of interval. The default is the one that `summary` gives.
+        risk : float, default=None
+            The share of training samples for which a guarantee may fail. The default is the estimator's `risk`.
+        side : {"two", "lower", "upper"}, default="two"
+            Which limits are finite.
+        sample_weight : array-like of shape (n_samples,), default=None
+            The weights of the new rows, if the model was fitted with weights, even if those were all 1.
         """
         table = self._table_to_predict(X)
         if sample_weight is not None:
@@ -242,17 +273,30 @@ class Estimator(Parameters, SelectorMixin, RegressorMixin, BaseEstimator):
             raise PostselError("a loaded model has no report of its search; pickle the estimator to keep that")
         return self._text
 
-    def summary(self) -> str:
-        """Returns the command's report."""
+    def summary(self, verbose: bool = False) -> str:
+        """Returns the command's report.
+
+        Parameters
+        ----------
+        verbose : bool, default=False
+            Whether to give every interval and every estimate of the error, and the best models of an average.
+        """
         self._result()
-        return _Report(self.report_["summary"])
+        short = self.report_["summary"]
+        return _Report(self.report_.get("verbose_summary", short) if verbose else short)  # an older pickle has only one
 
     def plot(self) -> Plot:
         """Returns the command's plot."""
         return Plot(self._result())
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Writes the model, for `postsel.load` and for the command's predict."""
+        """Writes the model, for `postsel.load` and for the command's predict.
+
+        Parameters
+        ----------
+        path : str or path
+            The file to write.
+        """
         validation.check_is_fitted(self, "coef_")
         Path(path).write_bytes(self._model.stored)
 

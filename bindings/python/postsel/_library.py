@@ -21,7 +21,10 @@ Floats = NDArray[np.float64]
 _OK, _FORKED, _INTERNAL = 0, 6, 7
 _GO_ON, _CANCEL = 0, 2
 
-# A signal that the system hands to another thread does not end the main thread's wait, so that wakes by itself to look.
+# The library puts this around the number of each row that a message names.
+ROW_MARK = "\x1f"
+
+# A signal that the system hands to another thread does not end the main thread's wait, so that thread wakes by itself to look.
 _WAKE_SECONDS = 0.1
 
 
@@ -173,4 +176,4 @@ def encoded(options: Mapping[str, object]) -> bytes:
         raise TypeError(f"a parameter cannot be {value!r}")
 
     given = {name: value for name, value in options.items() if value is not None}
-    return json.dumps({"dialect": "python", **given}, default=plain, allow_nan=False).encode()
+    return json.dumps({"dialect": "python", "row_mark": ROW_MARK, **given}, default=plain, allow_nan=False).encode()

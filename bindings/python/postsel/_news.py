@@ -70,7 +70,7 @@ def _is_watched() -> bool:
 
 
 def _width() -> int:
-    """Returns that of the terminal. A line that wraps cannot be overwritten."""
+    """Returns the width of the terminal. A line that wraps cannot be overwritten."""
     try:
         return os.get_terminal_size(sys.stderr.fileno()).columns or _USUAL_WIDTH
     except (AttributeError, OSError, ValueError):

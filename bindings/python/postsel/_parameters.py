@@ -17,7 +17,7 @@ Columns = Column | Sequence[Column]
 
 @dataclass(kw_only=True, repr=False, eq=False)
 class Parameters:
-    """Each is the command's flag of that name, and None stands for its default. A column is a name, or a position in X."""
+    """The fields that both estimators have. SHARED_DOCUMENTATION, in _documentation.py, describes them."""
 
     # How the columns become a regression.
     response: str | None = None
@@ -34,16 +34,16 @@ class Parameters:
 
     # The family of candidates, and how they are ranked.
     include: Columns | None = None
-    group: Sequence[Columns] | None = None  # a list of groups; a flat list of columns is one group
+    group: Sequence[Columns] | None = None
     block_size: int | None = None
     min_size: int | None = None
     max_size: int | None = None
     hierarchy: str | None = None
     pool: int | None = None
-    models: Sequence[Columns] | None = None  # a list of models, each a list of columns
+    models: Sequence[Columns] | None = None
     criterion: str | None = None
     nbest: int | None = None
-    timeout: float | None = None  # in seconds
+    timeout: float | None = None
 
     # The intervals.
     level: float | None = None
@@ -58,7 +58,7 @@ class Parameters:
     isa: str | None = None
     max_memory: float | None = None
 
-    # This one is no flag: whether long work shows its progress. None shows it on a terminal and in a notebook.
+    # The library has no option for this.
     progress: bool | None = None
 
 

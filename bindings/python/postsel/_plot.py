@@ -21,6 +21,12 @@ class Plot:
         return self._draw("svg").decode()
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Writes the plot to a .svg or a .png file."""
+        """Writes the plot to a .svg or a .png file.
+
+        Parameters
+        ----------
+        path : str or path
+            The file to write. Its suffix chooses the format.
+        """
         image = self._draw(Path(path).suffix.lstrip(".").lower())
         Path(path).write_bytes(image)

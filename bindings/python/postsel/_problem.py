@@ -20,8 +20,20 @@ _QUICK_ENTRIES, _QUICK_SIZE = 1 << 16, 32
 class Problem:
     """A regression that is reduced once, so that any of its models is scored without the rows.
 
-    X and y must be finite numbers. X is read where it lies, in C or Fortran order, and is not kept. A Problem may be
-    used from many threads. `workers` is the number of cores for each call; the default is all.
+    A Problem may be used from many threads.
+
+    Parameters
+    ----------
+    X : array-like of shape (n_samples, n_features)
+        Finite numbers. An array is read where it lies, in C or Fortran order, and is not kept.
+    y : array-like of shape (n_samples,)
+        The response, likewise finite.
+    sample_weight : array-like of shape (n_samples,), default=None
+        The weights of weighted least squares.
+    no_intercept : bool, default=False
+        Whether to fit through the origin.
+    workers : int, default=None
+        The number of cores for each call. The default is all.
     """
 
     def __init__(
@@ -53,11 +65,13 @@ class Problem:
     def score(self, models: ArrayLike | Iterable[Iterable[int]]) -> Floats:
         """Returns the residual sum of squares of each model.
 
-        `models` has a row for each: an integer array of column numbers, a boolean mask of the columns, or lists of
-        column numbers of any lengths. Thousands at a time are fastest. A boolean frame or series is matched to X by
-        its labels. In a masked array of column numbers, the masked entries are no part of any model.
-
-        A model may not have a column twice. So a mask of the integers 0 and 1 is an error, and needs `astype(bool)`.
+        Parameters
+        ----------
+        models : array-like or list of lists
+            A row for each model: an integer array of column numbers, a boolean mask of the columns, or lists of column
+            numbers of any lengths. Thousands at a time are fastest. A boolean frame or series is matched to X by its labels.
+            In a masked array of column numbers, the masked entries are no part of any model. A model may not have a column
+            twice, so a mask of the integers 0 and 1 is an error, and needs `astype(bool)`.
         """
         starts, columns = self._flatten(models)
         rss = np.empty(len(starts) - 1)

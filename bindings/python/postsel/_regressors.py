@@ -10,30 +10,64 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn.utils.validation import check_is_fitted
 
+from ._documentation import with_shared_parameters
 from ._estimator import Estimator
 from ._model import Model
 from ._parameters import Columns
 from ._results import Result
 
 
+@with_shared_parameters
 @dataclass(kw_only=True, repr=False, eq=False)
 class SubsetRegressor(Estimator):
     """Least squares on the best subset of the columns, as from `postsel select`.
 
-    The default search, "auto", tries to prove the best model, and otherwise takes the best of forward, backward and stepwise
-    search. The default criterion is "rho2". It is stricter among products, and where the rows are few for the candidates.
+    X is an array, or a frame of pandas, polars or Arrow. Each parameter but `progress` is a flag of that command.
 
-    The parameters are that command's flags, with underscores. X is an array, or a frame of pandas, polars or Arrow.
-
-    Work of over two seconds shows its progress on a terminal or in a notebook. `progress` forces that on or off.
+    Parameters
+    ----------
+    criterion : str, default=None
+        What ranks the models: "rho2", "bic", "ebic", "certified", "aic", "aicc", "cp", "gcv", "sp", "sigma2" or "unbiased".
+        The default is "rho2", the estimated squared error on new rows. It is stricter among products, and where the rows
+        are few for the candidates.
+    search : {"auto", "exact", "forward", "backward", "stepwise"}, default=None
+        The default, "auto", tries to prove the best model, and otherwise takes the best of the three greedy searches.
+    nbest : int, default=None
+        How many models an exact search keeps of each size. None means 1.
+    overall : bool, default=False
+        Whether an exact search keeps only the best models overall, and not those of each size. That is much faster.
+    start : column or list of columns, default=None
+        The model from which stepwise search starts.
+    timeout : float, default=None
+        The seconds after which the search ends with the best model so far.
+    (the shared parameters)
 
     Attributes
     ----------
-    coef_, intercept_ : The fit, with 0 for a column that is not selected.
-    columns_ : The name of each entry of `coef_`. That is a feature, an indicator such as "site=b", or a formula's term.
-    support_ : The mask of the features that the model uses.
-    formula_ : The selected terms.
-    report_ : The command's JSON, as a dictionary.
+    coef_ : ndarray of shape (n_columns,)
+        The coefficients, with 0 for a column that is not selected.
+    intercept_ : float
+        The intercept, which is 0 under `no_intercept`.
+    columns_ : ndarray of shape (n_columns,)
+        The name of each entry of `coef_`: a feature, an indicator such as "site=b", or a formula's term.
+    support_ : ndarray of shape (n_features,)
+        The mask of the features that the model uses.
+    formula_ : str
+        The selected terms.
+    report_ : dict
+        The command's JSON.
+
+    References
+    ----------
+    H. Leeb (2009). Conditional predictive inference post model selection.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_diabetes
+    >>> X, y = load_diabetes(return_X_y=True, as_frame=True, scaled=False)
+    >>> model = SubsetRegressor(criterion="bic").fit(X, y)
+    >>> print(*X.columns[model.support_])
+    sex bmi bp s3 s5
     """
 
     _job: ClassVar[str] = "select"
@@ -51,22 +85,59 @@ class SubsetRegressor(Estimator):
         return self.support_
 
 
+@with_shared_parameters
 @dataclass(kw_only=True, repr=False, eq=False)
 class AverageRegressor(Estimator):
     """An average over all subsets of the columns, as from `postsel average`.
 
-    The parameters are that command's flags, with underscores. X is an array, or a frame of pandas, polars or Arrow. As a
-    selector it keeps the features of the columns whose inclusion is at least a half.
+    X is an array, or a frame of pandas, polars or Arrow. Each parameter but `progress` is a flag of that command. As a
+    selector, the estimator keeps the features of the columns whose inclusion is at least a half.
 
-    Work of over two seconds shows its progress on a terminal or in a notebook. `progress` forces that on or off.
+    Parameters
+    ----------
+    criterion : {"bic", "gprior", "ebic", "aic", "aicc"}, default=None
+        A model's weight is exp(-criterion/2). The default is "bic", or "gprior" if there are over 44 columns, or if a model
+        can have over three quarters as many columns as there are rows.
+    method : {"auto", "exact", "sample"}, default=None
+        The default, "auto", goes through every model if that is about a second's work, and otherwise samples the models.
+    force : bool, default=False
+        Whether to go through every model even if that will take over an hour.
+    precision : float, default=None
+        Samples until no inclusion has a larger standard error, for up to 30 seconds of work. By default sampling gets a
+        fraction of a second, which is enough for good predictions.
+    g : float, default=None
+        The g of "gprior", which is otherwise estimated. Like the next two parameters, it makes that the criterion.
+    model_prior : {"sizes", "uniform"}, default=None
+        Under the default, "sizes", all sizes of model are equally likely beforehand. Under "uniform" all models are.
+    expected_size : float, default=None
+        The number of columns that you expect to matter, in place of `model_prior`.
+    nbest : int, default=None
+        How many of the best models `report_` lists. None means 10.
+    timeout : float, default=None
+        The seconds after which sampling ends with its estimate so far.
+    (the shared parameters)
 
     Attributes
     ----------
-    coef_, intercept_ : The averaged fit.
-    columns_ : The name of each entry of `coef_`. That is a feature, an indicator such as "site=b", or a formula's term.
-    inclusion_ : For each of those, the weight of the models that hold it.
-    standard_errors_ : Those of `coef_`, which count the choice of model.
-    report_ : The command's JSON, as a dictionary.
+    coef_ : ndarray of shape (n_columns,)
+        The averaged coefficients.
+    intercept_ : float
+        The averaged intercept.
+    columns_ : ndarray of shape (n_columns,)
+        The name of each entry of `coef_`: a feature, an indicator such as "site=b", or a formula's term.
+    inclusion_ : ndarray of shape (n_columns,)
+        For each column, the weight of the models that hold it.
+    standard_errors_ : ndarray of shape (n_columns,)
+        The standard errors of `coef_`, which count the choice of model.
+    report_ : dict
+        The command's JSON.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_diabetes
+    >>> X, y = load_diabetes(return_X_y=True, scaled=False)
+    >>> print(AverageRegressor().fit(X, y).inclusion_[:3].round(2))
+    [0.05 0.98 1.  ]
     """
 
     _job: ClassVar[str] = "average"
@@ -92,7 +163,13 @@ class AverageRegressor(Estimator):
 def load(path: str | os.PathLike[str]) -> SubsetRegressor | AverageRegressor:
     """Reads a model that the command or `save` has written.
 
-    It finds its columns by name, and those of an array are x1, x2, .... Its features are just those that it needs.
+    The model finds its columns by name; an array's columns are named x1, x2, .... Its features are only the columns that it
+    needs.
+
+    Parameters
+    ----------
+    path : str or path
+        The model's file.
     """
     model = Model.load(Path(path).read_bytes())
     averaged = json.loads(model.stored)["model"].get("averaged", False)

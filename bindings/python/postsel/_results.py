@@ -10,7 +10,7 @@ class Note(TypedDict):
 
 
 class News(TypedDict):
-    """That of a call which is running."""
+    """What a call that is still running has to say."""
 
     notes: list[Note]
     progress: str
@@ -26,9 +26,10 @@ class Selected(TypedDict):
 
 
 class Result(TypedDict, total=False):
-    """That of a selection or of an average."""
+    """The result of a selection or of an average."""
 
     summary: str
+    verbose_summary: str
     notes: list[Note]
     names: list[str]
     layout: list[Regressor]
@@ -38,7 +39,7 @@ class Result(TypedDict, total=False):
 
 
 class Description(TypedDict):
-    """That of a model."""
+    """What a model tells of itself."""
 
     response: str
     weights: str

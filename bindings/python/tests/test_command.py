@@ -52,4 +52,4 @@ def test_the_model_of_an_array_predicts_its_file(diabetes, command, tmp_path):
 def test_every_flag_that_is_not_about_files_is_a_parameter(command, job):
     flags = {name.replace("-", "_") for name in re.findall(r"^ +(?:-\w, )?--([a-z-]+)", command(job, "--help"), re.M)}
     about_files = "decimal delimiter encoding header no_header sheet skip models_skip holdout_file json plot save help"
-    assert flags - set(JOBS[job]().get_params()) == {*about_files.split(), "weights", "backend"}
+    assert flags - set(JOBS[job]().get_params()) == {*about_files.split(), "weights", "backend", "verbose"}

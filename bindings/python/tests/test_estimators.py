@@ -74,7 +74,7 @@ def test_messages_name_parameters_and_no_flag(diabetes):
     with pytest.warns(postsel.PostselWarning, match="`exclude`") as caught:
         model = postsel.SubsetRegressor().fit(X.assign(double=2 * y), y)
     assert "exact_fit" in [warning.message.kind for warning in caught]
-    assert "holdout=0.25" in model.summary() and "--" not in model.summary()
+    assert "holdout=0.25" in model.summary(verbose=True) and "--" not in model.summary() + model.summary(verbose=True)
     for parameters, words in [
         ({"criterion": "best"}, "see `criterion`"),
         ({"max_size": 2.5}, "max_size cannot take"),

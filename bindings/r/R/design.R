@@ -6,9 +6,10 @@
 #   response  the name of y
 #   y, offset, weights, cluster   a value for each row; all but y may be NULL
 #   excluded  the terms that no model has, whose columns may have gaps
+#   places    the places of the rows in the matrix that was given, if some may have been left out
 #   intercept, na.action
 #
-# That of a formula also has its model frame, as model, and terms, contrasts and xlevels, as an lm has them. It may have:
+# The design of a formula also has its model frame, as model, and terms, contrasts and xlevels, as an lm has them. It may have:
 #
 #   written           the formula before quadratic added to it
 #   coding            how x is made, if it is not the model matrix of the whole formula; see coding.R
@@ -70,6 +71,7 @@ design_of_matrix <- function(x, y, subset = NULL, weights = NULL, na_action = NU
     variables <- list(x = x[, is_read, drop = FALSE])
     frame <- do.call(model.frame, c(list(~x, variables, subset = subset, na.action = na_action, place = seq_len(nrow(x))), rows))
     design$x <- x[frame[["(place)"]], , drop = FALSE]
+    design$places <- frame[["(place)"]]
     design$x[, is_read] <- frame$x # na.action may have filled the gaps
     rows <- lapply(setNames(nm = names(rows)), function(name) frame[[paste0("(", name, ")")]])
     omitted <- attr(frame, "na.action")
@@ -126,6 +128,11 @@ library_names <- function(design) {
   trimmed[is_text] <- trimws(names[is_text], whitespace = "[\\h\\v]")
   clashes <- trimmed != names & trimmed %in% c("", design$response, trimmed[duplicated(trimmed)])
   replace(names, clashes, sprintf("`%s`", names[clashes]))
+}
+
+# Returns what messages call the rows, or NULL for their numbers.
+names_of_rows <- function(design) {
+  if (is.null(rownames(design[["x"]]))) design[["places"]] else rownames(design[["x"]])
 }
 
 # The response as the library fits it.

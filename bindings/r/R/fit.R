@@ -95,8 +95,10 @@ run_job <- function(design, options, averages, on_notes = identity) {
   if (!is.null(design$cluster)) {
     blocks <- c(blocks, list(block("(cluster)", match(design$cluster, design$cluster))))
   }
-  answer <- call_library("fit", averages, blocks, to_json(options), on_notes = on_notes)
+  json <- to_json(options)
+  answer <- call_library("fit", averages, blocks, json, on_notes = on_notes, row_names = names_of_rows(design))
   report <- from_json(answer[[1]])
+  report$notes <- notes_with_row_names(report$notes, names_of_rows(design))
   spelt <- if (is.null(report$names)) names else unlist(report$names)[seq_along(design$columns)]
   model <- if (averages) report else report$selected
   intercept <- if (design$intercept) c("(Intercept)" = number(model$intercept))

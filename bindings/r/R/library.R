@@ -7,8 +7,8 @@ state <- new.env()
 }
 
 # Calls a routine of src/calls.c. A process that is forked after the library was loaded cannot use it, so that waits until now.
-# on_notes is given a job's notes as they arise.
-call_library <- function(routine, ..., on_notes = identity) {
+# on_notes is given a job's notes as they arise. row_names are for an error that names a row.
+call_library <- function(routine, ..., on_notes = identity, row_names = NULL) {
   if (is.null(state$routines)) {
     state$routines <- getDLLRegisteredRoutines(library.dynam("postsel", "postsel", state$folder))$.Call
   }
@@ -16,9 +16,30 @@ call_library <- function(routine, ..., on_notes = identity) {
   on.exit(reporter$erase())
   answer <- .Call(dontCheck(state$routines[[routine]]), ..., reporter$hear)
   if (is.character(answer)) {
-    fail(answer)
+    fail(with_row_names(answer, row_names))
   }
   answer
+}
+
+# The library puts this around the number of each row that a message names.
+row_mark <- "\037"
+
+# Returns a message with a name in place of each row's marked number. Rows without names keep their numbers.
+with_row_names <- function(message, row_names) {
+  if (!grepl(row_mark, message, fixed = TRUE, useBytes = TRUE)) {
+    return(message)
+  }
+  marked <- gregexpr(paste0(row_mark, "[0-9]+", row_mark), message)
+  rows <- as.integer(gsub(row_mark, "", regmatches(message, marked)[[1]], fixed = TRUE))
+  regmatches(message, marked) <- list(row_labels(if (is.null(row_names)) rows else row_names[rows]))
+  message
+}
+
+# A name that is a number stands as it is, and any other in quotes.
+row_labels <- function(names) ifelse(grepl("^[0-9]+$", names), names, encodeString(as.character(names), quote = '"'))
+
+notes_with_row_names <- function(notes, row_names) {
+  lapply(notes, function(note) replace(note, "text", with_row_names(note$text, row_names)))
 }
 
 fail <- function(...) {
@@ -39,14 +60,16 @@ block <- function(names, values) {
 
 # Returns options as JSON. A vector is an array only if it has the class AsIs, or is not of length 1.
 to_json <- function(options) {
-  options <- c(options[!vapply(options, is.null, NA)], dialect = "r")
+  options <- options[!vapply(options, is.null, NA)]
   is_plain <- vapply(options, is_plain_value, NA)
   if (!all(is_plain)) {
+    options <- c(options, dialect = "r", row_mark = row_mark)
     return(enc2utf8(jsonlite::toJSON(options, auto_unbox = TRUE, digits = 17, na = "string")))
   }
   # toJSON takes as long as a small job.
   values <- vapply(options, function(value) if (is.character(value)) paste0('"', value, '"') else sprintf("%d", value), "")
-  paste0("{", paste0('"', names(options), '":', values, collapse = ","), "}")
+  fields <- c('"dialect":"r"', '"row_mark":"\\u001f"', sprintf('"%s":%s', names(options), values))
+  paste0("{", paste(fields, collapse = ","), "}")
 }
 
 # Reports whether a value is one integer, or one string that needs no escape.

@@ -2,7 +2,7 @@
 
 # A prediction repeats the fit's notes about the model itself, and has some that concern only its interval.
 model_notes <- c("exact_fit", "constant", "aliased", "row_number")
-interval_notes <- c("interval", "assumptions", "falls_short", "no_guarantee", "no_weights")
+interval_notes <- c("falls_short", "no_guarantee", "no_weights")
 
 predict.postsel <- function(object, newdata = NULL, interval = c("none", "prediction"), level = NULL, kind = NULL,
                             risk = NULL, side = "two", weights = NULL, ..., size = NULL, best = NULL) {
@@ -141,8 +141,8 @@ predict_rows <- function(fit, rows, options) {
   if (!is.null(rows$weights)) {
     blocks <- c(blocks, list(block("(weights)", rows$weights)))
   }
-  answer <- call_library("predict", fit$stored, blocks, to_json(options))
+  answer <- call_library("predict", fit$stored, blocks, to_json(options), row_names = rownames(rows$x))
   values[] <- t(answer[[2]][1:3, ]) + if (is.null(rows$offset)) 0 else rows$offset
   values[is.nan(values)] <- NA
-  list(values = values, notes = from_json(answer[[1]])$notes)
+  list(values = values, notes = notes_with_row_names(from_json(answer[[1]])$notes, rownames(rows$x)))
 }

@@ -42,14 +42,16 @@ print.postsel <- function(x, digits = max(3, getOption("digits") - 3), ..., size
   invisible(x)
 }
 
-summary.postsel <- function(object, ...) {
+summary.postsel <- function(object, ..., verbose = FALSE) {
   warn_unused(list(...), "summary", of_one_model)
+  has_both <- !is.null(object$report[["verbose_summary"]]) # an older fit has only one report
+  text <- object$report[[if (as_flag(verbose, "verbose") && has_both) "verbose_summary" else "summary"]]
   models <- kept_models(object)
   models <- models[if (is_average(object)) order(-models$weight) else order(models$size, models$best), ]
   rownames(models) <- NULL
   which <- matrix(FALSE, nrow(models), length(object$columns), dimnames = list(models$size, object$columns))
   which[cbind(rep(seq_len(nrow(models)), models$size), match(unlist(models$columns), object$columns))] <- TRUE
-  summary <- list(call = object$call, text = object$report$summary, models = models, which = which, rss = models$rss)
+  summary <- list(call = object$call, text = text, models = models, which = which, rss = models$rss)
   structure(c(summary, list(na.action = object$na.action)), class = "summary.postsel")
 }
 

@@ -17,7 +17,7 @@
 \method{nobs}{postsel}(object, ..., size = NULL, best = NULL, use.fallback = FALSE)
 \method{print}{postsel}(x, digits = max(3, getOption("digits") - 3), ...,
         size = NULL, best = NULL)
-\method{summary}{postsel}(object, ...)
+\method{summary}{postsel}(object, ..., verbose = FALSE)
 \method{plot}{postsel}(x, which = c("models", "cv"), ...)
 }
 \arguments{
@@ -29,6 +29,7 @@
 \item{type}{as for \code{\link{residuals.lm}}, but not \code{"partial"}. \code{"deviance"} and \code{"pearson"} multiply each
   residual by the square root of its weight.}
 \item{use.fallback}{passed by other functions. The count of rows is known, and needs no fallback.}
+\item{verbose}{whether the report has every interval and every estimate of the error, and the best models of an average.}
 \item{digits}{the number of significant digits.}
 \item{which}{\code{"models"} draws the criterion against the size, or an average's inclusions. \code{"cv"} draws the
   responses against their predictions in cross-validation.}

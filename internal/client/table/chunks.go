@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"io"
 	"slices"
+
+	"github.com/postsel/postsel/kernel/model"
 )
 
 // chunker cuts a stream into pieces of whole records.
@@ -121,7 +123,8 @@ func (f *File) row(s *splitter, visit visitor) error {
 		return nil
 	}
 	if len(s.cells) < len(f.Names) || (record{cells: s.cells}).filled() > len(f.Names) {
-		return f.problem(line, fmt.Sprintf("line %d has %d columns, and this line has %d (split at %q; see --delimiter and --skip)", f.headerLine, len(f.Names), len(s.cells), f.Delimiter))
+		text := fmt.Sprintf("line %d has %d columns, and this line has %d (split at %q)", f.headerLine, len(f.Names), len(s.cells), f.Delimiter)
+		return f.problem(line, text, model.Remedy{Option: "delimiter"}, model.Remedy{Option: "skip"})
 	}
 	for _, j := range f.spacers {
 		if len(s.cells[j]) > 0 {

@@ -10,6 +10,7 @@ import (
 	"sync"
 
 	"github.com/postsel/postsel/internal/client/table/typed"
+	"github.com/postsel/postsel/kernel/model"
 )
 
 // evidence is what a column's numbers say of the decimal mark.
@@ -130,7 +131,8 @@ func (f *File) settleDecimal(ctx context.Context, variables []Variable, places [
 		return nil
 	case !f.decimalKnown && sum.either == sum.eitherComma && slices.ContainsFunc(b.columns, evidence.looksLikeCounts):
 		f.decimalKnown = true
-		f.note("numbers always have three digits after a comma, beside plain counts, so the comma is taken to mark thousands; --decimal comma reads fractions")
+		const text = "numbers always have three digits after a comma, beside plain counts, so the comma is taken to mark thousands"
+		f.note(text, model.Remedy{Option: "decimal", Value: "comma", Effect: "reads fractions"})
 		return nil
 	}
 	var faults []error
@@ -139,8 +141,8 @@ func (f *File) settleDecimal(ctx context.Context, variables []Variable, places [
 		r := classify([]byte(e.cell))
 		thousands := e.looksLikeCounts() && math.Abs(r.value(f.Decimal)) < 1000 && marks[f.Usual.Decimal] != f.Decimal
 		if e.either > 0 && (!f.decimalKnown || thousands) {
-			faults = append(faults, f.problem(e.line, fmt.Sprintf("column %s: %s could be %v or %v; give --decimal point or --decimal comma",
-				quote(f.Names[places[i]]), quote(e.cell), r.point, r.comma)))
+			text := fmt.Sprintf("column %s: %s could be %v or %v", quote(f.Names[places[i]]), quote(e.cell), r.point, r.comma)
+			faults = append(faults, f.problem(e.line, text, decimalMarks...))
 		}
 	}
 	return errors.Join(faults...)

@@ -1,6 +1,6 @@
 // Package table reads the tables that people have: delimited text as R, pandas and
 // spreadsheets write it, workbooks, Parquet files and NumPy arrays. It streams, in bounded memory. Where a file
-// does not settle its own meaning, it stops and names the flag that does.
+// does not settle its own meaning, it stops and names the option that does.
 //
 // It splits text itself. Each other format has a package below this one, which gives typed cells. This package
 // then says what the cells mean to a job: which are gaps, which columns are categories, and what is a fault.
@@ -39,8 +39,10 @@ type Options struct {
 	Workers int
 	// Note is told what was assumed, and Progress the bytes read, of a total that is 0 if
 	// unknown. They are called from any goroutine, but never two at once.
-	Note     func(string)
+	Note     func(model.Note)
 	Progress func(read, total int64)
+	// RowName, if it is set, returns what messages call the row of a line, for rows that are in no file.
+	RowName func(line int) string
 }
 
 // Header says whether a table has a header.
@@ -57,7 +59,7 @@ const (
 type File struct {
 	*source
 	Options
-	// Names are the columns' names; that of a column of row labels is empty.
+	// Names are the columns' names. A column of row labels has the name "".
 	Names []string
 	// filter, if set, says which rows to read, by their number of lines below the first.
 	filter   func(row int) bool
@@ -103,6 +105,7 @@ func FromReader(name string, r io.Reader, o Options) (*File, error) {
 func newFile(s *source, o Options) *File {
 	o.Workers = min(cmp.Or(o.Workers, runtime.GOMAXPROCS(0)), mostWorkers)
 	f := &File{source: s, Options: o, noted: map[string]bool{}}
+	s.rowName = o.RowName
 	f.decimalKnown = o.Decimal != 0
 	f.addNA(o.NA)
 	return f
@@ -133,12 +136,15 @@ func OpenOr(magic, path string, stdin io.Reader, o Options) (*File, []byte, erro
 	return nil, data, s.wrap(err)
 }
 
-func (f *File) note(text string) {
+// noteRead is the kind of note that says how a table's cells were read.
+const noteRead model.NoteKind = "read"
+
+func (f *File) note(text string, remedies ...model.Remedy) {
 	f.noting.Lock()
 	defer f.noting.Unlock()
 	if f.Note != nil && !f.noted[text] {
 		f.noted[text] = true
-		f.Note(f.Name + ": " + text)
+		f.Note(model.Note{Kind: noteRead, Text: f.Name + ": " + text, Remedies: remedies})
 	}
 }
 
@@ -151,21 +157,33 @@ func (f *File) showProgress() {
 	}
 }
 
-// Error is a fault in a file. Line is 0 if it is in no one line.
+// Error is a fault in a file. Line is 0 if the fault is in no one line.
 type Error struct {
 	File  string
 	Line  int
-	Cause string
+	Cause *model.Error
+	row   string // what the row is called, in place of its file and line; or ""
 }
 
 func (e *Error) Error() string {
-	if e.Line == 0 {
-		return e.File + ": " + e.Cause
+	switch {
+	case e.Line == 0:
+		return fmt.Sprintf("%s: %v", e.File, e.Cause)
+	case e.row != "":
+		return fmt.Sprintf("%s: %v", e.row, e.Cause)
 	}
-	return fmt.Sprintf("%s, line %d: %s", e.File, e.Line, e.Cause)
+	return fmt.Sprintf("%s, line %d: %v", e.File, e.Line, e.Cause)
 }
 
-func (s *source) problem(line int, cause string) error { return &Error{s.Name, line, cause} }
+func (e *Error) Unwrap() error { return e.Cause }
+
+func (s *source) problem(line int, cause string, remedies ...model.Remedy) error {
+	fault := &Error{File: s.Name, Line: line, Cause: mendable(cause, remedies...)}
+	if s.rowName != nil {
+		fault.row = s.rowName(line)
+	}
+	return fault
+}
 
 // Find returns the place of the named column.
 func (f *File) Find(name string) (int, error) {
@@ -179,7 +197,7 @@ func (f *File) Find(name string) (int, error) {
 	return at, nil
 }
 
-// places returns the places of the named columns, or an error for each that is absent.
+// places returns the places of the named columns, or an error for each absent column.
 func (f *File) places(wanted []string) ([]int, error) {
 	places, faults := make([]int, len(wanted)), []error(nil)
 	var absent []string

@@ -9,6 +9,8 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/text/transform"
+
+	"github.com/postsel/postsel/kernel/model"
 )
 
 // The formats that are read, beside text.
@@ -68,7 +70,7 @@ func (f *File) readHeader() error {
 	}
 	f.sample = f.peeked
 	if f.Sheet != "" && kind != workbook {
-		f.note("it is not a workbook, so --sheet does not apply")
+		f.note("it is not a workbook", model.Remedy{Option: "sheet", Effect: "does not apply"})
 	}
 	switch {
 	case kind == numPy:

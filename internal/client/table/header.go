@@ -5,12 +5,16 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+
+	"github.com/postsel/postsel/kernel/model"
 )
 
 // pandasLabels is what pandas makes of an unnamed first column.
 const pandasLabels = "Unnamed: 0"
 
 var numberedName = regexp.MustCompile(`^[xX][1-9]\d*$`)
+
+var takeHeader = model.Remedy{Option: "header", Effect: "takes it as their names"}
 
 // settleHeader names the columns, and finds where the rows begin.
 func (f *File) settleHeader(g guess) error {
@@ -24,14 +28,14 @@ func (f *File) settleHeader(g guess) error {
 		return nil
 	case f.Header == HasHeader || !f.likeData(g.header, g.rows) || g.hasRowLabels() && g.expected:
 		f.start, f.firstLine, f.headerLine = g.header.end, g.header.nextLine, g.header.line
-		f.noteSkipped(g.above, "--skip and --no-header say where the table starts")
+		f.noteSkipped(g.above, model.Remedy{Option: "no_header", Effect: "says that it has no names"})
 		return f.nameColumns(g)
 	case !g.expected && first >= 0 && slices.ContainsFunc(f.Expect, numberedName.MatchString):
 		f.withoutHeader(all, first)
-		f.note(fmt.Sprintf("line %d looks like data, so the columns are named x1 to x%d; --header takes it as their names", f.firstLine, len(f.Names)))
+		f.note(fmt.Sprintf("line %d looks like data, so the columns are named x1 to x%d", f.firstLine, len(f.Names)), takeHeader)
 		return nil
 	}
-	return f.problem(g.header.line, "it looks like data, not a header; give --no-header, which names the columns x1, x2, ..., or --header if these are their names")
+	return f.problem(g.header.line, "it looks like data, not a header", model.Remedy{Option: "no_header", Effect: "names the columns x1, x2, ..."}, takeHeader)
 }
 
 // likeData reports whether a row has numbers, and has no name above a column of numbers.
@@ -65,12 +69,13 @@ func (f *File) withoutHeader(all []record, first int) {
 	f.start = all[first].start
 	f.firstLine = all[first].line
 	f.headerLine = all[first].line
-	f.noteSkipped(all[:first], "--skip says where the table starts")
+	f.noteSkipped(all[:first])
 }
 
-func (f *File) noteSkipped(above []record, advice string) {
+func (f *File) noteSkipped(above []record, more ...model.Remedy) {
 	if len(above) > 0 {
-		f.note(fmt.Sprintf("what stands above line %d, from line %d on, is taken as a title, and skipped; %s", f.headerLine, above[0].line, advice))
+		text := fmt.Sprintf("what stands above line %d, from line %d on, is taken as a title, and skipped", f.headerLine, above[0].line)
+		f.note(text, append([]model.Remedy{{Option: "skip", Effect: "says where the table starts"}}, more...)...)
 	}
 }
 

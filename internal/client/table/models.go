@@ -3,11 +3,13 @@ package table
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"io"
+	"strconv"
 	"strings"
 
 	"golang.org/x/text/encoding"
+
+	"github.com/postsel/postsel/kernel/model"
 )
 
 // Models is a file with one model on each line: column names, or (intercept) for none.
@@ -48,7 +50,7 @@ func (m *Models) Each(ctx context.Context, find func(string) (int, error), visit
 			places, err = resolve(&s, find, places)
 			if err != nil {
 				if count == 0 {
-					err = fmt.Errorf("%w (--models-skip %d skips a title)", err, line)
+					return m.problem(line, err.Error(), model.Remedy{Option: "models_skip", Value: strconv.Itoa(line), Effect: "skips a title"})
 				}
 				return m.problem(line, err.Error())
 			}

@@ -11,6 +11,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/postsel/postsel/internal/names"
+	"github.com/postsel/postsel/kernel/model"
 )
 
 // readingPlan is what the parsers of a pass share.
@@ -127,8 +128,8 @@ func (p *parser) quickRow(text []byte, at int, values []float64) int {
 			for at = start; text[at] != delimiter && text[at] > '\r' && text[at] != '"'; {
 				at++
 			}
-			if v, ok := 0.0, false; slot >= 0 {
-				v, ok = quickNumber(text[start:at], decimal)
+			if slot >= 0 {
+				v, ok := quickNumber(text[start:at], decimal)
 				if !ok {
 					return 0
 				}
@@ -153,8 +154,8 @@ func (p *parser) parseRow(line int, cells [][]byte) error {
 	b := &p.block
 	for i, j := range p.places {
 		v, cause := p.value(i, cells[j])
-		if cause != "" && p.faults[j] == nil {
-			p.faults[j] = p.problem(line, fmt.Sprintf("column %s: %s %s", quote(p.Names[j]), quote(decode(cells[j])), cause))
+		if cause != nil {
+			p.refuse(j, line, quote(decode(cells[j])), cause)
 		}
 		b.Values = append(b.Values, v)
 	}
@@ -162,65 +163,72 @@ func (p *parser) parseRow(line int, cells [][]byte) error {
 	return nil
 }
 
-// errorCause is what is wrong with a cell such as #DIV/0!.
-const errorCause = "is a spreadsheet's error; correct its formula, or give the error to --na to read it as a missing value"
+// errorCell is what is wrong with a cell such as #DIV/0!.
+var errorCell = mendable("is a spreadsheet's error; correct its formula", asMissing)
+
+// refuse records the first fault of column j. cell says which cell is at fault.
+func (p *parser) refuse(j, line int, cell string, cause *model.Error) {
+	if p.faults[j] == nil {
+		p.faults[j] = p.problem(line, fmt.Sprintf("column %s: %s %s", quote(p.Names[j]), cell, cause.Text), cause.Remedies...)
+	}
+}
 
 // value reads a cell of variable i, or says why it cannot.
-func (p *parser) value(i int, cell []byte) (v float64, cause string) {
+func (p *parser) value(i int, cell []byte) (v float64, cause *model.Error) {
 	variable := &p.variables[i]
 	if variable.Levels != nil {
-		return p.level(i, cell, true), ""
+		return p.level(i, cell, true), nil
 	}
 	if v, ok := quickNumber(cell, p.Decimal); ok && variable.Date == "" && p.codes.words == nil {
-		return v, ""
+		return v, nil
 	}
 	r := p.reading(cell)
 	if variable.Unit == spanUnit && r.kind != missing {
 		if length, ok := readSpan(cell); ok {
-			return length, ""
+			return length, nil
 		}
 	}
 	switch {
 	case r.kind == mark:
 		p.marked[p.places[i]] = true
-		return math.NaN(), ""
+		return math.NaN(), nil
 	case r.kind == missing:
-		return math.NaN(), ""
+		return math.NaN(), nil
 	case r.kind == errorCode:
-		return 0, errorCause
+		return 0, errorCell
 	case variable.Date != "":
 		m, ok := readMoment(cell)
 		if !ok && r.kind == number {
-			return 0, "is not a date or a time, but a number; a count of days needs no --date"
+			return 0, mendable("is not a date or a time, but a number", model.Remedy{Option: "date", Effect: "is not needed for a count of days"})
 		}
 		if !ok {
-			return 0, "is not a date or a time"
+			return 0, mendable("is not a date or a time")
 		}
 		v = m.under(cmp.Or(p.DateOrder, variable.Date))
 		if math.IsNaN(v) {
-			return 0, "leaves open which is the day, or has it in another place than before; see --date-order"
+			return 0, mendable("leaves open which is the day, or has it in another place than before", model.Remedy{Option: "date_order"})
 		}
-		return v, ""
+		return v, nil
 	case r.kind == measure && r.unit != variable.Unit && variable.Unit != "":
-		return 0, "has another unit than " + quote(variable.Unit) + "; " + strayAdvice
+		return 0, stray("has another unit than " + quote(variable.Unit))
 	case r.kind == measure && r.unit != variable.Unit:
-		return 0, "has a unit, and other numbers of its column have none or another; correct it, or give a predictor of categories to --factor"
+		return 0, mendable("has a unit, and other numbers of its column have none or another; correct it", asCategories)
 	case r.kind == nearNumber && (cell[0] == '(' || cell[len(cell)-1] == '-'):
-		return 0, "is not a plain, finite number; if it is negative, write it with a minus sign in front"
+		return 0, mendable("is not a plain, finite number; if it is negative, write it with a minus sign in front")
 	case r.kind == nearNumber:
-		return 0, "is not a plain, finite number"
+		return 0, mendable("is not a plain, finite number")
 	case r.kind == word && variable.Unit == spanUnit:
-		return 0, "is neither a number of days nor a duration, such as 1 days 12:00:00, 36:00:00 or PT36H"
+		return 0, mendable("is neither a number of days nor a duration, such as 1 days 12:00:00, 36:00:00 or PT36H")
 	case r.kind == word:
-		return 0, "is not a number; " + strayAdvice
+		return 0, stray("is not a number")
 	case p.decimalUnsure && math.Abs(r.point) > math.Abs(r.comma):
-		return 0, fmt.Sprintf("could be %v or %v; give --decimal point or --decimal comma", r.point, r.comma)
+		return 0, mendable(fmt.Sprintf("could be %v or %v", r.point, r.comma), decimalMarks...)
 	default:
 		v = r.value(p.Decimal)
 		if math.IsNaN(v) {
-			return 0, fmt.Sprintf("is not a number with the decimal mark %q; see --decimal", p.Decimal)
+			return 0, mendable(fmt.Sprintf("is not a number with the decimal mark %q", p.Decimal), model.Remedy{Option: "decimal"})
 		}
-		return v, ""
+		return v, nil
 	}
 }
 

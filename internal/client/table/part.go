@@ -15,4 +15,6 @@ func (f *File) RowsAt() (offset int64, line int, ok bool) {
 func (f *File) Restrict(open func() (io.Reader, error)) { f.part = open }
 
 // InQuotes reports whether the fault may be that the text ends, or begins, inside a quoted cell.
-func (e *Error) InQuotes() bool { return e.Cause == errQuote.Error() || e.Cause == errLine.Error() }
+func (e *Error) InQuotes() bool {
+	return e.Cause.Text == errQuote.Error() || e.Cause.Text == errLine.Error()
+}

@@ -52,7 +52,7 @@ func (f *File) Read(ctx context.Context, variables []Variable, emit func(Block) 
 		return emit(b)
 	}
 	err = f.readBlocks(ctx, variables, places, finish)
-	f.noteColumns(all.marked, "?, ., .. and - among numbers are read as missing; --factor reads a column as categories")
+	f.noteColumns(all.marked, "?, ., .. and - among numbers are read as missing", asCategories)
 	f.noteColumns(all.otherUnit, "durations, read as days, though the training rows were not marked as days; if those had another unit, such as Parquet's stored counts, train again")
 	var faults []error
 	for _, j := range slices.Sorted(maps.Keys(all.faults)) {
@@ -62,13 +62,13 @@ func (f *File) Read(ctx context.Context, variables []Variable, emit func(Block) 
 }
 
 // noteColumns gives one note for the columns at some places, if there are any.
-func (f *File) noteColumns(places map[int]bool, text string) {
+func (f *File) noteColumns(places map[int]bool, text string, remedies ...model.Remedy) {
 	var columns []string
 	for _, j := range slices.Sorted(maps.Keys(places)) {
 		columns = append(columns, f.Names[j])
 	}
 	if columns != nil {
-		f.note(columnList(columns) + ": " + text)
+		f.note(columnList(columns)+": "+text, remedies...)
 	}
 }
 

@@ -117,7 +117,7 @@ func (r *Rows) noteSpellings(variables []Variable) {
 		for _, level := range v.Levels {
 			look := canonical(strings.TrimSuffix(level, "."))
 			if other, twice := spellings[look]; twice {
-				r.Files[0].note(fmt.Sprintf("column %s: levels such as %s and %s differ only by case or spelling, and are kept apart; correct them, or see --exclude", quote(v.Name), quote(other), quote(level)))
+				r.Files[0].note(fmt.Sprintf("column %s: levels such as %s and %s differ only by case or spelling, and are kept apart; correct them", quote(v.Name), quote(other), quote(level)), model.Remedy{Option: "exclude"})
 				break
 			}
 			spellings[look] = level

@@ -7,6 +7,7 @@ import (
 
 	"github.com/postsel/postsel/internal/client/table/typed"
 	"github.com/postsel/postsel/internal/client/table/xlsx"
+	"github.com/postsel/postsel/kernel/model"
 )
 
 // openWorkbook chooses a sheet, and finds its header as in text.
@@ -101,7 +102,7 @@ func (f *File) chooseSheet(book *xlsx.Book) (xlsx.Sheet, error) {
 			best, bestMerit = s, merit
 		}
 	}
-	f.note(fmt.Sprintf("of its sheets %q, %s is read; --sheet names another", titles, quote(best.Name)))
+	f.note(fmt.Sprintf("of its sheets %q, %s is read", titles, quote(best.Name)), model.Remedy{Option: "sheet", Effect: "names another"})
 	return best, nil
 }
 

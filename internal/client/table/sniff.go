@@ -10,6 +10,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/postsel/postsel/internal/names"
+	"github.com/postsel/postsel/kernel/model"
 )
 
 // delimiters are in order of trust: a tab or a semicolon is rarely inside a cell.
@@ -85,7 +86,7 @@ func (f *File) sniff() error {
 	}
 	f.Delimiter = best.delimiter
 	if !utf8.Valid(top.text) {
-		f.note("bytes that are not UTF-8 are read as Windows-1252; --encoding names another code page")
+		f.note("bytes that are not UTF-8 are read as Windows-1252", model.Remedy{Option: "encoding", Effect: "names another code page"})
 	}
 	return f.settleHeader(best)
 }

@@ -31,6 +31,7 @@ type source struct {
 	encoding encoding.Encoding         // of text without a byte-order mark; nil for UTF-8
 	folder   bool                      // whether it is one, and so no stream at all
 	part     func() (io.Reader, error) // if set, opens the only rows that are read
+	rowName  func(line int) string     // as in Options
 
 	verbatim bool // whether the stream is the raw bytes, but for marks at the start
 	marks    int  // their bytes

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 
 	"github.com/postsel/postsel/internal/dense"
+	"github.com/postsel/postsel/kernel/model"
 )
 
 // cells returns those at some places of each row, as text.
@@ -65,7 +66,7 @@ func (f *File) rowLabels(ctx context.Context) (labels []string, place int, err e
 // may be in any order. Either triangle may be left empty.
 func (f *File) Square(ctx context.Context, limit float64) (names []string, a blas64.General, err error) {
 	if need := squareCopies * dense.Work(len(f.Names), len(f.Names), 8); need > limit || !dense.Fits(len(f.Names), len(f.Names)) {
-		return nil, a, f.problem(0, fmt.Sprintf("a matrix of %d columns needs about %.3g GiB; see --max-memory", len(f.Names), need/(1<<30)))
+		return nil, a, f.problem(0, fmt.Sprintf("a matrix of %d columns needs about %.3g GiB", len(f.Names), need/(1<<30)), model.Remedy{Option: "max_memory"})
 	}
 	labels, labelsAt, err := f.rowLabels(ctx)
 	if err != nil {

@@ -111,9 +111,6 @@ func (in *inference) settleAmounts(f *model.Field, t *tally, unit string) error 
 	if unit == "" || t.counts[number] == 0 {
 		return nil
 	}
-	return in.files[0].problem(0, fmt.Sprintf("column %s: most of its numbers have the unit %s, but some have none, such as %v; %s",
-		quote(f.Name), quote(unit), slices.Min(t.variety.numbers), strayAdvice))
+	fault := stray(fmt.Sprintf("column %s: most of its numbers have the unit %s, but some have none, such as %v", quote(f.Name), quote(unit), slices.Min(t.variety.numbers)))
+	return in.files[0].problem(0, fault.Text, fault.Remedies...)
 }
-
-// strayAdvice is what can be done about a cell that does not fit a column of numbers.
-const strayAdvice = "correct it, give a code for missing values to --na, or give a predictor of categories to --factor"

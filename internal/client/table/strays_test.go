@@ -65,6 +65,6 @@ func TestFullWidthDigitsAreNumbers(t *testing.T) {
 }
 
 func TestRefusalsNameTheWayOut(t *testing.T) {
-	wantSummary(t, "a serial number", []byte("y,day\n1,45155\n"), Options{}, "line 2", "needs no --date")
+	wantSummary(t, "a serial number", []byte("y,day\n1,45155\n"), Options{}, "line 2", "--date is not needed")
 	wantSummary(t, "padding", []byte("y,g\n1,a\x00\n"), Options{}, "NUL bytes")
 }

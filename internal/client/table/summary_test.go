@@ -9,13 +9,14 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/postsel/postsel/internal/client/wording"
 	"github.com/postsel/postsel/kernel/model"
 )
 
 // summary types and reads a file, or folder:PATH, whose response is y, and whose column day is a date.
 func summary(t *testing.T, data []byte, o Options) (string, error) {
 	notes := ""
-	o.Expect, o.Note = []string{"y"}, func(note string) { notes += note }
+	o.Expect, o.Note = []string{"y"}, func(note model.Note) { notes += wording.Command.Note(note) }
 	f, err := FromReader("data", bytes.NewReader(data), o)
 	if folder, isFolder := bytes.CutPrefix(data, []byte("folder:")); isFolder {
 		f, err = Open(string(folder), nil, o)
@@ -57,6 +58,9 @@ func must(t *testing.T, errs ...error) {
 func wantSummary(t *testing.T, what string, data []byte, o Options, parts ...string) {
 	t.Helper()
 	got, err := summary(t, data, o)
+	if err != nil {
+		err = errors.New(wording.Command.Error(err))
+	}
 	for _, part := range parts {
 		if !strings.Contains(fmt.Sprint(got, " error: ", err), part) {
 			t.Errorf("%s: got %s, %v; want %s", what, got, err, part)

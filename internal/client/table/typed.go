@@ -2,7 +2,6 @@ package table
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -196,8 +195,8 @@ func (p *parser) typedValue(line, i int, cell typed.Cell) float64 {
 	}
 	text := cell.String()
 	v, cause := p.value(i, []byte(text))
-	if j := p.places[i]; cause != "" && p.faults[j] == nil {
-		p.faults[j] = p.problem(line, fmt.Sprintf("column %s: %s %s", quote(p.Names[j]), quote(text), cause))
+	if cause != nil {
+		p.refuse(p.places[i], line, quote(text), cause)
 	}
 	return v
 }
@@ -211,11 +210,11 @@ func (p *parser) formulaFault(line, i int, cell typed.Cell) float64 {
 	if p.faults[j] != nil {
 		return math.NaN()
 	}
-	cause := errorCause
+	cause := errorCell
 	if cell.Kind == typed.Uncalculated {
-		cause = "has no stored value, because the workbook's formulas were never calculated; recalculate it in a spreadsheet program, and save it"
+		cause = mendable("has no stored value, because the workbook's formulas were never calculated; recalculate it in a spreadsheet program, and save it")
 	}
-	p.faults[j] = p.problem(line, fmt.Sprintf("column %s: %s in cell %s %s", quote(p.Names[j]), quote(cell.Text), xlsx.Reference(j, line), cause))
+	p.refuse(j, line, quote(cell.Text)+" in cell "+xlsx.Reference(j, line), cause)
 	return math.NaN()
 }
 

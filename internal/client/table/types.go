@@ -8,6 +8,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/postsel/postsel/internal/names"
 	"github.com/postsel/postsel/kernel/model"
 )
 
@@ -16,13 +17,13 @@ import (
 type inference struct {
 	files   []*File
 	columns []model.Field
-	guesses map[string][]string // the columns that each is about
+	guesses map[string]*model.Note // by their text
 }
 
 // infer returns the fields with their types, and notes each guess. Files whose first megabyte is plain
 // numbers, with few gaps, are not read further unless thorough.
 func infer(ctx context.Context, files []*File, fields []model.Field, thorough bool) ([]model.Field, error) {
-	in := inference{files: files, columns: fields, guesses: map[string][]string{}}
+	in := inference{files: files, columns: fields, guesses: map[string]*model.Note{}}
 	tallies, err := in.survey(ctx, false)
 	if err != nil {
 		return nil, err
@@ -39,8 +40,9 @@ func infer(ctx context.Context, files []*File, fields []model.Field, thorough bo
 			faults = append(faults, err)
 		}
 	}
-	for _, guess := range slices.Sorted(maps.Keys(in.guesses)) {
-		files[0].note(columnList(in.guesses[guess]) + ": " + guess)
+	for _, text := range slices.Sorted(maps.Keys(in.guesses)) {
+		guess := in.guesses[text]
+		files[0].note(columnList(guess.Columns)+": "+text, guess.Remedies...)
 	}
 	return typed, errors.Join(faults...)
 }
@@ -50,7 +52,13 @@ func (in *inference) topIsAll() bool {
 	return !slices.ContainsFunc(in.files, func(f *File) bool { return !f.whole || f.array != nil || f.typed != nil })
 }
 
-func (in *inference) guess(name, text string) { in.guesses[text] = append(in.guesses[text], name) }
+// guess records what was assumed of a column. Columns with the same guess share one note.
+func (in *inference) guess(name, text string, remedies ...model.Remedy) {
+	if in.guesses[text] == nil {
+		in.guesses[text] = &model.Note{Remedies: remedies}
+	}
+	in.guesses[text].Columns = append(in.guesses[text].Columns, name)
+}
 
 // plain reports whether the top of the files is all that need be seen.
 func (in *inference) plain(tallies []tally) bool {
@@ -80,13 +88,15 @@ func (in *inference) settle(f *model.Field, t *tally) error {
 	case f.Type == model.Date:
 		f.DateOrder = cmp.Or(in.files[0].DateOrder, t.dates.order())
 		if f.DateOrder == "" {
-			return in.files[0].problem(0, fmt.Sprintf("column %s: in dates such as %s, which is the day? Give --date-order dmy or --date-order mdy", quote(f.Name), quote(t.dates.example)))
+			text := fmt.Sprintf("column %s: dates such as %s leave open which is the day", quote(f.Name), quote(t.dates.example))
+			dayFirst := model.Remedy{Option: "date_order", Value: "dmy", Effect: "reads the day first"}
+			return in.files[0].problem(0, text, dayFirst, model.Remedy{Option: "date_order", Value: "mdy", Effect: "reads the month first"})
 		}
 	case isPredictor && 2*t.moments > values:
-		f.LeftOut = "dates or times, so left out; --date reads them as days, and --factor as categories"
+		f.LeftOut = names.DatesLeftOut
 	case n[measure] > 0 && !t.mixed && (n[measure] == values || n[number] == 0 && isSymbol(t.unit)):
 		f.Type, f.Unit = model.Number, t.unit
-		in.guess(f.Name, "numbers with a unit, read as typed; --factor reads them as categories")
+		in.guess(f.Name, "numbers with a unit, read as typed", asCategories)
 	case t.spans > 0 && t.spans < n[number]:
 		return in.files[0].problem(0, fmt.Sprintf("column %s has durations in some files, and plain numbers in others", quote(f.Name)))
 	case t.spans > 0 && 2*words <= values:
@@ -97,13 +107,13 @@ func (in *inference) settle(f *model.Field, t *tally) error {
 	case isPredictor && 2*words > values:
 		f.Type = model.Text
 		if n[errorCode] > 0 {
-			in.guess(f.Name, "a spreadsheet's errors, such as #REF!, are read as levels among the words; --na makes them missing values")
+			in.guess(f.Name, "a spreadsheet's errors, such as #REF!, are read as levels among the words", asMissing)
 		}
 		if 2*t.quoted > values {
 			in.guess(f.Name, "numbers that are stored as text, so read as categories; give them a numeric type, if they are amounts")
 		}
 		if 2*n[measure] > values {
-			in.guess(f.Name, "numbers with units that differ, so read as categories; give them one unit, or see --exclude")
+			in.guess(f.Name, "numbers with units that differ, so read as categories; give them one unit", model.Remedy{Option: "exclude"})
 		}
 	default:
 		f.Type = model.Number

@@ -9,12 +9,13 @@ import (
 	"github.com/postsel/postsel/kernel/model"
 )
 
-// The table of an average has up to mostListed columns. If there are more, it has leastListed, and then only those
+// The table of an average has up to mostListed columns. If there are more, it has leastListed, and then only the columns
 // with an inclusion of leastListedInclusion.
 const mostListed, leastListed, leastListedInclusion = 100, 20, 0.05
 
 // describeColumns prints the table of an average.
-func (p *page) describeColumns(m *model.Model) {
+func (p *page) describeColumns() {
+	m := p.model
 	r := m.Averaging()
 	listed := r.Candidates
 	if len(listed) > mostListed {
@@ -39,17 +40,18 @@ func (p *page) describeColumns(m *model.Model) {
 	}
 	p.table(rows)
 	if more := len(r.Candidates) - len(listed); more > 0 {
-		p.print(fmt.Sprintf("  and %s with less; --json has all", names.Count(more, "column")))
+		p.print(fmt.Sprintf("  and %s with less; %s has all", names.Count(more, "column"), p.dialect.inclusions))
 	}
 }
 
 // describeAverage prints an average for an analyst.
-func (p *page) describeAverage(m *model.Model, o model.Options) {
+func (p *page) describeAverage() {
+	m, o := p.model, p.options
 	r := m.Averaging()
 	p.print(fmt.Sprintf("Averaged %s by %s to predict %s, from %s.", Family(r.Report), r.Criterion, display.Name(m.Target()), names.Count(r.Rows, "row")))
 	visited := ""
 	if r.Method == model.MethodSample {
-		p.print(precisionReached(r, o))
+		p.print(p.precisionReached(r))
 		visited = " visited"
 	}
 	if r.G != nil {
@@ -60,7 +62,10 @@ func (p *page) describeAverage(m *model.Model, o model.Options) {
 		p.print(fmt.Sprintf("g is %s as %.4g, which shrinks each model's coefficients by %.2g%%.", how, *r.G, 100/(1+*r.G)))
 	}
 	p.print("")
-	p.describeColumns(m)
+	p.describeColumns()
+	if !p.isVerbose && o.NBest == 0 {
+		return
+	}
 
 	listedWeight := 0.0
 	for _, e := range r.Models {
@@ -71,21 +76,17 @@ func (p *page) describeAverage(m *model.Model, o model.Options) {
 	for _, e := range r.Models {
 		p.print(fmt.Sprintf("%9.3g%s", e.Weight, EntryLine(e.Entry, r.Criterion)))
 	}
-	if r.CV != nil {
-		p.describeFolds(r.CV)
-	}
-	p.describeIntervals(m, r.Report)
 }
 
 // precisionReached says how good a sample is.
-func precisionReached(r *model.Averaging, o model.Options) string {
+func (p *page) precisionReached(r *model.Averaging) string {
 	worst := 0.0
 	for _, spread := range r.InclusionError {
 		worst = max(worst, spread)
 	}
 	text := fmt.Sprintf("They were sampled in %s, and no inclusion has a standard error above %.4f", names.Count(r.Steps, "step"), roundedUp(worst))
-	if o.Precision == 0 && !r.Interrupted {
-		text += "; --precision samples for longer"
+	if p.options.Precision == 0 && !r.Interrupted {
+		text = p.dialect.withRemedies(text, []model.Remedy{{Option: "precision", Effect: "samples for longer"}})
 	}
 	return text + "."
 }

@@ -1,75 +1,143 @@
 package wording
 
 import (
-	"regexp"
+	"strconv"
 	"strings"
+
+	"github.com/postsel/postsel/kernel/model"
 )
 
-// A Dialect is the language of a client. Messages are written for the command, and a dialect respells their flags as that
-// client's options, so that nobody is told of a flag which they cannot give.
-type Dialect string
+// A Dialect is the language of a client. It renders a remedy as that client's option, and drops a remedy that the client
+// lacks, so that nobody is told of an option which they cannot give.
+type Dialect struct {
+	// name spells an option by itself, and assign spells it with a value. Both take the client's own name for it.
+	name   func(option string) string
+	assign func(option, value string) string
+	// own has the client's names for the options that it does not call by their JSON names, and "" for the ones that it lacks.
+	own map[string]string
+	has func(option string) bool // narrows the options further; may be nil
 
-// The dialects. JSON is that of the options themselves.
-const (
-	JSON   Dialect = ""
-	Python Dialect = "python"
-	R      Dialect = "r"
-)
-
-// spelling is how a dialect gives an option its value, and its words for what is no option.
-type spelling struct {
-	assignment string
-	phrases    *strings.Replacer
+	average, predictWith string // the start of a remedy that has one of those verbs
+	inclusions           string // where a user finds the inclusion of every column
 }
 
-var spellings = map[Dialect]spelling{
-	JSON:   {": ", phrases("postsel_average", `"inclusion"`, "postsel_predict with ", "postsel_predict")},
-	Python: {"=", phrases("AverageRegressor", "inclusion_", "predict_interval with ", "predict_interval")},
-	R:      {" = ", phrases("postsel_average()", "tidy()", "predict() with ", "predict()")},
+// fileOptions say how to read a file, which only the commands do.
+var fileOptions = []string{"delimiter", "skip", "header", "no_header", "encoding", "sheet", "models_skip", "holdout_file"}
+
+// Command is the dialect of the command postsel.
+var Command = Dialect{
+	name:    flagOf,
+	assign:  func(option, value string) string { return flagOf(option) + " " + value },
+	own:     lacking(nil, "parents"),
+	average: "postsel average", predictWith: "predict ", inclusions: "--json",
 }
 
-func phrases(average, inclusions, predictWith, predict string) *strings.Replacer {
-	return strings.NewReplacer("try postsel average", "try "+average, "--json has all", inclusions+" has all",
-		"predict --interval", predictWith+"--interval", "which predict gives", "which "+predict+" gives")
+// JSON is the dialect of the C library's own options.
+var JSON = Dialect{
+	name:    strconv.Quote,
+	assign:  func(option, value string) string { return strconv.Quote(option) + ": " + literal(value) },
+	own:     lacking(nil, append(fileOptions, "means")...),
+	average: "postsel_average", predictWith: "postsel_predict with ", inclusions: `"inclusion"`,
 }
 
-// Valid reports whether there is such a dialect.
-func (d Dialect) Valid() bool { return spellings[d].phrases != nil }
+// Python is the dialect of the Python package.
+var Python = Dialect{
+	name:    inBackticks,
+	assign:  func(option, value string) string { return option + "=" + literal(value) },
+	own:     lacking(map[string]string{"weights": "sample_weight"}, append(fileOptions, "means", "parents", "decimal", "above", "strict")...),
+	average: "AverageRegressor", predictWith: "predict_interval with ", inclusions: "inclusion_",
+}
 
-// A flag follows a space or a parenthesis. Its value, if the message has one, is a number or one of a few words.
-var flag = regexp.MustCompile(`(^|[ (])--([a-z][a-z-]*)(?: (\d+(?:\.\d+)?|(?:keep|drop|rho2|gprior|certified|exact|sample|plugin|holdout|cv|dmy|mdy|comma|point)\b))?`)
+// R is the dialect of the R package. R builds the model matrix, so its own ways replace the options for columns.
+var R = Dialect{
+	name:   inBackticks,
+	assign: func(option, value string) string { return option + " = " + literal(value) },
+	own: lacking(map[string]string{"interval": "kind"}, // interval means what it does for lm
+		append(fileOptions, "means", "parents", "decimal", "above", "strict", "response", "factor", "date", "date_order", "na", "missing", "rare")...),
+	average: "postsel_average()", predictWith: "predict() with ", inclusions: "tidy()",
+}
 
-// Respell returns a message of the command in a valid dialect.
-func (d Dialect) Respell(text string) string {
-	s := spellings[d]
-	lines := strings.Split(s.phrases.Replace(text), "\n")
-	for i, line := range lines {
-		if strings.Contains(line, "--") { // the pattern is slow for a whole report
-			lines[i] = d.respellFlags(line)
+// lacking adds to a dialect's own names the options that it lacks.
+func lacking(own map[string]string, options ...string) map[string]string {
+	if own == nil {
+		own = map[string]string{}
+	}
+	for _, option := range options {
+		own[option] = ""
+	}
+	return own
+}
+
+func flagOf(option string) string      { return "--" + strings.ReplaceAll(option, "_", "-") }
+func inBackticks(option string) string { return "`" + option + "`" }
+
+// literal returns a value as a program writes it: a number as it is, and a word in quotes.
+func literal(value string) string {
+	if _, err := strconv.ParseFloat(value, 64); err == nil {
+		return value
+	}
+	return strconv.Quote(value)
+}
+
+// WithFlags returns the dialect of another command, which has only some of the flags of postsel.
+func WithFlags(has func(flag string) bool) Dialect {
+	d := Command
+	d.has = func(option string) bool { return has(strings.TrimPrefix(flagOf(option), "--")) }
+	return d
+}
+
+// Option returns the client's own name for an option, or "" if the client lacks it.
+func (d Dialect) Option(option string) string {
+	if own, differs := d.own[option]; differs {
+		return own
+	}
+	if d.has != nil && !d.has(option) {
+		return ""
+	}
+	return option
+}
+
+// withRemedies returns a message with its remedies after its first line.
+func (d Dialect) withRemedies(text string, remedies []model.Remedy) string {
+	first, rest, hasMore := strings.Cut(text, "\n")
+	first = strings.Join(append([]string{first}, d.clauses(remedies)...), "; ")
+	if hasMore {
+		return first + "\n" + rest
+	}
+	return first
+}
+
+// clauses renders the remedies that the client has. All that only point to an option share the last clause.
+func (d Dialect) clauses(remedies []model.Remedy) (clauses []string) {
+	var seen []string
+	for _, r := range remedies {
+		option := d.spell(r)
+		switch {
+		case r.Verb == "average":
+			clauses = append(clauses, "try "+d.average)
+		case option == "":
+		case r.Effect == "":
+			seen = append(seen, option)
+		default:
+			clauses = append(clauses, option+" "+r.Effect)
 		}
 	}
-	return strings.Join(lines, "\n")
+	if seen != nil {
+		clauses = append(clauses, "see "+strings.Join(seen, ", "))
+	}
+	return clauses
 }
 
-func (d Dialect) respellFlags(line string) string {
-	s := spellings[d]
-	return flag.ReplaceAllStringFunc(line, func(found string) string {
-		parts := flag.FindStringSubmatch(found)
-		before, name, value := parts[1], strings.ReplaceAll(parts[2], "-", "_"), parts[3]
-		if d == R && name == "interval" { // which means what it does for lm
-			name = "kind"
-		}
-		if value != "" && value[0] > '9' {
-			value = `"` + value + `"`
-		}
-		switch {
-		case d == JSON && value != "":
-			return before + `"` + name + `"` + s.assignment + value
-		case d == JSON:
-			return before + `"` + name + `"`
-		case value != "":
-			return before + name + s.assignment + value
-		}
-		return before + "`" + name + "`"
-	})
+// spell returns a remedy's option with any value, or "" if the client lacks the option.
+func (d Dialect) spell(r model.Remedy) string {
+	option := d.Option(r.Option)
+	switch {
+	case option == "":
+		return ""
+	case r.Value == "":
+		return d.name(option)
+	case r.Verb == "predict":
+		return d.predictWith + d.assign(option, r.Value)
+	}
+	return d.assign(option, r.Value)
 }

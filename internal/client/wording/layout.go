@@ -12,12 +12,6 @@ import (
 	"github.com/postsel/postsel/kernel/model"
 )
 
-// A page is a report that is being written.
-type page struct{ lines []string }
-
-func (p *page) print(line string)     { p.lines = append(p.lines, line) }
-func (p *page) table(rows [][]string) { p.print(Table(rows)) }
-
 // Table returns rows with their columns aligned.
 func Table(rows [][]string) string {
 	var lines []string
@@ -45,13 +39,10 @@ func Table(rows [][]string) string {
 	return strings.Join(lines, "\n")
 }
 
-// Number has seven digits.
+// Number prints a value with seven digits.
 func Number(v float64) string { return strconv.FormatFloat(v, 'g', 7, 64) }
 
 func percent(share float64) string { return strconv.FormatFloat(100*share, 'g', 6, 64) + "%" }
-
-// percentDown never rounds a guarantee up.
-func percentDown(share float64) string { return fmt.Sprintf("%.1f%%", float64(int(1000*share))/10) }
 
 func listNames(names []string) string {
 	if len(names) == 0 {
@@ -69,7 +60,7 @@ func EntryHeader(c kernel.Criterion) string {
 	return fmt.Sprintf("%14s  %14s  %4s  columns", c, "rss", "rank")
 }
 
-// EntryLine is one of those models.
+// EntryLine is one model of such a list.
 func EntryLine(e model.Entry, c kernel.Criterion) string {
 	text := "-"
 	if value := e.By(c); math.Abs(value) <= math.MaxFloat64 {

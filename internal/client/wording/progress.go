@@ -13,7 +13,7 @@ import (
 // An Activity is the main work of a call, which a report of progress does not name.
 type Activity string
 
-// The activities. Working is that of a call which reports no progress.
+// The activities. Working is for a call that reports no progress.
 const (
 	Working   Activity = "working"
 	Searching Activity = "searching"

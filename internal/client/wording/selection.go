@@ -30,12 +30,13 @@ func verdict(s *model.Selection, asked model.Search) string {
 }
 
 // describeSelection prints a selection for an analyst.
-func (p *page) describeSelection(m *model.Model, o model.Options) {
+func (p *page) describeSelection() {
+	m, o := p.model, p.options
 	s := m.Selection()
 	p.print(fmt.Sprintf("Selected %s to predict %s, from %s.", names.Count(len(s.Selected.Columns), "column"), display.Name(m.Target()), names.Count(s.Rows, "row")))
 	p.print(verdict(s, o.Search))
 	if o.Pool > 0 {
-		p.print(fmt.Sprintf("The guarantees pay for all subsets of the %d columns that these were screened from.", o.Pool))
+		p.print(fmt.Sprintf("The guarantees pay for all subsets of the %d columns that the candidates were screened from.", o.Pool))
 	}
 	if s.Selected.Formula != "" {
 		p.print("Its formula is " + display.Name(s.Selected.Formula))
@@ -56,17 +57,10 @@ func (p *page) describeSelection(m *model.Model, o model.Options) {
 		rows = append(rows, row)
 	}
 	p.table(rows)
-	if s.CV != nil {
-		p.describeFolds(s.CV)
-		p.print(fmt.Sprintf("The estimate rho2, which does not allow for the search, is %s.", Number(*s.Selected.Rho2)))
-	} else {
-		p.print(fmt.Sprintf("\nEstimated mean squared error on new rows (rho2): %s, a typical miss of %.4g.", Number(*s.Selected.Rho2), math.Sqrt(*s.Selected.Rho2)))
-	}
 	if len(s.Models) > 1 && o.NBest > 1 {
 		p.print("\n" + EntryHeader(s.Criterion))
 		for _, e := range s.Models {
 			p.print(EntryLine(e, s.Criterion))
 		}
 	}
-	p.describeIntervals(m, s.Report)
 }

@@ -1,81 +1,74 @@
-// Package wording puts the reports, notes and errors of package model into words, with the flags that mend them. A
-// [Dialect] respells those flags for another language.
+// Package wording puts the reports, notes and errors of package model into words. A [Dialect] adds their remedies, in the
+// terms of one client.
 package wording
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"math"
+	"strconv"
 	"strings"
 
 	"github.com/postsel/postsel/internal/names"
+	"github.com/postsel/postsel/internal/notes"
 	"github.com/postsel/postsel/kernel/model"
 )
 
-// remedies follow the first line of a note of each kind.
-var remedies = map[model.NoteKind]string{
-	model.NoteLabels:       "--factor keeps it",
-	model.NoteGapsCostly:   "--missing keep keeps those rows",
-	model.NoteGapsKept:     "--missing drop drops them",
-	model.NoteGapsLost:     "give --missing keep",
-	model.NoteNoMeans:      "see --means",
-	model.NoteCriterion:    "--criterion rho2 insists",
-	model.NoteNoRunnersUp:  "--nbest needs an exact search, and --search exact insists",
-	model.NoteChanceFits:   "--criterion gprior or ebic pays for their number",
-	model.NoteInterpolates: "--criterion gprior does not, and a lower --max-size rules them out",
-	model.NoteLongAverage:  "see --method sample",
-	model.NoteDisagree:     "compare another --seed, or narrow the family with --include or --exclude",
-	model.NoteAverage:      "try postsel average",
-	model.NoteTooLarge:     "select with --criterion certified or a lower --max-size",
-	model.NoteInterval:     "--interval plugin gives the paper's",
-	model.NoteFoldsStopped: "--cv 0 spares them",
-	model.NoteExactFit:     "if one of them is derived from it, see --exclude",
-	model.NoteRowNumber:    "see --exclude",
-	model.NoteUnseen:       "--strict makes that an error",
-	model.NoteUndefined:    "--strict makes that an error",
-	model.NoteInestimable:  "--strict makes that an error",
-}
+// Note returns a note's text with its remedies.
+func (d Dialect) Note(n model.Note) string { return d.withRemedies(n.Text, n.Remedies) }
 
-// Note returns a note with its remedy.
-func Note(n model.Note) string {
-	first, rest, _ := strings.Cut(n.Text, "\n")
-	if remedy := remedies[n.Kind]; remedy != "" && (n.Kind != model.NoteInterval || !n.Warning) {
-		first += "; " + remedy
-	}
+// Line is Note for a terminal or a log, where a warning must say that it is one.
+func (d Dialect) Line(n model.Note) string {
 	if n.Warning {
-		first = "warning: " + first
+		return "warning: " + d.Note(n)
 	}
-	return strings.TrimSpace(first + "\n" + rest)
+	return d.Note(n)
 }
 
-// Error returns an error's message, with flags in place of options.
-func Error(err error) string {
-	text := err.Error()
-	if fault := new(model.Error); errors.As(err, &fault) && len(fault.Options) > 0 {
-		flags := "--" + strings.ReplaceAll(strings.Join(fault.Options, ", --"), "_", "-")
-		text = strings.Replace(text, fault.Error(), fault.Text+"; see "+flags, 1)
+// IsRepeat reports whether a note of a prediction only repeats the model's report, and warns of nothing. asked is the
+// interval that the prediction names, or "".
+func IsRepeat(n model.Note, asked model.IntervalKind) bool {
+	switch n.Kind {
+	case model.NoteInterval, model.NoteAssumptions:
+		return !n.Warning
+	case model.NoteNoGuarantee:
+		return asked == "" && n.Columns == nil // a note with a column is about the weights of the new rows
 	}
-	if errors.Is(err, model.ErrNoMeans) {
-		text += "; give --means to reduce, with zeros if the rows are centred"
-	}
-	if fault := new(model.Error); errors.As(err, &fault) && errors.Is(fault, context.DeadlineExceeded) { // only an average has no answer then
-		text = "--timeout passed or surely would, and part of a family gives no exact average; give --method sample, or " + shrinking
-	}
-	if long := new(model.TooLongError); errors.As(err, &long) {
-		text = tooLong(long)
-	}
-	return strings.ReplaceAll(text, "postsel: ", "")
+	return false
 }
 
-const shrinking = "shrink the family with --max-size, --exclude, --include, --group or --block-size"
+// Error returns an error's message, in which every error that it wraps has its remedies.
+func (d Dialect) Error(err error) string {
+	worded := notes.Rewrite(err, func(err error) error {
+		if text, remedies := remediesOf(err); text != "" {
+			return errors.New(d.withRemedies(strings.TrimPrefix(text, "postsel: "), remedies))
+		}
+		// A client says its own name, where it wants one. Several lines are several errors, which each come in turn.
+		if text, isKernels := strings.CutPrefix(err.Error(), "postsel: "); isKernels && !strings.Contains(text, "\n") {
+			return errors.New(text)
+		}
+		return nil
+	})
+	return worded.Error()
+}
 
-func tooLong(e *model.TooLongError) string {
-	hint := ""
-	if e.MaxSize >= 0 {
-		hint = fmt.Sprintf(" (--max-size %d takes %s)", e.MaxSize, Roughly(e.QuickSeconds))
+// remediesOf returns the text and the remedies of an error that has some itself, or else "".
+func remediesOf(err error) (string, []model.Remedy) {
+	switch fault := err.(type) { //nolint:errorlint // the caller unwraps
+	case *model.Error:
+		return fault.Text, fault.Remedies
+	case *model.TooLongError:
+		shrink := model.Remedy{Option: "max_size", Effect: "shrinks the family"}
+		if fault.MaxSize >= 0 {
+			shrink = model.Remedy{Option: "max_size", Value: strconv.Itoa(fault.MaxSize), Effect: "takes " + Roughly(fault.QuickSeconds)}
+		}
+		text := fmt.Sprintf("averaging over %s would take %s", Candidates(fault.LogModels), Roughly(fault.Seconds))
+		return text, []model.Remedy{{Option: "method", Value: "sample", Effect: "estimates the same average"}, shrink, {Option: "force", Effect: "insists"}}
 	}
-	return fmt.Sprintf("averaging over %s would take %s; give --method sample, or %s%s, or insist with --force", Candidates(e.LogModels), Roughly(e.Seconds), shrinking, hint)
+	if err == model.ErrNoMeans { //nolint:errorlint // likewise
+		return err.Error(), []model.Remedy{{Option: "means", Effect: "gives them to reduce, with zeros if the rows are centred"}}
+	}
+	return "", nil
 }
 
 // Candidates puts a number of models, given by its log, in words.

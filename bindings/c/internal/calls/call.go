@@ -8,6 +8,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"os"
 	"runtime"
@@ -24,24 +25,38 @@ import (
 	"github.com/postsel/postsel/kernel/model"
 )
 
-// options are those of every call. Each has the name of the command's flag, but for the dialect.
+// options are the options of every call. Each has the name of the command's flag, but for the last two.
 type options struct {
 	model.Options
-	DateOrder string          `json:"date_order"`
-	Decimal   string          `json:"decimal"`
-	Dialect   wording.Dialect `json:"dialect"`
+	DateOrder string `json:"date_order"`
+	Decimal   string `json:"decimal"`
 
 	// These are for predicting, with the level, the risk and the codes for a missing value.
 	Interval model.IntervalKind `json:"interval"`
 	Side     string             `json:"side"`
 	Above    *float64           `json:"above"`
 	Strict   bool               `json:"strict"`
+	Verbose  bool               `json:"verbose"`
+
+	Dialect string `json:"dialect"`
+	// RowMark stands before and after the number of each row that a message names, so that a client can put the row's own
+	// name in its place.
+	RowMark string `json:"row_mark"`
 }
 
-// A Call is one that is under way. Another goroutine may ask for its Progress and News, and Stop it.
+// The options that only a prediction uses, and the others that it uses.
+var (
+	predictionOptions = []string{"interval", "side", "above", "strict", "verbose"}
+	sharedOptions     = []string{"level", "risk", "na", "date_order", "decimal", "workers", "dialect", "row_mark"}
+)
+
+var dialects = map[string]wording.Dialect{"": wording.JSON, "python": wording.Python, "r": wording.R}
+
+// A Call is a call of the library that is under way. Another goroutine may ask for its Progress and News, and Stop it.
 type Call struct {
 	ctx     context.Context
 	options options
+	text    string // the JSON of the options
 	// Stop ends a search with the best so far.
 	Stop func()
 	// Announce, if it is set before the work starts, is given each note as it arises. The work waits until it returns.
@@ -66,15 +81,23 @@ func New(ctx context.Context) *Call {
 	return c
 }
 
-// Dialect returns that of the caller.
+// Dialect returns the caller's dialect.
 func (c *Call) Dialect() wording.Dialect {
-	if !c.options.Dialect.Valid() {
-		return wording.JSON
+	if dialect, known := dialects[c.options.Dialect]; known {
+		return dialect
 	}
-	return c.options.Dialect
+	return wording.JSON
 }
 
 func badOption(text string) error { return &model.Error{Text: text, Err: kernel.ErrOption} }
+
+// checkChoice returns an error that lists the choices, unless an option has one of them, or is not given.
+func checkChoice(option, value string, choices ...string) error {
+	if value == "" || slices.Contains(choices, value) {
+		return nil
+	}
+	return badOption(fmt.Sprintf("%s must be one of %s, and is %q", option, strings.Join(choices, ", "), value))
+}
 
 var decimals = map[string]byte{"": 0, "auto": 0, "point": '.', "comma": ','}
 
@@ -86,18 +109,20 @@ func (c *Call) Configure(text string) error {
 	if err := decoder.Decode(o); err != nil {
 		return badOption("the options cannot be read: " + describeJSON(err))
 	}
-	_, knownDecimal := decimals[o.Decimal]
-	o.DateOrder = strings.TrimPrefix(o.DateOrder, "auto")
-	switch {
-	case strings.TrimSpace(text[min(len(text), int(decoder.InputOffset())):]) != "":
+	if strings.TrimSpace(text[min(len(text), int(decoder.InputOffset())):]) != "" {
 		return badOption("the options must be one JSON object")
-	case !o.Dialect.Valid():
-		return badOption(fmt.Sprintf("there is no dialect %q", o.Dialect))
-	case !knownDecimal:
-		return badOption("--decimal must be point or comma")
-	case o.DateOrder != "" && !slices.Contains(table.DateOrders, o.DateOrder):
-		return badOption(fmt.Sprintf("--date-order must be one of %v", table.DateOrders))
 	}
+	err := cmp.Or(
+		checkChoice("dialect", o.Dialect, "python", "r"),
+		checkChoice("decimal", o.Decimal, "auto", "point", "comma"),
+		checkChoice("date_order", o.DateOrder, append([]string{"auto"}, table.DateOrders...)...),
+		checkChoice("side", o.Side, "two", "lower", "upper"),
+	)
+	if err != nil {
+		return err
+	}
+	o.DateOrder = strings.TrimPrefix(o.DateOrder, "auto")
+	c.text = text
 	if o.Workers == 0 {
 		o.Workers = workersAllowed()
 	}
@@ -105,7 +130,7 @@ func (c *Call) Configure(text string) error {
 	return nil
 }
 
-// describeJSON names the option at fault, and no type of Go's.
+// describeJSON names the option at fault, and no Go type.
 func describeJSON(err error) string {
 	if mistyped := new(json.UnmarshalTypeError); errors.As(err, &mistyped) && mistyped.Field != "" {
 		return fmt.Sprintf("%s cannot take a value of the type %s", strings.TrimPrefix(mistyped.Field, "Options."), mistyped.Value)
@@ -120,14 +145,35 @@ var workersAllowed = sync.OnceValue(func() int {
 	return max(0, min(threads, runtime.GOMAXPROCS(0)))
 })
 
-// noteRead is the kind of note that says how a table's cells were read.
-const noteRead model.NoteKind = "read"
+// noteIgnored names the options that were given, and that a call has no use for. Package model does the same for its own
+// options in a job.
+func (c *Call) noteIgnored(call string, isIgnored func(option string) bool) {
+	var given map[string]json.RawMessage
+	_ = json.Unmarshal([]byte(c.text), &given) // Configure has read the text, or it is empty
+	note := model.Note{Kind: model.NoteIgnored, Text: call + " has no use for some of its options"}
+	for _, option := range slices.Sorted(maps.Keys(given)) {
+		if isIgnored(option) && string(given[option]) != "null" {
+			note.Remedies = append(note.Remedies, model.Remedy{Option: option, Effect: "is ignored"})
+		}
+	}
+	if note.Remedies != nil {
+		c.note(note)
+	}
+}
 
-// rowsOf returns a frame as a source.
-func (c *Call) rowsOf(f *frame.Frame, name string, usual model.Dialect) model.Source {
+// beginJob names the main work of a call that is no prediction.
+func (c *Call) beginJob(activity wording.Activity) {
+	c.begin(activity)
+	if o := c.options; o.Interval != "" || o.Side != "" || o.Above != nil || o.Strict || o.Verbose {
+		c.noteIgnored("a call that makes no prediction", func(option string) bool { return slices.Contains(predictionOptions, option) })
+	}
+}
+
+// rowsOf returns a frame as a source. Messages call it by its name, and each of its rows by the noun and a number.
+func (c *Call) rowsOf(f *frame.Frame, name, noun string, usual model.Dialect) model.Source {
 	o := c.options
-	note := func(text string) { c.note(model.Note{Kind: noteRead, Text: text}) }
-	return f.Source(name, table.Options{Decimal: decimals[o.Decimal], DateOrder: o.DateOrder, Usual: usual, Workers: max(0, o.Workers), Note: note})
+	rowName := func(line int) string { return fmt.Sprint(noun, " ", o.RowMark, strconv.Itoa(line), o.RowMark) }
+	return f.Source(name, table.Options{Decimal: decimals[o.Decimal], DateOrder: o.DateOrder, Usual: usual, Workers: max(0, o.Workers), Note: c.note, RowName: rowName})
 }
 
 // source returns the table or the reduced data that a handle names, and what must be called after its use.
@@ -140,7 +186,7 @@ func (c *Call) source(h Handle) (_ model.Source, release func(), err error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	return c.rowsOf(f, "the data", model.Dialect{}), func() {}, nil
+	return c.rowsOf(f, "the data", "row", model.Dialect{}), func() {}, nil
 }
 
 // CheckOptions returns the response that the options name, unless they are wrong whatever the data.

@@ -11,6 +11,7 @@ import (
 
 // Reduce returns new data, with the rows of a source and those of any earlier data.
 func (c *Call) Reduce(earlier, source Handle) (Handle, []byte, error) {
+	c.beginJob(wording.Working)
 	var total *model.Data
 	if earlier != 0 {
 		r, err := Get[*reduced](earlier)
@@ -50,6 +51,7 @@ func (c *Call) copyOf(r *reduced) (*model.Data, error) {
 
 // ReduceCovariance returns the data of a covariance matrix. means may be nil.
 func (c *Call) ReduceCovariance(columns []string, covariance frame.Matrix, rows int, means []float64) (Handle, []byte, error) {
+	c.beginJob(wording.Working)
 	data, err := model.FromCovariance(c.ctx, columns, covariance.Gonum(), rows, means, c.options.Options)
 	if err != nil {
 		return 0, nil, err
@@ -63,7 +65,7 @@ func (c *Call) holdData(data *model.Data) (Handle, []byte, error) {
 		Rows    int          `json:"rows"`
 		Columns int          `json:"columns"`
 		Notes   []model.Note `json:"notes"`
-	}{rows, columns, c.worded(wording.Note)})
+	}{rows, columns, c.worded(c.notes)})
 	if err != nil {
 		return 0, nil, err
 	}

@@ -19,11 +19,12 @@ import (
 
 // extras are what a job's result has beside the command's JSON: all that a client needs without the model.
 type extras struct {
-	Summary    string            `json:"summary"`
-	Notes      []model.Note      `json:"notes"`
-	Candidates []string          `json:"candidates"`
-	Layout     []model.Regressor `json:"layout,omitempty"`
-	Names      []string          `json:"names,omitempty"` // of the table's columns, if any was respelt
+	Summary        string            `json:"summary"`
+	VerboseSummary string            `json:"verbose_summary"`
+	Notes          []model.Note      `json:"notes"`
+	Candidates     []string          `json:"candidates"`
+	Layout         []model.Regressor `json:"layout,omitempty"`
+	Names          []string          `json:"names,omitempty"` // of the table's columns, if any was respelt
 	// Some rows' responses, and their predictions in cross-validation.
 	Observed  []float64 `json:"observed,omitempty"`
 	Predicted []float64 `json:"predicted,omitempty"`
@@ -67,16 +68,16 @@ func (c *Call) Fit(job Job, source, heldOut Handle) (Handle, []byte, error) {
 		if err != nil {
 			return 0, nil, err
 		}
-		o.HoldoutRows = c.rowsOf(f, "the held-out data", model.Dialect{})
+		o.HoldoutRows = c.rowsOf(f, "the held-out data", "held-out row", model.Dialect{})
 	}
 	defer returnMemory()
-	c.begin(job.activity)
+	c.beginJob(job.activity)
 	m, err := job.run(c.ctx, rows, o)
 	if m == nil {
 		return 0, nil, err
 	}
 	if err != nil {
-		c.note(model.Note{Kind: noteUnvalidated, Text: wording.Error(err), Warning: true})
+		c.note(model.Note{Kind: noteUnvalidated, Text: c.Dialect().Error(err), Warning: true})
 	}
 	var respelt []string
 	if f, err := Get[*frame.Frame](source); err == nil {
@@ -85,7 +86,7 @@ func (c *Call) Fit(job Job, source, heldOut Handle) (Handle, []byte, error) {
 	return c.conclude(m, respelt)
 }
 
-// returnMemory gives a large job's back to the host, which cannot use what Go keeps for later.
+// returnMemory gives a large job's memory back to the host, which cannot use what Go keeps for later.
 func returnMemory() {
 	const large = 768 << 20
 	heap := []metrics.Sample{{Name: "/memory/classes/heap/objects:bytes"}}
@@ -99,11 +100,12 @@ func returnMemory() {
 func (c *Call) conclude(m *model.Model, respelt []string) (_ Handle, result []byte, err error) {
 	report := wording.ReportOf(m)
 	e := extras{
-		Summary:    c.Dialect().Respell(wording.Summary(m, c.options.Options)),
-		Notes:      c.worded(func(n model.Note) string { return wording.JobNote(m, n) }),
-		Candidates: append([]string{}, report.Candidates...),
-		Layout:     report.Layout,
-		Names:      respelt,
+		Summary:        c.Dialect().Summary(m, c.options.Options, false),
+		VerboseSummary: c.Dialect().Summary(m, c.options.Options, true),
+		Notes:          c.worded(c.notes),
+		Candidates:     append([]string{}, report.Candidates...),
+		Layout:         report.Layout,
+		Names:          respelt,
 	}
 	if report.CV != nil {
 		e.Observed, e.Predicted = report.CV.Observed, report.CV.Predicted
@@ -150,7 +152,7 @@ func (c *Call) Score(source Handle) ([]byte, error) {
 		return nil, err
 	}
 	defer release()
-	c.begin(wording.Scoring)
+	c.beginJob(wording.Scoring)
 	var r model.Ranking
 	if c.options.NBest > 0 {
 		r, err = model.Rank(c.ctx, rows, c.options.Options)
@@ -158,7 +160,8 @@ func (c *Call) Score(source Handle) ([]byte, error) {
 		err = model.Score(c.ctx, rows, c.options.Options, func(some []model.Entry) error {
 			r.Models = append(r.Models, some...)
 			if len(r.Models) > mostListed {
-				return &model.Error{Text: fmt.Sprintf("there are over %d models to list", mostListed), Options: []string{"nbest"}}
+				best := model.Remedy{Option: "nbest", Effect: "lists only the best"}
+				return &model.Error{Text: fmt.Sprintf("there are over %d models to list", mostListed), Remedies: []model.Remedy{best}}
 			}
 			return nil
 		})
@@ -170,7 +173,7 @@ func (c *Call) Score(source Handle) ([]byte, error) {
 		Models      []model.Entry `json:"models"`
 		Interrupted bool          `json:"interrupted"`
 		Notes       []model.Note  `json:"notes"`
-	}{slices.Grow(r.Models, 1), r.Interrupted, c.worded(wording.Note)})
+	}{slices.Grow(r.Models, 1), r.Interrupted, c.worded(c.notes)})
 }
 
 // SweepShard returns the best models of one shard.
@@ -181,7 +184,7 @@ func (c *Call) SweepShard(data Handle, number, count int) ([]byte, error) {
 	}
 	r.lock.Lock()
 	defer r.lock.Unlock()
-	c.begin(wording.Searching)
+	c.beginJob(wording.Searching)
 	shard, err := r.data.SweepShard(c.ctx, c.options.Options, number, count)
 	if err != nil {
 		return nil, err
@@ -189,7 +192,7 @@ func (c *Call) SweepShard(data Handle, number, count int) ([]byte, error) {
 	return json.Marshal(shard)
 }
 
-// MergeShards selects a model from a JSON array of those.
+// MergeShards selects a model from a JSON array of shards.
 func (c *Call) MergeShards(data Handle, list string) (Handle, []byte, error) {
 	r, err := Get[*reduced](data)
 	if err != nil {
@@ -201,6 +204,7 @@ func (c *Call) MergeShards(data Handle, list string) (Handle, []byte, error) {
 	}
 	r.lock.Lock()
 	defer r.lock.Unlock()
+	c.beginJob(wording.Working)
 	m, err := r.data.MergeShards(c.ctx, c.options.Options, shards)
 	if err != nil {
 		return 0, nil, err

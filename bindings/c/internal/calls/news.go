@@ -5,7 +5,6 @@ package calls
 import (
 	"encoding/json"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/postsel/postsel/internal/client/wording"
@@ -16,34 +15,34 @@ import (
 const quietTime = 2 * time.Second
 
 // verdicts are the kinds of note about a job's finished model. They arise as the job ends, and come only with its result,
-// because their wording, or a client's use of them, may need the model.
+// because a client's use of them may need the model.
 var verdicts = []model.NoteKind{
 	model.NoteFallsShort, model.NoteNoGuarantee, model.NoteTooLarge, model.NoteOptimistic, model.NoteAssumptions, model.NoteAverage,
 	model.NoteExactFit, model.NoteConstant, model.NoteAliased, model.NoteRowNumber, noteUnvalidated,
 }
 
-// note keeps a note for the result, and announces it unless it is a verdict.
+// note keeps a note for the result, unless it has it already, and announces it unless it is a verdict.
 func (c *Call) note(n model.Note) {
 	c.lock.Lock()
-	c.notes = append(c.notes, n)
+	isNew := !slices.ContainsFunc(c.notes, func(old model.Note) bool { return old.Text == n.Text })
+	if isNew {
+		c.notes = append(c.notes, n)
+	}
 	c.lock.Unlock()
-	if c.Announce != nil && !slices.Contains(verdicts, n.Kind) {
+	if isNew && c.Announce != nil && !slices.Contains(verdicts, n.Kind) {
 		c.Announce(n)
 	}
 }
 
-// reworded returns notes with their remedies, in the caller's dialect.
-func (c *Call) reworded(notes []model.Note, word func(model.Note) string) []model.Note {
-	reworded := make([]model.Note, len(notes))
+// worded returns notes whose text has their remedies, in the caller's dialect.
+func (c *Call) worded(notes []model.Note) []model.Note {
+	worded := make([]model.Note, len(notes))
 	for i, n := range notes {
-		reworded[i] = n
-		reworded[i].Text = c.Dialect().Respell(strings.TrimPrefix(word(n), "warning: "))
+		worded[i] = n
+		worded[i].Text = c.Dialect().Note(n)
 	}
-	return reworded
+	return worded
 }
-
-// worded returns all the call's notes, once it has ended.
-func (c *Call) worded(word func(model.Note) string) []model.Note { return c.reworded(c.notes, word) }
 
 // begin names the call's main work, for its line of progress.
 func (c *Call) begin(activity wording.Activity) {
@@ -58,7 +57,7 @@ func (c *Call) report(p model.Progress) {
 	c.progress = p
 }
 
-// Progress returns the last that the job reported.
+// Progress returns the last progress that the job reported.
 func (c *Call) Progress() model.Progress {
 	c.lock.Lock()
 	defer c.lock.Unlock()
@@ -80,6 +79,6 @@ func (c *Call) News(announced []model.Note) string {
 	news, _ := json.Marshal(struct { // strings and booleans cannot fail
 		Notes    []model.Note `json:"notes"`
 		Progress string       `json:"progress"`
-	}{c.reworded(announced, wording.Note), c.progressLine()})
+	}{c.worded(announced), c.progressLine()})
 	return string(news)
 }

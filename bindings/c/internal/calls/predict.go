@@ -2,8 +2,8 @@ package calls
 
 import (
 	"encoding/json"
-	"fmt"
 	"math"
+	"slices"
 
 	"github.com/postsel/postsel/bindings/c/internal/frame"
 	"github.com/postsel/postsel/internal/client/wording"
@@ -16,23 +16,23 @@ const PredictionWidth = 4
 
 var sides = map[string]infer.Side{"": infer.TwoSided, "two": infer.TwoSided, "lower": infer.Lower, "upper": infer.Upper}
 
-func (o options) interval() (model.IntervalOptions, error) {
-	side, known := sides[o.Side]
-	if !known {
-		return model.IntervalOptions{}, badOption(fmt.Sprintf("the side %q is not two, lower or upper", o.Side))
-	}
-	return model.IntervalOptions{Kind: o.Interval, Level: o.Level, Risk: o.Risk, Side: side}, nil
+func (o options) interval() model.IntervalOptions {
+	return model.IntervalOptions{Kind: o.Interval, Level: o.Level, Risk: o.Risk, Side: sides[o.Side]}
 }
 
 // Predict fills in the predictions of a frame's rows, and returns the notes.
 func (c *Call) Predict(m *model.Model, f *frame.Frame, into []float64) ([]byte, error) {
-	interval, err := c.options.interval()
-	if err != nil {
-		return nil, err
-	}
 	c.Announce = nil // these notes are about the finished predictions, and come with them
-	o := model.PredictOptions{Interval: interval, Above: c.options.Above, Strict: c.options.Strict, NA: c.options.NA, Notify: c.note}
-	_, err = m.PredictEach(c.ctx, c.rowsOf(f, "the data", m.Dialect()), o, func(some []model.Prediction) error {
+	c.noteIgnored("a prediction", func(option string) bool {
+		return !slices.Contains(predictionOptions, option) && !slices.Contains(sharedOptions, option)
+	})
+	o := model.PredictOptions{Interval: c.options.interval(), Above: c.options.Above, Strict: c.options.Strict, NA: c.options.NA}
+	o.Notify = func(n model.Note) {
+		if c.options.Verbose || !wording.IsRepeat(n, c.options.Interval) {
+			c.note(n)
+		}
+	}
+	_, err := m.PredictEach(c.ctx, c.rowsOf(f, "the data", "row", m.Dialect()), o, func(some []model.Prediction) error {
 		for _, p := range some {
 			into[0], into[1], into[2], into[3] = p.Fit, p.Lower, p.Upper, p.PAbove
 			into = into[PredictionWidth:]
@@ -42,8 +42,7 @@ func (c *Call) Predict(m *model.Model, f *frame.Frame, into []float64) ([]byte, 
 	if err != nil {
 		return nil, err
 	}
-	notes := c.worded(func(n model.Note) string { return wording.PredictionNote(m, interval, n) })
-	return json.Marshal(map[string][]model.Note{"notes": notes})
+	return json.Marshal(map[string][]model.Note{"notes": c.worded(c.notes)})
 }
 
 // description is all that a model tells of itself, whether it is new or loaded.
@@ -65,10 +64,7 @@ func (c *Call) Describe(fitted Handle) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	o, err := c.options.interval()
-	if err != nil {
-		return nil, err
-	}
+	o := c.options.interval()
 	d := description{Response: m.Response(), Target: m.Target(), Weights: m.Weights(), WeightsColumn: m.WeightsColumn(), Formula: m.Formula(), Coefficients: m.Coefficients()}
 	d.Predictors = append([]string{}, m.Predictors()...)
 	if intercept, _ := m.Intercept(); !math.IsNaN(intercept) {

@@ -44,7 +44,7 @@ type chunk struct {
 
 var chunks = sync.Pool{New: func() any { return new(chunk) }}
 
-// ScoreBatch scores one whose Starts are in order.
+// ScoreBatch scores a batch whose Starts are in order.
 func (c *Call) ScoreBatch(problem Handle, b Batch) error {
 	p, err := Get[*kernel.Problem](problem)
 	if err != nil {

@@ -68,7 +68,7 @@ func (t *text) asNumbers(levelValues []float64) column {
 // New returns a frame without columns.
 func New(rows int) *Frame { return &Frame{rows: rows, placeOf: map[string]int{}} }
 
-// Rows returns their number.
+// Rows returns the number of rows.
 func (f *Frame) Rows() int { return f.rows }
 
 // Respelt returns all the names as results have them, or nil if they are as they were given.
@@ -145,12 +145,12 @@ func (f *Frame) add(list []string, columns []column) error {
 	return nil
 }
 
-// Source returns the columns so far, for one job. Messages call it by the name.
+// Source returns the columns so far, for one job. Messages call the frame by the name, and its rows by o.RowName.
 func (f *Frame) Source(name string, o table.Options) *Source {
 	f.lock.Lock()
 	defer f.lock.Unlock()
 	f.lent = true
-	s := &Source{rows: f.rows, names: f.names, columns: f.columns, placeOf: f.placeOf}
+	s := &Source{rows: f.rows, names: f.names, columns: f.columns, placeOf: f.placeOf, rowName: o.RowName}
 	s.general = sync.OnceValue(func() *table.Rows {
 		return &table.Rows{Files: []*table.File{table.FromCells(name, s.names, s.rows, cells{s}, o)}}
 	})

@@ -18,7 +18,11 @@ type Source struct {
 	columns []column
 	placeOf map[string]int
 	general func() *table.Rows
+	rowName func(line int) string
 }
+
+// RowName returns what messages call a row; see [model.Source].
+func (s *Source) RowName(line int) string { return s.rowName(line) }
 
 // Names is part of [model.Source].
 func (s *Source) Names(context.Context) ([]string, error) { return s.names, nil }
@@ -117,7 +121,7 @@ func gather(b model.Block, columns []column) {
 	}
 }
 
-// cells are a source's, for package table.
+// cells gives a source's cells to package table.
 type cells struct{ source *Source }
 
 func (c cells) Read(places []int) (typed.Reader, error) {

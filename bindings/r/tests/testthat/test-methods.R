@@ -156,7 +156,8 @@ test_that("a call works in any order of arguments, inside a function, and with u
 test_that("notes are conditions, and errors name their cause", {
   quietly(expect_warning(postsel(mpg ~ ., mtcars, cv = 0, criterion = "sigma2"), "cv = 10", class = "postsel_warning"))
   fit <- quietly(postsel(mpg ~ ., mtcars, cv = 8))
-  quietly(expect_message(predict(fit, mtcars[1, ], interval = "prediction"), "cross-validated", class = "postsel_note"))
+  expect_silent(predict(fit, mtcars[1, ], interval = "prediction"))
+  quietly(expect_message(predict(fit, replace(mtcars[1, ], TRUE, NA_real_)), "missing value", class = "postsel_note"))
   expect_silent(predict(fit, mtcars[1, ]))
 
   expect_failure_of <- function(call, text) expect_error(call, text, class = "postsel_error")
