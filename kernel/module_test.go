@@ -50,7 +50,7 @@ func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
 // layers lists the packages from the bottom up. One may import only those of earlier lines.
 var layers = []string{
-	"internal/simd internal/parallel internal/batch internal/coverage internal/names",
+	"internal/simd internal/parallel internal/batch internal/coverage internal/names internal/work",
 	"internal/panel internal/dense internal/formula",
 	"lapack fallback",
 	"internal/machine",

@@ -13,6 +13,7 @@ import (
 	"github.com/postsel/postsel/internal/exact/tree"
 	"github.com/postsel/postsel/internal/family"
 	"github.com/postsel/postsel/internal/tangle"
+	"github.com/postsel/postsel/internal/work"
 )
 
 // Tangled columns leave the trees only their slowest arithmetic, or none. So such a family is split into branches.
@@ -33,16 +34,18 @@ type branch struct {
 	loan  *relaxed.Loan // if it has one
 }
 
-// errKnotted ends a split that cannot succeed.
-var errKnotted = errors.New("the dependences are too many or too dear, or leave a rank in doubt")
+// errKnotted ends a split whose dependences are too many, or leave a rank in doubt.
+var errKnotted = errors.New("the family cannot be split into well-conditioned branches")
+
+// splitFailed reports whether an error says only that a split cannot succeed, or is too dear.
+func splitFailed(err error) bool { return errors.Is(err, errKnotted) || errors.Is(err, work.ErrSpent) }
 
 // splitter finds the branches of a search's family.
 type splitter struct {
 	search *search
 	family *family.Family
 	root   *tangle.Node // in which the forced columns are taken, and every group is open
-	work   float64
-	budget float64
+	budget work.Budget
 
 	branches []branch
 }
@@ -54,12 +57,14 @@ func (s *search) onlyTheBest() bool {
 	return j.Overall && j.Keep == 1 && f.MinSize <= len(f.Forced) && !j.Criterion.BySize()
 }
 
-// searchTangled searches a family whose Gram matrix is not Safe. The error is errKnotted if it cannot be split.
+// searchTangled searches a family whose Gram matrix is not Safe. If the family cannot be split, splitFailed holds for
+// the error.
 func (s *search) searchTangled() error {
 	// A split that fails must leave the trees most of the budget.
-	p := &splitter{search: s, family: s.job.Family, budget: min(mostSplitWork, (s.shared.Budget-s.shared.Spent)*splitShare)}
+	p := &splitter{search: s, family: s.job.Family}
+	p.budget.Limit = min(mostSplitWork, s.shared.Budget.Left()*splitShare)
 	err := p.split(s.job.Overall && !p.family.Linked()) // a loan knows nothing of parents
-	s.charge(p.work)
+	s.chargeSetUp(p.budget.Spent)
 	if err != nil {
 		return err
 	}
@@ -80,21 +85,12 @@ func (s *search) searchTangled() error {
 	return nil
 }
 
-// spend counts work that is about to be done, or ends the split if the budget does not allow it.
-func (p *splitter) spend(work float64) error {
-	if p.work+work > p.budget {
-		return errKnotted
-	}
-	p.work += work
-	return nil
-}
-
 // split finds the branches, and seeds the board if there are several. With lend it first tries loans.
 func (p *splitter) split(lend bool) error {
 	ctx, d, f := p.search.job.Ctx, p.search.job.D, p.family
 	all := f.All()
 	height := min(d.N, len(all)+1)
-	if err := p.spend(tangle.TakeWork(len(f.Forced), len(all), height, 0) + tangle.ComplementWork(len(all), height)); err != nil {
+	if err := p.budget.Reserve(tangle.TakeWork(len(f.Forced), len(all), height, 0) + tangle.ComplementWork(len(all), height)); err != nil {
 		return err
 	}
 	root, err := tangle.Root(ctx, d.Problem, all)
@@ -112,7 +108,7 @@ func (p *splitter) split(lend bool) error {
 
 	if lend {
 		err := p.splitByLoans(inflations)
-		if !errors.Is(err, errKnotted) {
+		if !splitFailed(err) {
 			return err
 		}
 		p.branches = nil
@@ -129,7 +125,7 @@ func (p *splitter) examine(n *tangle.Node) (*tangle.Complement, map[int]float64,
 	if n.Doubtful() {
 		return nil, nil, errKnotted
 	}
-	if err := p.spend(2 * n.ComplementWork()); err != nil {
+	if err := p.budget.Reserve(2 * n.ComplementWork()); err != nil {
 		return nil, nil, err
 	}
 	c, err := n.Complement(ctx, d.Machine)
@@ -191,7 +187,7 @@ func (p *splitter) divide(n *tangle.Node, b branch, c *tangle.Complement, inflat
 // take returns the node that has taken some groups, one after another.
 func (p *splitter) take(n *tangle.Node, groups []int) (_ *tangle.Node, err error) {
 	for _, g := range groups {
-		if err := p.spend(n.TakeWork(len(p.family.Groups[g]))); err != nil {
+		if err := p.budget.Reserve(n.TakeWork(len(p.family.Groups[g]))); err != nil {
 			return nil, err
 		}
 		n, err = n.Take(p.search.job.Ctx, p.family.Groups[g])
@@ -282,7 +278,7 @@ func (s *search) searchBranch(p *splitter, b branch, number int) error {
 			s.job.Progress(progress)
 		}
 	}
-	part := newSearch(s.shared.Board.Branch(j), s.shared.Budget-s.shared.Spent)
+	part := newSearch(s.shared.Board.Branch(j), s.shared.Budget.Left())
 	limits, _ := part.shared.Board.Limits(nil, b.shortfall)
 	if j.Family.Empty() || b.floor > slices.Max(limits[len(j.Family.Forced):]) {
 		return nil
@@ -295,7 +291,7 @@ func (s *search) searchBranch(p *splitter, b branch, number int) error {
 	part.shortfall = b.shortfall
 	part.shared.Frame = sync.OnceValues(func() (*tree.Frame, error) { return p.frameOf(b) })
 	err := part.run()
-	s.charge(part.shared.Spent)
+	s.chargeSetUp(part.shared.Budget.Spent)
 	s.exhausted = part.exhausted
 	if count == 1 && (err != nil || s.exhausted) { // its bounds are the whole family's
 		for size, rss := range part.shared.Remaining {

@@ -9,7 +9,6 @@ package exact
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"time"
@@ -22,6 +21,7 @@ import (
 	"github.com/postsel/postsel/internal/greedy"
 	"github.com/postsel/postsel/internal/sweep"
 	"github.com/postsel/postsel/internal/tangle"
+	"github.com/postsel/postsel/internal/work"
 )
 
 // search is an exact search under way. Only the goroutine that started it touches its own fields.
@@ -42,18 +42,19 @@ type search struct {
 	exhausted bool            // whether the search gave up
 }
 
-func newSearch(b *board.Board, budget float64) *search {
+// newSearch returns a search that gives up once its work passes a limit, which may be +Inf.
+func newSearch(b *board.Board, limit float64) *search {
 	// Until more is known, any model may fit perfectly, and at any rank.
 	j := b.Job
-	shared := &tree.Shared{Job: j, Board: b, Budget: budget, Remaining: make([]float64, j.Family.MaxSize+1)}
+	shared := &tree.Shared{Job: j, Board: b, Budget: work.Budget{Limit: limit}, Remaining: make([]float64, j.Family.MaxSize+1)}
 	shared.Frame = func() (*tree.Frame, error) { return tree.WholeFrame(j.D.Problem), nil }
 	return &search{job: j, shared: shared, began: time.Now(), shortfall: j.Family.MaxSize, proven: math.Inf(-1)}
 }
 
 // Search gives up after the given work, in about nanoseconds, if that is finite. It then
 // runs one worker, so that whether it does is the same every time.
-func Search(j board.Job, budget float64) (board.Outcome, error) {
-	s := newSearch(board.New(j), budget)
+func Search(j board.Job, limit float64) (board.Outcome, error) {
+	s := newSearch(board.New(j), limit)
 	err := s.run()
 	if err != nil && !j.Stopped(err) {
 		return board.Outcome{}, err
@@ -136,7 +137,7 @@ func (s *search) searchBounded() error {
 	if s.isBranch {
 		return s.race()
 	}
-	if !j.Overall && len(f.Groups) > fewGroups && !s.shared.Budgeted() {
+	if !j.Overall && len(f.Groups) > fewGroups && !s.shared.Budget.Limited() {
 		if err := s.seedByProof(); err != nil {
 			return err
 		}
@@ -146,7 +147,7 @@ func (s *search) searchBounded() error {
 		if len(s.live) >= leastLent && sweep.Cost(d, f) < sweptSetUps*tangle.ComplementWork(len(s.live), len(s.live)) {
 			return s.enumerate()
 		}
-		if err := s.searchTangled(); !errors.Is(err, errKnotted) {
+		if err := s.searchTangled(); !splitFailed(err) {
 			return err
 		}
 	}
@@ -161,8 +162,8 @@ func (s *search) searchBounded() error {
 func (s *search) findRank(all []int) (rank int, err error) {
 	d, independent := s.job.D, len(s.live)
 	if !d.Stable {
-		s.charge(d.RefitWork(len(s.live)))
-		s.exhausted = s.shared.Spent > s.shared.Budget
+		s.chargeSetUp(d.RefitWork(len(s.live)))
+		s.exhausted = s.shared.Budget.Overspent()
 		if s.exhausted {
 			return 0, nil
 		}
@@ -176,11 +177,11 @@ func (s *search) findRank(all []int) (rank int, err error) {
 	return independent + d.BaseRank(), nil
 }
 
-// charge counts work of the set-up against the budget. Without one, only the trees' own work counts, since
-// the race is paced by that.
-func (s *search) charge(work float64) {
-	if s.shared.Budgeted() {
-		s.shared.Spent += work
+// chargeSetUp counts work that is done outside the trees. An unlimited budget counts only the trees' own work, which
+// paces the race.
+func (s *search) chargeSetUp(amount float64) {
+	if s.shared.Budget.Limited() {
+		s.shared.Budget.Charge(amount)
 	}
 }
 
@@ -192,8 +193,8 @@ func (s *search) independent() bool {
 
 // enumerate has every model scored, unless that would pass the budget.
 func (s *search) enumerate() error {
-	left := s.shared.Budget - s.shared.Spent
-	if sweep.Cost(s.job.D, s.job.Family) > left {
+	left, cost := s.shared.Budget.Left(), sweep.Cost(s.job.D, s.job.Family)
+	if cost > left {
 		s.exhausted = true
 		return nil
 	}
@@ -202,11 +203,11 @@ func (s *search) enumerate() error {
 			return err
 		}
 	}
-	if !s.shared.Budgeted() {
+	if !s.shared.Budget.Limited() {
 		return sweep.Best(s.shared.Board, 0, 1)
 	}
 	finished, err := sweep.BestWithin(s.shared.Board, left)
-	s.charge(sweep.Cost(s.job.D, s.job.Family))
+	s.chargeSetUp(cost)
 	s.exhausted = !finished
 	return err
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/postsel/postsel/internal/board"
 	"github.com/postsel/postsel/internal/exact/tree"
+	"github.com/postsel/postsel/internal/work"
 )
 
 // SearchBy runs one tree alone, and reports whether it suits the family.
@@ -30,7 +31,7 @@ func SearchBy(j board.Job, relaxed bool) (*board.Board, bool, error) {
 // SearchLending searches the branches of a family, with loans or without, and counts those that had one.
 func SearchLending(j board.Job, lend bool) (_ *board.Board, loans int, err error) {
 	s := newSearch(board.New(j), math.Inf(1))
-	p := &splitter{search: s, family: j.Family, budget: mostSplitWork}
+	p := &splitter{search: s, family: j.Family, budget: work.Budget{Limit: mostSplitWork}}
 	err = s.shared.Board.Offer(j.Ctx, j.Family.Smallest(), math.Inf(1))
 	if err == nil {
 		err = p.split(lend)

@@ -41,7 +41,7 @@ func (p *splitter) splitByLoans(inflations map[int]float64) error {
 	if len(b.tangled) == 0 || columns < max(leastLent, len(tangled)) || len(tangled) > mostLentTangled {
 		return errKnotted
 	}
-	err := p.spend(relaxed.SetUpWork(columns) + 2*p.root.ComplementWork())
+	err := p.budget.Reserve(relaxed.SetUpWork(columns) + 2*p.root.ComplementWork())
 	if err == nil {
 		err = s.seedWhole()
 	}
@@ -69,14 +69,14 @@ func (p *splitter) splitByLoans(inflations map[int]float64) error {
 	}
 
 	// If the trees would each want a better D, one for all costs less, and closes more branches.
-	if b.work+relaxed.EnlargingWork(columns) > b.budget {
+	if !b.budget.Allows(relaxed.EnlargingWork(columns)) {
 		return nil
 	}
 	enlarged, err := b.lender.Enlarge(b.branches[0].loan)
 	if !enlarged || err != nil {
 		return err
 	}
-	b.work += relaxed.EnlargingWork(columns)
+	b.budget.Charge(relaxed.EnlargingWork(columns))
 	return b.collect()
 }
 
@@ -112,7 +112,7 @@ func (b *borrower) visit(at branch, earlier *relaxed.Loan) error {
 // matters.
 func (b *borrower) borrow(earlier *relaxed.Loan, forced, undecided []int) (*relaxed.Loan, error) {
 	tangled := len(forced) + len(undecided)
-	if err := b.spend(loanWork + tangle.TakeWork(tangled, tangled, tangled, 0)); err != nil {
+	if err := b.budget.Reserve(loanWork + tangle.TakeWork(tangled, tangled, tangled, 0)); err != nil {
 		return nil, err
 	}
 	most := slices.Max(b.limitsFor(tangled)[len(forced):])
@@ -133,7 +133,7 @@ func (b *borrower) borrow(earlier *relaxed.Loan, forced, undecided []int) (*rela
 		limits[size] = slices.Max(byWholeSize[size:min(len(limits), size+len(undecided)+1)])
 	}
 	closed, work := loan.Closes(limits)
-	if err := b.spend(work); err != nil || closed {
+	if err := b.budget.Reserve(work); err != nil || closed {
 		return nil, err
 	}
 	return loan, b.search.job.Ctx.Err()

@@ -35,7 +35,7 @@ type runner struct {
 func (s *search) race() error {
 	f, shared := s.job.Family, s.shared
 	runners, patience := s.runners(), s.patience()
-	for len(runners) > 0 && shared.Spent < min(shared.Budget, patience) {
+	for len(runners) > 0 && shared.Budget.Spent < min(shared.Budget.Limit, patience) {
 		shared.Alone = len(runners) == 1
 		slices.SortStableFunc(runners, func(a, b *runner) int { return cmp.Compare(a.clock, b.clock) })
 		err := s.turn(runners[0])
@@ -45,7 +45,7 @@ func (s *search) race() error {
 			return err
 		}
 	}
-	if shared.Spent >= shared.Budget || len(runners) == 0 && f.Exceeds(mostEnumerated) {
+	if shared.Budget.Left() <= 0 || len(runners) == 0 && f.Exceeds(mostEnumerated) {
 		s.exhausted = true
 		return nil
 	}
@@ -101,17 +101,17 @@ func (s *search) turn(r *runner) (err error) {
 			return err
 		}
 	}
-	length := max(firstTurnWork, shared.Spent/turnsToDouble)
-	if shared.Alone && shared.Spent > 0 {
+	length := max(firstTurnWork, shared.Budget.Spent/turnsToDouble)
+	if shared.Alone && shared.Budget.Spent > 0 {
 		length = max(length, headStart)
 	}
 	// An easy search ends before a second worker would help.
 	workers := s.job.D.Workers
-	if shared.Spent == 0 || shared.Budgeted() {
+	if shared.Budget.Spent == 0 || shared.Budget.Limited() {
 		workers = 1
 	}
-	work, err := r.traversal.Advance(min(length, shared.Budget-shared.Spent), workers)
-	shared.Spent += work
+	work, err := r.traversal.Advance(min(length, shared.Budget.Left()), workers)
+	shared.Budget.Charge(work)
 	r.clock += work / r.share
 
 	left := slices.Repeat([]float64{math.Inf(1)}, len(shared.Remaining))
@@ -127,7 +127,7 @@ func (s *search) turn(r *runner) (err error) {
 
 // startDropping starts the tree that drops columns, with the fastest arithmetic that suits them.
 func (s *search) startDropping() (_ tree.Traversal, err error) {
-	f, columns, left := s.job.Family, len(s.live), s.shared.Budget-s.shared.Spent
+	f, columns, left := s.job.Family, len(s.live), s.shared.Budget.Left()
 	// Its set-up takes about as long as enlarging a relaxation.
 	if len(f.Groups) >= dropping.MostGroups || columns > manyColumns && relaxed.EnlargingWork(columns) > left {
 		return nil, tree.ErrUnfit
@@ -168,8 +168,8 @@ func (s *search) startRelaxed() (tree.Traversal, error) {
 			groups = append(groups, group)
 		}
 	}
-	s.shared.Spent += relaxed.SetUpWork(len(slices.Concat(groups...)))
-	if s.shared.Spent > s.shared.Budget || len(groups) == 0 {
+	s.shared.Budget.Charge(relaxed.SetUpWork(len(slices.Concat(groups...))))
+	if s.shared.Budget.Overspent() || len(groups) == 0 {
 		return nil, tree.ErrUnfit
 	}
 	if err := s.seedRelaxed(); err != nil {

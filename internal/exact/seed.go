@@ -9,6 +9,7 @@ import (
 	"github.com/postsel/postsel/internal/board"
 	"github.com/postsel/postsel/internal/exact/dropping"
 	"github.com/postsel/postsel/internal/greedy"
+	"github.com/postsel/postsel/internal/work"
 )
 
 // A tree prunes against the board's limits, so it needs good models there from the start. Seeds change only
@@ -20,8 +21,9 @@ func (s *search) seedByPath(method greedy.Method) error {
 		return nil
 	}
 	s.paths = append(s.paths, method)
-	work, err := greedy.SeedWithin(s.shared.Board, method, (s.shared.Budget-s.shared.Spent)*seedShare)
-	s.charge(work)
+	budget := work.Budget{Limit: s.shared.Budget.Left() * seedShare}
+	err := greedy.Seed(s.shared.Board, method, &budget)
+	s.chargeSetUp(budget.Spent)
 	return err
 }
 
@@ -63,9 +65,9 @@ func (s *search) seedByNeighbours() error {
 		if !s.job.Family.Has(len(model)) {
 			continue
 		}
-		work, err := s.shared.Board.OfferWithWork(s.job.Ctx, model, math.Inf(1))
-		s.charge(work)
-		if err != nil || s.shared.Spent > s.shared.Budget {
+		scoring, err := s.shared.Board.OfferWithWork(s.job.Ctx, model, math.Inf(1))
+		s.chargeSetUp(scoring)
+		if err != nil || s.shared.Budget.Overspent() {
 			return err
 		}
 	}
@@ -97,7 +99,7 @@ func (s *search) seedByProof() error {
 			s.job.Progress(p)
 		}
 	}
-	found, err := Search(overall, s.shared.Budget)
+	found, err := Search(overall, s.shared.Budget.Limit)
 	if err != nil {
 		return err
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/reduced"
 	"github.com/postsel/postsel/internal/simd"
+	"github.com/postsel/postsel/internal/work"
 )
 
 // Score is a model's RSS, as a fraction of the total, and its rank.
@@ -40,15 +41,12 @@ func (q *Pivoted) Factor(ctx context.Context, d *Problem, model []int) error {
 	if err != nil {
 		return err
 	}
-	k, isa, work := len(q.Order), d.ISA, 0.0
+	k, isa := len(q.Order), d.ISA
+	var poller work.Poller
 	for q.Basis = 0; q.Basis < min(k, height, d.N-d.BaseRank()); q.Basis++ {
 		t := q.Basis
-		work += dense.Work(k-t, height, 1)
-		if work > pollWork {
-			work = 0
-			if ctx.Err() != nil {
-				return ctx.Err()
-			}
+		if err := poller.Poll(ctx, dense.Work(k-t, height, 2)); err != nil {
+			return err
 		}
 		// Take the column with most left of it, against its uncentred norm.
 		best, most := t, 0.0

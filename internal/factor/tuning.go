@@ -6,8 +6,6 @@ const (
 	smallGram, gramAspect = 1024, 2
 	// leastParallelInverse is the smallest order whose inverse repays a second goroutine.
 	leastParallelInverse = 192
-	// pollWork is the multiply-adds of a pivoted QR between looks at the context.
-	pollWork = 1 << 18
 	// pollColumns is the columns that are copied between looks at the context.
 	pollColumns = 64
 	// productEntries is the entries of the columns that one task of a pass reads: 2 MB.

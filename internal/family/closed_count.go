@@ -4,6 +4,8 @@ import (
 	"encoding/binary"
 	"math"
 	"slices"
+
+	"github.com/postsel/postsel/internal/work"
 )
 
 // Counting closed models is hard in general. But once it is decided which parents are in, the other groups are free of
@@ -18,7 +20,7 @@ import (
 const familyWork, branchWork = 1e7, 1e4
 
 // count sets the Counts, with at most about so much work for a hierarchy.
-func (f *Family) count(work float64) {
+func (f *Family) count(limit float64) {
 	f.Counts = Counts{}
 	if f.MinSize > f.MaxSize {
 		return
@@ -27,7 +29,7 @@ func (f *Family) count(work float64) {
 		f.Counts = countsOf(f.countUnions())
 		return
 	}
-	logs, exact := f.countClosed(work)
+	logs, exact := f.countClosed(limit)
 	f.Counts = countsOf(logs)
 	// Searches start from a model of the least size, so that size must really have one.
 	for _, size := range f.Sizes() {
@@ -41,7 +43,7 @@ func (f *Family) count(work float64) {
 }
 
 // countClosed returns the log of the number of models of each size, or of a bound on that.
-func (f *Family) countClosed(work float64) (logs []float64, exact bool) {
+func (f *Family) countClosed(limit float64) (logs []float64, exact bool) {
 	onlyRoots := Links{make([][]int, len(f.Groups)), make([][]int, len(f.Groups))}
 	twoLevels := true
 	for g, parents := range f.Parents {
@@ -55,11 +57,11 @@ func (f *Family) countClosed(work float64) (logs []float64, exact bool) {
 		}
 	}
 	if !twoLevels {
-		if logs = f.countBy(f.Links, f.eachParentAlone(), work/10); logs != nil {
+		if logs = f.countBy(f.Links, f.eachParentAlone(), limit/10); logs != nil {
 			return logs, true
 		}
 	}
-	if logs = f.countBy(onlyRoots, f.interchangeable(onlyRoots), work); logs != nil {
+	if logs = f.countBy(onlyRoots, f.interchangeable(onlyRoots), limit); logs != nil {
 		return logs, twoLevels
 	}
 	return f.countUnions(), false
@@ -128,17 +130,18 @@ type counter struct {
 	links   Links
 	lacking []int       // by group, its parents that are not in the set
 	widths  map[int]int // how many groups of each width are no parents, and lack none
-	work    float64     // that is left
+	budget  work.Budget
 	logs    []float64
 }
 
 // countBy counts the closed models under some links, given the classes of their parents. It returns nil if that takes
 // more than so much work.
-func (f *Family) countBy(l Links, classes [][]int, work float64) []float64 {
+func (f *Family) countBy(l Links, classes [][]int, limit float64) []float64 {
 	if classes == nil {
 		return nil
 	}
-	c := counter{family: f, links: l, lacking: make([]int, len(f.Groups)), widths: map[int]int{}, work: work, logs: zeroPolynomial(f.MaxSize)}
+	c := counter{family: f, links: l, lacking: make([]int, len(f.Groups)), widths: map[int]int{}, logs: zeroPolynomial(f.MaxSize)}
+	c.budget.Limit = limit
 	for g, group := range f.Groups {
 		c.lacking[g] = len(l.Parents[g])
 		if l.Parents[g] == nil && l.Children[g] == nil {
@@ -146,7 +149,7 @@ func (f *Family) countBy(l Links, classes [][]int, work float64) []float64 {
 		}
 	}
 	c.visit(classes, len(f.Forced), 0)
-	if c.work < 0 {
+	if c.budget.Overspent() {
 		return nil
 	}
 	copy(c.logs, zeroPolynomial(f.MinSize-1))
@@ -155,7 +158,7 @@ func (f *Family) countBy(l Links, classes [][]int, work float64) []float64 {
 
 // visit decides the classes that are left, for a set of this size that stands for exp(logWays) sets.
 func (c *counter) visit(classes [][]int, size int, logWays float64) {
-	if c.work < 0 {
+	if c.budget.Overspent() {
 		return
 	}
 	if len(classes) == 0 {
@@ -187,14 +190,14 @@ func (c *counter) toggle(parent, sign int) {
 			c.widths[len(c.family.Groups[child])] += sign
 		}
 	}
-	c.work -= float64(len(c.links.Children[parent])) / 8
+	c.budget.Charge(float64(len(c.links.Children[parent])) / 8)
 }
 
 // add counts the models of the set at hand.
 func (c *counter) add(size int, logWays float64) {
 	const callTerms = 16 // what a product costs beside its terms
 	unions := countByWidths(c.widths, c.family.MaxSize-size)
-	c.work -= float64(len(c.widths)+1) * float64(len(unions)+callTerms)
+	c.budget.Charge(float64(len(c.widths)+1) * float64(len(unions)+callTerms))
 	for extra, logCount := range unions {
 		sum, term := &c.logs[size+extra], logCount+logWays
 		if larger := max(*sum, term); !math.IsInf(larger, -1) {

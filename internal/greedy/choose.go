@@ -78,7 +78,7 @@ func (s *stepper) choose(by key) (choice, error) {
 		if doubtful == nil {
 			return s.earliestOfSpan(first, by), nil
 		}
-		if err := s.spendOnRefit(); err != nil {
+		if err := s.reserveRefit(); err != nil {
 			return choice{}, err
 		}
 		factor, err := scale()

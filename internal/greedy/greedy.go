@@ -11,6 +11,7 @@ import (
 	"github.com/postsel/postsel/internal/board"
 	"github.com/postsel/postsel/internal/ranking"
 	"github.com/postsel/postsel/internal/score"
+	"github.com/postsel/postsel/internal/work"
 )
 
 // Method names a greedy search.
@@ -147,19 +148,19 @@ func Path(j board.Job, method Method, start []int) ([]ranking.Entry, error) {
 	return path, err
 }
 
-// PathWithin is Path for a search that ends before its refits and swaps pass a budget, in about nanoseconds. It also
-// returns their work.
-func PathWithin(j board.Job, method Method, start []int, budget float64) (path []ranking.Entry, work float64, err error) {
+// PathWithin is Path for a search that ends before the work of its refits and swaps passes a limit. It also returns the
+// work that they took.
+func PathWithin(j board.Job, method Method, start []int, limit float64) (path []ranking.Entry, spent float64, err error) {
 	s, err := newStepper(j, method, start)
 	if err != nil {
 		return nil, 0, err
 	}
-	s.budget = budget
+	s.budget.Limit = limit
 	path, err = s.run(method)
-	if errors.Is(err, errSpent) {
+	if errors.Is(err, work.ErrSpent) {
 		err = nil
 	}
-	return path, s.work, err
+	return path, s.budget.Spent, err
 }
 
 // ForwardPast is Path for a forward search that ends once its model has more than so many columns. Unlike a limit on the

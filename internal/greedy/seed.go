@@ -6,25 +6,21 @@ import (
 	"github.com/postsel/postsel/internal/board"
 	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/simd"
+	"github.com/postsel/postsel/internal/work"
 )
 
-// Seed offers the board the models of a greedy path that look good enough, best first.
-func Seed(b *board.Board, method Method) error {
-	_, err := SeedWithin(b, method, math.Inf(1))
-	return err
-}
-
-// SeedWithin is Seed for a search with a budget, in about nanoseconds. It returns its work. It takes no path
-// that it foresees to pass the budget, and ends one whose refits, swaps and scores do.
-func SeedWithin(b *board.Board, method Method, budget float64) (work float64, err error) {
-	work = foreseenWork(b.Job, method)
-	if work > budget {
-		return 0, nil
+// Seed offers the board the models of a greedy path that look good enough, best first. It takes no path that it foresees
+// to pass the budget, and ends a path whose refits, swaps and scores do pass it.
+func Seed(b *board.Board, method Method, budget *work.Budget) error {
+	foreseen := foreseenWork(b.Job, method)
+	if !budget.Allows(foreseen) {
+		return nil
 	}
-	path, walking, err := PathWithin(b.Job, method, nil, budget-work)
-	work += walking
+	budget.Charge(foreseen)
+	path, walking, err := PathWithin(b.Job, method, nil, budget.Left())
+	budget.Charge(walking)
 	if err != nil {
-		return work, err
+		return err
 	}
 
 	limits, version := b.Limits(nil, 0)
@@ -36,12 +32,12 @@ func SeedWithin(b *board.Board, method Method, budget float64) (work float64, er
 			continue
 		}
 		scoring, err := b.OfferWithWork(b.Ctx, e.Model, math.Inf(1))
-		work += scoring
-		if err != nil || work > budget {
-			return work, err
+		budget.Charge(scoring)
+		if err != nil || budget.Overspent() {
+			return err
 		}
 	}
-	return work, nil
+	return nil
 }
 
 // foreseenWork estimates that of a path without refits.

@@ -1,7 +1,6 @@
 package greedy
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -10,6 +9,7 @@ import (
 	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/family"
 	"github.com/postsel/postsel/internal/ranking"
+	"github.com/postsel/postsel/internal/work"
 )
 
 // stepper is a greedy search under way.
@@ -28,28 +28,15 @@ type stepper struct {
 	best   []ranking.Entry
 	ranked int
 
-	// work counts the refits and the swaps, in about nanoseconds. The search ends before it passes budget.
-	work, budget float64
+	budget work.Budget // for the refits and the swaps
 }
 
-// errSpent ends a path that would pass its budget.
-var errSpent = errors.New("the budget is spent")
-
-// spend counts work that is about to be done, unless that passes the budget.
-func (s *stepper) spend(work float64) error {
-	if s.work+work > s.budget {
-		return errSpent
-	}
-	s.work += work
-	return nil
-}
-
-// spendOnRefit counts a fit of the model at hand from scratch.
-func (s *stepper) spendOnRefit() error { return s.spend(s.job.D.RefitWork(s.size + 1)) }
+// reserveRefit reserves the work of fitting the model at hand from scratch.
+func (s *stepper) reserveRefit() error { return s.budget.Reserve(s.job.D.RefitWork(s.size + 1)) }
 
 func newStepper(j board.Job, method Method, start []int) (s *stepper, err error) {
 	f := j.Family
-	s = &stepper{job: j, inside: make([]bool, len(f.Groups)), useless: make([]bool, len(f.Groups)), limit: f.MaxSize, budget: math.Inf(1)}
+	s = &stepper{job: j, inside: make([]bool, len(f.Groups)), useless: make([]bool, len(f.Groups)), limit: f.MaxSize, budget: work.Unlimited()}
 	inStart := func(column int) bool { return slices.Contains(start, column) }
 	for g, group := range f.Groups {
 		if method == Backward || method != Forward && slices.ContainsFunc(group, inStart) {
@@ -108,7 +95,7 @@ func (s *stepper) visit() (fresh bool) {
 // take makes a move, and reports whether it led somewhere new.
 func (s *stepper) take(c choice) (fresh bool, err error) {
 	if !c.sure {
-		if err := s.spendOnRefit(); err != nil {
+		if err := s.reserveRefit(); err != nil {
 			return false, err
 		}
 	}
@@ -291,7 +278,7 @@ func (s *stepper) swapWork() float64 {
 
 // bestSwap returns the swap that improves a key most, or stay.
 func (s *stepper) bestSwap(by key) (choice, error) {
-	if err := s.spend(s.swapWork()); err != nil {
+	if err := s.budget.Reserve(s.swapWork()); err != nil {
 		return choice{}, err
 	}
 	s.moves = s.moves[:0]

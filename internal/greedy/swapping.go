@@ -80,7 +80,7 @@ func (s *stepper) retreat() error {
 	d := s.job.D
 	cheap := dense.Work(min(d.N, d.P), d.P, s.size) <= mostSwapWork
 	for {
-		cheap = cheap && s.work <= s.budget/2
+		cheap = cheap && s.budget.Spent <= s.budget.Limit/2
 		excess := s.size - len(s.leader())
 		if s.job.Family.Has(s.size) && (cheap || excess >= -1 && excess <= 1) {
 			if err := s.walk(s.bestTrueSwap); err != nil {

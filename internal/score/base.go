@@ -94,7 +94,7 @@ func (s *scorer) scoreBase(run, base []int) error {
 				row[j] = (gram[others[b]] - d.ISA.Dot(x, dense.Row(coordinates, b))) * scale[a] * scale[b]
 			}
 		}
-		return s.spend(len(index), len(index), len(base))
+		return s.poll(len(index), len(index), len(base))
 	}
 	score := func(group []int, k int) error {
 		index := s.startLanes(k, len(group), 0)
@@ -133,7 +133,7 @@ func (s *scorer) project(base, others []int) (coordinates blas64.General, scale 
 		copy(s.vector, dense.Row(coordinates, j))
 		t.Back(s.vector)
 		scale[j] = 1 / (1 + floats.Norm(s.vector, 1))
-		err = s.spend(k, k, 1)
+		err = s.poll(k, k, 1)
 	}
 	return coordinates, scale, err
 }
@@ -152,7 +152,7 @@ func (s *scorer) solvePanels(coordinates blas64.General, base, others []int) err
 		}
 		t.Forward(s.lanes, panels)
 		panel.ViewOf(coordinates).T().Slice(0, k, from, to).Unpack(s.d.ISA, s.lanes, t.Stride())
-		if err := s.spend(k, k, to-from); err != nil {
+		if err := s.poll(k, k, to-from); err != nil {
 			return err
 		}
 	}

@@ -67,7 +67,7 @@ func (s *scorer) scoreComplements(models []int, inverse *factor.Inverse) error {
 			s.dst[models[at]] = Score{(inverse.RSS - pivots[lane]) * d.TSS, d.BaseRank() + len(inverse.Columns) - k}
 		}
 		s.scored += len(group)
-		return s.spend(k, k, k)
+		return s.poll(k, k, k)
 	}
 	return s.inGroups(starts, most, score)
 }

@@ -98,7 +98,7 @@ func (s *scorer) leastNorm(b []float64, copies map[int]float64) ([]float64, erro
 			}
 		}
 		floats.ScaleTo(dense.Row(a, i), math.Sqrt(copies[j]), row)
-		if err := s.spend(r, r, 1); err != nil {
+		if err := s.poll(r, r, 1); err != nil {
 			return nil, err
 		}
 	}

@@ -145,5 +145,5 @@ func (s *scorer) settleLanes(group []int, g blas64.General, index []int, m int, 
 			return err
 		}
 	}
-	return s.spend(m, m, m)
+	return s.poll(m, m, m)
 }

@@ -18,5 +18,5 @@ func (s *scorer) redo(i int) error {
 	s.dst[i] = Score{s.pivoted.RSS * s.d.TSS, s.pivoted.Rank}
 	s.redone++
 	k := len(s.models[i]) + 1
-	return s.spend(k, k, min(s.d.N, s.d.P))
+	return s.poll(k, k, min(s.d.N, s.d.P))
 }

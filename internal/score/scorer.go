@@ -9,13 +9,14 @@ import (
 	"github.com/postsel/postsel/internal/factor"
 	"github.com/postsel/postsel/internal/panel"
 	"github.com/postsel/postsel/internal/reduced"
+	"github.com/postsel/postsel/internal/work"
 )
 
 // scorer is a worker's share of a batch, with its scratch memory.
 type scorer struct {
 	batch
-	scored, redone int     // models, by the batch's route and by the last
-	work           float64 // multiply-adds since the context was last asked
+	scored, redone int // models, by the batch's route and by the last
+	poller         work.Poller
 
 	buckets                      []bucket
 	laneIndex, index             []int
@@ -46,15 +47,8 @@ func (b batch) run(task func(*scorer) error) error {
 	return err
 }
 
-// spend counts a·b·c multiply-adds, and every millisecond or so asks whether to go on.
-func (s *scorer) spend(a, b, c int) error {
-	s.work += dense.Work(a, b, c)
-	if s.work < pollWork {
-		return nil
-	}
-	s.work = 0
-	return s.ctx.Err()
-}
+// poll counts a·b·c multiply-adds, and now and then returns the context's error.
+func (s *scorer) poll(a, b, c int) error { return s.poller.Poll(s.ctx, dense.Work(a, b, c)) }
 
 // accept records the RSS, as a fraction, of a model with no dependent columns
 // except constant ones.
@@ -103,7 +97,7 @@ func (s *scorer) computeGram(g blas64.General, index []int) error {
 			g.Data[j*g.Stride+i] = row[j]
 		}
 		row[i] = s.d.Diagonal(index[i])
-		err = s.spend(i, len(x), 1)
+		err = s.poll(i, len(x), 1)
 	}
 	return err
 }

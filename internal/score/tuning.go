@@ -14,8 +14,6 @@ const (
 	// windowModels is the models that are planned together. It bounds a plan's memory, and
 	// is long enough that the workers seldom wait at its end.
 	windowModels = 1 << 16
-	// pollWork is the multiply-adds between looks at the context: under a millisecond.
-	pollWork = 1 << 20
 
 	// The lanes cut a window into rangesPerWorker ranges for each worker, so that they end
 	// together, of shortestRange to longestRange models, to fill the lanes and stay in cache.

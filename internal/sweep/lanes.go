@@ -225,7 +225,7 @@ func (l *lanes) visitFew(depth, undecided, extra, room int) {
 		}
 		l.refreshLimits()
 	}
-	l.worker.spend(undecided*undecided, width)
+	l.worker.poll(undecided*undecided, width)
 }
 
 // nominateRow does for one lane what the vector code did for a row in which it found something. a and table start

@@ -4,20 +4,17 @@ import (
 	"cmp"
 	"context"
 	"encoding/binary"
-	"errors"
 	"math"
 	"slices"
 
 	"github.com/postsel/postsel/internal/board"
 	"github.com/postsel/postsel/internal/ranking"
+	"github.com/postsel/postsel/internal/work"
 )
 
-// errSpent ends a sweep that has passed its budget.
-var errSpent = errors.New("the budget is spent")
-
-// offer sweeps a shard for the board. The budget may be nil. If not, there must be one worker, whose scores and
-// other unforeseen work come off it, and the sweep ends with errSpent once it is spent.
-func (p *plan) offer(b *board.Board, shard, shards int, budget *float64) error {
+// offer sweeps a shard for the board. The budget may be nil. If not, there must be one worker. Its scores and other
+// unforeseen work are charged to the budget, and the sweep ends with work.ErrSpent once the budget is overspent.
+func (p *plan) offer(b *board.Board, shard, shards int, budget *work.Budget) error {
 	return p.run(b, shard, shards, func() sink { return &offers{plan: p, board: b, budget: budget} })
 }
 
@@ -28,8 +25,8 @@ func (p *plan) offer(b *board.Board, shard, shards int, budget *float64) error {
 type offers struct {
 	plan   *plan // shared, and only read
 	board  *board.Board
-	budget *float64   // the work that is left, or nil
-	known  []struct { // by shortfall
+	budget *work.Budget // or nil
+	known  []struct {   // by shortfall
 		limits  []float64
 		version int64
 	}
@@ -59,13 +56,13 @@ func (o *offers) limits(shortfall int) []float64 {
 func (o *offers) version() int64 { return o.board.Version() }
 func (o *offers) finish(int)     {}
 
-func (o *offers) charge(work float64) error {
+func (o *offers) charge(amount float64) error {
 	if o.budget == nil {
 		return nil
 	}
-	*o.budget -= work
-	if *o.budget < 0 {
-		return errSpent
+	o.budget.Charge(amount)
+	if o.budget.Overspent() {
+		return work.ErrSpent
 	}
 	return nil
 }
@@ -82,8 +79,8 @@ func (o *offers) take(ctx context.Context, n nominee) error {
 }
 
 func (o *offers) score(ctx context.Context, model []int, shortfall int) error {
-	work, err := o.board.OfferWithWork(ctx, model, o.limits(shortfall)[len(model)])
-	return cmp.Or(err, o.charge(work))
+	scoring, err := o.board.OfferWithWork(ctx, model, o.limits(shortfall)[len(model)])
+	return cmp.Or(err, o.charge(scoring))
 }
 
 func (o *offers) hold(n nominee) {

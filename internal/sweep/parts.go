@@ -9,6 +9,7 @@ import (
 	"github.com/postsel/postsel/internal/parallel"
 	"github.com/postsel/postsel/internal/ranking"
 	"github.com/postsel/postsel/internal/score"
+	"github.com/postsel/postsel/internal/work"
 )
 
 // A hierarchy is swept in parts, in each of which the parents are decided. A part is an ordinary family, with a plan of
@@ -81,7 +82,7 @@ func bestOfParts(b *board.Board, shard, shards int) error {
 }
 
 // bestOfPartsWithin is the same with one worker, which has a budget.
-func bestOfPartsWithin(b *board.Board, budget *float64) error {
+func bestOfPartsWithin(b *board.Board, budget *work.Budget) error {
 	return eachPart(b, 0, 1, 1, func(t part) error {
 		return t.adapt(planBest(b.D, t.board.Family, 1)).offer(t.board, 0, 1, budget)
 	})

@@ -78,7 +78,7 @@ func (s *scan) subtractPrefix(depth int, row []float64, i, from int) {
 		factor := s.levels[t].row
 		s.plan.data.ISA.Axpy(-factor[i], factor[from:][:len(row)], row)
 	}
-	s.worker.spend(depth+1, len(row)+columnCost*simd.MaxWidth)
+	s.worker.poll(depth+1, len(row)+columnCost*simd.MaxWidth)
 }
 
 // withGroup calls do with a group added to the prefix, and then takes it out again.
@@ -212,5 +212,5 @@ func (s *scan) visitPairs(p *simd.Pairs, rss float64, top, end, from, to int) {
 			return w.sink.limits(s.shortfall)[size], w.err == nil
 		})
 	}
-	w.spend(end-top, (to-from)*simd.MaxWidth)
+	w.poll(end-top, (to-from)*simd.MaxWidth)
 }

@@ -105,7 +105,7 @@ func (s *settler) settle(at prefix, undecided int) {
 	}
 	at.node = s.narrow(at.node, undecided)
 	at.complement, w.err = at.node.Complement(w.ctx, p.data.InWorker())
-	w.spend(int(at.node.ComplementWork()), 1)
+	w.poll(int(at.node.ComplementWork()), 1)
 	if w.err != nil {
 		return
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/postsel/postsel/internal/greedy"
 	"github.com/postsel/postsel/internal/ranking"
 	"github.com/postsel/postsel/internal/score"
+	"github.com/postsel/postsel/internal/work"
 )
 
 // Search finds the best models of a shard of the family. Only the whole family gets a bound. If a
@@ -63,7 +64,8 @@ func seed(b *board.Board) error {
 	if hasPath := noCriterion == nil && b.Family.List == nil && b.D.TSS > 0; !hasPath || !WantsPath(b.D, b.Family) {
 		return nil
 	}
-	return greedy.Seed(b, greedy.Forward)
+	budget := work.Unlimited()
+	return greedy.Seed(b, greedy.Forward, &budget)
 }
 
 // WantsPath reports whether a greedy path is worth its time before a sweep. A sweep that holds its nominees back
@@ -96,10 +98,10 @@ func Best(b *board.Board, shard, shards int) error {
 // Cost foresees the work of the sweep itself, but not how many models it will nominate. On awkward data
 // those can be most of the family, so their work is counted as they come. One worker then goes alone, so
 // that the count is the same every time.
-func BestWithin(b *board.Board, budget float64) (finished bool, err error) {
-	budget -= Cost(b.D, b.Family)
+func BestWithin(b *board.Board, limit float64) (finished bool, err error) {
+	budget := work.Budget{Limit: limit, Spent: Cost(b.D, b.Family)}
 	switch {
-	case budget < 0:
+	case budget.Overspent():
 		return false, nil
 	case b.D.Safe || b.D.TSS == 0:
 		return true, Best(b, 0, 1)
@@ -110,7 +112,7 @@ func BestWithin(b *board.Board, budget float64) (finished bool, err error) {
 		p.workers = 1
 		err = p.offer(b, 0, 1, &budget)
 	}
-	if errors.Is(err, errSpent) {
+	if errors.Is(err, work.ErrSpent) {
 		return false, nil
 	}
 	return true, err

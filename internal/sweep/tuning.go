@@ -6,8 +6,6 @@ const (
 	taskModels, leastTasks = 1 << 18, 256
 	// queuedTasks is the tasks that are made ahead: enough short ones to outlast a long one of the leader's.
 	queuedTasks = 2048
-	// pollWork is the multiply-adds between looks at the context: under a millisecond.
-	pollWork = 1 << 21
 	// leastSwept is the fewest models that repay a plan.
 	leastSwept = 16
 	// Past mostTaken columns in every model, the routes of Score share more work than a sweep.

@@ -9,6 +9,7 @@ import (
 	"github.com/postsel/postsel/internal/factor"
 	"github.com/postsel/postsel/internal/reduced"
 	"github.com/postsel/postsel/internal/score"
+	"github.com/postsel/postsel/internal/work"
 )
 
 // A sink takes one worker's nominations.
@@ -19,7 +20,7 @@ type sink interface {
 	version() int64
 	take(ctx context.Context, n nominee) error
 	// charge counts work that the plan's cost did not foresee. An error ends the sweep.
-	charge(work float64) error
+	charge(amount float64) error
 	// finish ends a task, and end follows the worker's last.
 	finish(number int)
 	end(ctx context.Context) error
@@ -55,10 +56,10 @@ type worker struct {
 	leads     bool // whether it is on the caller's goroutine
 	route     doer
 	sink      sink
-	model     []int   // the columns of the prefix at hand
-	redundant []int   // its groups that are known to add nothing to its span
-	err       error   // the first; it ends the sweep
-	work      float64 // since the context was last asked
+	model     []int // the columns of the prefix at hand
+	redundant []int // its groups that are known to add nothing to its span
+	err       error // the first; it ends the sweep
+	poller    work.Poller
 }
 
 // nominate passes on w.model and some more columns, by position, unless bound rules that out.
@@ -76,15 +77,13 @@ func (w *worker) nominate(bound float64, shortfall int, more ...int) {
 	}
 	w.err = w.sink.take(w.ctx, nominee{w.model, bound, shortfall, w.redundant})
 	w.model = w.model[:size-len(more)]
-	w.spend(size+1, fitCost)
+	w.poll(size+1, fitCost)
 }
 
-// spend counts a·b multiply-adds, and now and then asks whether to go on.
-func (w *worker) spend(a, b int) {
-	w.work += dense.Work(a, b, 1)
-	if w.work > pollWork {
-		w.work = 0
-		w.err = cmp.Or(w.err, w.ctx.Err())
+// poll counts a·b multiply-adds, and now and then stops the worker if its context has ended.
+func (w *worker) poll(a, b int) {
+	if err := w.poller.Poll(w.ctx, dense.Work(a, b, 1)); err != nil {
+		w.err = cmp.Or(w.err, err)
 	}
 }
 

@@ -131,7 +131,7 @@ func (w *prospector) expand(n *node) (open bool) {
 		chosen = n.free[floats.MaxIdx(w.surplus[:len(n.free)])]
 	}
 	gap := w.need(n) - dual
-	if gap > hopelessGap*n.point.price && !math.IsInf(gap, 1) && w.Shared.Budgeted() && w.Shared.Job.Keep == 1 {
+	if gap > hopelessGap*n.point.price && !math.IsInf(gap, 1) && w.Shared.Budget.Limited() && w.Shared.Job.Keep == 1 {
 		w.Err = tree.ErrUnfit
 		return true
 	}
@@ -216,7 +216,7 @@ func (w *prospector) rebase(n *node, gap float64) bool {
 	}
 	work := EnlargingWork(columns)
 	tooLarge := w.heldEntries()+dense.Work(columns, columns, 1) > max(leastHeld, dense.Work(heldMatrices, w.rootColumns, w.rootColumns))
-	if tooLarge || w.Shared.Spent+w.Work+work > w.Shared.Budget {
+	if tooLarge || !w.Shared.Budget.Allows(w.Work+work) {
 		return false
 	}
 

@@ -59,7 +59,7 @@ func (c *crew[N]) Advance(work float64, workers int) (most float64, err error) {
 	c.wanted.Store(int32(spare - len(c.queue)))
 
 	// Under a budget the clock must play no part.
-	if !c.explorers[0].State().Shared.Budgeted() {
+	if !c.explorers[0].State().Shared.Budget.Limited() {
 		pause := time.AfterFunc(board.ReportEvery, c.halt) // if it is late, it only ends the next turn early
 		defer pause.Stop()
 	}

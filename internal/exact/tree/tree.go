@@ -17,6 +17,7 @@ import (
 	"github.com/postsel/postsel/internal/board"
 	"github.com/postsel/postsel/internal/family"
 	"github.com/postsel/postsel/internal/reduced"
+	"github.com/postsel/postsel/internal/work"
 )
 
 // Shared is what all trees and workers of one search can see. The board is safe for concurrent use. Only
@@ -27,16 +28,12 @@ type Shared struct {
 	// Frame returns the matrix that the trees start from. It is made when it is first needed.
 	Frame func() (*Frame, error)
 
-	Budget float64 // the most work; +Inf for no limit
-	Spent  float64 // by the turns so far
-	Alone  bool    // whether only one tree is left in the race
+	Budget work.Budget // is charged after each turn
+	Alone  bool        // whether only one tree is left in the race
 	// Remaining is, by size, a bound on the RSS of the models that are not yet settled. It is +Inf once
 	// some tree has settled them all.
 	Remaining []float64
 }
-
-// Budgeted reports whether the search gives up after some amount of work.
-func (s *Shared) Budgeted() bool { return !math.IsInf(s.Budget, 1) }
 
 // Opening is a size, and a bound on the RSS of a node's models of that size.
 type Opening struct {
@@ -59,7 +56,7 @@ var ErrUnfit = errors.New("the tree does not suit the family")
 type Traversal interface {
 	// Advance goes on until a worker has done so much work, or it is time for a report. It returns
 	// the most work that one did. The number of workers never falls.
-	Advance(work float64, workers int) (float64, error)
+	Advance(length float64, workers int) (float64, error)
 	// Lower brings each size's entry down to a bound on the RSS of its models that are not settled.
 	Lower(remaining []float64)
 	// Done returns the share of the tree that is settled.
