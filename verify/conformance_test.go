@@ -67,7 +67,7 @@ func TestSettingsReachEveryRoute(t *testing.T) {
 	for _, d := range problems {
 		for _, route := range score.Routes() {
 			if d.Scored(route) > 0 {
-				reached[way{route, d.Safe, d.Gram.Data != nil}] = true
+				reached[way{route, d.Safe, d.HasGram()}] = true
 			}
 		}
 	}

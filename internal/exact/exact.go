@@ -188,7 +188,7 @@ func (s *search) chargeSetUp(amount float64) {
 // independent reports whether the family has a frame for the fast arithmetic: no free column depends on others,
 // but for constants.
 func (s *search) independent() bool {
-	return s.isBranch || s.job.D.Gram.Data != nil && (s.pivoted == nil || s.pivoted.Basis == len(s.live))
+	return s.isBranch || s.job.D.HasGram() && (s.pivoted == nil || s.pivoted.Basis == len(s.live))
 }
 
 // enumerate has every model scored, unless that would pass the budget.

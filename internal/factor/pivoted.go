@@ -2,6 +2,7 @@ package factor
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/postsel/postsel/internal/dense"
@@ -55,7 +56,7 @@ func (q *Pivoted) Factor(ctx context.Context, d *Problem, model []int) error {
 				best, most = j, share
 			}
 		}
-		if !(most > reduced.RankTolerance*reduced.RankTolerance) {
+		if !reduced.Independent(math.Sqrt(most)) {
 			break
 		}
 		q.Order[t], q.Order[best] = q.Order[best], q.Order[t]
@@ -146,7 +147,7 @@ func (d *Problem) Full(ctx context.Context) (Score, error) {
 // basis may stand for the model inside any larger one.
 func (q *Pivoted) Exact(d *Problem) bool {
 	for i := q.Basis; i < len(q.Order); i++ {
-		if left := d.ISA.Norm(q.columns[i][q.Basis:]); !(left*max(d.Ratio[q.Order[i]], 0.01) <= reduced.RankMargin*reduced.RankTolerance) {
+		if !d.DependsExactly(q.Order[i], d.ISA.Norm(q.columns[i][q.Basis:])) {
 			return false
 		}
 	}

@@ -27,33 +27,9 @@ type Problem struct {
 	full    lazy[Score]
 	last    atomic.Pointer[sharedCandidates] // of ForResponse
 
-	// These are for a light problem.
-	stable      StableGram
+	// These are for a light problem, which ForResponse makes.
+	borrowed    GramReader // of the Gram matrix that it shares with other responses, if that matrix is Stable
 	makeColumns func(context.Context) (Columns, error)
-}
-
-// StableGram is the Gram matrix of columns that are proved [reduced.Proof.Stable], in full, and their products
-// with y.
-type StableGram struct {
-	X     blas64.General
-	Cross []float64
-}
-
-// StableGram returns the problem's. Its Cross is nil if there is none. A light problem may have one, though it
-// has no Gram matrix of its own.
-func (d *Problem) StableGram() StableGram {
-	if d.Stable {
-		return StableGram{dense.Slice(d.Gram, 0, d.P, 0, d.P), dense.Row(d.Gram, d.P)[:d.P]}
-	}
-	return d.stable
-}
-
-// At returns the entry of two different columns, of which either may be y.
-func (g StableGram) At(i, j int) float64 {
-	if max(i, j) == len(g.Cross) {
-		return g.Cross[min(i, j)]
-	}
-	return dense.Row(g.X, i)[j]
 }
 
 // New returns d's problem, with its Gram matrix if that is small beside its columns.

@@ -18,8 +18,8 @@ func (d *Problem) Products(ctx context.Context, dst, vectors [][]float64) error 
 	if err != nil {
 		return err
 	}
-	if len(vectors) == 1 && d.stable.Cross != nil && slices.Equal(vectors[0], all.Y) {
-		copy(dst[0], d.stable.Cross)
+	if len(vectors) == 1 && d.borrowed.IsStored() && slices.Equal(vectors[0], all.Y) {
+		copy(dst[0], d.borrowed.cross)
 		return nil
 	}
 	columns, isa, w := all.X, d.ISA, d.ISA.Width()

@@ -42,7 +42,7 @@ func (d *Problem) ForResponse(ctx context.Context, index []int, names []string) 
 				r.cross[i] = dense.Row(d.Gram, index[data.P])[j]
 			}
 		}
-		light.stable = StableGram{c.gram, r.cross}
+		light.borrowed = GramReader{stored: c.gram, cross: r.cross}
 	}
 	return light, func(ctx context.Context) (*Problem, error) { return r.whole(ctx, light) }, nil
 }
@@ -160,7 +160,7 @@ func (d *Problem) gramOf(ctx context.Context, data *reduced.Data, index []int, o
 
 func (d *Problem) newCandidates(ctx context.Context, data *reduced.Data, index []int) (*candidates, error) {
 	c, p := &candidates{tau: data.SafeEigenvalue()}, data.P
-	if d.Gram.Data == nil || d.N <= p || p == 0 {
+	if !d.HasGram() || d.N <= p || p == 0 {
 		return c, nil
 	}
 	u, err := d.gramOf(ctx, data, index, p)

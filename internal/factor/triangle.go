@@ -31,7 +31,7 @@ func (d *Problem) Triangle(ctx context.Context, model []int) (blas64.General, er
 	if err != nil {
 		return columns.X, err
 	}
-	if slices.Equal(index, dense.Sequence(columns.X.Cols)) && columns.X.Rows == columns.X.Cols && d.Gram.Data != nil {
+	if slices.Equal(index, dense.Sequence(columns.X.Cols)) && columns.X.Rows == columns.X.Cols && d.HasGram() {
 		return d.Transposed(ctx, columns.X)
 	}
 	a := dense.New(len(index), columns.X.Cols)

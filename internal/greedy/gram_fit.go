@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/postsel/postsel/internal/board"
-	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/factor"
 	"github.com/postsel/postsel/internal/reduced"
 	"github.com/postsel/postsel/internal/score"
@@ -17,7 +16,7 @@ import (
 // fit it has too few digits, and is then spent.
 type gramFit struct {
 	data   *score.Problem
-	gram   factor.StableGram
+	gram   factor.GramReader
 	groups [][]int
 	inside []bool // by group; the stepper's, and only read here
 
@@ -29,21 +28,25 @@ type gramFit struct {
 }
 
 func suitsGramFit(j board.Job) bool {
-	return j.D.StableGram().Cross != nil && j.D.TSS > 0 && j.Family.Singles() && !j.Family.Linked()
+	return j.D.HasStableGram() && j.D.TSS > 0 && j.Family.Singles() && !j.Family.Linked()
 }
 
-func newGramFit(j board.Job, inside []bool) *gramFit {
+func newGramFit(j board.Job, inside []bool) (*gramFit, error) {
 	d := j.D
-	f := &gramFit{data: d, gram: d.StableGram(), groups: j.Family.Groups, inside: inside}
+	gram, err := d.GramReader(j.Ctx)
+	if err != nil {
+		return nil, err
+	}
+	f := &gramFit{data: d, gram: gram, groups: j.Family.Groups, inside: inside}
 	f.score = factor.Score{RSS: 1, Rank: d.BaseRank()}
 	padded := simd.RoundUp(d.P, simd.MaxWidth)
 	f.variance, f.cross = slices.Repeat([]float64{1}, padded), make([]float64, padded)
-	copy(f.cross, f.gram.Cross)
+	copy(f.cross, gram.StoredRow(d.P))
 	f.measure()
 	for _, column := range j.Family.Forced {
 		f.take(column)
 	}
-	return f
+	return f, nil
 }
 
 func (f *gramFit) current() factor.Score { return f.score }
@@ -64,7 +67,7 @@ func (f *gramFit) take(column int) {
 		return
 	}
 	row := make([]float64, len(f.variance))
-	copy(row, dense.Row(f.gram.X, column))
+	copy(row, f.gram.StoredRow(column))
 	for _, earlier := range f.rows {
 		f.data.ISA.Axpy(-earlier[column], earlier, row)
 	}

@@ -73,7 +73,7 @@ func (s *screen) slack(o outlook) float64 {
 
 // clearOfTolerance reports whether a column with leastLeft left of it surely adds to the rank.
 func (s *screen) clearOfTolerance(c int) bool {
-	return (s.fit.condition+1/s.data.Ratio[c])*reduced.RankTolerance < reduced.RankMargin*math.Sqrt(leastLeft)
+	return reduced.RankIsSure((s.fit.condition + 1/s.data.Ratio[c]) / math.Sqrt(leastLeft))
 }
 
 // contenders is shortlist for an outlook, among the groups that lack no parent. A column is beaten if the most that it

@@ -53,8 +53,10 @@ func newStepper(j board.Job, method Method, start []int) (s *stepper, err error)
 	case method == Backward && j.D.Stable:
 		s.fit, err = newInverseFit(j, f.All())
 	case method == Forward && suitsGramFit(j):
-		s.fit = newGramFit(j, s.inside)
-		err = s.replaceSpentFit()
+		s.fit, err = newGramFit(j, s.inside)
+		if err == nil {
+			err = s.replaceSpentFit()
+		}
 	default:
 		s.fit, err = newVectorFit(j, s.inside, method)
 		if err == nil && j.Fits(s.fit.current().Rank) {

@@ -60,7 +60,7 @@ func (f *vectorFit) estimate(worker int, m move) estimate {
 			continue
 		}
 		residual, ratio := f.residualAfterDrop(t, c), f.data.Ratio[c]
-		if f.isa.Norm(residual[len(f.vector[c]):])*ratio > surelyDependent {
+		if reduced.MayBeIndependent(f.isa.Norm(residual[len(f.vector[c]):]) * ratio) {
 			t.entrants = append(t.entrants, entrant{column: c, residual: residual, ratio: ratio})
 		}
 	}
@@ -149,10 +149,10 @@ func (f *vectorFit) admit(t *trial, y []float64, noise float64, e *estimate) {
 	for left := t.entrants; len(left) > 0; left = left[1:] {
 		norm := f.pivot(left)
 		x := left[0]
-		if !(norm*x.ratio > surelyDependent) {
+		if !reduced.MayBeIndependent(norm * x.ratio) {
 			break
 		}
-		if len(t.freed) == 0 && f.standsIn(x.column, norm, surelyDependent) {
+		if len(t.freed) == 0 && !f.isIndependent(x.column, norm, reduced.MayBeIndependent) {
 			continue
 		}
 		step := (x.growth + math.Copysign(1, x.growth)) / norm
@@ -170,7 +170,7 @@ func (f *vectorFit) admit(t *trial, y []float64, noise float64, e *estimate) {
 		if condition > looseCondition && len(t.entrants) == 1 && len(t.freed) == 0 && f.drops == 0 && f.screen == nil {
 			condition, entrantNoise = f.boundByCoefficients(x, norm)
 		}
-		e.sure = e.sure && condition*reduced.RankTolerance < reduced.RankMargin
+		e.sure = e.sure && reduced.RankIsSure(condition)
 	}
 	moved := noise + entrantNoise*growth*math.Sqrt(e.RSS)
 	e.RSS = isa.Dot(y, y)
@@ -183,13 +183,13 @@ func (f *vectorFit) admit(t *trial, y []float64, noise float64, e *estimate) {
 // be. On a nearly collinear basis they seldom are, and every step would need refits. The residuals must come from additions alone.
 func (f *vectorFit) boundByCoefficients(x entrant, norm float64) (condition, noise float64) {
 	slack := f.noise * f.noise / reduced.EntryError // bounds the error of a coefficient
-	sum, largest := 1.0, 1/x.ratio
+	sum, dependence := 1.0, f.data.DependenceOf(x.column)
 	for _, b := range f.basis {
 		coefficient := math.Abs(f.isa.Dot(f.vector[b], f.original[x.column])) + slack
 		sum += coefficient
-		largest = max(largest, coefficient/f.data.Ratio[b])
+		dependence.Add(coefficient, f.data.Ratio[b])
 	}
-	return f.condition + largest/norm, min(f.noise, reduced.EntryError*sum+f.noise*norm)
+	return f.condition + dependence.Scale()/norm, min(f.noise, reduced.EntryError*sum+f.noise*norm)
 }
 
 // pivot moves to the front the entrant with the largest share of its uncentred norm left, and returns the norm
@@ -205,16 +205,19 @@ func (f *vectorFit) pivot(entrants []entrant) (norm float64) {
 	return norm
 }
 
-// standsIn reports whether column c, with a residual of this norm, could take the place of a
-// column of the basis and leave less than tolerance of that. The two are then dependent,
-// though large coefficients have magnified the rounding in c's own residual. Many aliased
-// indicators are like that, and each doubt about them would cost a refit.
-func (f *vectorFit) standsIn(c int, norm, tolerance float64) bool {
-	if norm > f.noise {
-		return false
+// isIndependent reports whether column c, with a residual of this norm, passes a test of the rule of rank.
+//
+// Large coefficients can magnify the rounding in c's own residual, so a residual that may be noise is also judged by
+// what c would leave of each column of the basis. Many aliased indicators are like that, and each doubt about them
+// would cost a refit.
+func (f *vectorFit) isIndependent(c int, norm float64, passes func(share float64) bool) bool {
+	dependence := f.data.DependenceOf(c)
+	for i := 0; passes(dependence.Share(norm)); i++ {
+		if i == len(f.basis) || norm > f.noise {
+			return true
+		}
+		b := f.basis[i]
+		dependence.Add(f.isa.Dot(f.vector[b], f.original[c]), f.data.Ratio[b])
 	}
-	return slices.ContainsFunc(f.basis, func(b int) bool {
-		coefficient := f.isa.Dot(f.vector[b], f.original[c])
-		return norm*f.data.Ratio[b] <= tolerance*math.Abs(coefficient)
-	})
+	return false
 }

@@ -9,8 +9,6 @@ import (
 const (
 	// tie is the relative difference in RSS below which two moves are equally good.
 	tie = 1e-12
-	// A column with less than this share of its uncentred norm left is surely dependent.
-	surelyDependent = reduced.RankTolerance / 4
 	// grace is the time, after the context ends, to score what was walked. Nobody notices it.
 	grace = 80 * time.Millisecond
 

@@ -62,14 +62,14 @@ func (f *vectorFit) current() factor.Score { return f.score }
 func (f *vectorFit) grain() int            { return 1 + grainEntries/(len(f.vector[f.data.P])+callEntries) }
 
 // rankIsSure reports whether the basis is far from the tolerance at which a column counts as dependent.
-func (f *vectorFit) rankIsSure() bool { return f.condition*reduced.RankTolerance < reduced.RankMargin }
+func (f *vectorFit) rankIsSure() bool { return reduced.RankIsSure(f.condition) }
 
 // suitsInverse reports whether an inverseFit would go on faster: the search only drops, and its model is large, surely
 // independent, and has few inflated columns. The columns of a group leave together, so the estimate for a group with an
 // inflated column would lose digits that no margin allows for.
 func (f *vectorFit) suitsInverse() bool {
 	d := f.data
-	if f.canGrow || len(f.dependent) > 0 || len(f.basis) < leastInverted || !f.rankIsSure() || d.Gram.Data == nil || d.Blur > 0 {
+	if f.canGrow || len(f.dependent) > 0 || len(f.basis) < leastInverted || !f.rankIsSure() || !d.HasGram() || d.Blur > 0 {
 		return false
 	}
 	isInflated := func(c int) bool { return f.vector[c] != nil && f.isa.Dot(f.vector[c], f.vector[c]) > highInflation }
@@ -270,7 +270,7 @@ func (f *vectorFit) apply(c change, afresh bool) error {
 
 	stale := f.measure()
 	screenIsStale := f.screen != nil && !(f.noise <= mostScreenedNoise && f.screen.leftError <= mostLeftError)
-	if stale || screenIsStale || !(f.condition*reduced.RankTolerance < 1) {
+	if stale || screenIsStale || !reduced.Independent(1/f.condition) {
 		return f.reset()
 	}
 	return nil
@@ -287,7 +287,7 @@ func (f *vectorFit) enterAll() error {
 	share := func(c int) float64 { return f.isa.Norm(f.vector[c]) * f.data.Ratio[c] }
 	for len(f.dependent) > 0 {
 		c := slices.MaxFunc(f.dependent, func(a, b int) int { return int(math.Copysign(1, share(a)-share(b))) })
-		if !(share(c) > reduced.RankTolerance) || f.standsIn(c, f.isa.Norm(f.vector[c]), reduced.RankTolerance) {
+		if !f.isIndependent(c, f.isa.Norm(f.vector[c]), reduced.Independent) {
 			break
 		}
 		if err := f.enter(c); err != nil {

@@ -9,14 +9,6 @@ const (
 	// Cholesky factorisation included. A model with standardised coefficients b
 	// then has an error of at most EntryError·(1 + ‖b‖₁)².
 	EntryError = 16 * Eps
-	// RankTolerance is the share of its uncentred norm that must be left of a
-	// column for it to count as independent.
-	RankTolerance = 1e-13
-	// RankMargin is how far below RankTolerance an estimate must stay for a rank to be sure.
-	RankMargin = 0.1
-	// A column with a smaller Ratio than this is too near RankTolerance for the
-	// Gram matrix to judge.
-	delicate = 1e-10
 	// mostGrowth is the largest 1/λmin at which a first-order error bound is believed.
 	mostGrowth = 1e9
 )

@@ -93,7 +93,7 @@ func (d *Data) measure() error {
 		switch {
 		case j == d.P && norm > 0:
 			d.Ratio[j] = ratio
-		case ratio > RankTolerance:
+		case Independent(ratio):
 			d.Ratio[j] = min(ratio, RankTolerance/d.Blur)
 			if !d.isDelicate(j) {
 				least = min(least, d.Ratio[j])
@@ -102,7 +102,7 @@ func (d *Data) measure() error {
 			d.Constants++
 		}
 	}
-	margin := least / (10 * RankTolerance)
+	margin := least / SureShare
 	d.GrowthLimit = min(mostGrowth, margin*margin)
 	d.Floor = 1
 	if norm := d.Norm[d.P]; norm > 0 {
@@ -115,11 +115,6 @@ func (d *Data) measure() error {
 		}
 	}
 	return nil
-}
-
-// isDelicate reports whether column j is too near the rank tolerance for the Gram matrix to judge.
-func (d *Data) isDelicate(j int) bool {
-	return j < d.P && d.Ratio[j] > 0 && d.Ratio[j] < delicate && d.Ratio[j] < RankTolerance/d.Blur
 }
 
 // inverseNorms returns the factors that standardise the columns: 0 for a constant.

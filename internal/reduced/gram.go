@@ -78,7 +78,7 @@ func Forward(isa simd.ISA, u blas64.General, y []float64) (square float64) {
 // RSS is a lower bound on any data, and positive pivots prove full rank.
 func (d *Data) Lowered(j int, shift float64) float64 {
 	if d.Ratio[j] > 0 && j != d.P {
-		least := RankTolerance / RankMargin / d.Ratio[j]
+		least := SureShare / d.Ratio[j]
 		shift += least * least
 	}
 	return d.Diagonal(j) - shift

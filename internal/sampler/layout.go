@@ -60,7 +60,11 @@ func newLayout(j board.Job, chains int) (*layout, error) {
 	l.capacity = l.slots + simd.RoundUp(min(f.MaxSize, d.N)+1, simd.MaxWidth)
 	l.factor = l.capacity
 	l.capacity += simd.MaxWidth
-	l.gram = newGramRows(d, l.columns, chains)
+	reader, err := d.GramReader(context.WithoutCancel(j.Ctx))
+	if err != nil {
+		return nil, err
+	}
+	l.gram = newGramRows(d, reader, chains)
 
 	l.plain = simd.Aligned(l.slots - l.height)
 	l.variance, l.cross = make([]float64, l.capacity), make([]float64, l.capacity)
@@ -69,7 +73,7 @@ func newLayout(j board.Job, chains int) (*layout, error) {
 	}
 	copy(l.cross, l.columns.Y)
 	for column := range d.P {
-		l.cross[l.height+column] = l.product(column, d.P)
+		l.cross[l.height+column] = l.product(d.P, column)
 	}
 	l.cross[l.height+d.P] = 1
 	l.within = make([][]float64, len(f.Groups))
@@ -103,7 +107,7 @@ func (l *layout) groupsOf(columns []int) (groups []int) {
 	return slices.Compact(groups)
 }
 
-// product returns that of two columns, of which the second may be y.
+// product returns an entry of the Gram matrix, in which a constant column is zero. Column a may be y.
 func (l *layout) product(a, b int) float64 {
 	d := l.D
 	switch {
@@ -111,25 +115,25 @@ func (l *layout) product(a, b int) float64 {
 		return 0
 	case a == b:
 		return 1
-	case d.Gram.Data != nil:
-		return dense.Row(d.Gram, a)[b]
 	}
-	return l.isa.Dot(l.columns.Row(a), l.columns.Row(b))
+	return l.gram.reader.At(a, b)
 }
 
-// gramRows gives the rows of the Gram matrix: the problem's own, or else some that it has cached.
+// gramRows has whole rows of the Gram matrix at hand. If the matrix is not stored, it computes the rows that the chains
+// ask for, many in one pass over the data, and keeps the latest. Only the sampler comes back to a row often enough to
+// need such a cache.
 type gramRows struct {
-	data    *score.Problem
-	columns factor.Columns
-	rows    [][]float64 // by column; nil if it is not at hand
-	cached  []int       // the columns that have a row, oldest first
-	room    int
+	data   *score.Problem
+	reader factor.GramReader
+	rows   [][]float64 // by column; nil if it is not at hand
+	cached []int       // the columns that have a row, oldest first
+	room   int
 }
 
-func newGramRows(d *score.Problem, columns factor.Columns, chains int) *gramRows {
-	g := &gramRows{data: d, columns: columns, rows: make([][]float64, d.P), room: max(leastCached*chains, cacheValues/max(1, d.P))}
-	for column := 0; column < d.P && d.Gram.Data != nil; column++ {
-		g.rows[column] = dense.Row(d.Gram, column)[:d.P]
+func newGramRows(d *score.Problem, reader factor.GramReader, chains int) *gramRows {
+	g := &gramRows{data: d, reader: reader, rows: make([][]float64, d.P), room: max(leastCached*chains, cacheValues/max(1, d.P))}
+	for column := range g.rows {
+		g.rows[column] = reader.StoredRow(column)
 	}
 	return g
 }
@@ -152,7 +156,7 @@ func (g *gramRows) fetch(ctx context.Context, wanted []int) (work float64, err e
 			}
 			g.cached = append(g.cached, column)
 			rows = append(rows, g.rows[column])
-			vectors = append(vectors, g.columns.Row(column))
+			vectors = append(vectors, g.reader.Columns.Row(column))
 		}
 		if err := d.Products(ctx, rows, vectors); err != nil {
 			return 0, err
@@ -160,5 +164,5 @@ func (g *gramRows) fetch(ctx context.Context, wanted []int) (work float64, err e
 	}
 	// This must not depend on the instruction set, since it decides when a job ends.
 	passes := (len(wanted) + simd.TilePanels*simd.MaxWidth - 1) / (simd.TilePanels * simd.MaxWidth)
-	return dense.Work(d.P, len(g.columns.Y), 1) * (passCost*float64(passes) + productCost*float64(len(wanted))), nil
+	return dense.Work(d.P, len(g.reader.Columns.Y), 1) * (passCost*float64(passes) + productCost*float64(len(wanted))), nil
 }

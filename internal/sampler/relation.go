@@ -1,10 +1,6 @@
 package sampler
 
-import (
-	"math"
-
-	"github.com/postsel/postsel/internal/reduced"
-)
+import "github.com/postsel/postsel/internal/reduced"
 
 // This file decides whether a column depends on a model.
 //
@@ -105,14 +101,14 @@ func (f *fit) measure(row []float64, column int) float64 {
 	return f.isa.Dot(row[:f.height], row)
 }
 
-// tolerance returns the largest residual at which a column counts as dependent, given its row's coefficients. It is
-// Score's rule: the rank is judged against uncentred norms, and any column of a relation may be the one left over.
+// tolerance returns the largest residual at which the rule of rank calls a column dependent, given the coefficients in
+// the column's row.
 func (f *fit) tolerance(row []float64, column int) float64 {
-	largest := 1 / f.D.Ratio[column]
+	dependence := f.D.DependenceOf(column)
 	for _, m := range f.basis {
-		largest = max(largest, math.Abs(row[m.slot])/f.D.Ratio[m.column])
+		dependence.Add(row[m.slot], f.D.Ratio[m.column])
 	}
-	return reduced.RankTolerance * largest
+	return reduced.RankTolerance * dependence.Scale()
 }
 
 // relate returns the relation in a dependent column's row, and remembers it.

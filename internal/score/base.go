@@ -16,7 +16,7 @@ import (
 type bases struct{}
 
 func (bases) claim(p *plan, large []int) (rest []int, err error) {
-	if p.d.Gram.Data == nil {
+	if !p.d.HasGram() {
 		return large, nil
 	}
 	var common, next []int

@@ -107,7 +107,7 @@ func (s *scorer) chainCoordinates(columns []int) (y []float64, independent int, 
 		j := independent
 		row := dense.Row(r, j)
 		z := (sums[j] + math.Copysign(1/d.Ratio[columns[j]], sums[j])) / row[j]
-		if !(math.Abs(z)*reduced.RankTolerance < reduced.RankMargin/10) {
+		if !reduced.RankIsSure(10 * math.Abs(z)) { // the estimate is rough, and may be ten times too low
 			break
 		}
 		d.ISA.Axpy(-z, row[j+1:k], sums[j+1:])

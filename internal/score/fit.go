@@ -9,7 +9,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/postsel/postsel/internal/dense"
-	"github.com/postsel/postsel/internal/reduced"
 )
 
 // Fit returns a model's score, intercept and coefficients of least norm. Its columns must
@@ -91,8 +90,7 @@ func (s *scorer) leastNorm(b []float64, copies map[int]float64) ([]float64, erro
 			row[i] = 1
 		} else {
 			for t, v := range q.Solve(d.ISA, i) {
-				// Noise must go, or a change of units could make it matter.
-				if math.Abs(v)*d.Ratio[j] > reduced.RankTolerance/100 {
+				if d.TakesPart(v, j) {
 					row[t] = d.Units(v, q.Order[t], j)
 				}
 			}

@@ -25,9 +25,7 @@ func (s *scorer) asGiven(basis []int, repaired float64) (fit given, ok bool, err
 	d, k := s.d, len(basis)
 	index := append(slices.Sorted(slices.Values(basis)), d.P) // so that one basis has one rounding
 	u := dense.New(k+1, k+1)
-	if d.Gram.Data != nil {
-		dense.GatherUpper(u, d.Gram, index)
-	} else if err := s.computeGram(u, index); err != nil {
+	if err := s.fillGram(u, index); err != nil {
 		return fit, false, err
 	}
 	lowered := dense.New(k+1, k+1)

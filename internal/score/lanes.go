@@ -94,7 +94,7 @@ func (s *scorer) scoreLanes(group []int, k int) error {
 	g := d.Gram
 	if g.Data == nil {
 		var err error
-		g, err = s.localLanes(index, k+1, len(group), s.computeGram)
+		g, err = s.localLanes(index, k+1, len(group), s.fillGram)
 		if err != nil {
 			return err
 		}

@@ -95,7 +95,7 @@ func (s *scorer) factor(index []int) (bool, error) {
 	s.index = index
 	if g.Data == nil {
 		g = s.localSquare(m)
-		if err := s.computeGram(g, index); err != nil {
+		if err := s.fillGram(g, index); err != nil {
 			return false, err
 		}
 		for j := range index {

@@ -76,28 +76,18 @@ func believable(d *factor.Problem, rss, norm, growth float64) bool {
 // one is at rounding level. This is the reciprocal root of a pivot between the two.
 const largestReciprocal = 1e5
 
-// computeGram fills g with the Gram entries of the listed
-// columns, for a problem too wide to store them all.
-func (s *scorer) computeGram(g blas64.General, index []int) error {
-	if shared := s.d.StableGram(); shared.Cross != nil {
-		for i, a := range index {
-			for j, b := range index[:i] {
-				entry := shared.At(a, b)
-				g.Data[i*g.Stride+j], g.Data[j*g.Stride+i] = entry, entry
-			}
-			g.Data[i*g.Stride+i] = s.d.Diagonal(a)
-		}
-		return nil
-	}
-	columns, err := s.d.Columns(s.ctx)
+// fillGram fills g with the Gram entries of the listed columns, of which only the last may be y. It serves where the
+// problem is too wide to store a Gram matrix for the vector code to gather from.
+func (s *scorer) fillGram(g blas64.General, index []int) error {
+	gram, err := s.d.GramReader(s.ctx)
 	for i := 0; i < len(index) && err == nil; i++ {
-		row, x := dense.Row(g, i), columns.Row(index[i])
-		for j, c := range index[:i] {
-			row[j] = s.d.ISA.Dot(x, columns.Row(c))
-			g.Data[j*g.Stride+i] = row[j]
+		row := dense.Row(g, i)
+		gram.Row(row, index[i], index[:i])
+		for j, entry := range row[:i] {
+			g.Data[j*g.Stride+i] = entry
 		}
 		row[i] = s.d.Diagonal(index[i])
-		err = s.poll(i, len(x), 1)
+		err = s.poll(i, len(gram.Columns.Y), 1)
 	}
 	return err
 }

@@ -60,7 +60,7 @@ func (p *plan) cost(laneFactor float64) float64 {
 		return p.prefixes*prefixCost + loading + computed*laneCost*laneFactor*bottomWidth*bottomWidth
 	}
 	entryCost := 1.0 // of the Gram matrix
-	if p.data.Gram.Data == nil {
+	if !p.data.HasGram() {
 		entryCost = productCost * float64(min(p.data.N, p.data.P))
 	}
 	gramCost := columns * columns / 2 * entryCost

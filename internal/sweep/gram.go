@@ -15,8 +15,7 @@ import (
 )
 
 // gram is the lowered Gram matrix of a plan's columns, by position. Its slices have room for whole vectors.
-// The entries off the diagonal come from the first of these that it has: its own copy, the columns
-// themselves, or the problem's matrix.
+// The entries off the diagonal come from its own copy if it has one, and otherwise from the problem's reader.
 type gram struct {
 	data    *score.Problem
 	columns []int // by position
@@ -25,26 +24,26 @@ type gram struct {
 	variance, cross []float64 // the diagonal, and the products with y
 	total           float64   // y's own entry
 
-	own     blas64.General // the lower triangle, if the plan stores it
-	vectors factor.Columns // if the problem has no Gram matrix
+	own    blas64.General // the lower triangle, if the plan stores it
+	reader factor.GramReader
 }
 
 func newGram(ctx context.Context, p *plan) (g *gram, err error) {
 	d, order := p.data, simd.RoundUp(len(p.columns)+1, simd.MaxWidth)
 	g = &gram{data: d, columns: p.columns, shift: reduced.Shift(p.family.MaxSize + 1)}
-	if d.Gram.Data == nil {
+	g.reader, err = d.GramReader(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if !g.reader.IsStored() {
 		g.shift = max(g.shift, float64(p.family.MaxSize+1)*d.ProductError())
-		g.vectors, err = d.Columns(ctx)
-		if err != nil {
-			return nil, err
-		}
 	}
 	g.total = d.Lowered(d.P, g.shift)
 	g.variance, g.cross = simd.Aligned(order), simd.Aligned(order)
 	for at, j := range p.columns {
 		g.variance[at] = d.Lowered(j, g.shift)
-		g.cross[at] = g.product(d.P, j)
 	}
+	g.reader.Row(g.cross, d.P, p.columns)
 	if p.storesGram() {
 		err = g.store(ctx, order)
 	}
@@ -65,34 +64,17 @@ func (g *gram) store(ctx context.Context, stride int) error {
 	return err
 }
 
-// product returns that of two different columns of the problem.
-func (g *gram) product(i, j int) float64 {
-	if g.vectors.Y == nil {
-		return dense.Row(g.data.Gram, i)[j]
-	}
-	return g.data.ISA.Dot(g.vectors.Row(i), g.vectors.Row(j))
-}
-
 // row sets dst to the entries of row i from position from on, as far as they lie below the diagonal.
 func (g *gram) row(dst []float64, i, from int) {
 	if g.own.Data != nil {
 		copy(dst, dense.Row(g.own, i)[from:])
 		return
 	}
-	columns := g.columns[from:max(from, min(i, from+len(dst)))]
-	if g.vectors.Y == nil {
-		products := dense.Row(g.data.Gram, g.columns[i])
-		for at, j := range columns {
-			dst[at] = products[j]
-		}
-		return
-	}
-	for at, j := range columns {
-		dst[at] = g.product(g.columns[i], j)
-	}
+	g.reader.Row(dst, g.columns[i], g.columns[from:max(from, min(i, from+len(dst)))])
 }
 
-// tiler is a worker's scratch for tiles of a gram.
+// tiler is a worker's scratch for tiles of a gram. If the entries are not stored, it multiplies a whole tile at once,
+// which loads each column far less often than the reader's products of two columns would.
 type tiler struct {
 	gram *gram
 	// To multiply a tile out, its columns are packed in panels, and stay so for the next tile below. The rows
@@ -106,17 +88,17 @@ type tiler struct {
 // from is a multiple of MaxWidth, and dst has room for whole vectors in both directions.
 func (t *tiler) fill(dst []float64, stride, top, end, from, to int) {
 	g := t.gram
-	if g.own.Data != nil || g.vectors.Y == nil {
+	if g.own.Data != nil || g.reader.IsStored() {
 		for i := top; i < end; i++ {
 			g.row(dst[(i-top)*stride:][:max(0, min(to, i)-from)], i, from)
 		}
 		return
 	}
-	isa, width, height := g.data.ISA, g.data.ISA.Width(), len(g.vectors.Y)
+	isa, width, height := g.data.ISA, g.data.ISA.Width(), len(g.reader.Columns.Y)
 	t.pack(from, to)
 	for i := top; i < end; i += width {
 		for at, j := range g.columns[i:min(i+width, end)] {
-			copy(t.left[at*height:], g.vectors.Row(j))
+			copy(t.left[at*height:], g.reader.Columns.Row(j))
 		}
 		last := min(to, i+width)
 		for j := from; j < last; j += simd.TilePanels * width {
@@ -131,13 +113,13 @@ func (t *tiler) pack(from, to int) {
 		return
 	}
 	g := t.gram
-	width, height := g.data.ISA.Width(), len(g.vectors.Y)
+	width, height := g.data.ISA.Width(), len(g.reader.Columns.Y)
 	t.packedSpan = [2]int{from, to}
 	t.packed = simd.Grow(t.packed, simd.RoundUp(to-from, width)*height)
 	t.left = simd.Grow(t.left, width*height)
 	for at, j := range g.columns[from:to] {
 		panel := t.packed[at/width*width*height+at%width:]
-		for r, x := range g.vectors.Row(j) {
+		for r, x := range g.reader.Columns.Row(j) {
 			panel[r*width] = x
 		}
 	}

@@ -108,7 +108,7 @@ func (p *plan) reorder(tangles map[int]tangling) {
 		}
 		awkwardness := int(tangle)*d.P + len(group)
 		for _, j := range group {
-			if d.Gram.Data != nil {
+			if d.HasGram() {
 				strength = max(strength, math.Abs(dense.Row(d.Gram, d.P)[j]))
 			}
 		}

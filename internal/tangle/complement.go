@@ -59,7 +59,7 @@ func (n *Node) Complement(ctx context.Context, m machine.Machine) (*Complement, 
 			c.Relative += inError
 			c.lowering[i] = inError
 			if !isY { // so that positive pivots prove full rank
-				const least = reduced.RankTolerance / reduced.RankMargin
+				const least = reduced.SureShare
 				c.lowering[i] += least * least * n.uncentredSquare(n.open[i], vector[n.height:]) / (norm * norm)
 			}
 			d.ISA.Axpy(1/norm, vector[:n.height], dense.Row(scaled, i))

@@ -108,14 +108,10 @@ func (n *Node) movement(vector []float64, norm float64) float64 {
 // the inverse triangle of the others, given the prefix. It is +Inf if such a model's rank could be in doubt.
 func (n *Node) Sensitivity(othersGrowth, othersLeastRatio float64) float64 {
 	uncentred := (n.uncentredGrowth + 1/(othersLeastRatio*othersLeastRatio)) * (1 + othersGrowth)
-	if n.doubtful || !rankIsSure(uncentred) {
+	if n.doubtful || !reduced.RankIsSure(math.Sqrt(uncentred)) {
 		return math.Inf(1)
 	}
 	return n.noise * math.Sqrt(float64(1+n.size)*(1+n.growth)*(1+othersGrowth))
-}
-
-func rankIsSure(uncentredGrowth float64) bool {
-	return math.Sqrt(uncentredGrowth)*reduced.RankTolerance < reduced.RankMargin
 }
 
 // Leave returns the node in which some open columns are left out.

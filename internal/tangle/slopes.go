@@ -7,7 +7,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/postsel/postsel/internal/reduced"
 	"github.com/postsel/postsel/internal/simd"
 )
 
@@ -81,8 +80,7 @@ func (n *Node) orthonormalise(i int) {
 	d, isa, dep := n.data, n.data.ISA, n.dependents[i]
 	dep.slopes = make([]float64, len(dep.coefficients))
 	for at, coefficient := range dep.coefficients {
-		// Noise must go, or a change of units could make it matter.
-		if math.Abs(coefficient)*d.Ratio[dep.column] > reduced.RankTolerance/100 {
+		if d.TakesPart(coefficient, dep.column) {
 			dep.slopes[at] = d.Units(coefficient, n.basis[at], dep.column)
 		}
 	}

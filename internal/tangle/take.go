@@ -82,7 +82,7 @@ func (n *Node) judge(pivots []pivot, column int, vector []float64) []pivot {
 	coefficients := vector[n.height:]
 	square := d.ISA.Dot(vector[:n.height], vector)
 	uncentredGrowth := n.uncentredGrowth + n.uncentredSquare(column, coefficients)/square
-	if rankIsSure(uncentredGrowth) {
+	if reduced.RankIsSure(math.Sqrt(uncentredGrowth)) {
 		n.uncentredGrowth = uncentredGrowth
 		n.growth += (1 + d.ISA.Dot(coefficients, coefficients)) / square
 		n.basis = append(n.basis, column)
@@ -91,18 +91,15 @@ func (n *Node) judge(pivots []pivot, column int, vector []float64) []pivot {
 		return append(pivots, pivot{vector, 1 / square})
 	}
 
-	// Any column of a dependence can be the one that is left over. Score takes the one with least left of its
-	// uncentred norm, which is the one with the largest coefficient in those units.
-	part, ratio := 1.0, d.Ratio[column]
+	dependence := d.DependenceOf(column)
 	for i, coefficient := range coefficients {
-		if other := d.Ratio[n.basis[i]]; math.Abs(coefficient)*ratio > part*other {
-			part, ratio = math.Abs(coefficient), other
-		}
+		dependence.Add(coefficient, d.Ratio[n.basis[i]])
 	}
 	left := math.Sqrt(square)
-	n.doubtful = !(left/part*ratio <= surelyDependent)
+	n.doubtful = !reduced.SurelyDependent(dependence.Share(left))
+	// This asks whether the RSS will tie, so it measures the residual against the centred norm, as factor.Spans does.
 	n.redundant = n.redundant && left <= reduced.RankTolerance
-	n.noise = max(n.noise, left/min(1, part))
+	n.noise = max(n.noise, left/min(1, dependence.Coefficient))
 	n.dependents = append(n.dependents, &dependent{column: column, coefficients: slices.Clone(coefficients)})
 	return pivots
 }

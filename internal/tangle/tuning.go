@@ -1,10 +1,6 @@
 package tangle
 
-import "github.com/postsel/postsel/internal/reduced"
-
 const (
-	// A column with less than this share of its uncentred norm left is surely dependent.
-	surelyDependent = reduced.RankTolerance / 4
 	// mostFaithfulNoise is the rounding that is left of a sum of hundreds of indicators.
 	mostFaithfulNoise = 1e-12
 	// mostError is the largest share of a residual that may be noise. Beyond it, bounds prune too little.

@@ -63,7 +63,7 @@ func rotationError(ctx context.Context, d *factor.Problem, basis []int, q *facto
 	exchange := 1.0
 	for i := len(basis); q != nil && i < len(q.Order); i++ {
 		for _, c := range q.Solve(d.ISA, i) {
-			if math.Abs(c)*d.Ratio[q.Order[i]] > reduced.RankTolerance {
+			if reduced.Independent(math.Abs(c) * d.Ratio[q.Order[i]]) {
 				exchange = max(exchange, 100/math.Abs(c))
 			}
 		}

@@ -56,10 +56,7 @@ func NewLender(j board.Job, tangled []int, groups [][]int, growth float64) (*Len
 		return nil, err
 	}
 	count, dependent := q.Basis, q.Order[q.Basis:]
-	l := &Lender{ctx: ctx, data: d, tangled: q.Order, growth: growth, leastRatio: 1, noisiness: 1}
-	for _, column := range d.Live(nil, others) {
-		l.leastRatio = min(l.leastRatio, d.Ratio[column])
-	}
+	l := &Lender{ctx: ctx, data: d, tangled: q.Order, growth: growth, leastRatio: d.LeastRatio(others), noisiness: 1}
 	r, err := d.Triangle(ctx, slices.Concat(q.Order[:count], others, dependent))
 	if err != nil {
 		return nil, err

@@ -119,11 +119,7 @@ func (f *Frame) Inverse(ctx context.Context, l *Layout) (*factor.Inverse, error)
 	}
 	normV, normG := d.Conditioning(inverse)
 	l.allowForInverse(len(live), normV, normG)
-	leastRatio := 1.0
-	for _, column := range live {
-		leastRatio = min(leastRatio, d.Ratio[column])
-	}
-	if ranksAreSure := math.Sqrt(normV)/leastRatio*reduced.RankTolerance < reduced.RankMargin; !ranksAreSure {
+	if !reduced.RankIsSure(math.Sqrt(normV) / d.LeastRatio(live)) {
 		return nil, nil
 	}
 	return inverse, nil
