@@ -30,7 +30,7 @@ func withoutChanceFits(j board.Job, trails []trail, proposed []ranking.Entry) ([
 			trusted = append(trusted, t.models...)
 		}
 	}
-	best := estimatedLeader(j, trusted)
+	best := greedy.BestEntry(j, trusted)
 	if best == nil {
 		return trails, proposed
 	}
@@ -45,7 +45,7 @@ func withoutChanceFits(j board.Job, trails []trail, proposed []ranking.Entry) ([
 	isTooLarge := func(e ranking.Entry) bool { return len(e.Model) > len(best.Model)+trustedColumns }
 	trails = slices.Clone(trails)
 	for i, t := range trails {
-		if leader := estimatedLeader(j, t.models); leader != nil && leader.Key < best.Key {
+		if leader := greedy.BestEntry(j, t.models); leader != nil && leader.Key < best.Key {
 			trails[i].models = slices.DeleteFunc(slices.Clone(t.models), isTooLarge)
 		}
 	}

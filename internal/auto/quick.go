@@ -64,20 +64,12 @@ func searchQuickly(j board.Job, proposed []ranking.Entry, r role) (board.Outcome
 		return board.Outcome{}, err
 	}
 	if stopped { // there is no time for the kernel's scores
-		leader = estimatedLeader(j, visited)
+		leader = greedy.BestEntry(j, visited)
 	}
 	if leader == nil {
 		return greedy.Outcome(j, greedy.Forward, visited, stopped)
 	}
 	return conclude(j, trails, polish, *leader, !r.isFold, stopped)
-}
-
-// estimatedLeader returns the best of some models by their estimates, or nil if none has a criterion.
-func estimatedLeader(j board.Job, models []ranking.Entry) *ranking.Entry {
-	if best := greedy.Best(j, models).Entries(); len(best) > 0 {
-		return &best[0]
-	}
-	return nil
 }
 
 // conclude returns the outcome of the first trail that has the selected model. If none has it, stepwise search has reached it or
@@ -155,14 +147,14 @@ func swap(j board.Job, r role) ([]ranking.Entry, error) {
 		return alone, err
 	}
 	start, err := sweep.ByPairs(j)
-	leader := estimatedLeader(j, alone)
+	leader := greedy.BestEntry(j, alone)
 	if err != nil || start == nil || leader != nil && slices.Equal(start, leader.Model) {
 		return alone, err
 	}
 	paired, _, err := greedy.PathWithin(j, greedy.Swapping, start, budget)
 	both := greedy.BestOfEachSize(j, slices.Concat(alone, paired))
 	if !r.isFold {
-		best := estimatedLeader(j, both)
+		best := greedy.BestEntry(j, both)
 		r.lessons.Paired = best != nil && (leader == nil || !slices.Equal(best.Model, leader.Model))
 	}
 	return both, err
@@ -171,7 +163,7 @@ func swap(j board.Job, r role) ([]ranking.Entry, error) {
 // largestHopeful returns a size above which no model on the forward path can beat the best of some rivals, even with the least
 // RSS of the family. The last steps of that path are its dearest, since many columns then nearly tie.
 func largestHopeful(j board.Job, rivals []ranking.Entry) int {
-	f, d, rival := j.Family, j.D, estimatedLeader(j, rivals)
+	f, d, rival := j.Family, j.D, greedy.BestEntry(j, rivals)
 	if rival == nil {
 		return f.MaxSize
 	}

@@ -23,3 +23,18 @@ func TestLimitsFallAsModelsEnter(t *testing.T) {
 		t.Errorf("the best is %v", got)
 	}
 }
+
+func TestColumnSumsStartAfreshOnceTaken(t *testing.T) {
+	sums := board.NewColumnSums(9)
+	for _, column := range []int{7, 2, 7} {
+		sums.Of(column).Weight++
+	}
+	first := sums.Take()
+	sums.Of(2).Weight += 5
+	if want := []board.ColumnSum{{Column: 7, Weight: 2}, {Column: 2, Weight: 1}}; !slices.Equal(first, want) {
+		t.Errorf("got %v, want %v", first, want)
+	}
+	if want := []board.ColumnSum{{Column: 2, Weight: 5}}; !slices.Equal(sums.List, want) {
+		t.Errorf("after Take: got %v, want %v", sums.List, want)
+	}
+}

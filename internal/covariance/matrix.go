@@ -5,7 +5,6 @@ package covariance
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -14,7 +13,6 @@ import (
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/machine"
@@ -90,19 +88,16 @@ func standardise(m machine.Machine, a blas64.General, shortDigits int) (*correla
 	return s, nil
 }
 
-// factor returns the Cholesky factor of the listed columns, with shift added to their diagonal, or
-// a matrix of −1 rows if they are then not positive definite.
-func (s *correlations) factor(ctx context.Context, index []int, shift func(j int) float64) (blas64.General, error) {
-	u := dense.New(len(index), len(index))
+// factor returns the Cholesky factor of the listed columns with shift added to their diagonal, if they are then
+// positive definite.
+func (s *correlations) factor(ctx context.Context, index []int, shift func(j int) float64) (u blas64.General, definite bool, err error) {
+	u = dense.New(len(index), len(index))
 	dense.GatherUpper(u, s.c, index)
 	for i, j := range index {
 		dense.Row(u, i)[i] += shift(j)
 	}
-	err := s.For(ctx, dense.Work(u.Rows, u.Rows, u.Rows)/6).Cholesky(ctx, u)
-	if errors.Is(err, mat.ErrNotPSD) {
-		return blas64.General{Rows: -1}, nil
-	}
-	return u, err
+	definite, err = s.Definite(ctx, u)
+	return u, definite, err
 }
 
 // slack returns how much rounding can take from the eigenvalues, through row j: the sum of its
@@ -127,17 +122,14 @@ func (s *correlations) check(ctx context.Context) error {
 // the least eigenvector of the sum, by inverse iteration, and so leave out the columns that have no part in a fault.
 func (s *correlations) checkDirections(ctx context.Context) error {
 	n := s.c.Rows
-	direction, weights := make([]float64, n), make([]float64, n)
-	for j := range n {
-		direction[j] = math.Sin(float64(1 + j*j)) // with no pattern that a relation of the columns could share
-	}
+	direction, weights := dense.Patternless(n), make([]float64, n)
 	slack := s.slack
 	for range directionRounds {
-		u, err := s.factor(ctx, dense.Sequence(n), slack)
+		u, definite, err := s.factor(ctx, dense.Sequence(n), slack)
 		if err != nil {
 			return err
 		}
-		if u.Rows < 0 {
+		if !definite {
 			return s.checkWith(ctx, slack)
 		}
 		triangle := blas64.Triangular{Uplo: blas.Upper, Diag: blas.NonUnit, N: n, Stride: u.Stride, Data: u.Data}
@@ -158,9 +150,9 @@ func (s *correlations) checkDirections(ctx context.Context) error {
 // checkWith is check, with some slack added to the diagonal.
 func (s *correlations) checkWith(ctx context.Context, slack func(j int) float64) (err error) {
 	fails := func(index []int) bool {
-		u, errFactor := s.factor(ctx, index, slack)
+		_, definite, errFactor := s.factor(ctx, index, slack)
 		err = cmp.Or(err, errFactor)
-		return u.Rows < 0
+		return !definite && errFactor == nil
 	}
 	suspects := dense.Sequence(s.c.Rows)
 	if !fails(suspects) {

@@ -119,8 +119,10 @@ func (s *correlations) root(ctx context.Context, mostRank int) (r blas64.General
 	if err != nil {
 		return r, nil, err
 	}
-	u, err := s.factor(ctx, basis, func(int) float64 { return 0 })
-	if err != nil {
+	u := dense.New(len(basis), len(basis))
+	dense.GatherUpper(u, s.c, basis)
+	// The basis was chosen with noise off its diagonal, so as it stands it is positive definite.
+	if err := s.For(ctx, dense.Work(u.Rows, u.Rows, u.Rows)/6).Cholesky(ctx, u); err != nil {
 		return r, nil, err
 	}
 	k := len(basis)
@@ -170,10 +172,8 @@ func (s *correlations) project(row []float64, j int, basis []int, u blas64.Gener
 		row[i] = dense.Row(s.c, j)[other]
 	}
 	left = 1 - reduced.Forward(s.ISA, u, row)
-	b := make([]float64, len(basis))
-	for i := len(b) - 1; i >= 0; i-- {
-		b[i] = (row[i] - s.ISA.Dot(dense.Row(u, i)[i+1:], b[i+1:])) / dense.Row(u, i)[i]
-	}
+	b := slices.Clone(row[:len(basis)])
+	reduced.Back(s.ISA, u, b)
 	return left, 1 + s.ISA.Dot(b, b)
 }
 
@@ -210,7 +210,8 @@ func (s *correlations) noise(j int) float64 { return floats.Max(dense.Row(s.err,
 // basis returns up to most of the columns, which have no eigenvalue that could be noise.
 func (s *correlations) basis(ctx context.Context, live []int, most int) ([]int, error) {
 	if len(live) <= most {
-		if u, err := s.factor(ctx, live, func(j int) float64 { return -leastNoise * s.noise(j) }); u.Rows >= 0 {
+		_, definite, err := s.factor(ctx, live, func(j int) float64 { return -leastNoise * s.noise(j) })
+		if definite || err != nil {
 			return live, err
 		}
 	}

@@ -15,6 +15,12 @@ func New(rows, cols int) blas64.General {
 	return blas64.General{Rows: rows, Cols: cols, Stride: max(1, cols), Data: simd.Aligned(rows * max(1, cols))}
 }
 
+// Padded returns a square zero matrix with room for whole vectors in both directions.
+func Padded(order int) blas64.General {
+	stride := simd.RoundUp(order, simd.MaxWidth)
+	return blas64.General{Rows: order, Cols: order, Stride: stride, Data: simd.Aligned(stride * stride)}
+}
+
 // Row returns row i of a.
 func Row(a blas64.General, i int) []float64 { return a.Data[i*a.Stride:][:a.Cols] }
 
@@ -65,6 +71,16 @@ func Sequence(n int) []int {
 		s[i] = i
 	}
 	return s
+}
+
+// Patternless returns a fixed vector that is unlikely to be at right angles to any direction in the data. It serves
+// where a random vector would, and needs no seed.
+func Patternless(n int) []float64 {
+	x := make([]float64, n)
+	for i := range x {
+		x[i] = math.Sin(float64(i)*float64(i) + 1)
+	}
+	return x
 }
 
 // Height returns how many leading entries of row j of columns can be other than zero,

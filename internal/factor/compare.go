@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 	"slices"
+
+	"github.com/postsel/postsel/internal/dense"
 )
 
 // SameData reports whether two problems come from the same rows, up to the rounding of two ways of
@@ -46,8 +48,8 @@ func (d *Problem) fingerprint(ctx context.Context) ([]float64, error) {
 		return nil, err
 	}
 	mixture, products := make([]float64, len(columns.Y)), make([]float64, d.P+1)
-	for j := range products {
-		d.ISA.Axpy(math.Sin(float64(j)*float64(j)+1)/math.Sqrt(float64(d.P+1)), columns.Row(j), mixture)
+	for j, part := range dense.Patternless(d.P + 1) {
+		d.ISA.Axpy(part/math.Sqrt(float64(d.P+1)), columns.Row(j), mixture)
 	}
 	for j := range products {
 		products[j] = d.ISA.Dot(columns.Row(j), mixture)

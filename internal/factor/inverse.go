@@ -10,7 +10,7 @@ import (
 	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/machine"
 	"github.com/postsel/postsel/internal/panel"
-	"github.com/postsel/postsel/internal/simd"
+	"github.com/postsel/postsel/internal/reduced"
 )
 
 // Inverse describes a model of k independent columns by what dropping some costs:
@@ -46,17 +46,15 @@ func (d *Problem) invertModel(ctx context.Context, model []int) (*Inverse, error
 // InverseFrom returns the Inverse of a model, given the upper triangular factor of its columns and y.
 func (d *Problem) InverseFrom(ctx context.Context, model []int, r blas64.General) (*Inverse, error) {
 	k := len(model)
-	order := simd.RoundUp(k+1, simd.MaxWidth)
-	inv := &Inverse{Columns: model, Bordered: dense.Slice(dense.New(order, order), 0, k+1, 0, k+1)}
+	inv := &Inverse{Columns: model, Bordered: dense.Padded(k + 1)}
 	if err := d.InverseGram(ctx, dense.Slice(r, 0, k, 0, k), dense.Slice(inv.Bordered, 0, k, 0, k)); err != nil {
 		return nil, err
 	}
 	b := dense.Transpose(dense.Slice(r, 0, r.Rows, k, k+1)).Data
 	inv.RSS = d.ISA.Dot(b[k:], b[k:])
-	for i := k - 1; i >= 0; i-- {
-		row := dense.Row(r, i)
-		b[i] = (b[i] - d.ISA.Dot(row[i+1:k], b[i+1:])) / row[i]
-		dense.Row(inv.Bordered, i)[k] = b[i]
+	reduced.Back(d.ISA, dense.Slice(r, 0, k, 0, k), b)
+	for i, coefficient := range b[:k] {
+		dense.Row(inv.Bordered, i)[k] = coefficient
 	}
 	return inv, d.Mirror(ctx, inv.Bordered)
 }

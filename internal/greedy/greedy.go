@@ -77,10 +77,16 @@ func Leader(j board.Job, visited []ranking.Entry) (*ranking.Entry, error) {
 	if err != nil {
 		return nil, err
 	}
-	if best := Best(j, scored).Entries(); len(best) > 0 {
-		return &best[0], nil
+	return BestEntry(j, scored), nil
+}
+
+// BestEntry returns the best of some models by the scores that they have, which may be estimates. It returns nil if no
+// model has a criterion.
+func BestEntry(j board.Job, models []ranking.Entry) *ranking.Entry {
+	if best := Best(j, models).Entries(); len(best) > 0 {
+		return &best[0]
 	}
-	return nil, nil
+	return nil
 }
 
 // LeastRSS returns a bound below the RSS of a model on a path, from its estimate. It is at least the RSS at which perfect fits tie.

@@ -8,7 +8,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"sync"
 
 	"github.com/postsel/postsel/internal/coverage"
 	"github.com/postsel/postsel/internal/factor"
@@ -45,27 +44,7 @@ type Criterion struct {
 	floor         float64 // a perfect fit's RSS
 	power, shift  float64
 	slope, offset func(k float64) float64
-	known         *multipliers
 	spans         factor.Spans
-}
-
-// multipliers are those of certified intervals, by rank and size. Each takes a millisecond.
-type multipliers struct {
-	sync.Mutex
-	of map[[2]int]float64
-}
-
-func (m *multipliers) get(rank, size int, compute func() float64) float64 {
-	m.Lock()
-	value, ok := m.of[[2]int{rank, size}]
-	m.Unlock()
-	if !ok {
-		value = compute()
-		m.Lock()
-		defer m.Unlock()
-		m.of[[2]int{rank, size}] = value
-	}
-	return value
 }
 
 // ByRSS returns the criterion that is the RSS itself.
@@ -88,7 +67,6 @@ func Named(ctx context.Context, d *factor.Problem, spec Spec) (Criterion, error)
 	}
 	switch c.Name {
 	case "rho2", certified:
-		c.known = &multipliers{of: map[[2]int]float64{}}
 		c.slope = func(k float64) float64 { return n / ((n - k) * (n + 1 - k)) }
 	case "sigma2":
 		c.slope = func(k float64) float64 { return 1 / (n - k) }
@@ -163,12 +141,12 @@ func (c Criterion) terms(rank, size int, least bool) (slope, offset float64) {
 	case ebic, gprior:
 		offset += c.SizePenalty(size)
 	case certified:
-		law, logRisk, m := coverage.NewLaw(int(c.n), max(1, rank), false), math.Log(c.Risk)+c.Pool.LogShare(size), 0.0
+		law := coverage.NewLaw(int(c.n), max(1, rank), false)
+		multiplier := coverage.Law.Multiplier // takes a millisecond, but package coverage remembers its answers
 		if least {
-			m = law.LeastMultiplier(c.Level, logRisk)
-		} else {
-			m = c.known.get(rank, size, func() float64 { return law.Multiplier(c.Level, logRisk) })
+			multiplier = coverage.Law.LeastMultiplier
 		}
+		m := multiplier(law, c.Level, math.Log(c.Risk)+c.Pool.LogShare(size))
 		slope *= m * m
 	}
 	return slope, offset

@@ -23,13 +23,11 @@ type Leeway struct{ relative, absolute float64 }
 // coefficients b by at most ε(1+‖b‖²), and relatively by at most ε/λ, with λ the least eigenvalue of the
 // model's columns and y. Where the difference is more than is allowed here, the model is not sound.
 func leewayOf(correction blas64.General) Leeway {
-	frobenius, rowSum := 0.0, 0.0
+	frobenius := 0.0
 	for i := range correction.Rows {
-		row := dense.Row(correction, i)
-		frobenius = math.Hypot(frobenius, floats.Norm(row, 2))
-		rowSum = max(rowSum, floats.Norm(row, 1))
+		frobenius = math.Hypot(frobenius, floats.Norm(dense.Row(correction, i), 2))
 	}
-	norm := min(frobenius, rowSum)
+	norm := min(frobenius, dense.LargestRowSum(correction))
 	soundEigenvalue := min(surelySound, math.Sqrt(norm)/2)
 	if soundEigenvalue == 0 {
 		return Leeway{}

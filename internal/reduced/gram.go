@@ -73,6 +73,14 @@ func Forward(isa simd.ISA, u blas64.General, y []float64) (square float64) {
 	return square
 }
 
+// Back overwrites the start of y with U⁻¹y, for an upper triangle u.
+func Back(isa simd.ISA, u blas64.General, y []float64) {
+	for i := u.Rows - 1; i >= 0; i-- {
+		row := dense.Row(u, i)
+		y[i] = (y[i] - isa.Dot(row[i+1:], y[i+1:])) / row[i]
+	}
+}
+
 // Lowered returns entry (j, j) of the Gram matrix, less shift, and less as much as makes the
 // pivot of a column near the rank tolerance fail. If shift bounds the matrix's error, then each
 // RSS is a lower bound on any data, and positive pivots prove full rank.

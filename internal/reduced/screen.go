@@ -41,10 +41,7 @@ func illConditioned(ctx context.Context, m machine.Machine, l Layout, rows Rows)
 	all := dense.Sequence(cols)
 	sample, orders := sampleColumns(m.ISA, l, rows, all, screenAspect*width), [][]int{all}
 	if width < cols {
-		direction, keys := make([]float64, sample.Cols), make([]float64, cols)
-		for i := range direction {
-			direction[i] = math.Sin(float64(i*i + 1))
-		}
+		direction, keys := dense.Patternless(sample.Cols), make([]float64, cols)
 		for j := range keys {
 			keys[j] = math.Abs(m.ISA.Dot(direction, dense.Row(sample, j)))
 		}

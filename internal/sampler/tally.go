@@ -19,19 +19,12 @@ import (
 type tally struct {
 	steps                    int
 	weight, rss, rank, noise float64
-	chances                  []float64    // by the first column of each group
-	columns                  []columnSums // only those that some model had
-	place                    []int32      // of each column among them, from 1
+	chances                  []float64        // by the first column of each group
+	columns                  board.ColumnSums // their coefficients are standardised
 
 	// best has the best models that the chain has visited, by their keys. None above the cutoff is among its final few.
 	best   map[uint64]*visited
 	cutoff float64
-}
-
-// columnSums are over the models that have a column. Its coefficient is standardised.
-type columnSums struct {
-	column                      int
-	weight, coefficient, square float64
 }
 
 type visited struct {
@@ -40,7 +33,7 @@ type visited struct {
 }
 
 func newTally(l *layout) tally {
-	return tally{chances: simd.Aligned(l.slots - l.height), place: make([]int32, l.D.P), best: map[uint64]*visited{}, cutoff: math.Inf(1)}
+	return tally{chances: simd.Aligned(l.slots - l.height), columns: board.NewColumnSums(l.D.P), best: map[uint64]*visited{}, cutoff: math.Inf(1)}
 }
 
 // bestTally returns the chain's tally, unless it is so short that its steps may all have been among poor models. That of the
@@ -58,18 +51,12 @@ func (c *chain) restartTally() {
 	c.tally = newTally(c.layout)
 }
 
-func (t *tally) column(column int) *columnSums {
-	if t.place[column] == 0 {
-		t.columns = append(t.columns, columnSums{column: column})
-		t.place[column] = int32(len(t.columns))
-	}
-	return &t.columns[t.place[column]-1]
-}
-
-func (s *columnSums) add(weight, coefficient, variance float64) {
-	s.weight += weight
-	s.coefficient += weight * coefficient
-	s.square += weight * (coefficient*coefficient + variance)
+// addColumn adds a column's standardised coefficient in one model, and the coefficient's variance in that model.
+func (t *tally) addColumn(column int, weight, coefficient, variance float64) {
+	sum := t.columns.Of(column)
+	sum.Weight += weight
+	sum.Coefficient += weight * coefficient
+	sum.Square += weight * (coefficient*coefficient + variance)
 }
 
 // record adds the step at hand to the tally.
@@ -94,7 +81,7 @@ func (c *chain) record(weight, rss, value float64, canAdd bool) {
 	t.noise += weight * noise
 	for _, m := range c.basis {
 		if !c.overlap.has(m.column) {
-			t.column(m.column).add(weight, -c.cross[m.slot], -noise*c.variance[m.slot])
+			t.addColumn(m.column, weight, -c.cross[m.slot], -noise*c.variance[m.slot])
 		}
 	}
 	if len(c.dependents) > 0 {
@@ -117,11 +104,11 @@ func (c *chain) recordDependents(weight, noise float64) {
 		o.spread(&c.fit)
 	}
 	for place, column := range o.columns {
-		t.column(column).add(weight, o.coefficients[place], noise*o.variances[place])
+		t.addColumn(column, weight, o.coefficients[place], noise*o.variances[place])
 	}
 	for _, d := range c.dependents {
 		if !o.has(d.column) {
-			t.column(d.column).add(weight, 0, 0)
+			t.addColumn(d.column, weight, 0, 0)
 		}
 	}
 }
@@ -209,11 +196,11 @@ func pool(l *layout, chains []*chain) (Result, error) {
 		noise += c.tally.noise / weight
 		r.RSS += c.tally.rss / weight * l.D.TSS
 		r.Rank += c.tally.rank / weight
-		for _, sums := range c.tally.columns {
-			column := sums.column
-			r.Held[column] += sums.weight / weight
-			r.Coefficients[column] += sums.coefficient / weight * l.units[column]
-			squares[column] += sums.square / weight
+		for _, sums := range c.tally.columns.List {
+			column := sums.Column
+			r.Held[column] += sums.Weight / weight
+			r.Coefficients[column] += sums.Coefficient / weight * l.units[column]
+			squares[column] += sums.Square / weight
 		}
 	}
 	// A column that no visited model had is not known to have no effect. Its coefficient has at least the variance that the

@@ -1,11 +1,9 @@
 package score
 
 import (
-	"cmp"
-	"errors"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/blas/blas64"
 
 	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/parallel"
@@ -38,23 +36,21 @@ func (s *scorer) asGiven(basis []int, repaired float64) (fit given, ok bool, err
 		copy(dense.Row(lowered, i), row)
 		dense.Row(lowered, i)[i] -= noisePerSquaredBlur*d.Blur*d.Blur + reduced.Shift(k+1)
 	}
-	on := d.InWorker().For(s.ctx, dense.Work(k, k, k)/6)
-	err = cmp.Or(on.Cholesky(s.ctx, lowered), on.Cholesky(s.ctx, u))
-	if errors.Is(err, mat.ErrNotPSD) {
-		return fit, false, nil
+	for _, a := range []blas64.General{lowered, u} {
+		definite, err := d.InWorker().Definite(s.ctx, a)
+		if !definite {
+			return fit, false, err
+		}
 	}
-	last := dense.Row(u, k)[k]
-	slope := make([]float64, k)
-	for i := k - 1; i >= 0; i-- {
-		row := dense.Row(u, i)
-		slope[i] = (row[k] - d.ISA.Dot(row[i+1:k], slope[i+1:])) / row[i]
-	}
+	slope := dense.Transpose(dense.Slice(u, 0, k+1, k, k+1)).Data
+	last := slope[k]
+	reduced.Back(d.ISA, dense.Slice(u, 0, k, 0, k), slope)
 	fit.rss = last * last
 	for _, column := range basis {
 		at, _ := slices.BinarySearch(index, column)
 		fit.slope = append(fit.slope, slope[at])
 	}
-	return fit, err == nil && d.TSS > 0 && repaired <= d.Leeway.Above(fit.rss), err
+	return fit, d.TSS > 0 && repaired <= d.Leeway.Above(fit.rss), nil
 }
 
 // correct gives model i, which is scored on the repaired matrix, its RSS from the entries as given.

@@ -1,14 +1,12 @@
 package score
 
 import (
-	"errors"
 	"math"
 	"math/bits"
 	"slices"
 
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/factor"
@@ -132,11 +130,9 @@ func (s *scorer) factorPanels(g blas64.General, m int) (bool, error) {
 func (s *scorer) factorOnBackend(g blas64.General, m int) (bool, error) {
 	a := s.localSquare(m) // which may be g, with the identity for an index
 	dense.GatherUpper(a, g, s.index)
-	if err := s.d.For(s.ctx, dense.Work(m, m, m)/6).Cholesky(s.ctx, a); errors.Is(err, mat.ErrNotPSD) {
-		return false, nil
-	} else if err != nil {
-		return false, err
+	definite, err := s.d.Definite(s.ctx, a)
+	if definite {
+		s.triangle.LoadFactor(s.d.ISA, panel.ViewOf(a))
 	}
-	s.triangle.LoadFactor(s.d.ISA, panel.ViewOf(a))
-	return true, nil
+	return definite, err
 }

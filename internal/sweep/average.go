@@ -2,6 +2,7 @@ package sweep
 
 import (
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/postsel/postsel/internal/board"
@@ -58,20 +59,21 @@ func meanBy(j board.Job, best []ranking.Entry, sum func(*board.Board, *average, 
 	if err := b.Offer(j.Ctx, best[0].Model, math.Inf(1)); err != nil {
 		return board.Mean{}, err
 	}
-	a, total := newAverage(j, best[0]), newLedger(j.D.P)
-	if err := sum(b, a, total); err != nil {
+	a, book := newAverage(j, best[0]), newLedger(j.D.P)
+	if err := sum(b, a, book); err != nil {
 		return board.Mean{}, err
 	}
 
+	total := book.total
 	mean := board.Mean{RSS: total.rss / total.weight, Models: best}
 	var squares []float64
 	sizes := 0.0 // weighted
 	for _, c := range total.columns {
-		sizes += c.weight
-		mean.Inclusion = append(mean.Inclusion, min(1, c.weight/total.weight))
-		mean.Coefficients = append(mean.Coefficients, c.coefficient/total.weight)
+		sizes += c.Weight
+		mean.Inclusion = append(mean.Inclusion, min(1, c.Weight/total.weight))
+		mean.Coefficients = append(mean.Coefficients, c.Coefficient/total.weight)
 		if j.Spread {
-			squares = append(squares, c.square/total.weight)
+			squares = append(squares, c.Square/total.weight)
 		}
 	}
 	mean.Shrink(j, squares)
@@ -86,13 +88,7 @@ func meanBy(j board.Job, best []ranking.Entry, sum func(*board.Board, *average, 
 // sums are weighted sums over the models of a task, with the best model at weight 1.
 type sums struct {
 	weight, rss, shortfall float64
-	columns                []columnSums // only those that some model has
-}
-
-type columnSums struct {
-	column              int
-	weight, coefficient float64
-	square              float64 // of the standardised coefficient, with its variance within each model
+	columns                []board.ColumnSum
 }
 
 // ledger adds the tasks' sums in their order, so that its rounding does not depend on the workers.
@@ -100,27 +96,24 @@ type ledger struct {
 	lock    sync.Mutex // guards all the rest
 	next    int
 	waiting map[int]sums
-
-	weight, rss, shortfall float64
-	columns                []columnSums
+	total   sums // its columns are all the problem's, in order
 }
 
 func newLedger(columns int) *ledger {
-	return &ledger{columns: make([]columnSums, columns), waiting: map[int]sums{}}
-}
-
-// sums returns the total, once the workers have ended.
-func (l *ledger) sums() sums {
-	total := sums{weight: l.weight, rss: l.rss, shortfall: l.shortfall}
-	for column, c := range l.columns {
-		if c.weight > 0 {
-			c.column = column
-			total.columns = append(total.columns, c)
-		}
+	l := &ledger{waiting: map[int]sums{}, total: sums{columns: make([]board.ColumnSum, columns)}}
+	for column := range columns {
+		l.total.columns[column].Column = column
 	}
-	return total
+	return l
 }
 
+// drain returns the total without the columns that no model holds. It ends the ledger.
+func (l *ledger) drain() sums {
+	l.total.columns = slices.DeleteFunc(l.total.columns, func(c board.ColumnSum) bool { return !(c.Weight > 0) })
+	return l.total
+}
+
+// enter takes the sums of the task with this number, and adds all the tasks that are next in order.
 func (l *ledger) enter(number int, s sums) {
 	l.lock.Lock()
 	defer l.lock.Unlock()
@@ -132,14 +125,14 @@ func (l *ledger) enter(number int, s sums) {
 		}
 		delete(l.waiting, l.next)
 		l.next++
-		l.weight += s.weight
-		l.rss += s.rss
-		l.shortfall += s.shortfall
+		l.total.weight += s.weight
+		l.total.rss += s.rss
+		l.total.shortfall += s.shortfall
 		for _, c := range s.columns {
-			total := &l.columns[c.column]
-			total.weight += c.weight
-			total.coefficient += c.coefficient
-			total.square += c.square
+			total := &l.total.columns[c.Column]
+			total.Weight += c.Weight
+			total.Coefficient += c.Coefficient
+			total.Square += c.Square
 		}
 	}
 }

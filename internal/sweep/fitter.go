@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/postsel/postsel/internal/board"
 	"github.com/postsel/postsel/internal/score"
 	"github.com/postsel/postsel/internal/tangle"
 )
@@ -16,8 +17,8 @@ type fitter struct {
 	average *average // likewise, for its weights
 	total   *ledger
 
-	sums       sums    // of the task at hand
-	place      []int32 // of each column in the sums, from 1
+	sums       sums // of the task at hand, but for the columns' sums
+	columns    board.ColumnSums
 	slopes     []float64
 	inverse    []float64      // the diagonal of a model's inverse Gram matrix, if the spread is wanted
 	tables     []weightTables // by shortfall
@@ -33,7 +34,7 @@ type weightTables struct {
 func newFitter(p *plan, a *average, total *ledger) *fitter {
 	f := &fitter{
 		plan: p, average: a, total: total,
-		place:      make([]int32, p.data.P),
+		columns:    board.NewColumnSums(p.data.P),
 		slopes:     make([]float64, p.family.MaxSize),
 		leastRatio: math.Pow(leastWeight, 2/float64(a.Criterion.Power())),
 	}
@@ -43,25 +44,16 @@ func newFitter(p *plan, a *average, total *ledger) *fitter {
 	return f
 }
 
-// column returns the task's sums of one.
-func (f *fitter) column(column int) *columnSums {
-	if f.place[column] == 0 {
-		f.sums.columns = append(f.sums.columns, columnSums{column: column})
-		f.place[column] = int32(len(f.sums.columns))
-	}
-	return &f.sums.columns[f.place[column]-1]
-}
-
 func (f *fitter) addColumn(column int, weight, coefficient float64) {
-	c := f.column(column)
-	c.weight += weight
-	c.coefficient += coefficient
+	c := f.columns.Of(column)
+	c.Weight += weight
+	c.Coefficient += coefficient
 }
 
 // addSquare adds the square of a coefficient, which is in the caller's units, with a weight.
 func (f *fitter) addSquare(column int, weight, coefficient float64) {
 	standardised := coefficient / f.average.units[column]
-	f.column(column).square += weight * standardised * standardised
+	f.columns.Of(column).Square += weight * standardised * standardised
 }
 
 func (f *fitter) take(ctx context.Context, n nominee) error {
@@ -95,7 +87,7 @@ func (f *fitter) addSpread(ctx context.Context, model []int, s score.Score, weig
 	noise := weight * (s.RSS/d.TSS + by.Shift()) * by.NoiseShare(s.Rank)
 	if independent := s.Rank == len(model)+d.BaseRank(); independent {
 		for i, column := range model {
-			f.column(column).square += noise * f.inverse[i]
+			f.columns.Of(column).Square += noise * f.inverse[i]
 		}
 		return nil
 	}
@@ -117,9 +109,7 @@ func (f *fitter) addSpread(ctx context.Context, model []int, s score.Score, weig
 }
 
 func (f *fitter) finish(number int) {
-	for _, c := range f.sums.columns {
-		f.place[c.column] = 0
-	}
+	f.sums.columns = f.columns.Take()
 	f.total.enter(number, f.sums)
 	f.sums = sums{}
 }

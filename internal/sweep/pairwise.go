@@ -32,8 +32,8 @@ func ByPairs(j board.Job) (leader []int, err error) {
 		largest := bySize[len(bySize)-1]
 		model = largest.Model
 		path = append(path, slices.DeleteFunc(bySize, func(e ranking.Entry) bool { return !j.Family.Has(len(e.Model)) })...)
-		if leaders := greedy.Best(j, path).Entries(); len(leaders) > 0 {
-			leader = leaders[0].Model
+		if best := greedy.BestEntry(j, path); best != nil {
+			leader = best.Model
 		}
 		hasLost := leader != nil && len(model)-len(leader) >= 2*pairPatience
 		if hasLost || !(largest.RSS > leastPaired*j.D.TSS) {

@@ -100,7 +100,7 @@ func (a *average) sumParts(b *board.Board, best ranking.Entry, total *ledger) er
 		}
 		own := newLedger(b.D.P)
 		err = t.adapt(p).sum(t.board, a, own)
-		total.enter(t.number, own.sums())
+		total.enter(t.number, own.drain())
 		return err
 	})
 }

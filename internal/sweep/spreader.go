@@ -159,7 +159,7 @@ func (s *spreader) fold(into *products, taken products, sums []float64, step fol
 func (s *spreader) addBottom() {
 	l, root := s.lanes, s.nodes[0]
 	for at := 0; at < l.plan.start[l.undecided] && !root.negligible; at++ {
-		s.into.column(l.plan.columns[at]).square += l.isa.Dot(root.at(at+1, at+1)[:l.width], l.weigher.ones)
+		s.into.columns.Of(l.plan.columns[at]).Square += l.isa.Dot(root.at(at+1, at+1)[:l.width], l.weigher.ones)
 	}
 }
 
@@ -175,7 +175,7 @@ func (s *spreader) addStacked(sums []float64, order int) {
 	for i, n := range l.lane {
 		for back, at := range n.positions {
 			if column := l.plan.columns[at]; l.plan.data.Ratio[column] > 0 {
-				s.into.column(column).square += root.at(order-1-back, order-1-back)[i]
+				s.into.columns.Of(column).Square += root.at(order-1-back, order-1-back)[i]
 			}
 		}
 	}
@@ -213,7 +213,7 @@ func (s *spreader) addSettled(node *tangle.Node, sums []float64, lane int) {
 	for _, column := range columns {
 		function, i := functions[column], 0
 		for row := range slices.Chunk(matrix, order) {
-			s.into.column(column).square += function[i] * l.isa.Dot(row, function)
+			s.into.columns.Of(column).Square += function[i] * l.isa.Dot(row, function)
 			i++
 		}
 	}

@@ -12,7 +12,6 @@ import (
 	"github.com/postsel/postsel/internal/factor"
 	"github.com/postsel/postsel/internal/machine"
 	"github.com/postsel/postsel/internal/reduced"
-	"github.com/postsel/postsel/internal/simd"
 )
 
 // A Complement is the Gram matrix of what a node has left of its open columns and of y, each scaled to unit norm:
@@ -157,8 +156,7 @@ func (c *Complement) Inflations(ctx context.Context, d *factor.Problem, withY bo
 		order--
 		u = dense.Slice(u, 0, order, 0, order)
 	}
-	padded := simd.RoundUp(order, simd.MaxWidth)
-	inverse := dense.Slice(dense.New(padded, padded), 0, order, 0, order)
+	inverse := dense.Padded(order)
 	if err := d.InverseGram(ctx, u, inverse); err != nil {
 		return nil, err
 	}

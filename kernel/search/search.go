@@ -142,10 +142,6 @@ func runFor(ctx context.Context, p *kernel.Problem, f *Family, o Options, size i
 	})
 }
 
-func newJob(ctx context.Context, p *kernel.Problem, f *Family, o Options) (board.Job, error) {
-	return newJobFor(ctx, p, f, o, purpose{size: math.MaxInt})
-}
-
 func newJobFor(ctx context.Context, p *kernel.Problem, f *Family, o Options, use purpose) (j board.Job, err error) {
 	d, err := (*score.Handle)(p).OpenFor(use.size)
 	switch {
@@ -193,7 +189,7 @@ func candidate(by ranking.Criterion, e ranking.Entry) kernel.Candidate {
 // these options has. It is for merging the results of shards, and for scoring f's models by
 // a criterion that pays for the family.
 func NewRanking(p *kernel.Problem, f *Family, o Options) (*kernel.Ranking, error) {
-	j, err := newJob(context.Background(), p, f, o)
+	j, err := newJobFor(context.Background(), p, f, o, purpose{size: math.MaxInt})
 	if err != nil {
 		return nil, err
 	}

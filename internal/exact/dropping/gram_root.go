@@ -74,7 +74,7 @@ func (t *Gram) adoptInverse(inverse *factor.Inverse) {
 	slices.SortStableFunc(groups, func(a, b []int) int { return cmp.Compare(cost(b), cost(a)) })
 	t.start = tree.Starts(groups)
 
-	v, columns := tree.Padded(t.y+1), append(slices.Concat(groups...), d.P)
+	v, columns := dense.Padded(t.y+1), append(slices.Concat(groups...), d.P)
 	for i, a := range columns {
 		for j, b := range columns {
 			v.Data[i*t.stride+j] = entry(a, b)
@@ -90,7 +90,7 @@ func (t *Gram) adoptInverse(inverse *factor.Inverse) {
 // Cholesky factorisation of that times the identity, less v, confirms. Failing that, it returns a norm.
 func largestEigenvalue(ctx context.Context, d *factor.Problem, v blas64.General) float64 {
 	n, norm := v.Rows, dense.LargestRowSum(v)
-	gap, x, ones := dense.New(n, n), tree.PowerStart(n), slices.Repeat([]float64{1}, n)
+	gap, x, ones := dense.New(n, n), dense.Patternless(n), slices.Repeat([]float64{1}, n)
 	for round := 0; round < tree.PowerRounds && ctx.Err() == nil; round++ {
 		estimate := tree.PowerSlack * tree.Power(ctx, d.ISA, v, ones, x)
 		for i := range n {
@@ -98,7 +98,7 @@ func largestEigenvalue(ctx context.Context, d *factor.Problem, v blas64.General)
 			floats.ScaleTo(row, -1, dense.Row(v, i))
 			row[i] += estimate
 		}
-		if err := d.For(ctx, dense.Work(n, n, n)/6).Cholesky(ctx, gap); err == nil {
+		if confirmed, _ := d.Definite(ctx, gap); confirmed { // the norm is a bound whatever the error
 			return min(norm, estimate)
 		}
 	}

@@ -64,7 +64,7 @@ type builder struct {
 
 func newBuilder(ctx context.Context, d *factor.Problem, r *relaxation) *builder {
 	order := len(r.c)
-	return &builder{ctx, d, r, dense.New(order, order), tree.Padded(order)}
+	return &builder{ctx, d, r, dense.New(order, order), dense.Padded(order)}
 }
 
 // feasible reports whether G − D is positive definite, with a margin for the factorisation. It sets factor.
@@ -128,7 +128,7 @@ func (b *builder) adoptFromInverse() (bool, error) {
 			scale[i] = 1 / math.Sqrt(blockNorm)
 		}
 	}
-	x := tree.PowerStart(len(scale))
+	x := dense.Patternless(len(scale))
 	for round := 1; round <= tree.PowerRounds; round++ {
 		largest := tree.Power(b.ctx, b.r.isa, b.inverse, scale, x) * math.Pow(tree.PowerSlack, float64(round))
 		for g := range d {

@@ -96,7 +96,7 @@ func (f *Frame) LoweredSchur(ctx context.Context, forced []int, groups [][]int, 
 			d.ISA.Axpy(-pivot[i]/sweep.Positive(pivot[p]), pivot[i:], dense.Row(a, i)[i:])
 		}
 	}
-	rest := Padded(a.Rows - len(fixed))
+	rest := dense.Padded(a.Rows - len(fixed))
 	for i := range rest.Rows {
 		copy(dense.Row(rest, i)[i:], dense.Row(a, len(fixed)+i)[len(fixed)+i:])
 	}

@@ -12,12 +12,6 @@ import (
 	"github.com/postsel/postsel/internal/sweep"
 )
 
-// Padded returns a zero matrix with room for whole vectors in both directions.
-func Padded(order int) blas64.General {
-	stride := simd.RoundUp(order, simd.MaxWidth)
-	return blas64.General{Rows: order, Cols: order, Stride: stride, Data: simd.Aligned(stride * stride)}
-}
-
 // Starts returns the position of each group's first column, and then the number of columns.
 func Starts(groups [][]int) []int {
 	start := make([]int, len(groups)+1)
@@ -83,13 +77,4 @@ func Power(ctx context.Context, isa simd.ISA, v blas64.General, scale, x []float
 		floats.Scale(1/estimate, x)
 	}
 	return estimate
-}
-
-// PowerStart returns a vector that is unlikely to be at right angles to any eigenvector.
-func PowerStart(n int) []float64 {
-	x := make([]float64, n)
-	for i := range x {
-		x[i] = math.Sin(float64(i)*float64(i) + 1)
-	}
-	return x
 }
