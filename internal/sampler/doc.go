@@ -3,29 +3,37 @@
 // # Method
 //
 // It is the weighted tempered Gibbs sampler of Zanella and Roberts (2019). At each step a chain scores all its
-// neighbours, which are the models with one group more or less. That gives each group its chance c of being in, given
-// the others. The chain then flips one group, at a rate of (c + ε) over the chance of its present state. It never
-// stays where it is, and so passes through poor models, as between two correlated columns. Each step has a weight,
-// one over the sum of the rates, which undoes that.
+// neighbours, which are the models with one group more or less. That gives each group its chance c of being in the
+// model, given the other groups. The chain then flips one group: it adds the group or drops it. Each group is drawn at
+// the rate
 //
-// Two more moves keep the same law. A swap puts another column in a member's place, and a jump goes from one of the
-// pilot's best models to another; swap.go and landmark.go have the details. A chain draws among all its moves by their
-// rates, and their sum counts in the weight.
+//	(c + ε) / (the chance of the group's present state).
 //
-// An inclusion is the weighted mean of c, which varies far less than the state does. The coefficients are the weighted
-// mean of the visited models' own, so that their errors cancel among correlated columns.
+// So the chain never stays where it is, and passes through poor models, as it must between two correlated columns. Each
+// step gets a weight of one over the sum of the rates, which undoes the preference for poor models.
+//
+// Two more kinds of move leave the sampled law as it is. A swap puts another column in the place of one of the model's,
+// and a jump goes from one of the best models found early on to another; swap.go and landmark.go have the details. A
+// chain draws among all its moves by their rates, and all those rates count in the step's weight.
+//
+// A group's inclusion probability is estimated by the weighted mean of c, which varies far less than the group's state
+// does. The coefficients are the weighted mean of the visited models' own coefficients, so that their errors cancel
+// among correlated columns.
 //
 // A fixed number of chains run, whatever the workers. They start far apart, and their spread gives the standard errors
-// of the inclusions. A pilot lets them forget their starts, estimates g if that is wanted, and decides whether swaps pay.
+// of the inclusions. The first stage of every chain is the pilot, or burn-in. It lets the chains forget their starts,
+// estimates g if that is wanted, and decides whether swaps pay.
 //
 // # Arithmetic
 //
-// A chain keeps an orthonormal basis of its model. Adding a column is one step of Gram–Schmidt, and dropping one is a
-// row of Givens rotations. Each direction is a long vector with all that the chain needs of it, so one call of the
-// vector code updates everything; see layout. Every RSS here is a fraction of the total sum of squares.
+// A chain keeps an orthonormal basis of its model's span, whose vectors are called directions. The model's independent
+// columns are its members. Adding a column is one step of Gram–Schmidt, and dropping one is a row of Givens rotations.
+// Each direction is stored as one long vector with all that the chain needs of it, so one call of the vector code
+// updates everything; see layout. A column is plain if it is a group by itself, and the vector code scores all plain
+// columns together. Every RSS here is a fraction of the total sum of squares.
 //
-// Those updates gather rounding errors, so they never decide that a column is dependent: relation.go proves that from the
-// data's own columns, once for each relation. A dependent column then costs a step next to nothing.
+// The updates gather rounding errors, so they never decide that a column is dependent: relation.go proves a dependence
+// from the data's own columns, once for each relation. A dependent column then costs a step next to nothing.
 //
 // # Workers
 //

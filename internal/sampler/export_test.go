@@ -18,7 +18,7 @@ func Swapping(j board.Job, o Options, rate float64) (Result, error) {
 	if err := s.sample(rate); err != nil {
 		return Result{}, err
 	}
-	return pool(s.layout, s.chains)
+	return combine(s.job, s.layout, s.chains)
 }
 
 // RankAfterDrift builds the fit of some columns, adds noise of some size to every entry of its directions, and returns the
@@ -33,7 +33,7 @@ func RankAfterDrift(j board.Job, columns []int, noise float64, last int) (int, e
 		f.add(column)
 	}
 	for _, direction := range f.directions {
-		for at := range f.height + f.D.P {
+		for at := range f.layout.height + f.data.P {
 			direction[at] += noise * random.NormFloat64()
 		}
 		for _, m := range f.basis {

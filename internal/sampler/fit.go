@@ -4,51 +4,61 @@ import (
 	"math"
 	"slices"
 
+	"github.com/postsel/postsel/internal/score"
 	"github.com/postsel/postsel/internal/simd"
 )
 
-// A fit is a model's least squares, to which a column can be added, and from which one can be dropped.
+// A fit is the least-squares fit of one model, updated as columns are added and dropped.
 type fit struct {
-	*layout
-	// Direction i has coefficients on the basis up to i only.
+	// All fits share these, and only read them.
+	layout *layout
+	data   *score.Problem
+	isa    simd.ISA
+
+	// The directions are an orthonormal basis of the model's span. Direction i is a combination of the members up to
+	// basis[i] only.
 	directions [][]float64
 	basis      []member
 	slotOf     []int32     // by column: its slot if it is in the basis, or 0
-	dependents []dependent // the model's other columns
+	dependents []dependent // the model's columns that are outside the basis
 	length     int         // of the part of a direction that is in use
 
 	relations [][]*relation // by column: the latest that were proved; nil until there is one
-	// dependentsChanged is set when they, or their relations, do. Whoever keeps the overlap clears it.
+	// dependentsChanged is set when the dependents or their relations change. The chain clears it once it has updated
+	// its overlap.
 	dependentsChanged bool
 
-	// variance and cross are laid out as a direction. For a column that can be added, they are the square of its
-	// residual, and that residual's product with y. For a slot they are the negatives of the diagonal entry of the inverse
-	// Gram matrix, and of the coefficient. Either way, flipping the column takes cross²/variance off the RSS. The
-	// coordinates in cross are those of y's residual.
+	// variance and cross have the layout of a direction. At a column that can be added, variance is the square of the
+	// column's residual, and cross is that residual's product with y. At a member's slot, variance is minus the
+	// member's diagonal entry of the inverse Gram matrix, and cross is minus its coefficient. Either way, flipping the
+	// column takes cross²/variance off the RSS. The coordinates at the start of cross are those of y's residual.
 	variance, cross []float64
 	// within has, for each group that is not plain, the packed triangle of the products of its columns' residuals.
 	within [][]float64
 
-	// Since the fit was built, drift sums the variance inflations of the columns that were dropped. leak is the largest
-	// product of a member with a direction that was dropped, which would be 0 without rounding.
+	// These two measure the rounding errors since the fit was built. drift sums the variance inflation factors of the
+	// columns that were dropped. leak is the largest product of a member with a direction that was dropped, which would
+	// be 0 without rounding.
 	drift, leak float64
 
 	freeSlots []int
 	spare     [][]float64
-	work      float64 // beyond that of a plain step
+	work      float64 // done since the chain's last step, beyond the chain's stepWork
 }
 
 // A member is an independent column, and the place of its slot.
 type member struct{ column, slot int }
 
 func newFit(l *layout) fit {
-	f := fit{layout: l, variance: simd.Aligned(l.capacity), cross: simd.Aligned(l.capacity), within: make([][]float64, len(l.within))}
-	f.slotOf = make([]int32, l.D.P)
+	f := fit{layout: l, data: l.data, isa: l.isa}
+	f.variance, f.cross = simd.Aligned(l.capacity), simd.Aligned(l.capacity)
+	f.within = make([][]float64, len(l.empty.within))
+	f.slotOf = make([]int32, l.data.P)
 	f.empty()
 	return f
 }
 
-// empty makes it the fit of no columns.
+// empty resets the fit to the model with no columns.
 func (f *fit) empty() {
 	for _, m := range f.basis {
 		f.slotOf[m.column] = 0
@@ -56,39 +66,39 @@ func (f *fit) empty() {
 	f.dependentsChanged = f.dependentsChanged || len(f.dependents) > 0
 	f.spare = append(f.spare, f.directions...)
 	f.directions, f.basis, f.dependents, f.freeSlots = f.directions[:0], f.basis[:0], f.dependents[:0], f.freeSlots[:0]
-	f.length = f.slots
+	f.length = f.layout.slots
 	f.drift = 0
 	f.leak = 0
-	copy(f.variance, f.layout.variance)
-	copy(f.cross, f.layout.cross)
-	for _, g := range f.others {
-		f.within[g] = append(f.within[g][:0], f.layout.within[g]...)
+	copy(f.variance, f.layout.empty.variance)
+	copy(f.cross, f.layout.empty.cross)
+	for _, g := range f.layout.wideGroups {
+		f.within[g] = append(f.within[g][:0], f.layout.empty.within[g]...)
 	}
 }
 
 func (f *fit) size() int { return len(f.basis) + len(f.dependents) }
-func (f *fit) rank() int { return len(f.basis) + f.D.BaseRank() }
+func (f *fit) rank() int { return len(f.basis) + f.data.BaseRank() }
 
 // response is the place of y's product in a direction.
-func (f *fit) response() int { return f.height + f.D.P }
+func (f *fit) response() int { return f.layout.height + f.data.P }
 
 func (f *fit) rss() float64 {
-	if f.height == 0 {
+	if f.layout.height == 0 {
 		return f.cross[f.response()]
 	}
-	return f.isa.Dot(f.cross[:f.height], f.cross)
+	return f.isa.Dot(f.cross[:f.layout.height], f.cross)
 }
 
-// polish takes the directions out of the residual once more. They are orthogonal only up to rounding times their inflations,
-// which leaves an exact fit a residual that a criterion would take for real.
+// polish takes the directions out of y's residual once more. The directions are orthogonal only up to rounding times
+// their variance inflation factors. That leaves an exact fit with a residual which a criterion would take for real.
 func (f *fit) polish() {
 	for _, direction := range f.directions {
-		f.isa.Axpy(-f.isa.Dot(direction[:f.height], f.cross), direction[:f.length], f.cross)
+		f.isa.Axpy(-f.isa.Dot(direction[:f.layout.height], f.cross), direction[:f.length], f.cross)
 	}
 	f.work += 2 * f.passWork(f.length)
 }
 
-// model appends the columns.
+// model appends the model's columns to dst.
 func (f *fit) model(dst []int) []int {
 	for _, m := range f.basis {
 		dst = append(dst, m.column)
@@ -99,37 +109,37 @@ func (f *fit) model(dst []int) []int {
 	return dst
 }
 
-// passWork returns that of one call for each direction, over so many entries.
+// passWork returns the work of one vector call for each direction, over so many entries.
 func (f *fit) passWork(entries int) float64 {
 	return float64(len(f.directions)) * (callCost/2 + rowEntryCost*float64(entries))
 }
 
-// add takes a column, whose row of the Gram matrix must be at hand.
+// add adds a column to the model. Its row of the Gram matrix must be at hand.
 func (f *fit) add(column int) {
 	if r := f.extend(column); r != nil {
 		f.dependents = append(f.dependents, dependent{column, r})
 		f.dependentsChanged = true
 	}
-	f.variance[f.height+column] = closed
+	f.variance[f.layout.height+column] = closed
 }
 
-// extend gives the basis a column, or else returns the relation by which the column depends on the basis.
+// extend adds a column to the basis, or else returns the relation by which the column depends on the basis.
 func (f *fit) extend(column int) *relation {
 	if r := f.knownRelation(column); r != nil {
 		return r
 	}
-	row, slot, at := f.newRow(), f.nextSlot(), f.height+column
-	if f.height > 0 {
+	row, slot, at := f.newRow(), f.nextSlot(), f.layout.height+column
+	if f.layout.height > 0 {
 		f.setCoordinates(row, column)
 	}
-	products := f.gram.rows[column]
-	copy(row[f.height:], products)
+	products := f.layout.gram.rows[column]
+	copy(row[f.layout.height:], products)
 	row[at] = 1
-	row[f.response()] = f.layout.cross[at]
+	row[f.response()] = f.layout.empty.cross[at]
 	row[slot] = 1
 	f.isa.Combine(row[:f.length], f.directions, at)
 	square := row[at]
-	if f.height > 0 {
+	if f.layout.height > 0 {
 		var r *relation
 		square, r = f.separate(row, column)
 		if r != nil {
@@ -139,7 +149,7 @@ func (f *fit) extend(column int) *relation {
 		if square < suspectBelow || products == nil {
 			f.multiply(row)
 		}
-		row[f.response()] = f.isa.Dot(row[:f.height], f.cross)
+		row[f.response()] = f.isa.Dot(row[:f.layout.height], f.cross)
 	}
 
 	scale := 1 / math.Sqrt(square)
@@ -149,9 +159,9 @@ func (f *fit) extend(column int) *relation {
 	return nil
 }
 
-// setCoordinates sets those of a row to a column's.
+// setCoordinates copies a column of the data to the coordinates of a row. A row is a direction that is still being made.
 func (f *fit) setCoordinates(row []float64, column int) {
-	clear(row[copy(row, f.columns.Row(column)):f.height])
+	clear(row[copy(row, f.layout.columns.Row(column)):f.layout.height])
 }
 
 // push makes a row the last direction, and its column the last member, in the next slot.
@@ -177,7 +187,7 @@ func (f *fit) pop() {
 // newRow returns a direction whose slots are zero.
 func (f *fit) newRow() []float64 {
 	if len(f.spare) == 0 {
-		return simd.Aligned(f.capacity)
+		return simd.Aligned(f.layout.capacity)
 	}
 	row := f.spare[len(f.spare)-1]
 	f.spare = f.spare[:len(f.spare)-1]
@@ -198,17 +208,17 @@ func (f *fit) nextSlot() int {
 
 // multiply sets a direction's products from its coordinates.
 func (f *fit) multiply(row []float64) {
-	for column := range f.D.P {
-		row[f.height+column] = f.isa.Dot(f.columns.Row(column), row)
+	for column := range f.data.P {
+		row[f.layout.height+column] = f.isa.Dot(f.layout.columns.Row(column), row)
 	}
-	f.work += rowEntryCost * float64(f.D.P) * float64(f.height)
+	f.work += rowEntryCost * float64(f.data.P) * float64(f.layout.height)
 }
 
 // updateWithin adds a direction's part to the groups' products, with a sign.
 func (f *fit) updateWithin(row []float64, sign float64) {
-	products := row[f.height:]
-	for _, g := range f.others {
-		group, entries := f.Family.Groups[g], f.within[g]
+	products := row[f.layout.height:]
+	for _, g := range f.layout.wideGroups {
+		group, entries := f.layout.family.Groups[g], f.within[g]
 		for i, a := range group {
 			factor := sign * products[a]
 			for j, b := range group[:i+1] {
@@ -219,7 +229,7 @@ func (f *fit) updateWithin(row []float64, sign float64) {
 	}
 }
 
-// drop leaves out some of the model's columns. The fit is then whole only after standIn, or once it is built again.
+// drop takes some columns out of the model. The fit is valid again only after standIn, or once it is built anew.
 func (f *fit) drop(columns []int) {
 	before := len(f.dependents)
 	f.dependents = slices.DeleteFunc(f.dependents, func(d dependent) bool { return slices.Contains(columns, d.column) })
@@ -229,16 +239,16 @@ func (f *fit) drop(columns []int) {
 			f.retract(i)
 		}
 	}
-	if column := columns[0]; f.plain[column] > 0 {
-		variance := f.layout.variance[f.height+column]
+	if column := columns[0]; f.layout.plain[column] > 0 {
+		variance := f.layout.empty.variance[f.layout.height+column]
 		for _, direction := range f.directions {
-			variance -= direction[f.height+column] * direction[f.height+column]
+			variance -= direction[f.layout.height+column] * direction[f.layout.height+column]
 		}
-		f.variance[f.height+column] = variance
+		f.variance[f.layout.height+column] = variance
 	}
 }
 
-// standIn adds again the dependent columns whose relations have lost a column. Some of them then join the basis.
+// standIn adds again the dependent columns whose relations have lost a column. Some of those columns then join the basis.
 func (f *fit) standIn() {
 	kept := f.dependents[:0]
 	for _, d := range f.dependents {
@@ -272,9 +282,9 @@ func (f *fit) retract(i int) {
 	f.isa.Restore(row[:f.length], f.variance, f.cross, row[f.response()])
 	f.updateWithin(row, 1)
 	f.drift += row[slot] * row[slot]
-	if f.height > 0 {
+	if f.layout.height > 0 {
 		for _, m := range f.basis[:last] {
-			f.leak = max(f.leak, math.Abs(row[f.height+m.column]))
+			f.leak = max(f.leak, math.Abs(row[f.layout.height+m.column]))
 		}
 	}
 	f.pop()

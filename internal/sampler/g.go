@@ -16,7 +16,7 @@ import (
 // The estimate of g is the exponential of the posterior mean of log g, under the prior (1 + g/n)^(−3/2) of Liang and
 // others (2008).
 
-// A gGrid has the values of g, and what a model's weight needs of each.
+// A gGrid has the values of g over which the posterior is summed, and for each value the terms of a model's weight.
 type gGrid struct {
 	power                   float64
 	logs, inverses          []float64
@@ -35,8 +35,8 @@ func newGGrid(j board.Job) *gGrid {
 	return grid
 }
 
-// posterior sets dst to the law of g given a model of so many independent columns, and returns the log of its Bayes
-// factor, up to a constant.
+// posterior sets dst to the law of g given a model of so many independent columns, and returns the log of the model's
+// Bayes factor, up to a constant.
 func (grid *gGrid) posterior(dst []float64, rss float64, independent int) (logFactor float64) {
 	for i, inverse := range grid.inverses {
 		dst[i] = grid.logPriors[i] - float64(independent)*grid.forEachRanks[i] - grid.power/2*math.Log(rss+inverse)
@@ -50,11 +50,11 @@ func (grid *gGrid) posterior(dst []float64, rss float64, independent int) (logFa
 	return most + math.Log(sum)
 }
 
-// A pilot is a chain's state while it forgets its start.
+// A pilot is the state that a chain needs only during the pilot stage.
 type pilot struct {
-	largest   int        // the size of its largest model
-	landmarks []landmark // since its last start, best first
-	earlier   []landmark // the best from each start before that
+	largest   int        // the size of the largest model that the chain has visited
+	landmarks []landmark // since the chain's last start, best first
+	earlier   []landmark // the best landmark from each earlier start
 
 	drawsG       bool
 	grid         *gGrid
@@ -69,13 +69,13 @@ func (c *chain) redrawRate() float64 {
 	if !c.pilot.drawsG {
 		return 0
 	}
-	return 2 * float64(len(c.basis)+1) / redrawEvery
+	return 2 * float64(len(c.fit.basis)+1) / redrawEvery
 }
 
-// updateLawOfG sets the pilot's law to that of g given the model, and returns the mean of log g under it.
+// updateLawOfG sets the pilot's law to the posterior of g given the model, and returns the posterior mean of log g.
 func (c *chain) updateLawOfG() (meanLogG float64) {
 	p := &c.pilot
-	p.grid.posterior(p.law, max(0, c.rss()), len(c.basis))
+	p.grid.posterior(p.law, max(0, c.fit.rss()), len(c.fit.basis))
 	return floats.Dot(p.law, p.grid.logs)
 }
 
@@ -83,7 +83,7 @@ func (c *chain) updateLawOfG() (meanLogG float64) {
 func (c *chain) redrawG() {
 	p := &c.pilot
 	logG := c.updateLawOfG()
-	if c.Family.Has(c.size()) {
+	if c.family.Has(c.fit.size()) {
 		weight := 1 / c.redrawRate()
 		p.weight += weight
 		p.logG += weight * logG
@@ -93,11 +93,11 @@ func (c *chain) redrawG() {
 		draw -= p.law[at]
 	}
 	c.target.weighBy(c.target.by.WithG(math.Exp(p.grid.logs[at])))
-	c.work += 3 * callCost * float64(len(p.law))
+	c.fit.work += 3 * callCost * float64(len(p.law))
 }
 
-// meanLogG returns the estimate from the draws so far. Chains that are still climbing have made none, and then it comes
-// from the models that they have reached.
+// meanLogG returns the estimate of log g from the draws so far. Chains that are still climbing may have made no draw.
+// The estimate then comes from the models that the chains have reached.
 func meanLogG(chains []*chain) float64 {
 	var weight, drawn, reached float64
 	for _, c := range chains {
@@ -114,7 +114,8 @@ func meanLogG(chains []*chain) float64 {
 // HasExactG reports whether the family is a list, or so small that g is estimated from all its models.
 func HasExactG(j board.Job) bool { return j.Family.List != nil || !j.Family.Exceeds(mostScored) }
 
-// EstimateG returns the estimate for a job whose criterion is gprior. Unless it is exact, it comes from the pilot.
+// EstimateG returns the estimate of g for a job whose criterion is gprior. Unless HasExactG holds, the estimate comes
+// from a pilot.
 func EstimateG(j board.Job, o Options) (float64, error) {
 	if HasExactG(j) {
 		return gByScoring(j)
@@ -125,10 +126,11 @@ func EstimateG(j board.Job, o Options) (float64, error) {
 		return 0, err
 	}
 	err = s.runPilot()
-	return s.Criterion.Prior.G, err
+	return s.job.Criterion.Prior.G, err
 }
 
-// gByScoring goes through all the models. Those of one size and rank whose weights are within about 2% count as one.
+// gByScoring estimates g from all the models of the family. Models of one size and rank whose weights are within about
+// 2% are summed as one class.
 func gByScoring(j board.Job) (float64, error) {
 	type class struct{ size, rank, step int }
 	stepsInLog := 25 * float64(j.D.N)
@@ -157,7 +159,7 @@ func gByScoring(j board.Job) (float64, error) {
 		logWeights = append(logWeights, logFactor+math.Log(counts[c])-j.Criterion.SizePenalty(c.size)/2)
 		means = append(means, floats.Dot(law, grid.logs))
 	}
-	if len(means) == 0 { // the average itself says why
+	if len(means) == 0 { // no model has a criterion, which the average itself will report
 		return float64(j.D.N), j.Ctx.Err()
 	}
 	total, logG := floats.LogSumExp(logWeights), 0.0

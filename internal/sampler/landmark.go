@@ -8,7 +8,8 @@ import (
 
 // Good models may lie far apart, with only poor ones between them, which flips and swaps seldom cross. So each chain
 // notes the best models that it meets in the pilot, its landmarks. After the pilot, a chain that is at any chain's
-// landmark may jump to another, which it draws by weight. That is a Gibbs step within a fixed set, and keeps the target.
+// landmark may jump to another, which it draws by weight. That is a Gibbs step within a fixed set, and so leaves the
+// sampled law as it is.
 
 // A landmark is one of a chain's best models.
 type landmark struct {
@@ -26,32 +27,34 @@ func byValue(a, b landmark) int {
 func (c *chain) noteLandmark(rss, value float64) {
 	kept := c.pilot.landmarks
 	isFull := len(kept) == keptLandmarks
-	if isFull && value >= kept[keptLandmarks-1].value || slices.ContainsFunc(kept, func(l landmark) bool { return l.key == c.key }) {
+	isKnown := func(l landmark) bool { return l.key == c.key }
+	if isFull && value >= kept[keptLandmarks-1].value || slices.ContainsFunc(kept, isKnown) {
 		return
 	}
 	if isFull {
 		kept = kept[:keptLandmarks-1]
 	}
 	// Models of one span differ by rounding, which must not decide their order.
-	kept = append(kept, landmark{key: c.key, groups: c.groups(), rss: rss, value: coarse(value), rank: c.rank(), size: c.size()})
+	kept = append(kept, landmark{key: c.key, groups: c.groups(), rss: rss, value: coarse(value), rank: c.fit.rank(), size: c.fit.size()})
 	slices.SortFunc(kept, byValue)
 	c.pilot.landmarks = kept
 }
 
-// coarse rounds a value down to far below what matters to a weight, and far above its rounding error.
+// coarse rounds a criterion's value down to a grid that is far finer than matters to a weight, and far coarser than the
+// value's rounding error.
 func coarse(value float64) float64 { return math.Floor(value*1024) / 1024 }
 
-// groups returns those of the model, in order.
-func (c *chain) groups() []int { return c.groupsOf(slices.Concat(c.model(nil), c.queue)) }
+// groups returns the groups of the model, in order.
+func (c *chain) groups() []int { return c.layout.groupsOf(slices.Concat(c.fit.model(nil), c.queue)) }
 
 // An atlas has all the chains' landmarks, best first. The chains share it, and only read it.
 type atlas struct {
 	landmarks []landmark
-	weights   []float64 // the running sums of theirs
+	weights   []float64 // the running sums of the landmarks' weights
 	has       map[uint64]bool
 }
 
-// newAtlas weighs the chains' landmarks by their final target.
+// newAtlas collects the chains' landmarks, and weighs them by the chains' present target.
 func newAtlas(chains []*chain) *atlas {
 	a := &atlas{has: map[uint64]bool{}}
 	for _, c := range chains {
@@ -82,12 +85,12 @@ func (c *chain) drawJump() move {
 	return move{leaving: none, entering: none, jump: &a.landmarks[at]}
 }
 
-// jump makes some groups, which are in order, the chain's model.
+// jump moves the chain to the model of some groups, which are in order.
 func (c *chain) jump(to []int) {
 	for _, g := range c.groups() {
 		if _, stays := slices.BinarySearch(to, g); !stays {
 			c.leave(g)
-			c.work += c.stepWork() / 2
+			c.fit.work += c.stepWork() / 2
 		}
 	}
 	c.mend()
@@ -98,11 +101,12 @@ func (c *chain) jump(to []int) {
 	}
 }
 
-// isLost reports whether a chain has found nothing that can matter beside the atlas's best model: not even if all the
-// models of one size were as good as its own best. A chain from a random start may be trapped so, or still on its way.
+// isLost reports whether a chain has found nothing that can matter beside the atlas's best model, even if all the
+// models of one size were as good as the chain's own best. A chain from a random start may be trapped among such poor
+// models, or be still on its way.
 func (c *chain) isLost(a *atlas) bool {
 	for _, l := range c.pilot.landmarks {
-		if c.target.value(l.rss, l.rank, l.size)-2*c.Family.LogCount(l.size) < a.landmarks[0].value+lostBy {
+		if c.target.value(l.rss, l.rank, l.size)-2*c.family.LogCount(l.size) < a.landmarks[0].value+lostBy {
 			return false
 		}
 	}

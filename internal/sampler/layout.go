@@ -7,47 +7,56 @@ import (
 	"github.com/postsel/postsel/internal/board"
 	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/factor"
+	"github.com/postsel/postsel/internal/family"
 	"github.com/postsel/postsel/internal/score"
 	"github.com/postsel/postsel/internal/simd"
 )
 
 // layout is what the chains share, and only read. It says what is where in a direction, which has three parts:
 //
-//   - up to height, its coordinates, as the data's Columns have them. Safe data needs none.
-//   - up to slots, its products with each column, and then with y.
-//   - from there on, its coefficients on the model's independent columns, each of which has a slot.
+//   - Up to height: its coordinates, in the basis that the data's Columns use. Safe data needs none, and has a height of 0.
+//   - From there up to slots: its products with each column, and then with y.
+//   - From there on: its coefficients on the model's members. Each member has a place of its own there, its slot.
 type layout struct {
-	board.Job
-	isa           simd.ISA
+	job    board.Job
+	data   *score.Problem // the job's
+	family *family.Family // the job's
+	isa    simd.ISA
+
 	height, slots int
-	capacity      int // of a direction
-	factor        int // the place of a spare entry, which holds a direction's factor in a combination
-	columns       factor.Columns
-	gram          *gramRows
-	units         []float64
-	suspect       float64 // the partial variance below which a column may be dependent
-	unclear       float64 // likewise, for one that comes from the coordinates
-	epsilon       float64 // the rate at which a hopeless group is tried
+	multiplier    int // the place of a spare entry, which holds a direction's multiplier in a sum of directions
+	capacity      int // the whole length of a direction
 
-	groupOf []int     // by column; −1 for none
-	plain   []float64 // by column: 1 if it is a group by itself
-	others  []int     // the groups that are not plain
+	columns factor.Columns // empty for Safe data
+	gram    *gramRows
+	units   []float64 // by column: a standardised coefficient of 1, in the caller's units
 
-	// These are a fit's, for the empty model.
-	variance, cross []float64
-	within          [][]float64
+	// A column's partial variance is the square of its residual on the model. If that comes from the products and is below
+	// suspectVariance, or comes from the coordinates and is below unclearVariance, the column may be dependent.
+	suspectVariance, unclearVariance float64
+	epsilon                          float64 // ε, the rate at which a hopeless group is tried
+
+	groupOf    []int     // by column; −1 for a column that is forced or excluded
+	plain      []float64 // by column: 1 if it is a group by itself
+	wideGroups []int     // the groups of several columns
+
+	// empty has the fields of these names in the fit of the model with no columns.
+	empty struct {
+		variance, cross []float64
+		within          [][]float64
+	}
 }
 
 func newLayout(j board.Job, chains int) (*layout, error) {
 	d, f := j.D, j.Family
-	l := &layout{Job: j, isa: d.ISA, units: j.Units(), groupOf: slices.Repeat([]int{-1}, d.P)}
-	roots := len(f.Groups) // which have no parent
+	l := &layout{job: j, data: d, family: f, isa: d.ISA, units: j.Units(), groupOf: slices.Repeat([]int{-1}, d.P)}
+	roots := len(f.Groups) // the groups that have no parent
 	for _, parents := range f.Parents {
 		roots -= min(1, len(parents))
 	}
 	l.epsilon = exploration / max(exploration, float64(roots))
-	l.suspect = max(suspectBelow, d.Blur*d.Blur)
-	l.unclear = max(unclearBelow, d.Blur*d.Blur)
+	l.suspectVariance = max(suspectBelow, d.Blur*d.Blur)
+	l.unclearVariance = max(unclearBelow, d.Blur*d.Blur)
 	if !d.Safe {
 		var err error
 		l.columns, err = d.Columns(context.WithoutCancel(j.Ctx))
@@ -58,7 +67,7 @@ func newLayout(j board.Job, chains int) (*layout, error) {
 	}
 	l.slots = l.height + simd.RoundUp(d.P+1, simd.MaxWidth)
 	l.capacity = l.slots + simd.RoundUp(min(f.MaxSize, d.N)+1, simd.MaxWidth)
-	l.factor = l.capacity
+	l.multiplier = l.capacity
 	l.capacity += simd.MaxWidth
 	reader, err := d.GramReader(context.WithoutCancel(j.Ctx))
 	if err != nil {
@@ -67,36 +76,36 @@ func newLayout(j board.Job, chains int) (*layout, error) {
 	l.gram = newGramRows(d, reader, chains)
 
 	l.plain = simd.Aligned(l.slots - l.height)
-	l.variance, l.cross = make([]float64, l.capacity), make([]float64, l.capacity)
+	l.empty.variance, l.empty.cross = make([]float64, l.capacity), make([]float64, l.capacity)
 	for at := l.height; at < l.slots; at++ {
-		l.variance[at] = closed
+		l.empty.variance[at] = closed
 	}
-	copy(l.cross, l.columns.Y)
+	copy(l.empty.cross, l.columns.Y)
 	for column := range d.P {
-		l.cross[l.height+column] = l.product(d.P, column)
+		l.empty.cross[l.height+column] = l.product(d.P, column)
 	}
-	l.cross[l.height+d.P] = 1
-	l.within = make([][]float64, len(f.Groups))
+	l.empty.cross[l.height+d.P] = 1
+	l.empty.within = make([][]float64, len(f.Groups))
 	for g, group := range f.Groups {
 		for _, column := range group {
 			l.groupOf[column] = g
 		}
 		if first := group[0]; len(group) == 1 {
 			l.plain[first] = 1
-			l.variance[l.height+first] = l.product(first, first)
+			l.empty.variance[l.height+first] = l.product(first, first)
 			continue
 		}
-		l.others = append(l.others, g)
+		l.wideGroups = append(l.wideGroups, g)
 		for i, a := range group {
 			for _, b := range group[:i+1] {
-				l.within[g] = append(l.within[g], l.product(a, b))
+				l.empty.within[g] = append(l.empty.within[g], l.product(a, b))
 			}
 		}
 	}
 	return l, nil
 }
 
-// groupsOf returns those that some columns are in, in order.
+// groupsOf returns the groups that hold some columns, in order.
 func (l *layout) groupsOf(columns []int) (groups []int) {
 	for _, column := range columns {
 		if g := l.groupOf[column]; g >= 0 {
@@ -109,7 +118,7 @@ func (l *layout) groupsOf(columns []int) (groups []int) {
 
 // product returns an entry of the Gram matrix, in which a constant column is zero. Column a may be y.
 func (l *layout) product(a, b int) float64 {
-	d := l.D
+	d := l.data
 	switch {
 	case d.Ratio[a] == 0 || d.Ratio[b] == 0:
 		return 0
@@ -141,7 +150,7 @@ func newGramRows(d *score.Problem, reader factor.GramReader, chains int) *gramRo
 // lacks reports whether a column's row is needed, and not at hand.
 func (g *gramRows) lacks(column int) bool { return g.rows[column] == nil && g.data.Ratio[column] > 0 }
 
-// fetch computes the rows of some distinct columns, in place of the oldest, and returns the work.
+// fetch computes the rows of some distinct columns, which replace the oldest rows in the cache. It returns its work.
 func (g *gramRows) fetch(ctx context.Context, wanted []int) (work float64, err error) {
 	d := g.data
 	for some := range slices.Chunk(wanted, simd.TilePanels*d.ISA.Width()) {
@@ -162,7 +171,7 @@ func (g *gramRows) fetch(ctx context.Context, wanted []int) (work float64, err e
 			return 0, err
 		}
 	}
-	// This must not depend on the instruction set, since it decides when a job ends.
+	// The count of work must not depend on the instruction set, since it decides when a job ends.
 	passes := (len(wanted) + simd.TilePanels*simd.MaxWidth - 1) / (simd.TilePanels * simd.MaxWidth)
 	return dense.Work(d.P, len(g.reader.Columns.Y), 1) * (passCost*float64(passes) + productCost*float64(len(wanted))), nil
 }

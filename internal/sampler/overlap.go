@@ -7,14 +7,16 @@ import (
 	"github.com/postsel/postsel/internal/simd"
 )
 
-// An overlap is the part of a model that its relations involve: the dependent columns, but for constants, and the members
-// of the basis that those could stand in for. The rest of the model is scored and recorded as if it were independent.
+// An overlap is the part of a model that its linear relations involve: the dependent columns other than constants, and
+// the members on which they depend. Only there are the coefficients not unique. The rest of the model is scored and
+// recorded as if the model had full rank.
 type overlap struct {
 	columns []int
-	placeOf []int32 // by column: its place among those columns, from 1; or 0
-	// idle spans the changes to those columns' coefficients, in the caller's units, that change no fit.
-	idle span
-	// coefficients and variances are those of least norm, standardised, by place.
+	placeOf []int32 // by column: its place in columns, from 1; or 0
+	// nullSpace spans the changes to the columns' coefficients, in the caller's units, that leave the fitted values as
+	// they are.
+	nullSpace span
+	// These are by place: the standardised coefficients of least norm, and their variances.
 	coefficients, variances []float64
 	factors                 []float64 // scratch
 }
@@ -29,75 +31,76 @@ func (o *overlap) add(column int) {
 	}
 }
 
-// update makes it the overlap of a fit.
+// update finds the overlap of a fit.
 func (o *overlap) update(f *fit) {
 	if o.placeOf == nil {
-		o.placeOf = make([]int32, f.D.P)
+		o.placeOf = make([]int32, f.data.P)
 	}
 	for _, column := range o.columns {
 		o.placeOf[column] = 0
 	}
 	o.columns = o.columns[:0]
 	for _, d := range f.dependents {
-		for i, column := range d.columns {
-			if d.coefficients[i] != 0 {
+		for i, column := range d.relation.columns {
+			if d.relation.coefficients[i] != 0 {
 				o.add(column)
 				o.add(d.column)
 			}
 		}
 	}
 
-	o.idle.count = 0
+	o.nullSpace.count = 0
 	for _, d := range f.dependents {
 		if !o.has(d.column) {
 			continue
 		}
-		vector := o.idle.next(len(o.columns))
-		vector[o.placeOf[d.column]-1] = f.units[d.column]
-		for i, column := range d.columns {
-			if d.coefficients[i] != 0 {
-				vector[o.placeOf[column]-1] = -d.coefficients[i] * f.units[column]
+		vector := o.nullSpace.next(len(o.columns))
+		vector[o.placeOf[d.column]-1] = f.layout.units[d.column]
+		for i, column := range d.relation.columns {
+			if d.relation.coefficients[i] != 0 {
+				vector[o.placeOf[column]-1] = -d.relation.coefficients[i] * f.layout.units[column]
 			}
 		}
 		simd.Scale(1/floats.Norm(vector, 2), vector)
-		o.idle.take(o.idle.reduce(vector))
+		o.nullSpace.take(o.nullSpace.reduce(vector))
 	}
-	f.work += dense.Work(o.idle.count, o.idle.count+2, 1) * (callCost + rowEntryCost*float64(len(o.columns)))
+	f.work += dense.Work(o.nullSpace.count, o.nullSpace.count+2, 1) * (callCost + rowEntryCost*float64(len(o.columns)))
 }
 
-// solve sets the coefficients that give a fit with the least norm in the caller's units.
+// solve sets the coefficients to the solution of least norm in the caller's units.
 func (o *overlap) solve(f *fit) {
 	o.coefficients = o.coefficients[:0]
 	for _, column := range o.columns {
 		coefficient := 0.0
 		if slot := f.slotOf[column]; slot > 0 {
-			coefficient = -f.cross[slot] * f.units[column]
+			coefficient = -f.cross[slot] * f.layout.units[column]
 		}
 		o.coefficients = append(o.coefficients, coefficient)
 	}
-	o.idle.reduce(o.coefficients)
+	o.nullSpace.reduce(o.coefficients)
 	for place, column := range o.columns {
-		o.coefficients[place] /= f.units[column]
+		o.coefficients[place] /= f.layout.units[column]
 	}
 	o.variances = zeros(o.variances, len(o.columns))
-	f.work += float64(o.idle.count+1) * (2*callCost + entryCost*float64(len(o.columns)))
+	f.work += float64(o.nullSpace.count+1) * (2*callCost + entryCost*float64(len(o.columns)))
 }
 
 // spread sets the variances of the coefficients, for noise of variance 1.
 //
-// A coefficient is a sum over the directions, each with noise of its own. Its factors are those of the sum, and go
-// through the same projection as the coefficients do.
+// A coefficient is a sum over the directions of a factor times y's product with that direction. The products have
+// independent noise, so the variance is the sum of the squared factors. The factors go through the same projection as
+// the coefficients do.
 func (o *overlap) spread(f *fit) {
 	k := len(f.directions)
 	o.factors = zeros(o.factors, (len(o.columns)+1)*k)
 	factorsOf := func(place int) []float64 { return o.factors[place*k:][:k] }
 	for place, column := range o.columns {
 		if slot := f.slotOf[column]; slot > 0 {
-			simd.Scale(f.units[column], f.gather(factorsOf(place), int(slot)))
+			simd.Scale(f.layout.units[column], f.gather(factorsOf(place), int(slot)))
 		}
 	}
 	along := factorsOf(len(o.columns))
-	for _, change := range o.idle.vectors[:o.idle.count] {
+	for _, change := range o.nullSpace.vectors[:o.nullSpace.count] {
 		clear(along)
 		for place, part := range change {
 			if part != 0 {
@@ -112,8 +115,8 @@ func (o *overlap) spread(f *fit) {
 	}
 	for place, column := range o.columns {
 		factors := factorsOf(place)
-		simd.Scale(1/f.units[column], factors)
+		simd.Scale(1/f.layout.units[column], factors)
 		o.variances[place] = f.isa.Dot(factors, factors)
 	}
-	f.work += float64(len(o.columns)) * (3*callCost + entryCost*float64(k+o.idle.count))
+	f.work += float64(len(o.columns)) * (3*callCost + entryCost*float64(k+o.nullSpace.count))
 }

@@ -8,7 +8,8 @@ import (
 	"github.com/postsel/postsel/internal/ranking"
 )
 
-// target is the law that a chain samples: a criterion's weights, in tables.
+// A target is the law that a chain samples, in which a model's probability is in proportion to its weight under a
+// criterion. It keeps the criterion's penalties in tables.
 type target struct {
 	by                  ranking.Criterion
 	power, shift, floor float64
@@ -41,8 +42,9 @@ func (t *target) weighBy(c ranking.Criterion) {
 	for rank := range t.byRank {
 		t.byRank[rank] = c.RankPenalty(rank)
 	}
-	// A model below the least size counts for nothing, but a chain must pass through such models to swap groups. It pays
-	// for each column that it lacks, and enough more that all those of one size weigh less than those of the next.
+	// A model below the least size counts for nothing, but a chain must pass through such models to swap groups. Such a
+	// model pays the penalty of each column that it lacks, and enough more that all the models of one size weigh less
+	// than the models of the next size.
 	forEach := 2 * math.Log(float64(1+t.leastSize))
 	if len(t.byRank) > 1 && t.byRank[1] < math.Inf(1) {
 		forEach += t.byRank[1] - t.byRank[0]
@@ -60,7 +62,8 @@ func (t *target) penalty(rank, size int) float64 {
 	return t.byRank[rank] + t.bySize[size]
 }
 
-// sizeOdds returns the weight of a model of another size against that of one of this size, if both have one span.
+// sizeOdds returns the weight of a model of the other size over the weight of a model of this size, if both have the
+// same span.
 func (t *target) sizeOdds(size, other int) float64 {
 	if other >= len(t.bySize) {
 		return 0
@@ -68,7 +71,8 @@ func (t *target) sizeOdds(size, other int) float64 {
 	return math.Exp((t.bySize[size] - t.bySize[other]) / 2)
 }
 
-// shifted returns an RSS as a weight takes it.
+// shifted returns the number whose power is in a model's weight: the RSS, at least at the floor of perfect fits, plus
+// the criterion's shift.
 func (t *target) shifted(rss float64) float64 { return max(rss, t.floor) + t.shift }
 
 // value is −2 times the log of a model's weight, up to a constant that does not depend on g.
