@@ -30,15 +30,17 @@ type branch struct {
 	floor     float64 // a bound on the RSS of its models
 	shortfall int     // the most that one of them has
 
-	frame *tree.Frame   // if it is made already
-	loan  *relaxed.Loan // if it has one
+	frame      *tree.Frame               // if it is made already
+	relaxation *relaxed.BranchRelaxation // if the branches share one
 }
 
-// errKnotted ends a split whose dependences are too many, or leave a rank in doubt.
-var errKnotted = errors.New("the family cannot be split into well-conditioned branches")
+// errCannotSplit ends a split whose dependences are too many, or leave a rank in doubt.
+var errCannotSplit = errors.New("the family cannot be split into well-conditioned branches")
 
 // splitFailed reports whether an error says only that a split cannot succeed, or is too dear.
-func splitFailed(err error) bool { return errors.Is(err, errKnotted) || errors.Is(err, work.ErrSpent) }
+func splitFailed(err error) bool {
+	return errors.Is(err, errCannotSplit) || errors.Is(err, work.ErrSpent)
+}
 
 // splitter finds the branches of a search's family.
 type splitter struct {
@@ -63,7 +65,7 @@ func (s *search) searchTangled() error {
 	// A split that fails must leave the trees most of the budget.
 	p := &splitter{search: s, family: s.job.Family}
 	p.budget.Limit = min(mostSplitWork, s.shared.Budget.Left()*splitShare)
-	err := p.split(s.job.Overall && !p.family.Linked()) // a loan knows nothing of parents
+	err := p.split(s.job.Overall && !p.family.Linked()) // a shared relaxation knows nothing of parents
 	s.chargeSetUp(p.budget.Spent)
 	if err != nil {
 		return err
@@ -85,8 +87,9 @@ func (s *search) searchTangled() error {
 	return nil
 }
 
-// split finds the branches, and seeds the board if there are several. With lend it first tries loans.
-func (p *splitter) split(lend bool) error {
+// split finds the branches, and seeds the board if there are several. With share, it first tries branches that share
+// one relaxation.
+func (p *splitter) split(share bool) error {
 	ctx, d, f := p.search.job.Ctx, p.search.job.D, p.family
 	all := f.All()
 	height := min(d.N, len(all)+1)
@@ -106,8 +109,8 @@ func (p *splitter) split(lend bool) error {
 		return err
 	}
 
-	if lend {
-		err := p.splitByLoans(inflations)
+	if share {
+		err := p.splitSharing(inflations)
 		if !splitFailed(err) {
 			return err
 		}
@@ -123,7 +126,7 @@ func (p *splitter) split(lend bool) error {
 func (p *splitter) examine(n *tangle.Node) (*tangle.Complement, map[int]float64, error) {
 	ctx, d := p.search.job.Ctx, p.search.job.D
 	if n.Doubtful() {
-		return nil, nil, errKnotted
+		return nil, nil, errCannotSplit
 	}
 	if err := p.budget.Reserve(2 * n.ComplementWork()); err != nil {
 		return nil, nil, err
@@ -239,7 +242,7 @@ func (p *splitter) accept(n *tangle.Node, b branch, c *tangle.Complement) (err e
 		return err
 	}
 	if b.floor == 0 && !c.Perfect || len(p.branches) == mostBranches {
-		return errKnotted
+		return errCannotSplit
 	}
 	b.shortfall = n.Shortfall() + len(c.Columns) - len(d.Live(nil, c.Columns))
 	if len(p.branches) == 0 || dense.Work(len(p.branches), len(c.Columns), len(c.Columns)) < mostKeptEntries {
@@ -287,7 +290,7 @@ func (s *search) searchBranch(p *splitter, b branch, number int) error {
 	part.isBranch = true
 	part.seeded = s.seeded
 	part.proven = s.proven
-	part.loan = b.loan
+	part.relaxation = b.relaxation
 	part.shortfall = b.shortfall
 	part.shared.Frame = sync.OnceValues(func() (*tree.Frame, error) { return p.frameOf(b) })
 	err := part.run()

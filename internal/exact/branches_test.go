@@ -111,10 +111,10 @@ func TestAwkwardDesignsAgreeWithTheSweep(t *testing.T) {
 	}
 }
 
-// With this many columns the branches borrow one relaxation. The oracle is the same search with a set-up for each.
-func TestLoansAgreeWithBranchesOfTheirOwn(t *testing.T) {
+// With this many columns the branches share one relaxation. The oracle is the same search with a set-up for each.
+func TestASharedRelaxationAgreesWithOneForEachBranch(t *testing.T) {
 	SkipIfShort(t)
-	lent := 0
+	shared := 0
 	for seed := range 90 {
 		d, kinds, rules := AwkwardSetting(seed, 700, 72)
 		rng := Rand(seed)
@@ -127,17 +127,17 @@ func TestLoansAgreeWithBranchesOfTheirOwn(t *testing.T) {
 			rules.Include = []int{4, 71}
 		}
 		j := JobBy(t, d.Problem(t, kernel.WithWorkers(1+seed%2)), rules, 1+rng.IntN(2)*3, []kernel.Criterion{kernel.BIC, kernel.EBIC}[rng.IntN(2)])
-		got, loans, err := exact.SearchLending(j, true)
+		got, sharing, err := exact.SearchBranches(j, true)
 		Check(t, err)
-		want, _, err := exact.SearchLending(j, false)
+		want, _, err := exact.SearchBranches(j, false)
 		Check(t, err)
 		if !SameEntries(got.Models(), want.Models()) {
 			t.Errorf("seed %d, %s: got %v, want %v", seed, kinds, got.Models(), want.Models())
 		}
-		lent += min(1, loans)
+		shared += min(1, sharing)
 	}
-	if lent < 60 {
-		t.Errorf("only %d searches had loans", lent)
+	if shared < 60 {
+		t.Errorf("only %d searches shared a relaxation", shared)
 	}
 }
 

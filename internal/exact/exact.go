@@ -29,8 +29,9 @@ type search struct {
 	job      board.Job
 	shared   *tree.Shared // with the trees
 	began    time.Time
-	isBranch bool          // whether the family is a branch of another search's
-	loan     *relaxed.Loan // a branch's relaxation, if it has borrowed one
+	isBranch bool // whether the family is a branch of another search's
+	// relaxation is a branch's, if the branches share one. Otherwise the search sets up its own.
+	relaxation *relaxed.BranchRelaxation
 
 	live      []int           // the family's columns that are not constant
 	pivoted   *factor.Pivoted // of all its columns; nil if they are known to be independent
@@ -144,7 +145,7 @@ func (s *search) searchBounded() error {
 	}
 	if !d.Safe {
 		// A sweep of a few wide groups takes less time than a few branches would to set up.
-		if len(s.live) >= leastLent && sweep.Cost(d, f) < sweptSetUps*tangle.ComplementWork(len(s.live), len(s.live)) {
+		if len(s.live) >= leastSharing && sweep.Cost(d, f) < sweptSetUps*tangle.ComplementWork(len(s.live), len(s.live)) {
 			return s.enumerate()
 		}
 		if err := s.searchTangled(); !splitFailed(err) {

@@ -28,19 +28,20 @@ func SearchBy(j board.Job, relaxed bool) (*board.Board, bool, error) {
 	return s.shared.Board, true, err
 }
 
-// SearchLending searches the branches of a family, with loans or without, and counts those that had one.
-func SearchLending(j board.Job, lend bool) (_ *board.Board, loans int, err error) {
+// SearchBranches searches the branches of a family, with a shared relaxation or without, and counts the branches that
+// shared it.
+func SearchBranches(j board.Job, share bool) (_ *board.Board, sharing int, err error) {
 	s := newSearch(board.New(j), math.Inf(1))
 	p := &splitter{search: s, family: j.Family, budget: work.Budget{Limit: mostSplitWork}}
 	err = s.shared.Board.Offer(j.Ctx, j.Family.Smallest(), math.Inf(1))
 	if err == nil {
-		err = p.split(lend)
+		err = p.split(share)
 	}
 	for number := 0; number < len(p.branches) && err == nil; number++ {
-		if p.branches[number].loan != nil {
-			loans++
+		if p.branches[number].relaxation != nil {
+			sharing++
 		}
 		err = s.searchBranch(p, p.branches[number], number)
 	}
-	return s.shared.Board, loans, err
+	return s.shared.Board, sharing, err
 }

@@ -78,7 +78,7 @@ func (s *search) runners() []*runner {
 		return []*runner{byDropping}
 	case columns > widestRacing:
 		byDropping.clock = math.MaxFloat64 // only if the other fails
-	case columns > manyColumns || s.loan != nil:
+	case columns > manyColumns || s.relaxation != nil:
 		byDropping.clock = lateStart * relaxed.SetUpWork(columns)
 		byDropping.share = minorShare * minorShare
 	case s.job.Overall && columns > fewGroups:
@@ -158,8 +158,8 @@ func (s *search) startDropping() (_ tree.Traversal, err error) {
 
 // startRelaxed starts the tree of the relaxation.
 func (s *search) startRelaxed() (tree.Traversal, error) {
-	if s.loan != nil {
-		return s.loan.Traverse(s.shared), nil
+	if s.relaxation != nil {
+		return s.relaxation.Traverse(s.shared), nil
 	}
 	var groups [][]int
 	for g, group := range s.job.Family.Groups {

@@ -27,12 +27,14 @@ const (
 	mostInflation = 1e6
 	// mostKeptEntries is those of the frames that wait for their branches' turns: 64 MB.
 	mostKeptEntries = 1 << 23
-	// From mostLentInflation on, a column would have next to no D, and would halve that of the others.
-	mostLentInflation = 1e3
-	// Loans repay themselves from leastLent columns on, unless over mostLentTangled are tangled or forced.
-	leastLent, mostLentTangled = 48, 256
-	// loanWork is that of a loan, beside its node and its descent.
-	loanWork = 2e4
+	// A column whose variance inflation factor is above mostSharedInflation stays out of a shared relaxation. It would
+	// get next to no D there, and would halve the D of the other columns.
+	mostSharedInflation = 1e3
+	// Sharing a relaxation repays itself from leastSharing columns on, unless over mostProjectedOut columns are tangled
+	// or forced.
+	leastSharing, mostProjectedOut = 48, 256
+	// branchRelaxationWork is the work of correcting the shared relaxation for one branch, beside its node and its descent.
+	branchRelaxationWork = 2e4
 
 	// firstTurnWork is enough for an easy search.
 	firstTurnWork = 3e6

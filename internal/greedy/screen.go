@@ -67,8 +67,8 @@ func (s *screen) restart(columns factor.Columns) {
 // batch is the vectors of one pass.
 func (s *screen) batch() int { return passPanels * s.data.ISA.Width() }
 
-// borrow returns memory for a shadow, which goes back to spare when it is no longer needed.
-func (s *screen) borrow() []float64 {
+// takeSpare returns memory for a shadow. The memory goes back to spare when it is no longer needed.
+func (s *screen) takeSpare() []float64 {
 	if len(s.spare) == 0 {
 		block := dense.New(s.batch(), s.data.P)
 		for i := range block.Rows {
@@ -104,7 +104,7 @@ func (s *screen) cast(columns []int) error {
 		var products, vectors [][]float64
 		for _, c := range some {
 			if s.shadows[c] == nil {
-				s.shadows[c] = &shadow{products: s.borrow()}
+				s.shadows[c] = &shadow{products: s.takeSpare()}
 			}
 			s.shadows[c].margin = s.freshMargin(c)
 			products = append(products, s.shadows[c].products)
@@ -141,11 +141,11 @@ func (s *screen) likeliest(count int) (columns []int) {
 	return columns
 }
 
-// invert repeats [vectorFit.invert] on column c's shadow, and updates what is left of the columns. The shadow
-// from before holds only until the screen next borrows memory.
+// invert repeats [vectorFit.invert] on column c's shadow, and updates what is left of the columns. The shadow from
+// before holds only until the screen next takes spare memory.
 func (s *screen) invert(c int, sign, square float64) (before, after *shadow) {
 	before = s.shadows[c]
-	after = &shadow{products: s.borrow(), margin: before.margin / square}
+	after = &shadow{products: s.takeSpare(), margin: before.margin / square}
 	for j, x := range before.products {
 		after.products[j] = x / square
 		s.left[j] += sign * x * after.products[j]

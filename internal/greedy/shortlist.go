@@ -58,7 +58,7 @@ func (s *screen) shortlist(drop int) []int {
 		slices.Sort(groups)
 		return groups
 	}
-	o.cross, o.left = s.borrow(), s.borrow()
+	o.cross, o.left = s.takeSpare(), s.takeSpare()
 	defer func() { s.spare = append(s.spare, o.cross, o.left) }()
 	copy(o.cross, y.products)
 	copy(o.left, s.left)

@@ -149,7 +149,7 @@ func (l *lanes) visit(depth, undecided, extra int) {
 	l.visit(depth+1, g, extra+len(p.groups[g]))
 	l.taken = l.taken[:depth]
 	if l.weighing {
-		l.weigher.foldNode(depth, g)
+		l.weigher.mergeNode(depth, g)
 	}
 }
 

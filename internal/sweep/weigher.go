@@ -17,11 +17,11 @@ type weigher struct {
 
 	sums      [][]float64 // by depth
 	blockSums []float64
-	included  []float64 // the weight of the task's models that have each bottom group
-	rss       float64   // the weighted sum of their RSS
-	ones      []float64 // for adding up the lanes
-	shifted   []float64 // the block's RSS, as the weights need it
-	spreader  *spreader // nil unless the standard errors are wanted
+	included  []float64      // the weight of the task's models that have each bottom group
+	rss       float64        // the weighted sum of the RSS of the task's models
+	ones      []float64      // for adding up the lanes
+	shifted   []float64      // the block's RSS, as the weights need it
+	moments   *secondMoments // nil unless the standard errors are wanted
 }
 
 func newWeigher(l *lanes, into *fitter) *weigher {
@@ -35,7 +35,7 @@ func newWeigher(l *lanes, into *fitter) *weigher {
 	w.ones = slices.Repeat([]float64{1}, l.blockStride)
 	w.shifted = simd.Aligned(l.blockStride)
 	if into.average.Spread {
-		w.spreader = newSpreader(l, into)
+		w.moments = newSecondMoments(l, into)
 	}
 	return w
 }
@@ -43,39 +43,39 @@ func newWeigher(l *lanes, into *fitter) *weigher {
 // setNone makes the node at a depth one without models.
 func (w *weigher) setNone(depth int) {
 	clear(w.sums[depth])
-	if w.spreader != nil {
-		w.spreader.nodes[depth].negligible = true
+	if w.moments != nil {
+		w.moments.nodes[depth].negligible = true
 	}
 }
 
-// leaveOut adds group g to the node at a depth, none of whose models has it.
+// leaveOut gives the node at a depth the rows of group g, as zeros, since none of the node's models has the group.
 func (w *weigher) leaveOut(depth, g int) {
 	start := w.lanes.plan.start
 	clear(w.sums[depth][(start[g]+1)*w.lanes.width:])
-	if w.spreader != nil && !w.spreader.nodes[depth].negligible {
-		w.spreader.nodes[depth].clearRows(start[g]+1, start[g+1], w.lanes.width)
+	if w.moments != nil && !w.moments.nodes[depth].negligible {
+		w.moments.nodes[depth].clearRows(start[g]+1, start[g+1], w.lanes.width)
 	}
 }
 
-// foldNode adds the node after a depth, which took group g, to the one at that depth, which did not.
-func (w *weigher) foldNode(depth, g int) {
+// mergeNode adds the node at depth+1, whose models took group g, to the node at depth, whose models did not.
+func (w *weigher) mergeNode(depth, g int) {
 	l := w.lanes
-	step := folding{without: l.stacks[depth], with: l.stacks[depth+1], stride: l.width, group: g, matrices: l.width}
-	w.fold(w.sums[depth], w.sums[depth+1], step)
-	if s := w.spreader; s != nil {
-		s.fold(&s.nodes[depth], s.nodes[depth+1], w.sums[depth+1], step)
+	step := merging{without: l.stacks[depth], with: l.stacks[depth+1], stride: l.width, group: g, matrices: l.width}
+	w.merge(w.sums[depth], w.sums[depth+1], step)
+	if s := w.moments; s != nil {
+		s.merge(&s.nodes[depth], s.nodes[depth+1], w.sums[depth+1], step)
 	}
 }
 
-// A folding adds the models that took a group to those that did not.
-type folding struct {
-	without, with   []float64 // the stacks before and after taking it
+// A merging is the step that adds the models that took a group to the models that did not.
+type merging struct {
+	without, with   []float64 // the stacks before and after the group was taken
 	stride          int
 	group, matrices int
 }
 
 // pivots returns the stack that has one of the group's rows as it was when it was eliminated.
-func (f folding) pivots(isLast bool) []float64 {
+func (f merging) pivots(isLast bool) []float64 {
 	if isLast {
 		return f.without
 	}
@@ -86,8 +86,8 @@ func (f folding) pivots(isLast bool) []float64 {
 // sums of the first stack.
 func (w *weigher) weigh() []float64 {
 	l, p := w.lanes, w.lanes.plan
-	if w.spreader != nil {
-		w.spreader.tabulate()
+	if w.moments != nil {
+		w.moments.tabulate()
 	}
 	l.tabulate(0, func(n *lane, size int) float64 { return w.into.matches(n.shortfall)[size] })
 	w.rss = 0
@@ -109,16 +109,16 @@ func (w *weigher) weigh() []float64 {
 		}
 	}
 	w.into.sums.rss += w.rss * p.data.TSS
-	if w.spreader != nil {
-		w.spreader.addBottom()
+	if w.moments != nil {
+		w.moments.addBottom()
 	}
 	return sums
 }
 
-// weighStacked adds lanes whose prefixes are in the first stack, which has this order.
+// weighStacked adds up lanes whose prefixes are rows of the first stack. order is the order of that stack.
 func (w *weigher) weighStacked(order int) {
 	l, sums := w.lanes, w.weigh()
-	// The prefixes' coefficients follow from the bottom's.
+	// The prefixes' coefficients follow from the bottom columns' coefficients.
 	for r := l.plan.start[l.undecided] + 1; r < order; r++ {
 		l.isa.Substitute(sums, l.stacks[0], l.width, r, l.width)
 	}
@@ -127,12 +127,12 @@ func (w *weigher) weighStacked(order int) {
 			w.addColumn(at, sums[i], sums[(order-1-back)*l.width+i])
 		}
 	}
-	if w.spreader != nil {
-		w.spreader.addStacked(sums, order)
+	if w.moments != nil {
+		w.moments.addStacked(sums, order)
 	}
 }
 
-// weighSettled adds lanes that have a settler's prefixes.
+// weighSettled adds up lanes whose prefixes come from a settler.
 func (w *weigher) weighSettled(prefixes []prefix) {
 	l, sums := w.lanes, w.weigh()
 	open := make([]float64, l.plan.start[l.undecided])
@@ -148,14 +148,14 @@ func (w *weigher) weighSettled(prefixes []prefix) {
 			open[j] = sums[(j+1)*l.width+i]
 		}
 		at.node.Slopes(weight, open, func(column int, slope float64) { w.into.addColumn(column, 0, slope) })
-		if w.spreader != nil {
-			w.spreader.addSettled(at.node, sums, i)
+		if w.moments != nil {
+			w.moments.addSettled(at.node, sums, i)
 		}
 	}
 }
 
-// addColumn adds the weight of some models that have a position, and the weighted sum of its standardised
-// coefficients.
+// addColumn passes on the weight of some models that have the column at a position, and the weighted sum of the
+// column's standardised coefficients.
 func (w *weigher) addColumn(at int, weight, sum float64) {
 	d, column := w.lanes.plan.data, w.lanes.plan.columns[at]
 	coefficient := 0.0
@@ -165,8 +165,8 @@ func (w *weigher) addColumn(at int, weight, sum float64) {
 	w.into.addColumn(column, weight, coefficient)
 }
 
-// weighBlock sets the sums at depth from the block, whose row 0 has each model's RSS. It folds the block's
-// halves together, in the opposite order to that in which they were made.
+// weighBlock sets the sums at depth from the block, whose row 0 has each model's RSS. It merges the block's halves,
+// group by group, in the reverse of the order in which the groups were decided.
 func (w *weigher) weighBlock(depth, undecided, extra int) {
 	l, sums, by := w.lanes, w.blockSums, w.into.average.Criterion
 	matrices, places := l.width<<undecided, l.places[:1<<undecided]
@@ -177,16 +177,16 @@ func (w *weigher) weighBlock(depth, undecided, extra int) {
 	}
 	l.isa.Weigh(sums, shifted, l.table[extra*l.width:], places, w.into.leastRatio, by.Power())
 	w.rss += l.isa.Dot(sums[:matrices], l.block)
-	s := w.spreader
+	s := w.moments
 	if s != nil {
 		s.startBlock(sums[:matrices], shifted, extra)
 	}
 	for g := range undecided {
 		matrices /= 2
-		step := folding{without: l.block, with: l.block[matrices:], stride: l.blockStride, group: g, matrices: matrices}
-		w.fold(sums, sums[matrices:], step)
+		step := merging{without: l.block, with: l.block[matrices:], stride: l.blockStride, group: g, matrices: matrices}
+		w.merge(sums, sums[matrices:], step)
 		if s != nil {
-			s.fold(&s.block, s.block.from(matrices), sums[matrices:], step)
+			s.merge(&s.block, s.block.from(matrices), sums[matrices:], step)
 		}
 	}
 	l.isa.CopyVectors(simd.Grid{Data: w.sums[depth], Down: l.width}, simd.Grid{Data: sums, Down: l.blockStride}, l.plan.start[undecided]+1, 1)
@@ -195,8 +195,8 @@ func (w *weigher) weighBlock(depth, undecided, extra int) {
 	}
 }
 
-// fold adds the sums of the models that took a group to those of the models that did not.
-func (w *weigher) fold(sums, taken []float64, step folding) {
+// merge adds the sums of the models that took a group to the sums of the models that did not.
+func (w *weigher) merge(sums, taken []float64, step merging) {
 	isa, start := w.lanes.isa, w.lanes.plan.start
 	g, stride, matrices := step.group, step.stride, step.matrices
 	first, last := start[g]+1, start[g+1] // the group's rows

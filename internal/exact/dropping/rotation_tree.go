@@ -14,10 +14,10 @@ import (
 	"github.com/postsel/postsel/internal/reduced"
 )
 
-// rotations is the last resort, for columns that are too knotted to be split into branches that have an inverse.
-// A node has the triangular factor of its free columns and y, after the fixed
-// ones, and drops columns by Givens rotations. It judges no rank: a dependent column
-// spans a direction of noise, which only lowers a bound. Constant columns have no place in the factor.
+// rotations is the last resort, for a family whose dependences are too many to split it into branches that each have an
+// inverse. A node has the triangular factor of its free columns and y, after the fixed ones, and drops columns by
+// Givens rotations. It judges no rank: a dependent column spans a direction of noise, which only lowers a bound.
+// Constant columns have no place in the factor.
 type rotations struct {
 	liveColumns []int     // by group: those that are not constant
 	root        []float64 // square, row by row

@@ -34,12 +34,13 @@ const (
 	// cost more than centring gains.
 	mostReach = 64
 
-	// A column with less than leastLentNorm left of it, after the tangled ones, has a part in their dependence.
-	leastLentNorm = 1e-3
-	// mostSensitivity is the relative error of a residual beyond which a loan's bounds prune too little.
+	// A column whose residual on the tangled columns has a norm below leastSharedNorm has a part in their dependence.
+	leastSharedNorm = 1e-3
+	// mostSensitivity is the relative error of a residual beyond which a branch's bounds from a shared relaxation prune
+	// too little.
 	mostSensitivity = 1e-3
-	// mostLentLoss is the prices that a loan may lose between one good point and the next.
-	mostLentLoss = 0.2
+	// mostSharingLoss is how many prices of a column a branch's bound may lose, by sharing, between one good β and the next.
+	mostSharingLoss = 0.2
 
 	// D is enlarged by barrierSteps Newton steps, each after barrierRounds of descent. The barrier
 	// first weighs firstBarrier prices, and falls by barrierFall after each step that is long.
