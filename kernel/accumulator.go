@@ -13,12 +13,12 @@ import (
 	"github.com/postsel/postsel/internal/reduced"
 )
 
-// Accumulator reduces rows that arrive in blocks or lie on several machines, in
-// memory that hardly grows with their number. The package's accuracy holds for any
-// split and any order of merging. It is not safe for concurrent use.
+// Accumulator reduces rows that arrive in blocks or lie on several machines, in memory that hardly grows with their
+// number. The package's accuracy holds for any split of the rows and any order of merging. An Accumulator is not safe
+// for concurrent use.
 type Accumulator rowStream
 
-// rowStream lets this module's commands look inside an Accumulator, by a conversion.
+// rowStream lets this module's other packages look inside an Accumulator, by a conversion.
 type rowStream reduced.Handle
 
 func (a *Accumulator) rows() *reduced.Stream { return (*reduced.Handle)(a).Stream() }
@@ -35,7 +35,7 @@ func NewAccumulator(columns int, opts ...Option) (*Accumulator, error) {
 	case s.weights != nil:
 		return nil, optionError("an Accumulator takes weights with each block, in Add")
 	case columns < 0:
-		return nil, fmt.Errorf("postsel: %w: %d columns", ErrShape, columns)
+		return nil, fmt.Errorf("postsel: %w: the number of columns is %d, and must not be negative", ErrShape, columns)
 	case columns >= math.MaxInt32 || !dense.Fits(1, columns+1):
 		return nil, fmt.Errorf("postsel: %w: %d columns", ErrTooLarge, columns)
 	}
@@ -57,7 +57,7 @@ func (a *Accumulator) Add(x mat.Matrix, y, weights []float64) error {
 		return err
 	}
 	if rows.P != a.rows().P {
-		return fmt.Errorf("postsel: %w: a block of %d columns for an accumulator of %d", ErrShape, rows.P, a.rows().P)
+		return fmt.Errorf("postsel: %w: the block has %d columns, and the accumulator has %d", ErrShape, rows.P, a.rows().P)
 	}
 	if err := checkValues(rows); err != nil {
 		return err
@@ -65,8 +65,8 @@ func (a *Accumulator) Add(x mat.Matrix, y, weights []float64) error {
 	return a.rows().Add(context.Background(), rows, false)
 }
 
-// Merge adds the rows of other, which stays as it is. The two must agree in their
-// number of columns, names and intercept.
+// Merge adds the rows of other, and leaves other as it is. The two accumulators must agree in their number of columns,
+// names and intercept.
 func (a *Accumulator) Merge(other *Accumulator) error {
 	part, err := other.summary()
 	if err != nil {
@@ -93,7 +93,7 @@ func (a *Accumulator) summary() (*reduced.Summary, error) {
 	return a.rows().Summary(context.Background())
 }
 
-// Problem returns the problem of all rows so far. The accumulator can go on.
+// Problem returns the problem of all rows so far. The accumulator can still take more rows.
 func (a *Accumulator) Problem() (*Problem, error) {
 	if a.rows() == nil {
 		return nil, errNoAccumulator
@@ -114,8 +114,8 @@ func (a *Accumulator) MarshalBinary() ([]byte, error) {
 	return reduced.EncodeSummary(a.rows().Layout, s)
 }
 
-// UnmarshalBinary replaces the accumulator's rows and columns with stored ones. It
-// keeps its workers, backend and instruction set; a zero Accumulator gets the defaults.
+// UnmarshalBinary replaces the accumulator's rows and columns with the stored rows and columns. It keeps its workers,
+// backend and instruction set; a zero Accumulator gets the defaults.
 func (a *Accumulator) UnmarshalBinary(data []byte) error {
 	stored, err := reduced.Decode(data)
 	if err != nil {

@@ -8,11 +8,11 @@ import (
 	"github.com/postsel/postsel/internal/ranking"
 )
 
-// Criterion names a way to compare models; less is better. The empty name is Rho2.
+// Criterion names a way to compare models. A smaller value is better. The empty name is Rho2.
 type Criterion string
 
-// The criteria, for n rows and a model of rank k. AIC and BIC are those of R's
-// AIC and BIC for lm, but for the term −Σ log w under weights.
+// The criteria, for n rows and a model of rank k, which counts the intercept. AIC and BIC are the values that R's AIC
+// and BIC give for lm, except that under weights R adds the constant −Σ log w.
 const (
 	Rho2     Criterion = "rho2"     // the paper's ρ̂² = σ̂²·n/(n+1−k)
 	Sigma2   Criterion = "sigma2"   // σ̂² = RSS/(n−k)
@@ -25,26 +25,29 @@ const (
 	Cp       Criterion = "cp"       // RSS/σ̂²(all columns) − n + 2k
 )
 
-// The criteria that pay for the number of candidates, and so suit more columns than rows.
-// Here the candidates are all subsets of the problem's columns, the level is 0.95 and the
-// risk 0.05; in package search they are the family and its options.
+// The criteria that penalise the number of candidate models, and so suit data with more columns than rows. In this
+// package the candidates are all subsets of the problem's columns, the level is 0.95 and the risk is 0.05. In package
+// search the candidates are the family, and the options give the level and the risk.
 const (
 	EBIC      Criterion = "ebic"      // BIC + 2·log(the number of candidates of the model's size)
 	Certified Criterion = "certified" // the square of the certified interval's half-width
 )
 
-// GPrior weighs the models of an average by Zellner's g-prior; see package search. It does not rank them by itself.
+// GPrior weighs the models of an average by Zellner's g-prior; see package search. It cannot be used to select one model.
 const GPrior Criterion = "gprior"
 
 // Criteria lists the criteria that rank models.
 func Criteria() []Criterion {
-	return []Criterion{Rho2, Sigma2, Unbiased, GCV, Sp, AIC, AICc, BIC, Cp, EBIC, Certified}
+	var all []Criterion
+	for _, name := range ranking.Names() {
+		all = append(all, Criterion(name))
+	}
+	return all
 }
 
-// Value returns the criterion c of a model with score s. The error wraps
-// [ErrUndefined] if s.Rank ≥ n−1 (n−2 for AICc), and for Cp if the model with all
-// columns fits perfectly. The first use of Cp fits that model. EBIC and Certified take
-// the size to be that of a model of independent columns.
+// Value returns the criterion c of a model with score s. The error wraps [ErrUndefined] if s.Rank ≥ n−1 (n−2 for AICc),
+// and for Cp if the model with all columns fits perfectly. The first use of Cp fits the model with all columns. EBIC
+// and Certified also need the model's size, and take it to be the rank without the intercept.
 func (p *Problem) Value(c Criterion, s Score) (float64, error) {
 	criterion, err := p.criterion(c)
 	if err != nil {
@@ -55,7 +58,7 @@ func (p *Problem) Value(c Criterion, s Score) (float64, error) {
 
 func value(criterion ranking.Criterion, s Score, size, rows int) (float64, error) {
 	if !criterion.Defined(s.Rank, size) || !(s.RSS >= 0) {
-		return math.NaN(), fmt.Errorf("postsel: %w for RSS %v and rank %d on %d rows", ErrUndefined, s.RSS, s.Rank, rows)
+		return math.NaN(), fmt.Errorf("postsel: %w for a model of RSS %v and rank %d on %d rows", ErrUndefined, s.RSS, s.Rank, rows)
 	}
 	return criterion.Value(s.RSS, s.Rank, size), nil
 }

@@ -24,7 +24,7 @@ var (
 	ErrNewer          = errNewer                          // stored data has a later version
 )
 
-// These are raised further down.
+// The internal packages define these errors, because they return them.
 var errRange, errUndefined, errDamaged, errNewer = reduced.ErrRange, ranking.ErrUndefined, reduced.ErrDamaged, reduced.ErrNewer
 
 // The values of [DataError.Column] that stand for y and for the weights.

@@ -17,8 +17,8 @@ type Fit struct {
 	Coefficients []float64 // in the order of Model
 }
 
-// Predict returns the fitted value for a row of x, with all its columns. The
-// result is NaN if row is too short for the model.
+// Predict returns the fitted value for a row that has a value for every column of x. The result is NaN if row is too
+// short for the model.
 func (f Fit) Predict(row []float64) float64 {
 	sum := f.Intercept
 	for i, j := range f.Model {
@@ -30,9 +30,9 @@ func (f Fit) Predict(row []float64) float64 {
 	return sum
 }
 
-// Fit fits one model. If its columns are dependent, the coefficients are those of
-// least Euclidean norm, in the data's own units and without the intercept: twins
-// share their coefficient equally, and a constant column gets 0.
+// Fit fits one model. If its columns are dependent, many coefficients fit equally well, and Fit returns the
+// coefficients of least Euclidean norm. The norm is in the data's own units, and leaves out the intercept. So identical
+// columns share their coefficient equally, and a constant column gets 0.
 func (p *Problem) Fit(ctx context.Context, model Model) (Fit, error) {
 	d, err := p.dataFor(len(model))
 	if err != nil {

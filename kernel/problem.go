@@ -29,7 +29,7 @@ func (p *Problem) data() (*score.Problem, error) { return (*score.Handle)(p).Ope
 // dataFor is data for work on a few models of up to so many columns.
 func (p *Problem) dataFor(size int) (*score.Problem, error) { return (*score.Handle)(p).OpenFor(size) }
 
-// wrap returns the problem of d, which is nil for no rows.
+// wrap returns the problem of d. A nil d stands for no rows, which is an error.
 func wrap(ctx context.Context, m machine.Machine, d *reduced.Data) (*Problem, error) {
 	if d == nil {
 		return nil, fmt.Errorf("postsel: %w of positive weight", ErrNoRows)
@@ -48,7 +48,7 @@ func New(x mat.Matrix, y []float64, opts ...Option) (*Problem, error) {
 	return NewContext(context.Background(), x, y, opts...)
 }
 
-// NewContext is [New], but returns the context's error if that ends first.
+// NewContext is [New], but returns the context's error if the context ends first.
 func NewContext(ctx context.Context, x mat.Matrix, y []float64, opts ...Option) (*Problem, error) {
 	s, m, err := configure(opts)
 	err = cmp.Or(err, ctx.Err())
@@ -82,7 +82,7 @@ func checkShape(x mat.Matrix, y, weights []float64) (reduced.Rows, error) {
 	n, p := x.Dims()
 	switch {
 	case n > math.MaxInt32 || p >= math.MaxInt32 || !dense.Fits(min(n, p+1), p+1):
-		return none, fmt.Errorf("postsel: %w: %d×%d is past int32; an Accumulator takes rows in blocks", ErrTooLarge, n, p)
+		return none, fmt.Errorf("postsel: %w: x is %d×%d, which is past int32 or the address space; an Accumulator takes rows in blocks", ErrTooLarge, n, p)
 	case n != len(y) || p < 0:
 		return none, fmt.Errorf("postsel: %w: x is %d×%d and y has %d values", ErrShape, n, p, len(y))
 	case weights != nil && len(weights) != n:
@@ -102,7 +102,7 @@ func checkShape(x mat.Matrix, y, weights []float64) (reduced.Rows, error) {
 func checkValues(rows reduced.Rows) error {
 	scratch := make([]float64, rows.P)
 	for i, y := range rows.Y {
-		// The sum of the squares is finite only if every value is, and is quick to take.
+		// The sum of the squares is quick to take, and is finite only if every value is finite.
 		if x := rows.X(i, scratch); !finite(simd.Best().Dot(x, x)) {
 			if j := slices.IndexFunc(x, func(v float64) bool { return !finite(v) }); j >= 0 {
 				return &DataError{i, j, x[j], ErrNotFinite}
@@ -117,7 +117,7 @@ func checkValues(rows reduced.Rows) error {
 
 func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
 
-// described returns p's data, or that of no rows and columns if p is empty.
+// described returns p's data. For an empty Problem it returns data with no rows and no columns.
 func (p *Problem) described() *factor.Problem {
 	if d, err := p.dataFor(0); err == nil {
 		return d.Problem
@@ -125,7 +125,7 @@ func (p *Problem) described() *factor.Problem {
 	return &factor.Problem{Data: new(reduced.Data)}
 }
 
-// Dims returns the number of rows of positive weight, the paper's n, and of columns.
+// Dims returns the number of rows of positive weight, which is the paper's n, and the number of columns.
 func (p *Problem) Dims() (rows, columns int) { return p.described().N, p.described().P }
 
 // Names returns the names given by [WithNames], or nil.
@@ -143,9 +143,8 @@ func (p *Problem) Weighted() bool { return p.described().Weighted }
 // Info says which backend and instruction set are in use.
 func (p *Problem) Info() Info { return describe(p.described().Machine) }
 
-// MarshalBinary returns the reduced problem in a versioned, checksummed form that
-// every platform and backend reads. It holds no rows unless there are fewer rows
-// than columns; then the rows can be recovered from it.
+// MarshalBinary returns the reduced problem in a versioned, checksummed form that every platform and backend reads. The
+// stored form holds no rows, unless there are fewer rows than columns. In that case the rows can be recovered from it.
 func (p *Problem) MarshalBinary() ([]byte, error) {
 	d, err := p.data()
 	if err != nil {

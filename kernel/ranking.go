@@ -17,14 +17,13 @@ import (
 type Candidate struct {
 	Model Model
 	Score
-	Value float64 // of the criterion in use; NaN where that is undefined
+	Value float64 // the criterion in use; NaN if it is undefined for the model
 }
 
-// Ranking keeps the best distinct models of a problem, in bounded memory. Models
-// with no criterion never enter. Two whose RSS agree to about eleven digits, or
-// that both fit perfectly, count as fitting equally well; ties go to fewer columns,
-// then to lower column numbers. So the result does not depend on the order of adding
-// and merging. A Ranking is not safe for concurrent use.
+// Ranking keeps the best distinct models of a problem, in bounded memory. A model whose criterion is undefined never
+// enters. Two models count as fitting equally well if their RSS agree to about eleven digits, or if both fit perfectly.
+// Ties go to fewer columns, then to lower column numbers. So the result does not depend on the order of adding and
+// merging. A Ranking is not safe for concurrent use.
 type Ranking shortlist
 
 // shortlist lets package search make a Ranking, by a conversion.
@@ -47,14 +46,14 @@ func (p *Problem) NewRanking(c Criterion, n int) (*Ranking, error) {
 		return nil, err
 	}
 	if n < 1 {
-		return nil, optionError(fmt.Sprintf("cannot keep the best %d models", n))
+		return nil, optionError(fmt.Sprintf("cannot keep the best %d models; a ranking keeps at least one", n))
 	}
 	d, err := p.data()
 	return (*Ranking)(score.NewRanking(d, criterion, n)), err
 }
 
-// Score scores the models in batches, and adds them. The sequence may reuse its
-// slice. After an error the ranking holds the best of the batches before it.
+// Score scores the models in batches, and adds them. The sequence may reuse its slice. After an error the ranking holds
+// the best models of the batches before the error.
 func (r *Ranking) Score(ctx context.Context, models iter.Seq[Model]) error {
 	var scores []Score
 	done, list := 0, r.list()
@@ -74,22 +73,23 @@ func (r *Ranking) Score(ctx context.Context, models iter.Seq[Model]) error {
 	return nil
 }
 
-// Add offers a model that was scored on the same data, here or elsewhere. One with a column out
-// of range does not enter, and [Ranking.Err] reports it.
+// Add offers a model that was scored on the same data, here or elsewhere. A model with a column out of range does not
+// enter, and [Ranking.Err] reports that model.
 func (r *Ranking) Add(model Model, s Score) {
 	(*score.Ranking)(r).Add(model, score.Score(s))
 }
 
-// Err returns a [*ModelError] for the first model that Add refused for a column out of range, or
-// nil. The error counts the calls of Add.
+// Err returns a [*ModelError] for the first model that Add refused for a column out of range, or nil. The error's Model
+// is the number of the call of Add, from zero.
 func (r *Ranking) Err() error { return modelError((*score.Ranking)(r).Err()) }
 
-// Merge adds the models of other, which must use the same criterion, keep at least as
-// many, and belong to the same data. That may have been reduced or loaded elsewhere.
+// Merge adds the models of another ranking. The other ranking must use the same criterion, keep at least as many
+// models, and belong to the same data. Its copy of the data may have been reduced or loaded elsewhere.
 func (r *Ranking) Merge(other *Ranking) error {
 	mine, theirs := r.list(), other.list()
 	if !mine.SameOrder(theirs.Criterion) || mine.N > theirs.N {
-		return fmt.Errorf("postsel: %w: cannot merge the best %d by %s into the best %d by %s, or by a criterion for another family, level or risk",
+		return fmt.Errorf("postsel: %w: cannot merge a ranking of the best %d models by %s into one of the best %d by %s; "+
+			"it must keep at least as many, by the same criterion, family, level and risk",
 			ErrShape, theirs.N, theirs.Name, mine.N, mine.Name)
 	}
 	same, err := r.data().SameData(context.Background(), other.data().Problem)

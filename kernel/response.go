@@ -9,13 +9,13 @@ import (
 	"github.com/postsel/postsel/internal/score"
 )
 
-// ForResponse returns the regression of column response on the candidates, which become columns 0,
-// 1, ... in their order. [ResponseColumn] stands for p's own response, which as a candidate is named
-// "(response)". Nothing is reduced again.
+// ForResponse returns the regression of column response on the candidates, which become columns 0, 1, ... in their
+// order. [ResponseColumn] stands for p's own response; as a candidate it is named "(response)". The rows are not
+// reduced again.
 //
-// Calls in a row with the same candidates share their factorisations too. A forward search with a
-// size limit of up to 48, and fits of that size, then copy nothing. Anything else first copies the
-// candidates' part of the reduction.
+// Consecutive calls with the same candidates also share their factorisations. A forward search with a size limit of up
+// to 48, and a fit of up to 48 columns, then copy nothing. Any other use of the problem first copies the candidates'
+// part of the reduction.
 func (p *Problem) ForResponse(ctx context.Context, response int, candidates []int) (*Problem, error) {
 	d, err := p.data()
 	err = cmp.Or(err, ctx.Err())
@@ -25,7 +25,7 @@ func (p *Problem) ForResponse(ctx context.Context, response int, candidates []in
 	index, used := append(slices.Clone(candidates), response), make([]bool, d.P+1)
 	for i, j := range index {
 		if j < ResponseColumn || j >= d.P {
-			return nil, fmt.Errorf("postsel: %w: %d of %d", ErrColumn, j, d.P)
+			return nil, fmt.Errorf("postsel: %w: column %d, in a problem of %d columns", ErrColumn, j, d.P)
 		} else if j == ResponseColumn {
 			index[i] = d.P
 		}

@@ -15,8 +15,8 @@ type Model []int
 type Score struct {
 	// RSS is the residual sum of squares.
 	RSS float64
-	// Rank counts the intercept and the independent columns: the paper's |m|,
-	// reduced as in its Remark 6.2.
+	// Rank counts the intercept and the independent columns. It is the paper's |m|, reduced for dependent columns as in
+	// the paper's Remark 6.2.
 	Rank int
 }
 
@@ -32,7 +32,7 @@ func (p *Problem) Score(ctx context.Context, dst []Score, models []Model) error 
 		return err
 	}
 	if len(dst) != len(models) {
-		return fmt.Errorf("postsel: %w: room for %d scores, and %d models", ErrShape, len(dst), len(models))
+		return fmt.Errorf("postsel: %w: dst has room for %d scores, and there are %d models", ErrShape, len(dst), len(models))
 	}
 	return scoreOn(ctx, d, dst, models)
 }

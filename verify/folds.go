@@ -28,7 +28,8 @@ func tableOf(x *mat.Dense, y []float64) model.Table {
 }
 
 // foldsPart tests that no fold's prediction has seen its own row. The response is then symmetric noise that is
-// independent of the prediction, so the two have the same sign exactly half the time. Each sample gives one row.
+// independent of the prediction, so the response and the prediction have the same sign exactly half the time. Each
+// sample gives one row.
 func foldsPart(run selectFunc) part {
 	return part{"cross-validation, pure noise", func(r *runner) error {
 		size, folds := noiseSize, noiseFolds
@@ -50,7 +51,7 @@ func foldsPart(run selectFunc) part {
 	}}
 }
 
-// foldsHalfWidth returns that of the cross-validated interval, after backward search by rho2.
+// foldsHalfWidth returns the half-width of the cross-validated interval, after backward search by rho2.
 func (r *runner) foldsHalfWidth(x *mat.Dense, y []float64) (float64, error) {
 	folds := 10
 	m, err := model.Select(r.ctx, tableOf(x, y), model.Options{Response: "y", Search: model.Backward, Criterion: kernel.Rho2, CV: &folds, Level: level, Risk: risk, Workers: 1})

@@ -43,8 +43,8 @@ func (r *runner) assess(p *Process, reg Regression, n int, models ...kernel.Mode
 	return all, err
 }
 
-// estimated returns ρ̂², which is δ̂². Like the next two, it is NaN for a score that no
-// model can have, which then fails its check.
+// estimated returns ρ̂², which is δ̂². Like distance and coverage, it is NaN for a score that no model can have, which
+// then fails its check.
 func (a assessed) estimated() float64 {
 	law, err := a.ErrorLaw()
 	if err != nil {
@@ -59,7 +59,7 @@ func (a assessed) distance() float64 {
 	return a.TotalVariation(law)
 }
 
-// coverage is that of the interval with multiplier c.
+// coverage returns the true coverage of the interval with multiplier c.
 func (a assessed) coverage(side infer.Side, c float64) float64 {
 	return a.Coverage(infer.Interval{Side: side, HalfWidth: c * math.Sqrt(a.estimated())})
 }
@@ -67,7 +67,7 @@ func (a assessed) coverage(side infer.Side, c float64) float64 {
 // q is the multiplier of the paper's two-sided interval.
 var q = math.Sqrt2 * math.Erfinv(level)
 
-// bounds tests each of the paper's bounds at the ε where it is one tenth.
+// bounds tests each of the paper's bounds at the ε where the bound is one tenth.
 func (r *runner) bounds() error {
 	const n, bound = 1000, 0.1
 	p, err := NewProcess(Spec{Beta: []float64{0.1, 0.05, 0, 0.3}, Covariance: Dense(4, fixed(2)), Omitted: 1})
@@ -153,7 +153,7 @@ func (r *runner) fixedModel() error {
 	return nil
 }
 
-// guarantee holds the two multipliers, and the plug-in one's guaranteed coverage.
+// guarantee holds the multipliers of the plug-in and the certified interval, and the plug-in interval's guaranteed coverage.
 type guarantee struct{ plugin, certified, coverage float64 }
 
 func guaranteeFor(n, k int, side infer.Side, logRisk float64) (guarantee, error) {

@@ -56,8 +56,8 @@ func holdoutParts(h heldOut) (parts []part) {
 	return parts
 }
 
-// run tests that coverage is Beta(k, m+1−k), or no less if residuals can tie. The number of new rows
-// that are covered is then beta-binomial, and its randomised place in that law is uniform.
+// run tests that coverage is Beta(k, m+1−k), or no less if residuals can tie. The number of new rows that are covered
+// is then beta-binomial, so its randomised probability integral transform is uniform.
 func (h heldOut) run(r *runner, law rowLaw) error {
 	k := 1
 	for binomialTail(k, heldRows, heldLevel) > heldRisk {
@@ -99,7 +99,7 @@ func (h heldOut) run(r *runner, law rowLaw) error {
 	return nil
 }
 
-// residuals selects and fits a model on the first rows, and returns its residuals on all.
+// residuals selects and fits a model on the first rows, and returns its residuals on all the rows.
 func (r *runner) residuals(family *search.Family, run searchFunc, x *mat.Dense, y []float64, rows int) ([]float64, error) {
 	_, columns := x.Dims()
 	reg, result, err := selector{runner: r, family: family, search: run, criterion: kernel.Rho2}.find(mat.DenseCopyOf(x.Slice(0, rows, 0, columns)), y[:rows])

@@ -36,7 +36,7 @@ func newModelLaw(p *Process, n int, model kernel.Model) (*modelLaw, error) {
 	return l, err
 }
 
-// biasCDF is that of ν²/σ² ~ χ²(1)/(n·B).
+// biasCDF is the distribution function of ν²/σ² ~ χ²(1)/(n·B).
 func (l *modelLaw) biasCDF(x float64) (sum float64) {
 	for i, b := range l.nodes {
 		sum += l.weights[i] * math.Erf(math.Sqrt(l.n*b*x/2))
@@ -47,7 +47,7 @@ func (l *modelLaw) biasCDF(x float64) (sum float64) {
 // errorMean is E[ρ²]/σ², for ρ²/σ² = (1 + Z²/n)/B.
 func (l *modelLaw) errorMean() float64 { return (l.n - 2) / (l.n - 1 - l.k) * (1 + 1/l.n) }
 
-// errorVariance is that of ρ²/E[ρ²], for n−k > 3.
+// errorVariance is the variance of ρ²/E[ρ²], for n−k > 3.
 func (l *modelLaw) errorVariance() float64 {
 	square := (1 + 2/l.n + 3/(l.n*l.n)) * (l.n - 2) * (l.n - 4) / ((l.n - l.k - 1) * (l.n - l.k - 3))
 	return square/(l.errorMean()*l.errorMean()) - 1
@@ -85,7 +85,7 @@ func (o observation) uniformB() float64 {
 	return o.b.CDF(o.sigma2 / o.Variance)
 }
 
-// scoreAndFit has the implementation score a batch, and fit one model of it.
+// scoreAndFit has the implementation score a batch, and fit the watched model of the batch.
 func (r *runner) scoreAndFit(p *Process, reg Regression, batch []kernel.Model, watched int) (kernel.Score, Truth, error) {
 	scores := make([]kernel.Score, len(batch))
 	if err := reg.Score(r.ctx, scores, batch); err != nil {
@@ -148,8 +148,8 @@ func (r *runner) recordMarginals(seen []observation, laws []*modelLaw) {
 	}
 }
 
-// recordJoint tests that Z, B and W are independent, with their laws: each pair by the
-// difference of its transforms, which is triangular, and all by Fisher's sum.
+// recordJoint tests that Z, B and W are independent, with their laws: each pair by the difference of its transforms,
+// which is triangular, and all three together by Fisher's sum.
 func (r *runner) recordJoint(seen []observation) {
 	u := [][]float64{column(seen, observation.uniformZ), column(seen, observation.uniformW)}
 	if seen[0].k > 1 {

@@ -18,16 +18,16 @@ import (
 type Spec struct {
 	Intercept float64
 	Beta      []float64
-	// Mean and Covariance are those of (x, u), with u last. A nil Mean is zero. The
-	// covariance may be singular, and u may be correlated with x.
+	// Mean and Covariance belong to the vector (x, u), with u last. A nil Mean is zero. The covariance may be singular,
+	// and u may be correlated with x.
 	Mean       []float64
 	Covariance mat.Symmetric
 	// Omitted is how many regressors, the last ones, are left out of the samples.
 	Omitted int
 }
 
-// AR1 returns the covariance of p regressors with Cov(x[j], x[k]) = rho^|j−k|, and of an
-// independent error of variance 1. With rho = 0 all are independent.
+// AR1 returns the covariance of p regressors with Cov(x[j], x[k]) = rho^|j−k|, and of an independent error of variance
+// 1. With rho = 0 all the variables are independent.
 func AR1(p int, rho float64) *mat.SymDense {
 	c := mat.NewSymDense(p+1, nil)
 	for j := range p {
@@ -110,7 +110,7 @@ func loadings(c mat.Symmetric) ([]variable, error) {
 			if from := max(first, above.first); from < j {
 				left -= floats.Dot(row[from:j], above.loadings[from-above.first:j-above.first])
 			}
-			// What is below rounding level goes, which makes a banded covariance quick.
+			// An entry below rounding level becomes zero, which makes a banded covariance quick.
 			if pivot := above.loadings[j-above.first]; pivot > 0 && !(math.Abs(left) <= 1e-18*scale*pivot) {
 				row[j] = left / pivot
 				first = min(first, j)

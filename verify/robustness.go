@@ -40,9 +40,8 @@ func robustnessParts() (parts []part) {
 	return parts
 }
 
-// robustness counts coverage on new rows, the same ones for every training sample. The held-out
-// interval's model is selected and fitted without a quarter of the sample. The oracle knows the
-// regression, and the error's law.
+// robustness counts coverage on new rows, which are the same for every training sample. The held-out interval's model
+// is selected and fitted without a quarter of the sample. The oracle knows the regression, and the error's law.
 func (r *runner) robustness(s selection, law innovation) error {
 	const samples, newRows = 200, 40000
 	p, errProcess := s.process()

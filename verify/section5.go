@@ -26,8 +26,9 @@ type scenario struct {
 	name   string
 	arch   float64
 	stream uint64
-	// The paper's figures: the columns selected in its one run; then the median and least
-	// coverage of the selected model, and the same for the least along the path.
+	// The paper's figures. columns is the number of columns selected in the paper's one run. paper has the median and
+	// the least coverage of the selected model, and then the median and the least of the lowest coverage along the
+	// path.
 	columns float64
 	paper   [4]float64
 	// The ranges in which the two medians are expected.
@@ -62,14 +63,14 @@ type Path struct {
 	Estimated []float64 // ρ̂²
 	Actual    []float64 // ρ²
 	Coverage  []float64 // of the paper's 95% interval
-	Selected  int       // the place of the selected model in those
-	Beta      []float64 // the true coefficients, with those eliminated last first
+	Selected  int       // the index of the selected model in those slices
+	Beta      []float64 // the true coefficients, in the reverse of the order in which their columns were eliminated
 
 	certified float64 // the selected model's coverage with the certified interval
 }
 
-// Paths runs section 5 once for the sparse case and once for the non-sparse. These are
-// the first of the hundred runs of a full suite with the same seed.
+// Paths runs section 5 once for the sparse case and once for the non-sparse. Each run is the first of the hundred runs
+// of a full suite with the same seed.
 func Paths(ctx context.Context, impl Implementation, o Options) ([]Path, error) {
 	r, err := newRunner(ctx, impl, o)
 	var paths []Path

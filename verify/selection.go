@@ -73,7 +73,7 @@ type selection struct {
 	expected      []float64 // the range of the plug-in interval's median coverage, or nil
 }
 
-// beta has signal in one column in ten; or, for wide data, in three.
+// beta returns the true coefficients. One column in ten has a signal; in wide data only three columns have one.
 func (s selection) beta() []float64 {
 	beta, step, size := make([]float64, s.p), 10, 0.5
 	if s.p > s.n {

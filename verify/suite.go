@@ -32,8 +32,8 @@ type Regression interface {
 	Fit(ctx context.Context, model kernel.Model) (kernel.Fit, error)
 }
 
-// Kernel returns package kernel, with these options, as an Implementation. If they name no
-// backend and the build has several, the suite tests Proposition 2.1 through each.
+// Kernel returns package kernel, with these options, as an Implementation. If the options name no backend and the build
+// has several, the suite tests Proposition 2.1 on each backend.
 func Kernel(opts ...kernel.Option) Implementation {
 	return kernelWith(append([]kernel.Option{kernel.WithWorkers(1)}, opts...))
 }
@@ -51,8 +51,7 @@ type Options struct {
 	Full    bool
 	Seed    uint64
 	Workers int // 0 means GOMAXPROCS
-	// Progress, if set, is called before each part of the suite, with the number of parts
-	// done and in all.
+	// Progress, if set, is called before each part of the suite, with the number of parts that are done and the total number.
 	Progress func(done, total int, part string)
 }
 
@@ -71,7 +70,7 @@ type Figure struct {
 	Setting string  `json:"setting"`
 	Name    string  `json:"name"`
 	Value   float64 `json:"value"`
-	Paper   float64 `json:"paper,omitempty"` // the paper's, if it has one
+	Paper   float64 `json:"paper,omitempty"` // the paper's value, if the paper has one
 }
 
 // Report is the outcome of a run.
@@ -87,8 +86,8 @@ type Report struct {
 // falseAlarm is the chance that a right implementation fails a run.
 const falseAlarm = 0.001
 
-// Run runs the conformance suite. An error means that it could not be run to its end;
-// a wrong result is a Report that has not Passed.
+// Run runs the conformance suite. An error means that the suite could not be run to its end; a wrong result is a Report
+// that has not Passed.
 func Run(ctx context.Context, impl Implementation, o Options) (Report, error) {
 	return run(ctx, impl, o, slices.Concat(parts(o.Full), otherBackendParts(impl)))
 }
@@ -166,7 +165,7 @@ type runner struct {
 
 func newRunner(ctx context.Context, impl Implementation, o Options) (*runner, error) {
 	if impl == nil || o.Workers < 0 {
-		return nil, errors.New("postsel: verify needs an implementation, and no negative number of workers")
+		return nil, errors.New("postsel: verify needs an implementation, and a number of workers that is not negative")
 	}
 	if o.Workers == 0 {
 		o.Workers = runtime.GOMAXPROCS(0)
@@ -182,8 +181,8 @@ func (r *runner) samples(quick int) int {
 	return quick
 }
 
-// repeat returns the results of count trials. Each has its own stream of random numbers,
-// which depends on the seed, the setting and its number.
+// repeat returns the results of count trials. Each has its own stream of random numbers, which depends on the seed, the
+// setting and the trial's number.
 func repeat[T any](r *runner, count int, trial func(i int, rng *rand.Rand) (T, error)) ([]T, error) {
 	results := make([]T, count)
 	err := parallel.For(r.ctx, r.workers, count, func(_, i int) (err error) {

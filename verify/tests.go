@@ -34,7 +34,7 @@ func chiSquareCDF(df, x float64) float64 {
 	return mathext.GammaIncReg(df/2, x/2)
 }
 
-// chiSquareMean tests that sum is chi-square. The statistic is its ratio to its mean.
+// chiSquareMean tests that sum is chi-square. The statistic is the sum over its expected value.
 func chiSquareMean(df, sum float64) outcome {
 	p := chiSquareCDF(df, sum)
 	return outcome{"mean over expected", sum / df, 2 * min(p, 1-p)}
@@ -47,8 +47,8 @@ func centred(values []float64) outcome {
 	return outcome{"self-normalised mean", t, 2 * math.Exp(-t*t/2)}
 }
 
-// unitMean tests that positive values have mean 1, by Bernstein's inequality. variance is
-// that of their sum, and they are all below most except with probability beyond.
+// unitMean tests that positive values have mean 1, by Bernstein's inequality. variance is the variance of their sum.
+// The values are all below most, except with probability beyond.
 func unitMean(values []float64, variance, most, beyond float64) outcome {
 	gap := math.Abs(floats.Sum(values) - float64(len(values)))
 	return outcome{"mean over expected", stat.Mean(values, nil), 2*math.Exp(-gap*gap/(2*variance+2*most*gap/3)) + beyond}

@@ -20,8 +20,8 @@ func (p *Process) check(model kernel.Model) error {
 	return nil
 }
 
-// Population returns σ²(m), the variance of y given the model's regressors, and |m|,
-// the number of independent ones with the intercept.
+// Population returns σ²(m), the variance of y given the model's regressors, and |m|, the number of independent
+// regressors plus one for the intercept.
 func (p *Process) Population(model kernel.Model) (variance float64, rank int, err error) {
 	if err := p.check(model); err != nil {
 		return 0, 0, err
@@ -53,7 +53,7 @@ type Truth struct {
 	Variance float64 // δ²(m)
 }
 
-// Truth returns the truth about a fit.
+// Truth returns the law of a fit's prediction error on a new row.
 func (p *Process) Truth(fit kernel.Fit) (Truth, error) {
 	if len(fit.Model) != len(fit.Coefficients) {
 		return Truth{}, fmt.Errorf("postsel: %w: %d coefficients for %d columns", kernel.ErrShape, len(fit.Coefficients), len(fit.Model))

@@ -9,7 +9,7 @@ import (
 	"github.com/postsel/postsel/internal/exact"
 )
 
-// Search returns the outcome of a proof, or else that of the greedy searches.
+// Search returns the outcome of a proof, or else the outcome of the greedy searches.
 func Search(j board.Job) (board.Outcome, error) {
 	if j.Family.List != nil {
 		return exact.Search(j, math.Inf(1))

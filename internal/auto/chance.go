@@ -10,16 +10,17 @@ import (
 	"github.com/postsel/postsel/internal/ranking"
 )
 
-// EBIC is meant for models that are small beside the rows. As a model's rank nears the number of rows, the log of its RSS falls
-// without bound, and the penalty does not keep up. So the far end of a forward or backward path can have the least EBIC of all,
-// and be useless for prediction. Yet a large model on such a path can also be the true one. A test tells the two apart.
+// EBIC is meant for models that are small beside the rows. As a model's rank nears the number of rows, the log of its
+// RSS falls without bound, and the penalty does not keep up. So the far end of a forward or backward path can have the
+// least EBIC of all, and be useless for prediction. Yet a large model on such a path can also be the true one. A test
+// tells the two cases apart.
 
 // mayFitNoise reports whether the criterion can be least for a model that fits only the noise.
 func mayFitNoise(j board.Job) bool {
 	return j.Criterion.Name == "ebic" && float64(len(j.Family.All())) >= saturatingShare*float64(j.D.N)
 }
 
-// withoutChanceFits returns the trails and the proposed models, but for large models that win only by chance.
+// withoutChanceFits returns the trails and the proposed models, without the large models that win only by chance.
 func withoutChanceFits(j board.Job, trails []trail, proposed []ranking.Entry) ([]trail, []ranking.Entry) {
 	var trusted []ranking.Entry
 	doubted := slices.Clone(proposed)
@@ -52,7 +53,8 @@ func withoutChanceFits(j board.Job, trails []trail, proposed []ranking.Entry) ([
 	return trails, slices.DeleteFunc(slices.Clone(proposed), isTooLarge)
 }
 
-// beatsChance reports whether a large model fits better than any model of its size is likely to, if a small model is the true one.
+// beatsChance reports whether a large model fits better than any model of its size is likely to, if a small model is
+// the true model.
 //
 // The ratio r of their RSS then has about the law Beta(a, b), where 2a is the large model's residual degrees of freedom, and 2b
 // the difference in rank. Below the mean m of that law, the chance of r or less is at most (r/m)^a · ((1−r)/(1−m))^b, by

@@ -5,12 +5,12 @@ import "context"
 // Lessons say which of its costly stages helped the search of all the rows. The folds of a cross-validation repeat
 // only those stages. They learn nothing of the model that was selected.
 //
-// A context carries the lessons through search.Auto, whose options are public and have no use for them.
+// A context carries the lessons through search.Auto, whose options are public and have no place for lessons.
 type Lessons struct {
 	Proved bool // whether an attempt at a proof succeeded
 	Paired bool // whether the path of pairs led to a better model than swapping alone
-	// Walked is whether stepwise search and swapping both missed the best model. Where a job swaps, its folds take the whole
-	// forward and backward paths only then.
+	// Walked is whether stepwise search and swapping both missed the best model. Where a job runs the search that
+	// swaps, its folds take the whole forward and backward paths only if Walked is set.
 	Walked bool
 }
 

@@ -24,7 +24,8 @@ type attempts struct {
 // isFinal reports whether the last attempt leaves no other search anything to do, or no time.
 func (a *attempts) isFinal() bool { return a.last.Optimal || a.last.Interrupted }
 
-// proofBudget returns the work of one attempt. Only a proof gives runners-up, so a job that asks for them gets the most.
+// proofBudget returns the work of one attempt. Only a proof gives runners-up, so a job that asks for runners-up gets
+// the most work.
 func proofBudget(j board.Job) float64 {
 	if j.Keep > 1 {
 		return mostProofWork
@@ -50,8 +51,8 @@ func (a *attempts) prove(j board.Job) error {
 	return a.proveOverallFirst(j, budget)
 }
 
-// proveOverallFirst suits a family in which both proofs may fail. The best overall is far the easier to prove, so its
-// failure spares the other attempt.
+// proveOverallFirst suits a family in which both proofs may fail. The best overall is far the easier to prove, so if
+// that proof fails, the proof for each size need not be tried.
 func (a *attempts) proveOverallFirst(j board.Job, budget float64) error {
 	if err := a.try(withoutDone(j), bestOverall, budget); err != nil || !a.last.Optimal {
 		return err
@@ -86,7 +87,7 @@ func withoutDone(j board.Job) board.Job {
 	return j
 }
 
-// try runs an exact search within a budget, unless the family does not suit one.
+// try runs an exact search within a budget, unless the family does not suit exact search.
 func (a *attempts) try(j board.Job, overall bool, budget float64) error {
 	a.last = board.Outcome{}
 	// With no bound to prune by, an exact search takes as long as its family is large.
@@ -106,7 +107,7 @@ func (a *attempts) try(j board.Job, overall bool, budget float64) error {
 	return nil
 }
 
-// sweepWork estimates that of going through every model of a wide family. Models that nearly saturate the rows are
+// sweepWork estimates the work of going through every model of a wide family. Models that nearly saturate the rows are
 // too ill-conditioned for the sweep's fast arithmetic, so they take most of the time.
 func sweepWork(j board.Job) float64 {
 	f, work := j.Family, sweep.Cost(j.D, j.Family)

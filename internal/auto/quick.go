@@ -12,8 +12,9 @@ import (
 	"github.com/postsel/postsel/internal/sweep"
 )
 
-// Without a proof, the greedy searches are left. None of them is best on all data: backward search can drop a true column while
-// others stand in for it, and forward and stepwise search miss columns that help only together. So all are run.
+// Without a proof, the greedy searches are left. None of them is best on all data: backward search can drop a true
+// column while others stand in for it, and forward and stepwise search miss columns that help only together. So all the
+// searches are run.
 
 // A trail is the models that one greedy search has visited, with estimates of their scores.
 type trail struct {
@@ -72,9 +73,9 @@ func searchQuickly(j board.Job, proposed []ranking.Entry, r role) (board.Outcome
 	return conclude(j, trails, polish, *leader, !r.isFold, stopped)
 }
 
-// conclude returns the outcome of the first trail that has the selected model. If none has it, stepwise search has reached it or
-// kept it. The outcome then has the best of each size, among that search's models and those of the first trail.
-// Unless listing is set, it has only the selected model.
+// conclude returns the outcome of the first trail that has the selected model. If no trail has it, the final stepwise
+// search has reached that model or kept it. The outcome then has the best model of each size, among that search's
+// models and the first trail's. Unless listing is set, the outcome has only the selected model.
 func conclude(j board.Job, trails []trail, polish []ranking.Entry, selected ranking.Entry, listing, stopped bool) (board.Outcome, error) {
 	method, listed := greedy.Stepwise, []ranking.Entry{selected}
 	found := slices.IndexFunc(trails, func(t trail) bool { return t.has(selected.Model) })
@@ -126,7 +127,7 @@ func walkAll(j board.Job, r role) (trails []trail, err error) {
 	return trails, err
 }
 
-// walkBy returns the models that one search visits, after some others have left their trails.
+// walkBy returns the models that one search visits, after some other searches have left their trails.
 func walkBy(j board.Job, method greedy.Method, before []trail, r role) ([]ranking.Entry, error) {
 	switch method {
 	case greedy.Swapping:
@@ -160,8 +161,8 @@ func swap(j board.Job, r role) ([]ranking.Entry, error) {
 	return both, err
 }
 
-// largestHopeful returns a size above which no model on the forward path can beat the best of some rivals, even with the least
-// RSS of the family. The last steps of that path are its dearest, since many columns then nearly tie.
+// largestHopeful returns a size above which no model on the forward path can beat the best of some rivals, even with
+// the least RSS of the family. The last steps of the forward path are its dearest, since many columns then nearly tie.
 func largestHopeful(j board.Job, rivals []ranking.Entry) int {
 	f, d, rival := j.Family, j.D, greedy.BestEntry(j, rivals)
 	if rival == nil {
@@ -191,8 +192,8 @@ func largestHopeful(j board.Job, rivals []ranking.Entry) int {
 // swaps reports whether the job suits the search that swaps.
 func swaps(j board.Job) bool { return isWide(j) || j.Criterion.BySize() }
 
-// quickMethods lists the greedy searches that suit the job. The quickest to reach a good model are first, which matters if the
-// search is stopped. Forward search is last, since the others show where it can end.
+// quickMethods lists the greedy searches that suit the job. The quickest to reach a good model are first, which matters
+// if the search is stopped. Forward search is last, since the other searches show where it can end.
 func quickMethods(j board.Job, r role) ([]greedy.Method, error) {
 	methods := []greedy.Method{greedy.Stepwise}
 	if swaps(j) {
@@ -222,7 +223,8 @@ func quickMethods(j board.Job, r role) ([]greedy.Method, error) {
 	return methods, nil
 }
 
-// reportOrder lists the searches by how much their trails tell. Of several that find the selected model, the first is reported.
+// reportOrder lists the searches by how much their trails tell. Of several searches that find the selected model, the
+// first is reported.
 func reportOrder(j board.Job) []greedy.Method {
 	if columns := len(j.Family.All()); columns == j.Family.MaxSize && columns <= j.D.N/2 {
 		return []greedy.Method{greedy.Backward, greedy.Swapping, greedy.Forward, greedy.Stepwise}

@@ -11,9 +11,9 @@ const MaxModels = 1 << 14
 
 const maxColumns = 1 << 20
 
-// Of returns copies of the models, in batches that are valid until the next. It ends with
-// one that is not full, and may be empty. Once ctx has ended no batch waits to fill, so
-// the caller learns of that soon even if the sequence is slow.
+// Of returns copies of the models, in batches. Each batch is valid until the next. The last batch is not full, and may
+// be empty. Once ctx has ended no batch waits to fill, so the caller soon learns of the end even if the sequence is
+// slow.
 func Of[M ~[]int](ctx context.Context, models iter.Seq[M]) iter.Seq[[]M] {
 	return func(yield func([]M) bool) {
 		var batch []M

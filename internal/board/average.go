@@ -15,7 +15,7 @@ type Mean struct {
 	Weights                 []float64
 }
 
-// Relative returns a model's weight against that of a model whose criterion is best.
+// Relative returns a model's weight over the weight of a model whose criterion has the value best.
 func (j Job) Relative(best, rss float64, rank, size int) float64 {
 	if !j.Criterion.Defined(rank, size) {
 		return 0
@@ -28,8 +28,8 @@ func (j Job) WeighedValue(rss float64, rank, size int) float64 {
 	return j.Criterion.Value(max(rss, j.D.Floor*j.D.TSS, math.SmallestNonzeroFloat64), rank, size)
 }
 
-// Units returns, by column, what a standardised coefficient of 1 is in the caller's units; or 1 where every
-// coefficient is 0.
+// Units returns, by column, what a standardised coefficient of 1 is in the caller's units. It is 1 for a column whose
+// coefficient is always 0.
 func (j Job) Units() []float64 {
 	units := make([]float64, j.D.P)
 	for column := range units {
@@ -41,8 +41,9 @@ func (j Job) Units() []float64 {
 	return units
 }
 
-// Shrink completes the coefficients, which are means of least-squares ones so far. squares has the means of their
-// standardised squares, with their variances within the models; or is nil.
+// Shrink turns the means of the least-squares coefficients into the average's coefficients, and sets their standard
+// errors. squares has, by column, the mean of the squared standardised coefficient plus its variance within each model.
+// It is nil if no standard errors are wanted.
 func (m *Mean) Shrink(j Job, squares []float64) {
 	shrinkage := j.Criterion.Shrinkage()
 	for column, unit := range j.Units()[:len(squares)] {

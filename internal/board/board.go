@@ -21,7 +21,7 @@ type Board struct {
 	done     float64 // as last reported
 }
 
-// lists are a board's models, which its branches share.
+// lists are a board's models. The boards of a search's branches share them.
 type lists struct {
 	version atomic.Int64
 
@@ -43,12 +43,12 @@ func New(j Job) *Board {
 	return b
 }
 
-// Branch returns the board of a job that differs from b's only in its progress, and in a family that is part of
-// b's. The two share their models, and so their limits.
+// Branch returns the board of a job that differs from b's job only in its Progress, and in a family that is part of b's
+// family. The two boards share their models, and so their limits.
 func (b *Board) Branch(j Job) *Board { return &Board{Job: j, lists: b.lists} }
 
-// Offer scores a model and enters it. limit, from Limits, spares the lock for a model
-// of full rank above it. A model that lacks a parent is refused.
+// Offer scores a model and enters it in the lists, unless the model lacks a parent. limit comes from Limits: a model of
+// full rank above it cannot enter, so Offer need not take the lock.
 func (b *Board) Offer(ctx context.Context, model []int, limit float64) error {
 	_, err := b.OfferWithWork(ctx, model, limit)
 	return err
@@ -66,7 +66,7 @@ func (b *Board) OfferWithWork(ctx context.Context, model []int, limit float64) (
 	return work, err
 }
 
-// refusalWork is that of one column of a model that is refused, in about nanoseconds.
+// refusalWork is the work, for each of its columns, of refusing a model. It is in about nanoseconds.
 const refusalWork = 30
 
 func (b *Board) enter(model []int, rss float64, rank int) {
@@ -84,8 +84,8 @@ func (b *Board) enter(model []int, rss float64, rank int) {
 	}
 }
 
-// OfferFirst is the whole search for a constant response. Every model fits that perfectly, so the best
-// are the first in the order that breaks ties.
+// OfferFirst is the whole search for a constant response. Every model fits a constant perfectly, so the best models are
+// the first in the order that breaks ties.
 func (b *Board) OfferFirst() error {
 	wanted := b.Keep
 	for _, size := range b.Family.Sizes() {
@@ -112,8 +112,9 @@ func (b *Board) OfferFirst() error {
 	return nil
 }
 
-// Limits appends, for each size, the RSS, as a fraction, above which no model can enter if its
-// rank is at most shortfall below its size. It is negative if none can.
+// Limits appends a limit for each size: the RSS, as a fraction of the total, above which no model of that size can
+// enter. The limits hold for models whose rank is at most shortfall below their size. A limit is negative if no model
+// can enter.
 func (b *Board) Limits(dst []float64, shortfall int) (limits []float64, version int64) {
 	b.lock.Lock()
 	defer b.lock.Unlock()
@@ -133,7 +134,7 @@ func (b *Board) Limits(dst []float64, shortfall int) (limits []float64, version 
 	return dst, b.version.Load()
 }
 
-// Version changes when a limit may have.
+// Version changes whenever a limit may have changed.
 func (b *Board) Version() int64 { return b.version.Load() }
 
 // Best returns the best model so far.
@@ -154,8 +155,8 @@ func (b *Board) Models() (models []ranking.Entry) {
 	return models
 }
 
-// Report adds the best model to p and passes it on, at most ten times a second until all is
-// done. Only the goroutine that started the search may call it.
+// Report adds the best model to p and passes p to the job's Progress, at most ten times a second until the search is
+// done. Only the goroutine that started the search may call Report.
 func (b *Board) Report(p Progress) {
 	if b.Progress == nil || p.Done < 1 && time.Since(b.reported) < ReportEvery*9/10 {
 		return

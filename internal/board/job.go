@@ -23,7 +23,7 @@ type Job struct {
 	Family    *family.Family
 	Criterion ranking.Criterion
 	Keep      int  // models to keep, at least 1
-	Overall   bool // whether those are the best by the criterion, and not of each size
+	Overall   bool // whether to keep the best models by the criterion, and not the best of each size
 	Spread    bool // whether an average needs its standard errors
 	// Progress may be nil. It is called from the goroutine that started the search.
 	Progress func(Progress)
@@ -50,7 +50,7 @@ type Outcome struct {
 // The values of Outcome.Listing.
 const Path, BestOfEachSize, BestOverall = "path", "each_size", "overall"
 
-// Listing returns that of the models which a Board keeps for the job.
+// Listing says what the models are that a Board keeps for the job.
 func (j Job) Listing() string {
 	if j.Overall {
 		return BestOverall
@@ -58,13 +58,13 @@ func (j Job) Listing() string {
 	return BestOfEachSize
 }
 
-// Fits reports whether a model of this rank satisfies the paper's |m| < n − 1.
+// Fits reports whether the rows suffice for a model of this rank: the paper's |m| < n − 1.
 func (j Job) Fits(rank int) bool { return rank < j.D.N-1 }
 
 // Stopped reports whether err is the end of the context.
 func (j Job) Stopped(err error) bool { return j.Ctx.Err() != nil && errors.Is(err, j.Ctx.Err()) }
 
-// Selected returns the head of a list.
+// Selected returns the best model of a list, or an ErrSaturated if the list is empty.
 func (j Job) Selected(best *ranking.List) (ranking.Entry, error) {
 	if len(best.Entries()) == 0 {
 		return ranking.Entry{}, fmt.Errorf("postsel: %w: with %d rows the criterion is undefined for every model found", ErrSaturated, j.D.N)

@@ -13,7 +13,7 @@ import (
 
 // An entry is in error by at most half its last digit. That bound can be far too wide, because 0.5 may be 0.500000 that
 // has lost its zeros, and a wide bound would take columns for dependent that are not. So entries that were printed
-// alike are judged together, by the most digits that any of them has.
+// alike are judged together, by the most digits that any of those entries has.
 
 // precision is what the digits of some entries show of their rounding.
 type precision struct {
@@ -21,7 +21,7 @@ type precision struct {
 	single           bool // whether every entry is a float32, as far as its digits show
 }
 
-// noEntries is the precision from which others are widened. A zero shows no more.
+// noEntries is the precision of no entries at all, which the first entry replaces. An entry of zero shows no more.
 var noEntries = precision{decimals: math.MinInt, single: true}
 
 // mostDigits is the significant digits that any float64 needs.
@@ -80,7 +80,7 @@ func newReading(a blas64.General, shortDigits int) reading {
 // isMixed reports whether some entries may have been printed otherwise than the rest.
 func (r reading) isMixed() bool { return r.shortDigits < mostDigits }
 
-// rounding is as that of a precision.
+// rounding bounds the error of the entry x under this reading, as precision.rounding does.
 func (r reading) rounding(x, scale float64) float64 {
 	if r.isMixed() {
 		if own := precisionOf(x); own.digits > r.shortDigits {

@@ -34,7 +34,7 @@ type correlations struct {
 	mixed      bool      // whether the entries were read as rounded in different ways
 }
 
-// standardise checks each entry and each pair. shortDigits is that of a reading.
+// standardise checks each entry and each pair. shortDigits chooses the reading of the entries' digits.
 func standardise(m machine.Machine, a blas64.General, shortDigits int) (*correlations, error) {
 	n, unit := a.Rows, true
 	s := &correlations{Machine: m, c: dense.New(n, n), err: dense.New(n, n), deviations: make([]float64, n)}
@@ -100,14 +100,14 @@ func (s *correlations) factor(ctx context.Context, index []int, shift func(j int
 	return u, definite, err
 }
 
-// slack returns how much rounding can take from the eigenvalues, through row j: the sum of its
-// errors, or for a long row far more than random ones come to.
+// slack returns how much the rounding of row j can take from the eigenvalues. That is the sum of the row's errors, or
+// for a long row a bound far above what random errors come to.
 func (s *correlations) slack(j int) float64 {
 	row := dense.Row(s.err, j)
 	return min(floats.Sum(row), randomSlack*s.ISA.Norm(row))
 }
 
-// check returns an Error, with few columns, unless the matrix is semidefinite within its rounding.
+// check returns an Error that names few columns, unless the matrix is semidefinite within its rounding.
 func (s *correlations) check(ctx context.Context) error {
 	if err := s.checkWith(ctx, s.slack); err != nil || !s.mixed {
 		return err
@@ -115,11 +115,13 @@ func (s *correlations) check(ctx context.Context) error {
 	return s.checkDirections(ctx)
 }
 
-// checkDirections keeps a coarse entry from excusing a fault among fine ones, which slack alone would let it do.
+// checkDirections keeps a coarsely rounded entry from excusing a fault among finely rounded entries, as it could under
+// slack alone.
 //
-// With E the bounds on the entries, rounding can take at most |v|ᵀE|v| from vᵀCv. For any positive weights w that is
-// at most Σ v_j² (Ew)_j/w_j, with equality if w is |v|. So C plus that diagonal must be semidefinite. The weights follow
-// the least eigenvector of the sum, by inverse iteration, and so leave out the columns that have no part in a fault.
+// With E the bounds on the entries, rounding can take at most |v|ᵀE|v| from vᵀCv. For any positive weights w, that
+// amount is at most Σ v_j² (Ew)_j/w_j, with equality if w is |v|. So C plus that diagonal must be semidefinite. The
+// weights follow the least eigenvector of the sum, by inverse iteration, and so leave out the columns that have no part
+// in a fault.
 func (s *correlations) checkDirections(ctx context.Context) error {
 	n := s.c.Rows
 	direction, weights := dense.Patternless(n), make([]float64, n)
@@ -158,7 +160,7 @@ func (s *correlations) checkWith(ctx context.Context, slack func(j int) float64)
 	if !fails(suspects) {
 		return err
 	}
-	// The column that ends the shortest run which fails is at fault, with some of those before it.
+	// The column that ends the shortest run which fails is at fault, together with some of the columns before it.
 	var guilty []int
 	for len(guilty) < mostNamed && !fails(guilty) && err == nil {
 		last := sort.Search(len(suspects), func(i int) bool { return fails(slices.Concat(guilty, suspects[:i+1])) })

@@ -20,12 +20,12 @@ import (
 	"github.com/postsel/postsel/internal/simd"
 )
 
-// Summarise returns the summary of n rows whose sample covariance, with the divisor n−1, is a. The
-// response is last, and means may be nil. It also lists the columns that it takes to depend on
-// others, because the digits of a cannot show otherwise.
+// Summarise returns the summary of n rows whose sample covariance, with the divisor n−1, is a. The response is last,
+// and means may be nil. It also lists the columns that it takes to depend on others, because the digits of the matrix
+// cannot show otherwise.
 //
-// Rounding can leave a singular matrix indefinite, and then no rows give it. The summary's rows give a
-// matrix close by, and its Correction is the difference, so that the entries as given are not lost.
+// Rounding can leave a singular matrix indefinite, and then no rows could give that matrix. The summary's rows give a
+// matrix close by, and the summary's Correction is the difference, so that the entries as given are not lost.
 func Summarise(ctx context.Context, m machine.Machine, a blas64.General, n int, means []float64) (_ *reduced.Summary, dependent []int, err error) {
 	found, err := explainFinely(ctx, m, a, n)
 	if err != nil {
@@ -74,9 +74,9 @@ func explain(ctx context.Context, m machine.Machine, a blas64.General, n, shortD
 	return e, err
 }
 
-// explainFinely takes all entries to have been printed alike, if that explains the matrix. Otherwise it takes the
-// reading with the narrowest bounds that does. The widest reading judges nearly every entry by its own digits, and if
-// that fails too, its Error is the matrix's.
+// explainFinely takes all entries to have been printed alike, if that reading explains the matrix. Otherwise it takes
+// the reading with the narrowest bounds that does explain the matrix. The widest reading judges nearly every entry by
+// its own digits. If that reading fails too, explainFinely returns its Error.
 func explainFinely(ctx context.Context, m machine.Machine, a blas64.General, n int) (explanation, error) {
 	alike, err := explain(ctx, m, a, n, mostDigits)
 	if !errors.As(err, new(*Error)) {
@@ -89,8 +89,8 @@ func explainFinely(ctx context.Context, m machine.Machine, a blas64.General, n i
 	return explain(ctx, m, a, n, max(1, fewestThatFail-1))
 }
 
-// correction returns the correlations less the products of the rows of root, or an empty matrix if
-// that is negligible.
+// correction returns the correlations less the products of the rows of root, or an empty matrix if the difference is
+// negligible.
 func (s *correlations) correction(ctx context.Context, root blas64.General) (blas64.General, error) {
 	c := dense.New(root.Rows, root.Rows)
 	if err := s.For(ctx, dense.Work(root.Rows, root.Rows, root.Cols)/2).Syrk(ctx, blas.NoTrans, -1, root, 0, c); err != nil {
@@ -109,9 +109,9 @@ func (s *correlations) correction(ctx context.Context, root blas64.General) (bla
 	return c, s.Mirror(ctx, c)
 }
 
-// root returns a row of unit norm for each column, or zero for a constant, whose products are the
-// correlations within their rounding. A predictor that depends on others within that does so exactly.
-// The coordinates are those of the predictors' span, and then what is left of y.
+// root returns a row of unit norm for each column, or a row of zeros for a constant. The rows' products are the
+// correlations, within their rounding. A predictor that depends on others within that rounding gets a row that depends
+// on the others' rows exactly. The first coordinates span the predictors, and the last is y's residual.
 func (s *correlations) root(ctx context.Context, mostRank int) (r blas64.General, dependent []int, err error) {
 	y := s.c.Rows - 1
 	live := slices.DeleteFunc(dense.Sequence(y), func(j int) bool { return s.deviations[j] == 0 })
@@ -165,8 +165,8 @@ func (s *correlations) root(ctx context.Context, mostRank int) (r blas64.General
 	return r, dependent, nil
 }
 
-// project sets the start of row to the coordinates of column j on the basis, whose Cholesky factor is u.
-// It returns the square of what is left, and the factor by which an entry's error grows in that.
+// project sets the start of row to the coordinates of column j on the basis, whose Cholesky factor is u. It returns the
+// square of the column's residual, and the factor by which an entry's error grows in that square.
 func (s *correlations) project(row []float64, j int, basis []int, u blas64.General) (left, growth float64) {
 	for i, other := range basis {
 		row[i] = dense.Row(s.c, j)[other]
@@ -177,10 +177,10 @@ func (s *correlations) project(row []float64, j int, basis []int, u blas64.Gener
 	return left, 1 + s.ISA.Dot(b, b)
 }
 
-// refine improves the coordinates of a singular matrix C. Projecting on a basis heaps all the rounding
-// on the dependent columns, times the square of their coefficients. With Q an orthonormal basis of the
-// predictors' coordinates, CQ(QᵀCQ)⁻¹QᵀC spreads it, and comes about as close as any matrix of that rank
-// (the Nyström approximation). If QᵀCQ has no Cholesky factor, the coordinates stay as they are.
+// refine improves the coordinates of a singular matrix C. Projecting on a basis heaps all the rounding on the dependent
+// columns, times the square of their coefficients. With Q an orthonormal basis of the predictors' coordinates,
+// CQ(QᵀCQ)⁻¹QᵀC spreads the rounding, and comes about as close as any matrix of that rank (the Nyström approximation).
+// If QᵀCQ has no Cholesky factor, the coordinates stay as they are.
 func (s *correlations) refine(ctx context.Context, coordinates blas64.General) error {
 	p, k := coordinates.Rows-1, coordinates.Cols
 	on := s.For(ctx, dense.Work(p, p, k))
@@ -207,7 +207,11 @@ func (s *correlations) refine(ctx context.Context, coordinates blas64.General) e
 // noise returns the largest error in row j.
 func (s *correlations) noise(j int) float64 { return floats.Max(dense.Row(s.err, j)) }
 
-// basis returns up to most of the columns, which have no eigenvalue that could be noise.
+// basis returns at most so many of the live columns, which together have no eigenvalue that could be noise.
+//
+// This is not the rule of rank in package reduced, which judges rows to the precision of a float64. Here the entries'
+// few digits decide. The columns outside the basis are then made exactly dependent, and Blur passes the verdict to that
+// rule.
 func (s *correlations) basis(ctx context.Context, live []int, most int) ([]int, error) {
 	if len(live) <= most {
 		_, definite, err := s.factor(ctx, live, func(j int) float64 { return -leastNoise * s.noise(j) })
@@ -222,8 +226,8 @@ func (s *correlations) basis(ctx context.Context, live []int, most int) ([]int, 
 	return basis, err
 }
 
-// pivot returns the columns that a pivoted Cholesky factorisation takes, with so many times the
-// noise off the diagonal.
+// pivot returns the columns that a pivoted Cholesky factorisation takes, once level times each column's noise is off
+// the diagonal.
 func (s *correlations) pivot(ctx context.Context, live []int, most int, level float64) (basis []int, err error) {
 	rows, left := dense.New(len(live), min(most, len(live))), make([]float64, len(live))
 	for i, j := range live {

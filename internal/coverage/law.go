@@ -8,9 +8,9 @@ import "math"
 //
 //	Z = √n·ν/δ ~ N(0,1),  B = σ²/δ² ~ Beta((n−k+1)/2, (k−1)/2),  W = RSS/σ² ~ χ²(n−k).
 //
-// With T² = δ̂²/δ² = B·W·n/((n−k)(n−k+1)), the interval fit ± c·δ̂ covers
-// Φ(Z/√n + cT) − Φ(Z/√n − cT). The integral over Z is a normal tail; that leaves one
-// over log T, whose density is itself an integral of elementary functions.
+// With T² = δ̂²/δ² = B·W·n/((n−k)(n−k+1)), the interval fit ± c·δ̂ covers Φ(Z/√n + cT) − Φ(Z/√n − cT). The integral
+// over Z is a normal tail; that leaves an integral over log T, whose density is itself an integral of elementary
+// functions.
 type Law struct {
 	oneSided    bool
 	n           float64
@@ -33,8 +33,8 @@ func NewLaw(rows, rank int, oneSided bool) Law {
 	return l
 }
 
-// logDensity returns the log of the density of log T at t. With x = B·W/2, it is that
-// of a gamma law at x, times the integral over log s, s = (1−B)/B, of
+// logDensity returns the log of the density of log T at t. With x = B·W/2, the density is a gamma density at x, times
+// the integral over log s, s = (1−B)/B, of
 //
 //	s^β · (1+s)^(−β−½) · exp(−x·s).
 func (l Law) logDensity(t float64) float64 {
@@ -49,7 +49,7 @@ func (l Law) logDensity(t float64) float64 {
 	mode := 2 * l.beta / (x + 0.5 + math.Hypot(x+0.5, 2*math.Sqrt(x*l.beta)))
 	width := 1 / math.Sqrt((l.beta+0.5)*mode/((1+mode)*(1+mode))+x*mode)
 	at := func(s float64) float64 { return -l.beta*math.Log1p(1/s) - 0.5*math.Log1p(s) - x*s }
-	// The trapezoidal rule converges geometrically on such a function.
+	// The trapezoidal rule converges geometrically on a smooth, log-concave integrand.
 	step, peak, total := min(width, 0.6), at(mode), 1.0
 	for _, ratio := range [2]float64{math.Exp(step), math.Exp(-step)} {
 		for s, term := mode*ratio, 1.0; term > 1e-8; s *= ratio {
@@ -73,8 +73,8 @@ func (l Law) LogShortfall(c, level float64) float64 {
 	root, q := math.Sqrt(l.n), Quantile(level, l.oneSided)
 	if l.oneSided {
 		logC := math.Log(math.Abs(c))
-		// The interval falls short if Z/√n < q − cT. That turns from likely to unlikely
-		// over a range that can be far narrower than the density, so it gets an edge.
+		// The interval falls short if Z/√n < q − cT. That event turns from likely to unlikely over a range that can be
+		// far narrower than the density, so the integral is split there.
 		f := func(t float64) float64 {
 			return l.logDensity(t) + logNormalCDF(root*(q-math.Copysign(math.Exp(logC+t), c)))
 		}
@@ -85,12 +85,12 @@ func (l Law) LogShortfall(c, level float64) float64 {
 		scale := min(l.width(), 1/root)
 		return logAdd(logHalfLine(func(x float64) float64 { return f(edge - x) }, scale), logHalfLine(func(x float64) float64 { return f(edge + x) }, scale))
 	}
-	// Below this, the interval falls short even if it is centred.
+	// If log T is below this edge, the interval falls short even if it is centred.
 	logC := math.Log(c)
 	edge := math.Log(q) - logC
 	short := logHalfLine(func(x float64) float64 { return l.logDensity(edge - x) }, l.width())
-	// Above it, let μ be the offset at which cT just reaches the level. The interval
-	// falls short if |Z|/√n > μ, and d(cT)/dμ = tanh(μ·cT).
+	// Above the edge, let μ be the offset at which cT just reaches the level. The interval falls short if |Z|/√n > μ,
+	// and d(cT)/dμ = tanh(μ·cT).
 	offCentre := logHalfLine(func(mu float64) float64 {
 		reach := halfWidth(mu, q, level)
 		return l.logDensity(math.Log(reach)-logC) + logNormalCDF(-root*mu) + math.Log(2*math.Tanh(mu*reach)/reach)
@@ -98,7 +98,7 @@ func (l Law) LogShortfall(c, level float64) float64 {
 	return logAdd(short, offCentre)
 }
 
-// halfWidth returns the h for which Φ(μ+h) − Φ(μ−h) = level, given q, its value at μ = 0.
+// halfWidth returns the h for which Φ(μ+h) − Φ(μ−h) = level, given q, which is h at μ = 0.
 func halfWidth(mu, q, level float64) float64 {
 	low, high := q, mu+q
 	h := min(q*(1+mu*mu/2), (low+high)/2)

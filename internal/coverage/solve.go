@@ -5,8 +5,8 @@ import (
 	"sync"
 )
 
-// Multiplier returns the least c for which the interval falls short of level with
-// probability exp(logRisk), or +Inf if that is past float64. It takes about a millisecond.
+// Multiplier returns the least c for which the interval falls short of level with probability exp(logRisk), or +Inf if
+// c overflows a float64. It takes about a millisecond.
 func (l Law) Multiplier(level, logRisk float64) float64 {
 	return remembered(question{Law: l, kind: askMultiplier, level: level, logRisk: logRisk}, func() float64 {
 		// c runs from tiny to astronomical, and for one side can be negative.
@@ -25,9 +25,9 @@ func (l Law) Multiplier(level, logRisk float64) float64 {
 	})
 }
 
-// LeastMultiplier is a lower bound on the two-sided Multiplier, at a small part of its cost.
-// The interval falls short if c·T < q. The density of log T is log-concave, so over any
-// range it is at least the lesser of its ends.
+// LeastMultiplier is a lower bound on the two-sided Multiplier, at a small part of its cost. The interval falls short
+// if c·T < q. The density of log T is log-concave, so over any range the density is at least the lesser of its values
+// at the two ends.
 func (l Law) LeastMultiplier(level, logRisk float64) float64 {
 	return remembered(question{Law: l, kind: askLeastMultiplier, level: level, logRisk: logRisk}, func() float64 {
 		step := l.width() / math.Sqrt(1-2*logRisk)
@@ -50,8 +50,8 @@ func (l Law) LeastMultiplier(level, logRisk float64) float64 {
 	})
 }
 
-// Guaranteed returns the coverage that the multiplier c reaches, except with probability
-// exp(logRisk), searching from level. It is 0 if that is below 1e-9.
+// Guaranteed returns the coverage that the multiplier c reaches, except with probability exp(logRisk), searching from
+// level. A coverage below 1e-9 is returned as 0.
 func (l Law) Guaranteed(c, level, logRisk float64) float64 {
 	return remembered(question{Law: l, kind: askGuaranteed, multiplier: c, level: level, logRisk: logRisk}, func() float64 {
 		const reach = 6
@@ -92,7 +92,8 @@ var answers struct {
 	known map[question]float64
 }
 
-// remembered spares a search or a loop of fits, which asks again and again, all but the first computation.
+// remembered returns the answer to a question, and computes it only the first time. A search, or a loop of fits, asks
+// the same questions again and again.
 func remembered(q question, compute func() float64) float64 {
 	answers.Lock()
 	answer, known := answers.known[q]

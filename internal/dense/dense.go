@@ -83,8 +83,8 @@ func Patternless(n int) []float64 {
 	return x
 }
 
-// Height returns how many leading entries of row j of columns can be other than zero,
-// where a square matrix is lower triangular.
+// Height returns how many leading entries of row j of columns can be other than zero. If columns is square, it must be
+// lower triangular.
 func Height(columns blas64.General, j int) int {
 	if columns.Rows == columns.Cols {
 		return j + 1
@@ -98,7 +98,7 @@ func Work(a, b, c int) float64 { return float64(a) * float64(b) * float64(c) }
 // Fits reports whether a matrix of this shape can be addressed with an int.
 func Fits(rows, cols int) bool { return Work(rows, cols, 8) < math.MaxInt }
 
-// LargestRowSum returns that of the absolute values in a, which bounds the 2-norm of a symmetric matrix.
+// LargestRowSum returns the largest sum of the absolute values in a row of a. That bounds the 2-norm of a symmetric matrix.
 func LargestRowSum(a blas64.General) (largest float64) {
 	for i := range a.Rows {
 		largest = max(largest, floats.Norm(Row(a, i), 1))

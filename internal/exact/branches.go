@@ -16,19 +16,19 @@ import (
 	"github.com/postsel/postsel/internal/work"
 )
 
-// Tangled columns leave the trees only their slowest arithmetic, or none. So such a family is split into branches.
-// Each has some tangled groups forced and some left out, and a well-conditioned complement. The branches are then
-// searched one after another, on one board.
+// Tangled columns leave the trees only their slowest arithmetic, or none. So a family with tangled columns is split
+// into branches. Each branch has some tangled groups forced and some left out, and a well-conditioned complement. The
+// branches are then searched one after another, on one board.
 //
-// A group is redundant in a model if the model spans the same space without it. Models of one span tie, and a tie
-// goes to fewer columns. So where only the single best model is wanted, no branch needs a redundant group, unless
-// it is a parent.
+// A group is redundant in a model if the model spans the same space without it. Models of one span tie, and a tie goes
+// to fewer columns. So where only the single best model is wanted, no branch needs a redundant group, unless the group
+// is a parent.
 
 // A branch is known by the numbers of its groups in the family.
 type branch struct {
 	in, out   []int
 	floor     float64 // a bound on the RSS of its models
-	shortfall int     // the most that one of them has
+	shortfall int     // the most by which the rank of one of its models is below the model's size
 
 	frame      *tree.Frame               // if it is made already
 	relaxation *relaxed.BranchRelaxation // if the branches share one
@@ -52,8 +52,8 @@ type splitter struct {
 	branches []branch
 }
 
-// onlyTheBest reports whether a model with a redundant group can be neglected. Such models can be runners-up or the
-// best of their size, and can win under a least size or a charge for each size.
+// onlyTheBest reports whether a model with a redundant group can be neglected. Models with a redundant group can be
+// runners-up or the best of their size, and can win under a least size or a charge for each size.
 func (s *search) onlyTheBest() bool {
 	j, f := s.job, s.job.Family
 	return j.Overall && j.Keep == 1 && f.MinSize <= len(f.Forced) && !j.Criterion.BySize()
@@ -71,7 +71,7 @@ func (s *search) searchTangled() error {
 		return err
 	}
 
-	// Until the last branch ends, the only bound is the least of their floors.
+	// Until the last branch ends, the only bound is the least of the branches' floors.
 	floor := math.Inf(1)
 	s.shortfall = 0
 	for _, b := range p.branches {
@@ -143,7 +143,7 @@ func (p *splitter) examine(n *tangle.Node) (*tangle.Complement, map[int]float64,
 	return c, inflations, err
 }
 
-// inflationOf returns the largest of a group's, or 0 if the group is not open.
+// inflationOf returns the largest variance inflation factor of a group's columns, or 0 if the group is not open.
 func inflationOf(group []int, inflations map[int]float64) (largest float64) {
 	for _, column := range group {
 		largest = max(largest, inflations[column])
@@ -151,10 +151,10 @@ func inflationOf(group []int, inflations map[int]float64) (largest float64) {
 	return largest
 }
 
-// divide adds the branches of a node that is examined, and is itself the branch b. It decides only as many groups
-// as it must.
+// divide adds the branches below node n, which is itself the branch b, given the node's complement and inflation
+// factors. It decides only as many groups as it must.
 func (p *splitter) divide(n *tangle.Node, b branch, c *tangle.Complement, inflations map[int]float64) error {
-	// The widest goes first. The finer of two nested factors then makes the coarser redundant.
+	// The widest tangled group goes first. The finer of two nested factors then makes the coarser redundant.
 	next, worst := none, 0.0
 	for g, group := range p.family.Groups {
 		inflation := inflationOf(group, inflations)
@@ -204,8 +204,8 @@ func (p *splitter) take(n *tangle.Node, groups []int) (_ *tangle.Node, err error
 // none stands for no group.
 const none = -1
 
-// skipsTies reports whether of several branches of one span only the first is needed. A covariance matrix blurs
-// which those are.
+// skipsTies reports whether of several branches of one span only the first is needed. From a singular covariance
+// matrix, it is not sure which branches have one span.
 func (p *splitter) skipsTies() bool { return p.search.onlyTheBest() && p.search.job.D.Blur == 0 }
 
 func (b branch) with(groups ...int) branch {
@@ -215,13 +215,13 @@ func (b branch) without(groups ...int) branch {
 	return branch{in: b.in, out: slices.Concat(b.out, groups)}
 }
 
-// undecided returns those of some groups that the branch has not decided, and then one more.
+// undecided returns the listed groups that the branch has not decided, followed by the group last.
 func (b branch) undecided(groups []int, last int) []int {
 	isDecided := func(g int) bool { return slices.Contains(b.in, g) || slices.Contains(b.out, g) }
 	return append(slices.DeleteFunc(slices.Clone(groups), isDecided), last)
 }
 
-// columnsOf returns those of some groups.
+// columnsOf returns the columns of some groups.
 func (p *splitter) columnsOf(groups []int) (columns []int) {
 	for _, g := range groups {
 		columns = append(columns, p.family.Groups[g]...)
@@ -229,7 +229,7 @@ func (p *splitter) columnsOf(groups []int) (columns []int) {
 	return columns
 }
 
-// forcedBy returns the family's forced columns, and those of some groups.
+// forcedBy returns the family's forced columns, and the columns of some groups.
 func (p *splitter) forcedBy(groups []int) []int {
 	return slices.Concat(p.family.Forced, p.columnsOf(groups))
 }
@@ -252,7 +252,7 @@ func (p *splitter) accept(n *tangle.Node, b branch, c *tangle.Complement) (err e
 	return nil
 }
 
-// frameOf returns a branch's.
+// frameOf returns a branch's frame, which it makes if the split did not keep it.
 func (p *splitter) frameOf(b branch) (*tree.Frame, error) {
 	ctx, d := p.search.job.Ctx, p.search.job.D
 	if b.frame != nil {
@@ -277,7 +277,7 @@ func (s *search) searchBranch(p *splitter, b branch, number int) error {
 		j.Progress = func(progress board.Progress) {
 			progress.Done = (float64(number) + progress.Done) / count
 			progress.Bound = min(progress.Bound, s.bound())
-			progress.Left = 0 // which is only the branch's
+			progress.Left = 0 // the estimate covers only this branch
 			s.job.Progress(progress)
 		}
 	}
@@ -296,7 +296,7 @@ func (s *search) searchBranch(p *splitter, b branch, number int) error {
 	err := part.run()
 	s.chargeSetUp(part.shared.Budget.Spent)
 	s.exhausted = part.exhausted
-	if count == 1 && (err != nil || s.exhausted) { // its bounds are the whole family's
+	if count == 1 && (err != nil || s.exhausted) { // the only branch's bounds hold for the whole family
 		for size, rss := range part.shared.Remaining {
 			s.shared.Remaining[size] = max(s.shared.Remaining[size], rss)
 		}

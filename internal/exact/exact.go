@@ -1,10 +1,10 @@
 // Package exact proves which models of a family are best, by branch and bound. Package tree defines the
 // terms.
 //
-// A search has three parts, each in a file of its own. It first decides whether bounds can help at all, and
-// if not it has package sweep go through every model. It seeds the board with good models, since a bound
-// prunes only against a limit. Then it races the trees of packages dropping and relaxed. They know nothing of
-// each other or of the seeds. A family with tangled columns is first split into branches.
+// A search has three parts, each in a file of its own. It first decides whether bounds can help at all, and if they
+// cannot, it has package sweep go through every model. It seeds the board with good models, since a bound prunes only
+// against a limit. Then it races the trees of packages dropping and relaxed. The trees know nothing of each other or of
+// the seeds. A family with tangled columns is first split into branches.
 package exact
 
 import (
@@ -27,18 +27,18 @@ import (
 // search is an exact search under way. Only the goroutine that started it touches its own fields.
 type search struct {
 	job      board.Job
-	shared   *tree.Shared // with the trees
+	shared   *tree.Shared // what the search shares with the trees
 	began    time.Time
-	isBranch bool // whether the family is a branch of another search's
-	// relaxation is a branch's, if the branches share one. Otherwise the search sets up its own.
+	isBranch bool // whether the family is a branch of a larger search
+	// relaxation is set for a branch, if the branches share a relaxation. Otherwise the search sets up its own.
 	relaxation *relaxed.BranchRelaxation
 
 	live      []int           // the family's columns that are not constant
-	pivoted   *factor.Pivoted // of all its columns; nil if they are known to be independent
+	pivoted   *factor.Pivoted // the QR of all the family's columns; nil if they are known to be independent
 	shortfall int             // the most by which a model's rank can be below its size
 
-	paths     []greedy.Method // that have seeded the board
-	seeded    bool            // for the whole family, so that a branch needs no path of its own
+	paths     []greedy.Method // the greedy paths that have seeded the board
+	seeded    bool            // whether the whole family has had its seeds, so that a branch needs no path of its own
 	proven    float64         // the least value of the criterion in the family, or −Inf until that is known
 	exhausted bool            // whether the search gave up
 }
@@ -52,8 +52,8 @@ func newSearch(b *board.Board, limit float64) *search {
 	return &search{job: j, shared: shared, began: time.Now(), shortfall: j.Family.MaxSize, proven: math.Inf(-1)}
 }
 
-// Search gives up after the given work, in about nanoseconds, if that is finite. It then
-// runs one worker, so that whether it does is the same every time.
+// Search finds the best models of the job's family. It gives up once its work passes a limit, in about nanoseconds, if
+// the limit is finite. It then runs one worker, so that it gives up at the same node every time.
 func Search(j board.Job, limit float64) (board.Outcome, error) {
 	s := newSearch(board.New(j), limit)
 	err := s.run()
@@ -76,7 +76,7 @@ func Search(j board.Job, limit float64) (board.Outcome, error) {
 	return result, nil
 }
 
-// bound returns a value of the criterion that no model which is not yet settled is below.
+// bound returns a lower bound on the criterion of the models that are not yet settled.
 func (s *search) bound() float64 {
 	d, criterion := s.job.D, s.job.Criterion
 	bound := math.Inf(1)
@@ -109,8 +109,8 @@ func (s *search) run() error {
 		return noCriterion
 	}
 
-	// Bounds come from the model with all columns. They are of no use if that is saturated, and do not
-	// repay their cost if a model has few free columns.
+	// Bounds come from the model with all columns. They are of no use if that model is saturated, and do not repay
+	// their cost if a model has few free columns.
 	all := f.All()
 	s.live = d.Live(nil, all)
 	bounded := j.Fits(len(s.live)+d.BaseRank()) && f.MaxSize-len(f.Forced) > mostUnbounded
@@ -158,8 +158,8 @@ func (s *search) searchBounded() error {
 	return s.race()
 }
 
-// findRank returns that of the model with all columns, and sets pivoted and shortfall. It gives up if the
-// budget does not allow that.
+// findRank returns the rank of the model with all columns, and sets pivoted and shortfall. It sets exhausted instead if
+// the budget does not allow the work.
 func (s *search) findRank(all []int) (rank int, err error) {
 	d, independent := s.job.D, len(s.live)
 	if !d.Stable {

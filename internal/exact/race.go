@@ -17,8 +17,8 @@ import (
 	"github.com/postsel/postsel/internal/sweep"
 )
 
-// Every tree would finish alone, but which does so first cannot be told beforehand. So the trees take turns.
-// They share the board, and a size that one has settled is closed for all.
+// Every tree would finish alone, but which tree finishes first cannot be told beforehand. So the trees take turns. They
+// share the board, and a size that one tree has settled is closed for all the trees.
 
 // A runner is a tree in the race.
 type runner struct {
@@ -54,8 +54,8 @@ func (s *search) race() error {
 
 func (s *search) settled() bool { return math.IsInf(floats.Min(s.shared.Remaining), 1) }
 
-// patience returns the work after which a sweep takes over. Dependent columns slow a sweep too much for that,
-// unless the models are so small that few of them hold any.
+// patience returns the work after which a sweep takes over. With dependent columns a sweep is too slow ever to take
+// over, unless the models are so small that few of them hold a dependent column.
 func (s *search) patience() float64 {
 	f := s.job.Family
 	if !s.independent() && f.MaxSize-len(f.Forced) > mostSweptDependent {
@@ -125,7 +125,7 @@ func (s *search) turn(r *runner) (err error) {
 	return err
 }
 
-// startDropping starts the tree that drops columns, with the fastest arithmetic that suits them.
+// startDropping starts the tree that drops columns, with the fastest arithmetic that suits the columns.
 func (s *search) startDropping() (_ tree.Traversal, err error) {
 	f, columns, left := s.job.Family, len(s.live), s.shared.Budget.Left()
 	// Its set-up takes about as long as enlarging a relaxation.
@@ -163,7 +163,7 @@ func (s *search) startRelaxed() (tree.Traversal, error) {
 	}
 	var groups [][]int
 	for g, group := range s.job.Family.Groups {
-		// A constant column would loosen every limit, and the single best model has none but as a parent.
+		// A constant column would loosen every limit, and the single best model has no constant column except as a parent.
 		if !s.onlyTheBest() || s.job.D.Live(nil, group) != nil || s.job.Family.ChildrenOf(g) != nil {
 			groups = append(groups, group)
 		}

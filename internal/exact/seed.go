@@ -12,10 +12,10 @@ import (
 	"github.com/postsel/postsel/internal/work"
 )
 
-// A tree prunes against the board's limits, so it needs good models there from the start. Seeds change only
-// the time that a search takes, and the best model that it has if it is stopped.
+// A tree prunes against the board's limits, so it needs good models there from the start. Seeds change only the time
+// that a search takes, and the best model that the search has if it is stopped.
 
-// seedByPath offers the board a greedy path, unless it has had that one.
+// seedByPath offers the board a greedy path, unless the board has had that path.
 func (s *search) seedByPath(method greedy.Method) error {
 	if s.seeded || slices.Contains(s.paths, method) {
 		return nil
@@ -50,8 +50,8 @@ func (s *search) seedWhole() error {
 	return err
 }
 
-// seedByNeighbours offers the best model with each group added or dropped. A list has no limit until it is
-// full, and a path alone does not fill a long one with good models.
+// seedByNeighbours offers the best model with each group added or dropped. A list has no limit until it is full, and a
+// path alone does not fill a long list with good models.
 func (s *search) seedByNeighbours() error {
 	best, err := s.shared.Board.Best()
 	if err != nil {
@@ -87,8 +87,8 @@ func (s *search) seedDropping(gram *dropping.Gram) error {
 	return s.seedByPath(greedy.Backward)
 }
 
-// seedByProof settles the best model overall, which is far easier than the best of each size, and
-// is what matters most if the search is stopped.
+// seedByProof settles the best model overall, which is far easier to prove than the best of each size, and is what
+// matters most if the search is stopped.
 func (s *search) seedByProof() error {
 	overall := s.job
 	overall.Overall = true

@@ -17,7 +17,7 @@ import (
 // no price, since RSS(S) ≥ RSS(S ∪ U). That bound closes most branches early, and closes at once a branch that has left
 // out a column which every good model needs.
 
-// sharingSplitter finds the branches that share a relaxation. It adds them to its splitter's, within that splitter's budget.
+// sharingSplitter finds the branches that share a relaxation. It uses its splitter's list of branches and budget.
 type sharingSplitter struct {
 	splitter *splitter
 	search   *search

@@ -6,7 +6,7 @@ const (
 	mostEnumerated = 1e13
 	// mostUnbounded is the most free columns in a model for which bounds do not repay their cost.
 	mostUnbounded = 3
-	// mostSweptDependent is the most free columns in a model at which few models hold dependent ones.
+	// mostSweptDependent is the most free columns in a model at which few models hold dependent columns.
 	mostSweptDependent = 6
 	// Past widestRotated columns, rotations lose to a sweep of under quickSweep.
 	widestRotated, quickSweep = 100, 1e11
@@ -17,15 +17,16 @@ const (
 
 	// seedShare is the most of a budget that may go on one greedy path.
 	seedShare = 0.5
-	// splitShare is the most of a budget that may go on finding branches, and mostSplitWork the most without one.
+	// splitShare is the most of a budget that may go on finding branches, and mostSplitWork the most work on that
+	// without a budget.
 	splitShare, mostSplitWork = 0.75, 2e10
-	// mostBranches is the most that repay a search each.
+	// mostBranches is the most branches that repay a search each.
 	mostBranches = 1024
 	// A sweep is quicker than branches if it takes less than sweptSetUps times the work of one complement.
 	sweptSetUps = 100
 	// Up to a variance inflation factor of mostInflation, an inverse gives bounds within 1e-5.
 	mostInflation = 1e6
-	// mostKeptEntries is those of the frames that wait for their branches' turns: 64 MB.
+	// mostKeptEntries is the most entries in the frames that wait for their branches' turns: 64 MB.
 	mostKeptEntries = 1 << 23
 	// A column whose variance inflation factor is above mostSharedInflation stays out of a shared relaxation. It would
 	// get next to no D there, and would halve the D of the other columns.
@@ -40,14 +41,15 @@ const (
 	firstTurnWork = 3e6
 	// turnsToDouble is the turns in which the work so far doubles, so that each tree's caches pay.
 	turnsToDouble = 4
-	// With up to fewGroups groups, the tree that drops them runs alone for headStart, or a tenth of that for
-	// the best overall. After that it has half the time.
+	// With up to fewGroups groups, the tree that drops them runs alone for headStart, or a tenth of that for the best
+	// overall. After that head start it has half the time.
 	fewGroups, headStart = 64, 1e8
-	// With more groups it has minorShare of the relaxation's time.
+	// With more groups, the tree that drops them has minorShare of the relaxation's time.
 	minorShare = 1.0 / 6
-	// With over manyColumns columns it has less yet, once the relaxation has run for lateStart times its set-up.
+	// With over manyColumns columns that tree has less time still, and starts only once the relaxation has run for
+	// lateStart times its set-up.
 	manyColumns, lateStart = 128, 50
-	// Past widestRacing columns, the memory that it may have in a race holds too few levels to be of use.
+	// Past widestRacing columns, the memory that the same tree may have in a race holds too few levels to be of use.
 	widestRacing = 500
 	// The relaxation seeks the best of each size up to one in relaxedShare of the columns.
 	relaxedShare = 4

@@ -10,10 +10,10 @@ import (
 	"github.com/postsel/postsel/internal/reduced"
 )
 
-// Columns are the data's, in an orthonormal basis. A constant column is zero.
+// Columns are the data's columns, as coordinates in an orthonormal basis. A constant column is zero.
 type Columns struct {
-	// X has a row for each column. If it is square it is lower triangular. Its last row is there for
-	// y, but several responses may share X, so Y is what counts.
+	// X has a row for each column. If X is square, it is lower triangular. Its last row is a place for y, but several
+	// responses may share X, so read y from Y.
 	X blas64.General
 	Y []float64
 }
@@ -28,7 +28,7 @@ func (c Columns) Row(j int) []float64 {
 	return dense.Row(c.X, j)
 }
 
-// Columns returns the problem's.
+// Columns returns the problem's columns.
 func (d *Problem) Columns(ctx context.Context) (Columns, error) {
 	return d.columns.get(ctx, func() (Columns, error) {
 		if d.makeColumns != nil {

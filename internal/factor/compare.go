@@ -8,9 +8,9 @@ import (
 	"github.com/postsel/postsel/internal/dense"
 )
 
-// SameData reports whether two problems come from the same rows, up to the rounding of two ways of
-// reducing them. It compares each column's mean and deviation, and its product with a fixed mixture of
-// all columns, which a change in any correlation moves.
+// SameData reports whether two problems come from the same rows, up to the rounding of two ways of reducing them. It
+// compares each column's mean and deviation, and the column's product with a fixed mixture of all columns. A change in
+// any correlation moves those products.
 func (d *Problem) SameData(ctx context.Context, other *Problem) (bool, error) {
 	if d.Data == other.Data {
 		return true, nil

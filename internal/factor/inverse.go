@@ -13,21 +13,21 @@ import (
 	"github.com/postsel/postsel/internal/reduced"
 )
 
-// Inverse describes a model of k independent columns by what dropping some costs:
+// Inverse describes a model of k independent columns by the cost of dropping some columns D:
 //
 //	RSS(without D) = RSS + b_Dᵀ (V_DD)⁻¹ b_D,
 //
 // with V the inverse Gram matrix and b the coefficients.
 type Inverse struct {
 	Columns []int
-	// Bordered is [V b; bᵀ 0], of order k+1. The last Cholesky pivot of its rows
-	// D and k is therefore minus the increase.
+	// Bordered is [V b; bᵀ 0], of order k+1. The last Cholesky pivot of its rows D and k is therefore minus the
+	// increase in the RSS.
 	Bordered blas64.General
 	RSS      float64
 }
 
-// InverseOf returns the Inverse of model, which needs more rows than columns. That of
-// all live columns, in order, is computed once and shared, so none may be changed.
+// InverseOf returns the Inverse of model, which needs more rows than columns. The Inverse of all live columns, in
+// order, is computed once and shared, so the caller must not change an Inverse.
 func (d *Problem) InverseOf(ctx context.Context, model []int) (*Inverse, error) {
 	if len(model) == d.P-d.Constants && slices.IsSorted(model) {
 		return d.inverse.get(ctx, func() (*Inverse, error) { return d.invertModel(ctx, slices.Clone(model)) })

@@ -22,8 +22,8 @@ type Score struct {
 // and it reuses its memory.
 type Pivoted struct {
 	Score
-	// Order lists the model's distinct, live columns; the first Basis of them are
-	// independent, and the rest depend on those.
+	// Order lists the model's distinct columns that are not constant. The first Basis of them are independent, and the
+	// rest depend on the first Basis.
 	Order []int
 	Basis int
 
@@ -49,7 +49,7 @@ func (q *Pivoted) Factor(ctx context.Context, d *Problem, model []int) error {
 		if err := poller.Poll(ctx, dense.Work(k-t, height, 2)); err != nil {
 			return err
 		}
-		// Take the column with most left of it, against its uncentred norm.
+		// Take the column with the largest share of its uncentred norm left. most is the square of that share.
 		best, most := t, 0.0
 		for j := t; j < k; j++ {
 			if share := q.left[j] * d.Ratio[q.Order[j]] * d.Ratio[q.Order[j]]; share > most {

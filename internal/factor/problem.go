@@ -1,5 +1,5 @@
-// Package factor holds the factorisations of a reduced problem. The large ones are
-// computed when first asked for, and shared.
+// Package factor holds the factorisations of a reduced problem. The large factorisations are computed when first asked
+// for, and shared.
 package factor
 
 import (
@@ -18,8 +18,8 @@ type Problem struct {
 	*reduced.Data
 	machine.Machine
 	reduced.Proof
-	// Gram is the Gram matrix, as [reduced.Data.Finish] leaves it, or empty if P is too
-	// large beside N.
+	// Gram is the Gram matrix, as [reduced.Data.Finish] leaves it, or empty if P is too large beside N. A GramReader
+	// gives its entries in either case.
 	Gram blas64.General
 
 	columns lazy[Columns]
@@ -32,7 +32,7 @@ type Problem struct {
 	makeColumns func(context.Context) (Columns, error)
 }
 
-// New returns d's problem, with its Gram matrix if that is small beside its columns.
+// New returns d's problem, with a stored Gram matrix if the matrix is small beside the columns.
 func New(ctx context.Context, m machine.Machine, d *reduced.Data) (p *Problem, err error) {
 	p = &Problem{Data: d, Machine: m}
 	if d.IsGram {

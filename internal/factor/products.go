@@ -10,9 +10,8 @@ import (
 	"github.com/postsel/postsel/internal/simd"
 )
 
-// Products sets dst[i][j] to the product of vectors[i] with column j, for up to a tile's
-// width of vectors, in one pass over the columns. Each has an error of at most
-// ProductError times the norm of its vector.
+// Products sets dst[i][j] to the product of vectors[i] with column j, for up to a tile's width of vectors, in one pass
+// over the columns. Each product has an error of at most ProductError times the norm of its vector.
 func (d *Problem) Products(ctx context.Context, dst, vectors [][]float64) error {
 	all, err := d.Columns(ctx)
 	if err != nil {

@@ -12,18 +12,18 @@ import (
 	"github.com/postsel/postsel/internal/reduced"
 )
 
-// candidates are some of a problem's columns, and what all responses to them share.
+// candidates are some of a problem's columns, with the factorisations that all regressions on those columns share.
 type candidates struct {
-	// If they are well conditioned: their Gram matrix, in full; the Cholesky factor of that less τ·I; and that of
-	// the matrix itself, as Columns.X.
+	// These are set if the candidates are well conditioned. gram is their whole Gram matrix, and lowered is the
+	// Cholesky factor of gram − τ·I. triangle is the Cholesky factor of gram itself, laid out as Columns.X.
 	gram, lowered, triangle blas64.General
-	tau                     float64              // which a faint response can raise
+	tau                     float64              // τ; a response that is nearly constant can need a larger one
 	rows                    lazy[blas64.General] // as Columns.X, in the problem's own basis
 }
 
-// ForResponse returns the problem of other columns, of which the last is the response, in two forms.
-// The light one shares all but O(p) numbers with the others of the same candidates, and like a wide
-// problem it has no Gram matrix. The whole one costs a copy, when it is asked for.
+// ForResponse returns the problem of the listed columns, of which the last is the response, in two forms. The light
+// form shares all but O(p) numbers with the other light problems of the same candidates, and like a wide problem it has
+// no Gram matrix of its own. The whole form costs a copy, which is made when it is asked for.
 func (d *Problem) ForResponse(ctx context.Context, index []int, names []string) (light *Problem, whole func(context.Context) (*Problem, error), err error) {
 	data, err := d.Select(index, names)
 	if err != nil {
@@ -47,7 +47,8 @@ func (d *Problem) ForResponse(ctx context.Context, index []int, names []string) 
 	return light, func(ctx context.Context) (*Problem, error) { return r.whole(ctx, light) }, nil
 }
 
-// candidatesFor returns those of the last call if they are the same. Calls that overlap make them only once.
+// candidatesFor returns the candidates of the last call, if they are the same columns, and otherwise makes them.
+// Concurrent calls make them only once.
 func (d *Problem) candidatesFor(ctx context.Context, data *reduced.Data, index []int) (*candidates, error) {
 	last := d.last.Load()
 	if last == nil || !slices.Equal(last.index, index) {
@@ -72,11 +73,11 @@ type response struct {
 	candidates *candidates
 	data       *reduced.Data
 	index      []int     // the parent's columns: the candidates, and then the response
-	cross      []float64 // its products with the candidates, if those are well conditioned
+	cross      []float64 // the response's products with the candidates, if the candidates are well conditioned
 }
 
-// columns returns the light problem's. They are in the basis of the candidates' triangle if that loses nothing,
-// and in the parent's otherwise.
+// columns returns the light problem's columns. They are in the basis of the candidates' triangle if that basis loses no
+// accuracy, and otherwise in the parent's basis.
 func (r *response) columns(ctx context.Context) (Columns, error) {
 	if y := r.coordinates(); y != nil {
 		return Columns{r.candidates.triangle, y}, nil
@@ -109,7 +110,7 @@ func (r *response) whole(ctx context.Context, light *Problem) (_ *Problem, err e
 	return New(ctx, d.Machine, &data)
 }
 
-// rows returns the whole problem's Matrix, where that cannot be the Gram matrix.
+// rows returns the whole problem's Matrix, for a problem whose Matrix cannot be its Gram matrix.
 func (r *response) rows(ctx context.Context, light *Problem) (blas64.General, error) {
 	all, err := r.parent.Columns(ctx)
 	if err != nil {
@@ -126,8 +127,8 @@ func (r *response) rows(ctx context.Context, light *Problem) (blas64.General, er
 	return r.parent.Transposed(ctx, x)
 }
 
-// gather returns a row for each of data's columns, of which the listed are filled. It is never
-// square, which would promise a triangle.
+// gather returns a row for each of data's columns, of which the listed columns are filled. The matrix is never square,
+// since a square Columns.X is taken for a triangle.
 func (d *Problem) gather(ctx context.Context, all Columns, data *reduced.Data, index []int) (blas64.General, error) {
 	height := all.X.Cols
 	if height == data.P+1 {
@@ -147,7 +148,7 @@ func (d *Problem) gather(ctx context.Context, all Columns, data *reduced.Data, i
 func (d *Problem) gramOf(ctx context.Context, data *reduced.Data, index []int, order int) (blas64.General, error) {
 	g, err := d.UpperGram(ctx, index[:order])
 	for i := range order {
-		if data.Ratio[i] == 0 { // it may have been the response, which is never too faint to count
+		if data.Ratio[i] == 0 { // it may have been the parent's response, which never counts as constant
 			clear(dense.Row(g, i))
 			for above := range i {
 				dense.Row(g, above)[i] = 0
@@ -193,7 +194,8 @@ func (d *Problem) newCandidates(ctx context.Context, data *reduced.Data, index [
 	return c, nil
 }
 
-// coordinates returns the response's in the basis of the candidates' triangle, if that makes a Safe problem.
+// coordinates returns the response's coordinates in the basis of the candidates' triangle, or nil unless the problem is
+// proved Safe.
 func (r *response) coordinates() []float64 {
 	c, isa, p := r.candidates, r.parent.ISA, r.data.P
 	if r.cross == nil || !(reduced.Forward(isa, c.lowered, slices.Clone(r.cross)) < 1-c.tau) {

@@ -8,13 +8,13 @@ import (
 	"github.com/postsel/postsel/internal/reduced"
 )
 
-// Spans tells which models span the same space, as those with one twin or the other do. They have the
-// same RSS, but each computes it with its own rounding, and that must not choose between them.
+// Spans tells which models span the same space, as a model with one twin and a model with the other twin do. Such
+// models have the same RSS, but each is computed with its own rounding, and rounding must not choose between them.
 type Spans struct {
 	d *Problem // nil if the columns are independent, so that each model has a span of its own
 }
 
-// Spans returns the problem's.
+// Spans returns the Spans of the problem.
 func (d *Problem) Spans() Spans {
 	if d.Stable && d.Constants == 0 {
 		return Spans{}
@@ -25,8 +25,8 @@ func (d *Problem) Spans() Spans {
 // Shared reports whether two models may have the same span.
 func (s Spans) Shared() bool { return s.d != nil }
 
-// Spread bounds the difference in RSS, as a fraction, between a model with this RSS and another of the
-// same span. Each keeps the promise, or has a residual in error by what is left of a dependent column.
+// Spread bounds the difference in RSS, as a fraction, between a model with this RSS and another of the same span. Each
+// of the two keeps the promise of accuracy, or has a residual in error by what is left of a dependent column.
 func (s Spans) Spread(rss float64) float64 {
 	if s.d == nil {
 		return 0

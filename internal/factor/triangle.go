@@ -20,8 +20,8 @@ func (d *Problem) choleskyOf(ctx context.Context, index []int) (blas64.General, 
 	return u, err
 }
 
-// Triangle returns the R of the given columns, in their order, followed by y.
-// No column is judged dependent. R has fewer rows than columns if the data has.
+// Triangle returns the R of the given columns, in their order, followed by y. No column is judged dependent. R has
+// fewer rows than columns if the data has fewer rows than columns.
 func (d *Problem) Triangle(ctx context.Context, model []int) (blas64.General, error) {
 	index := append(slices.Clone(model), d.P)
 	if d.Safe && !slices.ContainsFunc(index, func(j int) bool { return d.Ratio[j] == 0 }) {

@@ -12,14 +12,15 @@ import (
 // each other, and their unions are a product of binomials. So a counter goes through the sets of parents.
 //
 // Parents are interchangeable if swapping them turns the hierarchy into itself, as with all products of some columns.
-// Then only their number matters, and p of them make p+1 sets and not 2^p. Where the sets are too many all the same,
-// links are ignored. That gives a bound, which keeps every guarantee.
+// Then it matters only how many of them are in, and p interchangeable parents make p+1 sets and not 2^p. Where the sets
+// are too many all the same, links are ignored. That gives an upper bound on the count, under which every guarantee
+// still holds.
 
-// The work of counting is in terms of polynomials, of some tens of nanoseconds each. A family may take familyWork, and
-// a branch, of which a search can have many, branchWork.
+// The unit of this work is one term of a polynomial, which takes some tens of nanoseconds. A family may take
+// familyWork. A search can have many branches, so a branch may take only branchWork.
 const familyWork, branchWork = 1e7, 1e4
 
-// count sets the Counts, with at most about so much work for a hierarchy.
+// count sets the Counts. For a hierarchy, the work of each way of counting is held to about limit.
 func (f *Family) count(limit float64) {
 	f.Counts = Counts{}
 	if f.MinSize > f.MaxSize {
@@ -31,7 +32,7 @@ func (f *Family) count(limit float64) {
 	}
 	logs, exact := f.countClosed(limit)
 	f.Counts = countsOf(logs)
-	// Searches start from a model of the least size, so that size must really have one.
+	// Searches start from a model of the least size, so the least size must really have a model.
 	for _, size := range f.Sizes() {
 		if _, found := f.firstOfSize(size); exact || found {
 			break
@@ -42,7 +43,7 @@ func (f *Family) count(limit float64) {
 	f.Bounded = !exact
 }
 
-// countClosed returns the log of the number of models of each size, or of a bound on that.
+// countClosed returns the log of the number of models of each size, or of an upper bound on that number.
 func (f *Family) countClosed(limit float64) (logs []float64, exact bool) {
 	onlyRoots := Links{make([][]int, len(f.Groups)), make([][]int, len(f.Groups))}
 	twoLevels := true
@@ -67,7 +68,8 @@ func (f *Family) countClosed(limit float64) (logs []float64, exact bool) {
 	return f.countUnions(), false
 }
 
-// eachParentAlone returns a class for each parent. Each comes after its own parents, since it has more than they do.
+// eachParentAlone returns a class for each parent. Each parent comes after its own parents, since it has more parents
+// than they do.
 func (f *Family) eachParentAlone() (classes [][]int) {
 	for g, children := range f.Children {
 		if children != nil {
@@ -134,8 +136,8 @@ type counter struct {
 	logs    []float64
 }
 
-// countBy counts the closed models under some links, given the classes of their parents. It returns nil if that takes
-// more than so much work.
+// countBy counts the closed models under some links, given the classes of their parents. It returns nil if the work
+// passes limit.
 func (f *Family) countBy(l Links, classes [][]int, limit float64) []float64 {
 	if classes == nil {
 		return nil

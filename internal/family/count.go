@@ -9,15 +9,15 @@ import (
 
 // Counts is the number of models of each size.
 type Counts struct {
-	// Bounded is set if the numbers are only upper bounds. A size other than the least may then have no model.
+	// Bounded is set if the numbers are only upper bounds. Any size but the least may then have no model.
 	Bounded bool
 
-	logs  []float64 // by size; nil for every subset, of a size from least to most, of
-	among int       // so many columns
+	logs  []float64 // the log of the count, by size; nil if the models are all subsets
+	among int       // if so, the number of columns that they are subsets of
 	least int
 	most  int
-	sizes int // that have a model
-	// unshared is how many of those take no share of a risk, since no guarantee covers their models.
+	sizes int // how many sizes have a model
+	// unshared is how many of those sizes take no share of a risk, since no guarantee covers their models.
 	unshared int
 }
 
@@ -25,7 +25,7 @@ func countsOf(logs []float64) Counts {
 	return Counts{logs: logs, most: len(logs) - 1, sizes: floats.Count(func(x float64) bool { return !math.IsInf(x, -1) }, logs)}
 }
 
-// Subsets counts those of least to most columns out of among.
+// Subsets counts the subsets of among columns that have from least to most columns.
 func Subsets(among, least, most int) Counts {
 	return Counts{among: among, least: least, most: most, sizes: most - least + 1}
 }
@@ -71,8 +71,8 @@ func (c Counts) LogTotal() float64 {
 	return floats.LogSumExp(logs)
 }
 
-// Exceeds reports whether there are more than so many models. Rounding does not decide it where there are just so many,
-// as for a power of two, if that is under 10¹².
+// Exceeds reports whether there are more than so many models. If there are exactly so many, and under 10¹², the
+// rounding of the logarithms cannot change the answer.
 func (c Counts) Exceeds(models float64) bool { return c.LogTotal() > math.Log(models+0.5) }
 
 // LogShare returns −log(K·N), for K sizes with N models of this one.

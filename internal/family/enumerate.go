@@ -11,10 +11,10 @@ import (
 // mostListed is the log of the most models that can be numbered with room to add two counts.
 const mostListed = 62 * math.Ln2
 
-// Listable returns an error unless the family's models can be numbered, and there is such a shard.
+// Listable returns an error unless the family's models can be numbered, and the shard's number is in range.
 func (f *Family) Listable(shard, shards int) error {
 	if shard < 0 || shard >= shards {
-		return Error(fmt.Sprintf("there is no shard %d of %d", shard, shards))
+		return Error(fmt.Sprintf("there is no shard %d of %d; shards are numbered from 0", shard, shards))
 	}
 	if f.LogTotal() > mostListed {
 		return Error(fmt.Sprintf("about 10^%.0f models are too many to list; limit their size", f.LogTotal()/math.Ln10))
@@ -22,7 +22,7 @@ func (f *Family) Listable(shard, shards int) error {
 	return nil
 }
 
-// Edge returns the number at which a shard of total models starts.
+// Edge returns the number of a shard's first model, among a total of models.
 func Edge(total uint64, shard, shards int) uint64 {
 	hi, lo := bits.Mul64(total, uint64(shard))
 	q, _ := bits.Div64(hi, lo, uint64(shards))
@@ -66,7 +66,7 @@ func (f *Family) modelsOfParts(shard, shards int) iter.Seq[[]int] {
 	}
 }
 
-// newCursor returns one that is before the first model of a family without a hierarchy, and the number of models.
+// newCursor returns a cursor that is before the first model of a family without a hierarchy, and the number of models.
 func (f *Family) newCursor() (c cursor, total uint64) {
 	if f.List != nil {
 		return c, uint64(len(f.List))
@@ -76,7 +76,7 @@ func (f *Family) newCursor() (c cursor, total uint64) {
 	return c, c.Count(0, c.room)
 }
 
-// walk yields the models with the numbers in [from, to), and reports whether more are wanted.
+// walk yields the models with the numbers in [from, to), and reports whether yield wants more.
 func (f *Family) walk(c cursor, from, to uint64, yield func([]int) bool) (more bool) {
 	c.model = slices.Clone(f.Forced)
 	for at := from; at < to; at++ {

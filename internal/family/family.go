@@ -17,7 +17,7 @@ func Error(cause string) error { return fmt.Errorf("postsel: %w: %s", ErrUnusabl
 // Family is a pool of models: a list, or all unions of groups. A model's size is its
 // number of columns. A Family is immutable.
 type Family struct {
-	Columns          int     // more than any column that it uses
+	Columns          int     // above the number of every column that the family uses
 	List             [][]int // for an explicit list; otherwise:
 	Forced           []int
 	Groups           [][]int // the free groups, by their first column
@@ -25,11 +25,11 @@ type Family struct {
 	Links            // among the Groups
 
 	Counts
-	// Pool counts the models that could have been chosen, which criteria and guarantees pay
-	// for. It is Counts, unless the columns were screened.
+	// Pool counts the models that could have been chosen, which criteria and guarantees pay for. It equals Counts,
+	// unless the columns were screened.
 	Pool Counts
 
-	limit int  // on the size, before the columns at hand lowered it
+	limit int  // the size limit as it was given; MaxSize is lower if there are fewer columns
 	cut   bool // whether Screened left out the sizes that the rows do not allow
 	// needs has, at the first column of each group, the first columns of its parents. It is nil without a hierarchy.
 	needs [][]int
@@ -46,9 +46,10 @@ type Rules struct {
 // Unions returns the family of all unions of groups. The rules' columns must be in range.
 func Unions(columns int, r Rules) (*Family, error) {
 	if columns < 0 || columns >= math.MaxInt32 || r.Block < 1 || r.MaxSize < 0 || r.MinSize < 0 {
-		return nil, Error(fmt.Sprintf("%d columns, blocks of %d and sizes from %d to %d", columns, r.Block, r.MinSize, r.MaxSize))
+		return nil, Error(fmt.Sprintf("it has %d columns, blocks of %d and sizes from %d to %d; a block needs "+
+			"at least one column, and no number may be negative or past int32", columns, r.Block, r.MinSize, r.MaxSize))
 	}
-	// label[j] is the same for the columns of a group, and negative for a Group.
+	// label[j] is the same for the columns of a group, and is negative for a group that the rules list.
 	label := make([]int, columns)
 	for j := range label {
 		label[j] = j / r.Block
@@ -98,13 +99,12 @@ func Unions(columns int, r Rules) (*Family, error) {
 	f.count(familyWork)
 	f.Pool = f.Counts
 	if f.Empty() {
-		return nil, Error(fmt.Sprintf("no model has %d or more columns, and at most %d", f.MinSize, f.MaxSize))
+		return nil, Error(fmt.Sprintf("no model has at least %d and at most %d columns", f.MinSize, f.MaxSize))
 	}
 	return f, nil
 }
 
-// List returns the family of the given models. Those with the same columns count once.
-// No column may be negative.
+// List returns the family of the given models. Models with the same columns count once. No column may be negative.
 func List(models [][]int) (*Family, error) {
 	if len(models) == 0 {
 		return nil, Error("the list has no models")
@@ -132,10 +132,10 @@ func List(models [][]int) (*Family, error) {
 	return f, nil
 }
 
-// All returns the forced columns, then each group's.
+// All returns the forced columns, and then the columns of each group.
 func (f *Family) All() []int { return slices.Concat(f.Forced, slices.Concat(f.Groups...)) }
 
-// Model returns the forced columns and those of the groups marked in, in order.
+// Model returns the forced columns and the columns of the groups that are marked in, in order.
 func (f *Family) Model(in []bool) []int {
 	size := len(f.Forced)
 	for g, group := range f.Groups {
@@ -158,12 +158,12 @@ func (f *Family) Singles() bool {
 	return !slices.ContainsFunc(f.Groups, func(g []int) bool { return len(g) > 1 })
 }
 
-// Screened returns f for columns that were picked, after a look at the data, from pool
-// candidates. Any subset of those could have been chosen, up to the size that the rows allow, or to f's
-// own if that is larger: a model without an intercept, or with dependent columns, needs fewer rows.
+// Screened returns f for columns that were picked, after a look at the data, from pool candidates. Any subset of the
+// pool could have been chosen, up to the size that the rows allow. If f's own size limit is larger, that limit counts:
+// a model without an intercept, or with dependent columns, needs fewer rows.
 //
-// The family keeps its models, unless it has as many columns as rows and too many models to score
-// those that may be saturated. It then ends at the size that the rows allow.
+// The family keeps its models, unless it has as many columns as rows, and too many models for the saturated ones to be
+// scored one by one. The family then ends at the size that the rows allow.
 func (f *Family) Screened(pool, rows int) (*Family, error) {
 	used := len(slices.Compact(slices.Sorted(slices.Values(slices.Concat(f.All(), slices.Concat(f.List...))))))
 	if pool < used {
@@ -189,8 +189,8 @@ func (f *Family) Screened(pool, rows int) (*Family, error) {
 // columns as rows: some seconds.
 const MostSaturated = 1 << 22
 
-// WithIntercept returns the family for a problem with an intercept. Where Screened has cut the sizes,
-// that takes one more.
+// WithIntercept returns the family for a problem with an intercept. Where Screened has cut the sizes to what the rows
+// allow, the intercept takes away one more size.
 func (f *Family) WithIntercept() *Family {
 	if !f.cut || f.Sizes()[0] == f.Pool.most {
 		return f
@@ -207,8 +207,8 @@ func (f *Family) UpTo(size int) *Family {
 	return &g
 }
 
-// Branch returns the models of f that have the groups numbered in, and lack those numbered out. The first must
-// include their parents, and fit the size limit. The pool stays that of f.
+// Branch returns the models of f that have the groups listed in in, and lack the groups listed in out. The groups of in
+// must include their own parents, and must fit the size limit. The pool stays f's.
 func (f *Family) Branch(in, out []int) *Family {
 	b := f.decided(in, out)
 	b.count(branchWork)
@@ -233,7 +233,7 @@ func (f *Family) decided(in, out []int) *Family {
 	return &b
 }
 
-// Beyond returns the family of a sorted model of f with up to so many more columns, within f's size limit.
+// Beyond returns the family of the models that add up to more columns to a sorted model of f, within f's size limit.
 func (f *Family) Beyond(model []int, more int) *Family {
 	g := &Family{Columns: f.Columns, Forced: model, needs: f.needs}
 	others := slices.DeleteFunc(slices.Clone(f.Groups), func(group []int) bool { return inSorted(model, group[0]) })

@@ -7,9 +7,9 @@ import (
 	"slices"
 )
 
-// In a hierarchy some groups need others: a product needs its factors. The groups that one needs, directly or
-// through others, are its parents, and it is their child. A model is closed if it has the parents of all its groups,
-// and only closed models are in the family.
+// In a hierarchy some groups need others: a product needs its factors. The groups that a group needs, directly or
+// through others, are its parents, and the group is their child. A model is closed if it has the parents of all its
+// groups, and only closed models are in the family.
 
 // A Requirement lets the group of a column into a model only with the groups of some other columns.
 type Requirement struct {
@@ -25,7 +25,7 @@ type Links struct {
 // Linked reports whether some group needs another.
 func (l *Links) Linked() bool { return l.Parents != nil }
 
-// ParentsOf returns those of group g.
+// ParentsOf returns the parents of group g.
 func (l *Links) ParentsOf(g int) []int {
 	if l.Parents == nil {
 		return nil
@@ -33,7 +33,7 @@ func (l *Links) ParentsOf(g int) []int {
 	return l.Parents[g]
 }
 
-// ChildrenOf returns those of group g.
+// ChildrenOf returns the children of group g.
 func (l *Links) ChildrenOf(g int) []int {
 	if l.Children == nil {
 		return nil
@@ -66,7 +66,7 @@ func (f *Family) LinksAmong(groups [][]int) (l Links) {
 	return l
 }
 
-// Closed reports whether a union of groups, whose columns may be in any order, has all their parents.
+// Closed reports whether a union of groups, whose columns may be in any order, has the parents of all its groups.
 func (f *Family) Closed(model []int) bool {
 	if f.needs == nil {
 		return true
@@ -115,7 +115,8 @@ func (f *Family) require(requirements []Requirement, excluded []bool) error {
 	}
 	reached := reachable(direct)
 
-	// Each group joins the first of those that it needs and that need it. All count as needing the forced columns.
+	// Each group joins the first of the groups that it needs and that need it. Every group counts as needing the forced
+	// columns.
 	leader := make([]int, len(groups))
 	merged := make([][]int, len(groups))
 	for g, group := range groups {
@@ -150,7 +151,7 @@ func (f *Family) require(requirements []Requirement, excluded []bool) error {
 	return nil
 }
 
-// reachable returns, for each node of a graph, itself and all that its edges lead to, in order.
+// reachable returns, for each node of a graph, the node itself and all the nodes that a path leads to from it, in order.
 func reachable(edges [][]int) [][]int {
 	reached := make([][]int, len(edges))
 	seenFrom := slices.Repeat([]int{-1}, len(edges))
@@ -171,8 +172,8 @@ func reachable(edges [][]int) [][]int {
 	return reached
 }
 
-// narrow keeps those of some groups that a model can have beside the forced columns, within a size limit. Their parents
-// must be among them or be forced, and must fit too.
+// narrow sets the family's groups to the listed groups that a model can have beside the forced columns, within a size
+// limit. A group's parents must be listed or forced, and must fit the limit too.
 func (f *Family) narrow(groups [][]int, limit int) {
 	sizeWith := func(group []int) int {
 		size := len(f.Forced) + len(group)
@@ -201,8 +202,8 @@ func (f *Family) narrow(groups [][]int, limit int) {
 	f.Links = f.LinksAmong(f.Groups)
 }
 
-// Parts cuts a hierarchy into families that have none, by deciding which parents are in. The parts are disjoint and cover
-// the family, and none is empty.
+// Parts cuts a hierarchy into families without a hierarchy, by deciding which parents are in. The parts are disjoint
+// and cover the family, and none is empty.
 func (f *Family) Parts() iter.Seq[*Family] {
 	return func(yield func(*Family) bool) { f.eachPart(yield) }
 }

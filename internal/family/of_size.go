@@ -18,8 +18,8 @@ func (f *Family) firstOfSize(size int) (model []int, found bool) {
 	return nil, false
 }
 
-// OfSize returns the models of one size, in the order that breaks ties. Its time
-// does not depend on how many models follow the last that is asked for.
+// OfSize returns the models of one size, in the order that breaks ties. Its time does not depend on how many models
+// follow the last model that is asked for.
 func (f *Family) OfSize(size int) iter.Seq[[]int] {
 	return func(yield func([]int) bool) {
 		for _, model := range f.List {
@@ -49,12 +49,12 @@ type lister struct {
 	family *Family
 	yield  func([]int) bool
 	in     []bool // by group
-	// The groups from latest[r] on make up exactly r columns, and no later ones do; −1 for never.
+	// latest[r] is the latest group from which on some groups make up exactly r columns, or −1 if none do.
 	latest []int
 }
 
-// extend adds so many columns from the groups from g on, and reports whether to go on. owed lists, in order, those of
-// these groups that are parents of the model's.
+// extend adds need more columns, from group g and the later groups, and reports whether to go on. owed lists, in order,
+// the groups from g on that the model must still take, because it has a child of each.
 func (l *lister) extend(model []int, g, need int, owed []int) bool {
 	f, owedColumns, last := l.family, 0, l.latest[need]
 	for _, parent := range owed {

@@ -49,7 +49,7 @@ func gcd(a, b int) int {
 	return a
 }
 
-// logBinomial returns log C(n, k). For a large n the log of n! would swamp it, so n!/(n−k)! comes from
+// logBinomial returns log C(n, k). For a large n the log of n! would swamp the result, so n!/(n−k)! comes from
 // Stirling's series, in a form without cancellation.
 func logBinomial(n, k int) float64 {
 	if n < leastStirling {
@@ -73,10 +73,10 @@ const (
 
 // factorPair is a polynomial and the binomial Σ exp(ways[t])·x^(t·width), to be multiplied.
 //
-// Coefficient s of the product is the sum over t of the terms exp(before[s − t·width] + ways[t]). Taking
-// them all is quadratic in the number of groups, but only those near the largest matter. With before
-// replaced by its concave hull, the terms rise to one peak and fall again, and bound the true ones. So
-// the sum starts at that peak, and goes each way until the bound is negligible.
+// Coefficient s of the product is the sum over t of the terms exp(before[s − t·width] + ways[t]). Summing all the terms
+// is quadratic in the number of groups, but only the terms near the largest matter. With before replaced by its concave
+// hull, the terms rise to one peak and fall again, and bound the true terms. So the sum starts at that peak, and goes
+// each way until the bound is negligible.
 type factorPair struct {
 	before, hull, ways []float64
 	width              int
@@ -100,8 +100,7 @@ func newFactorPair(before, ways []float64, width int) factorPair {
 	return p
 }
 
-// concaveHull returns the least concave sequence above logs, up to their last finite entry. The first
-// must be finite.
+// concaveHull returns the least concave sequence above logs, up to their last finite entry. The first entry must be finite.
 func concaveHull(logs []float64) []float64 {
 	slope := func(a, b int) float64 { return (logs[b] - logs[a]) / float64(b-a) }
 	var corners []int

@@ -4,8 +4,8 @@ import "slices"
 
 // Tally counts the unions of the last groups of a list.
 type Tally struct {
-	// At g·stride + r is how many unions of groups g and up have at most r columns, modulo 2⁶⁴:
-	// the differences that a least size needs are right all the same.
+	// counts[g·stride + r] is how many unions of the groups from g on have at most r columns, modulo 2⁶⁴. A least size
+	// needs differences of these counts, which are right in spite of the overflow.
 	counts []uint64
 	stride int
 	slack  int
@@ -24,7 +24,7 @@ func NewTally(groups [][]int, room, slack int) Tally {
 	return t
 }
 
-// Count returns how many models come of adding groups g and up to a union with so much room.
+// Count returns how many models can be made by adding groups from g on to a union that has so much room left.
 func (t Tally) Count(g, room int) uint64 {
 	row := t.counts[g*t.stride:]
 	switch {

@@ -10,7 +10,7 @@ import (
 const (
 	// MostTerms is enough for all the products of 700 columns.
 	MostTerms = 1 << 18
-	// MostFactors is those of one term.
+	// MostFactors is the most factors in one term.
 	MostFactors = 10
 	// mostWork bounds the terms that are made on the way, and so the time: about a second.
 	mostWork = 16 * MostTerms
@@ -21,7 +21,7 @@ var (
 	errTooManyFactors = fmt.Errorf("that makes a product of more than %d factors", MostFactors)
 )
 
-// A product is a term, as the numbers of its factors from 1, in order and then zeros.
+// A product is a term, as the numbers of its factors in order, followed by zeros. Factors are numbered from 1.
 type product [MostFactors]int32
 
 // order returns the number of factors.
@@ -79,8 +79,8 @@ type expander struct {
 	work      int
 }
 
-// Terms returns those of the right side in R's order, given the columns that a dot stands for, and whether the formula
-// keeps the intercept.
+// Terms returns the terms of the right side in R's order, and whether the formula keeps the intercept. dot lists the
+// columns that a dot stands for.
 func (f *Formula) Terms(dot []string) (terms []Term, intercept bool, err error) {
 	e := expander{text: f.text, dot: dot, numbers: map[string]int32{}, intercept: true}
 	products, err := e.expand(f.right, false)
@@ -105,7 +105,7 @@ func (e *expander) single(f Factor) product {
 	return product{e.numbers[name]}
 }
 
-// expand returns a node's products. removed says whether those are being taken away.
+// expand returns a node's products. removed says whether the formula takes those products away.
 func (e *expander) expand(n node, removed bool) ([]product, error) {
 	products, err := e.combine(n, removed)
 	e.work += len(products)

@@ -12,7 +12,7 @@ import (
 	"unicode"
 )
 
-// A Step is one function: one of those named below.
+// A Step is one function, such as a logarithm or a power.
 type Step struct {
 	Name     string  `json:"name"`
 	Exponent float64 `json:"exponent,omitempty"` // of a power
@@ -23,7 +23,7 @@ const (
 	Log, Log1p, Sqrt, Power, Identity = "log", "log1p", "sqrt", "power", "I"
 )
 
-// A Function is steps that are applied in their order. With none it changes nothing.
+// A Function is steps that are applied in their order. A Function with no steps changes nothing.
 type Function []Step
 
 // Valid reports whether a formula could have given the function.
@@ -33,7 +33,7 @@ func (f Function) Valid() bool {
 	})
 }
 
-// Apply returns the function of x. That is NaN outside its domain, and where it would overflow.
+// Apply returns the function of x. The result is NaN outside the function's domain, and where it would overflow.
 func (f Function) Apply(x float64) float64 {
 	for _, s := range f {
 		switch {
@@ -55,7 +55,7 @@ func (f Function) Apply(x float64) float64 {
 	return x
 }
 
-// Rises reports whether the function has an inverse that keeps the order, as that of a response must.
+// Rises reports whether the function has an inverse that keeps the order, as a function of the response must.
 func (f Function) Rises() bool {
 	return !slices.ContainsFunc(f, func(s Step) bool { return s.Exponent < 0 })
 }
@@ -71,7 +71,7 @@ func (f Function) ApplyRising(x float64) float64 {
 	return x
 }
 
-// Invert is the inverse of ApplyRising. A value below all that the function gives goes to the least of its domain.
+// Invert is the inverse of ApplyRising. A value below the function's range goes to the lower end of the function's domain.
 func (f Function) Invert(y float64) float64 {
 	for _, s := range slices.Backward(f) {
 		switch s.Name {
@@ -135,7 +135,7 @@ func (f Factor) IsPower() bool {
 	return exponent > 1
 }
 
-// power returns the factor as a whole power, from 1 on, of another, and the name of that.
+// power writes the factor as a base to a whole exponent of at least 1, and returns the base's name and the exponent.
 func (f Factor) power() (base string, exponent int) {
 	steps := slices.DeleteFunc(slices.Clone(f.Function), func(s Step) bool { return s.Name == Identity })
 	exponent = 1

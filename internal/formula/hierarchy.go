@@ -5,9 +5,10 @@ import (
 	"slices"
 )
 
-// Quadratic returns some terms with the squares and the products of those that have one factor. A factor's square is left
-// out unless it takes over two values, and its products unless it takes over one. values returns that number for a column,
-// up to 3, and whether the column is text, which has no square either.
+// Quadratic returns the given terms, and adds the squares and the pairwise products of the terms that have one factor.
+// A factor's square is left out unless its column takes more than two values, and its products unless the column takes
+// more than one. values returns a column's number of distinct values, up to 3, and whether the column is text. Text has
+// no square.
 func Quadratic(terms []Term, values func(column string) (count int, isText bool)) ([]Term, error) {
 	var varying []Factor
 	var squares []Term
@@ -48,7 +49,7 @@ type trie struct {
 	next  map[power]*trie
 }
 
-// Parents returns, for each term, the places of the others that divide it: a and b for a:b, and x and I(x^2) for I(x^3).
+// Parents returns, for each term, the places of the other terms that divide it: a and b for a:b, and x and I(x^2) for I(x^3).
 func Parents(terms []Term) [][]int {
 	bases, root := map[string]int{}, new(trie)
 	powers := make([][]power, len(terms))
@@ -87,7 +88,7 @@ func (n *trie) file(powers []power, term int) {
 	n.terms = append(n.terms, term)
 }
 
-// divisors appends the terms, here and below, whose further powers divide the given ones.
+// divisors appends the terms, here and below, whose further powers divide the given powers.
 func (n *trie) divisors(dst []int, powers []power) []int {
 	dst = append(dst, n.terms...)
 	for i, p := range powers {

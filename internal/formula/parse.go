@@ -22,15 +22,15 @@ import (
 const (
 	// mostDepth bounds the nesting of parentheses, and so the parser's stack.
 	mostDepth = 32
-	// mostExponent bounds a power. Few numbers have a higher one in float64.
+	// mostExponent bounds a power. A higher power of most numbers overflows a float64.
 	mostExponent = 100
 )
 
 var callable = []string{Log, Log1p, Sqrt, Identity}
 
-// A Formula is one that has been parsed.
+// A Formula is a parsed formula.
 type Formula struct {
-	Response *Factor // nil if it names none
+	Response *Factor // nil if the formula names no response
 
 	text string
 
@@ -223,8 +223,8 @@ func (n *node) visit(do func(*node)) {
 	}
 }
 
-// Resolve calls check for each factor of the right side. That may respell its column, or refuse it. The error points at
-// the first that is refused.
+// Resolve calls check for each factor of the right side. check may respell the factor's column, or refuse the factor.
+// The error points at the first factor that is refused.
 func (f *Formula) Resolve(check func(*Factor) error) (err error) {
 	f.right.visit(func(n *node) {
 		if n.symbol != "" || err != nil {

@@ -53,7 +53,7 @@ var number = regexp.MustCompile(`^(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?`)
 
 func startsNumber(text string) bool { return number.MatchString(text) }
 
-// scan returns the tokens of a formula, and then one for its end.
+// scan returns the tokens of a formula, and then a token for the formula's end.
 func scan(text string) (tokens []token, err error) {
 	for at := 0; at < len(text); {
 		rest := text[at:]
@@ -87,7 +87,8 @@ func scan(text string) (tokens []token, err error) {
 	return append(tokens, token{kind: endToken, offset: len(text)}), nil
 }
 
-// unquote returns the name between the backticks that start a text, and their length; or "" if they do not end.
+// unquote returns the name between the backticks that start a text, and its length with the backticks; or "" if there
+// is no closing backtick.
 func unquote(text string) (name string, length int) {
 	var inside []byte
 	for at := 1; at < len(text); at++ {

@@ -10,13 +10,14 @@ import (
 )
 
 // A bundle is a single column and its parents, which are single columns too. To know what they gain together, a screen
-// needs the products of their residuals with each other. Those take the same updates as what is left of a column.
+// needs the products of their residuals with each other. Those products take the same updates as the square of a
+// column's residual.
 type bundle struct {
 	groups []int // the parents, and then the child; nil if a group has no bundle
 	pairs  []int // the places of their products in the bundles' list, as a packed triangle without its diagonal
 }
 
-// bundles are those of a screen.
+// bundles are a screen's bundles, and the pairs of columns that they need.
 type bundles struct {
 	byGroup []bundle
 	pairs   []pair
@@ -67,8 +68,8 @@ func (b *bundles) update(shadow []float64, multiple float64) {
 	}
 }
 
-// bundledContenders lists the groups that lack a parent, but for those that another surely beats. Only moves that add as
-// many columns are compared, since every key then agrees on their order.
+// bundledContenders lists the groups that lack a parent, except the groups that another group surely beats. Only moves
+// that add as many columns are compared, since every key then agrees on their order.
 func (s *screen) bundledContenders(o outlook) (groups []int) {
 	type contender struct {
 		group, width int
@@ -95,11 +96,12 @@ func (s *screen) bundledContenders(o outlook) (groups []int) {
 	return groups
 }
 
-// gainOf bounds what the columns of a bundle that are outside the model gain together, and counts them. The bounds are 0
-// and +Inf unless those columns are surely independent.
+// gainOf bounds what the columns of a bundle that are outside the model gain together, and counts those columns. The
+// bounds are 0 and +Inf unless those columns are surely independent.
 //
 // The gain is cᵀM⁻¹c, for their products M with each other and c with y. No diagonal entry of M exceeds 1, so its least
-// eigenvalue is at least its determinant over e. That says how far the errors of M and of c can move the gain.
+// eigenvalue is at least its determinant over e. That eigenvalue says how far the errors of M and of c can move the
+// gain.
 func (s *screen) gainOf(b bundle, o outlook) (least, most float64, width int) {
 	var members [widestBundle]int                 // their places in the bundle
 	var lower [widestBundle][widestBundle]float64 // L, for M = LDLᵀ

@@ -8,8 +8,8 @@ import (
 	"github.com/postsel/postsel/internal/parallel"
 )
 
-// A key orders moves, least first, and grows with the RSS. +Inf rules a move out.
-// For unknownRank it is at most what it is for any rank that the move may have.
+// A key orders moves, least first, and grows with the RSS. +Inf rules a move out. For unknownRank the key is at most
+// its value for any rank that the move may have.
 type key func(m move, rss float64, rank int) float64
 
 const unknownRank = -1
@@ -20,8 +20,8 @@ type choice struct {
 	estimate
 	refitted    bool
 	least, most float64 // bounds on the RSS
-	// The move can tie with the best only if lowKey, the key at one tie below least, is at most the best's
-	// highKey, the key at most.
+	// The move can tie with the best only if lowKey, the key at one tie below least, is at most the best move's
+	// highKey, which is the key at the RSS most.
 	lowKey, highKey float64
 }
 
@@ -55,9 +55,8 @@ func (s *stepper) bracket(c *choice, by key) {
 	}
 }
 
-// choose returns the first of s.moves that ties with the best, or stay if all are
-// ruled out. Where the estimates cannot tell which that is, it refits models, one at
-// a time, until they can.
+// choose returns the first of s.moves that ties with the best, or stay if all moves are ruled out. Where the estimates
+// cannot tell which move that is, it refits models, one at a time, until the answer is clear.
 func (s *stepper) choose(by key) (choice, error) {
 	if err := s.estimateMoves(by); err != nil {
 		return choice{}, err
@@ -111,8 +110,8 @@ func (s *stepper) estimateMoves(by key) error {
 	})
 }
 
-// contenders returns the first move that may tie with the best. If it may also not,
-// doubtful is a move whose refit would help to tell.
+// contenders returns the first move that may tie with the best. If it is not sure that the move ties, doubtful is a
+// move whose refit would help to tell.
 func (s *stepper) contenders(by key) (first, doubtful *choice) {
 	best := math.Inf(1)
 	for i := range s.moves {
@@ -141,8 +140,8 @@ func (s *stepper) contenders(by key) (first, doubtful *choice) {
 	return first, nil
 }
 
-// earliestOfSpan returns the first move that leads to the span that best does, at no higher a key.
-// Near a perfect fit, rounding can set twins further apart than a tie.
+// earliestOfSpan returns the first move that leads to the same span as the move best, at no higher a key. Near a
+// perfect fit, rounding can set twins further apart than a tie.
 func (s *stepper) earliestOfSpan(best *choice, by key) choice {
 	spans := s.job.D.Spans()
 	if !spans.Shared() {

@@ -12,8 +12,8 @@ import (
 )
 
 // gramFit follows a forward search of single columns whose Gram matrix is Stable. It keeps one row of the Cholesky
-// factor for each column of the model, so a step reads one row of the matrix, and never the data. Near a perfect
-// fit it has too few digits, and is then spent.
+// factor for each column of the model, so a step reads one row of the matrix, and never the data. Near a perfect fit it
+// has too few digits, and the stepper then replaces it.
 type gramFit struct {
 	data   *score.Problem
 	gram   factor.GramReader
@@ -94,7 +94,8 @@ func (f *gramFit) estimate(_ int, m move) estimate {
 	return e
 }
 
-// shortlist returns the groups whose gain is within the margins of the best before them, which include the best of all.
+// shortlist returns the groups whose gain is within the margins of the best gain of the groups before them. The best
+// group of all is among them.
 func (f *gramFit) shortlist(int) []int {
 	slack, needed := 2*f.margin+4*tie*f.score.RSS, -1.0
 	f.listed = f.listed[:0]

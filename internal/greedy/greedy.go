@@ -24,8 +24,8 @@ const Forward, Backward, Stepwise Method = "forward", "backward", "stepwise"
 // has the best model found of each size, under the name of Forward.
 const Swapping Method = "swapping"
 
-// Seeding is Swapping, but only goes forward if the model is large: its swaps would cost more than
-// they spare an exact search.
+// Seeding is Swapping, but does not swap if the model is large, since the swaps would cost more than they spare an
+// exact search.
 const Seeding Method = "seeding"
 
 // Search runs a greedy search, and scores its path. Forward and Backward ignore start. If the context
@@ -56,14 +56,15 @@ func Outcome(j board.Job, method Method, path []ranking.Entry, stopped bool) (re
 		return board.Outcome{}, err
 	}
 	if len(result.Models) == 0 {
-		return board.Outcome{}, fmt.Errorf("postsel: %w: %s search reached no model of %d to %d columns on %d rows", board.ErrSaturated, result.Method, j.Family.MinSize, j.Family.MaxSize, j.D.N)
+		return board.Outcome{}, fmt.Errorf("postsel: %w: %s search reached no model of %d to %d columns on %d rows",
+			board.ErrSaturated, result.Method, j.Family.MinSize, j.Family.MaxSize, j.D.N)
 	}
 	result.Selected, err = j.Selected(Best(j, result.Models))
 	return result, err
 }
 
-// Leader returns the best of some models that searches have visited, or nil if none has a criterion. It has the kernel
-// score only the models whose estimates leave them a chance.
+// Leader returns the best of some models that searches have visited, or nil if no model has a criterion. It has the
+// kernel score only the models whose estimates leave them a chance.
 func Leader(j board.Job, visited []ranking.Entry) (*ranking.Entry, error) {
 	estimated := Best(j, visited)
 	var contenders []ranking.Entry
@@ -110,8 +111,8 @@ func rescore(ctx context.Context, j board.Job, path []ranking.Entry) ([]ranking.
 	return scored, err
 }
 
-// salvage scores a path after the context has ended: all of it if that is quick, or else
-// its best model, or else the family's smallest.
+// salvage scores a path after the context has ended: the whole path if that is quick, or else its best model, or else
+// the family's smallest model.
 func salvage(j board.Job, path []ranking.Entry) ([]ranking.Entry, error) {
 	unstoppable := context.WithoutCancel(j.Ctx)
 	leader := Best(j, path).Entries()
@@ -126,7 +127,7 @@ func salvage(j board.Job, path []ranking.Entry) ([]ranking.Entry, error) {
 	return rescore(unstoppable, j, leader)
 }
 
-// Best ranks models. The likeliest go first, so that few need a certified interval.
+// Best ranks models. The likeliest go first, so that few models need a certified interval.
 func Best(j board.Job, models []ranking.Entry) *ranking.List {
 	list := &ranking.List{Criterion: j.Criterion, N: 1}
 	for _, e := range Likeliest(j, models) {
@@ -169,8 +170,8 @@ func PathWithin(j board.Job, method Method, start []int, limit float64) (path []
 	return path, s.budget.Spent, err
 }
 
-// ForwardPast is Path for a forward search that ends once its model has more than so many columns. Unlike a limit on the
-// family's size, that changes no step.
+// ForwardPast is Path for a forward search that ends once its model has more than so many columns. Unlike a limit on
+// the family's size, ending the path changes none of its steps.
 func ForwardPast(j board.Job, size int) ([]ranking.Entry, error) {
 	s, err := newStepper(j, Forward, nil)
 	if err != nil {

@@ -20,9 +20,10 @@ import (
 // the inverse Gram matrix and b the coefficients, as in factor.Inverse. Dropping the columns D costs
 // b_Dᵀ(V_DD)⁻¹b_D, and eliminating their rows gives the matrix of the smaller model.
 //
-// On a Stable problem one bound on the error holds for the whole path. On any other, V comes from a QR factorisation, and is as
-// good as a refit would be. Elimination is a Cholesky factorisation of V_DD, so the error that it adds depends only on the
-// columns that have left. It stays small until a nearly dependent column leaves, and the fit is then spent.
+// On a Stable problem one bound on the error holds for the whole path. On any other problem, V comes from a QR
+// factorisation, and is as good as a refit would be. Elimination is a Cholesky factorisation of V_DD, so the error that
+// it adds depends only on the columns that have left. The error stays small until a nearly dependent column leaves, and
+// the stepper then replaces the fit.
 type inverseFit struct {
 	ctx    context.Context
 	data   *score.Problem
@@ -30,8 +31,8 @@ type inverseFit struct {
 
 	score   factor.Score
 	a       blas64.General
-	columns []int // of each row of a but the last; none once dropped
-	rowOf   []int // each column
+	columns []int // the column of each row of a but the last; none once it is dropped
+	rowOf   []int // by column: its row of a
 	// The error of an increase x is at most relative·x + 2·absolute·√x + absolute².
 	relative, absolute float64
 	start              *inverseStart // nil on a Stable problem

@@ -12,7 +12,7 @@ const none = -1
 
 var stay = move{none, none}
 
-// eachEntering calls visit for each group that enters a model with group g, or none. g itself is the last.
+// eachEntering calls visit for each group that enters a model with group g, if g is not none. g itself is visited last.
 func eachEntering(f *family.Family, inside []bool, g int, visit func(g int)) {
 	if g == none {
 		return

@@ -10,14 +10,14 @@ import (
 	"github.com/postsel/postsel/internal/score"
 )
 
-// screen spares a vectorFit the residuals of the single columns outside the model, which
-// would be a second copy of the data. It knows two numbers for each: its product with y's
-// residual, and what is left of it, which is the square of its own residual. Those tell, within a margin,
-// which few could be the best to add; the fit works those out in full.
+// screen spares a vectorFit the residuals of the single columns outside the model, which would be a second copy of the
+// data. The screen knows two numbers for each column: the column's product with y's residual, and what is left of the
+// column, which is the square of its own residual. The two numbers tell, within a margin, which few columns could be
+// the best to add. The fit works out those few in full.
 //
-// Each vector that the fit follows has a shadow, its products with all columns, which
-// takes the same updates. A pass over the data for many vectors costs little more than one
-// for a single vector, so the likeliest next columns get their shadows together.
+// Each vector that the fit follows has a shadow, its products with all columns, which takes the same updates. A pass
+// over the data for many vectors costs little more than a pass for a single vector, so the likeliest next columns get
+// their shadows together.
 type screen struct {
 	fit  *vectorFit // which it only reads
 	data *score.Problem
@@ -55,7 +55,7 @@ func newScreen(f *vectorFit) *screen {
 	return s
 }
 
-// restart makes it the screen of the empty model.
+// restart resets the screen to the empty model.
 func (s *screen) restart(columns factor.Columns) {
 	s.bundles.restart(s.data.ISA, columns)
 	for j := range s.left {
@@ -64,7 +64,7 @@ func (s *screen) restart(columns factor.Columns) {
 	s.leftError = s.data.ProductError()
 }
 
-// batch is the vectors of one pass.
+// batch returns the number of vectors in one pass over the data.
 func (s *screen) batch() int { return passPanels * s.data.ISA.Width() }
 
 // takeSpare returns memory for a shadow. The memory goes back to spare when it is no longer needed.
@@ -89,7 +89,7 @@ func (s *screen) discard(c int) {
 	delete(s.shadows, c)
 }
 
-// freshMargin is that of a shadow of column c's vector that has just been computed.
+// freshMargin returns the margin of a shadow of column c's vector that has just been computed.
 func (s *screen) freshMargin(c int) float64 {
 	return s.data.ProductError() * s.data.ISA.Norm(s.fit.vector[c])
 }

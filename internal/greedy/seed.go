@@ -40,7 +40,7 @@ func Seed(b *board.Board, method Method, budget *work.Budget) error {
 	return nil
 }
 
-// foreseenWork estimates that of a path without refits.
+// foreseenWork estimates the work of a path without refits.
 func foreseenWork(j board.Job, method Method) float64 {
 	f, columns := j.Family, len(j.Family.All())
 	if method == Backward && j.D.Stable {

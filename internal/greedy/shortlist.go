@@ -14,8 +14,8 @@ type outlook struct {
 	rss                   float64
 }
 
-// free turns o into the outlook once the listed columns have left the basis. Gram–Schmidt
-// on their duals, and on the shadows of those, gives what leaves the span.
+// free turns o into the outlook once the listed columns have left the basis. Gram–Schmidt on their duals, and on the
+// duals' shadows, gives what leaves the span.
 func (s *screen) free(o *outlook, freed []int) {
 	isa, f := s.data.ISA, s.fit
 	var duals [][]float64
@@ -48,8 +48,8 @@ func (s *screen) free(o *outlook, freed []int) {
 	}
 }
 
-// shortlist returns the groups outside the model, but for the single columns that another
-// surely beats once the group drop, or none, has left.
+// shortlist returns the groups outside the model, except the single columns that another column surely beats once the
+// group drop, or none, has left.
 func (s *screen) shortlist(drop int) []int {
 	y := s.shadows[s.data.P]
 	o := outlook{cross: y.products, left: s.left, crossError: y.margin + s.fit.noise, leftError: s.leftError, rss: s.fit.score.RSS}
@@ -77,7 +77,7 @@ func (s *screen) clearOfTolerance(c int) bool {
 }
 
 // contenders is shortlist for an outlook, among the groups that lack no parent. A column is beaten if the most that it
-// can gain is below the least gain of one that is surely independent.
+// can gain is below the least gain of a column that is surely independent.
 func (s *screen) contenders(o outlook, drop int) (groups []int) {
 	f, slack := s.fit, s.slack(o)
 	cross, left, crossError, leftError := o.cross, o.left, o.crossError, o.leftError

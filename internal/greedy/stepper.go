@@ -16,15 +16,15 @@ import (
 type stepper struct {
 	job    board.Job
 	fit    factorisation // of the model at hand
-	inside []bool        // by group: whether the model has it. The stepper writes it, and fit reads it.
+	inside []bool        // by group: whether the model has the group. The stepper writes this, and fit reads it.
 	size   int           // of the model
 	limit  int           // on the size that an addition may lead to
-	// useless is, by group, whether it is known to add no rank. That holds until the next drop.
+	// useless is, by group, whether the group is known to add no rank. That holds until the next drop.
 	useless []bool
 
 	moves []choice // that the step at hand may take
 	path  []ranking.Entry
-	// best has the best of the path's first ranked models, unless none has a criterion.
+	// best has the best model among path[:ranked], unless none of those models has a criterion.
 	best   []ranking.Entry
 	ranked int
 
@@ -46,7 +46,7 @@ func newStepper(j board.Job, method Method, start []int) (s *stepper, err error)
 	model := f.Model(s.inside)
 	outsideFamily := slices.ContainsFunc(start, func(column int) bool { return !slices.Contains(model, column) })
 	if method == Stepwise && (len(model) > f.MaxSize || outsideFamily) {
-		return nil, family.Error(fmt.Sprintf("the starting model %v is not in it", start))
+		return nil, family.Error(fmt.Sprintf("the starting model %v is not in the family", start))
 	}
 
 	switch {
@@ -71,7 +71,7 @@ func newStepper(j board.Job, method Method, start []int) (s *stepper, err error)
 
 func saturatedStart(method Method, size, rows int) error {
 	if size == 0 {
-		return fmt.Errorf("postsel: %w: %d rows allow no model a criterion", board.ErrSaturated, rows)
+		return fmt.Errorf("postsel: %w: with %d rows the criterion is undefined for every model", board.ErrSaturated, rows)
 	}
 	advice := "start from fewer columns"
 	switch method {
@@ -114,7 +114,8 @@ func (s *stepper) take(c choice) (fresh bool, err error) {
 	return s.visit(), nil
 }
 
-// replaceSpentFit changes the factorisation if it has too few digits left, or if a faster one suits the model at hand.
+// replaceSpentFit changes the factorisation if it has too few digits left, or if a faster factorisation suits the model
+// at hand.
 func (s *stepper) replaceSpentFit() (err error) {
 	switch fit := s.fit.(type) {
 	case *gramFit:
@@ -133,7 +134,7 @@ func (s *stepper) replaceSpentFit() (err error) {
 	return err
 }
 
-// walk takes the moves that next chooses, until that stays or has led in a circle.
+// walk takes the moves that next chooses, until next chooses to stay, or a move leads to a model that was visited before.
 func (s *stepper) walk(next func() (choice, error)) error {
 	for {
 		c, err := next()
@@ -170,7 +171,7 @@ func (s *stepper) canLeave(g int) bool {
 // tooSmall reports whether the model is below the family's least size. Then even a useless column will do.
 func (s *stepper) tooSmall() bool { return s.size < s.job.Family.MinSize }
 
-// list adds a move to the step's, unless it adds past the limit or drops below the least size.
+// list adds a move to the step's list, unless the move adds past the limit or drops below the least size.
 func (s *stepper) list(m move) {
 	size := s.sizeAfter(m)
 	if (m.add == none || size <= s.limit) && (m.drop == none || size >= s.job.Family.MinSize) {
@@ -192,7 +193,7 @@ func (s *stepper) listAdds(drop int) {
 	}
 }
 
-// listDrops lists the drops from the latest group, so that a tie keeps the earlier one.
+// listDrops lists the drops from the latest group, so that a tie keeps the earlier group.
 func (s *stepper) listDrops() {
 	for g := range slices.Backward(s.inside) {
 		if s.canLeave(g) {
@@ -201,8 +202,8 @@ func (s *stepper) listDrops() {
 	}
 }
 
-// perColumn returns a key that orders the listed moves, which all add or all drop, by their change in RSS for
-// each column. For the narrowest groups it is the RSS itself, which loses no digits.
+// perColumn returns a key that orders the listed moves, which all add or all drop, by their change in RSS for each
+// column. For the narrowest groups the key is the RSS itself, which loses no digits.
 func (s *stepper) perColumn() key {
 	narrowest, now := math.MaxInt, max(s.fit.current().RSS, s.job.D.Floor)
 	width := func(m move) int { return max(s.sizeAfter(m)-s.size, s.width(m.drop)) }
@@ -268,8 +269,8 @@ func (s *stepper) bestImprovement() (choice, error) {
 	return s.bestSwap(s.byCriterion)
 }
 
-// swapWork is that of trying every swap. A screen passes over the columns once for each that may leave. Without a
-// screen, each pair of a leaving and an entering column takes a few passes over a vector.
+// swapWork returns the work of trying every swap. A screen passes over the columns once for each column that may leave.
+// Without a screen, each pair of a leaving and an entering column takes a few passes over a vector.
 func (s *stepper) swapWork() float64 {
 	d, leaving := s.job.D, s.size-len(s.job.Family.Forced)
 	if fit, ok := s.fit.(*vectorFit); ok && fit.screen != nil {

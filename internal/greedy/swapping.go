@@ -10,12 +10,12 @@ import (
 	"github.com/postsel/postsel/internal/ranking"
 )
 
-// swapAbout is the search for more columns than rows. Each round goes forward from the best
-// model until larger sizes have plainly lost, and then back by the best drops, swapping on
-// the way. Going past a size and back finds columns that help only together, and sheds those
-// that stood in for them. It ends at a model that no addition, drop or swap improves.
+// swapAbout is the search for more columns than rows. Each round goes forward from the best model until larger sizes
+// have plainly lost, and then back by the best drops, swapping on the way. Going past a size and back finds columns
+// that help only together, and sheds the columns that stood in for them. The search ends at a model that no addition,
+// drop or swap improves.
 //
-// If frugal, it ends after going forward, where the swaps would be dear.
+// If frugal is set, the search ends after going forward, where the swaps would be dear.
 func (s *stepper) swapAbout(frugal bool) error {
 	var before []int // the best model before the round
 	for range mostRounds {
@@ -74,8 +74,8 @@ func (s *stepper) overshoot() error {
 	return nil
 }
 
-// retreat drops groups until smaller sizes have plainly lost. It swaps at the sizes next to
-// the best, and at all of them while passes over the data are cheap and half the budget is left.
+// retreat drops groups until smaller sizes have plainly lost. It swaps at the sizes next to the best model's size, and
+// at all sizes while passes over the data are cheap and half the budget is left.
 func (s *stepper) retreat() error {
 	d := s.job.D
 	cheap := dense.Work(min(d.N, d.P), d.P, s.size) <= mostSwapWork
@@ -97,15 +97,16 @@ func (s *stepper) retreat() error {
 	}
 }
 
-// bestTrueSwap is the best swap by the criterion, of those that add to the rank. Taking the twin of a column that
-// stays is only a drop, and would leave the model with a dependent column, past which no screen can see.
+// bestTrueSwap is the best swap by the criterion, among the swaps whose entering group adds to the rank. Taking the
+// twin of a column that stays is only a drop, and would leave the model with a dependent column, past which no screen
+// can see.
 func (s *stepper) bestTrueSwap() (choice, error) {
 	now, singles := s.fit.current().Rank, s.job.Family.Singles()
 	return s.bestSwap(func(m move, rss float64, rank int) float64 {
 		if m != stay && rank != unknownRank && rank <= now-s.width(m.drop) {
 			return math.Inf(1)
 		}
-		if singles { // all such swaps keep the size, so the RSS orders them, and that spares a certified interval
+		if singles { // these swaps all keep the size, so the RSS orders them, which spares a certified interval
 			return rss
 		}
 		return s.byCriterion(m, rss, rank)
@@ -122,7 +123,7 @@ func (s *stepper) step(next func() (choice, error)) (moved bool, err error) {
 	return err == nil, err
 }
 
-// moveTo makes model the current one.
+// moveTo makes model the current model.
 func (s *stepper) moveTo(model []int) error {
 	var drops, adds []move
 	for g, group := range s.job.Family.Groups {
@@ -144,7 +145,7 @@ func (s *stepper) moveTo(model []int) error {
 	return nil
 }
 
-// BestOfEachSize returns those of some models, by size.
+// BestOfEachSize returns the best of some models for each size, in order of size.
 func BestOfEachSize(j board.Job, models []ranking.Entry) (best []ranking.Entry) {
 	bySize := map[int]*ranking.List{}
 	for _, e := range models {

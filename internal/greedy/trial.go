@@ -9,7 +9,7 @@ import (
 	"github.com/postsel/postsel/internal/simd"
 )
 
-// trial is a worker's scratch for working out a move of a vectorFit, which it leaves as it is.
+// trial is a worker's scratch for working out a move of a vectorFit, without changing the fit.
 //
 // A drop frees some directions of the span. A column's residual after the drop is then its residual now,
 // followed by its coordinates on those directions.
@@ -54,7 +54,7 @@ func (f *vectorFit) estimate(worker int, m move) estimate {
 			}
 		}
 	})
-	// A column that depended on the dropped ones may take their place.
+	// A column that depended on the dropped columns may take their place.
 	for _, c := range f.dependent {
 		if len(t.freed) == 0 || slices.Contains(dropped, c) {
 			continue
@@ -83,7 +83,7 @@ func (f *vectorFit) estimate(worker int, m move) estimate {
 	return e
 }
 
-// estimatePlainDrop is estimate for the drop of one column that no other can replace. It needs no scratch.
+// estimatePlainDrop is estimate for the drop of one column that no other column can replace. It needs no scratch.
 func (f *vectorFit) estimatePlainDrop(c int) estimate {
 	dual := f.vector[c]
 	coefficient := f.isa.Dot(dual, f.original[f.data.P])
@@ -101,7 +101,7 @@ func (f *vectorFit) lostNoise(increase float64) float64 {
 	return min(f.noise, f.dropNoise+f.noise*math.Sqrt(increase))
 }
 
-// residualAfterDrop returns that of column c, in the trial's store.
+// residualAfterDrop returns the residual of column c after the trial's drop, in the trial's store.
 func (f *vectorFit) residualAfterDrop(t *trial, c int) (residual []float64) {
 	original := f.original[c]
 	if f.vector[c] != nil {
@@ -174,13 +174,14 @@ func (f *vectorFit) admit(t *trial, y []float64, noise float64, e *estimate) {
 	}
 	moved := noise + entrantNoise*growth*math.Sqrt(e.RSS)
 	e.RSS = isa.Dot(y, y)
-	// The error of the gain, or that of the new RSS itself if it is the smaller.
+	// The error of the gain, or the error of the new RSS itself if that is smaller.
 	e.margin += moved * (2*math.Sqrt(min(gain, e.RSS)) + moved)
 }
 
-// boundByCoefficients bounds the condition of the basis with one more column, and the error of that column's residual, which has
-// this norm. Both depend on the column's coefficients on the basis. The usual bounds take those to be as large as they could
-// be. On a nearly collinear basis they seldom are, and every step would need refits. The residuals must come from additions alone.
+// boundByCoefficients bounds the condition of the basis with one more column, and the error of that column's residual,
+// which has this norm. Both depend on the column's coefficients on the basis. The usual bounds take the coefficients to
+// be as large as they could be. On a nearly collinear basis the coefficients are seldom that large, and under the usual
+// bounds every step would need refits. The residuals must come from additions alone.
 func (f *vectorFit) boundByCoefficients(x entrant, norm float64) (condition, noise float64) {
 	slack := f.noise * f.noise / reduced.EntryError // bounds the error of a coefficient
 	sum, dependence := 1.0, f.data.DependenceOf(x.column)

@@ -14,23 +14,22 @@ const (
 
 	// inverseGrain is the estimates from an inverse that repay a goroutine.
 	inverseGrain = 2048
-	// widestByAxpy is the most columns that leave an inverse faster one by one than in a product.
+	// widestByAxpy is the most columns that are quicker to drop from an inverse one by one than by a matrix product.
 	widestByAxpy = 2
 	// compactAt is the share of an inverse's rows still in use at which a copy repays itself.
 	compactAt = 7.0 / 8
 
-	// On data that is not Stable, backward search turns to an inverse once its model has no dependent column, if that has at
-	// least leastInverted columns, of which at most mostInflated have a variance inflation factor above highInflation. Each
-	// of those costs a new inverse as it leaves.
+	// On data that is not Stable, backward search turns to an inverse once its model has no dependent column. The model
+	// must have at least leastInverted columns, of which at most mostInflated have a variance inflation factor above
+	// highInflation. Each inflated column costs a new inverse as it leaves.
 	leastInverted, mostInflated, highInflation = 96, 16, 1e5
-	// mostInverseError is the relative error of an increase at which such an inverse is computed afresh.
+	// mostInverseError is the relative error of an increase in the RSS at which that inverse is computed afresh.
 	mostInverseError = 1e-6
 
 	// mostGramMargin is the share of the RSS that a gramFit may be in error by. Steps seldom differ by less.
 	mostGramMargin = 1e-6
 
-	// grainEntries is the entries of vectors that repay a goroutine; a call costs as much as
-	// callEntries of them.
+	// grainEntries is the entries of vectors that repay a goroutine; a call costs as much as callEntries entries.
 	grainEntries, callEntries = 1 << 16, 32
 	// staleNoise is the factor by which a fresh factorisation must cut the error to be worth it.
 	staleNoise = 100
@@ -49,12 +48,12 @@ const (
 	// passPanels is the vectors' worth of products that the multiply kernel takes at about the
 	// speed of memory.
 	passPanels = 2
-	// mostScreenedNoise is the error of a residual, for a condition number of 10⁴, up to which
-	// two passes of projection by the duals are as good as following it.
+	// mostScreenedNoise is the error of a residual, for a condition number of 10⁴, up to which two passes of projection
+	// by the duals are as good as updating the residual at every step.
 	mostScreenedNoise = 1e4 * reduced.EntryError
 	// leastLeft is the square of a residual below which a screen does not judge a column.
 	leastLeft = 1e-8
-	// mostLeftError is the error in those squares at which a screen lets too many through.
+	// mostLeftError is the error in the squares of the residuals at which a screen lets too many through.
 	mostLeftError = 1e-5
 
 	// In nanoseconds: inverseWork times the cube of the columns is a backward path by the inverse, and vectorWork is

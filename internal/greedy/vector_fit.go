@@ -17,10 +17,10 @@ import (
 // vectorFit follows any greedy search on any problem, by orthogonalisation alone,
 // so its error grows with the condition number and not with its square.
 //
-// The model has a basis of independent columns. Each of those has its dual vector:
-// the one in their span whose product is 1 with it and 0 with the others. Every other column,
-// and y, has its residual. Adding a column takes its residual's direction out of the
-// residuals; dropping one takes its dual's direction out of the span.
+// The model has a basis of independent columns. Each column of the basis has a dual: the vector in the basis's span
+// whose product is 1 with that column and 0 with the other columns of the basis. Every other column, and y, has its
+// residual. Adding a column takes its residual's direction out of the residuals; dropping a column takes its dual's
+// direction out of the span.
 type vectorFit struct {
 	job    board.Job
 	data   *score.Problem
@@ -86,7 +86,7 @@ func (f *vectorFit) suitsInverse() bool {
 	return true
 }
 
-// reset factors the model afresh. If it is too ill-conditioned for a screen, that ends the screen.
+// reset factors the model afresh. If the model is too ill-conditioned for a screen, the fit goes on without one.
 func (f *vectorFit) reset() error {
 	model := f.job.Family.Model(f.inside)
 	if f.screen != nil && f.job.Fits(len(model)+f.data.BaseRank()) {
@@ -175,8 +175,8 @@ func (f *vectorFit) resetWhole(model []int) error {
 	return nil
 }
 
-// setOriginals sets the listed columns, which start with the basis and end with y, in coordinates of which the
-// first span the basis. It returns the basis's duals.
+// setOriginals sets the listed columns, which start with the basis and end with y, in coordinates whose first entries
+// span the basis. It returns the basis's duals.
 func (f *vectorFit) setOriginals(followed []int) (duals blas64.General, err error) {
 	ctx, d := f.job.Ctx, f.data
 	f.original = make([][]float64, d.P+1)
@@ -276,8 +276,8 @@ func (f *vectorFit) apply(c change, afresh bool) error {
 	return nil
 }
 
-// enterAll moves to the basis those of the model's other columns that are independent. As in the kernel, the
-// column with the largest share of its uncentred norm left goes first.
+// enterAll moves to the basis the model's other columns that are independent. As in the kernel, the column with the
+// largest share of its uncentred norm left goes first.
 func (f *vectorFit) enterAll() error {
 	if f.screen != nil {
 		if err := f.prepare(f.dependent); err != nil {

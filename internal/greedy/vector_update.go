@@ -32,8 +32,8 @@ type direction struct {
 // The signs of invert: how the change moves what is left of the other columns.
 const entering, leaving = -1, 1
 
-// invert divides column c's vector by its square. That makes the residual of a column that is entering its
-// dual, and the dual of one that is leaving its residual. It returns the vector before and after.
+// invert divides column c's vector by its square. For a column that is entering, that turns its residual into its dual.
+// For a column that is leaving, it turns the dual into the residual. It returns the vector before and after.
 func (f *vectorFit) invert(c int, sign float64) (before, after direction) {
 	before.vector, after.vector = slices.Clone(f.vector[c]), f.vector[c]
 	square := f.isa.Dot(before.vector, before.vector)
@@ -67,7 +67,7 @@ func (f *vectorFit) enter(c int) error {
 	f.dependent = without(f.dependent, c)
 	f.others = without(f.others, c)
 	residual, dual := f.invert(c, entering)
-	// The residuals lose its direction, and the duals become orthogonal to it.
+	// The residuals lose the column's direction, and the duals become orthogonal to it.
 	errResiduals := f.update(f.others, f.vector, dual.vector, -1, residual)
 	errDuals := f.update(f.basis, f.vector, f.original[c], -1, dual)
 	f.basis = append(f.basis, c)
@@ -88,7 +88,7 @@ func (f *vectorFit) remove(c int) error {
 	}
 	f.basis = without(f.basis, c)
 	dual, residual := f.invert(c, leaving)
-	// The duals lose its direction, and the residuals get it back.
+	// The duals lose the column's direction, and the residuals get that direction back.
 	errDuals := f.update(f.basis, f.vector, residual.vector, -1, dual)
 	errResiduals := f.update(f.others, f.original, dual.vector, 1, residual)
 	if f.canGrow {
@@ -115,8 +115,8 @@ func (f *vectorFit) forget(c int) {
 	f.vector[c] = nil
 }
 
-// prepare makes sure that columns which are about to enter have good shadows. If that takes a
-// pass, the likeliest others go along, in place of the last guesses.
+// prepare makes sure that columns which are about to enter have good shadows. If that takes a pass over the data, the
+// likeliest other columns get their shadows in the same pass, in place of the last guesses.
 func (f *vectorFit) prepare(columns []int) error {
 	wanted := slices.DeleteFunc(slices.Clone(columns), f.screen.hasGoodShadow)
 	if len(wanted) == 0 {

@@ -7,12 +7,11 @@ import (
 	"github.com/postsel/postsel/internal/simd"
 )
 
-// AddInverse adds (UᵀU)⁻¹, for the upper triangle U of u, to that of v, and spoils the
-// entries just below v's diagonal. v needs contiguous rows, and room for the order
-// rounded up to whole panels.
+// AddInverse adds (UᵀU)⁻¹ to the upper triangle of v, where U is the upper triangle of u. It spoils the entries just
+// below v's diagonal. v needs contiguous rows, and room for its order rounded up to whole panels.
 //
-// With W = U⁻ᵀ the inverse is WᵀW. Substitution leaves W in the panels that the product
-// reads, so nothing is packed, and both steps skip the zeros above its diagonal.
+// With W = U⁻ᵀ the inverse is WᵀW. Substitution leaves W in the panels that the product reads, so nothing is packed,
+// and both steps skip the zeros above W's diagonal.
 func AddInverse(ctx context.Context, isa simd.ISA, workers int, u, v View) error {
 	var t Triangle
 	t.Reset(isa, u.Rows)

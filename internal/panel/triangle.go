@@ -79,10 +79,9 @@ func (t *Triangle) StoreFactor(u View) {
 	}
 }
 
-// Cholesky factors A = UᵀU, left-looking. It calls load(j) to fill the panel at
-// column j just before it is needed, while the cache can hold it. It returns the
-// number of leading pivots that were positive and finite; that much of the
-// factor is valid.
+// Cholesky factors A = UᵀU, left-looking. It calls load(j) to fill the panel at column j just before the panel is
+// needed, so that the panel is still in the cache. It returns the number of leading pivots that were positive and
+// finite; that much of the factor is valid.
 func (t *Triangle) Cholesky(ctx context.Context, load func(j int)) (int, error) {
 	w := t.w
 	for first := 0; first < t.n; first += simd.TilePanels * w {

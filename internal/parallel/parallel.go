@@ -7,10 +7,9 @@ import (
 	"sync/atomic"
 )
 
-// For calls do(worker, i) for each i in [0, n), on at most workers goroutines
-// numbered from 0, and returns when all have ended. After an error or a
-// cancellation it starts no more tasks. Tasks start in order, so the error
-// returned, that of the lowest i, does not depend on the number of workers.
+// For calls do(worker, i) for each i in [0, n), on at most workers goroutines numbered from 0, and returns when all
+// have ended. After an error or a cancellation it starts no more tasks. It returns the error of the lowest i. Tasks
+// start in order, so that error does not depend on the number of workers.
 func For(ctx context.Context, workers, n int, do func(worker, i int) error) error {
 	if workers > 1 && n > 1 {
 		return shared(ctx, min(workers, n), n, do)

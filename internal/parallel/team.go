@@ -11,9 +11,9 @@ import (
 // Team calls work(0) on the caller's goroutine and work(1) to work(workers−1) on goroutines of their
 // own. It returns when all have ended. Every pool of workers in postsel is a Team.
 //
-// If a worker panics, Team calls stop, which must make the other workers return soon. Once they
-// have, the panic goes on in the caller's goroutine, where the host program can recover it. The same
-// holds for runtime.Goexit. stop may be called several times, and from any of the goroutines.
+// If a worker panics, Team calls stop, which must make the other workers return soon. Once the other workers have
+// returned, the panic goes on in the caller's goroutine, where the host program can recover it. The same holds for
+// runtime.Goexit. stop may be called several times, and from any of the goroutines.
 func Team(workers int, stop func(), work func(worker int)) {
 	var others sync.WaitGroup
 	var firstFault atomic.Pointer[fault]
@@ -70,8 +70,7 @@ func (f *fault) raise() {
 	panic(f.value)
 }
 
-// workerError is a runtime.Error with the stack of the worker that had it, which would otherwise
-// be lost.
+// workerError is a runtime.Error with the stack of the worker that raised it. That stack would otherwise be lost.
 type workerError struct {
 	cause runtime.Error
 	stack []byte

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/postsel/postsel/internal/coverage"
 	"github.com/postsel/postsel/internal/factor"
@@ -20,15 +21,20 @@ var ErrUndefined = errors.New("the criterion is undefined")
 
 const certified, ebic, gprior = "certified", "ebic", "gprior"
 
+// Names lists the criteria that rank models.
+func Names() []string {
+	return []string{"rho2", "sigma2", "unbiased", "gcv", "sp", "aic", "aicc", "bic", "cp", ebic, certified}
+}
+
 // Spec chooses a criterion of package kernel.
 type Spec struct {
 	Name        string
-	Pool        family.Counts // what ebic and certified pay for
+	Pool        family.Counts // the candidate models, whose number ebic and certified penalise
 	Level, Risk float64       // of certified
 	Prior       Prior         // of gprior
 }
 
-// Usual returns the Spec that pays for all subsets of d's columns, at the usual level and risk.
+// Usual returns the Spec whose pool is all subsets of d's columns, at the usual level and risk.
 func Usual(d *factor.Problem, name string) Spec {
 	return Spec{Name: name, Pool: family.Subsets(d.P, 0, d.P), Level: usualLevel, Risk: usualRisk}
 }
@@ -98,7 +104,8 @@ func Named(ctx context.Context, d *factor.Problem, spec Spec) (Criterion, error)
 		precision := (n - float64(full.Rank)) / (full.RSS * d.TSS)
 		c.slope, c.offset = func(float64) float64 { return precision }, func(k float64) float64 { return 2*k - n }
 	default:
-		return c, fmt.Errorf("postsel: %w: there is none named %q", ErrUndefined, c.Name)
+		return c, fmt.Errorf("postsel: %w: there is no criterion named %q; the criteria are %s, and for an average also %s",
+			ErrUndefined, c.Name, strings.Join(Names(), ", "), gprior)
 	}
 	return c, nil
 }
@@ -130,8 +137,8 @@ func (c Criterion) Defined(rank, size int) bool {
 	return rank >= 0 && float64(rank) < c.n-1 && !math.IsInf(c.offset(float64(rank)), 1) && (!c.BySize() || c.Pool.Has(size))
 }
 
-// terms returns the slope, or 0 for none, and the offset. With least the slope may be too
-// small, and is quick to compute.
+// terms returns the slope, or 0 for a criterion that has none, and the offset. If least is set, the slope is only a
+// lower bound, which is quick to compute.
 func (c Criterion) terms(rank, size int, least bool) (slope, offset float64) {
 	offset = c.offset(float64(rank))
 	if c.slope != nil {
@@ -177,8 +184,8 @@ func (c Criterion) Key(rss float64, rank, size int) float64 {
 	return c.Value(math.Float64frombits((math.Float64bits(max(rss, c.floor))+dropped/2)&^(dropped-1)), rank, size)
 }
 
-// Limit returns an RSS above which a model of this rank and size has a larger key. A limit
-// below reach may be higher than it need be, which spares the work of a certified interval.
+// Limit returns an RSS above which a model of this rank and size has a larger key than the given one. A limit below
+// reach may be higher than it need be, which spares the work of a certified interval.
 func (c Criterion) Limit(key float64, rank, size int, reach float64) float64 {
 	if !c.Defined(rank, size) {
 		return math.Inf(-1)
@@ -199,8 +206,8 @@ func (c Criterion) Limit(key float64, rank, size int, reach float64) float64 {
 	return limit(false)
 }
 
-// withTies raises a limit on the RSS to take in the models that have the span of one at the limit.
-// Below the floor there is none.
+// withTies raises a limit on the RSS, to take in the models that have the same span as a model at the limit. No model
+// lies below the floor of perfect fits, so a limit there stays.
 func (c Criterion) withTies(limit float64) float64 {
 	if limit < c.floor {
 		return limit

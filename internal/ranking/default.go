@@ -10,8 +10,8 @@ import (
 
 const (
 	usualLevel, usualRisk = 0.95, 0.05
-	// A pool of over manyModels models is large. In such a pool ρ̂² is known to be worthless if at some size the
-	// usual plug-in interval is guaranteed to cover less than worthlessCoverage.
+	// A pool of over manyModels models is large. In a large pool ρ̂² is known to be worthless if at some size the usual
+	// plug-in interval is guaranteed to cover less than worthlessCoverage.
 	manyModels, worthlessCoverage = 1e6, 0.25
 	// With fewer than leastRowsPerColumn rows for each column, the model of a large pool with the least ρ̂² has many
 	// columns that fit by chance.
@@ -21,8 +21,9 @@ const (
 // Default names the criterion for a search of a pool of models, which are made from so many columns. baseRank is 1 with an
 // intercept, and 0 without.
 //
-// Where the rows are few and ρ̂² is not yet worthless, it is ebic and not certified. The pool has one model with all
-// columns, so certified charges that model next to nothing, and on real tables then selects it and predicts badly.
+// Where the rows are few and ρ̂² is not yet worthless, the default is ebic and not certified. The pool has only one
+// model with all columns, so certified charges that model next to nothing. On real tables it then selects that model,
+// which predicts badly.
 func Default(rows, baseRank int, pool family.Counts, columns int) string {
 	switch {
 	case rows <= 2 || !pool.Exceeds(manyModels):

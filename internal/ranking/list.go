@@ -12,7 +12,7 @@ type Entry struct {
 	RSS   float64
 	Rank  int
 	Key   float64
-	// compared is set once a List has compared its span with those of its neighbours.
+	// compared is set once a List has compared the entry's span with the spans of its neighbours.
 	compared bool
 }
 
@@ -28,10 +28,10 @@ func Compare(a, b Entry) int {
 type List struct {
 	Criterion
 	N       int
-	Alone   bool    // whether each model was scored alone, so that copies of one are equal
-	entries []Entry // the first sorted of them are in order
+	Alone   bool    // whether each model was scored alone, so that two copies of a model have equal scores
+	entries []Entry // entries[:sorted] are in order
 	sorted  int
-	tied    bool      // whether an entry has ever taken the key of another of its span
+	tied    bool      // whether an entry has ever taken the key of another entry with the same span
 	limits  []float64 // by rank, for the current cutoff; NaN where not yet known
 }
 
@@ -99,8 +99,8 @@ func (l *List) settle() {
 	l.entries, l.limits = l.entries[:l.sorted], l.limits[:0]
 }
 
-// tieSpans gives the sorted entries of one span the least of their keys, and reports whether that
-// changed any. Only entries whose keys differ by rounding need their spans compared, and those are few.
+// tieSpans gives the sorted entries of one span the least of their keys, and reports whether that changed any. Only
+// entries whose keys differ by rounding need their spans compared, and there are few such entries.
 func (l *List) tieSpans() (changed bool) {
 	keys := make([]float64, len(l.entries)) // as they were, and so in order
 	lower := 0                              // how many entries have a lower key than the one at hand
@@ -129,7 +129,7 @@ func (l *List) tieSpans() (changed bool) {
 	return changed
 }
 
-// merge sorts the new entries into the old, from the back.
+// merge sorts the new entries into the sorted entries, from the back.
 func (l *List) merge() {
 	added := slices.Clone(l.entries[l.sorted:])
 	slices.SortFunc(added, Compare)
@@ -151,7 +151,7 @@ func (l *List) Entries() []Entry {
 	return l.entries
 }
 
-// ValueOf returns an entry's criterion, or NaN if that is undefined.
+// ValueOf returns an entry's criterion, or NaN if the criterion is undefined.
 func (c Criterion) ValueOf(e Entry) float64 {
 	if !c.Defined(e.Rank, len(e.Model)) {
 		return math.NaN()

@@ -2,8 +2,8 @@ package ranking
 
 import "math"
 
-// A Likelihood gives each model of an average the weight exp(−Value/2). With the RSS as a fraction of the total, that is
-// in proportion to
+// A criterion that is a Likelihood gives each model of an average the weight exp(−Value/2). With the RSS as a fraction
+// of the total, the weight is in proportion to
 //
 //	exp(−(RankPenalty + SizePenalty)/2) · (RSS + Shift)^(−Power/2).
 //
@@ -20,7 +20,7 @@ type Prior struct {
 }
 
 // WithG returns the criterion gprior for another g. Its value is −2 times the log of the model's Bayes factor against
-// the empty one, plus the SizePenalty.
+// the empty model, plus the SizePenalty.
 func (c Criterion) WithG(g float64) Criterion {
 	c.Prior.G = g
 	c.power = c.n - float64(c.base)
@@ -31,7 +31,7 @@ func (c Criterion) WithG(g float64) Criterion {
 	return c
 }
 
-// Power is that of the RSS in a weight, times −2.
+// Power is the exponent of the shifted RSS in a weight, times −2.
 func (c Criterion) Power() int { return int(c.power) }
 
 // Shift is added to the RSS in a weight. It keeps a perfect fit's weight finite.

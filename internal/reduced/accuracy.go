@@ -5,9 +5,8 @@ const (
 	Eps = 0x1p-52
 	// Promise is the relative error allowed in a residual sum of squares.
 	Promise = 1e-9
-	// EntryError bounds the error of one entry of the Gram matrix, that of a
-	// Cholesky factorisation included. A model with standardised coefficients b
-	// then has an error of at most EntryError·(1 + ‖b‖₁)².
+	// EntryError bounds the error of one entry of the Gram matrix, including the error of a Cholesky factorisation. A
+	// model with standardised coefficients b then has an error of at most EntryError·(1 + ‖b‖₁)².
 	EntryError = 16 * Eps
 	// mostGrowth is the largest 1/λmin at which a first-order error bound is believed.
 	mostGrowth = 1e9

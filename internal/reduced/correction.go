@@ -9,19 +9,20 @@ import (
 	"github.com/postsel/postsel/internal/dense"
 )
 
-// A covariance matrix that is singular to its digits is repaired, so that rows could have given it.
-// Engines work on the repaired matrix. Score adds the Correction, for each model whose own part of the
-// given matrix is sound. The two RSS differ by at most a Leeway, by which engines widen their limits.
+// A covariance matrix that is singular to its digits is repaired, so that rows could have given it. Engines work on the
+// repaired matrix. Score adds the Correction for each model whose own part of the given matrix is sound. A model's
+// repaired and corrected RSS differ by at most a Leeway, by which engines widen their limits.
 
 // Corrected reports whether there is a Correction.
 func (m Moments) Corrected() bool { return m.Correction.Data != nil }
 
-// Leeway bounds how far a model's RSS, as a fraction, can be above the one that Score gives it.
+// Leeway bounds how far the RSS that an engine finds for a model, as a fraction of the total, can be above the RSS that
+// Score gives the model.
 type Leeway struct{ relative, absolute float64 }
 
-// leewayOf allows for a correction of norm ε. That moves the RSS of a model with standardised
-// coefficients b by at most ε(1+‖b‖²), and relatively by at most ε/λ, with λ the least eigenvalue of the
-// model's columns and y. Where the difference is more than is allowed here, the model is not sound.
+// leewayOf allows for a correction of norm ε. The correction moves the RSS of a model with standardised coefficients b
+// by at most ε(1+‖b‖²), and relatively by at most ε/λ, with λ the least eigenvalue of the model's columns and y. Where
+// the difference is more than is allowed here, the model is not sound.
 func leewayOf(correction blas64.General) Leeway {
 	frobenius := 0.0
 	for i := range correction.Rows {
@@ -44,8 +45,8 @@ func (l Leeway) Below(rss float64) float64 { return max(0, rss-l.absolute) / (1 
 // correctedPart is some rows of a stack, and the correction of their own Gram matrix.
 type correctedPart struct{ correction, rows blas64.General }
 
-// mergeCorrections returns the correction of a stack of rows. Each part's counts by that part's share
-// of the columns' norms.
+// mergeCorrections returns the correction of a stack of rows. Each part's correction counts by that part's share of the
+// columns' norms.
 func mergeCorrections(stack blas64.General, parts []correctedPart) (total blas64.General) {
 	if len(parts) == 0 {
 		return total

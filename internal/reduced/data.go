@@ -28,7 +28,7 @@ type Data struct {
 	Moments
 
 	Norm      []float64 // of each centred column, in the units of Moments
-	Ratio     []float64 // centred over uncentred norm, or less for Blur; 0 marks a constant column
+	Ratio     []float64 // of each column's centred norm to its uncentred norm, or less under Blur; 0 marks a constant column
 	Constants int       // how many columns of X are constant
 	TSS       float64   // the total sum of squares, in the caller's units
 	Floor     float64   // the RSS at or below which a fit is perfect
@@ -38,9 +38,8 @@ type Data struct {
 	Dependent   []int  // the columns that a covariance matrix showed to depend on others; never stored
 	Leeway      Leeway // for the Correction; zero without one
 
-	// Matrix is the Gram matrix, in full, if IsGram is set; it is then proved Safe.
-	// Otherwise its row j is column j, in an orthonormal basis of the data, and it is
-	// lower triangular if it is square.
+	// If IsGram is set, Matrix is the whole Gram matrix, and is proved Safe. Otherwise row j of Matrix is column j, in
+	// an orthonormal basis of the data, and a square Matrix is lower triangular.
 	Matrix blas64.General
 	IsGram bool
 }
@@ -64,8 +63,8 @@ func FromSummary(ctx context.Context, m machine.Machine, l Layout, s *Summary) (
 	return d, d.pad(ctx, m)
 }
 
-// pad gives the columns as many coordinates as rows would have given them, which the engines count on.
-// Those of a singular covariance matrix have only as many as its rank.
+// pad gives the columns as many coordinates as rows would have given them, which the engines count on. The columns of a
+// singular covariance matrix come with only as many coordinates as its rank.
 func (d *Data) pad(ctx context.Context, m machine.Machine) error {
 	height := min(d.N-1, d.P+1)
 	if d.Matrix.Cols >= height {

@@ -14,10 +14,10 @@ import (
 	"github.com/postsel/postsel/internal/simd"
 )
 
-// Direct reduces rows to their Gram matrix in one pass, with half the work of a
-// QR factorisation and all of it in matrix products. It returns nil, and no
-// error, unless it can prove that this loses nothing: the values must be finite
-// and of moderate size, and the problem [Proof.Safe]. A machine that is all C reduces by QR.
+// Direct reduces rows to their Gram matrix in one pass, with half the work of a QR factorisation and all of it in
+// matrix products. It returns nil, and no error, unless it can prove that the Gram matrix keeps the promise of
+// accuracy: the values must be finite and of moderate size, and the problem [Proof.Safe]. It also returns nil on a
+// machine that is all C, which reduces by QR.
 func Direct(ctx context.Context, m machine.Machine, l Layout, rows Rows) (*Data, error) {
 	return direct(ctx, m, l, rows, 1)
 }
@@ -95,7 +95,7 @@ func (d *Data) sampleMean(isa simd.ISA, rows Rows, heaviest int) {
 	}
 }
 
-// isConstant tells a column that equals its origin from one whose squares underflow.
+// isConstant tells a column that equals its origin from a column whose squares underflow.
 func (d *Data) isConstant(rows Rows, j int) bool {
 	scratch := make([]float64, d.P)
 	for i, v := range rows.Y {

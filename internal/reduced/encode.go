@@ -130,9 +130,9 @@ func Decode(data []byte) (*Stored, error) {
 	used, err := binary.Decode(data, binary.LittleEndian, &h)
 	switch {
 	case !bytes.HasPrefix(data, []byte(magic)):
-		return nil, damaged("it does not start as one")
+		return nil, damaged("it does not start with postsel's signature")
 	case len(data) >= 12 && binary.LittleEndian.Uint32(data[8:]) > version:
-		return nil, fmt.Errorf("postsel: the stored reduction was %w: it has version %d, and this one reads up to %d", ErrNewer, binary.LittleEndian.Uint32(data[8:]), version)
+		return nil, fmt.Errorf("postsel: the stored reduction was %w: it has version %d, and this postsel reads versions up to %d", ErrNewer, binary.LittleEndian.Uint32(data[8:]), version)
 	case err != nil || len(data) < used+4:
 		return nil, damaged("it ends within its header")
 	case crc32.ChecksumIEEE(data[:len(data)-4]) != binary.LittleEndian.Uint32(data[len(data)-4:]):
@@ -226,7 +226,7 @@ func (s *Stored) plausible() bool {
 	return ok
 }
 
-// Summary returns what an accumulator stored, which is nil for no rows.
+// Summary returns the summary that an accumulator stored, or nil if the accumulator had no rows.
 func (s *Stored) Summary() (*Summary, error) {
 	if s.kind != kindSummary {
 		return nil, errors.New("postsel: this is a stored Problem, not an Accumulator")
@@ -237,7 +237,7 @@ func (s *Stored) Summary() (*Summary, error) {
 	return &Summary{s.moments, dense.Transpose(s.matrix)}, nil
 }
 
-// Data returns the stored problem, or that of a stored accumulator: nil for no rows.
+// Data returns the stored problem, or the problem of a stored accumulator's rows; nil if there are no rows.
 func (s *Stored) Data(ctx context.Context, m machine.Machine) (*Data, error) {
 	if s.kind == kindSummary {
 		summary, err := s.Summary()

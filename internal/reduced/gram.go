@@ -22,17 +22,18 @@ func (d *Data) Diagonal(j int) float64 {
 
 // Proof is what is known of the smallest eigenvalue of a Gram matrix.
 type Proof struct {
-	// Stable is set if that of X's part is large enough for its inverse to keep the
-	// promise. Safe is set if that holds with y too; then every model keeps it, unchecked.
+	// Stable is set if the least eigenvalue of X's part is so large that the inverse of that part keeps the promise of
+	// accuracy. Safe is set if the same holds with y included. Every model then keeps the promise, without a check of
+	// its own.
 	Stable, Safe bool
 }
 
 // SafeEigenvalue returns the τ above which the least eigenvalue makes a Gram matrix Safe.
 func (d *Data) SafeEigenvalue() float64 { return max(Shift(d.P+1)/Promise, 1/d.GrowthLimit) }
 
-// Finish completes the Gram matrix g of d's columns from its upper triangle, and proves
-// what it can. A constant column stands in g as a unit vector at right angles to all
-// others. A delicate one has NaN on the diagonal, which sends its models to QR.
+// Finish completes the Gram matrix g of d's columns from its upper triangle, and proves what it can. A constant column
+// stands in g as a unit vector at right angles to all other columns. A delicate column has NaN on the diagonal, which
+// sends its models to QR.
 //
 // For every model, the relative error is at most Shift/λmin; and a Cholesky
 // factorisation of g − τI succeeds only if λmin > τ. slack scales τ.
@@ -62,7 +63,7 @@ func (d *Data) Finish(ctx context.Context, m machine.Machine, g blas64.General, 
 	return Proof{Stable: true, Safe: Forward(m.ISA, u, slices.Clone(dense.Row(g, d.P))) < 1-tau}, nil
 }
 
-// Forward overwrites the start of y with U⁻ᵀy, for an upper triangle u, and returns its square.
+// Forward overwrites the start of y with U⁻ᵀy, for an upper triangle u, and returns the result's squared norm.
 func Forward(isa simd.ISA, u blas64.General, y []float64) (square float64) {
 	for i := range u.Rows {
 		row := dense.Row(u, i)
@@ -81,9 +82,9 @@ func Back(isa simd.ISA, u blas64.General, y []float64) {
 	}
 }
 
-// Lowered returns entry (j, j) of the Gram matrix, less shift, and less as much as makes the
-// pivot of a column near the rank tolerance fail. If shift bounds the matrix's error, then each
-// RSS is a lower bound on any data, and positive pivots prove full rank.
+// Lowered returns entry (j, j) of the Gram matrix, less shift, and less enough that a column with under SureShare left
+// gets no positive pivot. If shift bounds the matrix's error, then each RSS is a lower bound on any data, and positive
+// pivots prove full rank.
 func (d *Data) Lowered(j int, shift float64) float64 {
 	if d.Ratio[j] > 0 && j != d.P {
 		least := SureShare / d.Ratio[j]

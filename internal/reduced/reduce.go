@@ -7,8 +7,8 @@ import (
 	"github.com/postsel/postsel/internal/machine"
 )
 
-// Reduce returns the problem of the rows, nil for none, in the quickest way that keeps the
-// promise. Their weights must be valid; check is called only if a value may not be finite.
+// Reduce returns the problem of the rows, or nil for no rows, in the quickest way that keeps the promise of accuracy.
+// The rows' weights must be valid. check is called only if some value may not be finite.
 func Reduce(ctx context.Context, m machine.Machine, l Layout, rows Rows, check func() error) (*Data, error) {
 	if len(rows.Y) <= l.P {
 		d, err := wideData(ctx, m, l, rows)
@@ -17,7 +17,7 @@ func Reduce(ctx context.Context, m machine.Machine, l Layout, rows Rows, check f
 		}
 		return d, err
 	}
-	// Direct succeeds only on finite data, which spares that data a pass.
+	// Direct succeeds only on finite data, so data that it accepts needs no pass of check.
 	if d, err := Direct(ctx, m, l, rows); d != nil || err != nil {
 		return d, err
 	}

@@ -17,9 +17,9 @@ type Rows struct {
 
 	dense blas64.General // X, if it is stored row by row
 	other mat.Matrix     // X otherwise
-	// transposed has the transpose of other, if that is stored row by row. It needs no lock.
+	// transposed has the transpose of other, if that is stored row by row. Reading it needs no lock.
 	transposed blas64.General
-	first      int         // the row of other at which these start
+	first      int         // the row of other that is row 0 here
 	lock       *sync.Mutex // guards other, whose At need not be safe for concurrent use
 }
 
@@ -108,8 +108,8 @@ func (r *Rows) weight(i int) float64 {
 	return r.W[i]
 }
 
-// weights describes the weights of rows [from, to): how many are positive, the
-// row with the largest, and an even power of two that brings it near 1.
+// weights describes the weights of rows [from, to): how many are positive, the row with the largest weight, and an even
+// power of two that brings the largest weight near 1.
 func (r Rows) weights(from, to int) (positive, heaviest, exp int) {
 	if r.W == nil {
 		return to - from, from, 0
@@ -126,8 +126,7 @@ func (r Rows) weights(from, to int) (positive, heaviest, exp int) {
 	return positive, heaviest, exponent(r.W[heaviest]) &^ 1
 }
 
-// appendRows adds a copy of rows [from, to) of src to r, which owns its storage, and will
-// hold at most so many.
+// appendRows adds a copy of rows [from, to) of src to r. r owns its storage, and will never hold more than most rows.
 func (r *Rows) appendRows(src Rows, from, to, most int) {
 	r.P, r.dense.Cols, r.dense.Stride = src.P, src.P, src.P
 	if rows := len(r.Y) + to - from; rows*src.P > cap(r.dense.Data) {

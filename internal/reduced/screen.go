@@ -23,12 +23,12 @@ func sampleRow(t, count, n int) int {
 	return int(place * float64(n))
 }
 
-// illConditioned reports whether a sample of rows shows that the Gram matrix would be
-// refused. It is only a guess: either way of reducing is right.
+// illConditioned reports whether a sample of rows shows that the Gram matrix would be refused. The answer is only a
+// guess: either way of reducing is right.
 //
-// A sample shows dependence only among fewer columns than it has rows. So unless the data
-// is very tall, it looks at windows of neighbours, in the caller's order, where powers and
-// indicators lie together, and in that of a random projection, where twins do.
+// A sample shows dependence only among fewer columns than it has rows. So unless the data is very tall, the columns are
+// tested in windows of neighbours, in two orders. In the caller's order, powers and indicators lie together. In the
+// order of a random projection, twins lie together.
 func illConditioned(ctx context.Context, m machine.Machine, l Layout, rows Rows) bool {
 	n, cols := len(rows.Y), l.P+1
 	if dense.Work(n, cols, cols) < leastScreened {

@@ -15,26 +15,26 @@ type Stream struct {
 	machine.Machine
 	Layout
 	wide    *Wide // takes all rows, after Reserve
-	noGram  bool  // whether the Gram matrix is known to be refused
+	noGram  bool  // whether the rows' Gram matrix is known to be refused
 	pending Rows
 	levels  []*Summary // levels[i] holds 2^i blocks, or nil
 	scratch [][]float64
 }
 
-// partRows is the rows of one QR factorisation.
+// partRows returns the number of rows in one QR factorisation.
 func (s *Stream) partRows() int { return max(blockAspect*(s.P+1), blockEntries/(s.P+1)) }
 
-// blockRows is the rows of one Gram matrix, which is whole parts.
+// blockRows returns the number of rows in one Gram matrix, which is a whole number of parts.
 func (s *Stream) blockRows() int { return s.partRows() * max(1, gramRows/s.partRows()) }
 
-// Reserve promises at most so many rows, no more than P, and that Data will be the last call.
-// The rows are then held only once.
+// Reserve is the caller's promise to add at most so many rows, which are no more than P, and to make Data the last
+// call. The rows are then held only once.
 func (s *Stream) Reserve(ctx context.Context, rows int) (err error) {
 	s.wide, err = NewWide(ctx, s.Machine, s.Layout, rows)
 	return err
 }
 
-// Add takes finite rows. With last, it reduces the tail at once, to spare a copy.
+// Add takes finite rows. If last is set, it reduces the final, incomplete block at once, to spare a copy.
 func (s *Stream) Add(ctx context.Context, rows Rows, last bool) error {
 	if s.wide != nil {
 		return s.wide.Add(ctx, rows)
@@ -64,7 +64,7 @@ func (s *Stream) Add(ctx context.Context, rows Rows, last bool) error {
 	return nil
 }
 
-// reduce summarises the blocks of rows [from, to) in parallel, and counts them in.
+// reduce summarises the blocks of rows [from, to) in parallel, and merges the summaries into the stream.
 func (s *Stream) reduce(ctx context.Context, rows Rows, from, to int) error {
 	size := s.blockRows()
 	parts := make([]*Summary, (to-from+size-1)/size)
@@ -87,8 +87,8 @@ func (s *Stream) reduce(ctx context.Context, rows Rows, from, to int) error {
 	return err
 }
 
-// summariseBlock reduces rows [from, to) through their Gram matrix if that is proved to lose
-// nothing, and otherwise by QR, in parts.
+// summariseBlock reduces rows [from, to) through their Gram matrix if the matrix is proved accurate enough, and
+// otherwise by QR, in parts.
 func (s *Stream) summariseBlock(ctx context.Context, m machine.Machine, rows Rows, from, to int, scratch *[]float64) (total *Summary, err error) {
 	if !s.noGram && to-from >= leastGramRows {
 		total, err = summariseByGram(ctx, m, s.Layout, rows.slice(from, to))
@@ -106,7 +106,7 @@ func (s *Stream) summariseBlock(ctx context.Context, m machine.Machine, rows Row
 	return total, err
 }
 
-// Merge counts in a summary of other rows.
+// Merge adds a summary of other rows.
 func (s *Stream) Merge(ctx context.Context, part *Summary) error {
 	level := 0
 	for ; level < len(s.levels) && s.levels[level] != nil; level++ {

@@ -34,8 +34,8 @@ type Moments struct {
 	// Without an intercept both are zero.
 	Mean, MeanLow []float64
 	Centred       bool // whether the means are unknown, and stand here as zero
-	// Blur, if set, is the share of its centred norm that must be left of a column for it to count as
-	// independent. It is for the relations of a singular covariance matrix, which hold to its digits.
+	// Blur, if set, is the share of its centred norm that must be left of a column for the column to count as
+	// independent. It is for the relations of a singular covariance matrix, which hold only to the matrix's digits.
 	Blur float64
 	// Correction, if it is not empty, is what must be added to the Gram matrix, at unit diagonal, to get
 	// the entries of a covariance matrix as they were given.
@@ -54,8 +54,8 @@ type Summary struct {
 	R blas64.General
 }
 
-// summarise reduces rows [from, to), which must be finite. It grows and reuses
-// scratch, or keeps it for the result and leaves nil in its place.
+// summarise reduces rows [from, to), which must be finite. It grows and reuses scratch. If the result needs that
+// memory, it leaves nil in scratch.
 func summarise(ctx context.Context, m machine.Machine, l Layout, rows Rows, from, to int, scratch *[]float64) (*Summary, error) {
 	s := &Summary{Moments: newMoments(l.P + 1)}
 	var heaviest int
@@ -150,8 +150,8 @@ func Triangulate(ctx context.Context, m machine.Machine, a blas64.General) (blas
 	return r, nil
 }
 
-// merge returns the summary of the rows of both: the two factors stacked on one
-// row for the difference of the means, and reduced again.
+// merge returns the summary of the rows of both summaries. It stacks their two factors and one row for the difference
+// of their means, and reduces that stack again.
 func merge(ctx context.Context, m machine.Machine, l Layout, a, b *Summary) (*Summary, error) {
 	if a == nil {
 		return b, nil
@@ -223,9 +223,9 @@ func twoSum(a, b float64) (sum, rest float64) {
 	return sum, (a - (sum - part)) + (b - part)
 }
 
-// summariseByGram is summarise through Direct, and returns nil where that does. The error in
-// each block's cross-product is then a tiny share of that cross-product, in every direction,
-// and so it is in their sum, however they merge.
+// summariseByGram is summarise by way of the Gram matrix, and returns nil where Direct would. The error in each block's
+// cross-product is then a tiny share of that cross-product, in every direction. The same holds for the sum of the
+// blocks, however they merge.
 func summariseByGram(ctx context.Context, m machine.Machine, l Layout, rows Rows) (*Summary, error) {
 	d, err := direct(ctx, m, l, rows, blockStrictness)
 	if d == nil {

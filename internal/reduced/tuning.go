@@ -18,25 +18,26 @@ const (
 
 	// leastScreened, in n·p², is the smallest Gram product that is worth a look at a sample.
 	leastScreened = 1e8
-	// screenAspect is the sampled rows for each column of a window. Their least eigenvalue is
-	// then about a third of that of all rows.
+	// screenAspect is the sampled rows for each column of a window. The sample's least eigenvalue is then about a third
+	// of the least eigenvalue on all rows.
 	screenAspect = 6
 	// screenColumns is the columns in a window, if there are too few rows to take them all.
 	screenColumns = 32
-	// screenShare is the rows for each sampled one at which a look at all columns is cheap.
+	// With screenShare rows for each sampled row, a look at all columns together is cheap.
 	screenShare = 32
-	// confirmFactor is how many times more rows confirm a suspicion, which rare indicators raise.
+	// confirmFactor is how many times more rows confirm a suspicion, since a rare indicator can look dependent in a
+	// small sample.
 	confirmFactor = 16
 
 	// blockEntries is the numbers in a block of rows that fills the second-level cache.
 	blockEntries = 48 << 10
 	// blockAspect is the fewest rows in a block, for each column, at which merging is cheap.
 	blockAspect = 8
-	// gramRows is the rows of a stream's Gram matrix at which factoring and merging it cost
-	// little beside it, and leastGramRows the fewest at which it is worth a try.
+	// gramRows is the rows in one of a stream's Gram matrices, at which factoring and merging the matrix cost little
+	// beside making it. leastGramRows is the fewest rows for which a Gram matrix is worth a try.
 	gramRows, leastGramRows = segmentRows, 2048
-	// blockStrictness is the factor by which a block must beat the promise, to leave nearly all
-	// of that to Score.
+	// blockStrictness is the factor by which a block must beat the promise, to leave nearly all of the allowed error to
+	// Score.
 	blockStrictness = 16
 	// stripColumns is the columns of a block that one task centres: long enough for the prefetcher.
 	stripColumns = 256

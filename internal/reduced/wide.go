@@ -15,8 +15,8 @@ import (
 	"github.com/postsel/postsel/internal/simd"
 )
 
-// Wide collects rows that are no more than their columns, and so need no reducing. They
-// go straight to where the problem will keep them, and are never copied again.
+// Wide collects the rows of data that has no more rows than columns, and so needs no reducing. The rows go straight to
+// where the problem will keep them, and are never copied again.
 type Wide struct {
 	machine.Machine
 	Layout
@@ -39,7 +39,7 @@ func NewWide(ctx context.Context, m machine.Machine, l Layout, rows int) (*Wide,
 	})
 }
 
-// Add takes rows with valid weights. It reports an error if they have no room.
+// Add takes rows with valid weights. It reports an error if there is no room for the rows.
 func (w *Wide) Add(ctx context.Context, rows Rows) error {
 	first := len(w.weights)
 	var runs [][2]int // of rows with positive weight

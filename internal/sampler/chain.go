@@ -11,7 +11,7 @@ import (
 
 // A chain is one walk among the models. One goroutine at a time runs it.
 type chain struct {
-	// All chains share these, and only read them.
+	// All chains share these four fields, and only read them.
 	layout *layout
 	family *family.Family
 	isa    simd.ISA

@@ -12,9 +12,9 @@
 // So the chain never stays where it is, and passes through poor models, as it must between two correlated columns. Each
 // step gets a weight of one over the sum of the rates, which undoes the preference for poor models.
 //
-// Two more kinds of move leave the sampled law as it is. A swap puts another column in the place of one of the model's,
-// and a jump goes from one of the best models found early on to another; swap.go and landmark.go have the details. A
-// chain draws among all its moves by their rates, and all those rates count in the step's weight.
+// Two more kinds of move leave the sampled law as it is. A swap puts another column in the place of one of the model's
+// columns, and a jump goes from one of the best models found early on to another; swap.go and landmark.go have the
+// details. A chain draws among all its moves by their rates, and all those rates count in the step's weight.
 //
 // A group's inclusion probability is estimated by the weighted mean of c, which varies far less than the group's state
 // does. The coefficients are the weighted mean of the visited models' own coefficients, so that their errors cancel

@@ -10,7 +10,7 @@ import (
 
 // A fit is the least-squares fit of one model, updated as columns are added and dropped.
 type fit struct {
-	// All fits share these, and only read them.
+	// All fits share these three fields, and only read them.
 	layout *layout
 	data   *score.Problem
 	isa    simd.ISA
@@ -31,7 +31,8 @@ type fit struct {
 	// variance and cross have the layout of a direction. At a column that can be added, variance is the square of the
 	// column's residual, and cross is that residual's product with y. At a member's slot, variance is minus the
 	// member's diagonal entry of the inverse Gram matrix, and cross is minus its coefficient. Either way, flipping the
-	// column takes cross²/variance off the RSS. The coordinates at the start of cross are those of y's residual.
+	// column takes cross²/variance off the RSS. The coordinates at the start of cross are the coordinates of y's
+	// residual.
 	variance, cross []float64
 	// within has, for each group that is not plain, the packed triangle of the products of its columns' residuals.
 	within [][]float64

@@ -6,7 +6,7 @@ import (
 	"slices"
 )
 
-// Good models may lie far apart, with only poor ones between them, which flips and swaps seldom cross. So each chain
+// Good models may lie far apart, with only poor models between them, which flips and swaps seldom cross. So each chain
 // notes the best models that it meets in the pilot, its landmarks. After the pilot, a chain that is at any chain's
 // landmark may jump to another, which it draws by weight. That is a Gibbs step within a fixed set, and so leaves the
 // sampled law as it is.

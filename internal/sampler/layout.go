@@ -19,8 +19,8 @@ import (
 //   - From there on: its coefficients on the model's members. Each member has a place of its own there, its slot.
 type layout struct {
 	job    board.Job
-	data   *score.Problem // the job's
-	family *family.Family // the job's
+	data   *score.Problem // job.D
+	family *family.Family // job.Family
 	isa    simd.ISA
 
 	height, slots int

@@ -72,7 +72,7 @@ func (s *span) complete(i, length int) []float64 {
 
 // A scorer works out the change that flipping a group would make to a fit.
 type scorer struct {
-	fit    *fit // the chain's; the scorer charges its work there, and leaves the model as it found it
+	fit    *fit // the chain's fit; the scorer charges its work there, and leaves the model as it found it
 	layout *layout
 	isa    simd.ISA
 

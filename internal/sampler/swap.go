@@ -85,7 +85,7 @@ func (c *chain) replacement(m member, rss float64) int {
 	}
 	c.isa.Remainders(s.odds, s.variance, s.cross, t.shifted(without), max(t.shifted(least), now*t.leastRatio))
 	c.isa.Weigh(s.odds, s.odds, c.table, c.places[:len(s.odds)/width], t.leastRatio, int(t.power))
-	c.toggle(g) // so that the open columns are those of the model without the member
+	c.toggle(g) // so that the columns are open as they would be without the member
 	c.isa.Chances(s.chances, s.odds, c.open)
 	for _, column := range c.suspects {
 		if !(s.variance[column] > c.layout.suspectVariance) {

@@ -8,7 +8,7 @@ const (
 	// exploration, over the number of groups without a parent, is ε. A larger ε crosses sooner between far-apart
 	// models, and wastes more steps.
 	exploration = 1
-	// A random start has at most mostStarting columns. Only families of up to mostRandomlyStarted groups get such starts.
+	// A random start has at most mostStarting columns. Only families of up to mostRandomlyStarted groups get random starts.
 	mostStarting, mostRandomlyStarted = 200, 4000
 	// leastStarting is the partial variance below which a random start leaves out a column.
 	leastStarting = 1e-8

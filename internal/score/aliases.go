@@ -11,15 +11,15 @@ import (
 //
 //	Σ Coefficients[i]·x[Columns[i]] = Constant.
 //
-// Its first column is the one that the others make redundant.
+// The first of the Columns is the column that the other columns make redundant.
 type Alias struct {
 	Columns      []int
 	Coefficients []float64
 	Constant     float64
 }
 
-// Aliases returns a relation for each dependent column of a model of distinct columns. The
-// model can estimate the response of a new row only if that keeps them all.
+// Aliases returns a relation for each dependent column of a model of distinct columns. The model can estimate the
+// response of a new row only if the row satisfies every relation.
 func (p *Problem) Aliases(ctx context.Context, model []int) (aliases []Alias, err error) {
 	for _, j := range model {
 		if p.Ratio[j] == 0 {

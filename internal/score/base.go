@@ -52,8 +52,7 @@ func (bases) claim(p *plan, large []int) (rest []int, err error) {
 	return rest, p.ctx.Err()
 }
 
-// scoreBase factors base once, projects it out of the run's other columns, and runs
-// the lanes on what is left of those.
+// scoreBase factors base once, projects it out of the run's other columns, and runs the lanes on those columns' residuals.
 func (s *scorer) scoreBase(run, base []int) error {
 	d, w := s.d, s.d.ISA.Width()
 	ok, err := s.factor(append(s.index[:0], base...))
@@ -64,8 +63,8 @@ func (s *scorer) scoreBase(run, base []int) error {
 		}
 		return err
 	}
-	// others lists y and the extra columns; place[j] is 1 + the place of j in it, or
-	// −1 for the base. Model run[at] has the extras extras[starts[at]:starts[at+1]].
+	// others lists y and the extra columns; place[j] is 1 + the place of j in others, or −1 for the base. Model run[at]
+	// has the extras extras[starts[at]:starts[at+1]].
 	others, place := []int{d.P}, make([]int, d.P)
 	for _, j := range base {
 		place[j] = -1
@@ -113,10 +112,9 @@ func (s *scorer) scoreBase(run, base []int) error {
 	return s.inGroups(starts, mostExtras, score)
 }
 
-// project returns the coordinates of the other columns in the orthonormal basis of
-// base, whose factor is s.triangle, and a scale for each. A column with coefficients
-// c on the base carries (1 + ‖c‖₁) times the usual error; scaled by the inverse of
-// that, the Schur complement obeys the same error bound as a Gram matrix.
+// project returns the coordinates of the other columns in the orthonormal basis of base, whose factor is s.triangle,
+// and a scale for each. A column with coefficients c on the base carries (1 + ‖c‖₁) times the usual error; scaled by
+// the inverse of that factor, the Schur complement obeys the same error bound as a Gram matrix.
 func (s *scorer) project(base, others []int) (coordinates blas64.General, scale []float64, err error) {
 	d, t, k := s.d, &s.triangle, len(base)
 	s.shared = simd.Grow(s.shared, len(others)*k)
@@ -159,7 +157,7 @@ func (s *scorer) solvePanels(coordinates blas64.General, base, others []int) err
 	return nil
 }
 
-// solveOnBackend does so on the factor that factorOnBackend left in s.local.
+// solveOnBackend sets the coordinates by a triangular solve on the factor that factorOnBackend left in s.local.
 func (s *scorer) solveOnBackend(coordinates blas64.General, base, others []int) error {
 	k := len(base)
 	s.lanes = simd.Grow(s.lanes, k*len(others))

@@ -13,7 +13,7 @@ func (s *scorer) clearBuckets(largest int) {
 	s.buckets = append(s.buckets[:0], make([]bucket, largest+1)...)
 }
 
-// enqueue puts model i in the bucket for size k, and returns it if it is full.
+// enqueue puts model i in the bucket for size k, and returns the bucket's models if the bucket is full.
 func (s *scorer) enqueue(i, k int) []int {
 	b := &s.buckets[k]
 	b.models[b.count] = i

@@ -44,7 +44,7 @@ func (chains) claim(p *plan, large []int) (rest []int, err error) {
 	return rest, p.ctx.Err()
 }
 
-// extends reports whether b has distinct columns, and all of a's among them.
+// extends reports whether b has distinct columns, and all of a's columns among them.
 func (p *plan) extends(a, b []int) bool {
 	if len(a) == len(b) {
 		return slices.Equal(a, b)
@@ -52,8 +52,8 @@ func (p *plan) extends(a, b []int) bool {
 	return p.set(b) && !slices.ContainsFunc(a, func(j int) bool { return !p.has(j) })
 }
 
-// scoreChain scores models that are each a prefix of order, from one factor: the RSS
-// of a prefix is the sum of the squares of y's coordinates past it.
+// scoreChain scores models that are each a prefix of order, from one factor: the RSS of a prefix is the sum of the
+// squares of y's coordinates past the prefix.
 func (s *scorer) scoreChain(chain, order []int) error {
 	live := s.d.Live(nil, order)
 	y, independent, err := s.chainCoordinates(live)

@@ -8,8 +8,8 @@ import (
 	"github.com/postsel/postsel/internal/simd"
 )
 
-// complements is the route for large models that lack few columns of a Stable problem, if
-// there are enough to repay its inverse.
+// complements is the route for large models that lack few columns of a Stable problem, if there are enough such models
+// to repay the problem's inverse.
 type complements struct{}
 
 func (complements) claim(p *plan, large []int) (rest []int, err error) {

@@ -74,9 +74,9 @@ func (s *scorer) slopes(model []int, copies map[int]float64) (Score, map[int]flo
 	return Score{rss * d.TSS, q.Rank}, slopes, err
 }
 
-// leastNorm spreads the coefficients b of the basis over the dependent columns too.
-// With those equal to basis·C, it solves [I C]·β = b for the β of least norm, where
-// a column that the model has c times counts 1/c of its square.
+// leastNorm spreads the coefficients b of the basis over the dependent columns too. With the dependent columns equal to
+// basis·C, it solves [I C]·β = b for the β of least norm, where a column that the model has c times counts 1/c of its
+// square.
 func (s *scorer) leastNorm(b []float64, copies map[int]float64) ([]float64, error) {
 	d, q := s.d, &s.pivoted
 	k, r := len(q.Order), q.Basis
@@ -109,7 +109,7 @@ func (s *scorer) leastNorm(b []float64, copies map[int]float64) ([]float64, erro
 			err = backend.Trsm(s.ctx, t, u, x)
 		}
 	}
-	// The basis takes up what the others leave, so the fit holds whatever the rounding.
+	// The basis takes up what the dependent columns leave, so the fit holds whatever the rounding.
 	beta := append(slices.Clone(b), make([]float64, k-r)...)
 	for i := r; i < k; i++ {
 		beta[i] = copies[q.Order[i]] * d.ISA.Dot(dense.Row(c, i), x.Data)
@@ -118,9 +118,9 @@ func (s *scorer) leastNorm(b []float64, copies map[int]float64) ([]float64, erro
 	return beta, err
 }
 
-// Slopes is Fit for many models of distinct columns, with the coefficients in dst. It is quick
-// where a Cholesky factor can be believed. If inverse is not nil and the columns are independent, it gets the diagonal
-// of their inverse Gram matrix.
+// Slopes is Fit for many models of distinct columns, with the coefficients in dst. It is quick where a Cholesky factor
+// can be believed. If inverse is not nil and the columns are independent, inverse gets the diagonal of their inverse
+// Gram matrix.
 func (p *Problem) Slopes(ctx context.Context, dst, inverse []float64, model []int) (fit Score, err error) {
 	k, ok := len(model), false
 	if !slices.ContainsFunc(model, func(j int) bool { return p.Ratio[j] == 0 }) && p.TSS > 0 && !p.Corrected() {

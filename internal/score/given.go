@@ -53,8 +53,8 @@ func (s *scorer) asGiven(basis []int, repaired float64) (fit given, ok bool, err
 	return fit, d.TSS > 0 && repaired <= d.Leeway.Above(fit.rss), nil
 }
 
-// correct gives model i, which is scored on the repaired matrix, its RSS from the entries as given.
-// A model with dependent columns gets that of its basis, so that they gain it nothing.
+// correct gives model i, which is scored on the repaired matrix, its RSS from the entries as given. A model with
+// dependent columns gets the RSS of its basis, so that the dependent columns gain it nothing.
 func (s *scorer) correct(i int) error {
 	d := s.d
 	basis := d.Live(nil, s.models[i])

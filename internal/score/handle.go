@@ -36,7 +36,8 @@ func NewLightHandle(light *factor.Problem, whole func(context.Context) (*factor.
 // Open returns the problem, or an error for a nil or zero handle.
 func (h *Handle) Open() (*Problem, error) { return h.OpenFor(math.MaxInt) }
 
-// OpenFor is Open for a forward search, or for fits, of up to so many columns.
+// OpenFor is Open for a forward search, or for fits, whose models have up to size columns. For a small size it may
+// return a light problem.
 func (h *Handle) OpenFor(size int) (*Problem, error) {
 	switch {
 	case h == nil || h.problem == nil:
@@ -52,7 +53,7 @@ type Ranking struct {
 	problem *Problem
 	list    ranking.List
 	added   int   // calls of Add
-	err     error // the first that they met
+	err     error // the first error of those calls
 }
 
 // NewRanking returns an empty ranking of p's best n models.
@@ -60,7 +61,7 @@ func NewRanking(p *Problem, c ranking.Criterion, n int) *Ranking {
 	return &Ranking{problem: p, list: ranking.List{Criterion: c, N: n}}
 }
 
-// Open returns the ranking's parts.
+// Open returns the ranking's problem and its list.
 func (r *Ranking) Open() (*Problem, *ranking.List) { return r.problem, &r.list }
 
 // Add offers a model from outside, whose columns and score may be anything.

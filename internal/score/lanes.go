@@ -34,8 +34,8 @@ func (lanes) claim(p *plan, pending []int) (rest []int, err error) {
 	return rest, err
 }
 
-// scoreSmall checks the listed models, scores those that fit the lanes, and reports
-// whether there are others.
+// scoreSmall checks the listed models, scores the models that fit the lanes, and reports whether any of the models are
+// too large for the lanes.
 func (s *scorer) scoreSmall(some []int) (large bool, err error) {
 	largest := largestInLanes(s.d.ISA)
 	s.clearBuckets(largest)
@@ -89,7 +89,7 @@ func (s *scorer) scoreLanes(group []int, k int) error {
 	}
 	index := s.startLanes(k, len(group), d.P)
 	if !d.ISA.IndexLanes(index, &models, k, d.P) {
-		return new(ColumnError) // scoreSmall finds out which
+		return new(ColumnError) // scoreSmall finds out which model is bad
 	}
 	g := d.Gram
 	if g.Data == nil {
@@ -102,8 +102,8 @@ func (s *scorer) scoreLanes(group []int, k int) error {
 	return s.settleLanes(group, g, index, k+1, 1)
 }
 
-// localLanes has fill compute each used lane's matrix of order m, and rewrites index
-// to address those. They lie m²+m apart, so that lane l's rows start at l·m.
+// localLanes has fill compute each used lane's matrix of order m, and rewrites index to address those matrices. They
+// lie m²+m apart, so that lane l's rows start at l·m.
 func (s *scorer) localLanes(index []int, m, used int, fill func(g blas64.General, index []int) error) (blas64.General, error) {
 	w := s.d.ISA.Width()
 	s.local = simd.Grow(s.local, w*(m*m+m))
@@ -129,8 +129,8 @@ func (s *scorer) factorLanes(g blas64.General, index []int, m int, out *simd.Lan
 	isa.FactorLanes(s.lanes, g.Data, g.Stride, index, m, out)
 }
 
-// settleLanes records each lane's last pivot, times scale, as its model's RSS, or
-// redoes the model if that cannot be believed.
+// settleLanes records each lane's last pivot, times scale, as its model's RSS, or redoes the model if the pivot cannot
+// be believed.
 func (s *scorer) settleLanes(group []int, g blas64.General, index []int, m int, scale float64) error {
 	d, w := s.d, s.d.ISA.Width()
 	var pivots, guards simd.LanePair

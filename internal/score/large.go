@@ -74,8 +74,7 @@ func (s *scorer) ascending(model []int) []int {
 	return index
 }
 
-// coefficients returns, in s.vector, the regression of column k of s.triangle on
-// those before it.
+// coefficients returns, in s.vector, the regression of column k of s.triangle on the columns before it.
 func (s *scorer) coefficients(k int) []float64 {
 	s.vector = simd.Grow(s.vector, k)
 	for j := range k {

@@ -8,7 +8,7 @@ import (
 	"github.com/postsel/postsel/internal/parallel"
 )
 
-// batch is a window of one call of Score, and the route that has it.
+// batch is a window of one call of Score, and the route that is scoring it.
 type batch struct {
 	ctx     context.Context
 	problem *Problem
@@ -61,7 +61,7 @@ type marks struct {
 	now   int
 }
 
-// set makes the set model's columns, and reports whether they are distinct.
+// set makes the set hold the model's columns, and reports whether those columns are distinct.
 func (m *marks) set(model []int) bool {
 	m.now++
 	distinct := true

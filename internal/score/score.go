@@ -28,9 +28,8 @@ type route interface {
 	claim(p *plan, pending []int) (rest []int, err error)
 }
 
-// routes are offered a batch in this order. A chain's longest models lack few columns
-// too, but cost nothing in the chain. The last takes all that is left, and also redoes
-// what another route cannot vouch for.
+// routes are offered a batch in this order. A chain's longest models lack few columns too, but cost nothing in the
+// chain. The last route takes all the models that are left, and also redoes what another route cannot vouch for.
 var routes = [...]struct {
 	name string
 	route
@@ -83,7 +82,7 @@ func (p *Problem) Score(ctx context.Context, dst []Score, models [][]int) error 
 	return p.score(ctx, dst, models, nil)
 }
 
-// score is Score. It adds to refits, unless that is nil, the number of models that took pivoted QR.
+// score is Score. It adds to refits, unless refits is nil, the number of models that took pivoted QR.
 func (p *Problem) score(ctx context.Context, dst []Score, models [][]int, refits *atomic.Int64) error {
 	if len(models) == 0 {
 		return ctx.Err()
@@ -112,8 +111,8 @@ func (p *Problem) One(ctx context.Context, model []int) (Score, error) {
 	return dst[0], err
 }
 
-// OneWithWork is One for a search that has a budget. It also returns the work, in about nanoseconds. That
-// depends on the route that the model took, and never on the clock.
+// OneWithWork is One for a search that has a budget. It also returns the work, in about nanoseconds. The work depends
+// on the route that the model took, and never on the clock.
 func (p *Problem) OneWithWork(ctx context.Context, model []int) (s Score, work float64, err error) {
 	var dst [1]Score
 	var refits atomic.Int64
@@ -127,7 +126,7 @@ func (p *Problem) OneWithWork(ctx context.Context, model []int) (s Score, work f
 	return dst[0], work, err
 }
 
-// RefitWork is that of one model by pivoted QR, in about nanoseconds.
+// RefitWork returns the work of fitting one model by pivoted QR, in about nanoseconds.
 func (p *Problem) RefitWork(size int) float64 {
 	height := min(p.N, p.P)
 	return refitWork + reflectionWork*dense.Work(size, size, 1)/2 + pivotedWork*dense.Work(size, size, height)

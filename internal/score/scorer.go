@@ -15,7 +15,7 @@ import (
 // scorer is a worker's share of a batch, with its scratch memory.
 type scorer struct {
 	batch
-	scored, redone int // models, by the batch's route and by the last
+	scored, redone int // models that were scored by the batch's route, and by pivoted QR
 	poller         work.Poller
 
 	buckets                      []bucket
@@ -50,8 +50,7 @@ func (b batch) run(task func(*scorer) error) error {
 // poll counts a·b·c multiply-adds, and now and then returns the context's error.
 func (s *scorer) poll(a, b, c int) error { return s.poller.Poll(s.ctx, dense.Work(a, b, c)) }
 
-// accept records the RSS, as a fraction, of a model with no dependent columns
-// except constant ones.
+// accept records the RSS, as a fraction, of a model with no dependent columns except constant columns.
 func (s *scorer) accept(i int, rss float64) {
 	d := s.d
 	rank := d.BaseRank() + len(s.models[i])
@@ -72,8 +71,9 @@ func believable(d *factor.Problem, rss, norm, growth float64) bool {
 	return reduced.EntryError*(1+norm)*(1+norm) <= reduced.Promise*rss && growth <= d.GrowthLimit
 }
 
-// In a Safe problem no pivot is below 1e-4, unless a model repeats a column; then
-// one is at rounding level. This is the reciprocal root of a pivot between the two.
+// In a Safe problem no pivot is below 1e-4, unless a model repeats a column, which leaves a pivot at rounding level.
+// largestReciprocal is the reciprocal root of a pivot between those two levels. It decides no rank: a model that fails
+// the test goes to pivoted QR.
 const largestReciprocal = 1e5
 
 // fillGram fills g with the Gram entries of the listed columns, of which only the last may be y. It serves where the

@@ -22,14 +22,15 @@ const (
 	// leastAliased is the standardised coefficient below which a column is in an Alias only by rounding.
 	leastAliased = 1e-10
 
-	// slopeStrictness is how much better conditioned a model must be for its coefficients, than for
-	// its RSS, to come from a Cholesky factor: they then keep nine digits too.
+	// A model's coefficients come from a Cholesky factor only if the model is slopeStrictness times better conditioned
+	// than its RSS needs. The coefficients then keep nine digits too.
 	slopeStrictness = 1e3
 
-	// noisePerSquaredBlur turns Blur, a third of the root of an entry's error, into three such errors:
-	// the eigenvalue below which package covariance takes a column as dependent.
+	// noisePerSquaredBlur turns Blur, a third of the root of an entry's error, into three times an entry's error: the
+	// eigenvalue below which package covariance takes a column as dependent.
 	noisePerSquaredBlur = 27
-	// largestLight is the most columns in a model whose Gram entries cost less than copying them all.
+	// largestLight is the most columns in a model for which a light problem is used. Reading the Gram entries of a
+	// larger model one by one costs more than copying the whole matrix.
 	largestLight = 48
 
 	// shortestChain is the fewest nested models that repay a QR factorisation.
@@ -42,11 +43,11 @@ const (
 	// complementModels is the models in one task of the complement route.
 	complementModels = 64
 
-	// A run of fewer models than shortestRun does not repay the bookkeeping, and
-	// one of more than longestRun is cut, for the workers to share.
+	// A run of fewer than shortestRun models does not repay the bookkeeping. A run of more than longestRun models is
+	// cut, for the workers to share.
 	shortestRun, longestRun = 4, 512
-	// mostExtras bounds the columns that a model has beyond its run's base, and so does one
-	// in basePerExtra of the base's: past that, projecting them costs as much as a factor.
+	// A model may have up to mostExtras columns beyond its run's base, and up to one for every basePerExtra columns of
+	// the base. Projecting more columns costs as much as a factorisation.
 	mostExtras, basePerExtra = 32, 4
 )
 

@@ -13,7 +13,7 @@ import (
 type average struct {
 	board.Job
 	best       float64   // the criterion of the best model
-	negligible float64   // the weight, against the best model's, below which a model may be left out
+	negligible float64   // the weight, relative to the best model's weight, below which a model may be left out
 	units      []float64 // of the coefficients, by column, if their spread is wanted
 }
 
@@ -26,7 +26,7 @@ func newAverage(j board.Job, best ranking.Entry) *average {
 	return a
 }
 
-// relative returns a model's weight against the best's.
+// relative returns a model's weight over the best model's weight.
 func (a *average) relative(rss float64, rank, size int) float64 {
 	return a.Relative(a.best, rss, rank, size)
 }
@@ -53,7 +53,7 @@ func (p *plan) sum(b *board.Board, a *average, total *ledger) error {
 	return p.run(b, 0, 1, func() sink { return newFitter(p, a, total) })
 }
 
-// meanBy is Mean, given what adds up the family.
+// meanBy is Mean, given the function that adds up the family.
 func meanBy(j board.Job, best []ranking.Entry, sum func(*board.Board, *average, *ledger) error) (board.Mean, error) {
 	b := board.New(j) // only for the reports of progress
 	if err := b.Offer(j.Ctx, best[0].Model, math.Inf(1)); err != nil {

@@ -12,9 +12,9 @@ import (
 	"github.com/postsel/postsel/internal/tangle"
 )
 
-// Costs are in about nanoseconds of one core with AVX-512. They are good to a factor of about three.
+// Costs are in about nanoseconds of one core with AVX-512. The estimates are good to a factor of about three.
 
-// Cost estimates that of Best, on data with few dependent columns.
+// Cost estimates the work of Best, on data with few dependent columns.
 func Cost(d *score.Problem, f *family.Family) float64 {
 	if f.Listable(0, 1) != nil {
 		return math.Inf(1)
@@ -28,14 +28,14 @@ func Cost(d *score.Problem, f *family.Family) float64 {
 		cost, inLanes = p.cost(1), p.route == byLanes
 	}
 	for _, size := range f.Sizes() {
-		if size+d.BaseRank() > d.N && !inLanes { // such models are surely dependent
+		if size+d.BaseRank() > d.N && !inLanes { // models of this size surely have dependent columns
 			cost += math.Exp(f.LogCount(size)) * d.RefitWork(size)
 		}
 	}
 	return cost
 }
 
-// cost is that of the route alone, where a model costs the lanes so many times the usual.
+// cost estimates the work of the route alone, where a model in the lanes costs laneFactor times the usual.
 func (p *plan) cost(laneFactor float64) float64 {
 	models, size := float64(p.models), float64(p.family.MaxSize)
 	if p.route == byList {
@@ -45,13 +45,13 @@ func (p *plan) cost(laneFactor float64) float64 {
 	// The last two columns of a model run along a vector, or down a stack. Getting there costs more than a model.
 	stems := math.Exp(p.family.LogCount(p.family.MaxSize - 2))
 	if p.route == byLanes && p.deepBottom > 0 {
-		// This must not depend on the data's rounding, since it decides the shards.
+		// The cost must not depend on the data's rounding, since it decides the shards.
 		order := size + float64(p.bottom)
 		return p.prefixes*prefixCost + p.roomy*deepLoadCost*order*order + stems*laneStemCost + models*tripleCost
 	}
 	if p.route == byLanes {
 		order := min(columns, size+float64(p.start[p.bottom]))
-		computed := min(math.Ldexp(p.roomy, p.bottom), blockWaste*models) // with those outside the family
+		computed := min(math.Ldexp(p.roomy, p.bottom), blockWaste*models) // models, including those outside the family
 		loading := p.roomy * loadCost * order * order
 		if p.settles() {
 			loading = p.settlingCost()
@@ -77,12 +77,12 @@ func (p *plan) cost(laneFactor float64) float64 {
 	return models*tripleCost + stems*scanStemCost
 }
 
-// settlingCost is that of a settler's nodes, if every complement at the bottom is sound.
+// settlingCost estimates the work of a settler's nodes, if every complement at the bottom is sound.
 func (p *plan) settlingCost() float64 {
 	columns := len(p.columns)
 	height := min(p.data.N, columns+1)
 	cost := 2*tangle.ComplementWork(columns, height) + p.roomy*tangle.ComplementWork(p.start[p.bottom], height)
-	// Each group above the bottom is taken once for each prefix of those that are decided before it.
+	// Each group above the bottom is taken once for each prefix of the groups that are decided before it.
 	for g := p.bottom; g < len(p.groups); g++ {
 		takes := min(math.Ldexp(1, len(p.groups)-1-g), p.prefixes/float64(g-p.bottom+1))
 		cost += takes * tangle.TakeWork(len(p.groups[g]), p.start[g+1], height, min(p.family.MaxSize, columns-p.start[g+1])/2)
@@ -90,8 +90,8 @@ func (p *plan) settlingCost() float64 {
 	return cost
 }
 
-// crowdingCost is that of the prefixes which leave too few rows for the whole bottom. The settler takes their models nearly one
-// by one.
+// crowdingCost estimates the work of the prefixes that leave too few rows for the whole bottom. The settler takes the
+// models of those prefixes nearly one by one.
 func (p *plan) crowdingCost() float64 {
 	if !p.settles() {
 		return 0
@@ -126,7 +126,7 @@ func MeanTime(j board.Job) (float64, error) {
 	return (cost + p.crowdingCost() + Cost(j.D, j.Family)) * secondsPerUnit, err
 }
 
-// fitsCost estimates, from a sample of the family, that of fitting the models that a plan nominates for an average.
+// fitsCost estimates, from a sample of the family, the work of fitting the models that a plan nominates for an average.
 func (p *plan) fitsCost(j board.Job, best ranking.Entry) (cost float64, err error) {
 	d, rng := p.data, rand.New(rand.NewPCG(1, 1))
 	affordable := uint64(sampleCost / d.RefitWork(p.family.MaxSize))
@@ -151,7 +151,7 @@ func (p *plan) fitsCost(j board.Job, best ranking.Entry) (cost float64, err erro
 	return cost, nil
 }
 
-// weighedPlan returns the plan of an average by the weigher, if that is plainly the best, or else nil.
+// weighedPlan returns the plan of an average by the weigher, if the weigher is plainly the best way, or else nil.
 func weighedPlan(j board.Job) *plan {
 	p := newPlan(j.D, j.Family)
 	if j.D.Corrected() || p.route == byList || p.route == byScan && !p.scanWouldFlood() {
@@ -162,8 +162,8 @@ func weighedPlan(j board.Job) *plan {
 	return p
 }
 
-// planMean returns the better plan for an average, and its cost. The lanes weigh every model; the other
-// routes fit those that matter, one by one.
+// planMean returns the better plan for an average, and its cost. The lanes weigh every model; the other routes fit the
+// models that matter, one by one.
 func planMean(j board.Job, best ranking.Entry) (*plan, float64, error) {
 	if p := weighedPlan(j); p != nil {
 		return p, p.cost(weighedCost), nil

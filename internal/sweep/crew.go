@@ -51,7 +51,8 @@ func (p *plan) run(b *board.Board, shard, shards int, newSink func() sink) error
 	return context.Cause(ctx)
 }
 
-// reporter returns what tells the board of the progress since now, given the models that are done.
+// reporter returns a function that reports progress to the board, given the number of models that are done. Its
+// estimates of the time left count from now.
 func (p *plan) reporter(b *board.Board, shards int) func(models uint64) {
 	began, total := time.Now(), float64(p.models)/float64(shards)
 	return func(models uint64) { reportShare(b, began, float64(models)/total) }
@@ -64,18 +65,18 @@ func reportShare(b *board.Board, began time.Time, done float64) {
 	b.Report(board.Progress{Done: done, Left: time.Duration(left), Bound: math.Inf(-1)})
 }
 
-// crew is what the workers of a sweep share. The one on the caller's goroutine leads: it also cuts the tasks, and
-// reports progress. A leader that did only that would have to take a core from a worker each time.
+// crew is what the workers of a sweep share. The worker on the caller's goroutine leads: it also cuts the tasks, and
+// reports progress. A leader that did no tasks would have to take a core from a worker each time that it woke.
 type crew struct {
 	queue chan task
 	done  atomic.Uint64 // models in the tasks that are finished
 
-	// Only the leader touches these.
+	// Only the leader touches these two fields.
 	report   func(models uint64)
 	reported time.Time
 }
 
-// cut has the leader queue the tasks. Whenever the queue is full, it does the oldest itself.
+// cut has the leader queue the tasks. Whenever the queue is full, the leader does the oldest task itself.
 func (c *crew) cut(w *worker, tasks iter.Seq[task]) {
 	defer close(c.queue)
 	for t := range tasks {

@@ -10,8 +10,8 @@ import (
 	"github.com/postsel/postsel/internal/tangle"
 )
 
-// fitter is one worker's sink for an average. It fits each model that is nominated, and a weigher adds
-// whole lanes to its sums.
+// fitter is one worker's sink for an average. It fits each model that is nominated, and a weigher adds whole lanes to
+// the fitter's sums.
 type fitter struct {
 	plan    *plan    // shared, and only read
 	average *average // likewise, for its weights
@@ -22,13 +22,13 @@ type fitter struct {
 	slopes     []float64
 	inverse    []float64      // the diagonal of a model's inverse Gram matrix, if the spread is wanted
 	tables     []weightTables // by shortfall
-	leastRatio float64        // of two RSS, at which a weight is leastWeight
+	leastRatio float64        // the ratio of two RSS at which a weight is leastWeight
 }
 
 // weightTables are by size.
 type weightTables struct {
 	matches []float64 // the shifted RSS at which a model weighs as much as the best, or 0 for no model
-	limits  []float64 // the bound above which it can be neglected, or −1
+	limits  []float64 // the bound on the RSS above which a model can be neglected, or −1
 }
 
 func newFitter(p *plan, a *average, total *ledger) *fitter {
@@ -123,8 +123,8 @@ func (f *fitter) version() int64 { return 0 }
 func (f *fitter) matches(shortfall int) []float64 { return f.tablesFor(shortfall).matches }
 func (f *fitter) limits(shortfall int) []float64  { return f.tablesFor(shortfall).limits }
 
-// tablesFor rests on this: among models of one size and rank, a weight is in proportion to a power of the
-// shifted RSS.
+// tablesFor returns the tables for a shortfall. Among models of one size and rank, a weight is in proportion to a power
+// of the shifted RSS, so one number for each size is enough.
 func (f *fitter) tablesFor(shortfall int) *weightTables {
 	for len(f.tables) <= shortfall {
 		f.tables = append(f.tables, weightTables{})

@@ -20,7 +20,7 @@ type gram struct {
 	data    *score.Problem
 	columns []int // by position
 
-	shift           float64   // that is off the diagonal
+	shift           float64   // what has been taken off the diagonal
 	variance, cross []float64 // the diagonal, and the products with y
 	total           float64   // y's own entry
 
@@ -77,8 +77,8 @@ func (g *gram) row(dst []float64, i, from int) {
 // which loads each column far less often than the reader's products of two columns would.
 type tiler struct {
 	gram *gram
-	// To multiply a tile out, its columns are packed in panels, and stay so for the next tile below. The rows
-	// of one vector's width go to left.
+	// To multiply a tile out, its columns are packed in panels, which stay packed for the next tile below. left holds
+	// as many rows as a vector has lanes.
 	packed     []float64
 	packedSpan [2]int
 	left       []float64

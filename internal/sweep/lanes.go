@@ -27,19 +27,19 @@ type lanes struct {
 	undecided   int         // the groups that the lanes go through: the bottom, or none if they have no room
 	least, most int         // columns in a prefix
 	taken       []int       // the bottom groups that are taken, above the block
-	stacks      [][]float64 // by the number of those
+	stacks      [][]float64 // by the number of groups in taken
 
 	start []float64 // the first stack of an empty prefix, from the Gram matrix
 
-	block       []float64 // its stack
+	block       []float64 // the block's stack
 	blockStride int
-	// table has a vector for each number of columns beyond the prefixes: each lane's limit for that size, or
-	// for an average the RSS that weighs 1. places has the offset in it of each matrix of the block.
+	// table has a vector for each number of columns beyond the prefixes. It holds each lane's limit for that size, or
+	// for an average the RSS at which a model weighs 1. places has, for each matrix of the block, its offset in table.
 	table        []float64
 	places       []int
-	tableVersion int64 // the sink's
+	tableVersion int64 // the sink's version when table was set
 
-	constants int      // among the undecided columns, each of which may add to a model's shortfall
+	constants int      // the constant columns among the undecided, each of which may add to a model's shortfall
 	weigher   *weigher // for an average
 	weighing  bool     // whether the lanes now add up weights, and do not nominate
 }
@@ -47,12 +47,12 @@ type lanes struct {
 type lane struct {
 	idle      bool
 	model     []int // the prefix's columns
-	positions []int // the same, if they are in the stack
-	shortfall int   // the prefix's
+	positions []int // the positions of those columns, if they are in the stack
+	shortfall int   // of the prefix
 
 	// These are from a settler.
 	redundant []int   // the prefix's groups that add nothing to its span
-	relative  float64 // by which its limits must be widened
+	relative  float64 // the share by which the lane's limits must be widened
 }
 
 func newLanes(w *worker) *lanes {
@@ -102,7 +102,8 @@ func (l *lanes) refreshLimits() {
 	}
 }
 
-// tabulate sets the table from each lane's value for a size. What is no model of the family gets absent.
+// tabulate sets the table from each lane's value for a size. A size that the family lacks, and an idle lane, get the
+// value absent.
 func (l *lanes) tabulate(absent float64, value func(n *lane, size int) float64) {
 	for i := range l.lane {
 		n := &l.lane[i]
@@ -116,7 +117,7 @@ func (l *lanes) tabulate(absent float64, value func(n *lane, size int) float64) 
 	}
 }
 
-// visit goes through the undecided groups, once depth bottom groups, of extra columns, are taken.
+// visit goes through the undecided groups, when depth bottom groups have been taken. Those groups have extra columns.
 func (l *lanes) visit(depth, undecided, extra int) {
 	p := l.plan
 	room := p.family.MaxSize - l.least - extra
@@ -124,7 +125,7 @@ func (l *lanes) visit(depth, undecided, extra int) {
 		l.visitFew(depth, undecided, extra, room)
 		return
 	}
-	// A block computes all its unions, so it is of use only if enough of those are in the family.
+	// A block computes all its unions, so it is of use only if enough of the unions are in the family.
 	if undecided == 0 || undecided == p.block && (room >= p.start[undecided] || blockWaste*p.count(undecided, room) >= 1<<undecided) {
 		l.visitBlock(depth, undecided, extra)
 		return
@@ -161,8 +162,8 @@ func (l *lanes) takeGroup(with, without []float64, stride, g, matrices int) {
 	}
 }
 
-// visitBlock goes through the undecided groups, which are none or the block's. Bit b of a vector's number in
-// the block says whether its models have the group that is decided b-th.
+// visitBlock goes through the undecided groups, which are either none or the block's groups. Bit b of a vector's number
+// in the block says whether its models have the group that is decided b-th.
 func (l *lanes) visitBlock(depth, undecided, extra int) {
 	a, width := l.block, l.width
 	l.isa.CopyVectors(simd.Grid{Data: a, Down: l.blockStride}, simd.Grid{Data: l.stacks[depth], Down: width}, simd.Packed(l.plan.start[undecided]+1), 1)
@@ -170,7 +171,7 @@ func (l *lanes) visitBlock(depth, undecided, extra int) {
 	places, table := l.places[:1<<undecided], l.table[extra*width:]
 	l.refreshLimits()
 	for g := undecided - 1; g >= 0; g-- {
-		// Most blocks have no model that matters, and one pass in registers tells that of the last three columns.
+		// Most blocks have no model that matters, and one pass in registers shows that for the last three columns.
 		if g == 2 && l.plan.plain >= 3 && !l.weighing && !l.isa.ScanThrees(a, l.blockStride, table, places[:matrices/width]) {
 			return
 		}
@@ -228,8 +229,8 @@ func (l *lanes) visitFew(depth, undecided, extra, room int) {
 	l.worker.poll(undecided*undecided, width)
 }
 
-// nominateRow does for one lane what the vector code did for a row in which it found something. a and table start
-// at that lane.
+// nominateRow does for one lane what the vector code did for a row in which the vector code found a model that may
+// matter. a and table start at that lane.
 func (l *lanes) nominateRow(n *lane, a, table []float64, row, room int) {
 	entry := func(i, j int) float64 { return a[(simd.Packed(i)+j)*l.width] }
 	inverse := 1 / Positive(entry(row, row))

@@ -8,7 +8,7 @@ import (
 
 // This file fills the lanes and their first stack, from the plan's Gram matrix or from a settler's complements.
 
-// do goes through a task from the Gram matrix, whose independent columns are all known to be so.
+// do goes through a task from the Gram matrix, in which every column that is not constant is known to be independent.
 func (l *lanes) do(t task) {
 	p := l.plan
 	l.begin(t.undecided)
@@ -56,11 +56,11 @@ func (l *lanes) occupy(i int, groups []int) *lane {
 	return n
 }
 
-// loadGram makes the first stack, from the lowered Gram matrix or the true one, and eliminates the prefixes. It
-// returns the order before that.
+// loadGram makes the first stack, from the lowered Gram matrix or, with asIs, the true matrix, and eliminates the
+// prefixes. It returns the stack's order before the elimination.
 //
-// After y come the undecided columns, which all lanes share. A lane's prefix fills the rows from the last
-// backwards, and unit vectors stand in for any that a shorter prefix leaves.
+// After y come the undecided columns, which all lanes share. A lane's prefix fills the rows from the last backwards,
+// and unit vectors stand in for any rows that a shorter prefix leaves.
 func (l *lanes) loadGram(asIs bool) (order int) {
 	g, width, shared := l.worker.gram, l.width, l.plan.start[l.undecided]
 	diagonal := func(lowered float64) float64 {
@@ -118,8 +118,8 @@ func (l *lanes) emptyPrefix(diagonal func(lowered float64) float64) []float64 {
 	return stack
 }
 
-// loadSettled fills the lanes, and makes the first stack, from the prefixes' complements, lowered or as they are.
-// It undoes their scaling, so that each RSS and coefficient is in the problem's units.
+// loadSettled fills the lanes, and makes the first stack, from the prefixes' complements, lowered or as they are. It
+// undoes the complements' scaling, so that each RSS and coefficient is in the problem's units.
 func (l *lanes) loadSettled(prefixes []prefix, undecided int, asIs bool) {
 	l.begin(undecided)
 	columns, width := l.plan.start[undecided], l.width

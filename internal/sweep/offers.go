@@ -20,8 +20,8 @@ func (p *plan) offer(b *board.Board, shard, shards int, budget *work.Budget) err
 
 // offers is one worker's sink for the best models. It keeps a copy of the board's limits.
 //
-// A model with hundreds of columns takes far longer to score than to bound. So if the plan defers, the nominees
-// are held back, and then go to the board best first. The first few of them rule out the rest.
+// A model with hundreds of columns takes far longer to score than to bound. So if the plan defers, the nominees are
+// held back, and then go to the board best first. The first few nominees rule out the rest.
 type offers struct {
 	plan   *plan // shared, and only read
 	board  *board.Board
@@ -119,8 +119,8 @@ func (o *offers) end(ctx context.Context) error {
 	return nil
 }
 
-// scoreSpan scores nominees of one span. They tie, so only the first few in the order that breaks ties can enter
-// a list. Where size matters beside rank, that holds for each size.
+// scoreSpan scores nominees of one span. Those models tie, so only the first few in the order that breaks ties can
+// enter a list. Where size matters beside rank, that holds for each size.
 func (o *offers) scoreSpan(ctx context.Context, tied []heldBack) error {
 	matters := func(h heldBack) bool { return !(h.bound > o.limits(h.shortfall)[h.size]) }
 	type candidate struct {

@@ -10,8 +10,8 @@ import (
 	"github.com/postsel/postsel/internal/tangle"
 )
 
-// prepareLanes puts the groups in the order that suits the lanes, and makes the root for a settler. The order
-// depends on rounding, so it is not for shards.
+// prepareLanes puts the groups in the order that suits the lanes, and makes the root for a settler. The order depends
+// on rounding, so a sweep in several shards keeps the order that it has.
 func (p *plan) prepareLanes(ctx context.Context, shards int) (err error) {
 	tangles, err := p.tangles(ctx)
 	if err != nil {
@@ -45,8 +45,9 @@ func (p *plan) newRoot(ctx context.Context) (*tangle.Node, error) {
 	return root.Take(ctx, p.family.Forced)
 }
 
-// A tangling is how a group would leave a complement unsound. A dependence among the columns does so for most
-// prefixes, and one that involves y only for those that hold the rest of it.
+// A tangling is the way in which a group would make a complement ill-conditioned. A dependence among the columns spoils
+// the complements of most prefixes. A dependence that involves y spoils them only for the prefixes that hold its other
+// columns.
 type tangling int
 
 const (
@@ -55,7 +56,7 @@ const (
 	withColumns
 )
 
-// tangles returns that of each group, by its first column.
+// tangles returns the tangling of each group, by the group's first column.
 func (p *plan) tangles(ctx context.Context) (map[int]tangling, error) {
 	d, tangles := p.data, map[int]tangling{}
 	if d.Safe {
@@ -97,8 +98,8 @@ func (p *plan) tangles(ctx context.Context) (map[int]tangling, error) {
 	return tangles, nil
 }
 
-// reorder has the lanes decide first the groups that are too wide for the bottom, then the tangled ones, and
-// then strong ones, so that good models come early.
+// reorder has the lanes decide first the groups that are too wide for the bottom, then the tangled groups, and then the
+// groups most correlated with y, so that good models come early.
 func (p *plan) reorder(tangles map[int]tangling) {
 	d := p.data
 	key := func(group []int) float64 {

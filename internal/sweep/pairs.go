@@ -18,11 +18,10 @@ func Positive(x float64) float64 {
 	return math.NaN()
 }
 
-// Pairs calls found for each i of rows and j in [from, min(i, to)) that may lower rss to limit,
-// with what they lower it to: NaN if they are dependent. found returns the new limit, and whether
-// to go on.
+// Pairs calls found for each pair of columns that may lower rss to limit: i from rows, and j in [from, min(i, to)). It
+// passes the RSS with the pair, or NaN if the pair is dependent. found returns the new limit, and whether to go on.
 //
-// The vector code finds a row that has such a pair, which is rare. That row is then done again here.
+// The vector code finds the rare row that has a pair to report. That row is then done again here.
 func Pairs(isa simd.ISA, p *simd.Pairs, rss, limit float64, rows []int, from, to int, found func(i, j int, rss float64) (float64, bool)) {
 	for more := true; more; rows = rows[1:] {
 		rows = rows[isa.ScanPairs(p, rss-limit, rows, from, to):]

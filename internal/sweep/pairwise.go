@@ -8,8 +8,9 @@ import (
 	"github.com/postsel/postsel/internal/ranking"
 )
 
-// ByPairs returns the best model of a path that adds the best pair of columns, until larger sizes
-// have lost; or nil, if that would be dear. It finds two columns that nearly cancel, which are of no use alone.
+// ByPairs follows a path that adds the best pair of columns at each step, until larger sizes have lost, and returns the
+// path's best model. It returns nil if the path would be too dear. The path finds two columns that nearly cancel, and
+// so are of no use alone.
 func ByPairs(j board.Job) (leader []int, err error) {
 	var path []ranking.Entry
 	step := board.Job{Ctx: j.Ctx, D: j.D, Criterion: ranking.ByRSS(j.D.Problem), Keep: 1}

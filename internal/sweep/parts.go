@@ -13,12 +13,12 @@ import (
 )
 
 // A hierarchy is swept in parts, in each of which the parents are decided. A part is an ordinary family, with a plan of
-// its own. All workers share a large part, and small ones go side by side.
+// its own. All workers share a large part, and small parts are swept side by side, by one worker each.
 
 // A part is a piece of a sweep.
 type part struct {
 	number        int
-	board         *board.Board // has its family
+	board         *board.Board // its family is the part's models
 	shard, shards int
 	workers       int
 }
@@ -32,8 +32,8 @@ func (t part) adapt(p *plan) *plan {
 	return p
 }
 
-// eachPart calls sweep for each part of a shard of the board's family, from so many workers. Every shard has some of a
-// large part, and the small parts are dealt out in turn.
+// eachPart calls sweep for each part of a shard of the board's family, from so many workers. Every shard has a share of
+// each large part, and the small parts are dealt out in turn.
 func eachPart(b *board.Board, shard, shards, workers int, sweep func(part) error) error {
 	began, total := time.Now(), math.Exp(b.Family.LogTotal())/float64(shards)
 	done := 0.0 // models in the parts that are swept or waiting
@@ -81,7 +81,7 @@ func bestOfParts(b *board.Board, shard, shards int) error {
 	})
 }
 
-// bestOfPartsWithin is the same with one worker, which has a budget.
+// bestOfPartsWithin is bestOfParts for the whole family, with one worker and a budget.
 func bestOfPartsWithin(b *board.Board, budget *work.Budget) error {
 	return eachPart(b, 0, 1, 1, func(t part) error {
 		return t.adapt(planBest(b.D, t.board.Family, 1)).offer(t.board, 0, 1, budget)
@@ -105,7 +105,7 @@ func (a *average) sumParts(b *board.Board, best ranking.Entry, total *ledger) er
 	})
 }
 
-// costOfParts is that of the routes through a hierarchy, where a model costs so many times the usual.
+// costOfParts estimates the work of sweeping the parts of a hierarchy, where a model costs modelFactor times the usual.
 func costOfParts(d *score.Problem, f *family.Family, modelFactor float64) float64 {
 	columns := len(f.All())
 	meanWidth := float64(columns-len(f.Forced)) / float64(len(f.Groups))

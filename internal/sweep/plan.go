@@ -28,22 +28,23 @@ type plan struct {
 	route   route
 	workers int
 	models  uint64
-	room    int  // of the root: the most columns beside the forced ones
+	room    int  // the root's room: the most columns beside the forced columns
 	large   bool // whether the Gram matrix is too large to keep
 
 	groups    [][]int     // the last is decided first
-	columns   []int       // by position: the groups', and then the forced ones
-	start     []int       // the position of each group's first column, and then that of the forced ones
+	columns   []int       // by position: the groups' columns, and then the forced columns
+	start     []int       // the position of each group's first column, and then of the first forced column
 	plain     int         // how many of the first groups are plain columns
 	narrowest int         // the width of the narrowest group
 	groupOf   map[int]int // by a group's first column, if the plan defers
 	tally     family.Tally
 
-	// The lanes go through the first groups together, which are called the bottom. The first of those make
-	// a block.
+	// The lanes go through the first groups together, which are called the bottom. The first of the bottom groups make
+	// a block. These two fields count groups.
 	bottom, block int
 	deepBottom    int // if it is not 0, the bottom of a family of small models, which has more groups than usual
-	// prefixes is how many the groups above the bottom make, and roomy how many of those have room for more.
+	// prefixes is the number of prefixes that the groups above the bottom make. roomy is how many of those prefixes
+	// have room for more columns.
 	prefixes, roomy float64
 
 	averaging bool // whether a weigher will add up the lanes
@@ -98,8 +99,8 @@ func planBest(d *score.Problem, f *family.Family, shards int) *plan {
 	return p
 }
 
-// deepened returns the plan of small models in the lanes. They need a bottom of many columns, so that enough models
-// follow each prefix; but the empty prefix, which has a vector to itself, must not have too many.
+// deepened returns the plan of small models in the lanes. Small models need a bottom of many columns, so that enough
+// models follow each prefix; but the empty prefix, which has a vector to itself, must not have too many models.
 func (p *plan) deepened() *plan {
 	deep := *p
 	deep.route = byLanes
@@ -189,7 +190,7 @@ func (p *plan) scanned() int {
 	return 2
 }
 
-// model returns the one with the given number, in some order of the family.
+// model returns the model with the given number, in some order of the family.
 func (p *plan) model(number uint64) []int {
 	if p.family.List != nil {
 		return p.family.List[number]

@@ -17,7 +17,7 @@ type scan struct {
 
 	levels    []level // by depth, which is the number of columns that are taken
 	base      int     // the depth after the forced columns
-	shortfall int     // the prefix's
+	shortfall int     // of the prefix at hand
 
 	tile      []float64
 	zeros     []float64
@@ -50,8 +50,8 @@ func newScan(w *worker) *scan {
 	return s
 }
 
-// takeColumn makes the level after depth, by taking the column at i, for the positions in [from, to).
-// known is that column's row of the Schur complement, or nil.
+// takeColumn makes the level after depth for the positions in [from, to), by taking the column at position i. known is
+// that column's row of the Schur complement, or nil.
 func (s *scan) takeColumn(depth, i, from, to int, known []float64) {
 	if depth+1 == len(s.levels) {
 		n := len(s.zeros)
@@ -72,7 +72,7 @@ func (s *scan) takeColumn(depth, i, from, to int, known []float64) {
 	after.rss = before.rss - slope*slope
 }
 
-// subtractPrefix turns part of row i of the Gram matrix into that of the Schur complement at depth.
+// subtractPrefix turns part of row i of the Gram matrix into the same part of the Schur complement at depth.
 func (s *scan) subtractPrefix(depth int, row []float64, i, from int) {
 	for t := 1; t <= depth; t++ {
 		factor := s.levels[t].row
@@ -170,8 +170,8 @@ func (s *scan) visitOnes(at level, from, to int) {
 	}
 }
 
-// visitTile makes rows [top, end) and columns [from, to) of the Schur complement, goes through their pairs,
-// and returns them.
+// visitTile makes rows [top, end) and columns [from, to) of the Schur complement, goes through their pairs, and returns
+// the tile.
 func (s *scan) visitTile(depth, top, end, from, to int) simd.Pairs {
 	at, stride := &s.levels[depth], simd.RoundUp(to-from, simd.MaxWidth)
 	s.tile = simd.Grow(s.tile, simd.RoundUp(end-top, simd.MaxWidth)*stride)
@@ -184,8 +184,9 @@ func (s *scan) visitTile(depth, top, end, from, to int) simd.Pairs {
 	return pairs
 }
 
-// visitTriples goes through those whose middle column is in [from, to). The strip has those rows of the Schur
-// complement. It stays in cache and serves every highest column, whose update the scan of pairs applies.
+// visitTriples goes through the triples whose middle column is in [from, to). The strip has those rows of the Schur
+// complement. It stays in cache and serves every highest column of a triple, since the scan of pairs applies that
+// column's update as it goes.
 func (s *scan) visitTriples(depth int, strip simd.Pairs, columns, from, to int) {
 	w, size := s.worker, len(s.worker.model)
 	for highest := from + 1; highest < columns && w.err == nil; highest++ {

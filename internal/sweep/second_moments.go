@@ -135,7 +135,7 @@ func (s *secondMoments) extend(p productSums, sums, stack []float64, r, matrices
 }
 
 // merge adds the sums of products of the models that took a group to the sums of the models that did not. The group's
-// coefficients are 0 in the second kind of model. sums are the weigher's, for the models that took the group.
+// coefficients are 0 in the second kind of model. sums are the weigher's sums for the models that took the group.
 func (s *secondMoments) merge(into *productSums, taken productSums, sums []float64, step merging) {
 	isa, start, matrices := s.lanes.isa, s.lanes.plan.start, step.matrices
 	first, last := start[step.group]+1, start[step.group+1]

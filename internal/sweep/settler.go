@@ -8,9 +8,9 @@ import (
 	"github.com/postsel/postsel/internal/tangle"
 )
 
-// A settler gives the lanes their prefixes where the problem's Gram matrix will not do: on data that is not Safe,
-// and on groups too wide for a stack. It takes a prefix's groups by package tangle, and hands a lane the
-// complement. If that is still too ill-conditioned, it decides more groups itself, down to single models.
+// A settler gives the lanes their prefixes where the problem's Gram matrix will not do: on data that is not Safe, and
+// on groups too wide for a stack. It takes a prefix's groups by package tangle, and hands a lane the complement. If the
+// complement is still too ill-conditioned, the settler decides more groups itself, down to single models.
 //
 // Lanes that run together must have the same groups undecided, so settled prefixes wait until a vector is full.
 type settler struct {
@@ -18,8 +18,8 @@ type settler struct {
 	plan   *plan
 	lanes  *lanes
 
-	// path has the nodes of the last prefix, whose first groups the next one mostly shares. It starts from the
-	// forced columns.
+	// path has the nodes of the last prefix, since the next prefix mostly starts with the same groups. The path starts
+	// from the forced columns.
 	path    []prefix
 	waiting [][]prefix // by the number of undecided groups
 }
@@ -28,7 +28,7 @@ type settler struct {
 type prefix struct {
 	node       *tangle.Node
 	groups     []int
-	redundant  []int // those of the groups that added nothing to the span
+	redundant  []int // the groups that added nothing to the span
 	size       int
 	complement *tangle.Complement // once it is settled
 }
@@ -110,7 +110,7 @@ func (s *settler) settle(at prefix, undecided int) {
 		return
 	}
 
-	// For the best models any complement gives valid bounds, and a sound one only makes them sharp.
+	// For the best models any complement gives valid bounds, and a sound complement only makes them sharp.
 	canImprove := undecided > 0 && !at.node.Doubtful() && (s.lanes.weigher != nil || undecided > p.untangled)
 	sound := (canImprove || s.lanes.weigher != nil) && s.isSound(at)
 	if sound || !canImprove {
@@ -128,8 +128,8 @@ func (s *settler) settle(at prefix, undecided int) {
 	}
 }
 
-// isSound reports whether a complement is well enough conditioned. For an average that proves the promise of
-// accuracy for each of its models, as it does for a whole problem that is Safe.
+// isSound reports whether a complement is well enough conditioned. For an average, the test proves the promise of
+// accuracy for each of the complement's models, as the same test does for a whole problem that is Safe.
 func (s *settler) isSound(at prefix) (sound bool) {
 	w, c, d := s.worker, at.complement, s.plan.data
 	least := leastSharp

@@ -92,12 +92,11 @@ func Best(b *board.Board, shard, shards int) error {
 	return planBest(b.D, b.Family, shards).offer(b, shard, shards, nil)
 }
 
-// BestWithin is Best for the whole family, unless that takes more than so much work. It reports whether it
-// finished.
+// BestWithin is Best for the whole family, unless the work would pass a limit. It reports whether it finished.
 //
-// Cost foresees the work of the sweep itself, but not how many models it will nominate. On awkward data
-// those can be most of the family, so their work is counted as they come. One worker then goes alone, so
-// that the count is the same every time.
+// Cost foresees the work of the sweep itself, but not how many models it will nominate. On awkward data the nominees
+// can be most of the family, so their work is counted as they come. One worker then goes alone, so that the count is
+// the same every time.
 func BestWithin(b *board.Board, limit float64) (finished bool, err error) {
 	budget := work.Budget{Limit: limit, Spent: Cost(b.D, b.Family)}
 	switch {

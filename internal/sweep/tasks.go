@@ -7,8 +7,8 @@ import (
 	"github.com/postsel/postsel/internal/family"
 )
 
-// task is a worker's piece of a sweep. For the lanes it is up to a vector of nodes, and for the scan one
-// node, or a part of one.
+// task is a worker's piece of a sweep. For the lanes it has a node for each lane of a vector, or fewer. For the scan it
+// is one node, or a part of a node.
 type task struct {
 	number    int
 	prefixes  [][]int // of groups: one for each node
@@ -31,7 +31,7 @@ type cutter struct {
 	waiting   [laneRooms]task // by room, so that the lanes of a task have about the same work
 }
 
-// tasks returns those of a shard.
+// tasks returns the tasks of a shard.
 func (p *plan) tasks(shard, shards int) iter.Seq[task] {
 	return func(yield func(task) bool) {
 		c := cutter{plan: p, yield: yield, from: family.Edge(p.models, shard, shards), to: family.Edge(p.models, shard+1, shards)}
@@ -42,7 +42,7 @@ func (p *plan) tasks(shard, shards int) iter.Seq[task] {
 	}
 }
 
-// cut divides the node of the prefix at hand. Each round takes the next group, and then goes on without it.
+// cut divides the node of the prefix at hand. Each round takes the next group, and then goes on without that group.
 func (c *cutter) cut(undecided, room int) {
 	p := c.plan
 	for ; !c.stopped; undecided-- {
@@ -72,7 +72,7 @@ func (c *cutter) cut(undecided, room int) {
 	}
 }
 
-// add puts a node or a part with the prefix at hand into a task, if it is the shard's.
+// add puts a node or a part with the prefix at hand into a task, if the node or part belongs to the shard.
 func (c *cutter) add(piece task, room int) {
 	first := c.nextModel
 	c.nextModel += piece.models

@@ -26,11 +26,11 @@ type sink interface {
 	end(ctx context.Context) error
 }
 
-// A nominee is a model that may matter. Its slices hold only during the call.
+// A nominee is a model that may matter. The nominee's slices hold only during the call.
 type nominee struct {
 	model     []int
 	bound     float64 // on its RSS; NaN if there is none
-	shortfall int     // the most that it has, if there is a bound
+	shortfall int     // the most that the model's shortfall can be, if there is a bound
 	redundant []int   // groups, by the plan's numbers, without which it has the same span
 }
 
@@ -53,7 +53,7 @@ type worker struct {
 	plan *plan // shared, and only read
 	gram *gram // likewise; nil if the plan has a root
 
-	leads     bool // whether it is on the caller's goroutine
+	leads     bool // whether the worker is on the caller's goroutine
 	route     doer
 	sink      sink
 	model     []int // the columns of the prefix at hand
@@ -62,8 +62,7 @@ type worker struct {
 	poller    work.Poller
 }
 
-// nominate passes on w.model and some more columns, by position, unless bound rules that out.
-// NaN rules out nothing.
+// nominate passes on w.model and some more columns, by position, unless bound rules the model out. NaN rules out nothing.
 func (w *worker) nominate(bound float64, shortfall int, more ...int) {
 	size := len(w.model) + len(more)
 	if !w.plan.family.Has(size) || w.err != nil {
@@ -87,8 +86,8 @@ func (w *worker) poll(a, b int) {
 	}
 }
 
-// basis returns the positions of a model's independent columns, which may stand for it. They are
-// all its positions unless the others depend on them exactly.
+// basis returns the positions of a model's independent columns, which may stand for the model. It returns all the
+// positions, unless the other columns depend exactly on the independent columns.
 func (w *worker) basis(positions []int) []int {
 	d, q, columns := w.plan.data, new(factor.Pivoted), w.plan.columns
 	model := make([]int, len(positions))
@@ -102,8 +101,8 @@ func (w *worker) basis(positions []int) []int {
 	return slices.DeleteFunc(positions, func(at int) bool { return !slices.Contains(q.Order[:q.Basis], columns[at]) })
 }
 
-// shortfall returns that of a model of this size, given positions that span it and are constant or
-// independent.
+// shortfall returns the shortfall of a model of this size, given positions that span the model and whose columns are
+// constant or independent.
 func (p *plan) shortfall(size int, positions []int) int {
 	for _, at := range positions {
 		if p.data.Ratio[p.columns[at]] > 0 {

@@ -14,15 +14,15 @@ import (
 	"github.com/postsel/postsel/internal/reduced"
 )
 
-// A Complement is the Gram matrix of what a node has left of its open columns and of y, each scaled to unit norm:
-// the Schur complement of its prefix, at unit diagonal. Row i is Columns[i], and the last is y.
+// A Complement is the Gram matrix of what a node has left of its open columns and of y, each scaled to unit norm: the
+// Schur complement of its prefix, at unit diagonal. Row i is Columns[i], and the last row is y.
 //
-// A column is lost if so little is left of it that the noise may be a good part of that. A lost or a constant
-// column stands as a unit vector at right angles to all others.
+// A column is lost if its residual is so small that the noise may be a good part of the residual. A lost or a constant
+// column stands as a unit vector at right angles to all other columns.
 type Complement struct {
 	Columns []int
 	Gram    blas64.General
-	Norms   []float64 // by row: that of the residual, or 1 for a column that stands as a unit vector
+	Norms   []float64 // by row: the norm of the residual, or 1 for a column that stands as a unit vector
 	// Relative is the share by which a bound from the lowered matrix may be above the RSS that Score gives.
 	Relative float64
 	// Perfect is set if the prefix fits perfectly. Then y stands as a unit vector, with a norm far below the floor.
@@ -32,7 +32,7 @@ type Complement struct {
 	lowering []float64 // by row: what must come off the diagonal for the node's own errors; NaN if it is lost
 }
 
-// Complement returns the node's, using the given machine's workers.
+// Complement returns the node's complement, using the given machine's workers.
 func (n *Node) Complement(ctx context.Context, m machine.Machine) (*Complement, error) {
 	d, order := n.data, len(n.vectors)
 	c := &Complement{Columns: n.open, machine: m, Gram: dense.New(order, order)}
@@ -67,12 +67,12 @@ func (n *Node) Complement(ctx context.Context, m machine.Machine) (*Complement, 
 	return c, c.multiply(ctx, scaled)
 }
 
-// ComplementWork returns that of a Complement of so many columns, and one test of it, in about nanoseconds.
+// ComplementWork returns the work of making a Complement of so many columns and testing it once, in about nanoseconds.
 func ComplementWork(columns, height int) float64 {
 	return 3*nodeWork + dense.Work(columns, columns, 1)*(callWork+productWork*float64(height+columns))
 }
 
-// ComplementWork returns that of the node's Complement, and one test of it, in about nanoseconds.
+// ComplementWork returns the work of making the node's Complement and testing it once, in about nanoseconds.
 func (n *Node) ComplementWork() float64 { return ComplementWork(len(n.open), n.height) }
 
 // multiply sets Gram from the scaled residuals.
@@ -93,7 +93,7 @@ func (c *Complement) multiply(ctx context.Context, scaled blas64.General) error 
 	return c.machine.Mirror(ctx, c.Gram)
 }
 
-// RSS returns that of the prefix, which is the unit of an RSS from Gram.
+// RSS returns the prefix's RSS, which is the unit of an RSS that is computed from Gram.
 func (c *Complement) RSS() float64 { return c.Norms[len(c.Columns)] * c.Norms[len(c.Columns)] }
 
 // Lowered returns diagonal entry i, less shift, and less as much as the node's errors need. If shift bounds the
@@ -116,7 +116,7 @@ func (c *Complement) Floor(ctx context.Context) (float64, error) {
 	return floor * c.RSS() / (1 + c.Relative + 4*reduced.Promise), err
 }
 
-// lastPivot returns that of the lowered matrix, or 0 if some pivot is not positive.
+// lastPivot returns the last pivot of the lowered matrix, or 0 if some pivot is not positive.
 func (c *Complement) lastPivot(ctx context.Context, shift float64) (float64, error) {
 	u, ok, err := c.cholesky(ctx, func(i int) float64 { return c.Lowered(i, shift) })
 	if !ok {
@@ -126,7 +126,7 @@ func (c *Complement) lastPivot(ctx context.Context, shift float64) (float64, err
 	return last * last, nil
 }
 
-// cholesky returns the factor of Gram with another diagonal, if that is positive definite.
+// cholesky returns the factor of Gram with another diagonal, if the matrix is then positive definite.
 func (c *Complement) cholesky(ctx context.Context, diagonal func(i int) float64) (u blas64.General, ok bool, err error) {
 	order := c.Gram.Rows
 	u = dense.New(order, order)
@@ -142,9 +142,9 @@ func (c *Complement) cholesky(ctx context.Context, diagonal func(i int) float64)
 	return u, ok, err
 }
 
-// Inflations returns, by open column, one over the square of what all the other open columns leave of it, with y
-// or without: its variance inflation factor. A column is tangled if that is large. A ridge keeps the factors of an exact
-// dependence finite, and a lost column has +Inf.
+// Inflations returns the variance inflation factor of each open column: one over the square of its residual on all the
+// other open columns, and on y too if withY is set. A column is tangled if its factor is large. A ridge keeps the
+// factors of an exact dependence finite, and a lost column has +Inf.
 func (c *Complement) Inflations(ctx context.Context, d *factor.Problem, withY bool) ([]float64, error) {
 	order := c.Gram.Rows
 	inflations := slices.Repeat([]float64{math.Inf(1)}, order-1)

@@ -22,17 +22,17 @@ type Node struct {
 	height int // of a residual
 
 	open    []int       // the columns that are not yet decided, in the caller's order
-	vectors [][]float64 // theirs, and then y's
+	vectors [][]float64 // the open columns' vectors, and then y's
 
 	basis      []int   // the prefix's independent columns
-	pivots     []pivot // theirs
+	pivots     []pivot // the pivots of the basis
 	dependents []*dependent
 	size       int // of the prefix, with its constant columns
 
 	// noise bounds how far any column, at unit norm, has been moved: by rounding, or by taking it as dependent.
 	noise float64
-	// growth is the squared Frobenius norm of the basis's inverse triangle, which bounds 1/σmin². uncentredGrowth
-	// is the same for columns scaled by their uncentred norms, by which rank is judged.
+	// growth is the squared Frobenius norm of the basis's inverse triangle, which bounds 1/σmin². uncentredGrowth is
+	// the same norm for columns that are scaled by their uncentred norms, as the rule of rank needs.
 	growth, uncentredGrowth float64
 
 	doubtful  bool
@@ -53,7 +53,7 @@ func Root(ctx context.Context, d *factor.Problem, open []int) (*Node, error) {
 		return Over(d, open, append(vectors, all.Y)), nil
 	}
 
-	// So few columns get shorter vectors, in a basis of their own.
+	// The open columns are few, so they get shorter vectors, in a basis of their own.
 	r, err := d.Triangle(ctx, open)
 	if err != nil {
 		return nil, err
@@ -74,25 +74,25 @@ func Over(d *factor.Problem, open []int, vectors [][]float64) *Node {
 // Open returns the columns that are not yet decided.
 func (n *Node) Open() []int { return n.open }
 
-// Rank returns that of the prefix, with the intercept. For a doubtful node it is a lower bound.
+// Rank returns the rank of the prefix, with the intercept. For a doubtful node it is a lower bound.
 func (n *Node) Rank() int { return len(n.basis) + n.data.BaseRank() }
 
 // Shortfall returns how many of the prefix's columns add nothing to its rank.
 func (n *Node) Shortfall() int { return n.size - len(n.basis) }
 
-// Doubtful reports whether the prefix has a column so near the rank tolerance that only Score can judge it. Such
-// a node, and every node below it, knows nothing of its models.
+// Doubtful reports whether the prefix has a column so near the rank tolerance that only Score can judge it. A doubtful
+// node, and every node below it, knows nothing of its models.
 func (n *Node) Doubtful() bool { return n.doubtful }
 
-// Redundant reports whether the columns that were taken last left the span as it was. They lie so close to it
-// that models with and without them are sure to tie.
+// Redundant reports whether the columns that were taken last left the span as it was. If so, those columns lie so close
+// to the span that models with and without them are sure to tie.
 func (n *Node) Redundant() bool { return n.redundant }
 
-// Faithful reports whether the node is as accurate as a QR factorisation of its prefix. It is not if a column
-// that counts as dependent had much more than rounding left of it.
+// Faithful reports whether the node is as accurate as a QR factorisation of its prefix. A node is not faithful if a
+// column that counts as dependent had a residual far above rounding.
 func (n *Node) Faithful() bool { return !n.doubtful && n.noise <= mostFaithfulNoise }
 
-// Residual returns y's.
+// Residual returns y's residual on the prefix.
 func (n *Node) Residual() []float64 { return n.vectors[len(n.open)][:n.height] }
 
 // ResidualError bounds how far the noise can have moved y's residual, if y's own norm is as given.
@@ -103,9 +103,10 @@ func (n *Node) movement(vector []float64, norm float64) float64 {
 	return n.noise * (norm + floats.Norm(vector[n.height:], 1))
 }
 
-// Sensitivity bounds the relative change that the noise can make in the residual of any model of the prefix's
-// columns and of others, beyond what ResidualError allows for. othersGrowth is the squared Frobenius norm of
-// the inverse triangle of the others, given the prefix. It is +Inf if such a model's rank could be in doubt.
+// Sensitivity bounds the relative change that the noise can make in the residual of any model of the prefix's columns
+// and of others, beyond what ResidualError allows for. othersGrowth is the squared Frobenius norm of the inverse
+// triangle of the other columns, given the prefix. The result is +Inf if the rank of one of those models could be in
+// doubt.
 func (n *Node) Sensitivity(othersGrowth, othersLeastRatio float64) float64 {
 	uncentred := (n.uncentredGrowth + 1/(othersLeastRatio*othersLeastRatio)) * (1 + othersGrowth)
 	if n.doubtful || !reduced.RankIsSure(math.Sqrt(uncentred)) {
@@ -122,7 +123,7 @@ func (n *Node) Leave(columns []int) *Node {
 	return &child
 }
 
-// others returns the open columns but the listed, and their vectors, with y's last.
+// others returns the open columns without the listed columns, and their vectors, with y's last.
 func (n *Node) others(listed []int) (open []int, vectors [][]float64) {
 	open = make([]int, 0, len(n.open))
 	vectors = make([][]float64, 0, len(n.vectors))
@@ -135,13 +136,13 @@ func (n *Node) others(listed []int) (open []int, vectors [][]float64) {
 	return open, append(vectors, n.vectors[len(n.open)])
 }
 
-// TakeWork returns that of taking so many columns, in about nanoseconds.
+// TakeWork returns the work of taking so many columns, in about nanoseconds.
 func (n *Node) TakeWork(columns int) float64 {
 	return TakeWork(columns, len(n.open), n.height, len(n.basis))
 }
 
-// TakeWork returns that of a node which takes some of its open columns, given the height of its residuals and
-// the columns in its basis.
+// TakeWork returns the work of a node that takes some of its open columns, given the height of its residuals and the
+// number of columns in its basis.
 func TakeWork(columns, open, height, basis int) float64 {
 	vectors := float64(open+1) - float64(columns)/2
 	return nodeWork + vectors*float64(columns+1)*(callWork+entryWork*float64(2*height+basis+columns/2))

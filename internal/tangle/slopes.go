@@ -18,17 +18,18 @@ type dependent struct {
 	// The rest is made when it is first needed, and is in the caller's units.
 	once   sync.Once
 	slopes []float64 // the coefficients
-	// The dependences span the changes of a model's coefficients that change no fit. This is one vector of an
-	// orthonormal basis of those: its entries for the basis, and for the dependents up to this one.
+	// The dependences span the changes of a model's coefficients that change no fit. These two slices make one vector
+	// of an orthonormal basis of those changes. onBasis has its entries for the prefix's basis, and onDependents its
+	// entries for the dependent columns up to this one.
 	onBasis, onDependents []float64
 }
 
-// Slopes calls add with each of the prefix's columns that is not constant, and its coefficient of least norm in
-// the caller's units. The model has the prefix, and the open columns with the given standardised coefficients.
-// Those must be independent of the prefix and of each other.
+// Slopes calls add with each of the prefix's columns that is not constant, and its coefficient of least norm in the
+// caller's units. The model has the prefix, and the open columns with the given standardised coefficients. The open
+// columns must be independent of the prefix and of each other.
 //
-// The result is linear, so with the weighted sum of the coefficients of many such models, and their total
-// weight, it is their weighted sum.
+// The result is linear in its arguments. So given the total weight of many models, and the weighted sum of their open
+// coefficients, it is the weighted sum of their coefficients on the prefix.
 func (n *Node) Slopes(weight float64, open []float64, add func(column int, slope float64)) {
 	isa := n.data.ISA
 	slopes := make([]float64, len(n.basis))
@@ -51,8 +52,8 @@ func (n *Node) Directions(add func(column int, slope float64)) {
 	}
 }
 
-// leastNorm calls add with the coefficients of least norm that have the same fit as some standardised ones on the
-// basis, which it overwrites.
+// leastNorm calls add with the coefficients of least norm that give the same fit as some standardised coefficients on
+// the basis. It overwrites the slopes.
 func (n *Node) leastNorm(slopes []float64, add func(column int, slope float64)) {
 	d, isa := n.data, n.data.ISA
 	for i, column := range n.basis {
@@ -65,7 +66,7 @@ func (n *Node) leastNorm(slopes []float64, add func(column int, slope float64)) 
 		dep.once.Do(func() { n.orthonormalise(i) })
 		isa.Axpy(-isa.Dot(dep.onBasis, slopes), dep.onDependents, spread)
 	}
-	// The basis takes up what the others leave, so the fit holds whatever the rounding.
+	// The basis takes up what the dependent columns leave, so the fit holds whatever the rounding.
 	for i, dep := range n.dependents {
 		isa.Axpy(-spread[i], dep.slopes, slopes)
 		add(dep.column, spread[i])
@@ -75,7 +76,7 @@ func (n *Node) leastNorm(slopes []float64, add func(column int, slope float64)) 
 	}
 }
 
-// orthonormalise completes dependent number i, once those before it are complete.
+// orthonormalise completes dependent number i, once the dependents before it are complete.
 func (n *Node) orthonormalise(i int) {
 	d, isa, dep := n.data, n.data.ISA, n.dependents[i]
 	dep.slopes = make([]float64, len(dep.coefficients))

@@ -58,10 +58,10 @@ func (n *Node) Take(ctx context.Context, columns []int) (*Node, error) {
 // A pivot is the vector of a column as it joined the basis.
 type pivot struct {
 	vector  []float64
-	inverse float64 // of its residual's square
+	inverse float64 // one over the square of its residual
 }
 
-// project takes the pivots' directions out of a vector, and appends its coefficient on each.
+// project takes the pivots' directions out of a vector, and appends the vector's coefficient on each pivot.
 func (n *Node) project(vector []float64, pivots []pivot) []float64 {
 	isa := n.data.ISA
 	for _, p := range pivots {
@@ -104,8 +104,8 @@ func (n *Node) judge(pivots []pivot, column int, vector []float64) []pivot {
 	return pivots
 }
 
-// uncentredSquare returns that of the combination of columns that makes a column's residual, in units of
-// their uncentred norms.
+// uncentredSquare returns the squared norm of the coefficients that make a column's residual, in units of the columns'
+// uncentred norms.
 func (n *Node) uncentredSquare(column int, coefficients []float64) float64 {
 	ratio := n.data.Ratio
 	square := 1 / (ratio[column] * ratio[column])

@@ -3,9 +3,9 @@ package tangle
 const (
 	// mostFaithfulNoise is the rounding that is left of a sum of hundreds of indicators.
 	mostFaithfulNoise = 1e-12
-	// mostError is the largest share of a residual that may be noise. Beyond it, bounds prune too little.
+	// mostError is the largest share of a residual that may be noise. With more noise, bounds prune too little.
 	mostError = 1e-2
-	// An RSS of perfectShare of the floor is below the floor whatever its rounding. Such a residual stands with
+	// An RSS of perfectShare of the floor is below the floor whatever its rounding. A residual that small stands with
 	// perfectNorm of the floor's norm, which leaves room for every margin.
 	perfectShare, perfectNorm = 0.25, 1e-3
 

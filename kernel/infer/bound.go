@@ -18,9 +18,9 @@ type Pool struct {
 //	C·exp[log #M − (n − |M|)/a · ε²/(ε + a)].
 type Bound int
 
-// The bounds, with the quantities they limit. m̂ minimises ρ̂² over the pool, ρ² is the
-// true prediction error and δ² its variance part. The three marked * allow 1/√n more,
-// and need ε ≤ log 2.
+// The bounds, with the quantities that they limit. m̂ is the model that minimises ρ̂² over the pool, ρ² is the true
+// prediction error, and δ² is the variance part of ρ². The three bounds marked * limit the chance that the quantity
+// exceeds ε + 1/√n, and need ε ≤ log 2.
 const (
 	Theorem31           Bound = iota // |log ρ̂²(m)/ρ²(m)| for one model
 	Corollary32Regret                // log ρ²(m̂)/min ρ²: inequality (5)
@@ -50,25 +50,26 @@ var forms = [...]form{
 // terms writes the log of the bound as lead − rate·ε²/(ε + a), for ε up to most.
 func (b Bound) terms(p Pool) (lead, rate, a, most float64, err error) {
 	if b < 0 || int(b) >= len(forms) {
-		return 0, 0, 0, 0, argumentError(fmt.Sprintf("there is no bound %d", b))
+		return 0, 0, 0, 0, argumentError(fmt.Sprintf("there is no bound %d; the bounds are Theorem31, Corollary32Regret, "+
+			"Corollary32Estimate, Theorem41, Corollary42, Proposition43 and Proposition44", b))
 	}
 	f := forms[b]
 	if f.single {
 		p.LogCount = 0
 	}
 	if p.MaxRank < 1 || p.MaxRank >= p.Rows-1 || !(p.LogCount >= 0 && p.LogCount <= math.MaxFloat64) {
-		return 0, 0, 0, 0, argumentError(fmt.Sprintf("the pool %+v; the rank must be from 1 to n−2", p))
+		return 0, 0, 0, 0, argumentError(fmt.Sprintf("the pool %+v needs a MaxRank from 1 to Rows−2, and a finite LogCount of at least 0", p))
 	}
 	most = math.MaxFloat64
-	if f.distance { // which cannot exceed 1
+	if f.distance { // a distance between two laws cannot exceed 1
 		most = min(math.Ln2, 1-1/math.Sqrt(float64(p.Rows)))
 	}
 	return math.Log(f.c) + p.LogCount, float64(p.Rows-p.MaxRank) / f.a, f.a, most, nil
 }
 
-// LogRisk returns the log of the bound at epsilon; past the bound's range, that at the
-// end of the range, which still holds. If the bound is 1 or more, it returns its log
-// with an error that wraps [ErrVacuous].
+// LogRisk returns the log of the bound at epsilon. If epsilon is past the bound's range, it returns the log of the
+// bound at the end of the range, which still holds. If the bound is 1 or more, LogRisk returns its log with an error
+// that wraps [ErrVacuous].
 func (b Bound) LogRisk(p Pool, epsilon float64) (float64, error) {
 	lead, rate, a, most, err := b.terms(p)
 	if err != nil {
@@ -85,8 +86,8 @@ func (b Bound) LogRisk(p Pool, epsilon float64) (float64, error) {
 	return logRisk, nil
 }
 
-// Epsilon returns the ε at which the bound is exp(logRisk). If that is past the bound's
-// range, it returns ε with an error that wraps [ErrVacuous].
+// Epsilon returns the ε at which the bound is exp(logRisk). If that ε is past the bound's range, it returns ε with an
+// error that wraps [ErrVacuous].
 func (b Bound) Epsilon(p Pool, logRisk float64) (float64, error) {
 	lead, rate, a, most, err := b.terms(p)
 	if err == nil {

@@ -8,12 +8,12 @@ import (
 	"github.com/postsel/postsel/internal/coverage"
 )
 
-// HeldOut returns an interval whose coverage is at least level, except on samples of total
-// probability exp(logRisk). It needs no Gaussian rows, and pays nothing for the search.
+// HeldOut returns an interval whose coverage is at least level, except on samples of total probability exp(logRisk). It
+// needs no Gaussian rows, and is no wider for a larger search.
 //
-// The residuals are y − fit on rows that played no part in selecting or fitting the model,
-// and that are independent and distributed like the new ones. Under weights, multiply each
-// by the root of its weight; the interval is then for a row of weight 1. Its Multiplier is 0.
+// The residuals are y − fit on rows that played no part in selecting or fitting the model, and that are independent and
+// distributed like the new rows. Under weights, multiply each residual by the square root of its row's weight; the
+// interval is then for a row of weight 1. The interval's Multiplier is 0.
 //
 // The error wraps [ErrUnbounded] if there are too few rows, and says how many are needed.
 func HeldOut(residuals []float64, level float64, side Side, logRisk float64) (Interval, error) {

@@ -44,7 +44,8 @@ func For(p *kernel.Problem, s kernel.Score) Estimate {
 // for a model of rank k < n−1.
 func (e Estimate) ErrorLaw() (distuv.Normal, error) {
 	if e.Rank < 0 || e.Rank == 0 && !e.NoIntercept || e.Rank >= e.Rows-1 || !(e.RSS >= 0 && e.RSS <= math.MaxFloat64) {
-		return distuv.Normal{}, argumentError(fmt.Sprintf("a model of rank %d with RSS %v on %d rows; the rank must be below n−1", e.Rank, e.RSS, e.Rows))
+		return distuv.Normal{}, argumentError(fmt.Sprintf("the model has rank %d and RSS %v on %d rows; the rank must count "+
+			"any intercept and be below n−1, and the RSS must be finite and not negative", e.Rank, e.RSS, e.Rows))
 	}
 	n, k := float64(e.Rows), float64(e.Rank)
 	return distuv.Normal{Sigma: math.Sqrt(e.RSS / (n - k) * (n / (n + 1 - k)))}, nil
@@ -60,7 +61,7 @@ func (e Estimate) Test(fit, value float64) (below, above float64, err error) {
 	case err != nil:
 		return 0, 0, err
 	case math.IsNaN(gap):
-		return 0, 0, argumentError(fmt.Sprintf("a fit of %v against %v", fit, value))
+		return 0, 0, argumentError(fmt.Sprintf("the fit %v and the value %v have no difference that is a number", fit, value))
 	case gap == 0 && law.Sigma == 0:
 		return 0.5, 0.5, nil
 	}
@@ -127,21 +128,21 @@ func checkLevel(level float64, side Side) error {
 		return argumentError(fmt.Sprintf("level %v is not between 0 and 1", level))
 	}
 	if side < TwoSided || side > Upper {
-		return argumentError(fmt.Sprintf("there is no side %d", side))
+		return argumentError(fmt.Sprintf("there is no side %d; the sides are TwoSided, Lower and Upper", side))
 	}
 	return nil
 }
 
 func checkRisk(logRisk float64) error {
 	if !(logRisk < 0) || math.IsInf(logRisk, -1) {
-		return argumentError(fmt.Sprintf("a log-risk of %v; the risk must be between 0 and 1", logRisk))
+		return argumentError(fmt.Sprintf("the log-risk is %v; it must be the logarithm of a risk between 0 and 1", logRisk))
 	}
 	return nil
 }
 
-// Certified returns the shortest interval fit ± c·δ̂, or its one-sided form, whose
-// coverage is at least level except on training samples of total probability
-// exp(logRisk). The error wraps [ErrUnbounded] if its width is past float64.
+// Certified returns the shortest interval fit ± c·δ̂, or its one-sided form, whose coverage is at least level except on
+// training samples of total probability exp(logRisk). The error wraps [ErrUnbounded] if the interval's width overflows
+// a float64.
 func (e Estimate) Certified(level float64, side Side, logRisk float64) (Interval, error) {
 	_, law, err := e.start(level, side, logRisk)
 	if err != nil {
@@ -155,8 +156,8 @@ func (e Estimate) Certified(level float64, side Side, logRisk float64) (Interval
 	return Interval{side, c, c * errorLaw.Sigma}, nil
 }
 
-// GuaranteedCoverage returns the coverage that Plugin(level, side) reaches except on
-// training samples of total probability exp(logRisk). It is 0 if that is below 1e-9.
+// GuaranteedCoverage returns the coverage that Plugin(level, side) reaches except on training samples of total
+// probability exp(logRisk). A coverage below 1e-9 is returned as 0.
 func (e Estimate) GuaranteedCoverage(level float64, side Side, logRisk float64) (float64, error) {
 	plugin, law, err := e.start(level, side, logRisk)
 	if err != nil {

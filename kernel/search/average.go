@@ -18,16 +18,18 @@ import (
 type Averaged struct {
 	Criterion kernel.Criterion
 	G         float64 // of [kernel.GPrior]; otherwise 0
-	// Inclusion is, by column, the weight of the models that hold it.
+	// Inclusion is, by column, the inclusion probability: the total weight of the models that hold the column.
 	Inclusion []float64
-	// Coefficients are by column, and count as 0 in a model that lacks it.
+	// Coefficients are by column. A coefficient counts as 0 in a model that lacks its column.
 	Coefficients []float64
-	// StandardErrors are theirs, if the options ask for them. They count the variance within each model, and that
-	// between the models. One below a millionth of its coefficient may be rounding.
+	// StandardErrors are the coefficients' standard errors, if the options ask for them. They count the variance within
+	// each model and the variance between the models. A standard error below a millionth of its coefficient may be
+	// rounding.
 	StandardErrors []float64
 	Intercept      float64
-	RSS, Rank      float64 // the means of the models', by least squares
-	// Models are the best, best first, and Weights their shares. Those of a sample are the best that it visited.
+	RSS, Rank      float64 // the weighted means of the models' least-squares RSS and ranks
+	// Models are the best models, best first, and Weights are their shares of the total weight. [Sample] lists the best
+	// models that it visited.
 	Models  []kernel.Candidate
 	Weights []float64
 	Sampled *Sampled // nil if the average is exact
@@ -35,29 +37,30 @@ type Averaged struct {
 
 // Sampled says how good an estimate of an average is.
 type Sampled struct {
-	// InclusionError is, by column, the standard error of the inclusion.
+	// InclusionError is, by column, the standard error of the inclusion probability.
 	InclusionError []float64
-	// Held is, by column, the weight of the visited models that hold it. The coefficients are means over those.
+	// Held is, by column, the weight of the visited models that hold the column. The coefficients come from those models.
 	Held []float64
-	// Steps is how many models were visited, and Work what that took, in the unit of the budget.
+	// Steps is how many models were visited. Work is the work that this took, in the unit of [Sampling.Budget].
 	Steps int
 	Work  float64
-	// Precise is set if every error is within the precision, and Interrupted if the context ended first.
+	// Precise is set if every InclusionError is within the precision. Interrupted is set if the context ended first.
 	Precise, Interrupted bool
-	// Disagree is set if the chains found quite different inclusions. They have then not crossed between the groups of
-	// good models, and even the errors may be too small.
+	// Disagree is set if the chains found quite different inclusion probabilities. The chains have then not crossed
+	// between the clusters of good models, and even the standard errors may be too small.
 	Disagree bool
 }
 
 // Sampling has the options of [Sample]. The zero value is the default.
 type Sampling struct {
 	Seed uint64
-	// Precision is the standard error that no inclusion should pass; 0 means 0.005.
+	// Precision is the standard error that no inclusion probability should exceed; 0 means 0.005.
 	Precision float64
-	// Budget is the most work, in about seconds of one core with AVX-512; 0 means 30. It is counted, and not timed.
+	// Budget is the most work, in about seconds of one core with AVX-512; 0 means 30. Work is counted from the sizes of
+	// the matrices, and never timed, so the result does not depend on the machine's speed.
 	Budget float64
-	// UsualBudget, if it is not 0, is the work after which sampling ends, unless the models are so large that the chains
-	// need more to reach them.
+	// UsualBudget, if it is not 0, is the work after which sampling ends, unless the models are so large that the
+	// chains need more work to reach those models.
 	UsualBudget float64
 	// Chains is how many chains run, from 2 to 1024; 0 means 16. Fewer chains reach good models with less work, and give
 	// less reliable standard errors.
@@ -72,7 +75,7 @@ func (s Sampling) options() (sampler.Options, error) {
 		Budget: 1e9 * cmp.Or(s.Budget, 30), UsualBudget: 1e9 * s.UsualBudget,
 	}
 	if !(o.Precision > 0 && o.Budget > 0 && o.UsualBudget >= 0) {
-		return o, fmt.Errorf("postsel: %w: the precision %v and the budgets %v and %v must be positive", kernel.ErrOption, s.Precision, s.Budget, s.UsualBudget)
+		return o, fmt.Errorf("postsel: %w: Precision, Budget and UsualBudget must be positive, or 0 for the default; they are %v, %v and %v", kernel.ErrOption, s.Precision, s.Budget, s.UsualBudget)
 	}
 	if s.Chains < 0 || s.Chains == 1 || s.Chains > mostChains {
 		return o, fmt.Errorf("postsel: %w: the chains must number from 2 to %d, not %d", kernel.ErrOption, mostChains, s.Chains)
@@ -80,10 +83,10 @@ func (s Sampling) options() (sampler.Options, error) {
 	return o, nil
 }
 
-// Average averages over the family, and keeps its best o.Keep models. The criterion is BIC, the
-// default, or EBIC, AIC, AICc or GPrior. The result does not depend on the number of workers. Models that
-// together weigh under 1e-12 may be left out. A part of the family is no average, so the end of the
-// context is an error; [AverageSeconds] tells what to expect.
+// Average averages over the family, and keeps its best o.Keep models. The criterion is BIC, the default, or EBIC, AIC,
+// AICc or GPrior. The result does not depend on the number of workers. Models that together weigh under 1e-12 may be
+// left out. An average over a part of the family would be wrong, so it is an error if the context ends first.
+// [AverageSeconds] estimates the time beforehand.
 func Average(ctx context.Context, p *kernel.Problem, f *Family, o Options) (Averaged, error) {
 	j, err := averageJob(ctx, p, f, o)
 	if err == nil {
@@ -95,7 +98,7 @@ func Average(ctx context.Context, p *kernel.Problem, f *Family, o Options) (Aver
 	if err != nil {
 		return Averaged{}, err
 	}
-	// Bounds often find the best models at once, and are given a part of a sweep's time to do so.
+	// Exact search often finds the best models at once, so it gets a part of a sweep's time to try.
 	found, err := exact.Search(quietly(j), sweep.Cost(j.D, j.Family)/float64(8*j.D.Workers))
 	if !found.Optimal {
 		found, err = sweep.Search(j, 0, 1)
@@ -110,9 +113,9 @@ func Average(ctx context.Context, p *kernel.Problem, f *Family, o Options) (Aver
 	return averaged(j, mean)
 }
 
-// Sample estimates what [Average] gives, for a family of unions of any size. It goes on until every inclusion has the
-// precision, or the budget is spent. The result does not depend on the number of workers. If the context ends first, it
-// returns the estimate so far and no error.
+// Sample estimates what [Average] gives, for a family of unions of any size. It goes on until the standard error of
+// every inclusion probability is within the precision, or the budget is spent. The result does not depend on the number
+// of workers. If the context ends first, it returns the estimate so far and no error.
 func Sample(ctx context.Context, p *kernel.Problem, f *Family, o Options) (Averaged, error) {
 	j, err := averageJob(ctx, p, f, o)
 	if err != nil {
@@ -136,7 +139,10 @@ func Sample(ctx context.Context, p *kernel.Problem, f *Family, o Options) (Avera
 	}
 	j.Criterion = r.Criterion
 	a, err := averaged(j, r.Mean)
-	a.Sampled = &Sampled{InclusionError: r.InclusionError, Held: r.Held, Steps: r.Steps, Work: r.Work / 1e9, Precise: true, Interrupted: r.Interrupted, Disagree: r.Disagree}
+	a.Sampled = &Sampled{
+		InclusionError: r.InclusionError, Held: r.Held, Steps: r.Steps, Work: r.Work / 1e9,
+		Precise: true, Interrupted: r.Interrupted, Disagree: r.Disagree,
+	}
 	for _, spread := range r.InclusionError {
 		a.Sampled.Precise = a.Sampled.Precise && spread <= options.Precision
 	}
@@ -187,7 +193,7 @@ func averageJob(ctx context.Context, p *kernel.Problem, f *Family, o Options) (b
 	switch {
 	case err != nil:
 	case !j.Criterion.Likelihood():
-		err = fmt.Errorf("postsel: %w: %s gives no weights; average by bic, ebic, aic, aicc or gprior", kernel.ErrOption, o.Criterion)
+		err = fmt.Errorf("postsel: %w: the criterion %s gives models no weights; average by bic, ebic, aic, aicc or gprior", kernel.ErrOption, o.Criterion)
 	case o.Criterion != kernel.GPrior && o.Prior != Prior{}:
 		err = fmt.Errorf("postsel: %w: only gprior has a prior, and the criterion is %s", kernel.ErrOption, o.Criterion)
 	}

@@ -10,28 +10,27 @@ import (
 	"github.com/postsel/postsel/kernel"
 )
 
-// Forward starts from the forced columns, and adds the group that lowers the RSS
-// most for each of its columns; with equal groups, that is the one that lowers it
-// most. Ties go to the earliest group. A group that adds no rank is never added. The
-// path ends at the size limit, at a perfect fit, or at rank n−2. It works for p > n.
-// Under a hierarchy a group comes with the parents that it lacks, so that a product whose factors do nothing alone is found.
+// Forward starts from the forced columns, and adds the group that lowers the RSS most per column of the group. If all
+// groups are equally wide, that is the group that lowers the RSS most. Ties go to the earliest group. A group that adds
+// no rank is never added. The path ends at the size limit, at a perfect fit, or at rank n−2. It works for p > n. Under
+// a hierarchy a group comes with the parents that it lacks, so that an interaction is found even if its main effects do
+// nothing alone.
 func Forward(ctx context.Context, p *kernel.Problem, f *Family, o Options) (Result, error) {
 	return walk(ctx, p, f, o, greedy.Forward)
 }
 
-// Backward starts from all columns, and drops the group that raises the RSS least for
-// each of its columns, down to the forced ones; with equal groups, that is the search
-// of the paper's section 5. Ties drop the latest group. Models above the size limit
-// are passed through and not reported. The error wraps [ErrSaturated] if the model
-// with all columns has rank n−1 or more. Under a hierarchy a parent stays until its children have left.
+// Backward starts from all columns, and drops the group that raises the RSS least per column of the group, until only
+// the forced columns are left. If all groups are equally wide, that is the search of the paper's section 5. Ties drop
+// the latest group. Models above the size limit are passed through and not reported. The error wraps [ErrSaturated] if
+// the model with all columns has rank n−1 or more. Under a hierarchy a parent stays until its children have left.
 func Backward(ctx context.Context, p *kernel.Problem, f *Family, o Options) (Result, error) {
 	return walk(ctx, p, f, o, greedy.Backward)
 }
 
-// Stepwise starts from o.Start, and adds or drops the group that improves the
-// criterion most. When none does, it swaps one group for another. It ends at a model
-// that no addition, drop or swap improves. Ties go to dropping, then to stopping.
-// Under a hierarchy it adds as [Forward] does, drops as [Backward] does, and swaps only in a group whose parents stay.
+// Stepwise starts from o.Start, and adds or drops the group that improves the criterion most. When no addition or drop
+// improves it, the search swaps one group for another. It ends at a model that no addition, drop or swap improves. Ties
+// go to dropping, then to stopping. Under a hierarchy it adds as [Forward] does, drops as [Backward] does, and swaps a
+// group in only if the group's parents are in the model and stay there.
 func Stepwise(ctx context.Context, p *kernel.Problem, f *Family, o Options) (Result, error) {
 	return walk(ctx, p, f, o, greedy.Stepwise)
 }

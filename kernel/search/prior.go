@@ -18,21 +18,26 @@ import (
 //
 //	chance(model) · (1+g)^((n−1−k)/2) · (1 + g·RSS/TSS)^(−(n−1)/2)
 //
-// Its coefficients shrink by g/(1+g). Unions of more than n/2 columns have no chance; if every model has so many, the
-// limit is halfway from the least size to n. The zero value estimates g, and makes all sizes equally likely.
+// The model's coefficients shrink by g/(1+g). In a family of unions, a model of more than n/2 columns has no chance. If
+// every model of the family is that large, the limit is halfway from the family's least size to n. The zero value
+// estimates g, and makes all sizes equally likely.
 type Prior struct {
 	G       float64 // 0 to estimate it
 	Uniform bool    // makes all models equally likely
-	// ExpectedSize, if it is not 0, gives each column the same odds of being in, so that a model has so many on average.
+	// ExpectedSize, if it is not 0, gives each column the same odds of being in, so that a model has ExpectedSize
+	// columns on average.
 	ExpectedSize float64
 }
 
-// on returns the part of a family that has a chance, and the prior as the engines take it. If g is to be estimated,
-// that has the number of rows.
+// on returns the part of a family that has a chance, and the prior as the engines take it. If g is to be estimated, the
+// prior's g is the number of rows, as a first guess.
 func (p Prior) on(f *family.Family, rows int) (*family.Family, ranking.Prior, error) {
 	prior := ranking.Prior{G: cmp.Or(p.G, float64(rows)), Independent: p.Uniform || p.ExpectedSize != 0}
-	if !(prior.G >= 1/mostG && prior.G <= mostG) || p.Uniform && p.ExpectedSize != 0 {
-		return nil, prior, fmt.Errorf("postsel: %w: g must be from %g to %g, and a uniform prior has no expected size", kernel.ErrOption, 1/mostG, mostG)
+	if !(prior.G >= 1/mostG && prior.G <= mostG) {
+		return nil, prior, fmt.Errorf("postsel: %w: g must be from %g to %g, not %g", kernel.ErrOption, 1/mostG, mostG, prior.G)
+	}
+	if p.Uniform && p.ExpectedSize != 0 {
+		return nil, prior, fmt.Errorf("postsel: %w: a uniform prior on the models takes no expected size", kernel.ErrOption)
 	}
 	var err error
 	if p.ExpectedSize != 0 {
@@ -51,9 +56,9 @@ func (p Prior) on(f *family.Family, rows int) (*family.Family, ranking.Prior, er
 // mostG keeps the weights within the range of float64.
 const mostG = 1e30
 
-// logOddsFor returns the log odds of a column at which a union has so many columns on average, before any size limit.
-// A group has the odds of all its columns together. The groups of a hierarchy are not independent, so there the mean is
-// over the family itself.
+// logOddsFor returns the log odds of a column at which a union has the expected number of columns on average, before
+// any size limit. A group has the odds of all its columns together. The groups of a hierarchy are not independent, so
+// there the mean is over the family itself.
 func logOddsFor(f *family.Family, expected float64) (float64, error) {
 	forced, widths := len(f.Forced), map[int]int{}
 	for _, group := range f.Groups {
@@ -90,7 +95,7 @@ func logOddsFor(f *family.Family, expected float64) (float64, error) {
 	return low, nil
 }
 
-// meanSize returns that of some models, if each column has these log odds.
+// meanSize returns the mean size of the counted models, if each column has these log odds of being in.
 func meanSize(counts family.Counts, logOdds float64) (mean float64) {
 	sizes := counts.Sizes()
 	logWeights := make([]float64, len(sizes))

@@ -15,13 +15,13 @@ func Sweep(ctx context.Context, p *kernel.Problem, f *Family, o Options) (Result
 	return SweepShard(ctx, p, f, o, 0, 1)
 }
 
-// SweepShard is Sweep for shard number shard, from 0, of the family cut into shards of about equal
-// work. They are disjoint and cover the family, on any machine, but are not those of
+// SweepShard cuts the family into shards of about equal work, and sweeps the shard with the given number, from 0. The
+// shards are disjoint, cover the family, and are the same on any machine. They differ from the shards of
 // [Family.Models]. Merge the results' Models with [NewRanking].
 //
-// Optimal means that the shard was finished, and that Selected is its best. A shard says nothing of
-// the rest of the family, so with several shards Bound is −Inf. A shard of a small family may be empty:
-// its Result has no Models, is not Optimal, and has NaN for the RSS and the Value of Selected.
+// Optimal means that the shard was finished, and that Selected is the shard's best model. A shard says nothing of the
+// rest of the family, so with several shards Bound is −Inf. A shard of a small family may be empty: its Result has no
+// Models, is not Optimal, and has NaN for the RSS and the Value of Selected.
 func SweepShard(ctx context.Context, p *kernel.Problem, f *Family, o Options, shard, shards int) (Result, error) {
 	return run(ctx, p, f, o, func(j board.Job) (board.Outcome, error) { return sweep.Search(j, shard, shards) })
 }

@@ -11,10 +11,10 @@ import (
 // A lead is a model that a beam may go on from: its source, less one more group.
 type lead struct {
 	source []float64 // the inverse of the source
-	groups []int     // the source's
-	drop   int       // the group that this lacks, or none
+	groups []int     // the source's groups
+	drop   int       // the source's group that the lead lacks, or none
 	rss    float64
-	key    uint64 // a hash of all the groups that are out, by which two ways to one model are told
+	key    uint64 // a hash of all the groups that are out, which shows when two leads are one model
 }
 
 // Beam nominates good models of every size, by a beam search: it drops groups from the full model, and for
@@ -36,7 +36,7 @@ func (t *Gram) Beam() error {
 		for _, l := range leads[out] {
 			groups := slices.DeleteFunc(slices.Clone(l.groups), func(g int) bool { return g == l.drop })
 			size := len(t.layout.Forced) + t.y - out
-			// A model that only ties with the board's is not worth its score.
+			// A model that only ties with the board's model is not worth its score.
 			if t.shared.Job.Family.Has(size) && l.rss < w.Limits[size]*(1-8*t.layout.Relative) {
 				w.Offer(groups, nil)
 			}
@@ -64,7 +64,7 @@ func (t *Gram) Beam() error {
 	return w.Err
 }
 
-// withLead returns the best few of a list and one more, unless the list has that model already.
+// withLead adds a lead to a list, unless the list has that model already, and returns the best few leads.
 func withLead(list []lead, next lead) []lead {
 	at, _ := slices.BinarySearchFunc(list, next.rss, func(l lead, rss float64) int { return cmp.Compare(l.rss, rss) })
 	if at >= beamWidth || slices.ContainsFunc(list, func(l lead) bool { return l.key == next.key }) {

@@ -8,8 +8,8 @@ import (
 
 // This file has the steps of expanding a node that do not depend on the arithmetic.
 
-// nominate offers the model of n's fixed groups and the given ones, unless bound
-// rules it out. A NaN bound rules out nothing.
+// nominate offers the model of n's fixed groups and the given groups, unless bound rules it out. A NaN bound rules out
+// nothing.
 func (w *walker) nominate(n *node, size int, bound float64, groups ...int) {
 	if !(bound > w.Limits[size]) && w.Err == nil {
 		w.Offer(n.fixed, groups)
@@ -51,8 +51,8 @@ func (w *walker) raise(n *node, floors []float64) {
 
 // floorsOfGroups returns the floors of a node whose groups are arranged.
 //
-// Take the groups from the cheapest up, and keep the set of totals that their widths can make. If the total
-// d first appears with some group, then any way to drop d columns takes that group or a dearer one. So that
+// Take the groups from the cheapest to drop upwards, and keep the set of totals that their widths can make. If the
+// total d first appears with some group, then any way to drop d columns takes that group or a dearer group. So that
 // group's cost is the floor for d.
 func (w *walker) floorsOfGroups(n *node) []float64 {
 	floors := w.floors[:n.width]

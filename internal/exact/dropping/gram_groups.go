@@ -85,9 +85,9 @@ func (t *Gram) explained(w *walker, a, update []float64, g int) (sum, squares fl
 
 // explainedNarrow is explained in straight code, for up to four columns, which is several times faster.
 //
-// It factors B as LDLᵀ, a row at a time. Each paragraph reads row i of B and x (lij, di and xi), applies the
-// update, and eliminates the rows above. The lij end as L's entries times D's, ri is the reciprocal of D's
-// entry, and zi that of L⁻¹x. The sum is Σ zi²·ri.
+// It factors B as LDLᵀ, a row at a time. Each paragraph reads row i of B and x (lij, di and xi), applies the update,
+// and eliminates the rows above. The lij end as L's entries times D's. ri is the reciprocal of D's entry i, and zi is
+// entry i of L⁻¹x. The sum is Σ zi²·ri.
 func (t *Gram) explainedNarrow(a, update []float64, from, width int) (sum, squares float64) {
 	stride, y := t.stride, t.y-from
 

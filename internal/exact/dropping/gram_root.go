@@ -86,8 +86,9 @@ func (t *Gram) adoptInverse(inverse *factor.Inverse) {
 	t.weight = 1 / largestEigenvalue(t.shared.Job.Ctx, d.Problem, dense.Slice(v, 0, t.y, 0, t.y))
 }
 
-// largestEigenvalue bounds that of v from above. It tries a little more than the power method finds, which a
-// Cholesky factorisation of that times the identity, less v, confirms. Failing that, it returns a norm.
+// largestEigenvalue returns an upper bound on the largest eigenvalue of v. It tries an estimate λ a little above what
+// the power method finds, and a Cholesky factorisation of λ·I − v confirms the estimate. Failing that, it returns a
+// norm of v.
 func largestEigenvalue(ctx context.Context, d *factor.Problem, v blas64.General) float64 {
 	n, norm := v.Rows, dense.LargestRowSum(v)
 	gap, x, ones := dense.New(n, n), dense.Patternless(n), slices.Repeat([]float64{1}, n)

@@ -9,8 +9,8 @@ import (
 	"github.com/postsel/postsel/internal/sweep"
 )
 
-// Gram is the fast arithmetic, for independent columns. A node has two matrices over the free columns and
-// y, and gets each from its parent's by a rank-one update for each column:
+// Gram is the fast arithmetic, for independent columns. A node has two matrices over the free columns and y, and gets
+// each matrix from its parent's matrix by a rank-one update for each column:
 //
 //   - The Schur complement of the Gram matrix after the fixed columns. It settles the models with up to two
 //     more columns in closed form. The Gram matrix is lowered, so each RSS is a lower bound on any data,
@@ -18,8 +18,8 @@ import (
 //   - The inverse V of the Gram matrix of all the node's columns, bordered by their coefficients b.
 //     Dropping column j costs b_j²/V_jj.
 //
-// A column keeps its row and its place in both matrices, even when those around it have gone. Vector code
-// on whole rows is faster than gathering the live ones.
+// A column keeps its row and its place in both matrices, even when the columns around it have gone. Vector code on
+// whole rows is faster than gathering the live columns.
 type Gram struct {
 	shared *tree.Shared
 	layout tree.Layout
@@ -42,7 +42,7 @@ type gramState struct {
 	schur complement
 	// advanced also comes after the first few free groups, which the next child will fix.
 	advanced complement
-	absorbed int       // how many
+	absorbed int       // how many free groups advanced comes after
 	own      []float64 // the memory of advanced, once absorbed is positive
 }
 
@@ -65,7 +65,7 @@ func (g gramState) clone() gramState {
 	return g
 }
 
-// matrix returns room for one, in the memory of old if it can.
+// matrix returns room for one matrix, in the memory of old if that is large enough.
 func (t *Gram) matrix(old []float64) []float64 { return simd.Grow(old, t.stride*t.stride) }
 
 // expand does the cheap steps first, since most nodes close before they need a matrix of their own.
@@ -109,9 +109,9 @@ func (t *Gram) expand(w *walker, parent *node, j int, child *node) {
 	}
 }
 
-// eliminate sets the rows of the listed groups, in dst, to their Schur complement in src after group
-// g. It returns what that takes from y's entry. On the Gram matrix that takes g into the model, and on the
-// inverse it drops g.
+// eliminate sets the rows of the listed groups, in dst, to their Schur complement in src after group g. It returns the
+// amount by which y's entry falls. On the Gram matrix the elimination takes g into the model, and on the inverse it
+// drops g.
 func (t *Gram) eliminate(w *walker, dst, src []float64, g int, groups []int) (taken float64) {
 	rows, from := groups, 0 // among single columns, to find the first costs more than it saves
 	if !w.singles {
@@ -137,9 +137,9 @@ func (t *Gram) eliminate(w *walker, dst, src []float64, g int, groups []int) (ta
 	return taken
 }
 
-// order sorts n's free columns by what dropping them costs, and raises the bounds of its open sizes. v is
-// the inverse before column drop has left, and rss is that of n's largest model. Only the diagonal and the
-// coefficients are updated, which is all that this needs.
+// order sorts n's free columns by what dropping them costs, and raises the bounds of its open sizes. v is the inverse
+// before column drop has left, and rss is the RSS of n's largest model. Only the diagonal and the coefficients are
+// updated, which is all that this needs.
 func (t *Gram) order(w *walker, v []float64, drop int, rss float64, n *node) {
 	free := len(n.free)
 	costs, weighted, floors := w.costs[:free], w.weighted[:free], w.floors[:free]
@@ -158,8 +158,8 @@ func (t *Gram) order(w *walker, v []float64, drop int, rss float64, n *node) {
 	w.arrange(n, costs)
 	t.isa.SortDistinct(w.sorted, weighted, w.ranks)
 
-	// Dropping d columns costs at least the d-th least of one, and at least the sum of
-	// the d least weighted squares.
+	// Dropping d columns costs at least the d-th least cost of dropping one column, and at least the sum of the d least
+	// weighted squares.
 	for d := range floors {
 		rss += w.sorted[free-1-d]
 		floors[d] = larger(rss, n.dropped[free-1-d])

@@ -2,10 +2,10 @@ package dropping
 
 import "slices"
 
-// Under a hierarchy a node may have no model, since a fixed group has lost a parent. A free group that has lost one is
-// an orphan. It can only be dropped, so it goes first in the order, where it leaves the node a single child.
+// Under a hierarchy a node may have no model, since a fixed group has lost a parent. A free group that has lost a
+// parent is an orphan. It can only be dropped, so it goes first in the order, where it leaves the node a single child.
 
-// markPresent returns, by group, whether it is fixed or free at a node. That is in the walker's scratch.
+// markPresent returns, by group, whether it is fixed or free at a node. The result is in the walker's scratch.
 func (w *walker) markPresent(n *node) []bool {
 	clear(w.present)
 	for _, list := range [2][]int{n.fixed, n.free} {

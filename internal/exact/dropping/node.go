@@ -1,13 +1,13 @@
 // Package dropping is the tree that starts from all columns and drops them. It is the better tree for few
 // columns, and for the best model of each size. Package tree defines the terms.
 //
-// Dropping a column never lowers the RSS, so a node's largest model bounds all its others (Furnival and
-// Wilson, 1974). The tree is the dropping-column tree of Gatu and Kontoghiorghes (2006), with the groups of
-// every node put in order of what dropping them costs. A size that needs d more columns to go gets a
-// higher bound: the least that dropping any d can cost.
+// Dropping a column never lowers the RSS, so a node's largest model bounds the RSS of all the node's other models
+// (Furnival and Wilson, 1974). The tree is the dropping-column tree of Gatu and Kontoghiorghes (2006), with the groups
+// of every node put in order of what dropping them costs. A size that needs d more columns to go gets a higher bound:
+// the least that dropping any d can cost.
 //
-// A [walker] goes through the nodes, and knows nothing of matrices. Those belong to one of two
-// arithmetics: [Gram], which is fast and needs independent columns, and rotations, which take any.
+// A [walker] goes through the nodes, and knows nothing of matrices. The matrices belong to one of two arithmetics:
+// [Gram], which is fast and needs independent columns, and rotations, which take any columns.
 package dropping
 
 import (
@@ -17,10 +17,10 @@ import (
 	"github.com/postsel/postsel/internal/exact/tree"
 )
 
-// A node stands for the models that hold all its fixed groups and any of its free
-// ones. With the free groups in order, child j drops the j-th and fixes those before
-// it; the children and the node's largest model cover the node exactly. The groups
-// that cost most to drop come first, so the largest subtrees have the highest bounds.
+// A node stands for the models that hold all its fixed groups and any of its free groups. With the free groups in
+// order, child j drops the j-th free group and fixes the groups before it; the children and the node's largest model
+// cover the node exactly. The groups that cost most to drop come first, so the largest subtrees have the highest
+// bounds.
 //
 // Child 0 is visited last, and takes its parent's place on the stack. Every other
 // child has more fixed columns than its parent, so the size limit bounds the depth.
@@ -31,8 +31,8 @@ type node struct {
 	dropped     []float64      // at j, a bound on the RSS without free[j]
 	open        []tree.Opening // ascending
 
-	// The children are visited in the order 1, 2, ..., children, where that last number stands for child 0.
-	// Those from next up to, and without, end are left.
+	// The children are visited in the order 1, 2, ..., children, where that last number stands for child 0. The
+	// children with numbers in [next, end) are left.
 	children, next, end int
 	share               float64 // of the whole tree, for each child
 
@@ -54,10 +54,9 @@ func (n *node) clone() *node {
 
 // An arithmetic computes the bounds of the nodes.
 type arithmetic interface {
-	// expand is given a child with its groups and open sizes, and child number j of
-	// parent, or a nil parent for the root. It nominates what it can settle at once,
-	// and closes those sizes and the ones that its bounds rule out. If any stay open, it
-	// orders the free groups and sets dropped and its own state.
+	// expand is given a child with its groups and open sizes, and child number j of parent, or a nil parent for the
+	// root. It nominates what it can settle at once, and closes those sizes and the sizes that its bounds rule out. If
+	// any sizes stay open, it orders the free groups and sets dropped and its own state.
 	expand(w *walker, parent *node, j int, child *node)
 }
 

@@ -15,11 +15,11 @@ import (
 )
 
 // rotations is the last resort, for a family whose dependences are too many to split it into branches that each have an
-// inverse. A node has the triangular factor of its free columns and y, after the fixed ones, and drops columns by
+// inverse. A node has the triangular factor of its free columns and y, after the fixed columns, and drops columns by
 // Givens rotations. It judges no rank: a dependent column spans a direction of noise, which only lowers a bound.
 // Constant columns have no place in the factor.
 type rotations struct {
-	liveColumns []int     // by group: those that are not constant
+	liveColumns []int     // by group: how many of its columns are not constant
 	root        []float64 // square, row by row
 }
 
@@ -59,7 +59,8 @@ func TraverseByRotations(shared *tree.Shared, live []int, q *factor.Pivoted) (tr
 // rotationError bounds how far rotations move a residual's norm. That is about ε times the model's
 // coefficients, which the inverse of the basis bounds.
 func rotationError(ctx context.Context, d *factor.Problem, basis []int, q *factor.Pivoted) (float64, error) {
-	// A dependent column can stand in for one of the basis, at the inverse of its coefficient on that one.
+	// A dependent column can stand in for a column of the basis. The model's coefficient then grows by the inverse of
+	// the dependent column's coefficient on that column.
 	exchange := 1.0
 	for i := len(basis); q != nil && i < len(q.Order); i++ {
 		for _, c := range q.Solve(d.ISA, i) {
@@ -77,7 +78,7 @@ func rotationError(ctx context.Context, d *factor.Problem, basis []int, q *facto
 	return min(mostRelative, reduced.EntryError*coefficients), err
 }
 
-// count returns the columns that some groups have in the factor.
+// count returns the number of columns that some groups have in the factor.
 func (t *rotations) count(groups []int) (columns int) {
 	for _, g := range groups {
 		columns += t.liveColumns[g]

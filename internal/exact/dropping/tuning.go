@@ -1,7 +1,7 @@
 package dropping
 
 const (
-	// mostBytes bounds the memory of one worker, and mostRacingBytes does while another tree runs.
+	// mostBytes bounds the memory of one worker, and mostRacingBytes bounds it while another tree runs.
 	mostBytes, mostRacingBytes = 1 << 30, 1 << 26
 	// mostRelative is the largest relative error at which a bound still prunes.
 	mostRelative = 1e-2

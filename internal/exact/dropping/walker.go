@@ -14,7 +14,7 @@ type walker struct {
 	singles    bool    // whether every group is one column
 	levelBytes float64 // the memory of a node, which has two matrices
 
-	stack []*node // those from depth on are spare
+	stack []*node // the nodes from depth on are spare
 	depth int
 
 	// The rest is scratch.
@@ -154,7 +154,7 @@ func (w *walker) spare() *node {
 	return w.stack[w.depth]
 }
 
-// enter pushes the spare node, expanded, if it has sizes open. It has that share of the whole tree.
+// enter pushes the spare node, expanded, if it has sizes open. The node has the given share of the whole tree.
 func (w *walker) enter(n *node, share float64) {
 	if len(n.open) == 0 {
 		w.Settled += share

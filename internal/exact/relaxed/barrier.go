@@ -11,12 +11,12 @@ import (
 	"github.com/postsel/postsel/internal/dense"
 )
 
-// enlarge chooses D anew for the response at hand. A group that is partly in the relaxed solution
-// lowers the bound by (pull − √(μ·width·d))²/(1 − d), so it deserves a larger d, at the cost of
-// those that are far from entering, or surely in. The sum of these losses is minimised by Newton
-// steps, with a falling weight on the barrier −log det(G − D) − log det D.
+// enlarge chooses D anew for the response at hand. A group that is partly in the relaxed solution lowers the bound by
+// (pull − √(μ·width·d))²/(1 − d), so it deserves a larger d, at the cost of the groups that are far from entering, or
+// surely in. The sum of these losses is minimised by Newton steps, with a falling weight on the barrier −log det(G − D)
+// − log det D.
 //
-// The steps need not be exact. The last D is adopted only if it is proven, and otherwise the first stays.
+// The steps need not be exact. The last D is adopted only if it is proven, and otherwise the first D stays.
 func (b *builder) enlarge(price float64) error {
 	r := b.r
 	first, groups := r.d, len(r.d)

@@ -16,8 +16,8 @@ import (
 	"github.com/postsel/postsel/internal/reduced"
 )
 
-// newRelaxation returns that of the unions of groups with the forced columns, or nil if no D can be
-// proven. Given a price, it takes the time to enlarge D.
+// newRelaxation returns the relaxation of the unions of some groups with the forced columns, or nil if no D can be
+// proven. If the price is positive, it takes the time to enlarge D for that price.
 func newRelaxation(j board.Job, frame *tree.Frame, forced []int, groups [][]int, price float64) (*relaxation, error) {
 	ctx, d := j.Ctx, j.D.Problem
 	r := &relaxation{layout: frame.Layout(forced, groups), isa: d.ISA, start: tree.Starts(groups), largest: 1}
@@ -91,7 +91,7 @@ func (b *builder) invert(d []float64) (bool, error) {
 	return err == nil, err
 }
 
-// adopt makes d the relaxation's, if it is positive and proven feasible.
+// adopt makes d the relaxation's diagonal, if d is positive and proven feasible.
 func (b *builder) adopt(d []float64) (bool, error) {
 	ok, err := b.feasible(d)
 	if !ok || !(floats.Min(d) > 0) {

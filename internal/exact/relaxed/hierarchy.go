@@ -11,13 +11,13 @@ import (
 	"github.com/postsel/postsel/internal/reduced"
 )
 
-// A hierarchy only takes models away, so every bound stays valid. It also helps in four ways, which are this file's.
+// A hierarchy only takes models away, so every bound stays valid. It also helps in four ways, which this file has.
 
-// centre takes its parents out of each child, in the lowered Gram matrix a, whose last row is y's.
+// centre subtracts from each child its regression on its parents, in the lowered Gram matrix a, whose last row is y's.
 //
 // A product of columns with large means is nearly a combination of its parents, and would leave D next to nothing. But
-// a model that has the child has its parents too, so any multiple of them can come off it and change no RSS. Rounding
-// is allowed for by lowering the diagonal once more.
+// a model that has the child has its parents too, so subtracting any multiple of the parents from the child changes no
+// RSS. Rounding is allowed for by lowering the diagonal once more.
 func (r *relaxation) centre(a blas64.General) {
 	links := &r.layout.Links
 	order := dense.Sequence(len(links.Parents))
@@ -54,7 +54,9 @@ func (r *relaxation) centre(a blas64.General) {
 	}
 }
 
-// choleskyOf returns the upper factor of some rows and columns of a. It has NaN if they are not positive definite.
+// choleskyOf returns the upper factor of some rows and columns of a. The factor has NaN if that part of a is not
+// positive definite. The parents are few, and there are many children, so this is plain code in place of a call of a
+// backend.
 func choleskyOf(a blas64.General, rows []int) blas64.General {
 	u := dense.New(len(rows), len(rows))
 	for i, from := range rows {
@@ -103,8 +105,8 @@ func (r *relaxation) subtract(a blas64.General, child int, parents []int, slopes
 	}
 }
 
-// chargeParents has each free child with a surplus pay for its free parents that have a deficit, and returns what that adds
-// to the dual value. No model has the child without the parent, so none gains by the transfer.
+// chargeParents has each free child with a surplus pay for its free parents that have a deficit, and returns what that
+// adds to the dual value. No model has the child without the parent, so no model gains by the transfer.
 func (w *prospector) chargeParents(n *node) (charged float64) {
 	links, surplus := &w.Layout.Links, w.surplus
 	placeOf := w.placesAmongFree(n)
@@ -124,7 +126,8 @@ func (w *prospector) chargeParents(n *node) (charged float64) {
 // The places of the groups that are not free.
 const isFixed, isDropped = -1, -2
 
-// placesAmongFree returns each group's, in the prospector's scratch.
+// placesAmongFree returns each group's place among the node's free groups, or isFixed or isDropped. The result is in
+// the prospector's scratch.
 func (w *prospector) placesAmongFree(n *node) []int {
 	placeOf := w.placeOf[:len(w.Layout.Groups)]
 	for g := range placeOf {
@@ -139,8 +142,8 @@ func (w *prospector) placesAmongFree(n *node) []int {
 	return placeOf
 }
 
-// propagate fixes the parents of the fixed groups, and drops the children of the dropped ones. If a fixed group has lost
-// a parent the node has no model, and all its sizes are closed.
+// propagate fixes the parents of the fixed groups, and drops the children of the dropped groups. If a fixed group has
+// lost a parent the node has no model, and all its sizes are closed.
 func (w *prospector) propagate(n *node) {
 	links := &w.Layout.Links
 	if !links.Linked() {
@@ -171,7 +174,8 @@ func (w *prospector) propagate(n *node) {
 }
 
 // parentToBranchOn returns the free parent whose free children are furthest in, or else the given group. Without that
-// parent all those children go, and with it the node has paid for it, so both halves rise far more than by a child.
+// parent all those children go, and with it the node has paid for it, so both halves rise far more than they would from
+// branching on a child.
 func (w *prospector) parentToBranchOn(n *node, otherwise int) int {
 	if !w.Layout.Linked() {
 		return otherwise

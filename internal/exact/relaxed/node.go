@@ -5,11 +5,11 @@ import (
 	"github.com/postsel/postsel/internal/exact/tree"
 )
 
-// A node stands for the models of some sizes that hold its fixed groups and any of its free ones. It is
-// split in two, by a group or by size. It has two vectors, and no matrix of its own.
+// A node stands for the models of some sizes that hold its fixed groups and any of its free groups. A node is split in
+// two, by a group or by size. It has two vectors, and no matrix of its own.
 type node struct {
 	relaxation *relaxation // which numbers its groups, and which many nodes share
-	branchings int         // since that was made
+	branchings int         // since the relaxation was made
 	point      point
 
 	fixed, free []int
@@ -49,13 +49,13 @@ func (n *node) copyFrom(other *node) {
 	n.share = other.share
 }
 
-// fix adds a group to the fixed ones.
+// fix adds a group to the node's fixed groups.
 func (n *node) fix(g int) {
 	n.fixed = append(n.fixed, g)
 	n.size += len(n.relaxation.layout.Groups[g])
 }
 
-// largestSize returns that of n's model with all its free groups.
+// largestSize returns the size of n's model with all its free groups.
 func (n *node) largestSize() int {
 	r := n.relaxation
 	if len(r.c) == len(r.d) { // every group is one column
@@ -68,7 +68,7 @@ func (n *node) largestSize() int {
 	return size
 }
 
-// raise lifts the bounds of the open sizes to those that a dual value gives, at the node's price.
+// raise lifts the bounds of the open sizes to the bounds that a dual value gives, at the node's price.
 func (n *node) raise(dual float64) {
 	for i, o := range n.open {
 		if bound := dual - n.point.price*float64(o.Size-n.size); bound > o.Bound {

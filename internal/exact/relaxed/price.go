@@ -6,8 +6,8 @@ import (
 	"github.com/postsel/postsel/internal/exact/tree"
 )
 
-// The dual value bounds RSS + price·size, which is a line across the sizes. It closes a node if that line
-// lies above the limits of all its open sizes, so the best price is the limits' own slope.
+// The dual value bounds RSS + price·size, which is a line across the sizes. The value closes a node if that line lies
+// above the limits of all the node's open sizes, so the best price is the limits' own slope.
 
 // need returns what the dual value must pass to close every size.
 func (w *prospector) need(n *node) float64 {
@@ -69,8 +69,8 @@ func nextPrice(n *node, u usage, chord float64) float64 {
 	return lowest
 }
 
-// bend returns where to cut the open sizes in two, or 0. One price serves them badly if their limits sag far
-// below the chord, or if only some have a limit at all.
+// bend returns where to cut the open sizes in two, or 0. One price serves the sizes badly if their limits sag far below
+// the chord, or if only some sizes have a limit at all.
 func (w *prospector) bend(n *node) (at int) {
 	first, chord := n.open[0].Size, w.chord(n)
 	deepest := bendPrices * n.point.price

@@ -11,8 +11,8 @@ import (
 	"github.com/postsel/postsel/internal/exact/tree"
 )
 
-// Traverse starts on the tree of the unions of some of the family's groups. The error is [tree.ErrUnfit] if
-// they have no relaxation that is of use.
+// Traverse starts on the tree of the unions of some of the family's groups. The error is [tree.ErrUnfit] if the groups
+// have no relaxation that is of use.
 func Traverse(shared *tree.Shared, groups [][]int) (tree.Traversal, error) {
 	job := shared.Job
 	frame, err := shared.Frame()
@@ -89,7 +89,7 @@ func (w *prospector) Step() bool {
 	return true
 }
 
-// split pushes a copy of n, which takes half its share. The caller then makes the two differ.
+// split pushes a copy of n, which takes half its share. The caller then makes the two nodes differ.
 func (w *prospector) split(n *node) *node {
 	var twin *node
 	if last := len(w.spare) - 1; last >= 0 {
@@ -123,8 +123,8 @@ func (w *prospector) expand(n *node) (open bool) {
 		return true
 	}
 
-	// The branch is on the group that is nearest to being wholly in. If none is partly in, the relaxed
-	// solution is a model, and the branch is on the group with the most surplus.
+	// The branch is on the group that is nearest to being wholly in. If no group is partly in, the relaxed solution is
+	// a model, and the branch is on the group with the most surplus.
 	chosen := n.free[u.nearest]
 	if !u.partial {
 		w.nominateSolution(n)
@@ -173,7 +173,7 @@ func (w *prospector) prune(n *node) bool {
 	return len(n.open) > 0
 }
 
-// nominateSolution nominates the groups that are in, for a point at which none is partly so.
+// nominateSolution nominates the groups that are in, for a point at which no group is partly in.
 func (w *prospector) nominateSolution(n *node) {
 	r, p := n.relaxation, &n.point
 	var in []int
@@ -207,8 +207,8 @@ func (w *prospector) decideBySurplus(n *node, gap float64) {
 	n.free = free
 }
 
-// rebase gives n a relaxation of its own, if its subtree looks large enough to repay that, and reports
-// whether it did. With the fixed groups projected out and the dropped ones gone, D can be much larger.
+// rebase gives n a relaxation of its own, if its subtree looks large enough to repay the work, and reports whether it
+// did. With the fixed groups projected out and the dropped groups gone, D can be much larger.
 func (w *prospector) rebase(n *node, gap float64) bool {
 	columns := n.largestSize() - n.size
 	if n.branchings < rebaseAfter || !repaysEnlarging(gap/n.point.price, columns) {
@@ -246,7 +246,7 @@ func repaysEnlarging(gap float64, columns int) bool {
 	return columns >= leastRebased && !math.IsInf(gap, 1) && gap > rebaseGap+math.Log(float64(columns)/rebaseColumns)/2
 }
 
-// heldEntries returns those of the matrices that the stack keeps alive.
+// heldEntries returns the number of entries in the matrices that the stack keeps alive.
 func (w *prospector) heldEntries() (entries float64) {
 	for i, n := range w.stack {
 		if i == 0 || n.relaxation != w.stack[i-1].relaxation {

@@ -6,14 +6,14 @@
 //
 //	RSS(S) ≥ total − βᵀ(G − D)β − Σ t_j²/d_j,  over j in S.
 //
-// Now charge a price μ for each free column. A free column can then lower RSS + μ·size by at most its surplus,
-// t_j²/d_j − μ, and only if that is positive. The sum gives the dual value, a bound on RSS + μ·size for all of a
-// node's models, and so one for each size. It is rigorous however roughly β and μ were found.
+// Now charge a price μ for each free column. A free column can then lower RSS + μ·size by at most its surplus, t_j²/d_j
+// − μ, and only if the surplus is positive. The sum gives the dual value, a bound on RSS + μ·size for all of a node's
+// models, and so a bound for each size. The bound is rigorous however roughly β and μ were found.
 //
-// Coordinate descent finds a good β. A group's pull is the norm of the coefficients that it would have with
-// the others held still. The group is out while its pull is small, wholly in once that is large, and partly
-// in between. The tree branches on the groups that are partly in. A larger D gives a higher bound;
-// diagonal.go finds one, and barrier.go improves it.
+// Coordinate descent finds a good β. A group's pull is the norm of the coefficients that it would have with the other
+// groups held still. The group is out while its pull is small, wholly in once its pull is large, and partly in between.
+// The tree branches on the groups that are partly in. A larger D gives a higher bound; diagonal.go finds a D, and
+// barrier.go improves that D.
 package relaxed
 
 import (
@@ -42,15 +42,15 @@ type relaxation struct {
 	largest float64             // a bound on the entries of G and c
 	whiten  func(row []float64) // takes another row of products with the columns to their whitened basis
 
-	// These are by group. Times √μ, enter is the pull at which the group is partly in, and full that at
-	// which it is wholly in.
+	// These are by group. Times √μ, enter is the pull at which the group is partly in, and full is the pull at which
+	// the group is wholly in.
 	d, enter, full []float64
 	spread         float64 // the sum of 1/d over the columns
 }
 
 func (r *relaxation) width(g int) float64 { return float64(r.start[g+1] - r.start[g]) }
 
-// point is a β and a price, and what goes with them.
+// point is a β and a price, with the gradient at that β.
 type point struct {
 	beta     []float64
 	gradient []float64 // c − Gβ, kept up to date as β moves
@@ -90,7 +90,7 @@ func (r *relaxation) renew(p *point) {
 	}
 }
 
-// pull returns that of group g. Its block of G is the identity, so its coefficients would be β + gradient.
+// pull returns the pull of group g. The group's block of G is the identity, so its coefficients would be β + gradient.
 func (r *relaxation) pull(p *point, g int) float64 {
 	from, to := r.start[g], r.start[g+1]
 	if to == from+1 {
@@ -103,7 +103,7 @@ func (r *relaxation) pull(p *point, g int) float64 {
 	return math.Sqrt(squares)
 }
 
-// shrink sets the coefficients of group g to a share of those that it would have.
+// shrink sets the coefficients of group g to a share of the coefficients that it would have with the other groups held still.
 func (r *relaxation) shrink(p *point, g int, share float64) {
 	for j := r.start[g]; j < r.start[g+1]; j++ {
 		to := share * (p.beta[j] + p.gradient[j])
@@ -117,10 +117,10 @@ func (r *relaxation) shrink(p *point, g int, share float64) {
 
 // usage is how far the free groups are in.
 type usage struct {
-	columns     float64 // that are in, with those of a group that is partly in counted in part
+	columns     float64 // the columns that are in; the columns of a group that is partly in count in part
 	sensitivity float64 // the fall in columns as the log of the price rises by 1
-	nearest     int     // the place, among the free groups, of the one that is nearest to being wholly in, and is not
-	partial     bool    // whether that one is partly in
+	nearest     int     // the place in free of the group that is nearest to being wholly in, without being so
+	partial     bool    // whether that group is partly in
 }
 
 // descend is one round of coordinate descent.
@@ -193,8 +193,8 @@ func (r *relaxation) values(p *point, fixed, free []int, surplus []float64) (dua
 			}
 		}
 	}
-	// No entry of G exceeds 1, nor one of c largest, so each t is within drift; and (x+y)² ≤ (1+η)x² + (1+1/η)y², with η the
-	// gain's margin.
+	// No entry of G exceeds 1, and no entry of c exceeds r.largest, so each t is within drift; and (x+y)² ≤ (1+η)x² +
+	// (1+1/η)y², with η the gain's margin.
 	p.largestNorm = max(p.largestNorm, norm)
 	drift := float64(p.moves+len(p.beta)) * reduced.Eps * (r.largest + 2*p.largestNorm)
 	return dual - 3*drift*(1+norm) - 2*drift*drift*r.spread/gainMargin, primal

@@ -2,8 +2,8 @@ package relaxed
 
 import "github.com/postsel/postsel/internal/dense"
 
-// A gap is how far a node's dual value is from closing it. It is measured in prices of a column; the tree
-// grows about tenfold for each.
+// A gap is how far a node's dual value is from closing the node. It is measured in prices of a column, and the tree
+// grows about tenfold for each price.
 const (
 	// leastFloor is the RSS below which the relaxation's margin swamps the price of a column.
 	leastFloor = 1e-8
@@ -21,17 +21,17 @@ const (
 	// bendPrices is how far the limits may sag below their chord before the sizes are split.
 	bendPrices = 0.15
 
-	// A node gets a relaxation of its own if its gap is over rebaseGap at rebaseColumns free
-	// columns, and half a price more for each factor e of those; its subtree then costs more than
-	// that does. It needs rebaseAfter branchings since the last, and leastRebased columns.
+	// A node gets a relaxation of its own if its gap is over rebaseGap at rebaseColumns free columns, plus half a price
+	// for each factor e of more free columns. Its subtree then costs more than a new relaxation does. The node must
+	// also have leastRebased free columns, and rebaseAfter branchings since its last relaxation was made.
 	rebaseGap, rebaseColumns, rebaseAfter, leastRebased = 1.6, 64, 4, 12
-	// hopelessGap is one that no search with a budget will close.
+	// hopelessGap is a gap that no search with a budget will close.
 	hopelessGap = 12
 	// A worker holds relaxations of up to heldMatrices times the root's entries, or leastHeld.
 	heldMatrices, leastHeld = 4, 1 << 21
 
-	// mostReach bounds the 1-norm of a child less its parents. Beyond it they nearly depend on each other, and rounding would
-	// cost more than centring gains.
+	// mostReach bounds the 1-norm of a child less its parents. Beyond that norm the parents nearly depend on each
+	// other, and rounding would cost more than centring gains.
 	mostReach = 64
 
 	// A column whose residual on the tangled columns has a norm below leastSharedNorm has a part in their dependence.
@@ -49,12 +49,12 @@ const (
 	insideShare, leastKept = 0.8, 0.3
 	// A step is long from longStep of its Newton length, and is never cut below shortestStep.
 	longStep, shortestStep = 0.4, 1e-3
-	// pullSlack is what is added to a squared pull, as a share of the one at which its group enters.
+	// pullSlack is what is added to a squared pull, as a share of the squared pull at which the group enters.
 	pullSlack = 0.5
 )
 
-// SetUpWork is that of a relaxation of so many columns.
+// SetUpWork returns the work of setting up a relaxation of so many columns.
 func SetUpWork(columns int) float64 { return dense.Work(columns, columns, columns+1000) / 25 }
 
-// EnlargingWork is that of one whose D is also enlarged.
+// EnlargingWork returns the work of setting up a relaxation whose D is also enlarged.
 func EnlargingWork(columns int) float64 { return 8 * SetUpWork(columns) }

@@ -20,19 +20,19 @@ type Explorer[N comparable] interface {
 	Donate() N
 	// Adopt gives a node to an explorer that has none.
 	Adopt(N)
-	// Held returns the nodes that it has not finished.
+	// Held returns the nodes that the explorer has not finished.
 	Held() []N
 	// Lower is [Traversal.Lower] for what is left of one node.
 	Lower(n N, remaining []float64)
 }
 
-// crew is the explorers of one tree. One that runs out of nodes waits, and a busy one donates some.
+// crew is the explorers of one tree. An explorer that runs out of nodes waits, and a busy explorer donates some nodes.
 type crew[N comparable] struct {
 	explorers []Explorer[N]
 	another   func() Explorer[N]
 
-	// wanted is the nodes that busy explorers should queue: one for each that waits, and one more, which
-	// spares the next to run out a sleep.
+	// wanted is the number of nodes that busy explorers should queue: one for each explorer that waits, and one more,
+	// so that the next explorer to run out need not sleep.
 	wanted atomic.Int32
 	halted atomic.Bool // whether the turn is over
 
@@ -42,7 +42,7 @@ type crew[N comparable] struct {
 	busy  int // the explorers that are not waiting
 }
 
-// NewCrew returns the traversal of a tree whose root the first explorer holds. another makes an idle one.
+// NewCrew returns the traversal of a tree whose root the first explorer holds. another makes an idle explorer.
 func NewCrew[N comparable](first Explorer[N], another func() Explorer[N]) Traversal {
 	c := &crew[N]{explorers: []Explorer[N]{first}, another: another}
 	c.wake.L = &c.lock
@@ -72,7 +72,8 @@ func (c *crew[N]) Advance(work float64, workers int) (most float64, err error) {
 	return most, err
 }
 
-// explore is one explorer's turn.
+// explore is one explorer's turn. The turn counts its work already, so that count also says when to look at the
+// context, and a work.Poller would only add a second count to every step.
 func (c *crew[N]) explore(x Explorer[N], work float64) {
 	w := x.State()
 	w.Work = 0

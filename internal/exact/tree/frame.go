@@ -16,21 +16,21 @@ import (
 	"github.com/postsel/postsel/internal/tangle"
 )
 
-// A Frame is the Gram matrix that a tree starts from: the problem's own, or the complement of a node whose prefix
-// is the family's forced columns. It is immutable.
+// A Frame is the Gram matrix that a tree starts from: the problem's own matrix, or the complement of a node whose
+// prefix is the family's forced columns. It is immutable.
 type Frame struct {
 	data *factor.Problem
 
 	complement *tangle.Complement // or nil
 	rowOf      map[int]int        // by column, and for y
 	taken      int                // how many of the first forced columns are out of the complement already
-	shortfall  int                // theirs
+	shortfall  int                // the shortfall of those taken columns
 }
 
 // WholeFrame returns the frame of a problem's own Gram matrix, for independent columns.
 func WholeFrame(d *factor.Problem) *Frame { return &Frame{data: d} }
 
-// NewFrame returns that of a complement, whose prefix has this size and shortfall.
+// NewFrame returns the frame of a complement, whose prefix has this size and shortfall.
 func NewFrame(d *factor.Problem, c *tangle.Complement, size, shortfall int) *Frame {
 	f := &Frame{data: d, complement: c, rowOf: map[int]int{d.P: len(c.Columns)}, taken: size, shortfall: shortfall}
 	for row, column := range c.Columns {
@@ -47,7 +47,7 @@ func (f *Frame) Unit() float64 {
 	return f.complement.RSS()
 }
 
-// Layout returns that of a tree over the frame's lowered matrix.
+// Layout returns the layout of a tree over the frame's lowered matrix.
 func (f *Frame) Layout(forced []int, groups [][]int) Layout {
 	columns := slices.Concat(forced[f.taken:], slices.Concat(groups...))
 	l := Layout{Forced: forced, Groups: groups}
@@ -78,9 +78,9 @@ func (f *Frame) lowered(ctx context.Context, columns []int, shift float64) (blas
 	})
 }
 
-// LoweredSchur returns the Gram matrix of the groups' columns and then y, once the forced columns are
-// projected out: their Schur complement. The shift comes off the diagonal first. If it bounds the matrix's
-// error, every RSS from the result is a lower bound, and dependent columns give NaN. The result is Padded.
+// LoweredSchur returns the Gram matrix of the groups' columns and then y, once the forced columns are projected out:
+// their Schur complement. The shift comes off the diagonal first. If the shift bounds the matrix's error, every RSS
+// from the result is a lower bound, and dependent columns give NaN. The result is Padded.
 func (f *Frame) LoweredSchur(ctx context.Context, forced []int, groups [][]int, shift float64) (blas64.General, error) {
 	d, fixed := f.data, forced[f.taken:]
 	a, err := f.lowered(ctx, slices.Concat(fixed, slices.Concat(groups...), []int{d.P}), shift)
@@ -103,8 +103,8 @@ func (f *Frame) LoweredSchur(ctx context.Context, forced []int, groups [][]int, 
 	return rest, d.Mirror(ctx, rest)
 }
 
-// Inverse returns that of all the columns of a layout from this frame, and widens its margins for the bounds that
-// come of it. It returns nil if a column is dependent, or a model's rank could be in doubt.
+// Inverse returns the inverse for all the columns of a layout from this frame, and widens the layout's margins for the
+// bounds that come from the inverse. It returns nil if a column is dependent, or if a model's rank could be in doubt.
 func (f *Frame) Inverse(ctx context.Context, l *Layout) (*factor.Inverse, error) {
 	d := f.data
 	live := d.Live(nil, slices.Concat(l.Forced[f.taken:], slices.Concat(l.Groups...)))

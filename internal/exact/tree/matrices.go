@@ -24,8 +24,8 @@ func Starts(groups [][]int) []int {
 // Whiten changes the basis within each group, so that its diagonal block of the symmetric matrix a
 // is the identity. No union's RSS changes. A block that is not positive definite gives NaN.
 //
-// With UᵀU a block, that is U⁻ᵀ on the group's rows, and then U⁻¹ on its columns. The function that it returns
-// does the latter for any other row.
+// With UᵀU a block, that is U⁻ᵀ on the group's rows, and then U⁻¹ on its columns. The function that Whiten returns
+// applies the U⁻¹ to any other row.
 func Whiten(isa simd.ISA, a blas64.General, start []int) (whitenRow func(row []float64)) {
 	var factors []float64 // each U, row by row from the diagonal, with reciprocals there
 	for g := range len(start) - 1 {
@@ -60,8 +60,8 @@ func Whiten(isa simd.ISA, a blas64.General, start []int) (whitenRow func(row []f
 	return whitenRow
 }
 
-// The power method takes up to PowerRounds of powerSteps, which mostly brings it within the factor
-// PowerSlack of the eigenvalue.
+// The power method takes up to PowerRounds of powerSteps, which mostly brings its estimate within the factor PowerSlack
+// of the eigenvalue.
 const PowerRounds, powerSteps, PowerSlack = 6, 20, 1.03
 
 // Power is one round of the power method. It estimates the largest eigenvalue of SVS from below, for the

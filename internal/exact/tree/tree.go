@@ -1,13 +1,12 @@
-// Package tree is what the trees of an exact search have in common: the state that they share, a worker's
-// own, the crew that spreads one tree over the workers, and the matrices that both start from.
+// Package tree is what the trees of an exact search have in common: the state that they share, each worker's own state,
+// the crew that spreads one tree over the workers, and the matrices that both start from.
 //
-// A tree is a branch-and-bound search. Each node stands for a set of models, and has a bound for each size:
-// a number that none of their RSS is below. The board gives a limit for each size: the RSS above which a
-// model can no longer enter its lists. A size is open at a node while its bound is at most its limit. To
-// nominate a model is to offer it to the board, which scores it itself.
+// A tree is a branch-and-bound search. Each node stands for a set of models, and has a bound for each size: a lower
+// bound on the RSS of its models of that size. The board gives a limit for each size: the RSS above which a model can
+// no longer enter its lists. A size is open at a node while its bound is at most its limit. To nominate a model is to
+// offer it to the board, which scores it itself.
 //
-// Every RSS here is a fraction of the total sum of squares. Work is counted in about nanoseconds, from the
-// sizes of the matrices and never from the clock, so that a budget means the same on every machine.
+// Every RSS here is a fraction of the total sum of squares. Work is counted as package work describes.
 package tree
 
 import (
@@ -41,7 +40,7 @@ type Opening struct {
 	Bound float64
 }
 
-// Openings returns those of a root: the family's sizes, in order.
+// Openings returns the open sizes of a root: all the family's sizes, in order.
 func (s *Shared) Openings() (open []Opening) {
 	for _, size := range s.Job.Family.Sizes() {
 		open = append(open, Opening{Size: size})
@@ -54,8 +53,8 @@ var ErrUnfit = errors.New("the tree does not suit the family")
 
 // A Traversal is a search of one tree, which can pause.
 type Traversal interface {
-	// Advance goes on until a worker has done so much work, or it is time for a report. It returns
-	// the most work that one did. The number of workers never falls.
+	// Advance goes on until some worker has done length units of work, or it is time for a report. It returns the most
+	// work that any worker did. The number of workers never falls from one call to the next.
 	Advance(length float64, workers int) (float64, error)
 	// Lower brings each size's entry down to a bound on the RSS of its models that are not settled.
 	Lower(remaining []float64)
@@ -67,7 +66,7 @@ type Traversal interface {
 type Layout struct {
 	Forced       []int   // the columns of every model
 	Groups       [][]int // in the tree's order
-	family.Links         // among those
+	family.Links         // the hierarchy among those groups
 	Margins
 }
 
@@ -98,7 +97,7 @@ func (m *Margins) Narrow(bound float64) float64 {
 	return root * root * m.Unit
 }
 
-// AppendColumns appends those of some groups.
+// AppendColumns appends the columns of some groups.
 func (l *Layout) AppendColumns(dst, groups []int) []int {
 	for _, g := range groups {
 		dst = append(dst, l.Groups[g]...)

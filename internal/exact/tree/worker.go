@@ -10,7 +10,7 @@ type Worker struct {
 	Shared *Shared // which it only reads
 	Layout *Layout // of the node at hand
 
-	Limits  []float64 // the board's, by size, widened for Layout
+	Limits  []float64 // the board's limits, by size, widened for Layout
 	Work    float64   // in this turn
 	Settled float64   // the share of the tree that it has finished
 	Err     error     // the first; it ends the turn for the whole crew
