@@ -39,7 +39,7 @@ const GPrior Criterion = "gprior"
 // Criteria lists the criteria that rank models.
 func Criteria() []Criterion {
 	var all []Criterion
-	for _, name := range ranking.Names() {
+	for _, name := range ranking.Names {
 		all = append(all, Criterion(name))
 	}
 	return all

@@ -32,7 +32,7 @@ var innovations = []innovation{
 // robustnessParts compares the four intervals, also where the Gaussian theory says nothing. It
 // checks nothing.
 func robustnessParts() (parts []part) {
-	for _, s := range []selection{{n: 400, p: 10}, {n: 400, p: 200}} {
+	for _, s := range []selection{{n: 400, p: 10, search: search.Backward}, {n: 400, p: 200, search: search.Backward}} {
 		for _, law := range innovations {
 			parts = append(parts, part{fmt.Sprintf("%s, %d columns, n=%d", law.name, s.p, s.n), func(r *runner) error { return r.robustness(s, law) }})
 		}
@@ -44,9 +44,7 @@ func robustnessParts() (parts []part) {
 // is selected and fitted without a quarter of the sample. The oracle knows the regression, and the error's law.
 func (r *runner) robustness(s selection, law innovation) error {
 	const samples, newRows = 200, 40000
-	p, errProcess := s.process()
-	selector, err := r.newSelector(s.n, s.p, 1, search.Backward)
-	err = cmp.Or(errProcess, err)
+	p, selector, err := s.setUp(r)
 	if err != nil {
 		return err
 	}

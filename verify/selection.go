@@ -86,14 +86,15 @@ func (s selection) beta() []float64 {
 	return beta
 }
 
-func (s selection) process() (*Process, error) {
-	return NewProcess(Spec{Beta: s.beta(), Covariance: AR1(s.p, 0.5)})
+// setUp returns the setting's process, and a selector of single columns.
+func (s selection) setUp(r *runner) (*Process, selector, error) {
+	p, errProcess := NewProcess(Spec{Beta: s.beta(), Covariance: AR1(s.p, 0.5)})
+	chooser, err := r.newSelector(s.n, s.p, 1, s.search)
+	return p, chooser, cmp.Or(errProcess, err)
 }
 
 func (s selection) run(r *runner) error {
-	p, errProcess := s.process()
-	selector, err := r.newSelector(s.n, s.p, 1, s.search)
-	err = cmp.Or(errProcess, err)
+	p, selector, err := s.setUp(r)
 	if err != nil {
 		return err
 	}

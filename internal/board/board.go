@@ -59,7 +59,7 @@ func (b *Board) OfferWithWork(ctx context.Context, model []int, limit float64) (
 	if !b.Family.Closed(model) {
 		return refusalWork * float64(len(model)), nil
 	}
-	s, work, err := b.D.OneWithWork(ctx, model)
+	s, work, err := b.D.One(ctx, model)
 	if aboveLimit := s.RSS > limit*b.D.TSS && s.Rank == len(model)+b.D.BaseRank(); err == nil && !aboveLimit {
 		b.enter(model, s.RSS, s.Rank)
 	}
@@ -93,7 +93,7 @@ func (b *Board) OfferFirst() error {
 			break
 		}
 		for model := range b.Family.OfSize(size) {
-			s, err := b.D.One(b.Ctx, model)
+			s, _, err := b.D.One(b.Ctx, model)
 			if err != nil {
 				return err
 			}
@@ -153,6 +153,25 @@ func (b *Board) Models() (models []ranking.Entry) {
 		models = append(models, b.bySize[size].Entries()...)
 	}
 	return models
+}
+
+// Outcome returns what the board holds at the end of a search. If the search is optimal, Outcome makes the last report
+// of progress, and the selected model's criterion is the bound. Otherwise the bound is −Inf.
+func (b *Board) Outcome(method string, interrupted, optimal bool) (Outcome, error) {
+	o := Outcome{Method: method, Listing: BestOfEachSize, Interrupted: interrupted, Bound: math.Inf(-1)}
+	if b.Overall {
+		o.Listing = BestOverall
+	}
+	selected, err := b.Best()
+	if err != nil {
+		return o, err
+	}
+	o.Selected, o.Models, o.Optimal = selected, b.Models(), optimal
+	if optimal {
+		b.Report(Progress{Done: 1})
+		o.Bound = b.Criterion.ValueOf(selected)
+	}
+	return o, nil
 }
 
 // Report adds the best model to p and passes p to the job's Progress, at most ten times a second until the search is

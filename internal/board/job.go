@@ -50,14 +50,6 @@ type Outcome struct {
 // The values of Outcome.Listing.
 const Path, BestOfEachSize, BestOverall = "path", "each_size", "overall"
 
-// Listing says what the models are that a Board keeps for the job.
-func (j Job) Listing() string {
-	if j.Overall {
-		return BestOverall
-	}
-	return BestOfEachSize
-}
-
 // Fits reports whether the rows suffice for a model of this rank: the paper's |m| < n − 1.
 func (j Job) Fits(rank int) bool { return rank < j.D.N-1 }
 

@@ -10,12 +10,12 @@ import (
 	"slices"
 	"sort"
 
-	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/machine"
+	"github.com/postsel/postsel/internal/reduced"
 )
 
 // Error says what is wrong with a matrix, and where.
@@ -134,11 +134,9 @@ func (s *correlations) checkDirections(ctx context.Context) error {
 		if !definite {
 			return s.checkWith(ctx, slack)
 		}
-		triangle := blas64.Triangular{Uplo: blas.Upper, Diag: blas.NonUnit, N: n, Stride: u.Stride, Data: u.Data}
-		vector := blas64.Vector{N: n, Inc: 1, Data: direction}
 		for range directionSteps {
-			blas64.Trsv(blas.Trans, triangle, vector)
-			blas64.Trsv(blas.NoTrans, triangle, vector)
+			reduced.Forward(s.ISA, u, direction)
+			reduced.Back(s.ISA, u, direction)
 			floats.Scale(1/floats.Norm(direction, math.Inf(1)), direction)
 		}
 		for j, v := range direction {

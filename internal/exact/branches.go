@@ -89,18 +89,14 @@ func (s *search) searchTangled() error {
 
 // split finds the branches, and seeds the board if there are several. With share, it first tries branches that share
 // one relaxation.
-func (p *splitter) split(share bool) error {
+func (p *splitter) split(share bool) (err error) {
 	ctx, d, f := p.search.job.Ctx, p.search.job.D, p.family
 	all := f.All()
 	height := min(d.N, len(all)+1)
 	if err := p.budget.Reserve(tangle.TakeWork(len(f.Forced), len(all), height, 0) + tangle.ComplementWork(len(all), height)); err != nil {
 		return err
 	}
-	root, err := tangle.Root(ctx, d.Problem, all)
-	if err != nil {
-		return err
-	}
-	p.root, err = root.Take(ctx, f.Forced)
+	p.root, err = tangle.Root(ctx, d.Problem, all, f.Forced)
 	if err != nil {
 		return err
 	}
@@ -222,11 +218,8 @@ func (b branch) undecided(groups []int, last int) []int {
 }
 
 // columnsOf returns the columns of some groups.
-func (p *splitter) columnsOf(groups []int) (columns []int) {
-	for _, g := range groups {
-		columns = append(columns, p.family.Groups[g]...)
-	}
-	return columns
+func (p *splitter) columnsOf(groups []int) []int {
+	return family.AppendColumns(nil, p.family.Groups, groups)
 }
 
 // forcedBy returns the family's forced columns, and the columns of some groups.
@@ -244,7 +237,7 @@ func (p *splitter) accept(n *tangle.Node, b branch, c *tangle.Complement) (err e
 	if b.floor == 0 && !c.Perfect || len(p.branches) == mostBranches {
 		return errCannotSplit
 	}
-	b.shortfall = n.Shortfall() + len(c.Columns) - len(d.Live(nil, c.Columns))
+	b.shortfall = n.Shortfall() + d.ConstantsIn(c.Columns)
 	if len(p.branches) == 0 || dense.Work(len(p.branches), len(c.Columns), len(c.Columns)) < mostKeptEntries {
 		b.frame = tree.NewFrame(d.Problem, c, len(p.forcedBy(b.in)), n.Shortfall())
 	}

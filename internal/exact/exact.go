@@ -60,20 +60,12 @@ func Search(j board.Job, limit float64) (board.Outcome, error) {
 	if err != nil && !j.Stopped(err) {
 		return board.Outcome{}, err
 	}
-	result := board.Outcome{Method: "exact", Listing: j.Listing(), Models: s.shared.Board.Models()}
-	result.Interrupted = err != nil
-	result.Optimal = !result.Interrupted && !s.exhausted
-	result.Selected, err = s.shared.Board.Best()
-	if err != nil {
-		return board.Outcome{}, err
+	interrupted := err != nil
+	result, err := s.shared.Board.Outcome("exact", interrupted, !interrupted && !s.exhausted)
+	if err == nil && !result.Optimal {
+		result.Bound = min(j.Criterion.ValueOf(result.Selected), s.bound())
 	}
-	result.Bound = j.Criterion.ValueOf(result.Selected)
-	if result.Optimal {
-		s.shared.Board.Report(board.Progress{Done: 1})
-	} else {
-		result.Bound = min(result.Bound, s.bound())
-	}
-	return result, nil
+	return result, err
 }
 
 // bound returns a lower bound on the criterion of the models that are not yet settled.

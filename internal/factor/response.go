@@ -120,11 +120,8 @@ func (r *response) rows(ctx context.Context, light *Problem) (blas64.General, er
 	if err != nil || x.Cols <= r.data.P {
 		return x, err
 	}
-	x, err = light.Triangle(ctx, dense.Sequence(r.data.P))
-	if err != nil {
-		return x, err
-	}
-	return r.parent.Transposed(ctx, x)
+	_, x, err = light.TriangleAndColumns(ctx, dense.Sequence(r.data.P))
+	return x, err
 }
 
 // gather returns a row for each of data's columns, of which the listed columns are filled. The matrix is never square,
@@ -168,12 +165,7 @@ func (d *Problem) newCandidates(ctx context.Context, data *reduced.Data, index [
 	if err != nil {
 		return nil, err
 	}
-	lowered := u
-	lowered.Data = slices.Clone(u.Data)
-	for i := range p {
-		dense.Row(lowered, i)[i] -= c.tau
-	}
-	stable, err := d.Definite(ctx, lowered)
+	lowered, stable, err := reduced.FactorWith(ctx, d.Machine, u, func(j int) float64 { return data.Diagonal(j) - c.tau })
 	if !stable {
 		return c, err
 	}

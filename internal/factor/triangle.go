@@ -24,7 +24,7 @@ func (d *Problem) choleskyOf(ctx context.Context, index []int) (blas64.General, 
 // fewer rows than columns if the data has fewer rows than columns.
 func (d *Problem) Triangle(ctx context.Context, model []int) (blas64.General, error) {
 	index := append(slices.Clone(model), d.P)
-	if d.Safe && !slices.ContainsFunc(index, func(j int) bool { return d.Ratio[j] == 0 }) {
+	if d.Safe && d.ConstantsIn(index) == 0 {
 		return d.choleskyOf(ctx, index)
 	}
 	columns, err := d.Columns(ctx)
@@ -47,6 +47,16 @@ func (d *Problem) Triangle(ctx context.Context, model []int) (blas64.General, er
 		return a, err
 	}
 	return reduced.Triangulate(ctx, d.Machine, a)
+}
+
+// TriangleAndColumns returns the Triangle of a model, and its transpose. Row i of the transpose is the model's column i,
+// in the orthonormal basis of the triangle, and its last row is y.
+func (d *Problem) TriangleAndColumns(ctx context.Context, model []int) (r, columns blas64.General, err error) {
+	r, err = d.Triangle(ctx, model)
+	if err == nil {
+		columns, err = d.Transposed(ctx, r)
+	}
+	return r, columns, err
 }
 
 // Invert returns the inverse of the leading k×k triangle of r.

@@ -153,6 +153,14 @@ func (f *Family) Model(in []bool) []int {
 	return m
 }
 
+// AppendColumns appends to dst the columns of the listed groups, which are numbered by their place in groups.
+func AppendColumns(dst []int, groups [][]int, listed []int) []int {
+	for _, g := range listed {
+		dst = append(dst, groups[g]...)
+	}
+	return dst
+}
+
 // Singles reports whether every group is one column.
 func (f *Family) Singles() bool {
 	return !slices.ContainsFunc(f.Groups, func(g []int) bool { return len(g) > 1 })
@@ -218,10 +226,7 @@ func (f *Family) Branch(in, out []int) *Family {
 // decided is Branch without the Counts.
 func (f *Family) decided(in, out []int) *Family {
 	b := *f
-	b.Forced = slices.Clone(f.Forced)
-	for _, g := range in {
-		b.Forced = append(b.Forced, f.Groups[g]...)
-	}
+	b.Forced = AppendColumns(slices.Clone(f.Forced), f.Groups, in)
 	slices.Sort(b.Forced)
 	undecided := make([][]int, 0, len(f.Groups))
 	for g, group := range f.Groups {

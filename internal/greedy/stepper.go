@@ -54,19 +54,16 @@ func newStepper(j board.Job, method Method, start []int) (s *stepper, err error)
 		s.fit, err = newInverseFit(j, f.All())
 	case method == Forward && suitsGramFit(j):
 		s.fit, err = newGramFit(j, s.inside)
-		if err == nil {
-			err = s.replaceSpentFit()
-		}
 	default:
 		s.fit, err = newVectorFit(j, s.inside, method)
-		if err == nil && j.Fits(s.fit.current().Rank) {
-			err = s.replaceSpentFit()
-		}
 	}
-	if err == nil && !j.Fits(s.fit.current().Rank) {
-		err = saturatedStart(method, len(model), j.D.N)
+	if err != nil {
+		return nil, err
 	}
-	return s, err
+	if !j.Fits(s.fit.current().Rank) {
+		return nil, saturatedStart(method, len(model), j.D.N)
+	}
+	return s, s.replaceSpentFit()
 }
 
 func saturatedStart(method Method, size, rows int) error {
@@ -137,15 +134,21 @@ func (s *stepper) replaceSpentFit() (err error) {
 // walk takes the moves that next chooses, until next chooses to stay, or a move leads to a model that was visited before.
 func (s *stepper) walk(next func() (choice, error)) error {
 	for {
-		c, err := next()
-		if err != nil || c.move == stay {
-			return err
-		}
-		fresh, err := s.take(c)
-		if err != nil || !fresh {
+		_, fresh, err := s.step(next)
+		if !fresh {
 			return err
 		}
 	}
+}
+
+// step takes the move that next chooses. It reports whether it moved, and whether the model is new to the path.
+func (s *stepper) step(next func() (choice, error)) (moved, fresh bool, err error) {
+	c, err := next()
+	if err != nil || c.move == stay {
+		return false, false, err
+	}
+	fresh, err = s.take(c)
+	return err == nil, fresh, err
 }
 
 // width returns the columns of a group, or 0 for none.

@@ -66,7 +66,7 @@ func (s *stepper) overshoot() error {
 	s.limit = f.MaxSize + leastPatience
 	defer func() { s.limit = f.MaxSize }()
 	for steps := 0; steps < leastSteps || s.size < max(len(s.leader()), f.MinSize)+s.patience(); steps++ {
-		moved, err := s.step(s.bestAdd)
+		moved, _, err := s.step(s.bestAdd)
 		if !moved {
 			return err
 		}
@@ -90,7 +90,7 @@ func (s *stepper) retreat() error {
 		if excess < -1 && !cheap || excess < -s.patience() {
 			return nil
 		}
-		moved, err := s.step(s.bestDrop)
+		moved, _, err := s.step(s.bestDrop)
 		if !moved {
 			return err
 		}
@@ -111,16 +111,6 @@ func (s *stepper) bestTrueSwap() (choice, error) {
 		}
 		return s.byCriterion(m, rss, rank)
 	})
-}
-
-// step takes the move that next chooses, even to a model that it has seen, and reports whether it did.
-func (s *stepper) step(next func() (choice, error)) (moved bool, err error) {
-	c, err := next()
-	if err != nil || c.move == stay {
-		return false, err
-	}
-	_, err = s.take(c)
-	return err == nil, err
 }
 
 // moveTo makes model the current model.

@@ -190,11 +190,7 @@ func (f *vectorFit) setOriginals(followed []int) (duals blas64.General, err erro
 		}
 		return duals, nil
 	}
-	r, err := d.Triangle(ctx, followed[:len(followed)-1])
-	if err != nil {
-		return duals, err
-	}
-	columns, err := d.Transposed(ctx, r)
+	r, columns, err := d.TriangleAndColumns(ctx, followed[:len(followed)-1])
 	if err != nil {
 		return duals, err
 	}

@@ -22,9 +22,7 @@ var ErrUndefined = errors.New("the criterion is undefined")
 const certified, ebic, gprior = "certified", "ebic", "gprior"
 
 // Names lists the criteria that rank models.
-func Names() []string {
-	return []string{"rho2", "sigma2", "unbiased", "gcv", "sp", "aic", "aicc", "bic", "cp", ebic, certified}
-}
+var Names = []string{"rho2", "sigma2", "unbiased", "gcv", "sp", "aic", "aicc", "bic", "cp", ebic, certified}
 
 // Spec chooses a criterion of package kernel.
 type Spec struct {
@@ -105,7 +103,7 @@ func Named(ctx context.Context, d *factor.Problem, spec Spec) (Criterion, error)
 		c.slope, c.offset = func(float64) float64 { return precision }, func(k float64) float64 { return 2*k - n }
 	default:
 		return c, fmt.Errorf("postsel: %w: there is no criterion named %q; the criteria are %s, and for an average also %s",
-			ErrUndefined, c.Name, strings.Join(Names(), ", "), gprior)
+			ErrUndefined, c.Name, strings.Join(Names, ", "), gprior)
 	}
 	return c, nil
 }

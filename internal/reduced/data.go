@@ -145,6 +145,16 @@ func (d *Data) Live(dst, model []int) []int {
 	return dst
 }
 
+// ConstantsIn returns how many of the listed columns are constant.
+func (d *Data) ConstantsIn(columns []int) (count int) {
+	for _, j := range columns {
+		if d.Ratio[j] == 0 {
+			count++
+		}
+	}
+	return count
+}
+
 // Units converts the standardised coefficient c of column from, in a regression of
 // column to, to the caller's units.
 func (d *Data) Units(c float64, from, to int) float64 {

@@ -51,16 +51,28 @@ func (d *Data) Finish(ctx context.Context, m machine.Machine, g blas64.General, 
 			return Proof{}, nil
 		}
 	}
-	u := dense.New(d.P, d.P)
-	for i := range d.P {
-		copy(dense.Row(u, i)[i:], dense.Row(g, i)[i:])
-		dense.Row(u, i)[i] -= tau
-	}
-	stable, err := m.Definite(ctx, u)
+	u, stable, err := FactorWith(ctx, m, dense.Slice(g, 0, d.P, 0, d.P), func(j int) float64 { return d.Diagonal(j) - tau })
 	if !stable {
 		return Proof{}, err
 	}
 	return Proof{Stable: true, Safe: Forward(m.ISA, u, slices.Clone(dense.Row(g, d.P))) < 1-tau}, nil
+}
+
+// FactorWith returns the Cholesky factor that the symmetric matrix g has with another diagonal, if g is then positive
+// definite. It reads only the upper triangle of g, and leaves g as it is. With τ off the diagonal, success proves that
+// g has no eigenvalue below τ.
+func FactorWith(ctx context.Context, m machine.Machine, g blas64.General, diagonal func(i int) float64) (u blas64.General, definite bool, err error) {
+	u = dense.New(g.Rows, g.Rows)
+	for i := range g.Rows {
+		row := dense.Row(u, i)
+		copy(row[i:], dense.Row(g, i)[i:])
+		row[i] = diagonal(i)
+		if !(row[i] > 0) {
+			return u, false, nil
+		}
+	}
+	definite, err = m.Definite(ctx, u)
+	return u, definite, err
 }
 
 // Forward overwrites the start of y with U⁻ᵀy, for an upper triangle u, and returns the result's squared norm.

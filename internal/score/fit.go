@@ -123,7 +123,7 @@ func (s *scorer) leastNorm(b []float64, copies map[int]float64) ([]float64, erro
 // Gram matrix.
 func (p *Problem) Slopes(ctx context.Context, dst, inverse []float64, model []int) (fit Score, err error) {
 	k, ok := len(model), false
-	if !slices.ContainsFunc(model, func(j int) bool { return p.Ratio[j] == 0 }) && p.TSS > 0 && !p.Corrected() {
+	if p.ConstantsIn(model) == 0 && p.TSS > 0 && !p.Corrected() {
 		err = batch{ctx: ctx, problem: p, d: p.Problem}.run(func(s *scorer) (err error) {
 			ok, err = s.factor(append(append(s.index[:0], model...), p.P))
 			if ok {

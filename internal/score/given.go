@@ -3,8 +3,6 @@ package score
 import (
 	"slices"
 
-	"gonum.org/v1/gonum/blas/blas64"
-
 	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/parallel"
 	"github.com/postsel/postsel/internal/reduced"
@@ -26,21 +24,20 @@ func (s *scorer) asGiven(basis []int, repaired float64) (fit given, ok bool, err
 	if err := s.fillGram(u, index); err != nil {
 		return fit, false, err
 	}
-	lowered := dense.New(k+1, k+1)
 	for i, column := range index {
 		row, correction := dense.Row(u, i), dense.Row(d.Correction, column)
 		row[i] = 1
 		for j := i + 1; j <= k; j++ {
 			row[j] += correction[index[j]]
 		}
-		copy(dense.Row(lowered, i), row)
-		dense.Row(lowered, i)[i] -= noisePerSquaredBlur*d.Blur*d.Blur + reduced.Shift(k+1)
 	}
-	for _, a := range []blas64.General{lowered, u} {
-		definite, err := d.InWorker().Definite(s.ctx, a)
-		if !definite {
-			return fit, false, err
-		}
+	noise := noisePerSquaredBlur*d.Blur*d.Blur + reduced.Shift(k+1)
+	_, sound, err := reduced.FactorWith(s.ctx, d.InWorker(), u, func(int) float64 { return 1 - noise })
+	if sound {
+		sound, err = d.InWorker().Definite(s.ctx, u)
+	}
+	if !sound {
+		return fit, false, err
 	}
 	slope := dense.Transpose(dense.Slice(u, 0, k+1, k, k+1)).Data
 	last := slope[k]

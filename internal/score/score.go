@@ -104,16 +104,9 @@ func (p *Problem) score(ctx context.Context, dst []Score, models [][]int, refits
 	return nil
 }
 
-// One scores a model alone, so that the result depends on nothing else.
-func (p *Problem) One(ctx context.Context, model []int) (Score, error) {
-	var dst [1]Score
-	err := p.Score(ctx, dst[:], [][]int{model})
-	return dst[0], err
-}
-
-// OneWithWork is One for a search that has a budget. It also returns the work, in about nanoseconds. The work depends
-// on the route that the model took, and never on the clock.
-func (p *Problem) OneWithWork(ctx context.Context, model []int) (s Score, work float64, err error) {
+// One scores a model alone, so that the result depends on nothing else. It also returns the work, for a search that has
+// a budget. The work depends on the route that the model took, and never on the clock.
+func (p *Problem) One(ctx context.Context, model []int) (s Score, work float64, err error) {
 	var dst [1]Score
 	var refits atomic.Int64
 	err = p.score(ctx, dst[:], [][]int{model}, &refits)

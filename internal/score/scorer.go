@@ -55,11 +55,7 @@ func (s *scorer) accept(i int, rss float64) {
 	d := s.d
 	rank := d.BaseRank() + len(s.models[i])
 	if d.Constants > 0 {
-		for _, j := range s.models[i] {
-			if d.Ratio[j] == 0 {
-				rank--
-			}
-		}
+		rank -= d.ConstantsIn(s.models[i])
 	}
 	s.dst[i] = Score{rss * d.TSS, rank}
 	s.scored++

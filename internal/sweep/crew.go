@@ -15,7 +15,7 @@ import (
 // run sweeps a shard into a sink for each worker, and reports to the board.
 func (p *plan) run(b *board.Board, shard, shards int, newSink func() sink) error {
 	if p.route == byList {
-		return p.list(b.Ctx, shard, shards, newSink(), p.reporter(b, shards))
+		return p.list(b.Ctx, shard, shards, newSink(), reporter(b, float64(p.models)/float64(shards)))
 	}
 	var g *gram
 	var err error
@@ -31,7 +31,7 @@ func (p *plan) run(b *board.Board, shard, shards int, newSink func() sink) error
 
 	ctx, stop := context.WithCancelCause(b.Ctx)
 	defer stop(nil)
-	c := &crew{queue: make(chan task, min(p.models, queuedTasks)), report: p.reporter(b, shards), reported: time.Now()}
+	c := &crew{queue: make(chan task, min(p.models, queuedTasks)), report: reporter(b, float64(p.models)/float64(shards)), reported: time.Now()}
 	parallel.Team(p.workers, func() { stop(nil) }, func(member int) {
 		w := &worker{ctx: ctx, plan: p, gram: g, sink: newSink(), leads: member == 0}
 		if p.workers == 1 { // then nothing but the job can stop it
@@ -51,18 +51,15 @@ func (p *plan) run(b *board.Board, shard, shards int, newSink func() sink) error
 	return context.Cause(ctx)
 }
 
-// reporter returns a function that reports progress to the board, given the number of models that are done. Its
-// estimates of the time left count from now.
-func (p *plan) reporter(b *board.Board, shards int) func(models uint64) {
-	began, total := time.Now(), float64(p.models)/float64(shards)
-	return func(models uint64) { reportShare(b, began, float64(models)/total) }
-}
-
-// reportShare tells the board of the share of a sweep that is done.
-func reportShare(b *board.Board, began time.Time, done float64) {
-	done = min(done, 0.999)
-	left := min(float64(time.Since(began))*(1-done)/max(done, 1e-300), math.MaxInt64/2)
-	b.Report(board.Progress{Done: done, Left: time.Duration(left), Bound: math.Inf(-1)})
+// reporter returns a function that reports the progress of a sweep of total models to the board, given the number of
+// models that are done. Its estimates of the time left count from now.
+func reporter(b *board.Board, total float64) func(models float64) {
+	began := time.Now()
+	return func(models float64) {
+		done := min(models/total, 0.999)
+		left := min(float64(time.Since(began))*(1-done)/max(done, 1e-300), math.MaxInt64/2)
+		b.Report(board.Progress{Done: done, Left: time.Duration(left), Bound: math.Inf(-1)})
+	}
 }
 
 // crew is what the workers of a sweep share. The worker on the caller's goroutine leads: it also cuts the tasks, and
@@ -72,7 +69,7 @@ type crew struct {
 	done  atomic.Uint64 // models in the tasks that are finished
 
 	// Only the leader touches these two fields.
-	report   func(models uint64)
+	report   func(models float64)
 	reported time.Time
 }
 
@@ -121,7 +118,7 @@ func (c *crew) do(w *worker, t task) {
 	w.sink.finish(t.number)
 	done := c.done.Add(t.models)
 	if w.leads && time.Since(c.reported) >= board.ReportEvery {
-		c.report(done)
+		c.report(float64(done))
 		c.reported = time.Now()
 	}
 }

@@ -91,7 +91,7 @@ func (f *fitter) addSpread(ctx context.Context, model []int, s score.Score, weig
 		}
 		return nil
 	}
-	node, err := tangle.Root(ctx, d.Problem, model)
+	node, err := tangle.Root(ctx, d.Problem, model, nil)
 	if err != nil {
 		return err
 	}

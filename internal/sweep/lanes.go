@@ -4,6 +4,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/postsel/postsel/internal/family"
 	"github.com/postsel/postsel/internal/simd"
 )
 
@@ -255,11 +256,8 @@ func (l *lanes) nominate(n *lane, bound float64, more ...int) {
 	}
 	w := l.worker
 	w.model = append(w.model[:0], n.model...)
-	for _, list := range [2][]int{l.taken, more} {
-		for _, g := range list {
-			w.model = append(w.model, l.plan.groups[g]...)
-		}
-	}
+	w.model = family.AppendColumns(w.model, l.plan.groups, l.taken)
+	w.model = family.AppendColumns(w.model, l.plan.groups, more)
 	w.redundant = n.redundant
 	w.nominate(bound/(1+n.relative), n.shortfall+l.constants)
 }

@@ -9,7 +9,7 @@ import (
 
 // list is the route that scores a shard in batches, and nominates from those scores. Score has workers of its
 // own, so this is all one task.
-func (p *plan) list(ctx context.Context, shard, shards int, s sink, report func(models uint64)) error {
+func (p *plan) list(ctx context.Context, shard, shards int, s sink, report func(models float64)) error {
 	d := p.data
 	models, err := p.family.Models(shard, shards)
 	if err != nil {
@@ -32,7 +32,7 @@ func (p *plan) list(ctx context.Context, shard, shards int, s sink, report func(
 			}
 		}
 		done += uint64(len(some))
-		report(done)
+		report(float64(done))
 	}
 	return s.end(ctx)
 }

@@ -2,6 +2,7 @@ package sweep
 
 import (
 	"github.com/postsel/postsel/internal/dense"
+	"github.com/postsel/postsel/internal/family"
 	"github.com/postsel/postsel/internal/reduced"
 	"github.com/postsel/postsel/internal/simd"
 )
@@ -48,9 +49,7 @@ func (l *lanes) occupy(i int, groups []int) *lane {
 	n := &l.lane[i]
 	n.idle = false
 	n.model = append(n.model, l.plan.family.Forced...)
-	for _, g := range groups {
-		n.model = append(n.model, l.plan.groups[g]...)
-	}
+	n.model = family.AppendColumns(n.model, l.plan.groups, groups)
 	l.least = min(l.least, len(n.model))
 	l.most = max(l.most, len(n.model))
 	return n

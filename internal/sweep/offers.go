@@ -8,12 +8,30 @@ import (
 	"slices"
 
 	"github.com/postsel/postsel/internal/board"
+	"github.com/postsel/postsel/internal/family"
 	"github.com/postsel/postsel/internal/ranking"
 	"github.com/postsel/postsel/internal/work"
 )
 
-// offer sweeps a shard for the board. The budget may be nil. If not, there must be one worker. Its scores and other
-// unforeseen work are charged to the budget, and the sweep ends with work.ErrSpent once the budget is overspent.
+// offerFamily sweeps a shard of the board's family for its best models. The budget may be nil. If not, one worker goes
+// alone. Its scores and other unforeseen work are charged to the budget, and the sweep ends with work.ErrSpent once the
+// budget is overspent.
+func offerFamily(b *board.Board, shard, shards int, budget *work.Budget) error {
+	workers := b.D.Workers
+	if budget != nil {
+		workers = 1
+	}
+	if b.Family.Linked() {
+		return eachPart(b, shard, shards, workers, func(t part) error {
+			return t.adapt(planBest(b.D, t.board.Family, t.shards)).offer(t.board, t.shard, t.shards, budget)
+		})
+	}
+	p := planBest(b.D, b.Family, shards)
+	p.workers = workers
+	return p.offer(b, shard, shards, budget)
+}
+
+// offer is offerFamily for one plan.
 func (p *plan) offer(b *board.Board, shard, shards int, budget *work.Budget) error {
 	return p.run(b, shard, shards, func() sink { return &offers{plan: p, board: b, budget: budget} })
 }
@@ -152,10 +170,7 @@ func (o *offers) scoreSpan(ctx context.Context, tied []heldBack) error {
 
 // modelOf returns the sorted columns of the model with some groups.
 func (o *offers) modelOf(groups []int) []int {
-	model := slices.Clone(o.plan.family.Forced)
-	for _, g := range groups {
-		model = append(model, o.plan.groups[g]...)
-	}
+	model := family.AppendColumns(slices.Clone(o.plan.family.Forced), o.plan.groups, groups)
 	slices.Sort(model)
 	return model
 }

@@ -31,18 +31,9 @@ func (p *plan) prepareLanes(ctx context.Context, shards int) (err error) {
 		}
 	}
 	if p.settles() {
-		p.root, err = p.newRoot(ctx)
+		p.root, err = tangle.Root(ctx, p.data.Problem, p.columns, p.family.Forced)
 	}
 	return err
-}
-
-// newRoot returns the node in which the forced columns are taken, and the groups are open in their order.
-func (p *plan) newRoot(ctx context.Context) (*tangle.Node, error) {
-	root, err := tangle.Root(ctx, p.data.Problem, p.columns)
-	if err != nil {
-		return nil, err
-	}
-	return root.Take(ctx, p.family.Forced)
 }
 
 // A tangling is the way in which a group would make a complement ill-conditioned. A dependence among the columns spoils
@@ -72,7 +63,7 @@ func (p *plan) tangles(ctx context.Context) (map[int]tangling, error) {
 		}
 		return tangles, nil
 	}
-	root, err := p.newRoot(ctx)
+	root, err := tangle.Root(ctx, d.Problem, p.columns, p.family.Forced)
 	if err != nil {
 		return nil, err
 	}

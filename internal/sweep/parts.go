@@ -2,14 +2,12 @@ package sweep
 
 import (
 	"math"
-	"time"
 
 	"github.com/postsel/postsel/internal/board"
 	"github.com/postsel/postsel/internal/family"
 	"github.com/postsel/postsel/internal/parallel"
 	"github.com/postsel/postsel/internal/ranking"
 	"github.com/postsel/postsel/internal/score"
-	"github.com/postsel/postsel/internal/work"
 )
 
 // A hierarchy is swept in parts, in each of which the parents are decided. A part is an ordinary family, with a plan of
@@ -35,9 +33,8 @@ func (t part) adapt(p *plan) *plan {
 // eachPart calls sweep for each part of a shard of the board's family, from so many workers. Every shard has a share of
 // each large part, and the small parts are dealt out in turn.
 func eachPart(b *board.Board, shard, shards, workers int, sweep func(part) error) error {
-	began, total := time.Now(), math.Exp(b.Family.LogTotal())/float64(shards)
+	report := reporter(b, math.Exp(b.Family.LogTotal())/float64(shards))
 	done := 0.0 // models in the parts that are swept or waiting
-	report := func(models float64) { reportShare(b, began, models/total) }
 	var waiting []part
 	flush := func() error {
 		err := parallel.For(b.Ctx, workers, len(waiting), func(_, i int) error { return sweep(waiting[i]) })
@@ -72,20 +69,6 @@ func eachPart(b *board.Board, shard, shards, workers int, sweep func(part) error
 		}
 	}
 	return flush()
-}
-
-// bestOfParts is Best for a hierarchy.
-func bestOfParts(b *board.Board, shard, shards int) error {
-	return eachPart(b, shard, shards, b.D.Workers, func(t part) error {
-		return t.adapt(planBest(b.D, t.board.Family, t.shards)).offer(t.board, t.shard, t.shards, nil)
-	})
-}
-
-// bestOfPartsWithin is bestOfParts for the whole family, with one worker and a budget.
-func bestOfPartsWithin(b *board.Board, budget *work.Budget) error {
-	return eachPart(b, 0, 1, 1, func(t part) error {
-		return t.adapt(planBest(b.D, t.board.Family, 1)).offer(t.board, 0, 1, budget)
-	})
 }
 
 // sumParts enters the sums of each part of a hierarchy in the ledger.

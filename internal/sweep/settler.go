@@ -137,7 +137,7 @@ func (s *settler) isSound(at prefix) (sound bool) {
 		least = reduced.Shift(c.Gram.Rows) / reduced.Promise
 		// The weigher knows nothing of constant columns, or of the floor below which all fits tie.
 		clearOfFloor := c.Perfect || c.RSS()*least > d.Floor
-		if !at.node.Faithful() || !clearOfFloor || len(d.Live(nil, c.Columns)) < len(c.Columns) {
+		if !at.node.Faithful() || !clearOfFloor || d.ConstantsIn(c.Columns) > 0 {
 			return false
 		}
 	}

@@ -36,23 +36,15 @@ func Search(j board.Job, shard, shards int) (board.Outcome, error) {
 	if err != nil && !j.Stopped(err) {
 		return board.Outcome{}, err
 	}
-	result := board.Outcome{Method: "sweep", Listing: j.Listing(), Interrupted: err != nil, Bound: math.Inf(-1)}
-	result.Selected, err = b.Best()
+	result, err := b.Outcome("sweep", err != nil, err == nil)
+	if shards > 1 { // a shard says nothing of the rest of the family
+		result.Bound = math.Inf(-1)
+	}
 	if errors.Is(err, board.ErrSaturated) && shards > 1 {
 		result.Selected = ranking.Entry{RSS: math.NaN()}
 		return result, nil
-	} else if err != nil {
-		return board.Outcome{}, err
 	}
-	result.Models = b.Models()
-	result.Optimal = !result.Interrupted
-	if result.Optimal {
-		b.Report(board.Progress{Done: 1})
-	}
-	if result.Optimal && shards == 1 {
-		result.Bound = j.Criterion.ValueOf(result.Selected)
-	}
-	return result, nil
+	return result, err
 }
 
 // seed gives the board a first model whatever the context, and then a greedy path.
@@ -86,10 +78,7 @@ func Best(b *board.Board, shard, shards int) error {
 	if b.D.TSS == 0 && shards == 1 {
 		return b.OfferFirst()
 	}
-	if b.Family.Linked() {
-		return bestOfParts(b, shard, shards)
-	}
-	return planBest(b.D, b.Family, shards).offer(b, shard, shards, nil)
+	return offerFamily(b, shard, shards, nil)
 }
 
 // BestWithin is Best for the whole family, unless the work would pass a limit. It reports whether it finished.
@@ -104,13 +93,8 @@ func BestWithin(b *board.Board, limit float64) (finished bool, err error) {
 		return false, nil
 	case b.D.Safe || b.D.TSS == 0:
 		return true, Best(b, 0, 1)
-	case b.Family.Linked():
-		err = bestOfPartsWithin(b, &budget)
-	default:
-		p := planBest(b.D, b.Family, 1)
-		p.workers = 1
-		err = p.offer(b, 0, 1, &budget)
 	}
+	err = offerFamily(b, 0, 1, &budget)
 	if errors.Is(err, work.ErrSpent) {
 		return false, nil
 	}

@@ -113,11 +113,4 @@ func (p *plan) shortfall(size int, positions []int) int {
 }
 
 // constantsIn returns the number of constant columns in so many of the first groups.
-func (p *plan) constantsIn(groups int) (count int) {
-	for _, column := range p.columns[:p.start[groups]] {
-		if p.data.Ratio[column] == 0 {
-			count++
-		}
-	}
-	return count
-}
+func (p *plan) constantsIn(groups int) int { return p.data.ConstantsIn(p.columns[:p.start[groups]]) }

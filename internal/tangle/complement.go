@@ -118,28 +118,12 @@ func (c *Complement) Floor(ctx context.Context) (float64, error) {
 
 // lastPivot returns the last pivot of the lowered matrix, or 0 if some pivot is not positive.
 func (c *Complement) lastPivot(ctx context.Context, shift float64) (float64, error) {
-	u, ok, err := c.cholesky(ctx, func(i int) float64 { return c.Lowered(i, shift) })
+	u, ok, err := reduced.FactorWith(ctx, c.machine, c.Gram, func(i int) float64 { return c.Lowered(i, shift) })
 	if !ok {
 		return 0, err
 	}
 	last := dense.Row(u, u.Rows-1)[u.Rows-1]
 	return last * last, nil
-}
-
-// cholesky returns the factor of Gram with another diagonal, if the matrix is then positive definite.
-func (c *Complement) cholesky(ctx context.Context, diagonal func(i int) float64) (u blas64.General, ok bool, err error) {
-	order := c.Gram.Rows
-	u = dense.New(order, order)
-	for i := range order {
-		row := dense.Row(u, i)
-		copy(row[i:], dense.Row(c.Gram, i)[i:])
-		row[i] = diagonal(i)
-		if !(row[i] > 0) {
-			return u, false, nil
-		}
-	}
-	ok, err = c.machine.Definite(ctx, u)
-	return u, ok, err
 }
 
 // Inflations returns the variance inflation factor of each open column: one over the square of its residual on all the
@@ -148,7 +132,7 @@ func (c *Complement) cholesky(ctx context.Context, diagonal func(i int) float64)
 func (c *Complement) Inflations(ctx context.Context, d *factor.Problem, withY bool) ([]float64, error) {
 	order := c.Gram.Rows
 	inflations := slices.Repeat([]float64{math.Inf(1)}, order-1)
-	u, ok, err := c.cholesky(ctx, func(int) float64 { return 1 + reduced.Shift(order) })
+	u, ok, err := reduced.FactorWith(ctx, c.machine, c.Gram, func(int) float64 { return 1 + reduced.Shift(order) })
 	if !ok {
 		return inflations, err
 	}

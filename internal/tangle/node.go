@@ -39,22 +39,22 @@ type Node struct {
 	redundant bool
 }
 
-// Root returns the node in which nothing is taken, and the listed columns are open.
-func Root(ctx context.Context, d *factor.Problem, open []int) (*Node, error) {
+// Root returns the node of the listed columns in which only the forced columns, which must be among them, are taken.
+func Root(ctx context.Context, d *factor.Problem, listed, forced []int) (*Node, error) {
 	all, err := d.Columns(ctx)
 	if err != nil {
 		return nil, err
 	}
 	var vectors [][]float64
-	if 2*(len(open)+1) > len(all.Y) {
-		for _, column := range open {
+	if 2*(len(listed)+1) > len(all.Y) {
+		for _, column := range listed {
 			vectors = append(vectors, all.Row(column))
 		}
-		return Over(d, open, append(vectors, all.Y)), nil
+		return Over(d, listed, append(vectors, all.Y)).Take(ctx, forced)
 	}
 
-	// The open columns are few, so they get shorter vectors, in a basis of their own.
-	r, err := d.Triangle(ctx, open)
+	// The columns are few, so they get shorter vectors, in a basis of their own.
+	r, err := d.Triangle(ctx, listed)
 	if err != nil {
 		return nil, err
 	}
@@ -62,11 +62,11 @@ func Root(ctx context.Context, d *factor.Problem, open []int) (*Node, error) {
 	for i := range r.Rows {
 		vectors = append(vectors, dense.Row(r, i))
 	}
-	return Over(d, open, vectors), nil
+	return Over(d, listed, vectors).Take(ctx, forced)
 }
 
-// Over is Root for columns that are given by their coordinates in some orthonormal basis. The last vector stands
-// for y.
+// Over returns the node in which nothing is taken, for open columns that are given by their coordinates in some
+// orthonormal basis. The last vector stands for y.
 func Over(d *factor.Problem, open []int, vectors [][]float64) *Node {
 	return &Node{data: d, height: len(vectors[0]), open: open, vectors: vectors, noise: reduced.EntryError}
 }

@@ -21,7 +21,7 @@ func TestANodeAgreesWithAFit(t *testing.T) {
 		p, rng := data.Problem(t), Rand(seed)
 		d, order := Inside(t, p), rng.Perm(20)
 		model := order[:10+rng.IntN(11)]
-		n := Must(tangle.Root(t.Context(), d.Problem, order))(t)
+		n := Must(tangle.Root(t.Context(), d.Problem, order, nil))(t)
 		n = Must(Must(n.Take(t.Context(), model[:6]))(t).Take(t.Context(), model[6:]))(t)
 		if !n.Faithful() {
 			continue
@@ -50,7 +50,7 @@ func TestARankNearTheToleranceIsDoubtful(t *testing.T) {
 	for gap, want := range map[float64][2]bool{0: {false, true}, 2e-13: {true, false}, 1e-10: {false, false}} {
 		data := Gaussian(Rand(1), 50, 5, 0, 2, 1)
 		data.SetColumn(1, func(row []float64) float64 { return row[0] + gap*row[1] })
-		n := Must(tangle.Root(t.Context(), Inside(t, data.Problem(t)).Problem, dense.Sequence(5)))(t)
+		n := Must(tangle.Root(t.Context(), Inside(t, data.Problem(t)).Problem, dense.Sequence(5), nil))(t)
 		n = Must(Must(n.Take(t.Context(), []int{0}))(t).Take(t.Context(), []int{1}))(t)
 		if got := [2]bool{n.Doubtful(), n.Redundant()}; got != want {
 			t.Errorf("a gap of %v: doubtful and redundant are %v", gap, got)
@@ -66,7 +66,7 @@ func TestAComplementKeepsTheDigitsOfANearlyExactFit(t *testing.T) {
 	}
 	p := data.Problem(t)
 	d := Inside(t, p)
-	root := Must(tangle.Root(t.Context(), d.Problem, dense.Sequence(12)))(t)
+	root := Must(tangle.Root(t.Context(), d.Problem, dense.Sequence(12), nil))(t)
 	inflations := Must(Must(root.Complement(t.Context(), d.Machine))(t).Inflations(t.Context(), d.Problem, true))(t)
 	if !(min(inflations[0], inflations[1]) > 1e9 && slices.Max(inflations[2:]) < 10) {
 		t.Errorf("the inflation factors are %v", inflations)

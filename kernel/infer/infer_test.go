@@ -192,3 +192,13 @@ func TestHeldOutTakesTheRightOrderStatistic(t *testing.T) {
 		t.Errorf("NaN: got %v", err)
 	}
 }
+
+func TestAWrongChoiceListsTheRightOnes(t *testing.T) {
+	_, errSide := estimate(50, 3).Plugin(0.95, Upper+1)
+	_, errBound := (Proposition44 + 1).Epsilon(Pool{Rows: 50, MaxRank: 3}, -1)
+	for want, err := range map[string]error{"TwoSided, Lower and Upper": errSide, "Proposition43 and Proposition44": errBound} {
+		if !errors.Is(err, ErrArgument) || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, which should list %s", err, want)
+		}
+	}
+}

@@ -26,11 +26,11 @@ func newRelaxation(j board.Job, frame *tree.Frame, forced []int, groups [][]int,
 
 	// The shift allows for the forced columns' steps and for whitening too.
 	a, err := frame.LoweredSchur(ctx, forced, groups, 4*reduced.Shift(len(forced)+order+1))
+	if err == nil && r.layout.Linked() {
+		err = r.centre(ctx, d.InWorker(), a)
+	}
 	if err != nil {
 		return nil, err
-	}
-	if r.layout.Linked() {
-		r.centre(a)
 	}
 	r.whiten = tree.Whiten(r.isa, a, r.start)
 	r.g = dense.Slice(a, 0, order, 0, order)

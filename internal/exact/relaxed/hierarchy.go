@@ -1,6 +1,7 @@
 package relaxed
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -8,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/postsel/postsel/internal/dense"
+	"github.com/postsel/postsel/internal/machine"
 	"github.com/postsel/postsel/internal/reduced"
 )
 
@@ -18,11 +20,12 @@ import (
 // A product of columns with large means is nearly a combination of its parents, and would leave D next to nothing. But
 // a model that has the child has its parents too, so subtracting any multiple of the parents from the child changes no
 // RSS. Rounding is allowed for by lowering the diagonal once more.
-func (r *relaxation) centre(a blas64.General) {
+func (r *relaxation) centre(ctx context.Context, m machine.Machine, a blas64.General) error {
 	links := &r.layout.Links
 	order := dense.Sequence(len(links.Parents))
 	slices.SortStableFunc(order, func(g, h int) int { return len(links.Parents[g]) - len(links.Parents[h]) }) // parents first
-	reach := slices.Repeat([]float64{1}, a.Rows)                                                              // by row, the 1-norm of the combination that it now is
+	// reach is, by row, the 1-norm of the combination of columns that the row now stands for.
+	reach := slices.Repeat([]float64{1}, a.Rows)
 	mostSteps := 0
 	for _, g := range order {
 		var parents []int // as rows
@@ -33,9 +36,19 @@ func (r *relaxation) centre(a blas64.General) {
 			continue
 		}
 		mostSteps = max(mostSteps, len(parents))
-		factor := choleskyOf(a, parents)
-		for child := r.start[g]; child < r.start[g+1]; child++ {
-			slopes := slopesOn(a, factor, parents, child)
+		factor := dense.New(len(parents), len(parents))
+		dense.GatherUpper(factor, a, parents)
+		independent, err := m.Definite(ctx, factor)
+		if err != nil {
+			return err
+		}
+		for child := r.start[g]; child < r.start[g+1] && independent; child++ {
+			slopes := make([]float64, len(parents))
+			for i, parent := range parents {
+				slopes[i] = dense.Row(a, child)[parent]
+			}
+			reduced.Forward(r.isa, factor, slopes)
+			reduced.Back(r.isa, factor, slopes)
 			grown := 1.0
 			for i, parent := range parents {
 				grown += math.Abs(slopes[i]) * reach[parent]
@@ -52,43 +65,7 @@ func (r *relaxation) centre(a blas64.General) {
 	for i, norm := range reach {
 		dense.Row(a, i)[i] -= shift * norm
 	}
-}
-
-// choleskyOf returns the upper factor of some rows and columns of a. The factor has NaN if that part of a is not
-// positive definite. The parents are few, and there are many children, so this is plain code in place of a call of a
-// backend.
-func choleskyOf(a blas64.General, rows []int) blas64.General {
-	u := dense.New(len(rows), len(rows))
-	for i, from := range rows {
-		row := dense.Row(u, i)[i:]
-		for j, column := range rows[i:] {
-			row[j] = dense.Row(a, from)[column]
-		}
-		for above := range i {
-			earlier := dense.Row(u, above)[i:]
-			floats.AddScaled(row, -earlier[0], earlier)
-		}
-		floats.Scale(1/math.Sqrt(row[0]), row)
-	}
-	return u
-}
-
-// slopesOn returns the coefficients of a child on its parents, given their factor.
-func slopesOn(a, factor blas64.General, parents []int, child int) []float64 {
-	slopes := make([]float64, len(parents))
-	for i, parent := range parents {
-		slopes[i] = dense.Row(a, child)[parent]
-	}
-	for i := range slopes {
-		row := dense.Row(factor, i)
-		slopes[i] /= row[i]
-		floats.AddScaled(slopes[i+1:], -slopes[i], row[i+1:])
-	}
-	for i := range slices.Backward(slopes) {
-		row := dense.Row(factor, i)
-		slopes[i] = (slopes[i] - floats.Dot(row[i+1:], slopes[i+1:])) / row[i]
-	}
-	return slopes
+	return nil
 }
 
 // subtract takes multiples of the parents off a child's row and column of the symmetric matrix a.

@@ -9,6 +9,7 @@ import (
 
 	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/exact/tree"
+	"github.com/postsel/postsel/internal/family"
 )
 
 // Traverse starts on the tree of the unions of some of the family's groups. The error is [tree.ErrUnfit] if the groups
@@ -224,7 +225,7 @@ func (w *prospector) rebase(n *node, gap float64) bool {
 	for at, g := range n.free {
 		groups[at] = w.Layout.Groups[g]
 	}
-	forced := w.Layout.AppendColumns(slices.Clone(w.Layout.Forced), n.fixed)
+	forced := family.AppendColumns(slices.Clone(w.Layout.Forced), w.Layout.Groups, n.fixed)
 	frame, err := w.Shared.Frame()
 	if err != nil {
 		w.Err = cmp.Or(w.Err, err)

@@ -6,9 +6,9 @@
 //
 //	RSS(S) ≥ total − βᵀ(G − D)β − Σ t_j²/d_j,  over j in S.
 //
-// Now charge a price μ for each free column. A free column can then lower RSS + μ·size by at most its surplus, t_j²/d_j
-// − μ, and only if the surplus is positive. The sum gives the dual value, a bound on RSS + μ·size for all of a node's
-// models, and so a bound for each size. The bound is rigorous however roughly β and μ were found.
+// Now charge a price μ for each free column. The column's surplus is t_j²/d_j − μ. A free column can lower RSS + μ·size
+// by at most its surplus, and only if the surplus is positive. The sum gives the dual value, a bound on RSS + μ·size
+// for all of a node's models, and so a bound for each size. The bound is rigorous however roughly β and μ were found.
 //
 // Coordinate descent finds a good β. A group's pull is the norm of the coefficients that it would have with the other
 // groups held still. The group is out while its pull is small, wholly in once its pull is large, and partly in between.

@@ -59,11 +59,7 @@ func NewSharedRelaxation(j board.Job, tangled []int, groups [][]int, growth floa
 	}
 	count, dependent := q.Basis, q.Order[q.Basis:]
 	s := &SharedRelaxation{ctx: ctx, data: d, tangled: q.Order, growth: growth, leastRatio: d.LeastRatio(others), noisiness: 1}
-	r, err := d.Triangle(ctx, slices.Concat(q.Order[:count], others, dependent))
-	if err != nil {
-		return nil, err
-	}
-	columns, err := d.Transposed(ctx, r)
+	r, columns, err := d.TriangleAndColumns(ctx, slices.Concat(q.Order[:count], others, dependent))
 	if err != nil {
 		return nil, err
 	}

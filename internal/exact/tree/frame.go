@@ -53,7 +53,7 @@ func (f *Frame) Layout(forced []int, groups [][]int) Layout {
 	l := Layout{Forced: forced, Groups: groups}
 	l.Unit = f.Unit()
 	l.Relative = UsualRelative
-	l.Shortfall = f.shortfall + len(columns) - len(f.data.Live(nil, columns))
+	l.Shortfall = f.shortfall + f.data.ConstantsIn(columns)
 	if f.complement != nil {
 		l.Relative += f.complement.Relative
 	}

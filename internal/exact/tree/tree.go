@@ -97,14 +97,6 @@ func (m *Margins) Narrow(bound float64) float64 {
 	return root * root * m.Unit
 }
 
-// AppendColumns appends the columns of some groups.
-func (l *Layout) AppendColumns(dst, groups []int) []int {
-	for _, g := range groups {
-		dst = append(dst, l.Groups[g]...)
-	}
-	return dst
-}
-
 // The work of the steps that both trees take.
 const (
 	NodeWork   = 30      // a step to a child

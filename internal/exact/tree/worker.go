@@ -3,6 +3,8 @@ package tree
 import (
 	"cmp"
 	"math"
+
+	"github.com/postsel/postsel/internal/family"
 )
 
 // Worker is the state that one goroutine of any tree owns.
@@ -44,8 +46,8 @@ func (w *Worker) copyLimits() {
 // Offer nominates the model of the forced columns and two lists of groups.
 func (w *Worker) Offer(some, more []int) {
 	w.model = append(w.model[:0], w.Layout.Forced...)
-	w.model = w.Layout.AppendColumns(w.model, some)
-	w.model = w.Layout.AppendColumns(w.model, more)
+	w.model = family.AppendColumns(w.model, w.Layout.Groups, some)
+	w.model = family.AppendColumns(w.model, w.Layout.Groups, more)
 	work, err := w.Shared.Board.OfferWithWork(w.Shared.Job.Ctx, w.model, w.Limits[len(w.model)]*w.margins.Unit)
 	w.Err = cmp.Or(w.Err, err)
 	w.Work += work
