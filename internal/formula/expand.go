@@ -12,7 +12,8 @@ const (
 	MostTerms = 1 << 18
 	// MostFactors is the most factors in one term.
 	MostFactors = 10
-	// mostWork bounds the terms that are made on the way, and so the time: about a second.
+	// mostWork bounds the terms that are made on the way, and so the time: about a second. It guards against a formula
+	// that explodes, and is no budget of a search.
 	mostWork = 16 * MostTerms
 )
 

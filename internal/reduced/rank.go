@@ -14,7 +14,8 @@ import "math"
 //	share ≤ RankTolerance/4   SurelyDependent
 //	share > SureShare         surely independent; see RankIsSure and Lowered
 //
-// Between the two, the engine must leave the model to Score.
+// Between the two, a search must leave the model to Score. The sampler is outside the promise of accuracy, and applies
+// RankTolerance itself, to a residual that it has refined from the data's own columns.
 
 const (
 	// RankTolerance is the share that must be left of a column for it to count as independent.
