@@ -13,6 +13,11 @@ linters:
         - github.com/postsel/postsel/internal/fixture
         - github.com/mmcloughlin/avo/build
         - github.com/mmcloughlin/avo/operand
+  exclusions:
+    rules:
+      # Some released names are deprecated for users, and stay for the clients in this module.
+      - linters: [staticcheck]
+        text: "SA1019: .* postsel's own "
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0

@@ -18,7 +18,7 @@ var errArgument = errors.New("bad argument")
 // mostElements is beyond any memory, and keeps products of sizes from overflowing.
 const mostElements = 1 << 44
 
-// arguments checks those of a call, and keeps the first fault. After one, what it returns is empty.
+// arguments checks a call's arguments, and keeps the first fault. After a fault, its methods return empty values.
 type arguments struct{ err error }
 
 func (a *arguments) require(holds bool, name, fault string) bool {

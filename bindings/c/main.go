@@ -35,7 +35,7 @@ type panicError struct{ text string }
 
 func (e panicError) Error() string { return e.text }
 
-// guarded returns the error of a function, or its panic as one.
+// guarded returns the error of a function, or its panic as an error.
 func guarded(do func() error) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {

@@ -65,8 +65,8 @@ typedef struct {
 
 /* What a watch may show to a person, as JSON. It holds until the watch returns, and is NULL outside a watch.
  *
- * "notes" has those that have just arisen, each in one ask only. The job waits for the answer, so a note of long work comes
- * before that work. The result repeats these notes with the same text, and adds those about the finished model.
+ * "notes" has the notes that have just arisen, each in one ask only. The job waits for the answer, so a note of long work comes
+ * before that work. The result repeats these notes with the same text, and adds the notes about the finished model.
  * "progress" is a line that says what is being done. It is "" for the first two seconds of a call. */
 const char *postsel_news(void);
 
@@ -83,11 +83,11 @@ postsel_status postsel_problem_new(const postsel_matrix *x, const double *y, con
                                    const postsel_watch *watch, postsel_handle *problem);
 
 /* Model m has the columns, numbered from 0, from columns[starts[m]] up to columns[starts[m+1]]. starts has count+1 entries.
- * rss and rank get one for each model, and rank may be NULL. A rank counts the intercept. */
+ * rss and rank get an entry for each model, and rank may be NULL. A rank counts the intercept. */
 postsel_status postsel_problem_score(postsel_handle problem, int64_t count, const int64_t *starts, const int64_t *columns,
                                      const postsel_watch *watch, double *rss, int64_t *rank);
 
-/* Tables. They copy names, and borrow values: those must stay as they are until the table is freed, and no call uses it. */
+/* Tables. They copy names, and borrow values: the values must stay as they are until the table is freed, and no call uses it. */
 
 postsel_status postsel_table_new(int64_t rows, postsel_handle *table);
 

@@ -9,7 +9,7 @@ import (
 
 // job is what every step knows. Beam sends it to the workers as JSON.
 type job struct {
-	Options       []byte // those of package model, as JSON: Beam refuses a type with functions in it
+	Options       []byte // a model.Options, as JSON: Beam refuses a type with functions in it
 	Response      string
 	MaxMemory     float64
 	NoRows        []byte // the data before any row, in its stored form: it settles the columns

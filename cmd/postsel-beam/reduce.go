@@ -21,7 +21,7 @@ type span struct {
 	From, To int64
 	Of       int // how many the file has
 	// What reading it showed:
-	Lines     int    // in it; for a file's first span, those above it too
+	Lines     int    // in the span; for a file's first span, the lines above it too
 	Fault     string // the first
 	FaultLine int    // its line, counted in the same way, or 0
 	Doubtful  bool   // whether only reading the whole file can tell what it holds

@@ -141,7 +141,7 @@ func (a *app) reduceCovariance(ctx context.Context, f *reduceFlags) (*model.Data
 	return data, nil
 }
 
-// readMeans returns one for each column, or nil if there is no file. An excluded column needs none.
+// readMeans returns the mean of each column, or nil if there is no file. An excluded column needs no mean.
 func (a *app) readMeans(ctx context.Context, f *reduceFlags, decimal byte, columns []string) ([]float64, error) {
 	if f.means == "" {
 		return nil, nil

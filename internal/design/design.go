@@ -1,9 +1,9 @@
 // Package design turns variables into the columns of a regression, and a fit back into terms. It is
 // the data under package model, and has the stored forms of reduced data and of models.
 //
-// A variable is a column of a table: numbers, or text with a few levels. A column is one of the
-// regression's: a number as it is, or the indicator of a level or of a gap. A gap is a missing value. A term is some columns
-// that enter a model together: those of one variable, or of one product in a formula.
+// A variable is a column of a table: numbers, or text with a few levels. A column belongs to the
+// regression: a number as it is, or the indicator of a level or of a gap. A gap is a missing value. A term is some columns
+// that enter a model together: the columns of one variable, or of one product in a formula.
 //
 // Rows arrive as numbers, with one for each variable: the number itself, the place of a level among
 // the variable's, Unseen, or NaN for a gap.

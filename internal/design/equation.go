@@ -25,7 +25,7 @@ type FittedProduct struct {
 	Coefficients []float64 `json:"coefficients"`
 }
 
-// equation returns that of a fit, the variables that it reads, and the slot of each of its columns.
+// equation returns a fit's equation, the variables that it reads, and the slot of each of its columns.
 func (r *Reduction) equation(d *score.Problem, fit kernel.Fit, origin Origin) (e *Equation, read []Term, slots map[int]int) {
 	e = &Equation{Response: r.Formula.Response, Products: []FittedProduct{}}
 	coefficients := coefficientsOf(fit)
@@ -53,7 +53,7 @@ func (r *Reduction) equation(d *score.Problem, fit kernel.Fit, origin Origin) (e
 	return e, read, slots
 }
 
-// rangeOf returns that of a numeric predictor, or nil if that is not known.
+// rangeOf returns the least and the greatest value of a numeric predictor, or nil if they are not known.
 func (r *Reduction) rangeOf(predictor int) []float64 {
 	if r.Predictors[predictor].IsText() || r.Least == nil {
 		return nil
@@ -61,7 +61,7 @@ func (r *Reduction) rangeOf(predictor int) []float64 {
 	return []float64{r.Least[predictor], r.Most[predictor]}
 }
 
-// slots returns their number, or −1 if no fit gives such an equation.
+// slots returns the number of slots, or −1 if no fit could have given the equation.
 func (e *Equation) slots() (count int) {
 	for _, p := range e.Products {
 		if !p.Factors.valid(e.variables) || len(p.Coefficients) != p.Factors.width(e.variables) {
@@ -109,7 +109,7 @@ func (m *Model) Scale() formula.Function {
 	return m.Equation.Response
 }
 
-// Slots returns the name of each, its coefficient, and the name of its term.
+// Slots returns the name of each slot, its coefficient, and the name of its term.
 func (m *Model) Slots() (columns []string, coefficients []float64, terms []string) {
 	add := func(term string, own []string, values []float64) {
 		columns = append(columns, own...)

@@ -31,7 +31,7 @@ type Factor struct {
 	Full bool `json:"full,omitempty"`
 }
 
-// NewFormula returns that of some terms, whose columns are among the design's predictors.
+// NewFormula returns the formula of some terms, whose columns are among the design's predictors.
 //
 // A factor does without its first level only where every model makes up for the level: by the intercept, or by the factor's
 // margin if the models are hierarchical, so that a term never enters without its parents.
@@ -58,7 +58,7 @@ func (d Design) NewFormula(terms []formula.Term, hierarchical bool) *Formula {
 	return f
 }
 
-// ReliedOn returns, for each term, the margins that it relies on: those that make up for a first level, or for an indicator
+// ReliedOn returns, for each term, the margins that it relies on: the terms that make up for a first level, or for an indicator
 // of gaps, for which the term has no column. Margins of margins are listed too. It returns nil if no term relies on any.
 func (d Design) ReliedOn() (reliedOn [][]int) {
 	lacksColumn := func(f Factor) bool {
@@ -140,7 +140,7 @@ func (p Product) term(variables []Variable) (t formula.Term) {
 	return t
 }
 
-// columnNames returns those of the product.
+// columnNames returns the names of the product's columns.
 func (p Product) columnNames(variables []Variable) []string {
 	all := []string{""}
 	for _, f := range p {
@@ -209,10 +209,10 @@ func (p Product) appendColumns(dst []float64, variables []Variable, values []flo
 // A Domain finds the values for which a design's functions are not defined.
 type Domain struct {
 	design  Design
-	factors []Factor // those with a function, each once
+	factors []Factor // the factors that have a function, each once
 }
 
-// Domain returns that of the design, or nil if it has no function.
+// Domain returns the domain of the design's functions, or nil if it has no function.
 func (d Design) Domain() *Domain {
 	if d.Formula == nil {
 		return nil
@@ -261,7 +261,7 @@ func (d Design) Respond(y float64) float64 {
 	return d.Formula.Response.ApplyRising(y)
 }
 
-// FormulaTerms returns those of the design's formula.
+// FormulaTerms returns the terms of the design's formula.
 func (d Design) FormulaTerms() []formula.Term {
 	terms := make([]formula.Term, len(d.Formula.Terms))
 	for t, p := range d.Formula.Terms {
@@ -270,7 +270,7 @@ func (d Design) FormulaTerms() []formula.Term {
 	return terms
 }
 
-// TermNames returns those of the terms. Without a formula each predictor is one.
+// TermNames returns the names of the terms. Without a formula each predictor is a term.
 func (d Design) TermNames() []string {
 	if d.Formula == nil {
 		return d.Names()
@@ -282,7 +282,7 @@ func (d Design) TermNames() []string {
 	return list
 }
 
-// PredictorsOf returns the places of those that a term reads.
+// PredictorsOf returns the places of the predictors that a term reads.
 func (d Design) PredictorsOf(term int) (predictors []int) {
 	if d.Formula == nil {
 		return []int{term}

@@ -13,7 +13,7 @@ const mostWatched = 4096
 // Nearly every other predictor shows itself within a few rows.
 type labelWatch struct {
 	rows int
-	seen map[int][]float64 // by predictor, for those that are still in question
+	seen map[int][]float64 // for each predictor that is still in question
 }
 
 // see takes rows of so many values each, and returns the suspects that are left.

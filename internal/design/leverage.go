@@ -38,7 +38,7 @@ func (l *Leverage) valid(slots int) bool {
 		floats.Min(l.Deviations) > 0 && len(l.Whitening) == simd.Packed(k)
 }
 
-// leverageOf returns that of some columns, which have slots, or nil if there are none or too many.
+// leverageOf returns the Leverage of some columns, which have slots, or nil if there are no columns or too many.
 func leverageOf(ctx context.Context, d *score.Problem, columns []int, slots map[int]int, hasIndicators bool) (*Leverage, error) {
 	if len(columns) == 0 || len(columns) > mostLeveraged || d.Centred {
 		return nil, nil
@@ -95,7 +95,7 @@ type Lever struct {
 	slots, z []float64
 }
 
-// NewLever returns one for a model.
+// NewLever returns a Lever for a model.
 func NewLever(m *Model) *Lever { return &Lever{model: m} }
 
 // Far reports whether a row that is Predicted has a leverage above the limit.

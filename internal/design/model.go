@@ -47,12 +47,12 @@ type Model struct {
 	BinaryWeights string `json:"binary_weights,omitempty"`
 }
 
-// Term is a predictor, with a coefficient for each level; or with one, and one for any gaps.
+// Term is a predictor. Text has a coefficient for each level. A number has one coefficient, and a second if it has gaps.
 type Term struct {
 	Variable
 	Coefficients []float64 `json:"coefficients"`
 	Range        []float64 `json:"range,omitempty"`   // of a number, in the training rows
-	Counter      bool      `json:"counter,omitempty"` // whether it numbered those rows
+	Counter      bool      `json:"counter,omitempty"` // whether it numbered the training rows
 }
 
 func slotsOf(v Variable) int {

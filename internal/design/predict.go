@@ -104,7 +104,7 @@ func (m Model) estimable(values []float64) bool {
 	return true
 }
 
-// Far reports whether a value lies further outside the training rows than those spread.
+// Far reports whether a value lies outside the training range by more than the width of that range.
 func (t Term) Far(value float64) bool {
 	return t.Range != nil && (value < 2*t.Range[0]-t.Range[1] || value > 2*t.Range[1]-t.Range[0])
 }

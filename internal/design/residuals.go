@@ -18,13 +18,13 @@ import (
 // mostBins bounds the size of Residuals. A bin is then under 1% wide.
 const mostBins = 4096
 
-// Residuals are those of held-out rows, times the roots of their weights, in bins. A bin
-// holds one value while there are few, and then those that share their leading bits.
+// Residuals has the residuals of unseen rows, each times the root of its row's weight, in bins. While the residuals are
+// few, a bin holds one value. Later it holds the values that share their leading bits.
 type Residuals struct {
 	Least  []float64 `json:"least"` // of each bin, ascending
 	Most   []float64 `json:"most"`
 	Counts []int     `json:"counts"`
-	// If the rows are those of so many subjects, each row has a share of its subject, and each bin their sum.
+	// If the rows come from subjects, each row has a share of its subject, and each bin has the sum of its rows' shares.
 	Subjects int       `json:"subjects,omitempty"`
 	Shares   []float64 `json:"shares,omitempty"`
 }
@@ -104,7 +104,7 @@ func (r *Residuals) distance(i int, side infer.Side) float64 {
 	return [...]float64{infer.TwoSided: max(below, above), infer.Lower: below, infer.Upper: above}[side]
 }
 
-// HalfWidth is that of infer.HeldOut with each residual at the far end of its bin, so never less.
+// HalfWidth returns the half-width of infer.HeldOut, with each residual at the far end of its bin. Binning can only widen it.
 func (r *Residuals) HalfWidth(level float64, side infer.Side, risk float64) (float64, error) {
 	misses := make([]coverage.Miss, len(r.Counts))
 	for i, count := range r.Counts {

@@ -21,7 +21,7 @@ const (
 // Origin is how a fit came about.
 type Origin struct {
 	Pool     []int   // the terms of its family
-	LogShare float64 // its share of the family's risk
+	LogShare float64 // the fit's share of the family's risk
 	// Meets has the assumptions that the fit is known to meet, of OneModel, IndependentRows and PlainColumns. The reduced
 	// data settles the other two. The zero value earns no guarantee.
 	Meets   Assumptions

@@ -56,7 +56,7 @@ func IsProven(r search.Result) bool {
 func (j Job) noteSearch(r search.Result) {
 	book := j.Input.Book
 	if isGreedy := r.Method != string(plan.Exact) && r.Method != string(plan.Sweep); isGreedy && j.Input.Options.NBest > 1 {
-		text := fmt.Sprintf("an exact search would take long, so there are no runners-up, and the models listed are those of %s search", r.Method)
+		text := fmt.Sprintf("an exact search would take long, so there are no runners-up, and the models listed come from %s search", r.Method)
 		remedies := []notes.Remedy{{Option: "nbest", Effect: "needs an exact search"}, {Option: "search", Value: "exact", Effect: "insists"}}
 		book.Add(notes.Note{Kind: "no_runners_up", Text: text, Remedies: remedies})
 	}

@@ -3,7 +3,7 @@
 //
 // Reduce works in up to three passes. The source types its columns, which gives a first schema. If some columns are text,
 // or many rows have gaps, a census counts the levels and the gaps, and settles the schema. The last pass reduces the rows.
-// Numbers without many gaps need only that one.
+// Numbers without many gaps need no census.
 //
 // The later stages read held-out rows and rows to predict through Rows, so that every row is checked and encoded in one way.
 package ingest

@@ -76,7 +76,7 @@ func (m Machine) InWorker() Machine {
 	return m
 }
 
-// OpenBLAS returns that backend and the name of its kernel, or why there is none.
+// OpenBLAS returns the OpenBLAS backend and the name of its kernel, or why it is absent.
 func OpenBLAS() (backend Backend, kernel string, err error) { return openBLAS() }
 
 // Definite overwrites the upper triangle of a with its Cholesky factor, and reports whether it has one: whether

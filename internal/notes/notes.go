@@ -10,7 +10,7 @@ import (
 	"time"
 )
 
-// A Remedy is an option and what to give it. Its fields are those of model.Remedy.
+// A Remedy is an option and what to give it. It has the fields of model.Remedy.
 type Remedy struct {
 	Verb   string
 	Option string
@@ -36,7 +36,7 @@ type Note struct {
 	Remedies []Remedy
 }
 
-// Progress is the state of a search. Its fields are those of model.Progress.
+// Progress is the state of a search. It has the fields of model.Progress.
 type Progress struct {
 	Columns     int
 	Done        float64

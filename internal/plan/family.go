@@ -18,7 +18,7 @@ import (
 type Candidates struct {
 	Family  *search.Family
 	Terms   []int // that are in some model
-	Columns []int // of those terms
+	Columns []int // of the terms
 	// Together has the sets of columns that a model holds whole or not at all, other than single candidates.
 	Together [][]int
 	// Meets has the assumptions that the candidates and the rows meet, whatever is then fitted to them.

@@ -32,7 +32,7 @@ type FoldRows struct {
 	AreMerged bool // whether each fold is reduced once, and merged with the others
 }
 
-// Folds returns the number of folds to run, or 0. fold is the plan of one. needed says that the plug-in interval has no
+// Folds returns the number of folds to run, or 0. fold is the plan of one fold. needed says that the plug-in interval has no
 // guarantee near its level.
 func (in Input) Folds(fold Plan, r FoldRows, needed bool) int {
 	o := in.Options

@@ -23,7 +23,7 @@ type Options struct {
 	NA       []string
 }
 
-// A Result is the prediction of one row. Its fields are those of model.Prediction.
+// A Result is the prediction of one row. It has the fields of model.Prediction.
 type Result struct{ Fit, Lower, Upper, PAbove float64 }
 
 // Rows passes the results for a source's rows to emit, in order and in a slice that it reuses.

@@ -18,7 +18,7 @@ import (
 	"github.com/postsel/postsel/kernel/infer"
 )
 
-// A Trial is how a model did on held-out rows. Its fields are those of model.Trial.
+// A Trial is how a model did on held-out rows. It has the fields of model.Trial.
 type Trial struct {
 	Rows, Unpredicted, NoResponse, Subjects int
 	MSE, PluginCoverage                     *float64

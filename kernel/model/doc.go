@@ -11,7 +11,7 @@
 //
 // A [Model] predicts new rows, with any of four intervals:
 //
-//   - [Plugin] is that of Leeb (2009). It is near its level unless the family is large for the rows.
+//   - [Plugin] is the interval of Leeb (2009). It is near its level unless the family is large for the rows.
 //   - [Certified] is widened until it reaches its level, for Gaussian rows, whatever the search.
 //   - [HeldOut] reaches its level for any rows, if some were set aside.
 //   - [CrossValidated] sets none aside. It is measured by running the whole job again on folds, and has no guarantee.

@@ -14,7 +14,7 @@ type Note struct {
 
 // A Remedy is a way out of a [Note] or an [Error]: an option, and what to give it.
 type Remedy struct {
-	// Verb is "predict" if the option is one of a prediction, and "average" to suggest [Average]. Otherwise it is empty.
+	// Verb is "predict" if the option belongs to a prediction, and "average" to suggest [Average]. Otherwise it is empty.
 	Verb   string
 	Option string // by its JSON name, which is the command's flag with underscores; empty if the verb says all
 	Value  string // empty if the user must choose, or the option takes none

@@ -45,7 +45,7 @@ type Options struct {
 	// Pool is the number of columns that the candidates were screened from, after a look at the same data.
 	Pool int `json:"pool,omitempty"`
 	// Models lists the candidates, in place of the rules. Only the columns that it names are read. The
-	// name of a text column stands for all its indicators, and column=level for one.
+	// name of a text column stands for all its indicators, and column=level for one indicator.
 	Models [][]string `json:"models,omitempty"`
 	// ReadModels takes the place of Models for a list that is too long to hold.
 	ReadModels ModelReader `json:"-"`

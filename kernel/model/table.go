@@ -12,7 +12,7 @@ import (
 	"github.com/postsel/postsel/kernel"
 )
 
-// A Column has either Numbers, with NaN for a missing value, or Text, with "" for one.
+// A Column has either Numbers, with NaN for a missing value, or Text, with "" for a missing value.
 type Column struct {
 	Name    string
 	Numbers []float64

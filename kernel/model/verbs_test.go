@@ -71,7 +71,7 @@ func TestAWrongChoiceListsTheRightOnes(t *testing.T) {
 		"auto, exact or sample":                      {Method: "mcmc"},
 		"sizes or uniform":                           {ModelPrior: "beta"},
 		"portable":                                   {ISA: "sse"},
-		"this build has":                                   {Backend: "mkl"},
+		"this build has":                             {Backend: "mkl"},
 	} {
 		if err := o.Check(); !errors.Is(err, kernel.ErrOption) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)

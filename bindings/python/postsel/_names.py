@@ -14,7 +14,7 @@ def _spelling(name: str) -> str:
 
 
 def _key(name: str) -> str:
-    """Returns the same for all the names that the library may take for one."""
+    """Returns one key for all the spellings that the library takes for the same name."""
     return _spelling(name).casefold()
 
 

@@ -134,7 +134,7 @@ class Problem:
         return models if places is None else models[..., places]
 
     def _columns(self, models: NDArray[np.generic]) -> Integers:
-        """Returns those of one model or of several, one after another."""
+        """Returns the column numbers of one model or of several, one model after another."""
         if models.dtype == np.bool_:
             if models.shape[-1] != self.n_features:
                 raise PostselError(f"a mask has {models.shape[-1]} entries, and X has {self.n_features} columns")

@@ -82,7 +82,7 @@ class Table:
 
     @contextlib.contextmanager
     def naming_rows(self) -> Iterator[None]:
-        """Does the same for the error of a call that reads the table."""
+        """Gives a row its name in Python, in the error of a call that reads the table."""
         try:
             yield
         except PostselError as error:

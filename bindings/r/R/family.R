@@ -34,7 +34,7 @@ family_of <- function(design, given) {
   ruled_family(design, rules)
 }
 
-# Returns the rules as places of terms. parents are those that each term needs, and forced are the terms of every model.
+# Returns the rules as places of terms. parents has the terms that each term needs, and forced are the terms of every model.
 rules_of <- function(design, given) {
   listed <- function(value) lapply(if (is.list(value)) unname(value) else list(value), find_terms, design = design)
   excluded <- design$excluded
@@ -53,7 +53,7 @@ needed_parents <- function(design, given) {
   if (is_free) vector("list", length(design$labels)) else parents_of(design$terms)
 }
 
-# Returns the places of the terms that no model has: those that are named, and those that need them.
+# Returns the places of the terms that no model has: the named terms, and the terms that need a named one.
 excluded_terms <- function(design, given) {
   named <- find_terms(design, given[["exclude"]])
   if (length(named) == 0 || is.null(design[["terms"]])) {
@@ -128,7 +128,7 @@ can_list <- function(rules, given) {
   takes_list && are_sound && length(rules$start) == 0 && !any(rules$forced %in% rules$excluded)
 }
 
-# Returns those of some models, as from flatten_models, that min_size and max_size allow.
+# Returns the models that min_size and max_size allow, out of some that are as from flatten_models.
 within_sizes <- function(models, given) {
   is_allowed <- models$sizes >= max(0, given[["min_size"]]) & models$sizes <= min(Inf, given[["max_size"]])
   if (!any(is_allowed)) {

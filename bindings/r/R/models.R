@@ -1,6 +1,6 @@
 # The models that a search kept, and each of them as a fit, as coefficients or as a formula.
 
-# Returns a data frame of them. best is a model's place among those of its size.
+# Returns a data frame of the models that a search kept. best is a model's place among the models of its size.
 kept_models <- function(fit) {
   entries <- fit$report$models
   field <- function(name) vapply(entries, function(entry) number(entry[[name]]), 0)
@@ -15,7 +15,7 @@ kept_models <- function(fit) {
   models
 }
 
-# Returns the criterion of an entry of the report. JSON cannot hold that of a perfect fit, which is -Inf.
+# Returns the criterion of an entry of the report. JSON cannot hold a perfect fit's criterion, which is -Inf.
 value_of <- function(entry, fit) {
   value <- number(entry[[if (fit$report$criterion == "rho2") "rho2" else "value"]])
   if (is.na(value) && entry$rss == 0 && !is.null(entry$rho2)) -Inf else value

@@ -12,7 +12,7 @@ signal_notes <- function(notes) {
   }
 }
 
-# The same for a job that is still running. By default R would print a warning only once the job has ended.
+# Signals the notes of a job that is still running. By default R would print a warning only once the job has ended.
 signal_notes_at_once <- function(notes) {
   if (getOption("warn") == 0) {
     usual <- options(warn = 1)

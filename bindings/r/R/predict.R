@@ -30,7 +30,7 @@ predict.postsel <- function(object, newdata = NULL, interval = c("none", "predic
   if (is.null(newdata)) napredict(object$na.action, values) else values
 }
 
-# Warns of the arguments that only an interval has a use for. Those that were not given are NULL.
+# Warns of the arguments that only an interval has a use for. An argument that was not given is NULL.
 warn_without_interval <- function(arguments, side) {
   unused <- c(names(Filter(Negate(is.null), arguments)), if (!identical(side, "two")) "side")
   if (length(unused) > 0) {

@@ -103,7 +103,7 @@ static SEXP predict(SEXP stored, SEXP columns, SEXP options, SEXP hear) {
 	return conclude(&w, status, list);
 }
 
-/* Returns each model's RSS and rank. columns has those of all the models, numbered from 1, and sizes how many each has. */
+/* Returns each model's RSS and rank. columns lists the columns of all the models, from 1, and sizes how many each model has. */
 static SEXP score(SEXP x, SEXP count, SEXP y, SEXP weights, SEXP sizes, SEXP columns, SEXP options, SEXP hear) {
 	r_watch w;
 	start_watch(&w, hear);

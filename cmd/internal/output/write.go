@@ -88,7 +88,7 @@ func Check(paths []string, inputs ...fs.FileInfo) error {
 // ErrTwice reports two results that would go to one file.
 var ErrTwice = errors.New("two flags name the same file")
 
-// Existing describes those of the files that exist, for Check.
+// Existing describes each of the files that exists, for Check.
 func Existing(paths ...string) (files []fs.FileInfo) {
 	for _, path := range paths {
 		if info, err := os.Stat(path); err == nil {

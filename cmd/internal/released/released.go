@@ -11,7 +11,7 @@ import (
 	"testing"
 )
 
-// Check fails the test for each line of the record that is not among those of today. If
+// Check fails the test for each line of the record that today's lines lack. If
 // POSTSEL_RECORD is set, as it is when a release is made, it then adds today's.
 func Check(t *testing.T, record string, today []string) {
 	t.Helper()

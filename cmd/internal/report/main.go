@@ -64,7 +64,7 @@ func run(resultsPath, docs string) error {
 	return output.WriteFile(filepath.Join(docs, "performance.svg"), plot)
 }
 
-// sections are those of the page. One is rewritten only if the results have all its benchmarks.
+// sections are the page's generated parts. A section is rewritten only if the results have all its benchmarks.
 var sections = map[string]struct {
 	benchmarks string
 	write      func(report) string

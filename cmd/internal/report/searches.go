@@ -36,7 +36,7 @@ func (r report) exact() string {
 	return table(rows...) + fmt.Sprintf("\nThe geometric mean at p=46 is %s (target 10×).\n", ratio(stat.GeometricMean(speedUps, nil), 10))
 }
 
-// command returns the time and the memory of one.
+// command returns the time and the memory of a whole command.
 func (r report) command(name string) string {
 	return duration(r.seconds(name)) + ", peak " + shown(r.get(name, "peak-MB"), " MB")
 }

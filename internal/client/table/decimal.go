@@ -18,8 +18,8 @@ type evidence struct {
 	point, comma int // cells that make sense with that mark only
 	whole        int // cells with no mark
 	either       int // cells that have a different value under each, such as 1,234
-	eitherComma  int // those of them whose mark is a comma
-	line         int // of the first of those
+	eitherComma  int // the cells among them whose mark is a comma
+	line         int // of the first cell that could be read either way
 	cell         string
 }
 
@@ -79,7 +79,7 @@ func (f *File) weigh(ctx context.Context, variables []Variable, places []int, al
 		}
 		return nil
 	}
-	// A stored number has no decimal mark, and says nothing of those in text.
+	// A stored number has no decimal mark, and says nothing of the marks in text.
 	cell := func(line, i int, cell typed.Cell) {
 		if cell.Kind >= typed.Text && isNumeric(i) {
 			b.lock.Lock()

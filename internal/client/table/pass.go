@@ -16,7 +16,7 @@ type stage struct {
 	finish func() error                  // alone, and in the order of the pieces
 }
 
-// inOrder makes a pass. Its error is that of the first piece that has one.
+// inOrder makes a pass. It returns the error of the first piece that fails.
 func (f *File) inOrder(ctx context.Context, newStage func(worker int) stage) error {
 	p := &pass{file: f}
 	p.turn.L = &p.finishing
@@ -66,7 +66,7 @@ func (p *pass) take(s stage) (ticket int, ok bool, err error) {
 	return p.taken - 1, true, err
 }
 
-// finish waits for the earlier pieces, and then has s finish its own. err is that of the piece so far.
+// finish waits for the earlier pieces, and then has s finish its own. err is the piece's error so far.
 func (p *pass) finish(s stage, ticket int, err error) {
 	p.finishing.Lock()
 	defer p.finishing.Unlock()

@@ -13,7 +13,7 @@ import (
 // Variable is a column, and how it is read.
 type Variable struct {
 	Name   string
-	Levels []string // for text, those that are known, and not nil; nil for numbers
+	Levels []string // for text, the levels that are known, and not nil; nil for numbers
 	Unit   string   // that its numbers carry
 	Date   string   // for dates, read as days: one of DateOrders, or "any"
 }

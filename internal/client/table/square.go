@@ -15,7 +15,7 @@ import (
 	"github.com/postsel/postsel/kernel/model"
 )
 
-// cells returns those at some places of each row, as text.
+// cells returns the cells at some places of each row, as text.
 func (f *File) cells(ctx context.Context, places []int) (rows [][]string, err error) {
 	var lock sync.Mutex
 	byLine := map[int][]string{}

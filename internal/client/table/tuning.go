@@ -15,7 +15,7 @@ const (
 	sniffRows, fewestSniffed, sniffCells = 200, 4, 1 << 18
 	// chunkBytes is the text that a worker parses at once, within its second-level cache.
 	chunkBytes = 1 << 18
-	// arrayBytes is the same for an array, which needs less work for each byte.
+	// arrayBytes is the size of a piece of an array, which needs less work for each byte.
 	arrayBytes = 1 << 19
 	// arrayRows is the fewest rows of an array in a block: whole cache lines of each column.
 	arrayRows = 16

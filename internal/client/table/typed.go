@@ -142,7 +142,7 @@ func (f *File) readTyped(ctx context.Context, variables []Variable, places []int
 
 func (p *parser) parseBatch(b *typed.Batch) {
 	p.start(p.block.Values)
-	var rows []int // those that are wanted
+	var rows []int // the rows that are wanted
 	for row, line := range b.Lines {
 		if p.wanted(line) {
 			rows = append(rows, row)

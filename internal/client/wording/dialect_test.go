@@ -57,13 +57,14 @@ type vocabulary struct {
 	flags    []string // texts that name a flag themselves
 }
 
-func literal(e ast.Expr) (string, bool) {
+// literal returns the value of a string literal, or "" for any other expression.
+func literal(e ast.Expr) string {
 	text, ok := e.(*ast.BasicLit)
 	if !ok || text.Kind != token.STRING {
-		return "", false
+		return ""
 	}
-	value, err := strconv.Unquote(text.Value)
-	return value, err == nil
+	value, _ := strconv.Unquote(text.Value)
+	return value
 }
 
 // optionArguments has the places of the options among the arguments of the functions that make remedies; −1 is the last.
@@ -72,14 +73,14 @@ var optionArguments = map[string][2]int{"See": {0, -1}, "BadOption": {1, -1}, "R
 func (v *vocabulary) visit(node ast.Node) bool {
 	switch n := node.(type) {
 	case *ast.BasicLit:
-		if text, _ := literal(n); regexp.MustCompile(`(^|[ (])--[a-z]{2}`).MatchString(text) {
+		if text := literal(n); regexp.MustCompile(`(^|[ (])--[a-z]{2}`).MatchString(text) {
 			v.flags = append(v.flags, text)
 		}
 	case *ast.CompositeLit:
 		fields := map[string]string{}
 		for _, element := range n.Elts {
 			if pair, ok := element.(*ast.KeyValueExpr); ok {
-				fields[fmt.Sprint(pair.Key)], _ = literal(pair.Value)
+				fields[fmt.Sprint(pair.Key)] = literal(pair.Value)
 			}
 		}
 		if fields["Option"] != "" {
@@ -92,7 +93,7 @@ func (v *vocabulary) visit(node ast.Node) bool {
 		if function, ok := n.Fun.(*ast.SelectorExpr); ok && fmt.Sprint(function.X) == "notes" {
 			places, makesRemedies := optionArguments[function.Sel.Name]
 			for i, argument := range n.Args {
-				if option, _ := literal(argument); makesRemedies && i >= places[0] && (places[1] < 0 || i <= places[1]) {
+				if option := literal(argument); makesRemedies && i >= places[0] && (places[1] < 0 || i <= places[1]) {
 					v.remedies = append(v.remedies, model.Remedy{Option: option})
 				}
 			}

@@ -65,7 +65,7 @@ func remediesOf(err error) (string, []model.Remedy) {
 		text := fmt.Sprintf("averaging over %s would take %s", Candidates(fault.LogModels), Roughly(fault.Seconds))
 		return text, []model.Remedy{{Option: "method", Value: "sample", Effect: "estimates the same average"}, shrink, {Option: "force", Effect: "insists"}}
 	}
-	if err == model.ErrNoMeans { //nolint:errorlint // likewise
+	if err == model.ErrNoMeans { //nolint:errorlint // the caller unwraps
 		return err.Error(), []model.Remedy{{Option: "means", Effect: "gives them to reduce, with zeros if the rows are centred"}}
 	}
 	return "", nil

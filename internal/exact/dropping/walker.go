@@ -19,9 +19,9 @@ type walker struct {
 
 	// The rest is scratch.
 	costs, weighted, sorted []float64 // with room for all groups, and slack for whole vectors
-	ranks                   []int     // likewise
+	ranks                   []int     // the caller unwraps
 	floors                  []float64 // with room for all columns
-	rows                    []int     // likewise
+	rows                    []int     // the caller unwraps
 	zeros                   []float64 // as long as a row of a matrix
 	present                 []bool    // by group
 	totals                  []uint64

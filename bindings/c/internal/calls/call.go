@@ -145,8 +145,8 @@ var workersAllowed = sync.OnceValue(func() int {
 	return max(0, min(threads, runtime.GOMAXPROCS(0)))
 })
 
-// noteIgnored names the options that were given, and that a call has no use for. Package model does the same for its own
-// options in a job.
+// noteIgnored names the options that were given, and that a call has no use for. In a job, package model names
+// its own options that are ignored.
 func (c *Call) noteIgnored(call string, isIgnored func(option string) bool) {
 	var given map[string]json.RawMessage
 	_ = json.Unmarshal([]byte(c.text), &given) // Configure has read the text, or it is empty

@@ -9,7 +9,7 @@ import (
 	"github.com/postsel/postsel/kernel/model"
 )
 
-// Reduce returns new data, with the rows of a source and those of any earlier data.
+// Reduce returns new data, with the rows of a source and the rows of any earlier data.
 func (c *Call) Reduce(earlier, source Handle) (Handle, []byte, error) {
 	c.beginJob(wording.Working)
 	var total *model.Data

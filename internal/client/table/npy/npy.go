@@ -67,7 +67,7 @@ func (a *Array) ReadRows(file io.ReaderAt, raw []byte, first int) (err error) {
 	return err
 }
 
-// Decode sets rows from the bytes that ReadRows gave. If the array is Native, those are the rows already.
+// Decode sets rows from the bytes that ReadRows gave. If the array is Native, the bytes are the rows already.
 func (a *Array) Decode(rows []float64, raw []byte) {
 	down, across := a.Columns, 1
 	if a.Fortran {

@@ -50,7 +50,7 @@ func (c Cell) IsTime() bool { return c.Kind == Date || c.Kind == Duration || c.K
 type Column struct {
 	Cells   []Cell
 	Numbers []float64 // in place of Cells; NaN for Empty
-	Bits    uint8     // of those
+	Bits    uint8     // the width of the numbers, as in Cell
 }
 
 // At returns the cell of a row.

@@ -21,7 +21,7 @@ const mostUnpacked, mostInMemory, mostCellBytes = 16 << 30, 2 << 30, 64 << 20
 
 // A Book is an open workbook. It is immutable.
 type Book struct {
-	Sheets []Sheet // those that have cells, and not charts
+	Sheets []Sheet // the sheets that have cells, and not charts
 
 	parts    map[string]*zip.File // by their paths in lower case
 	strings  []string
@@ -31,7 +31,7 @@ type Book struct {
 	awaitsCalculation bool
 }
 
-// A Sheet is one of a Book's.
+// A Sheet is a sheet of a Book.
 type Sheet struct {
 	Name   string
 	Number int // among all the book's tabs, from 1
@@ -116,7 +116,7 @@ type relation struct {
 
 type relations []relation
 
-// relations returns those of a part, or of the archive for "".
+// relations returns the relations of a part, or of the archive for "".
 func (b *Book) relations(from string) (relations, error) {
 	var list struct {
 		Relations relations `xml:"Relationship"`
