@@ -51,7 +51,6 @@ func (f *formatFlags) register(cmd *cobra.Command) {
 	flags.BoolVar(&f.noHeader, "no-header", false, "the first row is data, and the columns are x1, x2, ...")
 	flags.BoolVar(&f.header, "header", false, "the first row has the names, even if it looks like data")
 	flags.StringSliceVar(&f.na, "na", nil, "more codes for a missing value, such as -200")
-	cmd.MarkFlagsMutuallyExclusive("header", "no-header")
 }
 
 // describeAFile reports whether any flag was given that only a table could use.

@@ -40,6 +40,22 @@ func groupFlagsInHelp(root *cobra.Command) {
 	})
 }
 
+// forHelp returns a flag without the mention of its default, if its description says what happens without it.
+func forHelp(f *pflag.Flag) *pflag.Flag {
+	if !strings.Contains(f.Usage, "without the flag") {
+		return f
+	}
+	shown := *f
+	shown.Value = blank{f.Value}
+	shown.DefValue = ""
+	return &shown
+}
+
+// blank is a flag's value that prints as nothing.
+type blank struct{ pflag.Value }
+
+func (blank) String() string { return "" }
+
 func flagsByHeading(cmd *cobra.Command) string {
 	left := map[string]*pflag.Flag{}
 	keep := func(f *pflag.Flag) { left[f.Name] = f }
@@ -56,7 +72,7 @@ func flagsByHeading(cmd *cobra.Command) string {
 		flags := new(pflag.FlagSet) // which keeps its flags in the order of the heading
 		for name := range strings.FieldsSeq(heading.flags) {
 			if left[name] != nil {
-				flags.AddFlag(left[name])
+				flags.AddFlag(forHelp(left[name]))
 				delete(left, name)
 			}
 		}

@@ -68,9 +68,6 @@ func (f *jobFlags) registerFamily(cmd *cobra.Command, criteria ...kernel.Criteri
 	flags.IntVar(&o.Pool, "pool", 0, "the columns were screened from N, after a look at this data")
 	flags.StringVar(&f.models, "models", "", "a file with one model on each line: column names, or (intercept)")
 	flags.Uint16Var(&f.modelsSkip, "models-skip", 0, "lines to ignore at the top of the models file")
-	for _, rule := range []string{"block-size", "group", "include", "min-size", "max-size"} {
-		cmd.MarkFlagsMutuallyExclusive("models", rule)
-	}
 	choice := oneOf(&o.Criterion, criteria...)
 	flags.Var(choice, "criterion", "one of "+strings.Join(choice.choices(), ", "))
 	registerLevel(cmd, &o.Level, &o.Risk)
@@ -90,11 +87,29 @@ func (f *jobFlags) registerResults(cmd *cobra.Command) {
 	flags.IntVar(&f.folds, "cv", 0, "measure the error by running the whole job again on K folds; 0 for none")
 	flags.Lookup("cv").Usage += " (default 10 where it is needed and quick)"
 	flags.StringVar(&f.options.Cluster, "cluster", "", "the column that names each row's subject, whose rows stay together")
-	cmd.MarkFlagsMutuallyExclusive("holdout", "holdout-file")
 	flags.StringVar(&f.save, "save", "", "write the model to this file, for predict")
 	flags.StringVar(&f.plot, "plot", "", "draw the models to this .svg or .png file")
 	flags.BoolVar(&f.json, "json", false, "print one JSON object")
 	flags.BoolVar(&f.verbose, "verbose", false, "report every interval and every estimate of the error, and the best models of an average")
+}
+
+// clashes has the flags that cannot be given together with each of some others.
+var clashes = [][]string{
+	{"models", "all", "block-size", "group", "include", "min-size", "max-size"},
+	{"holdout", "holdout-file"},
+	{"header", "no-header"},
+	{"covariance", "weights", "no-intercept", "factor", "date", "missing", "formula", "quadratic", "rare"},
+}
+
+// refuseClashes returns an error if the first flag of a clash was given with one of the rest.
+func refuseClashes(cmd *cobra.Command) error {
+	given := cmd.Flags().Changed
+	for _, clash := range clashes {
+		if at := slices.IndexFunc(clash[1:], given); at >= 0 && given(clash[0]) {
+			return usage(fmt.Sprintf("--%s and --%s cannot be given together", clash[0], clash[1+at]))
+		}
+	}
+	return nil
 }
 
 // refuseZero returns an error if one of the flags was given as 0, which an option would take for its default.

@@ -88,7 +88,7 @@ func (a *app) rootCommand() *cobra.Command {
 				a.say(fmt.Sprintf("%v; going on with the Go backend", openBLASFault()))
 			}
 			_, err := kernel.Describe(a.options()...)
-			err = cmp.Or(err, cmd.ValidateRequiredFlags(), cmd.ValidateFlagGroups())
+			err = cmp.Or(err, cmd.ValidateRequiredFlags(), refuseClashes(cmd))
 			a.started = err == nil
 			return err
 		},

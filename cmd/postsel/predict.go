@@ -52,11 +52,11 @@ func (a *app) predictCommand() *cobra.Command {
 	f.register(cmd)
 	registerLevel(cmd, &o.Interval.Level, &o.Interval.Risk)
 	flags := cmd.Flags()
-	flags.Var(oneOf(&o.Interval.Kind, model.Plugin, model.Certified, model.HeldOut, model.CrossValidated), "interval", "plugin, the paper's; certified, guaranteed for Gaussian rows; holdout, for any; or cv, measured by folds. The default is the one that the model's report gave")
+	flags.Var(oneOf(&o.Interval.Kind, model.Plugin, model.Certified, model.HeldOut, model.CrossValidated), "interval", "plugin, which takes the estimated error as known; certified, guaranteed for Gaussian rows; holdout, guaranteed for any rows; or cv, measured by folds; without the flag, the one in the model's report")
 	flags.BoolVar(&o.Strict, "strict", false, "refuse an unseen level, a value outside a function's domain, or a row that an aliased model cannot estimate")
 	flags.Var(oneOf(&f.side, "two", "lower", "upper"), "side", "two, lower for a lower limit only, or upper")
 	flags.Float64Var(&f.above, "above", 0, "add p_above, the estimated chance that the response exceeds this value")
-	flags.BoolVar(&f.verbose, "verbose", false, "also say which interval this is, and what it rests on, as the model's report did")
+	flags.BoolVar(&f.verbose, "verbose", false, "also give the notes on the interval that only repeat the model's report")
 	return cmd
 }
 

@@ -51,9 +51,6 @@ func (a *app) reduceCommand() *cobra.Command {
 	flags.StringVar(&f.covariance, "covariance", "", "a sample covariance or correlation matrix, as a square table with names")
 	flags.IntVar(&f.rows, "rows", 0, "the number of rows behind that matrix")
 	flags.StringVar(&f.means, "means", "", "the columns' means, by name; without them there is no intercept")
-	for _, other := range []string{"weights", "no-intercept", "factor", "date", "missing", "formula", "quadratic", "rare"} {
-		cmd.MarkFlagsMutuallyExclusive("covariance", other)
-	}
 	return cmd
 }
 

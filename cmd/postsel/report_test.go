@@ -59,6 +59,7 @@ func TestNoFlagIsIgnoredInSilence(t *testing.T) {
 		"--level is ignored":       "score " + diabetes + " --response y --all --nbest 1 --level 0.9",
 		"--pool is ignored":        "score " + diabetes + " --response y --all --nbest 1 --pool 50",
 		"--models-skip is ignored": "select " + diabetes + " --response y --models-skip 1",
+		"--precision is ignored":   "average " + diabetes + " --response y --method exact --precision 0.01",
 		"--verbose adds nothing":   "select " + diabetes + " --response y --json --verbose",
 		"a table are ignored":      "select " + reduced + " --delimiter tab",
 	} {
@@ -88,6 +89,42 @@ func TestHelpHasEveryFlagUnderAHeading(t *testing.T) {
 		cmd.Flags().VisitAll(check)
 		if strings.Count(others, "--") != 1 {
 			t.Errorf("%s has the other flags %s", command, others)
+		}
+	}
+}
+
+func TestHeldOutRowsThatTheFitHasSeenEarnNoGuarantee(t *testing.T) {
+	var training, same, others strings.Builder
+	rng := Rand(1)
+	for number, table := range []*strings.Builder{&training, &same, &others} {
+		first := 100 * (number / 2)
+		table.WriteString("y,x,id\n")
+		for i := range 200 {
+			fmt.Fprintf(table, "%v,%v,s%d\n", rng.NormFloat64(), rng.NormFloat64(), first+i%100)
+		}
+	}
+	data := file(t, training.String())
+	for flags, isFresh := range map[string]bool{
+		"--exclude id --pool 5000 --holdout 0.4":                            false,
+		"--exclude id --pool 5000 --holdout-file " + file(t, same.String()): true,
+		"--cluster id --holdout-file " + file(t, same.String()):             false,
+		"--cluster id --holdout-file " + file(t, others.String()):           true,
+	} {
+		saved := scratch(t, "model.json")
+		job := append(strings.Fields(flags), data, "--response", "y", "--save", saved, "--verbose")
+		o := succeed(t, append([]string{"average"}, job...)...)
+		later := succeed(t, "predict", saved, data, "--interval", "holdout").stderr
+		if strings.Contains(o.out, "guaranteed") != isFresh || strings.Contains(o.stderr, "too narrow") == isFresh || strings.Contains(later, "too narrow") == isFresh {
+			t.Errorf("%s: got %s%s%s", flags, o.out, o.stderr, later)
+		}
+	}
+}
+
+func TestTheReportSaysWhatPredictMustBeGivenAgain(t *testing.T) {
+	for flags, want := range map[string]int{"": 0, "--level 0.95": 0, "--level 0.8": 1, "--level 0.8 --risk 0.1": 1} {
+		out := succeed(t, append(strings.Fields("select --response y "+flags), diabetes)...).out
+		if strings.Count(out, " again.") != want || want > 0 && !strings.Contains(out, strings.Replace(flags, " --", " and --", 1)+" again.") {
+			t.Errorf("%q: got %s", flags, out)
 		}
 	}
 }

@@ -43,8 +43,6 @@ func (a *app) scoreCommand() *cobra.Command {
 	flags.Uint32Var(&best, "nbest", 0, "print only the best N, best first")
 	flags.BoolVar(&f.json, "json", false, "print one JSON object for each model")
 	flags.DurationVar(&f.timeout, "timeout", 0, "with --nbest, stop after this long, such as 30s, with the best so far")
-	cmd.MarkFlagsOneRequired("models", "all")
-	cmd.MarkFlagsMutuallyExclusive("models", "all")
 	return cmd
 }
 

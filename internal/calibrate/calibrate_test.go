@@ -54,7 +54,7 @@ func TestOnePolicyPicksTheInterval(t *testing.T) {
 		{short, 0, 0, false, "plugin [falls_short optimistic]"},
 		{short, 100, 0, false, "holdout []"},
 		{short, 0, 30, false, "cv []"},
-		{short, 0, 10, true, "plugin [falls_short]"}, // too few residuals for the level
+		{short, 0, 10, true, "plugin [falls_short interval]"}, // too few residuals for the level
 	} {
 		m := design.Model{Rows: c.rows, Rank: 3, RSS: 10, LogShare: -3, Intercept: new(float64), Terms: make([]design.Term, 2)}
 		if c.heldOut > 0 {
@@ -84,7 +84,7 @@ func TestEveryIntervalSaysWhatItPromises(t *testing.T) {
 	if got := *v.HalfWidth(calibrate.HeldOut); got != 99 { // the 99th of 100
 		t.Errorf("the held-out half-width is %v", got)
 	}
-	if _, err := calibrate.Limits(&m, "wide", usual); fmt.Sprint(err) != `interval must be one of plugin, certified, holdout or cv, and is "wide"` {
+	if _, err := calibrate.Limits(&m, "wide", usual); fmt.Sprint(err) != `the kind of interval must be one of plugin, certified, holdout or cv, and is "wide"` {
 		t.Errorf("got %v", err)
 	}
 }

@@ -15,6 +15,7 @@ import (
 type Training struct {
 	Criterion kernel.Criterion
 	HasRows   bool // false for data that was reduced before
+	Screened  bool // whether the columns were picked after a look at all the rows
 	Folds     int  // a number of folds that the rows allow, or 0
 }
 
@@ -28,8 +29,10 @@ func (v Intervals) JobNotes(t Training) (said []notes.Note) {
 		const text = "the model is too large for its rows, and a smaller one would likely predict better"
 		said = append(said, notes.Note{Kind: "too_large", Text: text, Warning: true, Remedies: smallerModel})
 	}
-	if v.Of(CrossValidated).Folds == design.ByError {
+	if folds := v.Of(CrossValidated); folds.Folds == design.ByError {
 		said = append(said, notes.Note{Kind: "assumptions", Text: fewSubjects(m, v.Request.Level)})
+	} else if m.Folds != nil && folds.Err != nil {
+		said = append(said, notes.Note{Kind: "interval", Text: folds.Err.Error(), Remedies: notes.See("level")})
 	}
 	if standing.NeedsMeasuring() && m.Folds == nil && m.Holdout == nil && !m.Exact {
 		said = append(said, optimism(t))
@@ -48,7 +51,7 @@ func (v Intervals) shortfall(criterion kernel.Criterion) notes.Note {
 		return []notes.Remedy{{Verb: "predict", Option: "interval", Value: string(kind), Effect: effect}}
 	}
 	switch {
-	case v.Of(HeldOut).Err == nil:
+	case v.Of(HeldOut).Coverage != nil:
 		note.Remedies = use(HeldOut, "keeps the level")
 	case v.Of(CrossValidated).Err == nil:
 		note.Remedies = use(CrossValidated, "is measured on folds")
@@ -69,6 +72,8 @@ func optimism(t Training) notes.Note {
 	switch {
 	case !t.HasRows:
 		note.Text += "; reduced data has no rows to measure it on"
+	case t.Screened:
+		note.Remedies = []notes.Remedy{{Option: "holdout_file", Effect: "measures it, on rows that the screening did not see"}}
 	case t.Folds == 0:
 		note.Text += "; there is too little data to measure it"
 	default:
@@ -85,14 +90,15 @@ func (v Intervals) PredictionNotes(asked Kind) (said []notes.Note) {
 	case asked != "":
 	case given.Kind != usual.Kind:
 		text := fmt.Sprintf("too few rows were measured for the model's %s interval at this level, so this is the plug-in interval", usual.Name)
-		said = append(said, notes.Note{Kind: "interval", Text: text, Warning: true})
+		text += ", which may even be narrower than the " + usual.Name + " one at a lower level"
+		said = append(said, notes.Note{Kind: "interval", Text: text, Warning: true, Remedies: notes.See("level")})
 	case given.Kind != Plugin:
 		text := fmt.Sprintf("this is the %s interval, which is the model's default", given.Name)
-		paper := notes.Remedy{Option: "interval", Value: string(Plugin), Effect: "gives the paper's"}
-		said = append(said, notes.Note{Kind: "interval", Text: text, Remedies: []notes.Remedy{paper}})
+		plugin := notes.Remedy{Option: "interval", Value: string(Plugin), Effect: "gives the plug-in interval"}
+		said = append(said, notes.Note{Kind: "interval", Text: text, Remedies: []notes.Remedy{plugin}})
 	}
 	switch {
-	case given.Kind == Plugin && given.Coverage == nil:
+	case given.Kind != CrossValidated && given.Coverage == nil:
 		said = append(said, notes.Note{Kind: "no_guarantee", Text: given.RestsOn})
 	case given.Kind == Plugin && v.Standing().FallsShort():
 		said = append(said, v.shortfall(""))

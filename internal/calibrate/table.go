@@ -84,7 +84,7 @@ func Limits(m *design.Model, kind Kind, request Request) (infer.Interval, error)
 	}
 	at := slices.Index(Kinds(), kind)
 	if at < 0 {
-		return infer.Interval{}, notes.CheckChoice("interval", kind, Kinds()...)
+		return infer.Interval{}, notes.CheckChoice("interval", "the kind of interval", kind, Kinds()...)
 	}
 	if why := unmet(m, table[at].needs); why != "" {
 		return infer.Interval{}, &notes.Error{Text: "the " + why, Remedies: otherGuarantee, Err: infer.ErrAssumptions}
@@ -123,6 +123,9 @@ func claimPlugin(m *design.Model, r Request, v *Interval) error {
 	coverage, err := m.Estimate().GuaranteedCoverage(r.Level, r.Side, m.LogRisk(r.Risk))
 	v.Coverage = &coverage
 	v.Promise = guaranteed(percentDown(coverage))
+	if coverage < leastShown {
+		v.Promise = "with no useful guarantee"
+	}
 	v.RestsOn = restsOnGaussianRows(m, r)
 	return err
 }
@@ -157,10 +160,19 @@ func heldOutLimits(m *design.Model, r Request) (infer.Interval, error) {
 	return infer.Interval{Side: r.Side, HalfWidth: width}, nil
 }
 
-func claimHeldOut(_ *design.Model, r Request, v *Interval) error {
+func claimHeldOut(m *design.Model, r Request, v *Interval) error {
+	if !m.Meets().Has(design.FreshHoldout) {
+		v.Promise = "no guarantee"
+		v.RestsOn = "The held-out rows are not independent of the fit, so their interval is likely too narrow."
+		return nil
+	}
+	units := "rows"
+	if !m.Meets().Has(design.IndependentRows) {
+		units = "subjects"
+	}
 	v.Coverage = &r.Level
 	v.Promise = guaranteed(Percent(r.Level)) + ", Gaussian or not"
-	v.RestsOn = restsOn("only that rows are independent, and new rows like these", r)
+	v.RestsOn = restsOn(fmt.Sprintf("only that %s are independent, and that new %[1]s are like these", units), r)
 	return nil
 }
 
@@ -188,7 +200,7 @@ func claimFolds(m *design.Model, r Request, v *Interval) (err error) {
 	case design.ByLargest:
 		v.Promise += "; with so few rows it aims at " + Percent(r.Level) + " only on average"
 	case design.ByError:
-		v.Promise = "from the measured error, if that is Gaussian: the subjects are too few for more"
+		v.Promise = "from the measured error, not guaranteed"
 		v.RestsOn = fewSubjects(m, r.Level) + "."
 	}
 	return err
@@ -211,6 +223,9 @@ func restsOn(assumption string, r Request) string {
 
 // Percent returns a share as a percentage.
 func Percent(share float64) string { return strconv.FormatFloat(100*share, 'g', 6, 64) + "%" }
+
+// leastShown is the least share that percentDown does not show as 0.
+const leastShown = 0.001
 
 // percentDown never rounds a guarantee up.
 func percentDown(share float64) string { return fmt.Sprintf("%.1f%%", math.Floor(1000*share)/10) }

@@ -45,6 +45,8 @@ type Model struct {
 	// BinaryWeights names the column of weights, in place of Weights, if each was 0 or 1. The fit and its guarantees
 	// are then the same as for unweighted rows, but new rows may have any weight.
 	BinaryWeights string `json:"binary_weights,omitempty"`
+	// HoldoutSeen is set if the held-out rows had a part in screening the columns, or share subjects with the training rows.
+	HoldoutSeen bool `json:"holdout_seen,omitempty"`
 }
 
 // Term is a predictor. Text has a coefficient for each level. A number has one coefficient, and a second if it has gaps.
@@ -80,7 +82,8 @@ const (
 	PlainColumns                            // no candidate is a product or a function of columns
 	IndependentRows                         // the rows do not share subjects
 	EqualWeights                            // every row has the weight 1
-	HasIntercept
+	HasIntercept                            // the fit is not through the origin
+	FreshHoldout                            // any held-out rows are independent of the fit
 )
 
 // Has reports whether the set has all of some assumptions.
@@ -94,6 +97,7 @@ func (m Model) Meets() (met Assumptions) {
 		IndependentRows: !m.Clustered,
 		EqualWeights:    m.Weights == "",
 		HasIntercept:    m.Intercept != nil || m.Centred,
+		FreshHoldout:    !m.HoldoutSeen,
 	} {
 		if holds {
 			met |= assumption

@@ -22,8 +22,8 @@ const (
 type Origin struct {
 	Pool     []int   // the terms of its family
 	LogShare float64 // the fit's share of the family's risk
-	// Meets has the assumptions that the fit is known to meet, of OneModel, IndependentRows and PlainColumns. The reduced
-	// data settles the other two. The zero value earns no guarantee.
+	// Meets has the assumptions that the fit is known to meet, of OneModel, IndependentRows and PlainColumns. The rows
+	// settle the others. The zero value earns no guarantee.
 	Meets   Assumptions
 	HeldOut float64 // the share of the table's rows that was set aside
 	// Main lists the fit's columns by which a row's leverage is measured. It is nil for no measure.

@@ -37,7 +37,7 @@ func TestALongExactAverageSamplesOnlyItsStandardErrors(t *testing.T) {
 
 func TestOnlyASelectionStatesThatItIsOneModel(t *testing.T) {
 	j := gaussianJob(t, 60, 6)
-	const ofTheData = design.PlainColumns | design.IndependentRows | design.EqualWeights | design.HasIntercept
+	const ofTheData = design.PlainColumns | design.IndependentRows | design.EqualWeights | design.HasIntercept | design.FreshHoldout
 	if got := stagetest.Select(t, j).Model.Meets(); got != ofTheData|design.OneModel {
 		t.Errorf("a selection meets %b", got)
 	}

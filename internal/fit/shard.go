@@ -3,6 +3,8 @@ package fit
 import (
 	"cmp"
 	"context"
+	"fmt"
+	"slices"
 
 	"github.com/postsel/postsel/internal/plan"
 	"github.com/postsel/postsel/kernel"
@@ -24,7 +26,11 @@ func (j Job) SelectAmong(ctx context.Context, p plan.Plan, found []kernel.Candid
 	if err != nil {
 		return Fit{}, err
 	}
+	sizes := p.Candidates.Family.Sizes()
 	for _, c := range found {
+		if !slices.Contains(sizes, len(c.Model)) {
+			return Fit{}, fmt.Errorf("%w: a shard has a model of %d columns, and so is not of this job", kernel.ErrShape, len(c.Model))
+		}
 		ranking.Add(c.Model, c.Score)
 	}
 	best := ranking.Best()

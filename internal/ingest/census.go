@@ -127,6 +127,7 @@ func (s *schema) settle(ctx context.Context, from Rows, policy Missing, book *no
 
 // setLevels gives a text variable the levels of the rows that are kept.
 func (s *schema) setLevels(v *design.Variable, seen map[string]levelRows, keepsGaps bool) {
+	var lost []string
 	for _, level := range slices.Sorted(maps.Keys(seen)) {
 		rows := seen[level].complete
 		if keepsGaps {
@@ -134,7 +135,7 @@ func (s *schema) setLevels(v *design.Variable, seen map[string]levelRows, keepsG
 		}
 		switch {
 		case rows == 0:
-			s.lostLevels = append(s.lostLevels, v.Name+"="+level)
+			lost = append(lost, v.Name+"="+level)
 		case level == names.Gap && v.Gaps:
 		case rows < s.Rare || level == names.Other && s.Rare > 0:
 			v.Pools = true
@@ -143,7 +144,9 @@ func (s *schema) setLevels(v *design.Variable, seen map[string]levelRows, keepsG
 		}
 	}
 	if v.Pools {
-		v.Levels = append(v.Levels, names.Other)
+		v.Levels = append(v.Levels, names.Other) // which also takes the levels that are lost
+	} else {
+		s.lostLevels = append(s.lostLevels, lost...)
 	}
 	if v.Gaps {
 		v.Levels = append(v.Levels, names.Gap)
@@ -191,7 +194,10 @@ func (s *schema) prune(c *census, book *notes.Book) (spoilt bool) {
 	s.Predictors = s.Predictors[:kept]
 	s.leaveOut(notes.Note{Kind: "left_out", Text: "empty, so left out", Columns: empty}, book)
 	why := fmt.Sprintf("text with more levels than half the rows, or than %d, so taken as labels, and left out", maxLevels)
-	keep := []notes.Remedy{{Option: "factor", Effect: "keeps it"}, {Option: "rare", Effect: "pools its rare levels"}}
+	keep := []notes.Remedy{{Option: "factor", Effect: "keeps it"}}
+	if s.Rare == 0 {
+		keep = append(keep, notes.Remedy{Option: "rare", Effect: "pools its rare levels"})
+	}
 	s.leaveOut(notes.Note{Kind: "labels", Text: why, Columns: labels, Remedies: keep}, book)
 	return spoilt
 }

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/postsel/postsel/internal/dense"
 	"github.com/postsel/postsel/internal/design"
@@ -175,11 +174,14 @@ func (b *Batch) placesOfLevels(j int) []int {
 	return places
 }
 
+// shownLevels is how many of the known levels a message lists.
+const shownLevels = 8
+
 // UnseenError describes the unseen level of variable j in row i.
 func (b *Batch) UnseenError(i, j int) error {
 	v := b.variables[j]
 	return b.Fault(i, fmt.Sprintf("column %s has the level %s, which the model has not seen; it knows %s",
-		names.Quote(v.Name), names.Quote(b.unseen[i*len(b.variables)+j]), names.Quote(strings.Join(v.Levels, ", "))))
+		names.Quote(v.Name), names.Quote(b.unseen[i*len(b.variables)+j]), names.List(v.Levels, shownLevels)))
 }
 
 // NegativeWeightError describes the weight in row i, which is the last variable.

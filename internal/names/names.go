@@ -141,20 +141,24 @@ func shorten(text string) string {
 // Quote makes any text short and safe for a message.
 func Quote(text string) string { return strconv.Quote(shorten(text)) }
 
-// Columns names some columns in a message.
-func Columns(names []string) string {
+// List quotes up to so many names, and counts the rest.
+func List(names []string, most int) string {
 	var shown []string
-	for _, name := range names[:min(len(names), Shown)] {
+	for _, name := range names[:min(len(names), most)] {
 		shown = append(shown, Quote(name))
 	}
-	switch text := strings.Join(shown, ", "); {
-	case len(names) == 1:
-		return "column " + text
-	case len(names) > Shown:
-		return fmt.Sprintf("columns %s and %d more", text, len(names)-Shown)
-	default:
-		return "columns " + text
+	if len(names) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(shown, ", "), len(names)-most)
 	}
+	return strings.Join(shown, ", ")
+}
+
+// Columns names some columns in a message.
+func Columns(names []string) string {
+	if len(names) == 1 {
+		return "column " + Quote(names[0])
+	}
+	return "columns " + List(names, Shown)
 }
 
 // Count returns a count and its noun, such as "1 row" or "2 rows".

@@ -30,7 +30,8 @@ func Refuse(text string, options ...string) error {
 }
 
 // CheckChoice returns an error that lists the choices, unless the option's value is one of them, or is empty for the default.
-func CheckChoice[T ~string](option string, value T, choices ...T) error {
+// noun is what the error calls the value.
+func CheckChoice[T ~string](option, noun string, value T, choices ...T) error {
 	if value == "" || slices.Contains(choices, value) {
 		return nil
 	}
@@ -40,7 +41,7 @@ func CheckChoice[T ~string](option string, value T, choices ...T) error {
 	}
 	last := len(words) - 1
 	listed := strings.Join(words[:last], ", ") + " or " + words[last]
-	text := fmt.Sprintf("%s must be one of %s, and is %q", strings.ReplaceAll(option, "_", " "), listed, value)
+	text := fmt.Sprintf("%s must be one of %s, and is %q", noun, listed, value)
 	return &Error{Text: text, Remedies: See(option), Err: kernel.ErrOption}
 }
 

@@ -20,11 +20,11 @@ func TestANoteIsSaidOnce(t *testing.T) {
 }
 
 func TestAWrongChoiceListsTheRightOnes(t *testing.T) {
-	err := notes.CheckChoice("side", "left", "two", "lower", "upper")
-	if fmt.Sprint(err) != `side must be one of two, lower or upper, and is "left"` || !errors.Is(err, kernel.ErrOption) {
+	err := notes.CheckChoice("side", "the side", "left", "two", "lower", "upper")
+	if fmt.Sprint(err) != `the side must be one of two, lower or upper, and is "left"` || !errors.Is(err, kernel.ErrOption) {
 		t.Errorf("got %v", err)
 	}
-	if err := errors.Join(notes.CheckChoice("side", "", "a", "b"), notes.CheckChoice("side", "b", "a", "b")); err != nil {
+	if err := errors.Join(notes.CheckChoice("side", "the side", "", "a", "b"), notes.CheckChoice("side", "the side", "b", "a", "b")); err != nil {
 		t.Error(err)
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/postsel/postsel/internal/dense"
+	"github.com/postsel/postsel/internal/notes"
 	"github.com/postsel/postsel/kernel"
 	"github.com/postsel/postsel/kernel/search"
 )
@@ -44,6 +45,9 @@ func (in Input) Average(ctx context.Context, exactWork ExactWork) (Plan, error) 
 	switch {
 	case o.MustBeExact():
 		p.SamplesErrors = o.Models == nil && p.Work > mostErrorsWork
+		if samplesG := p.Options.Criterion == kernel.GPrior && p.Options.Prior.G == 0; o.Precision > 0 && !samplesG {
+			in.Book.Add(notes.Note{Kind: "ignored", Text: "an exact average has no sampling error", Remedies: []notes.Remedy{{Option: "precision", Effect: "is ignored"}}})
+		}
 	case o.Sample || withErrors > usualExactWork || !o.affords(withErrors, 1):
 		p.Engine = Sample
 	}

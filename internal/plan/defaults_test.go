@@ -73,8 +73,8 @@ var settings = []setting{
 	{name: "`--search`", rule: "`auto`"},
 	{
 		"`--criterion` of `select`",
-		"`rho2`, unless the family has over a million models and the rows are few. Then it is `certified` if at some size the " +
-			"plug-in 95% interval is guaranteed under 25%, or else `ebic` if there are under two rows for each column",
+		"`rho2`, with two exceptions among over a million models. It is `certified` if the rows are so few that some model's 95% " +
+			"plug-in interval is guaranteed to cover under 25%. Otherwise it is `ebic` if there are under two rows for each column",
 		selectionCriterion(false), []example{{25, 19, "`rho2`"}, {25, 20, "`certified`"}, {110, 100, "`certified`"}, {199, 100, "`ebic`"}, {200, 100, "`rho2`"}},
 	},
 	{
@@ -97,8 +97,9 @@ var settings = []setting{
 	},
 	{
 		"`--precision`",
-		fmt.Sprintf("%v, but sampling gets only %v seconds of work, and %v microseconds for each of min(rows, columns) × columns values. With the flag it gets %d seconds",
-			plan.UsualPrecision, plan.LeastBudget, plan.BudgetForValue*1e6, plan.MostBudget),
+		fmt.Sprintf("sampling ends at a precision of %v, or when its budget is spent. The budget is %v seconds of work, and one more for each %v million "+
+			"of min(rows, columns) × columns. The flag raises it to %d seconds",
+			plan.UsualPrecision, plan.LeastBudget, 1e-6/plan.BudgetForValue, plan.MostBudget),
 		ofAverage(func(p plan.Plan) string { return fmt.Sprintf("%.2f s", p.Options.Sampling.UsualBudget) }),
 		[]example{{100, 50, "0.15 s"}, {200, 3000, "0.45 s"}},
 	},
@@ -113,7 +114,7 @@ var settings = []setting{
 			plan.UsualFolds, calibrate.AllowedShortfall, plan.UnaskedWork, plan.UnaskedWorkAtMost, plan.LeastUnaskedFolds, plan.LeastUnaskedUnits),
 		foldsOfSelection, []example{{4, 2, "0"}, {5, 2, "5"}, {2000, 500, "10"}, {4000, 1000, "0"}},
 	},
-	{name: "`--interval`", rule: "`cv` if `--cv` was given. If the plug-in interval needs measuring, `holdout` or else `cv`, if the model has either. Otherwise `plugin`"},
+	{name: "`--interval`", rule: "`cv` if `--cv` was given. If the plug-in interval needs measuring, `holdout` or else `cv`, if the model has either. Otherwise `plugin`, as also when the rows are too few for a measured interval"},
 	{name: "`--seed`", rule: fmt.Sprint(plan.UsualSeed)},
 	{name: "`--timeout`", rule: "none"},
 	{name: "`--max-memory`", rule: fmt.Sprint(plan.UsualMemory, " GiB")},

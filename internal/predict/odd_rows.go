@@ -44,7 +44,7 @@ func (o *oddRows) observe(b *ingest.Batch, i int, verdict design.Verdict, weight
 			}
 		}
 	case verdict == design.Inestimable && o.inestimable == nil:
-		o.inestimable = b.Fault(i, "the model cannot estimate this row, because its own rows were aliased in "+names.Columns(o.model.Aliased()))
+		o.inestimable = b.Fault(i, "the model cannot estimate this row, because the row breaks a pattern that every training row kept in "+names.Columns(o.model.Aliased()))
 	case verdict == design.Undefined && o.undefined == nil:
 		o.undefined = b.Fault(i, o.model.DomainFault(values))
 	case verdict == design.Predicted:
@@ -117,7 +117,12 @@ func (o *oddRows) summarise(book *notes.Book) {
 		if o.farJointly {
 			where = append(where, "by its leverage, in the model's columns together")
 		}
-		const text = "%s, the first on %s, far outside the training data %s: there the model extrapolates, and no interval holds"
-		book.Add(notes.Note{Kind: "far", Text: fmt.Sprintf(text, names.Count(o.farRows, "row"), o.firstFar, strings.Join(where, ", or ")), Columns: far, Warning: true})
+		const text = "%s, the first on %s, %s far outside the training data %s: there the model extrapolates, and no interval holds"
+		verb := "lie"
+		if o.farRows == 1 {
+			verb = "lies"
+		}
+		said := fmt.Sprintf(text, names.Count(o.farRows, "row"), o.firstFar, verb, strings.Join(where, ", or "))
+		book.Add(notes.Note{Kind: "far", Text: said, Columns: far, Warning: true})
 	}
 }

@@ -42,8 +42,9 @@ func Rows(ctx context.Context, m *design.Model, source ingest.Source, o Options,
 		if found {
 			variables = append(variables, design.Variable{Name: name, Unit: m.WeightsUnit})
 		} else if m.Weights != "" { // otherwise every fitted row had the weight 1 too
-			text := fmt.Sprintf("the data has no column %q, so the intervals are for rows of weight 1", name)
-			book.Add(notes.Note{Kind: "no_weights", Text: text, Columns: []string{name}})
+			text := fmt.Sprintf("the new rows come without the weights %q, so the intervals are for rows of weight 1", name)
+			give := notes.Remedy{Option: "new_weights", Effect: "gives them"} // for a client whose weights are no column
+			book.Add(notes.Note{Kind: "no_weights", Text: text, Columns: []string{name}, Remedies: []notes.Remedy{give}})
 		}
 	}
 	p := predictor{model: m, options: o, odd: newOddRows(m)}

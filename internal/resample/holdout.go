@@ -126,7 +126,10 @@ func (s *Split) Try(ctx context.Context, layout design.Design, m *design.Model) 
 		m.BinaryWeights = ""
 	}
 
-	s.noteSharedSubjects()
+	if note, seen := s.seenBefore(); seen {
+		m.HoldoutSeen = true
+		s.book.Add(note)
+	}
 	if report.Unpredicted > 0 {
 		const text = "%s of %d got no prediction; the held-out interval is for rows that get one"
 		s.book.Add(notes.Note{Kind: "unpredicted", Text: fmt.Sprintf(text, names.Count(report.Unpredicted, "held-out row"), report.Rows+report.Unpredicted)})
@@ -204,11 +207,15 @@ func (t *trial) finish() Trial {
 	return t.report
 }
 
-// noteSharedSubjects warns if held-out rows from another source have subjects of the training rows.
-func (s *Split) noteSharedSubjects() {
+// seenBefore reports whether the held-out rows are not independent of the fit, and gives a warning that says why.
+func (s *Split) seenBefore() (notes.Note, bool) {
+	if s.options.Screened && s.options.Holdout > 0 {
+		const text = "the columns were screened on all the rows, the held-out ones too, so the held-out error is too low and its interval too narrow"
+		return notes.Note{Kind: "screened", Text: text, Warning: true, Remedies: []notes.Remedy{{Option: "holdout_file", Effect: "takes rows that the screening did not see"}}}, true
+	}
 	held, trained := s.heldOut.Subjects, s.Training.Subjects
-	if held == trained {
-		return
+	if held == trained { // there are no subjects, or the split has kept each one whole
+		return notes.Note{}, false
 	}
 	shared := 0
 	for name := range held.Numbers {
@@ -216,8 +223,6 @@ func (s *Split) noteSharedSubjects() {
 			shared++
 		}
 	}
-	if shared > 0 {
-		text := fmt.Sprintf("the training rows share %s with the held-out rows, so the held-out interval is too narrow for new subjects", names.Count(shared, "subject"))
-		s.book.Add(notes.Note{Kind: "shared_subjects", Text: text, Columns: []string{held.Column}, Warning: true})
-	}
+	text := fmt.Sprintf("the training rows share %s with the held-out rows, so the held-out interval is too narrow for new subjects", names.Count(shared, "subject"))
+	return notes.Note{Kind: "shared_subjects", Text: text, Columns: []string{held.Column}, Warning: true}, shared > 0
 }

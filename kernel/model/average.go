@@ -8,6 +8,7 @@ import (
 	"github.com/postsel/postsel/internal/fit"
 	"github.com/postsel/postsel/internal/notes"
 	"github.com/postsel/postsel/internal/plan"
+	"github.com/postsel/postsel/kernel"
 	"github.com/postsel/postsel/kernel/search"
 )
 
@@ -23,6 +24,9 @@ import (
 func Average(ctx context.Context, source Source, o Options) (*Model, error) {
 	if o.Search != "" && o.Search != Auto {
 		return nil, publicError(notes.BadOption("an average takes every model, and has no search", "search"))
+	}
+	if err := notes.CheckChoice("criterion", "the criterion", o.Criterion, kernel.BIC, kernel.EBIC, kernel.AIC, kernel.AICc, kernel.GPrior); err != nil {
+		return nil, publicError(err)
 	}
 	return runJob(ctx, averaging, source, o, func(j *job) (*Model, error) {
 		p, err := j.fitter.Input.Average(ctx, j.fitter.ExactWork(ctx))

@@ -47,12 +47,12 @@ func (o Options) ResponseColumn() string {
 
 func (o Options) checkChoices() error {
 	return cmp.Or(
-		notes.CheckChoice("missing", o.Missing, MissingAuto, MissingDrop, MissingKeep),
-		notes.CheckChoice("hierarchy", o.Hierarchy, HierarchyStrong, HierarchyNone),
-		notes.CheckChoice("search", o.Search, Auto, Backward, Forward, Stepwise, Exact),
-		notes.CheckChoice("criterion", o.Criterion, append(kernel.Criteria(), kernel.GPrior)...),
-		notes.CheckChoice("method", o.Method, MethodAuto, MethodExact, MethodSample),
-		notes.CheckChoice("model_prior", o.ModelPrior, PriorSizes, PriorUniform),
+		notes.CheckChoice("missing", "the policy for gaps", o.Missing, MissingAuto, MissingDrop, MissingKeep),
+		notes.CheckChoice("hierarchy", "the hierarchy", o.Hierarchy, HierarchyStrong, HierarchyNone),
+		notes.CheckChoice("search", "the search", o.Search, Auto, Backward, Forward, Stepwise, Exact),
+		notes.CheckChoice("criterion", "the criterion", o.Criterion, append(kernel.Criteria(), kernel.GPrior)...),
+		notes.CheckChoice("method", "the method", o.Method, MethodAuto, MethodExact, MethodSample),
+		notes.CheckChoice("model_prior", "the prior on models", o.ModelPrior, PriorSizes, PriorUniform),
 	)
 }
 
@@ -94,8 +94,10 @@ func (o Options) checkCombinations() error {
 	switch {
 	case o.MaxSize != nil && o.MinSize > *o.MaxSize:
 		return notes.BadOption("the least size is above the size limit", "min_size", "max_size")
-	case listed && ruled || o.Models != nil && o.ReadModels != nil:
-		return notes.BadOption("a list of models takes the place of the rules for a family, and of any other list", "models")
+	case listed && ruled:
+		return notes.BadOption("a list of models is the whole family, so no rule can narrow or group it", "models", "include", "group", "block_size", "min_size", "max_size")
+	case o.Models != nil && o.ReadModels != nil:
+		return notes.BadOption("there are two lists of models", "models")
 	case greedy && (listed || o.NBest > 1 || o.Overall):
 		return notes.BadOption("a list of models, runners-up and the best overall need the search exact or auto", "search", "models", "nbest", "overall")
 	case len(o.Parents) > 0 && (o.Formula != "" || o.Quadratic):

@@ -111,14 +111,16 @@ type Claim struct {
 	Kind      IntervalKind
 	Name      string // in a sentence, such as "plug-in"
 	HalfWidth float64
-	Promise   string // the guarantee, or what is known in its place
-	RestsOn   string // a sentence on what the promise assumes, or on why there is none
+	// Guaranteed is set if the Promise is a guarantee of coverage.
+	Guaranteed bool
+	Promise    string // the guarantee, or what is known in its place
+	RestsOn    string // a sentence on what the promise assumes, or on why there is none
 }
 
 func claimsOf(all calibrate.Intervals) (claims []Claim) {
 	for _, one := range all.All {
 		if one.Err == nil {
-			claims = append(claims, Claim{IntervalKind(one.Kind), one.Name, one.Limits.HalfWidth, one.Promise, one.RestsOn})
+			claims = append(claims, Claim{IntervalKind(one.Kind), one.Name, one.Limits.HalfWidth, one.Coverage != nil, one.Promise, one.RestsOn})
 		}
 	}
 	return claims

@@ -152,7 +152,8 @@ func (j *job) conclude(ctx context.Context, f fit.Fit, m *Model, report *Report)
 
 	intervals.Settle(in.Options.AskedFolds() > 0)
 	j.complete(report, m, intervals)
-	j.book.Add(intervals.JobNotes(calibrate.Training{Criterion: report.Criterion, HasRows: report.HasRows, Folds: report.UsualFolds})...)
+	training := calibrate.Training{Criterion: report.Criterion, HasRows: report.HasRows, Screened: o.Pool > 0, Folds: report.UsualFolds}
+	j.book.Add(intervals.JobNotes(training)...)
 	if s := m.selection; s != nil && !m.stored.Exact {
 		j.book.Add(calibrate.SelectionNotes(s.Selected.Columns, s.LogModels, cmp.Or(s.CV, new(CrossValidation)).Chosen)...)
 	}

@@ -54,7 +54,7 @@ const (
 	NoteDisagree     NoteKind = "disagree"      // the sampler's chains found different columns
 	NoteAverage      NoteKind = "average"       // no model stands out, so an average may predict better
 	NoteFoldsStopped NoteKind = "folds_stopped" // by Timeout or Stop, so there is no cross-validation
-	NoteScreened     NoteKind = "screened"      // the folds cannot allow for Pool
+	NoteScreened     NoteKind = "screened"      // neither folds nor rows that are held out of the same table can allow for Pool
 	NoteMargins      NoteKind = "margins"       // without a hierarchy, a product of reduced data still needs the terms that it is coded against
 )
 
@@ -75,7 +75,7 @@ const (
 // The kinds of note about the rows that are predicted.
 const (
 	NoteUnpredicted NoteKind = "unpredicted" // some held-out or cross-validated rows got no prediction
-	NoteInterval    NoteKind = "interval"    // which interval is the default, if it is not the plug-in interval
+	NoteInterval    NoteKind = "interval"    // which interval is the default, or why the measured one is not
 	NoteNoWeights   NoteKind = "no_weights"  // the rows lack the model's column of weights
 	NoteGaps        NoteKind = "gaps"        // rows with a missing value got no prediction
 	NoteUnseen      NoteKind = "unseen"      // rows with a new level got no prediction

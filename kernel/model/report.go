@@ -29,7 +29,7 @@ type Report struct {
 	Candidates []string `json:"-"`
 
 	// HasRows is set unless the data was reduced before. CanHoldOut is set if a quarter of its rows would also be
-	// enough for the held-out interval.
+	// enough for the held-out interval, and no screening has seen them.
 	//
 	// Deprecated: These serve the wording of postsel's own reports.
 	HasRows, CanHoldOut bool `json:"-"`
@@ -110,7 +110,7 @@ func (j *job) complete(r *Report, m *Model, intervals calibrate.Intervals) {
 	r.HasRows = j.split.Training.Source != nil
 	if r.HasRows {
 		units := j.split.Units(r.Rows)
-		r.CanHoldOut = float64(units/4) >= coverage.HoldoutRows(j.options.Level, math.Log(j.options.Risk))
+		r.CanHoldOut = j.options.Pool == 0 && float64(units/4) >= coverage.HoldoutRows(j.options.Level, math.Log(j.options.Risk))
 		r.UsualFolds = plan.FoldsToSuggest(r.Rows, units)
 	}
 }

@@ -15,6 +15,9 @@ func runScoring[T any](ctx context.Context, v verb, source Source, o Options, re
 	if o.Holdout != 0 || o.HoldoutRows != nil {
 		return result, publicError(notes.BadOption("scoring makes no model to try on held-out rows", "holdout"))
 	}
+	if err := notes.CheckChoice("criterion", "the criterion", o.Criterion, kernel.Criteria()...); err != nil {
+		return result, publicError(err)
+	}
 	switch o.Criterion {
 	case kernel.Certified:
 		v.uses += payingOptions

@@ -21,6 +21,9 @@ func Select(ctx context.Context, source Source, o Options) (*Model, error) {
 	if o.hasPrior() || o.Criterion == kernel.GPrior {
 		return nil, publicError(notes.BadOption("gprior weighs the models of an average, and selects none", "criterion"))
 	}
+	if err := notes.CheckChoice("criterion", "the criterion", o.Criterion, kernel.Criteria()...); err != nil {
+		return nil, publicError(err)
+	}
 	return runJob(ctx, selecting, source, o, func(j *job) (*Model, error) {
 		p, err := j.fitter.Input.Selection(ctx)
 		if err != nil {

@@ -97,6 +97,25 @@ func TestASourceMayNameItsRows(t *testing.T) {
 	}
 }
 
+func TestAShardOfAnotherFamilyIsRefused(t *testing.T) {
+	data := Must(model.Reduce(t.Context(), tableOf(Gaussian(Rand(1), 100, 4, 0, 3, 1)), model.Options{Response: "y"}))(t)
+	shard := Must(data.SweepShard(t.Context(), model.Options{}, 0, 1))(t)
+	if _, err := data.MergeShards(t.Context(), model.Options{MaxSize: pointer(1)}, []model.Shard{shard}); !errors.Is(err, kernel.ErrShape) {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestALevelThatGapsTookIsPooledAndSoNotLost(t *testing.T) {
+	table := messy(100)
+	table[4].Text[0], table[4].Text[1] = "lost", "rare" // the first row has a gap
+	for rare, isLost := range map[int]bool{0: true, 3: false} {
+		m := Must(model.Select(t.Context(), table, model.Options{Response: "y", Rare: rare}))(t)
+		if strings.Contains(fmt.Sprint(m.Notes()), "g=lost") != isLost {
+			t.Errorf("with rare %d: got %v", rare, m.Notes())
+		}
+	}
+}
+
 func TestShardsOfProductsHaveTheCriterionOfSelect(t *testing.T) {
 	data := Must(model.Reduce(t.Context(), tableOf(Gaussian(Rand(1), 100, 3, 0, 2, 1)), model.Options{Response: "y", Quadratic: true}))(t)
 	want := Must(model.Select(t.Context(), data, model.Options{}))(t).Selection().Criterion

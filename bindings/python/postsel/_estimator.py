@@ -84,7 +84,7 @@ class Estimator(Parameters, SelectorMixin, RegressorMixin, BaseEstimator):
         self._check_columns(data, reset=True)
         self._text: bytes | None = text
         self.report_: Result = json.loads(text)
-        table.name_rows_in(self.report_["notes"])
+        table.row_names.in_notes(self.report_["notes"])
         self._names = self.report_.get("names", names)[: len(names)]  # as the results spell them
         self._response = response
         self._labels = labels_of(data)

@@ -29,7 +29,7 @@ class Model:
     def fit(job: str, table: Table, options: Mapping[str, object], reporter: Reporter) -> tuple["Model", bytes]:
         """Runs "select" or "average", and also returns its JSON."""
         handle, result, stored, text = Handle(), Bytes(), Bytes(), encoded(options)
-        with reporter, table.naming_rows():
+        with reporter, table.row_names.in_errors():
             interruptibly(lambda watch: call(job, table.handle, 0, text, watch, handle, result), reporter.hear)
         call("save", handle, stored)
         return Model(bytes(stored), _describe(handle)), bytes(result)
@@ -46,10 +46,10 @@ class Model:
         def predict(watch: Watch | None) -> None:
             call("predict", handle, table.handle, text, watch, predictions.ctypes.data, result)
 
-        with reporter, table.naming_rows():
+        with reporter, table.row_names.in_errors():
             interruptibly(predict, reporter.hear if reporter.shows_progress else None)
         notes: list[Note] = json.loads(bytes(result))["notes"]
-        table.name_rows_in(notes)
+        table.row_names.in_notes(notes)
         return predictions[:, :3], notes
 
 

@@ -10,6 +10,7 @@ from ._data import as_frame, is_from_pandas, vector, without_masks
 from ._errors import PostselError
 from ._labels import Labels, labels_of, places_by_label
 from ._library import Floats, Handle, Matrix, Watch, call, encoded, interruptibly
+from ._rows import RowNames
 
 Integers = NDArray[np.int64]
 
@@ -60,7 +61,8 @@ class Problem:
             weights_at = None if weights is None else weights.ctypes.data
             call("problem_new", Matrix(values), response.ctypes.data, weights_at, options, watch, self._handle)
 
-        interruptibly(reduce)
+        with RowNames(X).in_errors():
+            interruptibly(reduce)
 
     def score(self, models: ArrayLike | Iterable[Iterable[int]]) -> Floats:
         """Returns the residual sum of squares of each model.

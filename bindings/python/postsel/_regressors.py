@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from sklearn.utils.validation import check_is_fitted
 
 from ._documentation import with_shared_parameters
+from ._errors import PostselError
 from ._estimator import Estimator
 from ._model import Model
 from ._parameters import Columns
@@ -164,14 +165,17 @@ def load(path: str | os.PathLike[str]) -> SubsetRegressor | AverageRegressor:
     """Reads a model that the command or `save` has written.
 
     The model finds its columns by name; an array's columns are named x1, x2, .... Its features are only the columns that it
-    needs.
+    needs. A file has no `level` or `risk`, so those are the defaults.
 
     Parameters
     ----------
     path : str or path
         The model's file.
     """
-    model = Model.load(Path(path).read_bytes())
+    stored = Path(path).read_bytes()
+    if stored.startswith(b"postsel-data"):
+        raise PostselError(f"{path} is reduced data, and not a model; give it to the command's select or average")
+    model = Model.load(stored)
     averaged = json.loads(model.stored)["model"].get("averaged", False)
     estimator = AverageRegressor() if averaged else SubsetRegressor()
     estimator._restore(model)

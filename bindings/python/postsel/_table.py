@@ -1,20 +1,18 @@
 """Arrays and frames, as the library's tables."""
 
-import contextlib
 import ctypes
 import datetime
 import decimal
 import numbers
-import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, SupportsFloat, SupportsInt, TypeVar
 
 import numpy as np
 
 from ._data import Array, Categories, Data, Frame, column_of, column_of_pandas, has_long_numbers
 from ._errors import PostselError
-from ._library import ROW_MARK, Handle, Matrix, call
-from ._results import Note
+from ._library import Handle, Matrix, call
+from ._rows import RowNames
 
 if TYPE_CHECKING:
     import pandas
@@ -60,34 +58,10 @@ class Table:
     def __init__(self, data: Data) -> None:
         """Makes a table with the rows of an array or a frame, and no columns."""
         self.rows: int = data.shape[0]
-        self._index = None if isinstance(data, (np.ndarray, Frame)) else data.index
+        self.row_names = RowNames(data)
         self.handle = Handle()
         self._borrowed: list[Matrix | Array] = []
         call("table_new", self.rows, self.handle)
-
-    def _with_row_names(self, message: str) -> str:
-        """Returns a message with a label in place of each row's marked number. Without an index, rows count from 0."""
-
-        def label_of(marked: re.Match[str]) -> str:
-            position = int(marked[1]) - 1
-            label = position if self._index is None else self._index[position:position + 1].tolist()[0]
-            return repr(label) if isinstance(label, str) else str(label)
-
-        return re.sub(f"{ROW_MARK}([0-9]+){ROW_MARK}", label_of, message)
-
-    def name_rows_in(self, notes: Iterable[Note]) -> None:
-        """Gives the rows that some notes mention the names that they have in Python."""
-        for note in notes:
-            note["text"] = self._with_row_names(note["text"])
-
-    @contextlib.contextmanager
-    def naming_rows(self) -> Iterator[None]:
-        """Gives a row its name in Python, in the error of a call that reads the table."""
-        try:
-            yield
-        except PostselError as error:
-            error.args = (self._with_row_names(str(error)),)
-            raise
 
     def add(self, names: Sequence[str], data: Data, may_be_read: Callable[[str], bool]) -> None:
         """Adds the columns of an array or a frame. A column that the job will not read may have any type."""

@@ -85,7 +85,7 @@ def test_messages_name_parameters_and_no_flag(diabetes):
     ]:
         with pytest.raises(postsel.PostselError, match=words):
             postsel.SubsetRegressor(**parameters).fit(X, y)
-    with pytest.raises(postsel.PostselError, match='row 1: column "age": .*not a finite number'):
+    with pytest.raises(postsel.PostselError, match='row 0: column "age": .*not a finite number'):
         postsel.SubsetRegressor().fit(X.assign(age=np.inf), y)
     with pytest.raises(ValueError, match="feature names"):
         postsel.SubsetRegressor().fit(X, y).predict(X[X.columns[::-1]])

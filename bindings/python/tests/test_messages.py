@@ -81,3 +81,26 @@ def test_every_parameter_is_documented(function):
 def test_the_examples_in_the_docstrings_run():
     result = doctest.testmod(postsel._regressors)
     assert result.attempted > 0 and result.failed == 0
+
+
+def test_the_scorer_names_a_row_by_its_label():
+    X, y = doses([f"p{i}" for i in range(60)])
+    X.iloc[7, 0] = np.nan
+    with pytest.raises(postsel.PostselError, match="^row 'p7', column 0: NaN"):
+        postsel.Problem(X[["x"]], y)
+
+
+def test_a_wrong_criterion_lists_those_of_its_estimator():
+    X, y = doses()
+    for estimator, right, wrong in [(postsel.SubsetRegressor, "rho2", "gprior"), (postsel.AverageRegressor, "gprior", "rho2")]:
+        with pytest.raises(postsel.PostselError) as caught:
+            estimator(criterion="best").fit(X, y)
+        assert right in str(caught.value) and wrong not in str(caught.value)
+
+
+def test_the_note_on_new_weights_names_the_parameter_that_takes_them():
+    X, y = doses()
+    weights = 1 + np.arange(60) % 3
+    model = postsel.SubsetRegressor().fit(X, y, sample_weight=weights)
+    assert "`sample_weight` gives them" in notes_of(lambda: model.predict_interval(X))
+    assert notes_of(lambda: model.predict_interval(X, sample_weight=weights)) == ""

@@ -22,7 +22,10 @@ score_models <- function(design, models, workers) {
   x <- block(design$columns, design$x)[[2]]
   weights <- if (!is.null(design$weights)) as.double(design$weights)
   options <- to_json(list(no_intercept = !design$intercept, workers = workers))
-  scores <- call_library("score", x, length(design$columns), less_offset(design), weights, models$sizes, models$columns, options)
+  scores <- call_library(
+    "score", x, length(design$columns), less_offset(design), weights, models$sizes, models$columns, options,
+    row_names = names_of_rows(design)
+  )
   data.frame(size = models$sizes, rank = scores[[2]], rss = scores[[1]])
 }
 

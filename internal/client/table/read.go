@@ -52,7 +52,7 @@ func (f *File) Read(ctx context.Context, variables []Variable, emit func(Block) 
 		return emit(b)
 	}
 	err = f.readBlocks(ctx, variables, places, finish)
-	f.noteColumns(all.marked, "?, ., .. and - among numbers are read as missing", asCategories)
+	f.noteColumns(all.marked, `the marks "?", ".", ".." and "-" among numbers are read as missing`, asCategories)
 	f.noteColumns(all.otherUnit, "durations, read as days, though the training rows were not marked as days; if those had another unit, such as Parquet's stored counts, train again")
 	var faults []error
 	for _, j := range slices.Sorted(maps.Keys(all.faults)) {

@@ -5,7 +5,7 @@ import "github.com/postsel/postsel/kernel/model"
 // The remedies that several messages share.
 var (
 	asCategories = model.Remedy{Option: "factor", Effect: "reads a predictor as categories"}
-	asMissing    = model.Remedy{Option: "na", Effect: "makes a code a missing value"}
+	asMissing    = model.Remedy{Option: "na", Effect: "names codes to read as missing"}
 	decimalMarks = []model.Remedy{
 		{Option: "decimal", Value: "point", Effect: "reads a point as the decimal mark"},
 		{Option: "decimal", Value: "comma", Effect: "reads a comma"},

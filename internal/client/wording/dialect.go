@@ -17,6 +17,9 @@ type Dialect struct {
 	own map[string]string
 	has func(option string) bool // narrows the options further; may be nil
 
+	// keepsLevel is set if the client's predictions have the level and the risk of the fit, unless they are given others.
+	keepsLevel bool
+
 	average, predictWith string // the start of a remedy that has one of those verbs
 	inclusions           string // where a user finds the inclusion of every column
 }
@@ -28,7 +31,7 @@ var fileOptions = []string{"delimiter", "skip", "header", "no_header", "encoding
 var Command = Dialect{
 	name:    flagOf,
 	assign:  func(option, value string) string { return flagOf(option) + " " + value },
-	own:     lacking(nil, "parents"),
+	own:     lacking(nil, "parents", "new_weights"),
 	average: "postsel average", predictWith: "predict ", inclusions: "--json",
 }
 
@@ -36,25 +39,27 @@ var Command = Dialect{
 var JSON = Dialect{
 	name:    strconv.Quote,
 	assign:  func(option, value string) string { return strconv.Quote(option) + ": " + literal(value) },
-	own:     lacking(nil, append(fileOptions, "means")...),
+	own:     lacking(nil, append(fileOptions, "means", "new_weights")...),
 	average: "postsel_average", predictWith: "postsel_predict with ", inclusions: `"inclusion"`,
 }
 
 // Python is the dialect of the Python package.
 var Python = Dialect{
-	name:    inBackticks,
-	assign:  func(option, value string) string { return option + "=" + literal(value) },
-	own:     lacking(map[string]string{"weights": "sample_weight"}, append(fileOptions, "means", "parents", "decimal", "above", "strict")...),
-	average: "AverageRegressor", predictWith: "predict_interval with ", inclusions: "inclusion_",
+	name:       inBackticks,
+	assign:     func(option, value string) string { return option + "=" + literal(value) },
+	own:        lacking(map[string]string{"weights": "sample_weight", "new_weights": "sample_weight"}, append(fileOptions, "means", "parents", "decimal", "above", "strict")...),
+	keepsLevel: true,
+	average:    "AverageRegressor", predictWith: "predict_interval with ", inclusions: "inclusion_",
 }
 
 // R is the dialect of the R package. R builds the model matrix, so its own ways replace the options for columns.
 var R = Dialect{
 	name:   inBackticks,
 	assign: func(option, value string) string { return option + " = " + literal(value) },
-	own: lacking(map[string]string{"interval": "kind"}, // interval means what it does for lm
+	own: lacking(map[string]string{"interval": "kind", "new_weights": "weights"}, // interval means what it does for lm
 		append(fileOptions, "means", "parents", "decimal", "above", "strict", "response", "factor", "date", "date_order", "na", "missing", "rare")...),
-	average: "postsel_average()", predictWith: "predict() with ", inclusions: "tidy()",
+	keepsLevel: true,
+	average:    "postsel_average()", predictWith: `predict(interval = "prediction") with `, inclusions: "tidy()",
 }
 
 // lacking adds to a dialect's own names the options that it lacks.

@@ -31,7 +31,7 @@ func TestEachClientRendersItsOwnRemedies(t *testing.T) {
 		"--strict refuses it; --holdout 0.25 helps; predict --interval cv is measured; try postsel average; see --max-size, --weights":                  wording.Command,
 		`"strict" refuses it; "holdout": 0.25 helps; postsel_predict with "interval": "cv" is measured; try postsel_average; see "max_size", "weights"`: wording.JSON,
 		"holdout=0.25 helps; predict_interval with interval=\"cv\" is measured; try AverageRegressor; see `max_size`, `sample_weight`":                  wording.Python,
-		"holdout = 0.25 helps; predict() with kind = \"cv\" is measured; try postsel_average(); see `max_size`, `weights`":                              wording.R,
+		"holdout = 0.25 helps; predict(interval = \"prediction\") with kind = \"cv\" is measured; try postsel_average(); see `max_size`, `weights`":     wording.R,
 		"try postsel average; see --max-size": wording.WithFlags(func(flag string) bool { return flag == "max-size" }),
 	} {
 		if got := d.Note(note); got != `the level "--high-dose" (see --cv 10) is new; `+want+"\nrow 3" {

@@ -4,7 +4,9 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
+	"github.com/postsel/postsel/kernel/infer"
 	"github.com/postsel/postsel/kernel/model"
 )
 
@@ -23,9 +25,10 @@ func (p *page) describeInterval() {
 	p.print(given.RestsOn)
 	if line := p.caveat(); line != "" {
 		p.print(line)
-	} else if v.Holdout != nil && v.Default != model.HeldOut {
+	} else if p.hasGuaranteedHoldout() && v.Default != model.HeldOut {
 		p.print(p.forAnyRows())
 	}
+	p.remindOfLevel()
 }
 
 // describeAllIntervals prints a table of the intervals, and recommends the one that a prediction gives by default.
@@ -40,7 +43,7 @@ func (p *page) describeAllIntervals() {
 	}
 	p.print(fmt.Sprintf("\n%s prediction intervals:", percent(v.Level)))
 	p.table(rows)
-	if v.GuaranteedCoverage != nil || v.Holdout != nil {
+	if v.GuaranteedCoverage != nil || p.hasGuaranteedHoldout() {
 		p.print(fmt.Sprintf("A guarantee allows for the search, and fails for at most %s of training samples.", percent(v.Risk)))
 	}
 	if v.GuaranteedCoverage != nil {
@@ -57,8 +60,31 @@ func (p *page) describeAllIntervals() {
 		advice = "Use the " + p.claim(v.Default).Name + " interval, which a prediction gives by default."
 	}
 	p.print("\n" + advice)
-	if v.Default != model.HeldOut && (v.Holdout != nil || p.report.CanHoldOut) {
+	if v.Default != model.HeldOut && (p.hasGuaranteedHoldout() || v.Holdout == nil && p.report.CanHoldOut) {
 		p.print(p.forAnyRows())
+	}
+	p.remindOfLevel()
+}
+
+func (p *page) hasGuaranteedHoldout() bool {
+	return p.report.Intervals.Holdout != nil && p.claim(model.HeldOut).Guaranteed
+}
+
+// remindOfLevel says what a prediction must be given to get the report's interval. A stored model has no level of its own.
+func (p *page) remindOfLevel() {
+	if p.dialect.keepsLevel {
+		return
+	}
+	usual, _ := p.model.Intervals(0, 0, infer.TwoSided) // the model has just given intervals at another level, or at this one
+	var needed []string
+	if level := p.report.Intervals.Level; level != usual.Level {
+		needed = append(needed, p.dialect.assign("level", fmt.Sprint(level)))
+	}
+	if risk := p.report.Intervals.Risk; risk != usual.Risk {
+		needed = append(needed, p.dialect.assign("risk", fmt.Sprint(risk)))
+	}
+	if needed != nil {
+		p.print("To predict with this interval, give " + strings.Join(needed, " and ") + " again.")
 	}
 }
 

@@ -44,11 +44,8 @@ type options struct {
 	RowMark string `json:"row_mark"`
 }
 
-// The options that only a prediction uses, and the others that it uses.
-var (
-	predictionOptions = []string{"interval", "side", "above", "strict", "verbose"}
-	sharedOptions     = []string{"level", "risk", "na", "date_order", "decimal", "workers", "dialect", "row_mark"}
-)
+// predictionOptions are the options that only a prediction uses.
+var predictionOptions = []string{"interval", "side", "above", "strict", "verbose"}
 
 var dialects = map[string]wording.Dialect{"": wording.JSON, "python": wording.Python, "r": wording.R}
 
@@ -161,18 +158,30 @@ func (c *Call) noteIgnored(call string, isIgnored func(option string) bool) {
 	}
 }
 
+// useOnly names, in a note, the options that were given beside the ones that a call uses.
+func (c *Call) useOnly(call string, used ...string) {
+	c.noteIgnored(call, func(option string) bool {
+		return !slices.Contains(used, option) && option != "dialect" && option != "row_mark"
+	})
+}
+
 // beginJob names the main work of a call that is no prediction.
 func (c *Call) beginJob(activity wording.Activity) {
 	c.begin(activity)
 	if o := c.options; o.Interval != "" || o.Side != "" || o.Above != nil || o.Strict || o.Verbose {
-		c.noteIgnored("a call that makes no prediction", func(option string) bool { return slices.Contains(predictionOptions, option) })
+		c.noteIgnored("a job", func(option string) bool { return slices.Contains(predictionOptions, option) })
 	}
+}
+
+// marked returns the number of a row, from 1, between the caller's marks.
+func (c *Call) marked(row int) string {
+	return c.options.RowMark + strconv.Itoa(row) + c.options.RowMark
 }
 
 // rowsOf returns a frame as a source. Messages call it by its name, and each of its rows by the noun and a number.
 func (c *Call) rowsOf(f *frame.Frame, name, noun string, usual model.Dialect) model.Source {
 	o := c.options
-	rowName := func(line int) string { return fmt.Sprint(noun, " ", o.RowMark, strconv.Itoa(line), o.RowMark) }
+	rowName := func(line int) string { return noun + " " + c.marked(line) }
 	return f.Source(name, table.Options{Decimal: decimals[o.Decimal], DateOrder: o.DateOrder, Usual: usual, Workers: max(0, o.Workers), Note: c.note, RowName: rowName})
 }
 

@@ -189,7 +189,10 @@ func (c *Call) SweepShard(data Handle, number, count int) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	return json.Marshal(shard)
+	return json.Marshal(struct {
+		model.Shard
+		Notes []model.Note `json:"notes,omitempty"`
+	}{shard, c.worded(c.notes)})
 }
 
 // MergeShards selects a model from a JSON array of shards.

@@ -23,9 +23,7 @@ func (o options) interval() model.IntervalOptions {
 // Predict fills in the predictions of a frame's rows, and returns the notes.
 func (c *Call) Predict(m *model.Model, f *frame.Frame, into []float64) ([]byte, error) {
 	c.Announce = nil // these notes are about the finished predictions, and come with them
-	c.noteIgnored("a prediction", func(option string) bool {
-		return !slices.Contains(predictionOptions, option) && !slices.Contains(sharedOptions, option)
-	})
+	c.useOnly("a prediction", slices.Concat(predictionOptions, []string{"level", "risk", "na", "date_order", "decimal", "workers"})...)
 	o := model.PredictOptions{Interval: c.options.interval(), Above: c.options.Above, Strict: c.options.Strict, NA: c.options.NA}
 	o.Notify = func(n model.Note) {
 		if c.options.Verbose || !wording.IsRepeat(n, c.options.Interval) {
@@ -56,6 +54,7 @@ type description struct {
 	Intercept     *float64           `json:"intercept"` // 0 through the origin, and nil if the means are not known
 	Coefficients  map[string]float64 `json:"coefficients"`
 	Intervals     *model.Intervals   `json:"intervals,omitempty"`
+	Notes         []model.Note       `json:"notes,omitempty"`
 }
 
 // Describe returns a model's description.
@@ -66,6 +65,8 @@ func (c *Call) Describe(fitted Handle) ([]byte, error) {
 	}
 	o := c.options.interval()
 	d := description{Response: m.Response(), Target: m.Target(), Weights: m.Weights(), WeightsColumn: m.WeightsColumn(), Formula: m.Formula(), Coefficients: m.Coefficients()}
+	c.useOnly("describing a model", "level", "risk", "side")
+	d.Notes = c.worded(c.notes)
 	d.Predictors = append([]string{}, m.Predictors()...)
 	if intercept, _ := m.Intercept(); !math.IsNaN(intercept) {
 		d.Intercept = &intercept

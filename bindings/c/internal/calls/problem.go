@@ -13,15 +13,32 @@ import (
 // NewProblem reduces a matrix. weights may be nil.
 func (c *Call) NewProblem(x frame.Matrix, y, weights []float64) (Handle, error) {
 	o := c.options
+	c.useOnly("a problem", "no_intercept", "workers", "backend", "isa")
 	settings := []kernel.Option{kernel.WithWorkers(o.Workers), kernel.WithBackend(o.Backend), kernel.WithISA(o.ISA), kernel.WithWeights(weights)}
 	if o.NoIntercept {
 		settings = append(settings, kernel.WithoutIntercept())
 	}
 	p, err := kernel.NewContext(c.ctx, x.Gonum(), y, settings...)
-	if err != nil {
+	if fault := new(kernel.DataError); o.RowMark != "" && errors.As(err, &fault) {
+		return 0, c.withMarkedRow(fault)
+	} else if err != nil {
 		return 0, err
 	}
 	return Hold(p), nil
+}
+
+// withMarkedRow returns the error for a bad value, for a client that names its own rows. Columns count as in its language.
+func (c *Call) withMarkedRow(fault *kernel.DataError) error {
+	place := fmt.Sprint("column ", fault.Column)
+	switch {
+	case fault.Column == kernel.ResponseColumn:
+		place = "the response"
+	case fault.Column == kernel.WeightColumn:
+		place = "the weight"
+	case c.options.Dialect == "r":
+		place = fmt.Sprint("column ", fault.Column+1)
+	}
+	return fmt.Errorf("row %s, %s: %v is %w", c.marked(fault.Row+1), place, fault.Value, fault.Err)
 }
 
 // A Batch is models, and room for their scores, in the caller's memory. Model m has Columns[Starts[m]:Starts[m+1]].

@@ -6,6 +6,7 @@ test_that("a row is named by its row name", {
   odd["Valiant", "wt"] <- Inf
   expect_error(predict(fit, odd), "^row \"Valiant\": ")
   expect_error(postsel(mpg ~ wt, odd, subset = cyl == 6), "^row \"Valiant\": ")
+  expect_error(postsel_score(mpg ~ hp + wt, odd, list("wt")), "^row \"Valiant\", column 2: ")
 })
 
 test_that("a row without a name keeps its place, whatever rows were left out", {
