@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/postsel/postsel/internal/board"
 	"github.com/postsel/postsel/internal/family"
@@ -122,5 +123,29 @@ func TestStandardErrors(t *testing.T) {
 				}
 			}
 		}
+	}
+}
+
+// The channels of a smooth spectrum are so alike that the settler takes the models nearly one by one. One dependence
+// among all the columns spoils only the few complements that hold them all.
+func TestTheTimeOfAnAverageAllowsForSplitting(t *testing.T) {
+	const columns = 22
+	seconds := func(d Data) float64 {
+		rules := family.Rules{Block: 1, MaxSize: columns}
+		return Must(sweep.MeanTime(JobBy(t, d.Problem(t), rules, 1, kernel.BIC)))(t)
+	}
+	d := Gaussian(Rand(1), 240, columns, 0.3, 3, 1)
+	clean := seconds(d)
+	d.SetColumn(0, func(row []float64) float64 { return floats.Sum(row[1:]) })
+	if got := seconds(d) / clean; !(got < 5) {
+		t.Errorf("one dependence takes %v times as long", got)
+	}
+	spectra := RealTable(t, "many-columns", "tecator")
+	for column := range columns {
+		d.X.SetCol(column, mat.Col(nil, 4*column, spectra.X))
+	}
+	d.Y = spectra.Y
+	if got := seconds(d) / clean; !(got > 100) {
+		t.Errorf("a spectrum takes %v times as long", got)
 	}
 }

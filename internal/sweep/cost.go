@@ -90,18 +90,6 @@ func (p *plan) settlingCost() float64 {
 	return cost
 }
 
-// crowdingCost estimates the work of the prefixes that leave too few rows for the whole bottom. The settler takes the
-// models of those prefixes nearly one by one.
-func (p *plan) crowdingCost() float64 {
-	if !p.settles() {
-		return 0
-	}
-	spare := p.data.N - p.data.BaseRank() - 1 - len(p.family.Forced) - p.start[p.bottom]
-	top := family.NewTally(p.groups[p.bottom:], p.room, p.room)
-	crowded := top.Count(0, p.room) - top.Count(0, min(spare, p.room))
-	return crowdedCost * min(math.Ldexp(float64(crowded), p.bottom), float64(p.models))
-}
-
 // MeanTime estimates the seconds that an average takes on this machine, with the search for its best model.
 func MeanTime(j board.Job) (float64, error) {
 	secondsPerUnit := j.D.ISA.Slowdown() / float64(j.D.Workers) / 1e9
@@ -111,19 +99,29 @@ func MeanTime(j board.Job) (float64, error) {
 	if j.Family.Linked() {
 		return (costOfParts(j.D, j.Family, weighedCost) + Cost(j.D, j.Family)) * secondsPerUnit, nil
 	}
-	if p := weighedPlan(j); p != nil {
-		return (p.cost(weighedCost) + p.crowdingCost() + Cost(j.D, j.Family)) * secondsPerUnit, nil
-	}
-	b := board.New(j)
-	if err := seed(b); err != nil {
-		return 0, err
-	}
-	best, err := b.Best()
+	p, cost, err := planUnsearched(j)
 	if err != nil {
 		return 0, err
 	}
-	p, cost, err := planMean(j, best)
-	return (cost + p.crowdingCost() + Cost(j.D, j.Family)) * secondsPerUnit, err
+	splitting, err := p.splittingCost(j.Ctx)
+	return (cost + splitting + Cost(j.D, j.Family)) * secondsPerUnit, err
+}
+
+// planUnsearched is planMean before the search for the best model. Where the plan depends on that model, a greedy one
+// stands in for it.
+func planUnsearched(j board.Job) (*plan, float64, error) {
+	if p := weighedPlan(j); p != nil {
+		return p, p.cost(weighedCost), nil
+	}
+	b := board.New(j)
+	if err := seed(b); err != nil {
+		return nil, 0, err
+	}
+	best, err := b.Best()
+	if err != nil {
+		return nil, 0, err
+	}
+	return planMean(j, best)
 }
 
 // fitsCost estimates, from a sample of the family, the work of fitting the models that a plan nominates for an average.

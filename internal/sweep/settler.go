@@ -2,6 +2,7 @@ package sweep
 
 import (
 	"cmp"
+	"context"
 	"slices"
 
 	"github.com/postsel/postsel/internal/reduced"
@@ -69,8 +70,8 @@ func (s *settler) follow(groups []int) prefix {
 }
 
 // narrow leaves out the open groups from number undecided on.
-func (s *settler) narrow(n *tangle.Node, undecided int) *tangle.Node {
-	return n.Leave(n.Open()[s.plan.start[undecided]:])
+func (p *plan) narrow(n *tangle.Node, undecided int) *tangle.Node {
+	return n.Leave(n.Open()[p.start[undecided]:])
 }
 
 // take adds group g to a prefix, and leaves out the open groups that are decided before it. A worker that is stopped
@@ -80,7 +81,7 @@ func (s *settler) take(parent prefix, g int) prefix {
 	if w.err != nil {
 		return parent
 	}
-	before := s.narrow(parent.node, g+1)
+	before := s.plan.narrow(parent.node, g+1)
 	child := prefix{groups: append(slices.Clip(parent.groups), g), redundant: parent.redundant, size: parent.size + len(group)}
 	child.node, w.err = before.Take(w.ctx, group)
 	if w.err != nil {
@@ -103,7 +104,7 @@ func (s *settler) settle(at prefix, undecided int) {
 	if room < p.narrowest {
 		undecided = 0
 	}
-	at.node = s.narrow(at.node, undecided)
+	at.node = p.narrow(at.node, undecided)
 	at.complement, w.err = at.node.Complement(w.ctx, p.data.InWorker())
 	w.poll(int(at.node.ComplementWork()), 1)
 	if w.err != nil {
@@ -128,21 +129,27 @@ func (s *settler) settle(at prefix, undecided int) {
 	}
 }
 
-// isSound reports whether a complement is well enough conditioned. For an average, the test proves the promise of
-// accuracy for each of the complement's models, as the same test does for a whole problem that is Safe.
+// isSound reports whether a complement is well enough conditioned.
 func (s *settler) isSound(at prefix) (sound bool) {
-	w, c, d := s.worker, at.complement, s.plan.data
-	least := leastSharp
+	w := s.worker
 	if s.lanes.weigher != nil {
-		least = reduced.Shift(c.Gram.Rows) / reduced.Promise
-		// The weigher knows nothing of constant columns, or of the floor below which all fits tie.
-		clearOfFloor := c.Perfect || c.RSS()*least > d.Floor
-		if !at.node.Faithful() || !clearOfFloor || d.ConstantsIn(c.Columns) > 0 {
-			return false
-		}
+		sound, w.err = s.plan.canWeigh(w.ctx, at.node, at.complement)
+	} else {
+		sound, w.err = at.complement.Above(w.ctx, leastSharp)
 	}
-	sound, w.err = c.Above(w.ctx, least)
 	return sound
+}
+
+// canWeigh reports whether an average may weigh a node's models from its complement. The test proves the promise of
+// accuracy for each of those models, as the same test does for a whole problem that is Safe.
+func (p *plan) canWeigh(ctx context.Context, node *tangle.Node, c *tangle.Complement) (bool, error) {
+	least := reduced.Shift(c.Gram.Rows) / reduced.Promise
+	// The weigher knows nothing of constant columns, or of the floor below which all fits tie.
+	clearOfFloor := c.Perfect || c.RSS()*least > p.data.Floor
+	if !node.Faithful() || !clearOfFloor || p.data.ConstantsIn(c.Columns) > 0 {
+		return false, nil
+	}
+	return c.Above(ctx, least)
 }
 
 // cannotMatter reports whether even the model with all the undecided groups is above every limit.

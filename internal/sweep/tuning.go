@@ -63,6 +63,8 @@ const (
 	// costSample is the models that are scored to estimate the time of an average. Large models are fewer, down to
 	// leastSample, so that they take about sampleCost nanoseconds.
 	costSample, leastSample, sampleCost = 512, 8, 1e8
+	// The work of splitting is estimated from mostProbes models, or from as many as probingCost nanoseconds allow.
+	mostProbes, probingCost = 64, 1e7
 
 	// A complement with no eigenvalue below leastSharp gives bounds within 1e-4, so that few more models are nominated
 	// than matter. Columns whose variance inflation factor is at most mostSharpInflation seldom spoil that test, and
@@ -89,7 +91,7 @@ const (
 	deepLoadCost               = 0.5      // the same as loadCost, where most of the stack is the same for all prefixes
 	laneStemCost, scanStemCost = 15, 100  // for each prefix with room for two more columns
 	tripleCost                 = 0.2      // in the scan of triples
-	crowdedCost                = 300      // in the lanes, where the rows are too few for the bottom
+	splitCost                  = 2        // a factor on the work of splitting a node, for the lanes that its halves then load
 	scanCost                   = 1.5      // in a scan of single columns
 	columnCost                 = 15       // a column of a group in the scan, and each column before it
 	productCost                = 1.0 / 40 // a multiply-add of a tile
