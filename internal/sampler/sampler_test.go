@@ -201,8 +201,12 @@ func TestChainsJumpBetweenFarModels(t *testing.T) {
 // Here so many columns are idle that a chain never comes back to a model.
 func TestChainsThatCannotCrossDisagree(t *testing.T) {
 	j := ByGPrior(t, JobBy(t, twoModes(200, 10, 90).Problem(t), family.Rules{Block: 1, MaxSize: 90}, 1, kernel.BIC), ranking.Prior{G: 100, Independent: true, LogOdds: 1})
-	if got := Must(sampler.Average(j, sampler.Options{Precision: 0.005, Budget: 1e8}))(t); !got.Disagree || !(got.Work < 2e8) {
+	got := Must(sampler.Average(j, sampler.Options{Precision: 0.005, Budget: 1e8}))(t)
+	if !got.Disagree || !(got.Work < 2e8) {
 		t.Errorf("got %v ± %v for %v", got.Inclusion, got.InclusionError, got.Work)
+	}
+	if floats.Min(got.InclusionError) != floats.Max(got.InclusionError) {
+		t.Errorf("every column should have the largest error, of %v", got.InclusionError)
 	}
 }
 

@@ -165,10 +165,14 @@ func inclusions(l *layout, chains []*chain) (means, errors []float64) {
 // The weights of the steps sum to a time, in which each member is tried about once. By Laplace's rule of succession, an
 // event that has not come up in T tries has a chance of about 1/(T + 2).
 func allowForUnseen(l *layout, chains []*chain, errors []float64) {
-	unseen := 1 / (totalWeight(chains) + 2)
+	raiseErrors(l, errors, 1/(totalWeight(chains)+2))
+}
+
+// raiseErrors gives every group's inclusion at least some error.
+func raiseErrors(l *layout, errors []float64, least float64) {
 	for _, group := range l.family.Groups {
 		for _, column := range group {
-			errors[column] = max(errors[column], unseen)
+			errors[column] = max(errors[column], least)
 		}
 	}
 }
@@ -210,6 +214,10 @@ func combine(j board.Job, l *layout, chains []*chain) (Result, error) {
 		if held == 0 && l.data.Ratio[column] > 0 {
 			squares[column] = min(1, r.Inclusion[column]+r.InclusionError[column]) * noise
 		}
+	}
+	if r.Disagree {
+		// Chains that have not mixed on one column may agree on another merely because none has crossed yet.
+		raiseErrors(l, r.InclusionError, floats.Max(r.InclusionError))
 	}
 	if !j.Spread || l.data.TSS == 0 {
 		clear(squares)
