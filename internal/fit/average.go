@@ -3,6 +3,7 @@ package fit
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -14,9 +15,14 @@ import (
 	"github.com/postsel/postsel/kernel/search"
 )
 
-// Under a timeout, the job's own sampling ends after ownShare of the time if folds may follow. Their sampling gets foldsShare
-// of what is then left, and the rest is for reducing their rows and predicting them.
+// Under a timeout, the job's own sampling ends after ownShare of the time if folds may follow, and so does an exact
+// average that nobody asked for. The folds' sampling gets foldsShare of what is then left, and the rest is for
+// reducing their rows and predicting them.
 const ownShare, foldsShare = 0.5, 0.6
+
+// errUnaffordable ends an exact average that nobody asked for, when its share of the time has passed. Sampling then gets
+// the rest.
+var errUnaffordable = errors.New("postsel: an exact average has passed its share of the time")
 
 // Average carries out the plan of an average.
 func (j Job) Average(ctx context.Context, p plan.Plan) (Fit, error) {
@@ -26,6 +32,10 @@ func (j Job) Average(ctx context.Context, p plan.Plan) (Fit, error) {
 		}
 	}
 	average, err := j.runInTime(ctx, p)
+	if errors.Is(err, errUnaffordable) {
+		p.Engine = plan.Sample
+		average, err = j.runInTime(ctx, p)
+	}
 	if err != nil {
 		return Fit{}, explain(err, j.Input, p, j.Problem)
 	}
@@ -50,21 +60,24 @@ func (j Job) Average(ctx context.Context, p plan.Plan) (Fit, error) {
 func (j Job) runInTime(ctx context.Context, p plan.Plan) (search.Averaged, error) {
 	timed := j.start()
 	p.Options = j.withProgress(p.Options)
+	if p.Engine == plan.Sample && p.Options.Progress != nil {
+		p.Options.Progress = func(now search.Progress) { j.Input.Book.Report(notes.Progress{Done: now.Done, Sampling: true}) }
+	}
+	isUnasked := p.Engine == plan.Average && !j.Input.Options.MustBeExact()
 	switch {
-	case p.Engine == plan.Sample:
-		if p.Options.Progress != nil {
-			p.Options.Progress = func(now search.Progress) { j.Input.Book.Report(notes.Progress{Done: now.Done, Sampling: true}) }
-		}
-		if j.Input.Options.MayFold() {
-			var release func()
-			timed, release = within(timed, j.Timer.share(ownShare))
-			defer release()
-		}
-	case p.Work <= plan.TrivialWork && !j.Input.Options.MustBeExact():
+	case isUnasked && p.Work <= plan.TrivialWork:
 		timed = ctx
+	case isUnasked || p.Engine == plan.Sample && j.Input.Options.MayFold():
+		var release func()
+		timed, release = within(timed, j.Timer.share(ownShare))
+		defer release()
 	}
 	average, err := runAverage(timed, j.Problem, p)
-	if err != nil && timed.Err() != nil && ctx.Err() == nil {
+	switch {
+	case err == nil || timed.Err() == nil || ctx.Err() != nil:
+	case isUnasked:
+		return average, errUnaffordable
+	default:
 		return average, unfinishedError(err)
 	}
 	return average, cmp.Or(ctx.Err(), err)

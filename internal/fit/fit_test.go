@@ -12,6 +12,7 @@ import (
 	"github.com/postsel/postsel/internal/fit"
 	. "github.com/postsel/postsel/internal/fixture"
 	"github.com/postsel/postsel/internal/fixture/stagetest"
+	"github.com/postsel/postsel/internal/plan"
 )
 
 func gaussianJob(t *testing.T, rows, columns int) fit.Job {
@@ -32,6 +33,18 @@ func TestALongExactAverageSamplesOnlyItsStandardErrors(t *testing.T) {
 		if !(math.Abs(got.StandardErrors[column]/spread-1) <= 0.05) {
 			t.Errorf("column %d: got %v, want %v", column, got.StandardErrors[column], spread)
 		}
+	}
+}
+
+func TestAnUnaskedExactAverageThatOverrunsIsSampled(t *testing.T) {
+	d, o := Gaussian(Rand(1), 100, 40, 0.5, 5, 3), stagetest.Planning()
+	o.Timeout = 0.2
+	j := stagetest.JobOf(t, stagetest.Numbers(d.X, d.Y), o)
+	p := Must(j.Input.Average(t.Context(), j.ExactWork(t.Context())))(t)
+	p.Engine = plan.Average
+	p.Work = 0.1 // in truth, 2⁴⁰ models take many minutes
+	if got := Must(j.Average(t.Context(), p))(t); got.Average.Sampled == nil || got.Fold.Plan.Engine != plan.Sample {
+		t.Errorf("got %+v", got.Average)
 	}
 }
 

@@ -48,10 +48,22 @@ func (in Input) Average(ctx context.Context, exactWork ExactWork) (Plan, error) 
 		if samplesG := p.Options.Criterion == kernel.GPrior && p.Options.Prior.G == 0; o.Precision > 0 && !samplesG {
 			in.Book.Add(notes.Note{Kind: "ignored", Text: "an exact average has no sampling error", Remedies: []notes.Remedy{{Option: "precision", Effect: "is ignored"}}})
 		}
-	case o.Sample || withErrors > usualExactWork || !o.affords(withErrors, 1):
+	case o.Sample:
+		p.Engine = Sample
+	case withErrors > c.leastSampling(ownChains) && (withErrors > usualExactWork || !o.affords(withErrors, 1)):
 		p.Engine = Sample
 	}
 	return p, nil
+}
+
+// leastSampling returns the work that so many chains need for any estimate. Each step scores every group, which is dear
+// for a factor of many levels, whereas going through the family takes such a factor only a few times.
+func (c Candidates) leastSampling(chains int) float64 {
+	steps := 0.0
+	for _, width := range c.widths {
+		steps += groupSquareSteps*dense.Work(width, width, 1) + groupCubeSteps*dense.Work(width, width, width)
+	}
+	return float64(chains) * leastMoves * steps * stepWork
 }
 
 // MustBeExact reports whether the options rule out sampling.
@@ -96,10 +108,11 @@ func (in Input) AverageFold(p Plan, sampled float64) Plan {
 	case sampled > in.usualBudget()*overrun: // the job's chains needed that long to reach their models, and so will a fold's
 		sampling = sampled * foldChains / ownChains
 	}
-	isQuick := p.Work <= budget && in.Options.affords(p.Work, in.Options.LikelyFolds())
+	least := p.Candidates.leastSampling(foldChains)
+	isQuick := p.Work <= least || p.Work <= budget && in.Options.affords(p.Work, in.Options.LikelyFolds())
 	if p.Engine == Sample || !isQuick && !in.Options.MustBeExact() {
 		p.Engine = Sample
-		p.Work = sampling
+		p.Work = max(sampling, least)
 	}
 	p.Options.Keep = 1
 	p.Options.StandardErrors = false

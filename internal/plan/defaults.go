@@ -9,6 +9,10 @@ const (
 	UsualListed = 10
 )
 
+// By default a selection among products has at most mostProductsShare as many columns as there are rows, once the
+// candidates are saturatingShare as many as the rows.
+const mostProductsShare, saturatingShare = 1.0 / 3, 0.9
+
 // The defaults of an average.
 const (
 	// mostBICModels is the largest family whose default criterion is BIC. It has all subsets of 44 columns.
@@ -36,6 +40,9 @@ const (
 	ownChains, foldChains = 16, 4
 	// Sampling may pass its budget by a factor of overrun, since the chains look at the budget only between rounds.
 	overrun = 1.5
+	// A chain makes leastMoves before it has an estimate. In each, a group takes so many steps for the square and for the
+	// cube of its width.
+	leastMoves, groupSquareSteps, groupCubeSteps = 80, 40, 0.1
 )
 
 // The defaults of cross-validation.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -51,6 +52,11 @@ func selectionCriterion(quadratic bool) decision {
 	}
 }
 
+func mostColumns(t *testing.T, e example, m ingest.Machine) string {
+	selection, _, _ := plans(t, e, m, true)
+	return fmt.Sprint(slices.Max(selection.Candidates.Family.Sizes()))
+}
+
 func ofAverage(describe func(plan.Plan) string) decision {
 	return func(t *testing.T, e example, m ingest.Machine) string {
 		_, average, _ := plans(t, e, m, false)
@@ -69,7 +75,12 @@ func foldsOfSelection(t *testing.T, e example, m ingest.Machine) string {
 var settings = []setting{
 	{name: "`--missing`", rule: "`drop`, unless that would lose over half the rows; then `keep`"},
 	{name: "`--hierarchy`", rule: "`strong`"},
-	{name: "`--max-size`", rule: "no limit"},
+	{
+		"`--max-size`",
+		"no limit. But if `select` has products or powers, no `--criterion`, and nine columns or more for every ten rows, it is a third of the rows. " +
+			"The examples have `--quadratic`",
+		mostColumns, []example{{73, 10, "65"}, {72, 10, "24"}},
+	},
 	{name: "`--search`", rule: "`auto`"},
 	{
 		"`--criterion` of `select`",
@@ -89,7 +100,7 @@ var settings = []setting{
 		[]example{{200, 44, "`bic`"}, {200, 45, "`gprior`"}, {20, 15, "`bic`"}, {19, 15, "`gprior`"}},
 	},
 	{
-		"`--method`", fmt.Sprintf("`exact` if that is at most %d second of work, and otherwise `sample`", plan.UsualExactWork),
+		"`--method`", fmt.Sprintf("`exact` if that is at most %d second of work, or if factors of many levels would make sampling slower; otherwise `sample`", plan.UsualExactWork),
 		ofAverage(func(p plan.Plan) string {
 			return map[plan.Engine]string{plan.Average: "`exact`", plan.Sample: "`sample`"}[p.Engine]
 		}),

@@ -21,6 +21,8 @@ type Candidates struct {
 	Columns []int // of the terms
 	// Together has the sets of columns that a model holds whole or not at all, other than single candidates.
 	Together [][]int
+	// widths has the number of columns in each set of Together that a model may lack.
+	widths []int
 	// Meets has the assumptions that the candidates and the rows meet, whatever is then fitted to them.
 	Meets design.Assumptions
 }
@@ -104,6 +106,7 @@ func (in Input) unions(averages bool) (c Candidates, err error) {
 		columns := s.ColumnsOf(group)
 		rules = append(rules, search.Group(columns...))
 		c.Together = append(c.Together, columns)
+		c.widths = append(c.widths, len(columns))
 	}
 	c.Together = append(c.Together, s.ColumnsOf(include))
 	c.Family, err = search.Unions(len(s.Columns), rules...)

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/postsel/postsel/internal/dense"
+	"github.com/postsel/postsel/internal/names"
 	"github.com/postsel/postsel/internal/notes"
 	"github.com/postsel/postsel/kernel"
 )
@@ -22,9 +23,29 @@ func (in Input) Selection(ctx context.Context) (Plan, error) {
 	if err != nil {
 		return Plan{}, err
 	}
+	if c, err = in.shortOfSaturation(ctx, c, len(in.Shape.ColumnsOf(start))); err != nil {
+		return Plan{}, err
+	}
 	p := Plan{Candidates: c, Engine: in.Options.Search, Options: in.searchOptions(in.selectionCriterion(c))}
 	p.Options.Start = in.Shape.ColumnsOf(start)
 	return p, in.checkKept(c.Family, p.Options)
+}
+
+// shortOfSaturation limits the size of the models, if the criterion is the default for products and the options set no
+// limit. That criterion is a likelihood, which grows without bound as a model's columns approach its rows.
+func (in Input) shortOfSaturation(ctx context.Context, c Candidates, startSize int) (Candidates, error) {
+	o, rows := in.Options, float64(in.Shape.Rows)
+	if o.Criterion != "" || o.MaxSize != nil || o.Models != nil || !in.hasProducts(c) {
+		return c, nil
+	}
+	sizes, limit := c.Family.Sizes(), int(mostProductsShare*rows)
+	if float64(slices.Max(sizes)) < saturatingShare*rows || max(sizes[0], startSize) >= limit {
+		return c, nil
+	}
+	text := fmt.Sprintf("larger models would fit the noise of so few rows, so models have at most %s", names.Count(limit, "column"))
+	in.Book.Add(notes.Note{Kind: "criterion", Text: text, Remedies: []notes.Remedy{{Option: "max_size", Effect: "sets another limit"}}})
+	in.Options.MaxSize = &limit
+	return in.Candidates(ctx, false)
 }
 
 // selectionCriterion returns the criterion that the options name, or else the default for the candidates.
