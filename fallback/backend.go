@@ -17,7 +17,7 @@ import (
 type Backend struct {
 	// Workers bounds the goroutines of one call; 0 means GOMAXPROCS.
 	Workers int
-	// ISA is "avx512", "avx2" or "portable"; "" means the best available.
+	// ISA is "avx512", "avx2", "neon" or "portable"; "" means the best available.
 	ISA string
 }
 

@@ -1,5 +1,5 @@
 // Package fallback is dense linear algebra without cgo: blocked QR and Cholesky
-// factorisations and the level-3 operations under them, on AVX-512, AVX2 or
+// factorisations and the level-3 operations under them, on AVX-512, AVX2, NEON or
 // portable microkernels. Package lapack has the same operations on OpenBLAS.
 //
 // Matrices are row-major, and an output must not overlap an input. Results are

@@ -27,6 +27,7 @@ const (
 	Portable ISA = "portable"
 	AVX2     ISA = "avx2" // with FMA
 	AVX512   ISA = "avx512"
+	NEON     ISA = "neon" // on arm64
 )
 
 // Backends lists the backends that work in this process. An OpenBLAS that fails its

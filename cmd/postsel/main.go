@@ -96,7 +96,7 @@ func (a *app) rootCommand() *cobra.Command {
 	flags := root.PersistentFlags()
 	flags.IntVar(&a.workers, "workers", 0, "cores to use (default all)")
 	flags.StringVar(&a.backend, "backend", "", "go or openblas (default the fastest mix in this build)")
-	flags.StringVar(&a.isa, "isa", "", "avx512, avx2 or portable (default the best on this processor)")
+	flags.StringVar(&a.isa, "isa", "", "avx512, avx2, neon or portable (default the best on this processor)")
 	root.AddCommand(a.scoreCommand(), a.selectCommand(), a.averageCommand(), a.predictCommand(), a.reduceCommand(), a.verifyCommand(), a.infoCommand())
 	groupFlagsInHelp(root)
 	return root

@@ -5,9 +5,9 @@ import "github.com/postsel/postsel/internal/simd"
 // The sizes at which one route gives way to the next come from BenchmarkCalibrate.
 
 // largestInLanes is the most columns for which one model in each lane clearly beats
-// one model at a time.
+// one model at a time. NEON has not been timed, and takes the value of AVX2, whose layouts it has.
 func largestInLanes(isa simd.ISA) int {
-	return [...]int{simd.Portable: 48, simd.AVX2: 128, simd.AVX512: 128}[isa]
+	return [...]int{simd.Portable: 48, simd.AVX2: 128, simd.AVX512: 128, simd.NEON: 128}[isa]
 }
 
 const (

@@ -4,14 +4,14 @@ package simd
 
 import "github.com/klauspost/cpuid/v2"
 
-var best = detect()
+var available = detect()
 
-func detect() ISA {
+func detect() []ISA {
 	switch {
 	case !cpuid.CPU.Supports(cpuid.AVX2, cpuid.FMA3):
-		return Portable
+		return []ISA{Portable}
 	case !cpuid.CPU.Supports(cpuid.AVX512F, cpuid.AVX512DQ):
-		return AVX2
+		return []ISA{Portable, AVX2}
 	}
-	return AVX512
+	return []ISA{Portable, AVX2, AVX512}
 }

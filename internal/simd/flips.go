@@ -10,6 +10,8 @@ func (s ISA) Rotate(x, y []float64, cos, sin float64) {
 		rotateAVX512(writes(x), writes(y), cos, sin, len(x))
 	case AVX2:
 		rotateAVX2(writes(x), writes(y), cos, sin, len(x))
+	case NEON:
+		rotateNEON(writes(x), writes(y), cos, sin, len(x))
 	default:
 		for i, a := range x {
 			x[i], y[i] = cos*a-sin*y[i], sin*a+cos*y[i]
@@ -25,6 +27,8 @@ func (s ISA) Restore(row, variance, cross []float64, slope float64) {
 		restoreAVX512(reads(row), writes(variance), writes(cross), slope, len(row))
 	case AVX2:
 		restoreAVX2(reads(row), writes(variance), writes(cross), slope, len(row))
+	case NEON:
+		restoreNEON(reads(row), writes(variance), writes(cross), slope, len(row))
 	default:
 		for i, x := range row {
 			variance[i] += x * x
@@ -41,6 +45,8 @@ func (s ISA) Remainders(dst, variance, cross []float64, total, least float64) {
 		remaindersAVX512(writes(dst), reads(variance), reads(cross), total, least, len(dst))
 	case AVX2:
 		remaindersAVX2(writes(dst), reads(variance), reads(cross), total, least, len(dst))
+	case NEON:
+		remaindersNEON(writes(dst), reads(variance), reads(cross), total, least, len(dst))
 	default:
 		for i, c := range cross {
 			dst[i] = least
@@ -59,6 +65,8 @@ func (s ISA) Chances(dst, odds, mask []float64) {
 		chancesAVX512(writes(dst), writes(odds), reads(mask), len(dst))
 	case AVX2:
 		chancesAVX2(writes(dst), writes(odds), reads(mask), len(dst))
+	case NEON:
+		chancesNEON(writes(dst), writes(odds), reads(mask), len(dst))
 	default:
 		for i, m := range mask {
 			odds[i] *= m
@@ -75,6 +83,8 @@ func (s ISA) Combine(dst []float64, rows [][]float64, at int) {
 		combineAVX512(writes(dst), &rows[0], len(rows), at, len(dst))
 	case s == AVX2:
 		combineAVX2(writes(dst), &rows[0], len(rows), at, len(dst))
+	case s == NEON:
+		combineNEON(writes(dst), &rows[0], len(rows), at, len(dst))
 	default:
 		for _, row := range rows {
 			s.Axpy(-row[at], row[:len(dst)], dst)

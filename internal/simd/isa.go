@@ -1,29 +1,36 @@
 // Package simd holds the leaves under postsel's algorithms: small routines in
-// AVX-512, in AVX2+FMA and in portable Go. A method of [ISA] states a leaf's
-// contract, checks the slice lengths and calls the right version. No leaf needs
-// aligned memory, but [Aligned] memory is faster.
+// AVX-512, in AVX2+FMA, in NEON and in portable Go. A method of [ISA] states a
+// leaf's contract, checks the slice lengths and calls the right version. No leaf
+// needs aligned memory, but [Aligned] memory is faster.
 package simd
 
-import "unsafe"
+import (
+	"slices"
+	"unsafe"
+)
 
-//go:generate go run -C _asm . -out ../leaves_amd64.s -stubs ../leaves_amd64.go -pkg simd
+//go:generate go run -C _asm .
 
 // ISA is an instruction set.
 type ISA int
 
-// The instruction sets, slowest first.
+// The instruction sets. Their order means nothing.
 const (
 	Portable ISA = iota
 	AVX2
 	AVX512
+	NEON
 )
+
+// noAssembly is the panic of a leaf whose instruction set is not in this build.
+const noAssembly = "simd: this build has no assembly for that instruction set"
 
 // MaxWidth is the largest [ISA.Width].
 const MaxWidth = 8
 
-func (s ISA) String() string { return [...]string{"portable", "avx2", "avx512"}[s] }
+func (s ISA) String() string { return [...]string{"portable", "avx2", "avx512", "neon"}[s] }
 
-// Width is the number of lanes in a vector, and of columns in a panel.
+// Width is the number of lanes in a vector, and of columns in a panel. A NEON vector is two registers.
 func (s ISA) Width() int {
 	if s == AVX512 {
 		return 8
@@ -32,14 +39,14 @@ func (s ISA) Width() int {
 }
 
 // Best returns the fastest instruction set of this build and processor.
-func Best() ISA { return best }
+func Best() ISA { return available[len(available)-1] }
 
 // Available lists the instruction sets that can run, slowest first.
-func Available() []ISA { return []ISA{Portable, AVX2, AVX512}[:best+1] }
+func Available() []ISA { return slices.Clone(available) }
 
 // Named returns the available instruction set with the given name.
 func Named(name string) (ISA, bool) {
-	for _, s := range Available() {
+	for _, s := range available {
 		if s.String() == name {
 			return s, true
 		}
@@ -75,5 +82,7 @@ func Grow(x []float64, n int) []float64 {
 // RoundUp returns the least multiple of step that is at least n.
 func RoundUp(n, step int) int { return (n + step - 1) / step * step }
 
-// Slowdown returns about how many times as long as AVX-512 the instruction set takes for a search.
-func (s ISA) Slowdown() float64 { return [...]float64{Portable: 6, AVX2: 1.6, AVX512: 1}[s] }
+// Slowdown returns about how many times as long as AVX-512 the instruction set takes for a search. It serves
+// estimates of time, and no choice of a default. NEON's is not measured: it is AVX2's, times the ratio of their
+// instruction counts.
+func (s ISA) Slowdown() float64 { return [...]float64{Portable: 6, AVX2: 1.6, AVX512: 1, NEON: 3}[s] }

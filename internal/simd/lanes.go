@@ -35,6 +35,8 @@ func (s ISA) IndexLanes(index []int, models *[MaxWidth][]int, k, p int) bool {
 		return indexLanesAVX512(&index[0], &first[0], k, p-1) == 0
 	case AVX2:
 		return indexLanesAVX2(&index[0], &first[0], k, p-1) == 0
+	case NEON:
+		return indexLanesNEON(&index[0], &first[0], k, p-1) == 0
 	}
 	for lane, model := range models[:4] {
 		for j, x := range model[:k] {
@@ -66,6 +68,8 @@ func (s ISA) FactorLanes(l, g []float64, ldg int, index []int, m int, out *LaneP
 		factorLanesAVX512(writes(l), ld, &g[0], ldg, &index[0], m, &out[0])
 	case AVX2:
 		factorLanesAVX2(writes(l), ld, &g[0], ldg, &index[0], m, &out[0])
+	case NEON:
+		factorLanesNEON(writes(l), ld, &g[0], ldg, &index[0], m, &out[0])
 	default:
 		gatherLanesGo(l, ld, g, ldg, index)
 		factorLanesGo(l, ld, m, out)
@@ -125,6 +129,8 @@ func (s ISA) GuardLanes(l []float64, m int, out *LanePair) {
 		guardLanesAVX512(writes(l), ld, m, &out[0])
 	case AVX2:
 		guardLanesAVX2(writes(l), ld, m, &out[0])
+	case NEON:
+		guardLanesNEON(writes(l), ld, m, &out[0])
 	default:
 		guardLanesGo(l, ld, m, out)
 	}

@@ -27,6 +27,8 @@ func (s ISA) CopyVectors(dst, src Grid, rows, n int) {
 		copyVectorsAVX512(writes(to), dst.Down, dst.Across, reads(from), src.Down, src.Across, rows, n)
 	case AVX2:
 		copyVectorsAVX2(writes(to), dst.Down, dst.Across, reads(from), src.Down, src.Across, rows, n)
+	case NEON:
+		copyVectorsNEON(writes(to), dst.Down, dst.Across, reads(from), src.Down, src.Across, rows, n)
 	default:
 		for i := range rows {
 			to, from := dst.Offset+i*dst.Down, src.Offset+i*src.Down
@@ -50,6 +52,8 @@ func (s ISA) Transpose(dst []float64, ldd int, src []float64, lds, n int) {
 			transposeAVX512(writes(dst[:w]), ldd, reads(src[:whole]), lds, whole)
 		case AVX2:
 			transposeAVX2(writes(dst[:w]), ldd, reads(src[:whole]), lds, whole)
+		case NEON:
+			transposeNEON(writes(dst[:w]), ldd, reads(src[:whole]), lds, whole)
 		default:
 			a, b, c, d := src[:whole], src[lds:][:whole], src[2*lds:][:whole], src[3*lds:][:whole]
 			for j := range a {

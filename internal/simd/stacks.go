@@ -17,6 +17,8 @@ func (s ISA) ScanThrees(a []float64, ld int, table []float64, places []int) bool
 		return scanThreesAVX512(reads(a), ld, reads(table), unsafe.SliceData(places), n) < n
 	case AVX2:
 		return scanThreesAVX2(reads(a), ld, reads(table), unsafe.SliceData(places), n) < n
+	case NEON:
+		return scanThreesNEON(reads(a), ld, reads(table), unsafe.SliceData(places), n) < n
 	}
 	for v := range 4 * n {
 		limits := table[places[v/4]+v%4:][:13]
@@ -63,6 +65,8 @@ func (s ISA) ScanStack(a, limits []float64, from, order int, pairs bool) int {
 		return scanStackAVX512(reads(a), &a[Packed(from)*width], reads(limits), from, order, partners)
 	case s == AVX2:
 		return scanStackAVX2(reads(a), &a[Packed(from)*width], reads(limits), from, order, partners)
+	case s == NEON:
+		return scanStackNEON(reads(a), &a[Packed(from)*width], reads(limits), from, order, partners)
 	}
 	for i := from; i < order; i++ {
 		for lane := range width {

@@ -34,6 +34,8 @@ func (s ISA) ScanPairs(p *Pairs, gap float64, rows []int, from, to int) int {
 		return scanPairsAVX512(reads(p.A[:1]), p.Origin, p.Stride, reads(first), reads(variance), reads(cross), gap, unsafe.SliceData(rows), len(rows), from, to)
 	case AVX2:
 		return scanPairsAVX2(reads(p.A[:1]), p.Origin, p.Stride, reads(first), reads(variance), reads(cross), gap, unsafe.SliceData(rows), len(rows), from, to)
+	case NEON:
+		return scanPairsNEON(reads(p.A[:1]), p.Origin, p.Stride, reads(first), reads(variance), reads(cross), gap, unsafe.SliceData(rows), len(rows), from, to)
 	}
 	for at, i := range rows {
 		if !(p.Variance[i] > 0) {
@@ -67,6 +69,8 @@ func (s ISA) Project(row, newVariance, newCross, variance, cross []float64, scal
 		projectAVX512(writes(row), writes(newVariance), writes(newCross), reads(variance), reads(cross), scale, slope, n)
 	case AVX2:
 		projectAVX2(writes(row), writes(newVariance), writes(newCross), reads(variance), reads(cross), scale, slope, n)
+	case NEON:
+		projectNEON(writes(row), writes(newVariance), writes(newCross), reads(variance), reads(cross), scale, slope, n)
 	default:
 		for j, x := range row {
 			x *= scale
@@ -96,6 +100,8 @@ func (s ISA) Eliminate(dst, src []float64, ld, m, n int) {
 		eliminateAVX512(writes(dst[:n]), reads(src[:n]), &pivot[0], ld, m, n)
 	case AVX2:
 		eliminateAVX2(writes(dst[:n]), reads(src[:n]), &pivot[0], ld, m, n)
+	case NEON:
+		eliminateNEON(writes(dst[:n]), reads(src[:n]), &pivot[0], ld, m, n)
 	default:
 		for v := 0; v < n; v += 4 {
 			var inverse [4]float64
@@ -128,6 +134,8 @@ func (s ISA) Substitute(sums, a []float64, ld, m, n int) {
 		substituteAVX512(writes(sums[:n]), reads(pivot[:n]), ld, m, n)
 	case AVX2:
 		substituteAVX2(writes(sums[:n]), reads(pivot[:n]), ld, m, n)
+	case NEON:
+		substituteNEON(writes(sums[:n]), reads(pivot[:n]), ld, m, n)
 	default:
 		for v := range out {
 			sum := sums[v] * pivot[v]
@@ -148,6 +156,8 @@ func (s ISA) FirstNotAbove(x, table []float64, places []int) int {
 		return firstNotAboveAVX512(reads(x), reads(table), unsafe.SliceData(places), len(places))
 	case AVX2:
 		return firstNotAboveAVX2(reads(x), reads(table), unsafe.SliceData(places), len(places))
+	case NEON:
+		return firstNotAboveNEON(reads(x), reads(table), unsafe.SliceData(places), len(places))
 	}
 	for i, place := range places {
 		if a, b := (*[4]float64)(x[4*i:]), (*[4]float64)(table[place:]); !(a[0] > b[0] && a[1] > b[1] && a[2] > b[2] && a[3] > b[3]) {
@@ -167,6 +177,8 @@ func (s ISA) Weigh(dst, x, table []float64, places []int, least float64, power i
 		weighAVX512(writes(dst), reads(x), reads(table), unsafe.SliceData(places), least, power, topBit, n)
 	case AVX2:
 		weighAVX2(writes(dst), reads(x), reads(table), unsafe.SliceData(places), least, power, topBit, n)
+	case NEON:
+		weighNEON(writes(dst), reads(x), reads(table), unsafe.SliceData(places), least, power, topBit, n)
 	default:
 		for i, place := range places {
 			t, x := (*[4]float64)(table[place:]), (*[4]float64)(x[4*i:])

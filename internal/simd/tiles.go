@@ -15,6 +15,8 @@ func (s ISA) GatherPanel(dst, g []float64, ldg int, across, down []int) {
 		gatherPanelAVX512(writes(dst), &g[0], ldg, &across[0], &down[0], len(down))
 	case AVX2:
 		gatherPanelAVX2(writes(dst), &g[0], ldg, &across[0], &down[0], len(down))
+	case NEON:
+		gatherPanelNEON(writes(dst), &g[0], ldg, &across[0], &down[0], len(down))
 	default:
 		for c, row := range across {
 			from := g[row*ldg:]
@@ -35,6 +37,8 @@ func (s ISA) MultiplyTile(c []float64, ldc int, alpha float64, a, b []float64, p
 		multiplyTileAVX512(writes(c[:n*w]), ldc, alpha, reads(a), reads(b[:k*w]), ps, k, n)
 	case AVX2:
 		multiplyTileAVX2(writes(c[:n*w]), ldc, alpha, reads(a), reads(b[:k*w]), ps, k, n)
+	case NEON:
+		multiplyTileNEON(writes(c[:n*w]), ldc, alpha, reads(a), reads(b[:k*w]), ps, k, n)
 	default:
 		for v := range n {
 			multiplyTileGo(c[4*v:], ldc, alpha, a, b[v*ps:])
@@ -74,6 +78,8 @@ func (s ISA) MultiplyRows(c []float64, ldc int, a []float64, lda int, b []float6
 		multiplyRowsAVX512(writes(c[:n*w]), ldc, reads(a[:k]), lda, reads(b[:k*w]), ps, k, n)
 	case AVX2:
 		multiplyRowsAVX2(writes(c[:n*w]), ldc, reads(a[:k]), lda, reads(b[:k*w]), ps, k, n)
+	case NEON:
+		multiplyRowsNEON(writes(c[:n*w]), ldc, reads(a[:k]), lda, reads(b[:k*w]), ps, k, n)
 	default:
 		for v := range n {
 			for r := 0; r < 4; r += 2 {
@@ -108,6 +114,8 @@ func (s ISA) SolveTile(a, b []float64, ps, k, n int) {
 		solveTileAVX512(reads(a), writes(b[:len(a)]), ps, k, n)
 	case AVX2:
 		solveTileAVX2(reads(a), writes(b[:len(a)]), ps, k, n)
+	case NEON:
+		solveTileNEON(reads(a), writes(b[:len(a)]), ps, k, n)
 	default:
 		u := a[4*k:]
 		for v := range n {
@@ -133,6 +141,8 @@ func (s ISA) Spin(n int) float64 {
 		spinAVX512(n)
 	case AVX2:
 		spinAVX2(n)
+	case NEON:
+		spinNEON(n)
 	default:
 		return 0
 	}

@@ -13,6 +13,8 @@ func (s ISA) Dot(x, y []float64) float64 {
 		return dotAVX512(reads(x), reads(y), len(x))
 	case AVX2:
 		return dotAVX2(reads(x), reads(y), len(x))
+	case NEON:
+		return dotNEON(reads(x), reads(y), len(x))
 	}
 	var a, b, c, d float64
 	for ; len(x) >= 4; x, y = x[4:], y[4:] {
@@ -38,6 +40,8 @@ func (s ISA) Axpy(alpha float64, x, y []float64) {
 		axpyAVX512(alpha, reads(x), writes(y), len(x))
 	case AVX2:
 		axpyAVX2(alpha, reads(x), writes(y), len(x))
+	case NEON:
+		axpyNEON(alpha, reads(x), writes(y), len(x))
 	default:
 		for i, v := range x {
 			y[i] += alpha * v
@@ -53,6 +57,8 @@ func (s ISA) Shift(dst, x, origin []float64, scale float64) {
 		shiftAVX512(writes(dst), reads(x), reads(origin), scale, len(x))
 	case AVX2:
 		shiftAVX2(writes(dst), reads(x), reads(origin), scale, len(x))
+	case NEON:
+		shiftNEON(writes(dst), reads(x), reads(origin), scale, len(x))
 	default:
 		for i, v := range x {
 			dst[i] = (v - origin[i]) * scale
@@ -68,6 +74,8 @@ func (s ISA) Widen(least, most, x []float64) {
 		widenAVX512(writes(least), writes(most), reads(x), len(x))
 	case AVX2:
 		widenAVX2(writes(least), writes(most), reads(x), len(x))
+	case NEON:
+		widenNEON(writes(least), writes(most), reads(x), len(x))
 	default:
 		for i, v := range x {
 			if v < least[i] {
@@ -97,6 +105,8 @@ func (s ISA) RankOne(dst, src []float64, ld, p int, scale float64, rows []int, f
 		rankOneAVX512(writes(dst), reads(src), &pivot[0], scale, ld, unsafe.SliceData(rows), len(rows), from, to)
 	case AVX2:
 		rankOneAVX2(writes(dst), reads(src), &pivot[0], scale, ld, unsafe.SliceData(rows), len(rows), from, to)
+	case NEON:
+		rankOneNEON(writes(dst), reads(src), &pivot[0], scale, ld, unsafe.SliceData(rows), len(rows), from, to)
 	default:
 		for _, i := range rows {
 			f, in, out := scale*pivot[i], src[i*ld+from:i*ld+to], dst[i*ld+from:i*ld+to]
@@ -123,6 +133,8 @@ func (s ISA) RankFew(dst, src []float64, ld int, u []float64, rows []int, from, 
 		rankFewAVX512(writes(dst), reads(src), ld, reads(u), len(u)/ld, unsafe.SliceData(rows), len(rows), from, to)
 	case AVX2:
 		rankFewAVX2(writes(dst), reads(src), ld, reads(u), len(u)/ld, unsafe.SliceData(rows), len(rows), from, to)
+	case NEON:
+		rankFewNEON(writes(dst), reads(src), ld, reads(u), len(u)/ld, unsafe.SliceData(rows), len(rows), from, to)
 	default:
 		for _, i := range rows {
 			out := dst[i*ld+from : i*ld+to]
@@ -145,6 +157,8 @@ func (s ISA) SortDistinct(dst, keys []float64, scratch []int) {
 		ranksAVX512(&scratch[0], reads(keys[:n+2*MaxWidth]), n)
 	case AVX2:
 		ranksAVX2(&scratch[0], reads(keys[:n+2*MaxWidth]), n)
+	case NEON:
+		ranksNEON(&scratch[0], reads(keys[:n+2*MaxWidth]), n)
 	default:
 		for i, key := range keys {
 			for ; i > 0 && dst[i-1] < key; i-- {

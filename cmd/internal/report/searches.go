@@ -82,7 +82,7 @@ func (r report) sweeps() string {
 		name, row := "Sweep/work="+w.name, []string{w.words, w.peerWords, shown(w.target, "×")}
 		for _, isa := range r.isas {
 			rate := r.rate(name + "/impl=" + isa)
-			row = append(row, shown(1e9/rate, ""), ratio(rate/w.peer, w.target*map[string]float64{"avx512": 1, "avx2": 0.5}[isa]))
+			row = append(row, shown(1e9/rate, ""), ratio(rate/w.peer, w.target*map[string]float64{"avx512": 1, "avx2": 0.5, "neon": 0.25}[isa]))
 		}
 		rows = append(rows, append(row, ratio(r.rate(name+"/impl=two-workers")/r.rate(r.on(name)), 1.8)))
 	}

@@ -15,7 +15,7 @@ type report struct {
 
 func newReport(r results) report {
 	rep := report{results: r}
-	for _, isa := range []string{"avx512", "avx2"} {
+	for _, isa := range []string{"avx512", "avx2", "neon"} {
 		if r.values["Peak/impl="+isa] != nil {
 			rep.isas = append(rep.isas, isa)
 		}

@@ -1,66 +1,39 @@
 package main
 
-import (
-	"fmt"
+import "fmt"
 
-	. "github.com/mmcloughlin/avo/build"
-	. "github.com/mmcloughlin/avo/operand"
-	"github.com/mmcloughlin/avo/reg"
-)
-
-var labels int
-
-func newLabel(name string) string {
-	labels++
-	return fmt.Sprint(name, labels)
+func (t target) newLabel(name string) string {
+	t.labels++
+	return fmt.Sprint(name, t.labels)
 }
 
 // while emits: for a < b { body }.
-func while(a, b Op, body func()) {
-	top, end := newLabel("loop"), newLabel("end")
-	CMPQ(a, b)
-	JGE(LabelRef(end))
-	Label(top)
+func (t target) while(a, b register, body func()) {
+	top, end := t.newLabel("loop"), t.newLabel("end")
+	t.jumpIf(a, atLeast, b, end)
+	t.label(top)
 	body()
-	CMPQ(a, b)
-	JL(LabelRef(top))
-	Label(end)
+	t.jumpIf(a, less, b, top)
+	t.label(end)
 }
 
 // consume emits: for ; n >= step; n -= step { body }.
-func consume(n reg.Register, step int, body func()) {
-	top, end := newLabel("loop"), newLabel("end")
-	CMPQ(n, U32(step))
-	JL(LabelRef(end))
-	Label(top)
+func (t target) consume(n register, step int, body func()) {
+	top, end := t.newLabel("loop"), t.newLabel("end")
+	t.jumpIf(n, less, immediate(step), end)
+	t.label(top)
 	body()
-	SUBQ(U32(step), n)
-	CMPQ(n, U32(step))
-	JGE(LabelRef(top))
-	Label(end)
+	t.decrease(n, immediate(step))
+	t.jumpIf(n, atLeast, immediate(step), top)
+	t.label(end)
 }
 
 // cases emits body(i) for the run-time value i of n, if it is in 1..most.
-func cases(n reg.Register, most int, body func(i int)) {
+func (t target) cases(n register, most int, body func(i int)) {
 	for i := 1; i <= most; i++ {
-		skip := newLabel("skip")
-		CMPQ(n, U32(i))
-		JNE(LabelRef(skip))
+		skip := t.newLabel("skip")
+		t.jumpIf(n, unequal, immediate(i), skip)
 		body(i)
-		Label(skip)
+		t.label(skip)
 	}
 }
-
-var constants = map[string]Mem{}
-
-// constant returns the address of a named, read-only 64-bit value.
-func constant(name string, value Constant) Mem {
-	m, ok := constants[name]
-	if !ok {
-		m = ConstData(name, value)
-		constants[name] = m
-	}
-	return m
-}
-
-func one() Mem { return constant("one", F64(1)) }

@@ -1,124 +1,87 @@
-// Command asm generates the assembly of package simd. Each leaf is written
-// once, over the vector width, and emitted for AVX2+FMA and for AVX-512. The
-// contracts are on the methods of simd.ISA.
+// Command asm generates the assembly of package simd, in the folder above its own.
+//
+// A leaf is a method of [target]. It is written once, in the operations of machine.go, and emitted for each instruction
+// set. The contracts of the leaves are on the methods of simd.ISA.
+//
+//	machine.go, control.go    the operations, and the loops that are made of them
+//	x86*.go                   the operations in AVX2+FMA and AVX-512, through avo
+//	neon*.go                  the operations in NEON, for which avo has nothing
+//	declarations.go           the Go files that go with the assembly
+//	the other files           the leaves
 package main
 
 import (
-	. "github.com/mmcloughlin/avo/build"
-	. "github.com/mmcloughlin/avo/operand"
-	"github.com/mmcloughlin/avo/reg"
+	"log"
+	"os"
+	"path/filepath"
 )
 
+// leaves emits every leaf.
+func (t target) leaves() {
+	t.indexLanes()
+	t.factorLanes()
+	t.guardLanes()
+	t.copyVectors()
+	t.transpose()
+	t.gatherPanel()
+	t.multiplyTile()
+	t.multiplyRows()
+	t.solveTile()
+	t.dot()
+	t.axpy()
+	t.shift()
+	t.widen()
+	t.rankOne()
+	t.rankFew()
+	t.scanPairs()
+	t.project()
+	t.eliminate()
+	t.substitute()
+	t.firstNotAbove()
+	t.scanThrees()
+	t.scanStack()
+	t.weigh()
+	t.rotate()
+	t.restore()
+	t.remainders()
+	t.chances()
+	t.combine()
+	t.ranks()
+	t.spin()
+}
+
 func main() {
-	ConstraintExpr("!purego")
-	for _, t := range []target{{"AVX2", 4}, {"AVX512", 8}} {
-		t.indexLanes()
-		t.factorLanes()
-		t.guardLanes()
-		t.copyVectors()
-		t.transpose()
-		t.gatherPanel()
-		t.multiplyTile()
-		t.multiplyRows()
-		t.solveTile()
-		t.dot()
-		t.axpy()
-		t.shift()
-		t.widen()
-		t.rankOne()
-		t.rankFew()
-		t.scanPairs()
-		t.project()
-		t.eliminate()
-		t.substitute()
-		t.firstNotAbove()
-		t.scanThrees()
-		t.scanStack()
-		t.weigh()
-		t.rotate()
-		t.restore()
-		t.remainders()
-		t.chances()
-		t.combine()
-		t.ranks()
-		t.spin()
-	}
-	Generate()
-}
-
-// target is an instruction set with vectors of width float64s.
-type target struct {
-	name  string
-	width int
-}
-
-func (t target) wide() bool { return t.width == 8 }
-func (t target) bytes() int { return 8 * t.width }
-
-// v returns vector register i. Vector registers are assigned by hand, so that
-// AVX2 code cannot be given one of the sixteen that only AVX-512 has.
-func (t target) v(i int) reg.VecPhysical {
-	if t.wide() {
-		return vector(i, reg.S512)
-	}
-	if i >= 16 {
-		panic("AVX2 has 16 vector registers")
-	}
-	return vector(i, reg.S256)
-}
-
-func xmm(i int) reg.VecPhysical { return vector(i, reg.S128) }
-func ymm(i int) reg.VecPhysical { return vector(i, reg.S256) }
-
-func vector(i int, s reg.Spec) reg.VecPhysical {
-	return reg.Vector.Lookup(reg.Index(i), s).(reg.VecPhysical)
-}
-
-func (t target) function(name, signature string) {
-	TEXT(name+t.name, NOSPLIT, signature)
-	Pragma("noescape")
-}
-
-func done() {
-	VZEROUPPER()
-	RET()
-}
-
-// arg loads an integer or pointer argument.
-func arg(name string) reg.Register { return Load(Param(name), GP64()) }
-
-// stride loads an argument that counts float64s, as bytes.
-func stride(name string) reg.Register {
-	r := arg(name)
-	SHLQ(U8(3), r)
-	return r
-}
-
-// splat loads a float64 argument into every lane of vector register i.
-func (t target) splat(name string, i int) {
-	b, err := Param(name).Resolve()
+	files, err := generate()
 	if err != nil {
-		panic(err)
+		log.Fatal(err)
 	}
-	VBROADCASTSD(b.Addr, t.v(i))
+	for name, text := range files {
+		if err := os.WriteFile(filepath.Join("..", name), []byte(text), 0o644); err != nil {
+			log.Fatal(err)
+		}
+	}
 }
 
-func copyOf(r reg.Register) reg.Register {
-	c := GP64()
-	MOVQ(r, c)
-	return c
+// generate returns the text of each generated file, by its name.
+func generate() (map[string]string, error) {
+	amd64, forAMD64 := newX86File(), new(listing)
+	avx2, avx512 := &x86{x86File: amd64, width: 4}, &x86{x86File: amd64, width: 8}
+	target{machine: avx2, listing: forAMD64, name: "AVX2", width: 4}.leaves()
+	target{machine: avx512, listing: forAMD64, name: "AVX512", width: 8, avx512: avx512}.leaves()
+	amd64Text, err := amd64.assembly()
+	if err != nil {
+		return nil, err
+	}
+
+	arm64, forARM64 := new(neon), new(listing)
+	target{machine: arm64, listing: forARM64, name: "NEON", width: 4}.leaves()
+
+	return map[string]string{
+		"leaves_amd64.s":  amd64Text,
+		"leaves_amd64.go": forAMD64.declarations(),
+		"absent_x86.go":   forAMD64.standIns("amd64"),
+		"leaves_arm64.s":  arm64.assembly(),
+		"leaves_arm64.go": forARM64.declarations(),
+		"absent_neon.go":  forARM64.standIns("arm64"),
+	}, nil
 }
-
-func zeroed() reg.Register {
-	r := GP64()
-	XORQ(r, r)
-	return r
-}
-
-func at(base reg.Register, bytes int) Mem { return Mem{Base: base, Disp: bytes} }
-
-func indexed(base, index reg.Register, scale uint8) Mem {
-	return Mem{Base: base, Index: index, Scale: scale}
-}
-
-func (t target) zero(i int) { VXORPD(t.v(i), t.v(i), t.v(i)) }

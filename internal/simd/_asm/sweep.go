@@ -1,134 +1,83 @@
 package main
 
-import (
-	"math"
-
-	. "github.com/mmcloughlin/avo/build"
-	. "github.com/mmcloughlin/avo/operand"
-	"github.com/mmcloughlin/avo/reg"
-)
-
-// Predicates of VCMPPD. Both are true for NaN.
-const notLess, notGreater = 0x15, 0x1a
-
-// compare sets K1, or vector spare without AVX-512, to the lanes where a stands so to b.
-func (t target) compare(a reg.Register, predicate uint8, b Op, spare int) {
-	if t.wide() {
-		VCMPPD(U8(predicate), b, a, reg.K1)
-	} else {
-		VCMPPD(U8(predicate), b, a, t.v(spare))
-	}
-}
-
-// ifAny jumps if compare found a lane.
-func (t target) ifAny(spare int, label string) {
-	if t.wide() {
-		KORTESTW(reg.K1, reg.K1)
-	} else {
-		VTESTPD(t.v(spare), t.v(spare))
-	}
-	JNE(LabelRef(label))
-}
-
 func (t target) scanPairs() {
 	t.function("scanPairs", "func(a *float64, origin, ld int, first, variance, cross *float64, gap float64, rows *int, n, from, to int) int")
-	a, ld, first, variance, cross, rows := arg("a"), stride("ld"), arg("first"), arg("variance"), arg("cross"), arg("rows")
-	ADDQ(stride("origin"), a)
-	n, from, to := arg("n"), arg("from"), arg("to")
-	gap, unit, nought, inverse, slope, left, factor := t.v(0), t.v(1), t.v(2), t.v(3), t.v(4), t.v(5), t.v(6)
-	x, d, tail := t.v(7), t.v(8), t.v(9)
-	t.splat("gap", 0)
-	VBROADCASTSD(one(), unit)
-	t.zero(2)
-	found, i, masks := newLabel("found"), zeroed(), GP64()
-	LEAQ(tailMasks(), masks)
-	while(i, n, func() {
-		j, row, end := GP64(), GP64(), GP64()
-		MOVQ(indexed(rows, i, 8), end)
-		VMOVSD(indexed(variance, end, 8), xmm(3))
-		VUCOMISD(xmm(2), xmm(3))
-		JLS(LabelRef(found))
-		VDIVSD(xmm(3), xmm(1), xmm(3))
-		VBROADCASTSD(xmm(3), inverse)
-		VBROADCASTSD(indexed(first, end, 8), factor)
-		VBROADCASTSD(indexed(cross, end, 8), left)
-		VMULPD(inverse, left, slope)
-		VFNMADD213PD(gap, slope, left)
-		VMAXPD(nought, left, left)
-		MOVQ(end, row)
-		IMULQ(ld, row)
-		ADDQ(a, row)
-		CMPQ(end, to)
-		CMOVQGT(to, end)
-		SUBQ(U32(t.width), end)
-		MOVQ(from, j)
-		test := func() {
-			VMOVUPD(indexed(row, j, 8), x)
-			VFNMADD231PD(indexed(first, j, 8), factor, x)
-			VMULPD(inverse, x, d)
-			VFNMADD213PD(indexed(variance, j, 8), x, d)
-			VFNMADD213PD(indexed(cross, j, 8), slope, x)
-			VMULPD(left, d, d)
-			VMULPD(x, x, x)
-			t.compare(x, notLess, d, 7)
+	a, ld, first, variance, cross, rows := t.arg("a"), t.stride("ld"), t.arg("first"), t.arg("variance"), t.arg("cross"), t.arg("rows")
+	t.increase(a, t.stride("origin"))
+	n, from, to := t.arg("n"), t.arg("from"), t.arg("to")
+	gap, unit, nought, inverse, slope, ownCross, factor := v(0), v(1), v(2), v(3), v(4), v(5), v(6)
+	x, share, tail := v(7), v(8), v(9)
+	t.splat(gap, "gap")
+	t.fill(unit, one)
+	t.zero(nought)
+	found, i, masks := t.newLabel("found"), t.zeroed(), t.tailMasks()
+	t.while(i, n, func() {
+		j, row, end := t.newRegister(), t.newRegister(), t.copyOf(indexed(rows, i, 8))
+		pivot := single(inverse.number)
+		t.load(pivot, indexed(variance, end, 8))
+		t.jumpUnlessPositive(pivot, nought, found)
+		t.div(pivot, single(unit.number), pivot)
+		t.broadcast(inverse, pivot)
+		t.broadcast(factor, indexed(first, end, 8))
+		t.broadcast(ownCross, indexed(cross, end, 8))
+		t.mul(slope, ownCross, inverse)
+		left := t.minusProduct(gap, slope, ownCross, v(10))
+		t.raiseTo(left, nought)
+		t.set(row, end)
+		t.multiply(row, ld)
+		t.increase(row, a)
+		t.lowerTo(end, to)
+		t.decrease(end, immediate(t.width))
+		t.set(j, from)
+		// testPartners leaves its verdict in x.
+		testPartners := func() {
+			t.load(x, indexed(row, j, 8))
+			t.mulSub(x, factor, indexed(first, j, 8))
+			t.mul(share, x, inverse)
+			newVariance := t.minusProduct(indexed(variance, j, 8), x, share, v(11))
+			newCross := t.minusProduct(indexed(cross, j, 8), slope, x, v(12))
+			t.mul(newVariance, newVariance, left)
+			t.mul(newCross, newCross, newCross)
+			t.test(x, newCross, less, newVariance)
 		}
-		while(j, end, func() {
-			test()
-			t.ifAny(7, found)
-			ADDQ(U32(t.width), j)
+		t.while(j, end, func() {
+			testPartners()
+			t.jumpIfFailed(x, found)
+			t.advance(t.width, j)
 		})
 		// The last vector has j − end lanes too many.
-		next := newLabel("next")
-		NEGQ(end)
-		ADDQ(j, end)
-		CMPQ(end, U32(t.width))
-		JGE(LabelRef(next))
-		test()
-		VMOVUPD(indexed(masks, end, 8).Offset(64-t.bytes()), tail)
-		if t.wide() {
-			VPTESTMQ(tail, tail, reg.K1, reg.K1)
-		} else {
-			VANDPD(tail, x, x)
-		}
-		t.ifAny(7, found)
-		Label(next)
-		INCQ(i)
+		next := t.newLabel("next")
+		t.negate(end)
+		t.increase(end, j)
+		t.jumpIf(end, atLeast, immediate(t.width), next)
+		testPartners()
+		t.load(tail, indexed(masks, end, 8).plus(64-t.bytes()))
+		t.excuse(x, tail)
+		t.jumpIfFailed(x, found)
+		t.label(next)
+		t.advance(1, i)
 	})
-	Label(found)
-	Store(i, ReturnIndex(0))
-	done()
-}
-
-// tailMasks returns the address of eight words of ones, and then eight of zeros.
-func tailMasks() Mem {
-	m, ok := constants["tailMasks"]
-	if !ok {
-		m = GLOBL("tailMasks", RODATA|NOPTR)
-		for i := range 16 {
-			DATA(8*i, U64(math.MaxUint64*uint64(1-i/8)))
-		}
-		constants["tailMasks"] = m
-	}
-	return m
+	t.label(found)
+	t.returnInt(i)
 }
 
 func (t target) project() {
 	t.function("project", "func(row, newVariance, newCross, variance, cross *float64, scale, slope float64, n int)")
-	row, newVariance, newCross, variance, cross := arg("row"), arg("newVariance"), arg("newCross"), arg("variance"), arg("cross")
-	t.splat("scale", 0)
-	t.splat("slope", 1)
-	j := zeroed()
-	while(j, arg("n"), func() {
-		VMULPD(indexed(row, j, 8), t.v(0), t.v(2))
-		VMOVUPD(t.v(2), indexed(row, j, 8))
-		for _, update := range []struct{ to, from, by reg.Register }{{newVariance, variance, t.v(2)}, {newCross, cross, t.v(1)}} {
-			VMOVUPD(indexed(update.from, j, 8), t.v(3))
-			VFNMADD231PD(update.by, t.v(2), t.v(3))
-			VMOVUPD(t.v(3), indexed(update.to, j, 8))
+	row, newVariance, newCross, variance, cross := t.arg("row"), t.arg("newVariance"), t.arg("newCross"), t.arg("variance"), t.arg("cross")
+	scale, slope, x, sum := v(0), v(1), v(2), v(3)
+	t.splat(scale, "scale")
+	t.splat(slope, "slope")
+	t.eachVector(func(in func(register) memory) {
+		t.mul(x, scale, in(row))
+		t.store(in(row), x)
+		update := func(to, from register, by vector) {
+			t.load(sum, in(from))
+			t.mulSub(sum, x, by)
+			t.store(in(to), sum)
 		}
-		ADDQ(U32(t.width), j)
+		update(newVariance, variance, x)
+		update(newCross, cross, slope)
 	})
-	done()
 }
 
 // unrolledOrders is the largest order of a result for which eliminate has straight code.
@@ -136,148 +85,138 @@ const unrolledOrders = 4
 
 func (t target) eliminate() {
 	t.function("eliminate", "func(dst, src, pivot *float64, ld, m, n int)")
-	dst, src, pivot, ld, m, n := arg("dst"), arg("src"), arg("pivot"), stride("ld"), arg("m"), arg("n")
-	unit, nought, ones, inverse, u, x := t.v(0), t.v(1), t.v(2), t.v(3), t.v(4), t.v(5)
-	VBROADCASTSD(one(), unit)
-	t.zero(1)
-	VBROADCASTSD(constant("allBits", U64(1<<64-1)), ones)
-	last := copyOf(m)
-	IMULQ(ld, last)
+	dst, src, pivot, ld, m, n := t.arg("dst"), t.arg("src"), t.arg("pivot"), t.stride("ld"), t.arg("m"), t.arg("n")
+	unit, nought, ones, inverse, u, x := v(0), v(1), v(2), v(3), v(4), v(5)
+	const pivotRow = 6 // the first of its vectors, in the straight code
+	t.fill(unit, one)
+	t.zero(nought)
+	t.fill(ones, allBits)
+	last := t.copyOf(m)
+	t.multiply(last, ld)
 	// each emits body for every vector, with the pivot's reciprocal, or NaN.
-	each := func(body func(entry reg.Register)) {
-		consume(n, t.width, func() {
-			VMOVUPD(indexed(pivot, last, 1), x)
-			VDIVPD(x, unit, inverse)
-			t.compare(x, notGreater, nought, 5)
-			if t.wide() {
-				VMOVAPD(ones, reg.K1, inverse)
-			} else {
-				VORPD(x, inverse, inverse)
-			}
-			body(zeroed())
-			for _, p := range []reg.Register{dst, src, pivot} {
-				ADDQ(U32(t.bytes()), p)
-			}
+	each := func(body func(entry register)) {
+		t.consume(n, t.width, func() {
+			t.load(x, indexed(pivot, last, 1))
+			t.div(inverse, unit, x)
+			t.test(x, x, greater, nought)
+			t.poisonFailed(inverse, x, ones)
+			body(t.zeroed())
+			t.advance(t.bytes(), dst, src, pivot)
 		})
 	}
-	update := func(entry reg.Register, factor Op) {
-		VMOVUPD(indexed(src, entry, 1), x)
-		VFNMADD231PD(factor, u, x)
-		VMOVUPD(x, indexed(dst, entry, 1))
-		ADDQ(ld, entry)
+	update := func(entry register, factor source) {
+		t.load(x, indexed(src, entry, 1))
+		t.mulSub(x, u, factor)
+		t.store(indexed(dst, entry, 1), x)
+		t.increase(entry, ld)
 	}
-	cases(m, unrolledOrders, func(order int) {
-		each(func(entry reg.Register) {
-			p := copyOf(pivot)
+	t.cases(m, unrolledOrders, func(order int) {
+		each(func(entry register) {
+			p := t.copyOf(pivot)
 			for i := range order {
-				VMOVUPD(at(p, 0), t.v(6+i))
-				ADDQ(ld, p)
-				VMULPD(inverse, t.v(6+i), u)
+				t.load(v(pivotRow+i), at(p, 0))
+				t.increase(p, ld)
+				t.mul(u, v(pivotRow+i), inverse)
 				for j := range i + 1 {
-					update(entry, t.v(6+j))
+					update(entry, v(pivotRow+j))
 				}
 			}
 		})
 	})
-	each(func(entry reg.Register) { // n is spent if a case above has run
-		i := zeroed()
-		while(i, last, func() {
-			VMULPD(indexed(pivot, i, 1), inverse, u)
-			ADDQ(ld, i)
-			j := zeroed()
-			while(j, i, func() {
+	each(func(entry register) { // n is spent if a case above has run
+		i := t.zeroed()
+		t.while(i, last, func() {
+			t.mul(u, inverse, indexed(pivot, i, 1))
+			t.increase(i, ld)
+			j := t.zeroed()
+			t.while(j, i, func() {
 				update(entry, indexed(pivot, j, 1))
-				ADDQ(ld, j)
+				t.increase(j, ld)
 			})
 		})
 	})
-	done()
+	t.done()
 }
 
 func (t target) substitute() {
 	t.function("substitute", "func(sums, pivot *float64, ld, m, n int)")
-	sums, pivot, ld, last := arg("sums"), arg("pivot"), stride("ld"), arg("m")
-	IMULQ(ld, last)
-	consume(arg("n"), t.width, func() {
-		VMOVUPD(at(pivot, 0), t.v(0))
-		VMULPD(at(sums, 0), t.v(0), t.v(0))
-		j := copyOf(ld)
-		while(j, last, func() {
-			VMOVUPD(indexed(pivot, j, 1), t.v(1))
-			VFNMADD231PD(indexed(sums, j, 1), t.v(1), t.v(0))
-			ADDQ(ld, j)
+	sums, pivot, ld, last := t.arg("sums"), t.arg("pivot"), t.stride("ld"), t.arg("m")
+	sum, entry := v(0), v(1)
+	t.multiply(last, ld)
+	t.consume(t.arg("n"), t.width, func() {
+		t.load(sum, at(pivot, 0))
+		t.mul(sum, sum, at(sums, 0))
+		j := t.copyOf(ld)
+		t.while(j, last, func() {
+			t.load(entry, indexed(pivot, j, 1))
+			t.mulSub(sum, entry, indexed(sums, j, 1))
+			t.increase(j, ld)
 		})
-		VDIVPD(indexed(pivot, last, 1), t.v(0), t.v(0))
-		VMOVUPD(t.v(0), indexed(sums, last, 1))
-		ADDQ(U32(t.bytes()), sums)
-		ADDQ(U32(t.bytes()), pivot)
+		t.div(sum, sum, indexed(pivot, last, 1))
+		t.store(indexed(sums, last, 1), sum)
+		t.advance(t.bytes(), sums, pivot)
 	})
-	done()
+	t.done()
 }
 
 func (t target) firstNotAbove() {
 	t.function("firstNotAbove", "func(x, table *float64, places *int, n int) int")
-	x, table, places, n := arg("x"), arg("table"), arg("places"), arg("n")
-	found, i := newLabel("found"), zeroed()
-	while(i, n, func() {
-		place := GP64()
-		MOVQ(indexed(places, i, 8), place)
-		VMOVUPD(at(x, 0), t.v(0))
-		t.compare(t.v(0), notGreater, indexed(table, place, 8), 0)
-		t.ifAny(0, found)
-		ADDQ(U32(t.bytes()), x)
-		INCQ(i)
+	x, table, places, n := t.arg("x"), t.arg("table"), t.arg("places"), t.arg("n")
+	found, i := t.newLabel("found"), t.zeroed()
+	t.while(i, n, func() {
+		place := t.copyOf(indexed(places, i, 8))
+		t.load(v(0), at(x, 0))
+		t.test(v(0), v(0), greater, indexed(table, place, 8))
+		t.jumpIfFailed(v(0), found)
+		t.advance(t.bytes(), x)
+		t.advance(1, i)
 	})
-	Label(found)
-	Store(i, ReturnIndex(0))
-	done()
+	t.label(found)
+	t.returnInt(i)
 }
 
 func (t target) weigh() {
 	t.function("weigh", "func(dst, x, table *float64, places *int, least float64, power, topBit, n int)")
-	dst, x, table, places, power, topBit, n := arg("dst"), arg("x"), arg("table"), arg("places"), arg("power"), arg("topBit"), arg("n")
-	const together, floor = 7, 14 // the chains of products overlap
-	t.splat("least", floor)
+	dst, x, table, places := t.arg("dst"), t.arg("x"), t.arg("table"), t.arg("places")
+	power, topBit, n := t.arg("power"), t.arg("topBit"), t.arg("n")
+	const together = 7 // the chains of products overlap
+	floor := v(2 * together)
+	t.splat(floor, "least")
 	for _, count := range []int{together, 1} {
-		all := func(do func(base, result reg.Register, i int)) {
+		all := func(do func(base, result vector, i int)) {
 			for i := range count {
-				do(t.v(i), t.v(together+i), i)
+				do(v(i), v(together+i), i)
 			}
 		}
-		consume(n, count, func() {
-			all(func(base, result reg.Register, i int) {
-				place := GP64()
-				MOVQ(at(places, 8*i), place)
-				VMOVUPD(indexed(table, place, 8), base)
-				VDIVPD(at(x, i*t.bytes()), base, base)
-				VMAXPD(base, t.v(floor), base)
-				VMOVAPD(base, result)
+		t.consume(n, count, func() {
+			all(func(base, result vector, i int) {
+				t.load(base, indexed(table, t.copyOf(at(places, 8*i)), 8))
+				t.div(base, base, at(x, i*t.bytes()))
+				t.maximum(base, floor, base)
+				t.move(result, base)
 			})
 			// From the second bit of power to the one before its last, which stands for a root.
-			bit, top, skip, end, even := copyOf(topBit), newLabel("loop"), newLabel("skip"), newLabel("end"), newLabel("even")
-			Label(top)
-			SHRQ(U8(1), bit)
-			CMPQ(bit, U32(1))
-			JLE(LabelRef(end))
-			all(func(_, result reg.Register, _ int) { VMULPD(result, result, result) })
-			TESTQ(bit, power)
-			JE(LabelRef(skip))
-			all(func(base, result reg.Register, _ int) { VMULPD(base, result, result) })
-			Label(skip)
-			JMP(LabelRef(top))
-			Label(end)
-			TESTQ(bit, power)
-			JE(LabelRef(even))
-			all(func(base, result reg.Register, _ int) {
-				VSQRTPD(base, base)
-				VMULPD(base, result, result)
+			bit := t.copyOf(topBit)
+			top, skip, end, even := t.newLabel("loop"), t.newLabel("skip"), t.newLabel("end"), t.newLabel("even")
+			t.label(top)
+			t.shiftRight(bit, 1)
+			t.jumpIf(bit, atMost, immediate(1), end)
+			all(func(_, result vector, _ int) { t.mul(result, result, result) })
+			t.jumpIfDisjoint(bit, power, skip)
+			all(func(base, result vector, _ int) { t.mul(result, result, base) })
+			t.label(skip)
+			t.jump(top)
+			t.label(end)
+			t.jumpIfDisjoint(bit, power, even)
+			all(func(base, result vector, _ int) {
+				t.sqrt(base, base)
+				t.mul(result, result, base)
 			})
-			Label(even)
-			all(func(_, result reg.Register, i int) { VMOVUPD(result, at(dst, i*t.bytes())) })
-			ADDQ(U32(count*t.bytes()), dst)
-			ADDQ(U32(count*t.bytes()), x)
-			ADDQ(U32(8*count), places)
+			t.label(even)
+			all(func(_, result vector, i int) { t.store(at(dst, i*t.bytes()), result) })
+			t.advance(count*t.bytes(), dst, x)
+			t.advance(8*count, places)
 		})
 	}
-	done()
+	t.done()
 }

@@ -1,170 +1,161 @@
 package main
 
-import (
-	. "github.com/mmcloughlin/avo/build"
-	. "github.com/mmcloughlin/avo/operand"
-	"github.com/mmcloughlin/avo/reg"
-)
-
 func (t target) gatherPanel() {
 	t.function("gatherPanel", "func(dst, gram *float64, ldg int, across, down *int, n int)")
-	dst, g, across, down, n := arg("dst"), arg("gram"), arg("across"), arg("down"), arg("n")
-	var rows [4]reg.Register
-	if t.wide() {
-		VPBROADCASTQ(arg("ldg"), t.v(1))
-		VPMULUDQ(at(across, 0), t.v(1), t.v(1))
-	} else {
-		rows = rowPointers(g, stride("ldg"), at(across, 0))
-	}
-	consume(n, 1, func() {
-		column := GP64()
-		MOVQ(at(down, 0), column)
-		if t.wide() {
-			LEAQ(indexed(g, column, 8), column)
-			t.gather(0, indexed(column, t.v(1), 8))
-		} else {
-			blend(0, 1, func(lane int) Mem { return indexed(rows[lane], column, 8) })
-		}
-		VMOVUPD(t.v(0), at(dst, 0))
-		ADDQ(U32(8), down)
-		ADDQ(U32(t.bytes()), dst)
+	dst, gram, across, down, n := t.arg("dst"), t.arg("gram"), t.arg("across"), t.arg("down"), t.arg("n")
+	read := t.columnReader(gram, at(across, 0), v(1))
+	t.consume(n, 1, func() {
+		read(v(0), t.copyOf(at(down, 0)))
+		t.store(at(dst, 0), v(0))
+		t.advance(8, down)
+		t.advance(t.bytes(), dst)
 	})
-	done()
+	t.done()
 }
 
 // tile is a register tile of width rows and n vectors.
 type tile struct {
 	target
 	n        int
-	a, b, ps reg.Register
+	a, b, ps register
 }
 
-func (t tile) acc(r, v int) reg.Register { return t.v(3*r + v) }
-func (t tile) spare(i int) reg.Register  { return t.v(3*t.width + i) }
+// acc holds the sums of row r in panel p. Spares 0 to 2 take a row of the panels, and spare 3 the factors.
+func (t tile) acc(r, p int) vector { return v(3*r + p) }
+func (t tile) spare(i int) vector  { return v(3*t.width + i) }
 
-func (t tile) panel(v, row int) Mem {
-	panels := [3]Mem{at(t.b, 0), indexed(t.b, t.ps, 1), indexed(t.b, t.ps, 2)}
-	return panels[v].Offset(row * t.bytes())
+func (t tile) panel(p, row int) memory {
+	panels := [3]memory{at(t.b, 0), indexed(t.b, t.ps, 1), indexed(t.b, t.ps, 2)}
+	return panels[p].plus(row * t.bytes())
+}
+
+// packedRow returns the factors in a row of the panel a.
+func (t tile) packedRow(row int) func(r int) vector {
+	return t.factors(t.spare(3), at(t.a, row*t.bytes()))
 }
 
 // product sets the tile to AᵀB over k rows, and leaves a and b past them.
-func (t tile) product(k reg.Register) {
-	t.accumulate(k, func(r, row int) Mem { return at(t.a, row*t.bytes()+8*r) }, func(rows int) { ADDQ(U32(rows*t.bytes()), t.a) })
+func (t tile) product(k register) {
+	t.accumulate(k, t.packedRow, func(rows int) { t.advance(rows*t.bytes(), t.a) })
 }
 
-// accumulate is product for any layout of A: entry finds the factor of tile row r, so many
-// rows of B ahead, and advance moves past rows.
-func (t tile) accumulate(k reg.Register, entry func(r, row int) Mem, advance func(rows int)) {
+// accumulate is product for any layout of A: factorsOf finds the factor of each tile row, so many
+// rows of B ahead, and pass moves past rows.
+func (t tile) accumulate(k register, factorsOf func(row int) func(r int) vector, pass func(rows int)) {
 	for r := range t.width {
-		for v := range t.n {
-			t.zero(3*r + v)
+		for p := range t.n {
+			t.zero(t.acc(r, p))
 		}
 	}
 	for _, unroll := range []int{4, 1} {
-		consume(k, unroll, func() {
+		t.consume(k, unroll, func() {
 			for row := range unroll {
-				for v := range t.n {
-					VMOVUPD(t.panel(v, row), t.spare(v))
+				for p := range t.n {
+					t.load(t.spare(p), t.panel(p, row))
 				}
+				factors := factorsOf(row)
 				for r := range t.width {
-					VBROADCASTSD(entry(r, row), t.spare(3))
-					for v := range t.n {
-						VFMADD231PD(t.spare(v), t.spare(3), t.acc(r, v))
-					}
+					t.addRow(r, factors(r))
 				}
 			}
-			advance(unroll)
-			ADDQ(U32(unroll*t.bytes()), t.b)
+			pass(unroll)
+			t.advance(unroll*t.bytes(), t.b)
 		})
+	}
+}
+
+// addRow adds a multiple of the row in the spares to row r of the tile.
+func (t tile) addRow(r int, factor vector) {
+	for p := range t.n {
+		t.mulAdd(t.acc(r, p), factor, t.spare(p))
 	}
 }
 
 func (t target) multiplyTile() {
 	t.function("multiplyTile", "func(c *float64, ldc int, alpha float64, a, b *float64, ps, k, n int)")
-	c, ldc, a, b, ps, k := arg("c"), stride("ldc"), arg("a"), arg("b"), stride("ps"), arg("k")
-	cases(arg("n"), 3, func(n int) {
+	c, ldc, a, b, ps, k := t.arg("c"), t.stride("ldc"), t.arg("a"), t.arg("b"), t.stride("ps"), t.arg("k")
+	t.cases(t.arg("n"), 3, func(n int) {
 		x := tile{t, n, a, b, ps}
-		row := copyOf(c)
+		row := t.copyOf(c)
 		for range t.width {
 			for offset := 0; offset < n*t.bytes(); offset += 64 {
-				PREFETCHT0(at(row, offset))
+				t.prefetch(at(row, offset))
 			}
-			PREFETCHT0(at(row, n*t.bytes()-8))
-			ADDQ(ldc, row)
+			t.prefetch(at(row, n*t.bytes()-8))
+			t.increase(row, ldc)
 		}
 		x.product(k)
-		t.splat("alpha", 3*t.width)
+		alpha := x.spare(0)
+		t.splat(alpha, "alpha")
 		for r := range t.width {
-			for v := range n {
-				VFMADD213PD(at(c, v*t.bytes()), x.spare(0), x.acc(r, v))
-				VMOVUPD(x.acc(r, v), at(c, v*t.bytes()))
+			for p := range n {
+				entry := at(c, p*t.bytes())
+				t.store(entry, t.plusProduct(entry, alpha, x.acc(r, p), x.spare(1)))
 			}
-			ADDQ(ldc, c)
+			t.increase(c, ldc)
 		}
 	})
-	done()
+	t.done()
 }
 
 func (t target) solveTile() {
 	t.function("solveTile", "func(a, b *float64, ps, k, n int)")
-	a, b, ps, k := arg("a"), arg("b"), stride("ps"), arg("k")
-	cases(arg("n"), 3, func(n int) {
+	a, b, ps, k := t.arg("a"), t.arg("b"), t.stride("ps"), t.arg("k")
+	t.cases(t.arg("n"), 3, func(n int) {
 		x := tile{t, n, a, b, ps}
 		x.product(k)
 		for r := range t.width {
 			// The accumulator holds all that the rows above take from row r.
-			VBROADCASTSD(at(a, r*t.bytes()+8*r), x.spare(3))
-			for v := range n {
-				VMOVUPD(x.panel(v, r), x.spare(v))
-				VSUBPD(x.acc(r, v), x.spare(v), x.spare(v))
-				VMULPD(x.spare(3), x.spare(v), x.spare(v))
-				VMOVUPD(x.spare(v), x.panel(v, r))
+			factors := x.packedRow(r)
+			reciprocal := factors(r)
+			for p := range n {
+				t.load(x.spare(p), x.panel(p, r))
+				t.sub(x.spare(p), x.spare(p), x.acc(r, p))
+				t.mul(x.spare(p), x.spare(p), reciprocal)
+				t.store(x.panel(p, r), x.spare(p))
 			}
 			for below := r + 1; below < t.width; below++ {
-				VBROADCASTSD(at(a, r*t.bytes()+8*below), x.spare(3))
-				for v := range n {
-					VFMADD231PD(x.spare(v), x.spare(3), x.acc(below, v))
-				}
+				x.addRow(below, factors(below))
 			}
 		}
 	})
-	done()
+	t.done()
 }
 
 func (t target) spin() {
 	t.function("spin", "func(n int)")
 	for i := range 13 {
-		t.zero(i)
+		t.zero(v(i))
 	}
-	consume(arg("n"), 1, func() {
+	t.consume(t.arg("n"), 1, func() {
 		for i := range 12 {
-			VFMADD231PD(t.v(12), t.v(12), t.v(i))
+			t.mulAdd(v(i), v(12), v(12))
 		}
 	})
-	done()
+	t.done()
 }
 
 func (t target) multiplyRows() {
 	t.function("multiplyRows", "func(c *float64, ldc int, a *float64, lda int, b *float64, ps, k, n int)")
-	c, ldc, a, lda, b, ps, k := arg("c"), stride("ldc"), arg("a"), stride("lda"), arg("b"), stride("ps"), arg("k")
-	thrice, fifth := GP64(), GP64()
-	LEAQ(indexed(lda, lda, 2), thrice)
-	LEAQ(indexed(a, lda, 4), fifth)
-	cases(arg("n"), 3, func(n int) {
+	c, ldc, a, lda := t.arg("c"), t.stride("ldc"), t.arg("a"), t.stride("lda")
+	b, ps, k := t.arg("b"), t.stride("ps"), t.arg("k")
+	thrice, fifth := t.newRegister(), t.newRegister()
+	t.setAddress(thrice, indexed(lda, lda, 2))
+	t.setAddress(fifth, indexed(a, lda, 4))
+	rows := append(rowsAt(a, lda, thrice)[:4], rowsAt(fifth, lda, thrice)...)
+	t.cases(t.arg("n"), 3, func(n int) {
 		x := tile{t, n, a, b, ps}
-		x.accumulate(k, func(r, row int) Mem {
-			base := [2]reg.Register{a, fifth}[r/4]
-			return [4]Mem{at(base, 0), indexed(base, lda, 1), indexed(base, lda, 2), indexed(base, thrice, 1)}[r%4].Offset(8 * row)
+		x.accumulate(k, func(row int) func(r int) vector {
+			return func(r int) vector { return t.factor(x.spare(3), rows[r].plus(8*row)) }
 		}, func(rows int) {
-			ADDQ(U32(8*rows), a)
-			ADDQ(U32(8*rows), fifth)
+			t.advance(8*rows, a, fifth)
 		})
 		for r := range t.width {
-			for v := range n {
-				VMOVUPD(x.acc(r, v), at(c, v*t.bytes()))
+			for p := range n {
+				t.store(at(c, p*t.bytes()), x.acc(r, p))
 			}
-			ADDQ(ldc, c)
+			t.increase(c, ldc)
 		}
 	})
-	done()
+	t.done()
 }
