@@ -1671,16 +1671,14 @@ loop36:
 loop38:
 	ADD   R7, R5, R8
 	FLDPQ (R8), (F8, F9)
-	VORR  V9.B16, V9.B16, V15.B16
-	VORR  V8.B16, V8.B16, V14.B16
 	ADD   R7, R3, R8
 	FLDPQ (R8), (F16, F17)
 	VFMLS V9.D2, V11.D2, V17.D2
 	VFMLS V8.D2, V10.D2, V16.D2
 	ADD   R7, R4, R9
 	FLDPQ (R9), (F18, F19)
-	VFMLS V15.D2, V13.D2, V19.D2
-	VFMLS V14.D2, V12.D2, V18.D2
+	VFMLS V9.D2, V13.D2, V19.D2
+	VFMLS V8.D2, V12.D2, V18.D2
 	FSTPQ (F16, F17), (R8)
 	FSTPQ (F18, F19), (R9)
 	ADD   $32, R7
@@ -5456,7 +5454,7 @@ TEXT ·substituteNEON(SB), NOSPLIT, $0-40
 	MOVD  m+24(FP), R3
 	MUL   R2, R3
 	MOVD  n+32(FP), R4
-	CMP   $4, R4
+	CMP   $16, R4
 	BLT   end202
 
 loop201:
@@ -5464,11 +5462,84 @@ loop201:
 	FLDPQ (R0), (F2, F3)
 	WORD  $0x6e63dc21 // FMUL V1.2D, V1.2D, V3.2D
 	WORD  $0x6e62dc00 // FMUL V0.2D, V0.2D, V2.2D
+	FLDPQ 32(R1), (F4, F5)
+	FLDPQ 32(R0), (F2, F3)
+	WORD  $0x6e63dca5 // FMUL V5.2D, V5.2D, V3.2D
+	WORD  $0x6e62dc84 // FMUL V4.2D, V4.2D, V2.2D
+	FLDPQ 64(R1), (F6, F7)
+	FLDPQ 64(R0), (F2, F3)
+	WORD  $0x6e63dce7 // FMUL V7.2D, V7.2D, V3.2D
+	WORD  $0x6e62dcc6 // FMUL V6.2D, V6.2D, V2.2D
+	FLDPQ 96(R1), (F8, F9)
+	FLDPQ 96(R0), (F2, F3)
+	WORD  $0x6e63dd29 // FMUL V9.2D, V9.2D, V3.2D
+	WORD  $0x6e62dd08 // FMUL V8.2D, V8.2D, V2.2D
 	MOVD  R2, R5
 	CMP   R3, R5
 	BGE   end204
 
 loop203:
+	ADD   R5, R1, R6
+	FLDPQ (R6), (F10, F11)
+	ADD   R5, R0, R7
+	FLDPQ (R7), (F2, F3)
+	VFMLS V3.D2, V11.D2, V1.D2
+	VFMLS V2.D2, V10.D2, V0.D2
+	FLDPQ 32(R6), (F10, F11)
+	FLDPQ 32(R7), (F2, F3)
+	VFMLS V3.D2, V11.D2, V5.D2
+	VFMLS V2.D2, V10.D2, V4.D2
+	FLDPQ 64(R6), (F10, F11)
+	FLDPQ 64(R7), (F2, F3)
+	VFMLS V3.D2, V11.D2, V7.D2
+	VFMLS V2.D2, V10.D2, V6.D2
+	FLDPQ 96(R6), (F10, F11)
+	FLDPQ 96(R7), (F2, F3)
+	VFMLS V3.D2, V11.D2, V9.D2
+	VFMLS V2.D2, V10.D2, V8.D2
+	ADD   R2, R5
+	CMP   R3, R5
+	BLT   loop203
+
+end204:
+	ADD   R3, R1, R5
+	FLDPQ (R5), (F2, F3)
+	WORD  $0x6e63fc21 // FDIV V1.2D, V1.2D, V3.2D
+	WORD  $0x6e62fc00 // FDIV V0.2D, V0.2D, V2.2D
+	ADD   R3, R0, R6
+	FSTPQ (F0, F1), (R6)
+	FLDPQ 32(R5), (F2, F3)
+	WORD  $0x6e63fca5 // FDIV V5.2D, V5.2D, V3.2D
+	WORD  $0x6e62fc84 // FDIV V4.2D, V4.2D, V2.2D
+	FSTPQ (F4, F5), 32(R6)
+	FLDPQ 64(R5), (F2, F3)
+	WORD  $0x6e63fce7 // FDIV V7.2D, V7.2D, V3.2D
+	WORD  $0x6e62fcc6 // FDIV V6.2D, V6.2D, V2.2D
+	FSTPQ (F6, F7), 64(R6)
+	FLDPQ 96(R5), (F2, F3)
+	WORD  $0x6e63fd29 // FDIV V9.2D, V9.2D, V3.2D
+	WORD  $0x6e62fd08 // FDIV V8.2D, V8.2D, V2.2D
+	FSTPQ (F8, F9), 96(R6)
+	ADD   $128, R0
+	ADD   $128, R1
+	SUB   $16, R4
+	CMP   $16, R4
+	BGE   loop201
+
+end202:
+	CMP   $4, R4
+	BLT   end206
+
+loop205:
+	FLDPQ (R1), (F0, F1)
+	FLDPQ (R0), (F2, F3)
+	WORD  $0x6e63dc21 // FMUL V1.2D, V1.2D, V3.2D
+	WORD  $0x6e62dc00 // FMUL V0.2D, V0.2D, V2.2D
+	MOVD  R2, R5
+	CMP   R3, R5
+	BGE   end208
+
+loop207:
 	ADD   R5, R1, R6
 	FLDPQ (R6), (F4, F5)
 	ADD   R5, R0, R6
@@ -5477,9 +5548,9 @@ loop203:
 	VFMLS V2.D2, V4.D2, V0.D2
 	ADD   R2, R5
 	CMP   R3, R5
-	BLT   loop203
+	BLT   loop207
 
-end204:
+end208:
 	ADD   R3, R1, R5
 	FLDPQ (R5), (F2, F3)
 	WORD  $0x6e63fc21 // FDIV V1.2D, V1.2D, V3.2D
@@ -5490,9 +5561,9 @@ end204:
 	ADD   $32, R1
 	SUB   $4, R4
 	CMP   $4, R4
-	BGE   loop201
+	BGE   loop205
 
-end202:
+end206:
 	RET
 
 // func firstNotAboveNEON(x, table *float64, places *int, n int) int
@@ -5503,9 +5574,9 @@ TEXT ·firstNotAboveNEON(SB), NOSPLIT, $0-40
 	MOVD  n+24(FP), R3
 	MOVD  $0, R4
 	CMP   R3, R4
-	BGE   end207
+	BGE   end211
 
-loop206:
+loop210:
 	MOVD  (R2)(R4<<3), R5
 	FLDPQ (R0), (F0, F1)
 	ADD   R5<<3, R1, R6
@@ -5516,15 +5587,15 @@ loop206:
 	VADDP V0.D2, V0.D2, V0.D2
 	FMOVD F0, R5
 	CMN   $2, R5
-	BNE   found205
+	BNE   found209
 	ADD   $32, R0
 	ADD   $1, R4
 	CMP   R3, R4
-	BLT   loop206
+	BLT   loop210
 
-end207:
+end211:
 
-found205:
+found209:
 	MOVD  R4, ret+32(FP)
 	RET
 
@@ -5543,9 +5614,9 @@ TEXT ·scanThreesNEON(SB), NOSPLIT, $0-48
 	VMOVI $0, V2.B16
 	MOVD  $0, R5
 	CMP   R4, R5
-	BGE   end210
+	BGE   end214
 
-loop209:
+loop213:
 	MOVD  (R3)(R5<<3), R6
 	MOVD  R0, R7
 	FLDPQ (R7), (F4, F5)
@@ -5712,15 +5783,15 @@ loop209:
 	VADDP V16.D2, V16.D2, V16.D2
 	FMOVD F16, R6
 	CMN   $2, R6
-	BNE   found208
+	BNE   found212
 	ADD   $32, R0
 	ADD   $1, R5
 	CMP   R4, R5
-	BLT   loop209
+	BLT   loop213
 
-end210:
+end214:
 
-found208:
+found212:
 	MOVD  R5, ret+40(FP)
 	RET
 
@@ -5739,9 +5810,9 @@ TEXT ·scanStackNEON(SB), NOSPLIT, $0-56
 	VMOVI $0, V2.B16
 	FLDPQ (R0), (F4, F5)
 	CMP   R4, R3
-	BGE   end213
+	BGE   end217
 
-loop212:
+loop216:
 	LSL   $5, R3, R6
 	ADD   R6, R1, R7
 	FLDPQ (R7), (F6, F7)
@@ -5771,9 +5842,9 @@ loop212:
 	MOVD  $32, R8
 	ADD   $32, R0, R9
 	CMP   R7, R8
-	BGE   end215
+	BGE   end219
 
-loop214:
+loop218:
 	ADD   R8, R1, R10
 	FLDPQ (R10), (F20, F21)
 	FLDPQ (R9), (F22, F23)
@@ -5796,23 +5867,23 @@ loop214:
 	ADD   $32, R8
 	ADD   R8, R9
 	CMP   R7, R8
-	BLT   loop214
+	BLT   loop218
 
-end215:
+end219:
 	VAND  V9.B16, V8.B16, V8.B16
 	VADDP V8.D2, V8.D2, V8.D2
 	FMOVD F8, R7
 	CMN   $2, R7
-	BNE   found211
+	BNE   found215
 	ADD   R6, R1, R1
 	ADD   $32, R1
 	ADD   $1, R3
 	CMP   R4, R3
-	BLT   loop212
+	BLT   loop216
 
-end213:
+end217:
 
-found211:
+found215:
 	MOVD  R3, ret+48(FP)
 	RET
 
@@ -5829,9 +5900,9 @@ TEXT ·weighNEON(SB), NOSPLIT, $0-64
 	VDUP  V0.D[0], V1.D2
 	VDUP  V0.D[0], V0.D2
 	CMP   $7, R6
-	BLT   end217
+	BLT   end221
 
-loop216:
+loop220:
 	MOVD  (R3), R7
 	ADD   R7<<3, R2, R8
 	FLDPQ (R8), (F2, F3)
@@ -5918,10 +5989,10 @@ loop216:
 	VORR  V28.B16, V28.B16, V30.B16
 	MOVD  R5, R7
 
-loop218:
+loop222:
 	LSR   $1, R7
 	CMP   $1, R7
-	BLE   end220
+	BLE   end224
 	WORD  $0x6e67dce7 // FMUL V7.2D, V7.2D, V7.2D
 	WORD  $0x6e66dcc6 // FMUL V6.2D, V6.2D, V6.2D
 	WORD  $0x6e6bdd6b // FMUL V11.2D, V11.2D, V11.2D
@@ -5937,7 +6008,7 @@ loop218:
 	WORD  $0x6e7fdfff // FMUL V31.2D, V31.2D, V31.2D
 	WORD  $0x6e7edfde // FMUL V30.2D, V30.2D, V30.2D
 	TST   R4, R7
-	BEQ   skip219
+	BEQ   skip223
 	WORD  $0x6e63dce7 // FMUL V7.2D, V7.2D, V3.2D
 	WORD  $0x6e62dcc6 // FMUL V6.2D, V6.2D, V2.2D
 	WORD  $0x6e69dd6b // FMUL V11.2D, V11.2D, V9.2D
@@ -5953,12 +6024,12 @@ loop218:
 	WORD  $0x6e7ddfff // FMUL V31.2D, V31.2D, V29.2D
 	WORD  $0x6e7cdfde // FMUL V30.2D, V30.2D, V28.2D
 
-skip219:
-	B     loop218
+skip223:
+	B     loop222
 
-end220:
+end224:
 	TST   R4, R7
-	BEQ   even221
+	BEQ   even225
 	WORD  $0x6ee1f863 // FSQRT V3.2D, V3.2D
 	WORD  $0x6ee1f842 // FSQRT V2.2D, V2.2D
 	WORD  $0x6e63dce7 // FMUL V7.2D, V7.2D, V3.2D
@@ -5988,7 +6059,7 @@ end220:
 	WORD  $0x6e7ddfff // FMUL V31.2D, V31.2D, V29.2D
 	WORD  $0x6e7cdfde // FMUL V30.2D, V30.2D, V28.2D
 
-even221:
+even225:
 	FSTPQ (F6, F7), (R0)
 	FSTPQ (F10, F11), 32(R0)
 	FSTPQ (F14, F15), 64(R0)
@@ -6001,13 +6072,13 @@ even221:
 	ADD   $56, R3
 	SUB   $7, R6
 	CMP   $7, R6
-	BGE   loop216
+	BGE   loop220
 
-end217:
+end221:
 	CMP   $1, R6
-	BLT   end223
+	BLT   end227
 
-loop222:
+loop226:
 	MOVD  (R3), R7
 	ADD   R7<<3, R2, R8
 	FLDPQ (R8), (F2, F3)
@@ -6022,38 +6093,38 @@ loop222:
 	VORR  V2.B16, V2.B16, V6.B16
 	MOVD  R5, R7
 
-loop224:
+loop228:
 	LSR   $1, R7
 	CMP   $1, R7
-	BLE   end226
+	BLE   end230
 	WORD  $0x6e67dce7 // FMUL V7.2D, V7.2D, V7.2D
 	WORD  $0x6e66dcc6 // FMUL V6.2D, V6.2D, V6.2D
 	TST   R4, R7
-	BEQ   skip225
+	BEQ   skip229
 	WORD  $0x6e63dce7 // FMUL V7.2D, V7.2D, V3.2D
 	WORD  $0x6e62dcc6 // FMUL V6.2D, V6.2D, V2.2D
 
-skip225:
-	B     loop224
+skip229:
+	B     loop228
 
-end226:
+end230:
 	TST   R4, R7
-	BEQ   even227
+	BEQ   even231
 	WORD  $0x6ee1f863 // FSQRT V3.2D, V3.2D
 	WORD  $0x6ee1f842 // FSQRT V2.2D, V2.2D
 	WORD  $0x6e63dce7 // FMUL V7.2D, V7.2D, V3.2D
 	WORD  $0x6e62dcc6 // FMUL V6.2D, V6.2D, V2.2D
 
-even227:
+even231:
 	FSTPQ (F6, F7), (R0)
 	ADD   $32, R0
 	ADD   $32, R1
 	ADD   $8, R3
 	SUB   $1, R6
 	CMP   $1, R6
-	BGE   loop222
+	BGE   loop226
 
-end223:
+end227:
 	RET
 
 // func rotateNEON(x, y *float64, cos, sin float64, n int)
@@ -6069,9 +6140,9 @@ TEXT ·rotateNEON(SB), NOSPLIT, $0-40
 	MOVD  $0, R2
 	MOVD  n+32(FP), R3
 	CMP   R3, R2
-	BGE   end229
+	BGE   end233
 
-loop228:
+loop232:
 	ADD   R2<<3, R0, R4
 	FLDPQ (R4), (F4, F5)
 	ADD   R2<<3, R1, R5
@@ -6088,9 +6159,9 @@ loop228:
 	FSTPQ (F8, F9), (R5)
 	ADD   $4, R2
 	CMP   R3, R2
-	BLT   loop228
+	BLT   loop232
 
-end229:
+end233:
 	RET
 
 // func restoreNEON(row, variance, cross *float64, slope float64, n int)
@@ -6104,9 +6175,9 @@ TEXT ·restoreNEON(SB), NOSPLIT, $0-40
 	MOVD  $0, R3
 	MOVD  n+32(FP), R4
 	CMP   R4, R3
-	BGE   end231
+	BGE   end235
 
-loop230:
+loop234:
 	ADD   R3<<3, R0, R5
 	FLDPQ (R5), (F2, F3)
 	ADD   R3<<3, R1, R5
@@ -6121,9 +6192,9 @@ loop230:
 	FSTPQ (F4, F5), (R5)
 	ADD   $4, R3
 	CMP   R4, R3
-	BLT   loop230
+	BLT   loop234
 
-end231:
+end235:
 	RET
 
 // func remaindersNEON(dst, variance, cross *float64, total, least float64, n int)
@@ -6140,9 +6211,9 @@ TEXT ·remaindersNEON(SB), NOSPLIT, $0-48
 	MOVD  $0, R3
 	MOVD  n+40(FP), R4
 	CMP   R4, R3
-	BGE   end233
+	BGE   end237
 
-loop232:
+loop236:
 	ADD   R3<<3, R2, R5
 	FLDPQ (R5), (F4, F5)
 	WORD  $0x6e65dca5 // FMUL V5.2D, V5.2D, V5.2D
@@ -6159,9 +6230,9 @@ loop232:
 	FSTPQ (F4, F5), (R5)
 	ADD   $4, R3
 	CMP   R4, R3
-	BLT   loop232
+	BLT   loop236
 
-end233:
+end237:
 	RET
 
 // func chancesNEON(dst, odds, mask *float64, n int)
@@ -6175,9 +6246,9 @@ TEXT ·chancesNEON(SB), NOSPLIT, $0-32
 	MOVD  $0, R3
 	MOVD  n+24(FP), R4
 	CMP   R4, R3
-	BGE   end235
+	BGE   end239
 
-loop234:
+loop238:
 	ADD   R3<<3, R1, R5
 	FLDPQ (R5), (F2, F3)
 	ADD   R3<<3, R2, R6
@@ -6193,9 +6264,9 @@ loop234:
 	FSTPQ (F2, F3), (R5)
 	ADD   $4, R3
 	CMP   R4, R3
-	BLT   loop234
+	BLT   loop238
 
-end235:
+end239:
 	RET
 
 // func combineNEON(dst *float64, rows *[]float64, count, place, n int)
@@ -6207,9 +6278,9 @@ TEXT ·combineNEON(SB), NOSPLIT, $0-40
 	MOVD  n+32(FP), R4
 	MOVD  $0, R5
 	CMP   $48, R4
-	BLT   end237
+	BLT   end241
 
-loop236:
+loop240:
 	FLDPQ (R0), (F0, F1)
 	FLDPQ 32(R0), (F2, F3)
 	FLDPQ 64(R0), (F4, F5)
@@ -6225,9 +6296,9 @@ loop236:
 	MOVD  R1, R6
 	MOVD  R2, R7
 	CMP   $1, R7
-	BLT   end239
+	BLT   end243
 
-loop238:
+loop242:
 	MOVD  (R6), R8
 	FMOVD (R8)(R3<<3), F24
 	ADD   R5, R8
@@ -6270,9 +6341,9 @@ loop238:
 	ADD   $24, R6
 	SUB   $1, R7
 	CMP   $1, R7
-	BGE   loop238
+	BGE   loop242
 
-end239:
+end243:
 	FSTPQ (F0, F1), (R0)
 	FSTPQ (F2, F3), 32(R0)
 	FSTPQ (F4, F5), 64(R0)
@@ -6289,13 +6360,13 @@ end239:
 	ADD   $384, R5
 	SUB   $48, R4
 	CMP   $48, R4
-	BGE   loop236
+	BGE   loop240
 
-end237:
+end241:
 	CMP   $32, R4
-	BLT   end241
+	BLT   end245
 
-loop240:
+loop244:
 	FLDPQ (R0), (F0, F1)
 	FLDPQ 32(R0), (F2, F3)
 	FLDPQ 64(R0), (F4, F5)
@@ -6307,9 +6378,9 @@ loop240:
 	MOVD  R1, R6
 	MOVD  R2, R7
 	CMP   $1, R7
-	BLT   end243
+	BLT   end247
 
-loop242:
+loop246:
 	MOVD  (R6), R8
 	FMOVD (R8)(R3<<3), F24
 	ADD   R5, R8
@@ -6340,9 +6411,9 @@ loop242:
 	ADD   $24, R6
 	SUB   $1, R7
 	CMP   $1, R7
-	BGE   loop242
+	BGE   loop246
 
-end243:
+end247:
 	FSTPQ (F0, F1), (R0)
 	FSTPQ (F2, F3), 32(R0)
 	FSTPQ (F4, F5), 64(R0)
@@ -6355,13 +6426,13 @@ end243:
 	ADD   $256, R5
 	SUB   $32, R4
 	CMP   $32, R4
-	BGE   loop240
+	BGE   loop244
 
-end241:
+end245:
 	CMP   $16, R4
-	BLT   end245
+	BLT   end249
 
-loop244:
+loop248:
 	FLDPQ (R0), (F0, F1)
 	FLDPQ 32(R0), (F2, F3)
 	FLDPQ 64(R0), (F4, F5)
@@ -6369,9 +6440,9 @@ loop244:
 	MOVD  R1, R6
 	MOVD  R2, R7
 	CMP   $1, R7
-	BLT   end247
+	BLT   end251
 
-loop246:
+loop250:
 	MOVD  (R6), R8
 	FMOVD (R8)(R3<<3), F24
 	ADD   R5, R8
@@ -6390,9 +6461,9 @@ loop246:
 	ADD   $24, R6
 	SUB   $1, R7
 	CMP   $1, R7
-	BGE   loop246
+	BGE   loop250
 
-end247:
+end251:
 	FSTPQ (F0, F1), (R0)
 	FSTPQ (F2, F3), 32(R0)
 	FSTPQ (F4, F5), 64(R0)
@@ -6401,50 +6472,15 @@ end247:
 	ADD   $128, R5
 	SUB   $16, R4
 	CMP   $16, R4
-	BGE   loop244
-
-end245:
-	CMP   $8, R4
-	BLT   end249
-
-loop248:
-	FLDPQ (R0), (F0, F1)
-	FLDPQ 32(R0), (F2, F3)
-	MOVD  R1, R6
-	MOVD  R2, R7
-	CMP   $1, R7
-	BLT   end251
-
-loop250:
-	MOVD  (R6), R8
-	FMOVD (R8)(R3<<3), F24
-	ADD   R5, R8
-	FLDPQ (R8), (F26, F27)
-	WORD  $0x4fd85361 // FMLS V1.2D, V27.2D, V24.D[0]
-	WORD  $0x4fd85340 // FMLS V0.2D, V26.2D, V24.D[0]
-	FLDPQ 32(R8), (F26, F27)
-	WORD  $0x4fd85363 // FMLS V3.2D, V27.2D, V24.D[0]
-	WORD  $0x4fd85342 // FMLS V2.2D, V26.2D, V24.D[0]
-	ADD   $24, R6
-	SUB   $1, R7
-	CMP   $1, R7
-	BGE   loop250
-
-end251:
-	FSTPQ (F0, F1), (R0)
-	FSTPQ (F2, F3), 32(R0)
-	ADD   $64, R0
-	ADD   $64, R5
-	SUB   $8, R4
-	CMP   $8, R4
 	BGE   loop248
 
 end249:
-	CMP   $4, R4
+	CMP   $8, R4
 	BLT   end253
 
 loop252:
 	FLDPQ (R0), (F0, F1)
+	FLDPQ 32(R0), (F2, F3)
 	MOVD  R1, R6
 	MOVD  R2, R7
 	CMP   $1, R7
@@ -6457,6 +6493,9 @@ loop254:
 	FLDPQ (R8), (F26, F27)
 	WORD  $0x4fd85361 // FMLS V1.2D, V27.2D, V24.D[0]
 	WORD  $0x4fd85340 // FMLS V0.2D, V26.2D, V24.D[0]
+	FLDPQ 32(R8), (F26, F27)
+	WORD  $0x4fd85363 // FMLS V3.2D, V27.2D, V24.D[0]
+	WORD  $0x4fd85342 // FMLS V2.2D, V26.2D, V24.D[0]
 	ADD   $24, R6
 	SUB   $1, R7
 	CMP   $1, R7
@@ -6464,13 +6503,45 @@ loop254:
 
 end255:
 	FSTPQ (F0, F1), (R0)
+	FSTPQ (F2, F3), 32(R0)
+	ADD   $64, R0
+	ADD   $64, R5
+	SUB   $8, R4
+	CMP   $8, R4
+	BGE   loop252
+
+end253:
+	CMP   $4, R4
+	BLT   end257
+
+loop256:
+	FLDPQ (R0), (F0, F1)
+	MOVD  R1, R6
+	MOVD  R2, R7
+	CMP   $1, R7
+	BLT   end259
+
+loop258:
+	MOVD  (R6), R8
+	FMOVD (R8)(R3<<3), F24
+	ADD   R5, R8
+	FLDPQ (R8), (F26, F27)
+	WORD  $0x4fd85361 // FMLS V1.2D, V27.2D, V24.D[0]
+	WORD  $0x4fd85340 // FMLS V0.2D, V26.2D, V24.D[0]
+	ADD   $24, R6
+	SUB   $1, R7
+	CMP   $1, R7
+	BGE   loop258
+
+end259:
+	FSTPQ (F0, F1), (R0)
 	ADD   $32, R0
 	ADD   $32, R5
 	SUB   $4, R4
 	CMP   $4, R4
-	BGE   loop252
+	BGE   loop256
 
-end253:
+end257:
 	RET
 
 // func ranksNEON(dst *int, keys *float64, n int)
@@ -6483,9 +6554,9 @@ TEXT ·ranksNEON(SB), NOSPLIT, $0-24
 	VDUP  R4, V1.D2
 	VDUP  R4, V0.D2
 	CMP   R2, R3
-	BGE   end257
+	BGE   end261
 
-loop256:
+loop260:
 	ADD   R3<<3, R1, R4
 	FLDPQ (R4), (F2, F3)
 	VMOVI $0, V5.B16
@@ -6495,9 +6566,9 @@ loop256:
 	VMOVI $0, V8.B16
 	MOVD  $0, R4
 	CMP   R2, R4
-	BGE   end259
+	BGE   end263
 
-loop258:
+loop262:
 	FMOVD (R1)(R4<<3), F10
 	VDUP  V10.D[0], V11.D2
 	VDUP  V10.D[0], V10.D2
@@ -6511,17 +6582,17 @@ loop258:
 	VSUB  V12.D2, V8.D2, V8.D2
 	ADD   $1, R4
 	CMP   R2, R4
-	BLT   loop258
+	BLT   loop262
 
-end259:
+end263:
 	ADD   R3<<3, R0, R4
 	FSTPQ (F4, F5), (R4)
 	FSTPQ (F8, F9), 32(R4)
 	ADD   $8, R3
 	CMP   R2, R3
-	BLT   loop256
+	BLT   loop260
 
-end257:
+end261:
 	RET
 
 // func spinNEON(n int)
@@ -6554,9 +6625,9 @@ TEXT ·spinNEON(SB), NOSPLIT, $0-8
 	VMOVI $0, V24.B16
 	MOVD  n+0(FP), R0
 	CMP   $1, R0
-	BLT   end261
+	BLT   end265
 
-loop260:
+loop264:
 	VFMLA V25.D2, V25.D2, V1.D2
 	VFMLA V24.D2, V24.D2, V0.D2
 	VFMLA V25.D2, V25.D2, V3.D2
@@ -6583,7 +6654,7 @@ loop260:
 	VFMLA V24.D2, V24.D2, V22.D2
 	SUB   $1, R0
 	CMP   $1, R0
-	BGE   loop260
+	BGE   loop264
 
-end261:
+end265:
 	RET

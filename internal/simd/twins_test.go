@@ -222,7 +222,7 @@ var twins = []struct {
 		}
 	}},
 	{"substitute", 1, 12, func(s ISA, a *arena, m int) {
-		for n := 4; n <= 24; n += 4 {
+		for n := 4; n <= 44; n += 4 {
 			s.Substitute(a.grid(m+1, n, n+3, -1, 1), a.stack(m+1, n+3, n), n+3, m, n)
 		}
 	}},

@@ -66,9 +66,9 @@ func (t target) guardLanes() {
 		j := t.zeroed()
 		t.while(j, end, func() {
 			t.load(x, indexed(row, j, 1))
-			t.move(y, x)
+			again := t.preserved(y, x)
 			bj := t.minusProduct(indexed(b, j, 1), bi, x, v(8))
-			zj := t.minusProduct(indexed(z, j, 1), zi, y, v(9))
+			zj := t.minusProduct(indexed(z, j, 1), zi, again, v(9))
 			t.store(indexed(b, j, 1), bj)
 			t.store(indexed(z, j, 1), zj)
 			t.advance(t.bytes(), j)

@@ -150,6 +150,8 @@ type arithmetic interface {
 	// from memory, and spare on NEON, whose sum must be in the destination.
 	plusProduct(c source, a, b, spare vector) vector
 	minusProduct(c source, a, b, spare vector) vector
+	// preserved returns a vector that still holds b after one of those two: a copy in spare on x86, and b on NEON.
+	preserved(spare, b vector) vector
 
 	// factor returns a float64 as an operand for mul, mulAdd or mulSub, which is good while spare is left alone.
 	// NEON multiplies by one lane, and so needs no broadcast.

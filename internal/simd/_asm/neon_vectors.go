@@ -168,6 +168,8 @@ func (n *neon) minusProduct(c source, a, b, spare vector) vector {
 	return spare
 }
 
+func (n *neon) preserved(_, b vector) vector { return b }
+
 func (n *neon) factor(spare vector, from memory) vector {
 	n.load(single(spare.number), from)
 	return vector{number: spare.number, view: oneFactor}

@@ -141,21 +141,39 @@ func (t target) eliminate() {
 func (t target) substitute() {
 	t.function("substitute", "func(sums, pivot *float64, ld, m, n int)")
 	sums, pivot, ld, last := t.arg("sums"), t.arg("pivot"), t.stride("ld"), t.arg("m")
-	sum, entry := v(0), v(1)
 	t.multiply(last, ld)
-	t.consume(t.arg("n"), t.width, func() {
-		t.load(sum, at(pivot, 0))
-		t.mul(sum, sum, at(sums, 0))
-		j := t.copyOf(ld)
-		t.while(j, last, func() {
-			t.load(entry, indexed(pivot, j, 1))
-			t.mulSub(sum, entry, indexed(sums, j, 1))
-			t.increase(j, ld)
+	n := t.arg("n")
+	groups := []int{1}
+	if t.name == "NEON" {
+		groups = []int{4, 1} // with one vector's sum alone, each multiply-add would wait for the one before
+	}
+	for _, together := range groups {
+		entry := v(together)
+		all := func(do func(sum vector, offset int)) {
+			for i := range together {
+				do(v(i), i*t.bytes())
+			}
+		}
+		t.consume(n, together*t.width, func() {
+			all(func(sum vector, offset int) {
+				t.load(sum, at(pivot, offset))
+				t.mul(sum, sum, at(sums, offset))
+			})
+			j := t.copyOf(ld)
+			t.while(j, last, func() {
+				all(func(sum vector, offset int) {
+					t.load(entry, indexed(pivot, j, 1).plus(offset))
+					t.mulSub(sum, entry, indexed(sums, j, 1).plus(offset))
+				})
+				t.increase(j, ld)
+			})
+			all(func(sum vector, offset int) {
+				t.div(sum, sum, indexed(pivot, last, 1).plus(offset))
+				t.store(indexed(sums, last, 1).plus(offset), sum)
+			})
+			t.advance(together*t.bytes(), sums, pivot)
 		})
-		t.div(sum, sum, indexed(pivot, last, 1))
-		t.store(indexed(sums, last, 1), sum)
-		t.advance(t.bytes(), sums, pivot)
-	})
+	}
 	t.done()
 }
 

@@ -118,6 +118,11 @@ func (x *x86) minusProduct(c source, a, b, _ vector) vector {
 	return b
 }
 
+func (x *x86) preserved(spare, b vector) vector {
+	x.move(spare, b)
+	return spare
+}
+
 func (x *x86) factor(spare vector, from memory) vector {
 	x.broadcast(spare, from)
 	return spare
