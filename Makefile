@@ -16,7 +16,7 @@ BENCH    = env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE go test -tags '$(TAGS)' 
 # The library and its engines, without the packages of its clients.
 CORE     = ./kernel/... ./fallback $(shell go list ./internal/... | grep -v /client/)
 
-.PHONY: run build lib python r test test-c test-python test-r test-beam test-arm64 test-avx512 bench report dist
+.PHONY: run build lib python r test test-c test-python test-r test-beam test-arm64 test-avx512 bench report counts dist
 
 run: build
 	$(BIN) info
@@ -103,6 +103,13 @@ report: build
 		$(BENCH) -bench '$(call chosen,New)////isa=($(ISA)|any)|$(call chosen,Backends)//isa=$(ISA)' -benchtime 300ms ./bench >> .build/report.txt || exit 1; \
 	done
 	go run ./cmd/internal/report .build/report.txt docs
+
+# Rewrites the counts and estimates for arm64 in docs/performance.md. Needs Debian 12.
+counts:
+	.ci/need gcc libc6-dev llvm-19 qemu-user
+	@mkdir -p .build
+	go run ./cmd/internal/count > .build/counts.txt
+	go run ./cmd/internal/report .build/counts.txt docs
 
 dist:
 	@mkdir -p .build

@@ -49,7 +49,7 @@ func run(resultsPath, docs string) error {
 			return old
 		}
 		text := sections[name].write(r)
-		if !r.covers(sections["machine"].benchmarks) { // the page describes another run's machine
+		if r.config["cpu"] != "" && !r.covers(sections["machine"].benchmarks) { // timed, but not on the page's machine
 			text += fmt.Sprintf("\nMeasured on: %s, %s cores; %s; %s.\n", strings.TrimSpace(r.config["cpu"]), r.config["cores"], r.config["go"], r.config["openblas"])
 		}
 		return fmt.Appendf(nil, "<!-- %s -->\n%s<!-- end -->", name, text)
@@ -86,6 +86,8 @@ var sections = map[string]struct {
 	"reach":    {"Reach", report.reach},
 	"wide":     {"WideJob", report.wide},
 	"quality":  {"Quality", report.quality},
+	"counts":   {"Instructions", report.counts},
+	"loops":    {"Loop", report.loops},
 	"scaling":  {"Scaling Cancel Wide Aliased Keep ProofMemory Certified Stream", report.scaling},
 }
 
