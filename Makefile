@@ -108,7 +108,7 @@ report: build
 counts:
 	.ci/need gcc libc6-dev llvm-19 qemu-user
 	@mkdir -p .build
-	go run ./cmd/internal/count > .build/counts.txt
+	go run ./bench/count > .build/counts.txt
 	go run ./cmd/internal/report .build/counts.txt docs
 
 dist:

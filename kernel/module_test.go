@@ -82,7 +82,7 @@ var layers = []string{
 	"internal/client/wording internal/client/figure",
 	"bindings/c/internal/frame",
 	"bindings/c/internal/calls",
-	"cmd/postsel cmd/internal/report cmd/internal/count bench bindings/c",
+	"cmd/postsel cmd/internal/report bench bench/count bindings/c",
 }
 
 func TestLayersImportDownwards(t *testing.T) {

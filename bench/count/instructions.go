@@ -14,7 +14,7 @@ type emulation struct{ isa, emulator, program, plugin string }
 
 func countInstructions(folder string, programs map[string]string) error {
 	plugin := filepath.Join(folder, "plugin.so")
-	if _, err := output(nil, "cc", "-O2", "-fPIC", "-shared", "-o", plugin, "cmd/internal/count/plugin/plugin.c"); err != nil {
+	if _, err := output(nil, "cc", "-O2", "-fPIC", "-shared", "-o", plugin, "bench/count/plugin/plugin.c"); err != nil {
 		return err
 	}
 	for _, work := range works {
