@@ -54,6 +54,7 @@ func (m Machine) OnlyC() bool { return m.onlyC }
 
 // PrefersC reports whether C takes the blocked work. In the mix it does so in place of
 // portable Go: beside assembly it gains nothing, and its threads fight the workers.
+// That is measured on x86-64, and estimated for NEON, whose tiles reach the FMA peak in llvm-mca.
 func (m Machine) PrefersC() bool { return m.onlyC || m.c != nil && m.ISA == simd.Portable }
 
 // For returns the backend for an operation of about the given number of multiply-adds.
