@@ -84,5 +84,7 @@ func RoundUp(n, step int) int { return (n + step - 1) / step * step }
 
 // Slowdown returns about how many times as long as AVX-512 the instruction set takes for a search. It serves
 // estimates of time, and no choice of a default. NEON's is not measured: it is AVX2's, times the ratio of their
-// instruction counts.
-func (s ISA) Slowdown() float64 { return [...]float64{Portable: 6, AVX2: 1.6, AVX512: 1, NEON: 3}[s] }
+// instruction counts in a sweep.
+func (s ISA) Slowdown() float64 {
+	return [...]float64{Portable: 6, AVX2: 1.6, AVX512: 1, NEON: 2.2}[s]
+}

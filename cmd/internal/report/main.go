@@ -49,7 +49,7 @@ func run(resultsPath, docs string) error {
 			return old
 		}
 		text := sections[name].write(r)
-		if r.config["cpu"] != "" && !r.covers(sections["machine"].benchmarks) { // timed, but not on the page's machine
+		if r.config["cores"] != "" && !r.covers(sections["machine"].benchmarks) { // timed, but not on the page's machine
 			text += fmt.Sprintf("\nMeasured on: %s, %s cores; %s; %s.\n", strings.TrimSpace(r.config["cpu"]), r.config["cores"], r.config["go"], r.config["openblas"])
 		}
 		return fmt.Appendf(nil, "<!-- %s -->\n%s<!-- end -->", name, text)
