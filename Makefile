@@ -78,7 +78,7 @@ test-beam:
 
 # Needs qemu-user.
 test-arm64:
-	GOARCH=arm64 CGO_ENABLED=0 go test -exec qemu-aarch64 -short $(CORE)
+	GOARCH=arm64 CGO_ENABLED=0 go test -exec qemu-aarch64 -short -timeout 20m $(CORE)
 	.ci/check-arm64
 
 # For a processor without AVX-512. Needs Debian.
