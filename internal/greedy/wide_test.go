@@ -93,6 +93,7 @@ func TestConcurrentStepsDoNotDependOnWorkers(t *testing.T) {
 
 // These models are large enough for backward search to turn to an inverse. A refit for each rival checks some of the steps.
 func TestBackwardStepsOnLargeAwkwardDataAreTheBest(t *testing.T) {
+	SkipIfShort(t)
 	const columns = 110
 	for seed, kinds := range []string{"near8+noise4", "near4+near6+near8", "near8+indicators+noise4", "twin+powers+noise6", "twin+sum"} {
 		d, _ := Awkward(Rand(seed), 2*columns, columns, kinds)

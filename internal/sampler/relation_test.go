@@ -92,6 +92,7 @@ func TestAnExactFitAmongNearTwins(t *testing.T) {
 // The table has 107 columns, and a rank of 74. A dependent column that passes for independent gives coefficients in the
 // millions.
 func TestCoefficientsOfARealDependentTable(t *testing.T) {
+	SkipIfShort(t)
 	d := RealTable(t, "few-rows", "resid")
 	j := ByGPrior(t, JobBy(t, d.Problem(t), family.Rules{Block: 1, MaxSize: 107}, 1, kernel.BIC), ranking.Prior{G: 372})
 	j.Spread = true

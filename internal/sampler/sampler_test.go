@@ -90,6 +90,9 @@ func TestTheSamplerAgreesWithTheExactAverage(t *testing.T) {
 		}},
 	} {
 		t.Run(c.name, func(t *testing.T) {
+			if !slices.Contains([]string{"clean", "groups", "twin", "exact fit"}, c.name) { // these reach all the vector code
+				SkipIfShort(t)
+			}
 			t.Parallel()
 			d := Gaussian(Rand(seed), n, p, 0.6, 3, 2)
 			for i := range d.Y {
@@ -213,6 +216,7 @@ func TestChainsThatCannotCrossDisagree(t *testing.T) {
 // Without a clear column the data says little of g, and one pilot is off by about 0.3 in the logarithm. So that case is
 // held only on average. The true models have an odd and an even size.
 func TestThePilotFindsG(t *testing.T) {
+	SkipIfShort(t)
 	const seeds = 25
 	for _, size := range []int{1, 4} {
 		for _, noise := range []float64{10, 1, 1e-3} {

@@ -45,6 +45,7 @@ func TestTheDefaultsOfAnAverage(t *testing.T) {
 
 // The instruction sets round differently, and that is all. The chains take the same steps.
 func TestAnAverageDoesNotDependOnTheMachine(t *testing.T) {
+	SkipIfShort(t)
 	for name, d := range map[string]Data{
 		"exact":     Gaussian(Rand(1), 60, 16, 0.5, 3, 1),
 		"41":        Gaussian(Rand(2), 70, 41, 0.7, 8, 2),
@@ -81,6 +82,7 @@ func TestFoldsReachALargeModel(t *testing.T) {
 }
 
 func TestOnlyAPrecisionThatWasAskedForCanBeMissed(t *testing.T) {
+	SkipIfShort(t)
 	table := asTable(Gaussian(Rand(1), 60, 400, 0.99, 12, 0.3))
 	usual := Must(model.Average(t.Context(), table, model.Options{Response: "y", CV: pointer(0)}))(t)
 	if hasNote(usual.Notes(), model.NoteImprecise) || hasNote(usual.Notes(), model.NoteDisagree) || !(largestError(usual) > 0.01) {

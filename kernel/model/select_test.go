@@ -44,6 +44,7 @@ func lorenz(rows int) model.Table {
 
 // The powers of a trajectory's coordinates stand in for each other, so backward search drops a true term early.
 func TestAutoIsUnbeatenOnTheLorenzSystem(t *testing.T) {
+	SkipIfShort(t)
 	misled := 0
 	for _, rows := range []int{250, 500, 2000} {
 		table := lorenz(rows)

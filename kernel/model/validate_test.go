@@ -81,6 +81,7 @@ func TestLeavingOneOutOfAFixedModelIsPRESS(t *testing.T) {
 
 // Each fold is compared with a job of its own on the other rows. Text, gaps and weights of 0 must not shift the folds.
 func TestFoldsEqualJobsOfTheirOwn(t *testing.T) {
+	SkipIfShort(t)
 	type run func(context.Context, model.Source, model.Options) (*model.Model, error)
 	for seed, c := range []struct {
 		rows, columns int
