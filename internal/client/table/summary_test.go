@@ -79,7 +79,7 @@ func TestTextOfPublicFiles(t *testing.T) {
 	for text, parts := range map[string][]string{
 		packed.String():                                        {"[1 2 3 4]", "error: <nil>"},
 		packed.String() + "junk and more junk":                 {"invalid header"},
-		"y,x\n1,..\n2,5\n3,6\n":                                {"[1 NaN 2 5 3 6]", ".. and -"},
+		"y,x\n1,..\n2,5\n3,6\n":                                {"[1 NaN 2 5 3 6]", `".." and "-"`},
 		"y,x\n1,\"1,200\"\n2,980\n3,\"3,449\"\n4,\"7,300\"\n":  {"[1 1200 2 980 3 3449 4 7300]", "thousands"},
 		"y;x\n1;1,200\n2;980\n3;3,449\n4;7,3\n":                {"[1 1.2 2 980 3 3.449 4 7.3]"},
 		"y,a,a,a_1,b,b\n1,2,3,4,5,6\n":                         {"{a__1 ", "{a_2 ", "{a_1 ", "{b_2 ", "[1 2 3 4 5 6]", `columns "a", "b": named more than once`},
