@@ -1,5 +1,5 @@
 // Package fit is the third stage of a job. It takes reduced rows and a plan, runs the plan's engine, and gives a selected or
-// averaged fit. This is the only stage that looks at the response, and the only one that looks at the clock.
+// averaged fit. It also counts the work of an exact average for the plan, and holds a job to its timeout.
 package fit
 
 import (

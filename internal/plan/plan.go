@@ -1,8 +1,10 @@
 // Package plan is the second stage of a job. It takes the shape of the data and the options, and gives a Plan: the family,
 // the criterion, the engine and the budgets.
 //
-// Every default of a job is in this package, as a pure function. A plan sees neither the response, the clock, the workers
-// nor the instruction set, so it is the same on every machine. docs/defaults.md is written by a test of this package.
+// Every default of a job is in this package, as a pure function. A plan sees neither the clock, the workers nor the
+// instruction set, so it is the same on every machine. It sees the data's values, the response among them, only through
+// an [ExactWork], since ill-conditioned data makes an exact average dearer. docs/defaults.md is written by a test of this
+// package.
 //
 // Work is in seconds of one core with AVX-512. It is counted from the sizes of the data and the family, and never timed.
 package plan
